@@ -1,0 +1,15 @@
+# Classed conditions. Messages are cli templates: the user's own text enters
+# them only by interpolation, so that braces and percent signs stay text.
+
+abort_input <- function(message, class = NULL, call = rlang::caller_env(),
+                        env = parent.frame()) {
+  cli::cli_abort(message, class = c(class, "dynmmsbm_error"), call = call, .envir = env)
+}
+
+warn_fit <- function(message, class = NULL, env = parent.frame()) {
+  cli::cli_warn(message, class = c(class, "dynmmsbm_warning"), .envir = env)
+}
+
+inform_input <- function(message, class = NULL, env = parent.frame()) {
+  cli::cli_inform(message, class = c(class, "dynmmsbm_message"), .envir = env)
+}

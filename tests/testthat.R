@@ -1,0 +1,4 @@
+library(testthat)
+library(dynmmsbm)
+
+test_check("dynmmsbm")
