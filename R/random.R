@@ -1,0 +1,35 @@
+# Random draws made in R, and the seeding of them.
+
+# A given seed leaves R's generator as it was. NULL draws from it.
+with_optional_seed <- function(seed, code, call = rlang::caller_env()) {
+  if (is.null(seed)) {
+    return(code)
+  }
+  if (!rlang::is_scalar_integerish(seed, finite = TRUE) || abs(seed) > .Machine$integer.max) {
+    abort_input("{.arg seed} must be one whole number, or {.code NULL}.", call = call)
+  }
+  withr::with_seed(seed, code)
+}
+
+# One Dirichlet draw for each column of `alpha`. A gamma draw of small shape underflows to zero,
+# so use Gamma(a) = Gamma(a + 1) U^(1 / a) on the log scale.
+draw_dirichlet <- function(alpha) {
+  alpha <- pmin(pmax(alpha, 1e-300), 1e300)
+  n <- length(alpha)
+  log_gamma <- t(log(stats::rgamma(n, alpha + 1)) + log(stats::runif(n)) / alpha)
+  largest <- log_gamma[cbind(seq_len(ncol(alpha)), max.col(log_gamma, "first"))]
+  weight <- exp(log_gamma - largest)
+  t(weight / rowSums(weight))
+}
+
+# One category for each of `columns`, from the probabilities in that column.
+draw_categories <- function(probability, columns = seq_len(ncol(probability))) {
+  u <- stats::runif(length(columns))
+  category <- rep(1L, length(columns))
+  below <- 0
+  for (k in seq_len(nrow(probability) - 1)) {
+    below <- below + unname(probability[k, ])
+    category <- category + (u > below[columns])
+  }
+  category
+}

@@ -1,0 +1,124 @@
+#' Simulate a network with a known truth
+#'
+#' Draws a dynamic network from the model that [mmsbm()] fits, and returns it with the parameters
+#' and memberships behind it. Start from a named scenario, and replace any of its parts.
+#'
+#' Each covariate is a random walk over the periods, which starts from a normal draw of variance 2.
+#' Its steps have standard deviation 1, or 0.3 in the `"rare"` scenario.
+#'
+#' @section Scenarios:
+#' The first three are those of Olivella, Pratt and Imai (2022): directed, with 100 nodes, two
+#' groups, and five periods in state 1 followed by four in state 2.
+#'
+#' * `"easy"`: nearly pure memberships and well separated groups. The states do not differ.
+#' * `"medium"`: mixed memberships that follow the node covariate.
+#' * `"hard"`: the same, with groups that tie at similar rates.
+#' * `"rare"`: undirected and sparse, like a network of conflicts. It has 150 nodes, three groups,
+#'   and four periods each in states 1, 2 and 1.
+#'
+#' @param scenario The scenario that supplies whatever is not given.
+#' @param n.nodes The number of nodes in each period.
+#' @param n.periods The number of periods. The scenario's run of states is stretched to fill them.
+#'   If `MonadCoef` has another number of states than the scenario, they follow in equal runs.
+#' @param states The hidden state of each period, as whole numbers.
+#' @param BlockModel A groups by groups matrix of log-odds of a tie, with senders in rows.
+#' @param MonadCoef An array of predictors by groups by states, or a matrix for one state. The first
+#'   predictor is the intercept, and each further one adds a node covariate.
+#' @param DyadCoef A coefficient for each dyad covariate. Give `numeric(0)` for none.
+#' @param directed Whether ties have a direction. If not, `BlockModel` must be symmetric.
+#' @param seed A whole number that makes the result repeatable and leaves R's generator as it was,
+#'   or `NULL` to draw from R's generator.
+#'
+#' @return A list of three.
+#' * `dyads`: a row per pair and period, with `sender`, `receiver`, `time`, the tie `y`, and the
+#'   covariate `d` (`d1`, `d2`, ... if there are several).
+#' * `nodes`: a row per node and period, with `node`, `time` and the covariate `x` (or `x1`, ...).
+#' * `truth`: `MixedMembership`, `BlockModel`, `MonadCoef` and `DyadCoef`, shaped as in a fit, with
+#'   `states` and `directed`.
+#' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic blockmodel regression
+#'   for network data: application to international militarized conflicts. *Journal of the American
+#'   Statistical Association*.
+#' @export
+#' @examples
+#' network <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' head(network$dyads)
+#' plogis(network$truth$BlockModel)
+#'
+#' # Three groups that tie mostly to each other, in one undirected period.
+#' network <- simulate_network(
+#'   n.nodes = 40, n.periods = 1, directed = FALSE, seed = 1,
+#'   BlockModel = -3 * diag(3), MonadCoef = rbind(-1, c(1, 0, -1))
+#' )
+#' mean(network$dyads$y)
+simulate_network <- function(scenario = c("medium", "easy", "hard", "rare"), n.nodes = NULL,
+                             n.periods = NULL, states = NULL, BlockModel = NULL, MonadCoef = NULL,
+                             DyadCoef = NULL, directed = NULL, seed = NULL) {
+  scenario <- rlang::arg_match(scenario)
+  given <- list(
+    n.nodes = n.nodes, n.periods = n.periods, states = states, BlockModel = BlockModel,
+    MonadCoef = MonadCoef, DyadCoef = DyadCoef, directed = directed
+  )
+  recipe <- network_recipe(scenario, given)
+  with_optional_seed(seed, draw_network(recipe))
+}
+
+draw_network <- function(recipe) {
+  n_periods <- length(recipe$states)
+  nodes <- data.frame(
+    node = rep(seq_len(recipe$n.nodes), n_periods),
+    time = rep(seq_len(n_periods), each = recipe$n.nodes)
+  )
+  x <- draw_walks(recipe$n.nodes, rownames(recipe$MonadCoef)[-1], recipe)
+  membership <- draw_true_memberships(cbind(1, x), recipe$MonadCoef, recipe$states[nodes$time])
+  dimnames(membership) <- list(rownames(recipe$BlockModel), paste0(nodes$node, "@", nodes$time))
+
+  pairs <- complete_pairs(recipe$n.nodes, recipe$directed)
+  dyads <- data.frame(
+    sender = rep(pairs$first, n_periods),
+    receiver = rep(pairs$second, n_periods),
+    time = rep(seq_len(n_periods), each = length(pairs$first))
+  )
+  d <- draw_walks(length(pairs$first), names(recipe$DyadCoef), recipe)
+  earlier <- (dyads$time - 1L) * recipe$n.nodes
+  roles <- cbind(
+    draw_categories(membership, earlier + dyads$sender),
+    draw_categories(membership, earlier + dyads$receiver)
+  )
+  log_odds <- recipe$BlockModel[roles] + drop(d %*% recipe$DyadCoef)
+  dyads$y <- stats::rbinom(nrow(dyads), 1, stats::plogis(log_odds))
+
+  parameters <- recipe[c("BlockModel", "MonadCoef", "DyadCoef", "states", "directed")]
+  list(
+    dyads = cbind(dyads, d),
+    nodes = cbind(nodes, x),
+    truth = c(list(MixedMembership = membership), parameters)
+  )
+}
+
+# Every pair of distinct nodes out of n, ordered by the first. Undirected, first < second.
+complete_pairs <- function(n, directed) {
+  first <- rep(seq_len(n), each = n)
+  second <- rep(seq_len(n), n)
+  keep <- if (directed) first != second else first < second
+  list(first = first[keep], second = second[keep])
+}
+
+# A column per name, and a row per unit and period, units varying fastest.
+draw_walks <- function(n_units, names, recipe) {
+  n_periods <- length(recipe$states)
+  spread <- rep(c(sqrt(2), rep(recipe$step_sd, n_periods - 1)), each = n_units)
+  vapply(names, function(name) {
+    steps <- stats::rnorm(length(spread), sd = spread)
+    stats::diffinv(steps, lag = n_units)[-seq_len(n_units)]
+  }, numeric(length(spread))) |>
+    matrix(nrow = length(spread), ncol = length(names), dimnames = list(NULL, names))
+}
+
+draw_true_memberships <- function(x, beta, state) {
+  log_alpha <- matrix(0, ncol(beta), nrow(x))
+  for (m in unique(state)) {
+    rows <- state == m
+    log_alpha[, rows] <- t(x[rows, , drop = FALSE] %*% matrix(beta[, , m], nrow(beta)))
+  }
+  draw_dirichlet(exp(log_alpha))
+}

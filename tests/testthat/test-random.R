@@ -1,0 +1,33 @@
+test_that("a given seed repeats the draw and leaves the generator as it was", {
+  withr::local_seed(1)
+  before <- .Random.seed
+  expect_identical(with_optional_seed(5, runif(3)), with_optional_seed(5, runif(3)))
+  expect_identical(.Random.seed, before)
+  with_optional_seed(NULL, runif(1))
+  expect_false(identical(.Random.seed, before))
+})
+
+test_that("a seed that is not one whole number is an error", {
+  for (seed in list("a", 1.5, NA, 1:2, 1e12)) {
+    expect_error(with_optional_seed(seed, runif(1)), "seed", class = "dynmmsbm_error")
+  }
+})
+
+test_that("Dirichlet draws have the right mean and variance, however small the shapes", {
+  withr::local_seed(1)
+  for (total in c(1e-6, 0.02, 1, 30)) {
+    mean <- c(0.2, 0.3, 0.5)
+    draws <- draw_dirichlet(matrix(total * mean, 3, 40000))
+    expect_equal(colSums(draws), rep(1, 40000))
+    expect_equal(rowMeans(draws), mean, tolerance = 0.02)
+    expect_equal(apply(draws, 1, var), mean * (1 - mean) / (total + 1), tolerance = 0.03)
+  }
+})
+
+test_that("categories follow the probabilities of their own column", {
+  withr::local_seed(1)
+  probability <- cbind(c(0.1, 0.6, 0.3), c(0, 0, 1))
+  drawn <- draw_categories(probability, rep(1:2, each = 20000))
+  expect_equal(tabulate(drawn[1:20000]) / 20000, probability[, 1], tolerance = 0.03)
+  expect_true(all(drawn[-(1:20000)] == 3))
+})

@@ -1,0 +1,76 @@
+test_that("the scenarios have their stated sizes", {
+  medium <- simulate_network("medium", seed = 1)
+  expect_named(medium$dyads, c("sender", "receiver", "time", "y", "d"))
+  expect_named(medium$nodes, c("node", "time", "x"))
+  expect_identical(nrow(medium$dyads), 9L * 100L * 99L)
+  expect_identical(
+    colnames(medium$truth$MixedMembership), paste0(medium$nodes$node, "@", medium$nodes$time)
+  )
+
+  rare <- simulate_network("rare", seed = 1)
+  expect_equal(nrow(rare$dyads), 12 * choose(150, 2))
+  expect_true(all(rare$dyads$sender < rare$dyads$receiver))
+  expect_lt(abs(mean(rare$dyads$y) - 0.016), 0.005)
+})
+
+test_that("ties follow the mixture probability, with senders in rows", {
+  network <- simulate_network("medium", DyadCoef = 0.5, seed = 2)
+  dyads <- network$dyads
+  truth <- network$truth
+  from <- truth$MixedMembership[, paste0(dyads$sender, "@", dyads$time)]
+  to <- truth$MixedMembership[, paste0(dyads$receiver, "@", dyads$time)]
+  probability <- 0
+  for (g in 1:2) {
+    for (h in 1:2) {
+      rate <- plogis(truth$BlockModel[g, h] + 0.5 * dyads$d)
+      probability <- probability + from[g, ] * to[h, ] * rate
+    }
+  }
+  for (part in split(seq_along(probability), list(from[1, ] > 0.5, to[1, ] > 0.5, dyads$d > 0))) {
+    p <- probability[part]
+    expect_lt(abs(sum(dyads$y[part] - p)) / sqrt(sum(p * (1 - p))), 4)
+  }
+})
+
+test_that("mean memberships follow the covariate through the state of their period", {
+  network <- simulate_network("medium", n.nodes = 200, seed = 3)
+  state <- network$truth$states[network$nodes$time]
+  share <- network$truth$MixedMembership[2, ]
+  for (m in 1:2) {
+    logit <- glm(share ~ x, quasibinomial, network$nodes, subset = state == m)
+    contrast <- network$truth$MonadCoef[, 2, m] - network$truth$MonadCoef[, 1, m]
+    expect_lt(max(abs(coef(logit) - contrast)), 0.25)
+  }
+})
+
+test_that("covariates are random walks", {
+  walk <- matrix(simulate_network("rare", seed = 4)$dyads$d, ncol = 12)
+  expect_equal(var(walk[, 1]), 2, tolerance = 0.05)
+  expect_equal(sd(walk[, -1] - walk[, -12]), 0.3, tolerance = 0.02)
+})
+
+test_that("any number of groups, states, periods and covariates can be given", {
+  network <- simulate_network(
+    n.nodes = 5, n.periods = 6, BlockModel = diag(4), MonadCoef = array(0, c(3, 4, 3)),
+    DyadCoef = c(1, 2), directed = FALSE, seed = 1
+  )
+  expect_named(network$dyads, c("sender", "receiver", "time", "y", "d1", "d2"))
+  expect_named(network$nodes, c("node", "time", "x1", "x2"))
+  expect_identical(dim(network$truth$MixedMembership), c(4L, 30L))
+
+  smallest <- simulate_network(
+    n.nodes = 2, n.periods = 1, BlockModel = matrix(Inf), MonadCoef = matrix(0),
+    DyadCoef = numeric(0), directed = FALSE, seed = 1
+  )
+  expect_identical(smallest$dyads, data.frame(sender = 1L, receiver = 2L, time = 1L, y = 1L))
+  expect_identical(smallest$nodes, data.frame(node = 1:2, time = 1L))
+})
+
+test_that("a seed repeats the network and leaves the generator as it was", {
+  withr::local_seed(1)
+  before <- .Random.seed
+  draw <- function(seed) simulate_network("easy", n.nodes = 10, seed = seed)
+  expect_identical(draw(7), draw(7))
+  expect_false(identical(draw(7), draw(8)))
+  expect_identical(.Random.seed, before)
+})
