@@ -1,0 +1,21 @@
+# `make demo` and `make test` install whatever they need, and say so first.
+
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+# Tests on real networks are skipped without this folder.
+ifneq ($(wildcard ../shared/data),)
+export DYNMMSBM_DATA ?= $(abspath ../shared/data)
+endif
+
+.PHONY: demo install test
+
+demo: install
+	@Rscript tools/demo.R
+
+install:
+	@sh tools/setup.sh use
+	R CMD INSTALL .
+
+test:
+	@sh tools/setup.sh test
+	@Rscript tools/test.R
