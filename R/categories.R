@@ -1,0 +1,101 @@
+# Categorical covariates: text, factors and logicals, with the same levels in any locale.
+
+is_categorical <- function(x) {
+  is.factor(x) || is.character(x) || is.logical(x)
+}
+
+# Text in UTF-8, without stray spaces, and with blanks as NA.
+clean_categories <- function(table, names) {
+  for (name in names) {
+    x <- table$columns[[name]]
+    if (is.character(x)) {
+      column <- distinct_values(as.vector(x))
+      inform_guessed_encoding(column$values, name)
+      table$columns[[name]] <- clean_text(column$values)[column$index]
+    } else if (is.factor(x) && !identical(clean_text(levels(x)), levels(x))) {
+      levels(table$columns[[name]]) <- clean_text(levels(x))
+    }
+  }
+  table
+}
+
+category_labels <- function(values) {
+  if (is.numeric(values)) number_text(values) else expand_exponent(as.character(values))
+}
+
+# The levels that occur, and their contrasts: a matrix, or the name of a function.
+learn_categories <- function(x) {
+  if (is.logical(x)) return(list(levels = c("FALSE", "TRUE"), contrasts = "contr.treatment"))
+  levels <- if (is.factor(x)) {
+    levels(x)[tabulate(x, nlevels(x)) > 0L]
+  } else {
+    sort(unique(x), method = "radix")
+  }
+  contrasts <- if (length(levels) == 1L) {
+    matrix(0, dimnames = list(levels, levels))
+  } else if (length(levels) == nlevels(x) && !is.null(attr(x, "contrasts"))) {
+    attr(x, "contrasts")
+  } else {
+    getOption("contrasts")[[1L + is.ordered(x)]]
+  }
+  list(levels = levels, contrasts = contrasts)
+}
+
+# A factor with just the given levels. Any other value is an error.
+as_category <- function(x, levels, table, name) {
+  column <- distinct_values(x)
+  labels <- category_labels(column$values)
+  codes <- match(labels, category_labels(levels))
+  unknown <- is.na(codes) & !is.na(labels)
+  if (any(unknown)) {
+    abort_cells(
+      table, name, which(unknown[column$index]), "has levels that the fit has not seen",
+      paste0("The fit knows ", list_some(levels, limit = 10L), "."),
+      "dynmmsbm_error_level", labels[unknown]
+    )
+  }
+  structure(codes[column$index], levels = levels, class = "factor")
+}
+
+# A column of numbers with a decimal comma, a unit or one "n/a" arrives as text, and would
+# silently become a factor. A factor is trusted further: someone may have made it on purpose.
+check_categories <- function(x, levels, table, name) {
+  numeric_like <- grepl("^[^[:alnum:]]{0,3}[0-9][0-9.,' \u00a0\u202f]*([eE][-+]?[0-9]+)?[ %)]*$",
+                        levels)
+  whole <- grepl("^-?[0-9]+$", category_labels(levels))
+  suspect <- length(levels) > (if (is.factor(x)) 10L else 2L) && !(is.factor(x) && all(whole))
+  insist <- paste0("If it is meant as categories, write factor(", name, ") in the formula.")
+  stop_at <- function(shown, problem, advice) {
+    abort_cells(table, name, which(x %in% shown), problem, paste(advice, insist),
+                "dynmmsbm_error_text", shown)
+  }
+  if (suspect && mean(numeric_like) >= 0.5) {
+    unread <- levels[is.na(parse_number(levels))]
+    stop_at(if (length(unread) > 0L) unread else levels, "holds numbers as text",
+            "Convert it to numbers, or read the file again with the right dec and na.strings.")
+  }
+  if (is.factor(x)) return(invisible())
+  alike <- lookalikes(levels, fold_text(levels))
+  if (length(alike) > 0L) {
+    stop_at(alike, "has values that differ only in case or spaces", "Spell them alike.")
+  }
+  if (length(levels) > max(20L, length(x) / 2)) {
+    stop_at(levels, "is text that differs in most rows", "Convert it, or leave it out.")
+  }
+}
+
+# Stata's labels often mark categories, but the column holds numbers, and is read so.
+inform_labelled <- function(data, spec) {
+  bare <- as.character(Filter(is.symbol, term_variables(spec$terms)))
+  for (name in bare) {
+    x <- .subset2(data, name)
+    if (!inherits(x, "haven_labelled") || is.character(x)) next
+    values <- stats::na.omit(unique(unlabel(x)))
+    if (length(values) > 2L && all(values %in% attr(x, "labels"))) {
+      inform_input(c(
+        "Column {.field {name}} has labels, and is used as a number.",
+        i = "For categories, write {.code factor({name})} in the formula."
+      ), "dynmmsbm_message_labelled")
+    }
+  }
+}

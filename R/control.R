@@ -1,0 +1,177 @@
+#' Options for fitting
+#'
+#' Checks the options of [mmsbm()]. Its `mmsbm.control` argument takes this
+#' function's result, or a plain list with the same names. An option left at
+#' `NULL` is chosen for the estimator and the data; `fit$control` has the values
+#' that were used.
+#'
+#' @section Priors:
+#' The blockmodel and the coefficients have independent normal priors. They apply
+#' to standardized covariates: centred, and divided by two standard deviations,
+#' or by the gap between their values if they have only two. So a prior means
+#' the same in any units, and the prior of the blockmodel is about a dyad with
+#' average covariates.
+#'
+#' @section Starting values:
+#' Starting values are on the scale of your data, as the fields of a fit are, so
+#' one fit can start another. Groups and states keep the order that starting
+#' values, or priors that differ between them, give them.
+#'
+#' @param ... Must be empty: options are given by their full names.
+#' @param seed A whole number that fixes the result, at any number of threads.
+#'   Giving one leaves R's random number generator untouched. By default it is
+#'   drawn from that generator, so [set.seed()] works too.
+#' @param nstart,nstarts How many starts to try before going on with the best.
+#'   The two names mean the same.
+#' @param spectral Start from spectral clusters (`TRUE`) or k-means (`FALSE`)?
+#' @param init_gibbs Refine the start with a short Gibbs run?
+#' @param alpha Concentration of the memberships in that run.
+#' @param permute Accepted for scripts written for NetMix. Either way, periods
+#'   get common labels without trying every permutation.
+#' @param missing What to do with missing covariates. `"indicator method"` sets
+#'   the value to zero and adds a 0/1 predictor, named `<term>_missing`, that
+#'   marks it. `"listwise deletion"` leaves out the dyad, or the node-period with
+#'   all its dyads.
+#' @param svi Take stochastic steps, each on a sample of the nodes?
+#' @param batch_size Share of each period's nodes in a stochastic step.
+#' @param forget_rate,delay Stochastic step `s` has length
+#'   `(delay + s)^-forget_rate`. The rate is above 0.5 and at most 1.
+#' @param vi_iter Most iterations.
+#' @param opt_iter Most steps of an inner optimization.
+#' @param conv_tol Tolerance for convergence.
+#' @param hessian Compute standard errors?
+#' @param se_sim Draws behind the standard errors of `method = "collapsed"`.
+#' @param dyad_vcov_samp Accepted for scripts written for NetMix. Standard errors
+#'   use every dyad.
+#' @param assortative Shorthand for `mu_block`: `TRUE` is `c(5, -5)`, and `FALSE`
+#'   is `c(-5, 5)`.
+#' @param mu_block,var_block Prior mean and variance of the blockmodel's
+#'   log-odds: one number, or `c(diagonal, off-diagonal)`. The mean defaults to
+#'   the log-odds of the network's density.
+#' @param mu_beta,var_beta Prior mean and variance of the node coefficients: one
+#'   number, or an array of predictors by groups by states, whose row names say
+#'   which predictors it is for. The others keep the default.
+#' @param mu_gamma,var_gamma Prior mean and variance of the dyad coefficients: one
+#'   number, or a vector named by predictor. The others keep the default.
+#' @param eta Concentration of the Dirichlet prior on each row of the transition
+#'   matrix.
+#' @param mm_init_t Starting memberships: a matrix of groups by node-periods, with
+#'   columns that sum to one and are named `"node@time"`. It may cover only some.
+#' @param fixed_mm Names of columns of `mm_init_t` that stay at those values.
+#' @param kappa_init_t Starting state probabilities: states by periods.
+#' @param b_init_t Starting blockmodel: groups by groups, in log-odds.
+#' @param beta_init Starting node coefficients: predictors by groups by states.
+#' @param gamma_init Starting dyad coefficients: one for each predictor.
+#' @param threads Worker threads. The default is the cores available
+#'   ([parallelly::availableCores()]), and at most two under `R CMD check`.
+#' @param verbose Show progress?
+#' @return A list of all the options.
+#' @examples
+#' control <- mmsbm_control(seed = 1, hessian = FALSE, var_gamma = c(distance = 1))
+#' control$var_gamma
+#'
+#' try(mmsbm_control(conv_toll = 1e-4))
+#' @importFrom rlang %||%
+#' @export
+mmsbm_control <- function(..., seed = NULL, nstart = NULL, nstarts = NULL, spectral = NULL,
+                          init_gibbs = NULL, alpha = 1, permute = TRUE,
+                          missing = c("indicator method", "listwise deletion"),
+                          svi = NULL, batch_size = 0.05, forget_rate = 0.75, delay = 1,
+                          vi_iter = NULL, opt_iter = 10000, conv_tol = NULL,
+                          hessian = TRUE, se_sim = 10, dyad_vcov_samp = 1000,
+                          assortative = NULL, mu_block = NULL, var_block = 5,
+                          mu_beta = 0, var_beta = 5, mu_gamma = 0, var_gamma = 5, eta = 1,
+                          mm_init_t = NULL, fixed_mm = NULL, kappa_init_t = NULL,
+                          b_init_t = NULL, beta_init = NULL, gamma_init = NULL,
+                          threads = NULL, verbose = interactive()) {
+  with_user_call(environment(), check_control(c(mget(control_names()), list(...))))
+}
+
+control_names <- function() {
+  setdiff(names(formals(mmsbm_control)), "...")
+}
+
+control_default <- function(name) {
+  eval(formals(mmsbm_control)[[name]], baseenv())
+}
+
+# Takes any list of options, and gives all of them, checked. NULL means the default.
+check_control <- function(given) {
+  if (!is.null(given) && (!is.list(given) || is.data.frame(given))) {
+    abort_option("mmsbm.control", "a list of options", given)
+  }
+  check_control_names(rlang::names2(given))
+  control <- lapply(rlang::set_names(control_names()), function(name) {
+    value <- given[[name]] %||% control_default(name)
+    if (!is.null(value)) control_check(name)(value, name)
+  })
+  if (length(unique(c(control[["nstart"]], control[["nstarts"]]))) > 1L) {
+    abort_input(
+      "{.arg nstart} and {.arg nstarts} are the same option: give one.", "dynmmsbm_error_option"
+    )
+  }
+  control["nstart"] <- list(control[["nstart"]] %||% control[["nstarts"]])
+  control[names(control) != "nstarts"]
+}
+
+check_control_names <- function(given) {
+  if (!all(nzchar(given))) abort_input("Every option needs a name.", "dynmmsbm_error_option")
+  if (anyDuplicated(given)) {
+    abort_input("Option {.arg {given[duplicated(given)][1]}} is given twice.",
+                "dynmmsbm_error_option")
+  }
+  for (name in setdiff(given, control_names())) {
+    nearest <- nearest_name(name, control_names())
+    abort_input(c(
+      "{.arg {name}} is not an option.",
+      i = if (!is.null(nearest)) "Did you mean {.arg {nearest}}?",
+      i = "{.code ?mmsbm_control} lists the options."
+    ), "dynmmsbm_error_option")
+  }
+}
+
+control_check <- function(name) {
+  switch(name,
+    seed = function(x, name) require_whole(x, name, min = -.Machine$integer.max),
+    threads = function(x, name) require_whole(x, name, max = 1024L),
+    nstart = , nstarts = , vi_iter = , opt_iter = , se_sim = , dyad_vcov_samp = require_whole,
+    spectral = , init_gibbs = , permute = , svi = , hessian = , assortative = ,
+    verbose = require_flag,
+    alpha = , conv_tol = , eta = require_number,
+    batch_size = function(x, name) require_number(x, name, max = 1),
+    forget_rate = function(x, name) require_number(x, name, above = 0.5, max = 1),
+    delay = function(x, name) require_number(x, name, closed = TRUE),
+    missing = function(x, name) require_choice(x, name, control_default("missing")),
+    var_block = , var_beta = , var_gamma = function(x, name) require_numbers(x, name, TRUE),
+    fixed_mm = require_labels,
+    mu_block = , mu_beta = , mu_gamma = , mm_init_t = , kappa_init_t = , b_init_t = ,
+    beta_init = , gamma_init = require_numbers
+  )
+}
+
+require_labels <- function(x, name) {
+  if (is.factor(x)) x <- as.character(x)
+  if (!is.character(x) || anyNA(x)) abort_option(name, "names of the form \"node@time\"", x)
+  x
+}
+
+# What the core is told: the options, with the seed and the threads decided.
+fit_settings <- function(control, method, n_blocks, n_states) {
+  unneeded <- c("dyad_vcov_samp", if (method != "collapsed") "se_sim")
+  for (name in unneeded) {
+    if (control[[name]] != control_default(name)) {
+      inform_input(
+        "{.arg {name}} is not needed by {.code method = \"{method}\"}, and has no effect.",
+        "dynmmsbm_message_unneeded"
+      )
+    }
+  }
+  control$seed <- control$seed %||% sample.int(.Machine$integer.max, 1L)
+  control$threads <- control$threads %||% default_threads()
+  c(control, list(method = method, n_blocks = n_blocks, n_states = n_states))
+}
+
+default_threads <- function() {
+  cores <- as.integer(parallelly::availableCores())
+  if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) min(cores, 2L) else cores
+}

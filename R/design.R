@@ -1,0 +1,174 @@
+# From the user's tables to the design that the core fits.
+
+# `job` holds directed, absent, missing, method, hessian, n_blocks and n_states. Gives the
+# `design`, the `blueprint` that new data are read by, and the two model frames.
+prepare_data <- function(forms, data.dyad, data.monad, job) {
+  specs <- read_specs(forms, data.dyad, data.monad, job)
+  network <- read_network(forms, specs, data.dyad, data.monad, job)
+  repeat {
+    check_outcome_varies(network$dyads$y, outcome_name(forms), job$absent)
+    observed <- if (anyNA(network$dyads$y)) which(!is.na(network$dyads$y))
+    node_table <- table_by_node_period(network, specs$node$columns, forms)
+    node <- learn_covariates(specs$node, clean_categories(node_table, specs$node$columns))
+    dyad <- learn_covariates(specs$dyad, network$dyads$table, observed)
+    # Knots and levels are then learnt afresh, as if those rows had never been there.
+    lost <- if (job$missing == "listwise deletion") incomplete_dyads(network, dyad, node)
+    if (length(lost) == 0L) break
+    network <- with_dyads(network, slice_dyads(network$dyads, -lost))
+  }
+  network <- drop_unused_periods(network)
+  index <- network$index
+  check_model_size(job, index)
+  inform_uneven_gaps(network$timeline$keys, forms$timeID)
+  check_memory(job, length(index$sender), length(index$node),
+               count_columns(dyad$recipe), count_columns(node$recipe))
+  node_part <- node_design(node, node_table)
+  dyad_part <- dyad_design(dyad, network$dyads, observed)
+  list(
+    design = c(
+      list(directed = job$directed, n_periods = length(network$timeline$keys),
+           node_period = index$period, node_id = match(index$node, sort(unique(index$node))),
+           sender = index$sender, receiver = index$receiver, y = network$dyads$y),
+      node_part$design, dyad_part$design
+    ),
+    blueprint = c(
+      list(dyad = dyad$recipe, node = node$recipe, dyad_scaling = dyad_part$scaling,
+           node_scaling = node_part$scaling),
+      describe_nodes(network, node_table, forms)
+    ),
+    dyad_frame = dyad$frame, node_frame = node$frame
+  )
+}
+
+read_specs <- function(forms, data.dyad, data.monad, job) {
+  check_data_frame(data.dyad, "data.dyad")
+  if (!is.null(data.monad)) check_data_frame(data.monad, "data.monad")
+  if (is.null(data.monad) && length(setdiff(all.vars(forms$formula.monad), ".")) > 0L) {
+    abort_input("{.arg formula.monad} has covariates, so {.arg data.monad} must be given.",
+                "dynmmsbm_error_table")
+  }
+  specs <- list(
+    dyad = read_formula(forms$formula.dyad, data.dyad, "data.dyad",
+                        c(forms$senderID, forms$receiverID, forms$timeID)),
+    node = read_formula(forms$formula.monad, data.monad %||% data.frame(), "data.monad",
+                        c(forms$nodeID, forms$timeID))
+  )
+  # The blockmodel is the dyads' intercept, whatever their formula says.
+  attr(specs$dyad$terms, "intercept") <- 1L
+  check_specs(specs$dyad, specs$node, job$absent)
+  inform_labelled(data.dyad, specs$dyad)
+  inform_labelled(data.monad, specs$node)
+  specs
+}
+
+check_specs <- function(dyad, node, absent) {
+  problem <- if (is.null(dyad$response) && absent != "zero") {
+    "{.arg formula.dyad} needs the outcome on its left, as in {.code tie ~ distance}."
+  } else if (absent == "zero" && length(term_variables(dyad$terms)) > 0L) {
+    c("{.code absent.dyads = \"zero\"} cannot be used with dyad covariates or an offset.",
+      i = "Pairs without a row have no values for them. Give every pair a row.")
+  } else if (!is.null(node$response)) {
+    "{.arg formula.monad} must have nothing on its left, as in {.code ~ age}."
+  } else if (!is.null(attr(node$terms, "offset"))) {
+    "{.fn offset} works only in {.arg formula.dyad}."
+  } else if (length(term_members(node$terms)) + attr(node$terms, "intercept") == 0L) {
+    "{.arg formula.monad} needs an intercept or a covariate."
+  }
+  if (!is.null(problem)) abort_input(problem, "dynmmsbm_error_formula")
+}
+
+table_by_node_period <- function(network, columns, forms) {
+  keys <- network$dyads$keys
+  if (is.null(network$nodes)) return(bare_node_table(keys[network$index$node], forms, "data.monad"))
+  match_node_rows(network$nodes, network$index, keys, network$timeline$keys, columns, forms)
+}
+
+incomplete_dyads <- function(network, dyad, node) {
+  index <- network$index
+  n <- length(index$sender)
+  holed <- incomplete_rows(node$frame, length(index$node))
+  lost <- which(incomplete_rows(dyad$frame, n) | holed[index$sender] | holed[index$receiver])
+  cause <- paste0("for missing values in ",
+                  list_some(names(Filter(anyNA, c(dyad$frame, node$frame)))), ".")
+  if (length(lost) == n) abort_all_deleted(cause)
+  if (length(lost) > 0L) {
+    inform_input("Left out {length(lost)} dyad{?s} {cause}", "dynmmsbm_message_listwise")
+  }
+  lost
+}
+
+abort_all_deleted <- function(cause) {
+  abort_input(c("Listwise deletion leaves out every dyad, {cause}",
+                i = "Use {.code missing = \"indicator method\"}, or other covariates."),
+              "dynmmsbm_error_covariate")
+}
+
+drop_unused_periods <- function(network) {
+  used <- unique(network$index$period)
+  keys <- network$timeline$keys[used]
+  network$timeline$values <- period_values(keys, network$timeline)
+  network$timeline$keys <- keys
+  network$index$period <- match(network$index$period, used)
+  network
+}
+
+check_model_size <- function(job, index) {
+  n_nodes <- length(unique(index$node))
+  n_periods <- max(index$period)
+  if (job$n_blocks > n_nodes) {
+    abort_input(c("{.arg n.blocks} is {job$n_blocks}, but there are only {n_nodes} nodes.",
+                  i = "Ask for fewer groups."), "dynmmsbm_error_size")
+  }
+  if (job$n_states > n_periods) {
+    abort_input(c(
+      "{.arg n.hmmstates} is {job$n_states}, but the data have only {n_periods} period{?s}.",
+      i = if (n_periods == 1L) "Give {.arg timeID}, or ask for one state." else "Ask for fewer."
+    ), "dynmmsbm_error_size")
+  }
+}
+
+node_design <- function(node, table) {
+  built <- covariate_matrix(node$recipe, node$frame, table, keep_intercept = TRUE)
+  intercept <- attr(node$recipe$terms, "intercept") == 1L
+  scaling <- learn_scaling(built$matrix, built$marks, centred = intercept)
+  if (intercept) {
+    scaling$centre[[1L]] <- 0
+    inform_weak_covariates(built$matrix, scaling)
+  }
+  list(design = list(x = standardize(built$matrix, scaling)), scaling = scaling)
+}
+
+dyad_design <- function(dyad, dyads, observed) {
+  offset <- frame_offset(dyad$recipe, dyad$frame)
+  if (anyNA(offset)) {
+    abort_cells(dyads$table, names(dyad$frame)[attr(dyad$recipe$terms, "offset")][[1L]],
+                which(is.na(offset)), "is missing",
+                "Fill it in, or use missing = \"listwise deletion\".", "dynmmsbm_error_covariate")
+  }
+  built <- covariate_matrix(dyad$recipe, dyad$frame, dyads$table, keep_intercept = FALSE)
+  scaling <- learn_scaling(built$matrix, built$marks, observed)
+  inform_weak_covariates(built$matrix, scaling, dyads$y)
+  list(
+    design = list(d = fill_missing(built$matrix, scaling), offset = offset,
+                  d_centre = unname(scaling$centre), d_scale = unname(scaling$scale)),
+    scaling = scaling
+  )
+}
+
+describe_nodes <- function(network, table, forms) {
+  period <- network$index$period
+  node <- network$dyads$keys[network$index$node]
+  labels <- node_period_labels(node, network$timeline$keys[period])
+  if (anyDuplicated(labels)) {
+    abort_input(c("Two node-periods would both be named {list_some(labels[duplicated(labels)])}.",
+                  i = "Take the {.val @} out of the periods' names."), "dynmmsbm_error_period")
+  }
+  if (!is.null(forms$timeID) && is.null(network$nodes$periods)) {
+    table$columns[[forms$timeID]] <- network$timeline$values[period]
+  }
+  list(
+    timeline = network$timeline, node_keys = node, node_period = period,
+    node_columns = table$columns, by_number = network$by_number, outcome_levels = network$levels,
+    nodes_are_static = is.null(network$nodes$periods)
+  )
+}

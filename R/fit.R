@@ -1,0 +1,108 @@
+# The fit: the core's result on the user's scale, with names, as plain data.
+
+# Raise this only with code that upgrades the fits that users have saved.
+fit_format_version <- 1L
+
+new_fit <- function(result, data, forms, call) {
+  blueprint <- data$blueprint
+  settings <- result$settings
+  groups <- paste("Group", seq_len(nrow(result$block)))
+  states <- paste("State", seq_len(nrow(result$kappa)))
+  labels <- blueprint_labels(blueprint)
+  formulas <- c("formula.dyad", "formula.monad")
+  forms[formulas] <- lapply(forms[formulas], detach_formula)
+  fit <- c(
+    list(
+      MixedMembership = array(result$membership, dim(result$membership), list(groups, labels)),
+      MembershipConcentration = rlang::set_names(result$concentration, labels),
+      Kappa = array(result$kappa, dim(result$kappa), list(states, blueprint$timeline$keys)),
+      TransitionKernel = array(result$transition, dim(result$transition), list(states, states))
+    ),
+    fit_parameters(result, blueprint, groups, states),
+    list(
+      LowerBound = result$objective[length(result$objective)], LowerBound_full = result$objective,
+      log_lik = result$log_lik, niter = result$iterations, converged = result$converged,
+      n_blocks = length(groups), n_states = length(states), directed = data$design$directed,
+      method = settings$method, seed = settings$seed, control = settings,
+      call = detach_call(call), forms = forms
+    ),
+    fit_frames(data, forms),
+    list(blueprint = blueprint, diagnostics = NULL, format_version = fit_format_version)
+  )
+  structure(fit, class = "mmsbm")
+}
+
+fit_parameters <- function(result, blueprint, groups, states) {
+  parts <- parameter_parts(result)
+  convert <- function(theta) {
+    parameters_to_user_scale(theta, parts, blueprint$dyad_scaling, blueprint$node_scaling)
+  }
+  theta <- convert(matrix(c(result$block, result$gamma, result$beta)))
+  dyad_names <- names(blueprint$dyad_scaling$scale)
+  node_names <- names(blueprint$node_scaling$scale)
+  vcov <- NULL
+  if (!is.null(result$vcov)) {
+    cells <- expand.grid(predictor = node_names, group = groups, state = states)
+    names <- c(outer(groups, groups, paste, sep = ":"), dyad_names,
+               paste(cells$state, cells$group, cells$predictor, sep = ":"))
+    vcov <- convert(t(convert(result$vcov)))
+    vcov <- array((vcov + t(vcov)) / 2, dim(vcov), list(names, names))
+  }
+  part_vcov <- function(at) vcov[at, at, drop = FALSE]
+  list(
+    BlockModel = array(theta[parts$block], dim(result$block), list(groups, groups)),
+    DyadCoef = rlang::set_names(theta[parts$gamma], dyad_names),
+    MonadCoef = array(theta[parts$beta], dim(result$beta), list(node_names, groups, states)),
+    vcov_blockmodel = part_vcov(parts$block), vcov_dyad = part_vcov(parts$gamma),
+    vcov_monad = part_vcov(parts$beta), vcov_joint = vcov
+  )
+}
+
+fit_frames <- function(data, forms) {
+  design <- data$design
+  node <- data$blueprint$node_keys
+  period <- data$blueprint$timeline$values[design$node_period]
+  dyads <- c(
+    rlang::set_names(list(design$y), outcome_name(forms)), data$dyad_frame,
+    list("(sid)" = node[design$sender], "(rid)" = node[design$receiver],
+         "(tid)" = period[design$sender])
+  )
+  nodes <- c(data$node_frame, list("(tid)" = period, "(nid)" = node))
+  list(
+    monadic.data = bare_data_frame(nodes, length(node)),
+    dyadic.data = bare_data_frame(dyads, length(design$y)),
+    Y = design$y, NodeIndex = cbind(design$sender - 1L, design$receiver - 1L)
+  )
+}
+
+blueprint_labels <- function(blueprint) {
+  node_period_labels(blueprint$node_keys, blueprint$timeline$keys[blueprint$node_period])
+}
+
+fit_blueprint <- function(fit) {
+  version <- fit$format_version
+  if (is.null(version) || version > fit_format_version) {
+    abort_input(c(
+      "This fit was made by {if (is.null(version)) 'another package' else 'a later release'}.",
+      i = if (is.null(version)) "Fit it again with dynmmsbm." else "Update dynmmsbm to use it."
+    ), "dynmmsbm_error_format", call = NULL)
+  }
+  fit$blueprint
+}
+
+# The periods in order, in the user's type.
+fit_periods <- function(fit) {
+  fit_blueprint(fit)$timeline$values
+}
+
+# The `node` and the index of the `period` of each column of MixedMembership.
+fit_nodes <- function(fit) {
+  blueprint <- fit_blueprint(fit)
+  data.frame(node = blueprint$node_keys, period = blueprint$node_period)
+}
+
+# The ID columns and the raw columns of the node formula: a valid `new.data.monad`.
+node_covariates <- function(fit) {
+  blueprint <- fit_blueprint(fit)
+  bare_data_frame(blueprint$node_columns, length(blueprint$node_keys))
+}

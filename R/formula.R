@@ -1,0 +1,117 @@
+# A formula, read against its table: its terms, the columns it uses, and its scope.
+
+require_formula <- function(formula, arg, env) {
+  if (rlang::is_string(formula)) {
+    formula <- tryCatch(stats::as.formula(formula, env), error = function(error) formula)
+  }
+  if (!inherits(formula, "formula")) abort_option(arg, "a formula", formula)
+  if (is.null(environment(formula))) environment(formula) <- env
+  formula
+}
+
+# `terms` has no response: the outcome is read apart, and new data need not have it.
+read_formula <- function(formula, data, arg, ids) {
+  env <- environment(formula)
+  response <- if (length(formula) == 3L) formula[[2L]]
+  others <- setdiff(names(data), c(ids, all.vars(response), "", NA))
+  terms <- formula_terms(expand_dot(formula[[length(formula)]], others), formula)
+  variables <- term_variables(terms)
+  if (any(vapply(variables, identical, NA, response))) {
+    abort_input("The outcome {.field {variable_name(response)}} cannot also be a covariate.",
+                "dynmmsbm_error_formula")
+  }
+  columns <- function(exprs) unique(unlist(lapply(exprs, variable_columns, data, arg, env)))
+  spec <- list(
+    response = response, terms = terms,
+    response_columns = columns(c(response)), columns = columns(variables)
+  )
+  outside <- free_names(as.call(c(quote(list), response, variables)))
+  outside$variables <- setdiff(outside$variables, names(data))
+  c(spec, list(scope = capture_scope(outside, env)))
+}
+
+# Only the operators of a formula are entered: elsewhere a dot is an ordinary name.
+expand_dot <- function(expr, columns) {
+  if (identical(expr, quote(.))) {
+    total <- Reduce(function(a, b) call("+", a, b), lapply(columns, as.name))
+    return(call("(", total %||% 1))
+  }
+  if (!rlang::is_call(expr, c("+", "-", "*", ":", "^", "/", "(", "%in%"))) return(expr)
+  as.call(c(expr[[1L]], lapply(as.list(expr)[-1L], expand_dot, columns)))
+}
+
+formula_terms <- function(right_side, formula) {
+  one_sided <- function(expr) stats::terms(stats::as.formula(call("~", expr), globalenv()))
+  terms <- tryCatch(one_sided(right_side), error = function(error) {
+    abort_input(c("Cannot read the formula {.code {deparse1(formula)}}.",
+                  x = "{conditionMessage(error)}"), "dynmmsbm_error_formula")
+  })
+  # A variable that is only subtracted stays among the variables. Drop it, so
+  # that its type and its missing values do not count.
+  variables <- term_variables(terms)
+  members <- term_members(terms)
+  if (all(seq_along(variables) %in% c(unlist(members), attr(terms, "offset")))) return(terms)
+  join <- function(exprs, operator) Reduce(function(a, b) call(operator, a, b), exprs)
+  kept <- lapply(c(members, attr(terms, "offset")), function(at) join(variables[at], ":"))
+  one_sided(join(c(as.double(attr(terms, "intercept")), kept), "+"))
+}
+
+term_variables <- function(terms) {
+  as.list(attr(terms, "variables"))[-1L]
+}
+
+# For each term, the positions of its variables.
+term_members <- function(terms) {
+  labels <- attr(terms, "term.labels")
+  lapply(rlang::set_names(seq_along(labels), labels), function(term) {
+    unname(which(attr(terms, "factors")[, term] > 0L))
+  })
+}
+
+# As model.frame() names it.
+variable_name <- function(expr) {
+  deparse1(expr, backtick = !is.symbol(expr))
+}
+
+# The columns that a variable uses. Other names must be constants: a vector from the
+# workspace could not follow the rows as they are sorted, left out or replaced.
+variable_columns <- function(expr, data, arg, env) {
+  used <- free_names(expr)$variables
+  columns <- intersect(used, names(data))
+  for (name in setdiff(used, columns)) {
+    value <- get0(name, env)
+    if (!is.function(value) && NROW(value) == nrow(data) && nrow(data) > 1L) {
+      abort_input(c(
+        "The formula uses {.field {name}}, which is not a column of {.arg {arg}}.",
+        i = "Whatever has a value for each row must be a column, and be named alone."
+      ), "dynmmsbm_error_column")
+    }
+    if (!exists(name, env) || length(columns) == 0L) find_column(data, name, arg)
+  }
+  columns
+}
+
+# Evaluates one variable of a formula. factor() sorts its levels by the locale, unless told not to.
+evaluate_in_table <- function(expr, table, scope, name = variable_name(expr)) {
+  if (is.symbol(expr)) return(table$columns[[as.character(expr)]])
+  value <- tryCatch(
+    withr::with_collate("C", eval(expr, table$columns, scope)),
+    error = function(error) abort_variable(name, table, conditionMessage(error))
+  )
+  if (is.null(value) || NROW(value) != length(table$rows)) {
+    abort_variable(name, table, "It must give one value for each row.")
+  }
+  plain_column(value, name, table$arg)
+}
+
+abort_variable <- function(name, table, reason) {
+  used <- tryCatch(all.vars(str2lang(name)), error = function(error) NULL)
+  text <- names(Filter(is.character, table$columns[intersect(used, names(table$columns))]))
+  abort_input(c(
+    "Cannot compute {.field {name}} from {.arg {table$arg}}.",
+    x = "{reason}",
+    i = if (length(text) > 0L) {
+      "Column {.field {text[1]}} holds text: {list_some(unique(table$columns[[text[1]]]))}."
+    }
+  ), "dynmmsbm_error_formula")
+}

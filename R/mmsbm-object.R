@@ -1,0 +1,67 @@
+#' The fields of a fit
+#'
+#' [mmsbm()] returns a list of class `"mmsbm"`. Everything in it is on the scale of
+#' your data. Below, K is the number of groups and M the number of states. Groups
+#' are ordered by size and states by first appearance, unless starting values or
+#' priors tell them apart.
+#'
+#' @section Estimates:
+#' | Field | Holds |
+#' |---|---|
+#' | `MixedMembership` | K by node-periods, with columns named `"node@time"` |
+#' | `MembershipConcentration` | times a column of those, its Dirichlet; `Inf` if fixed |
+#' | `BlockModel` | K by K log-odds of a tie, rows the sender, at dyad covariates of zero |
+#' | `DyadCoef` | a coefficient for each dyad predictor |
+#' | `MonadCoef` | node predictors by K by M |
+#' | `Kappa` | M by periods: the probability of each state |
+#' | `TransitionKernel` | M by M, from the row's state to the column's |
+#'
+#' @section Covariances:
+#' These are `NULL` with `hessian = FALSE`.
+#'
+#' | Field | Holds |
+#' |---|---|
+#' | `vcov_blockmodel` | the cells of `BlockModel` by column, as `"Group 2:Group 1"` |
+#' | `vcov_dyad` | `DyadCoef` |
+#' | `vcov_monad` | `MonadCoef`, as `"State 1:Group 1:(Intercept)"` |
+#' | `vcov_joint` | all three together, in that order |
+#'
+#' @section The run:
+#' | Field | Holds |
+#' |---|---|
+#' | `LowerBound`, `LowerBound_full` | the objective's last value, and its trace |
+#' | `log_lik` | the log-likelihood that [logLik()] reports |
+#' | `niter`, `converged` | the iterations taken, and whether they sufficed |
+#' | `diagnostics` | the checks that `print()` shows |
+#' | `n_blocks`, `n_states`, `directed`, `method`, `seed`, `call` | as given, or drawn |
+#' | `control` | every option, as it was used |
+#' | `forms` | the two formulas and the names of the ID columns |
+#'
+#' @section The data:
+#' | Field | Holds |
+#' |---|---|
+#' | `dyadic.data` | the dyads' model frame, with `"(sid)"`, `"(rid)"` and `"(tid)"` |
+#' | `Y` | each dyad's outcome; `NA` if unobserved |
+#' | `NodeIndex` | each dyad's two columns of `MixedMembership`, counted from 0 |
+#' | `monadic.data` | a model frame over those columns, with `"(nid)"` and `"(tid)"` |
+#'
+#' Dyads keep the order of your rows, less those left out. Pairs added by
+#' `absent.dyads = "zero"` follow them. Node-periods are ordered by period and then
+#' node. Node IDs are held as text.
+#'
+#' @section Saving a fit:
+#' A fit is plain data, and [saveRDS()] keeps all of it, with any functions and
+#' constants of yours that the formulas use, and nothing else of your workspace.
+#' `format_version`, now 1, says how it is laid out. Later releases open the fits of
+#' earlier ones. The field `blueprint`, which says how to read new data, is internal.
+#'
+#' @name mmsbm-object
+#' @examples
+#' network <- simulate_network("easy", n.nodes = 20, n.periods = 2, seed = 1)
+#' fit <- mmsbm(y ~ d,
+#'   senderID = "sender", receiverID = "receiver", timeID = "time",
+#'   data.dyad = network$dyads, n.blocks = 2, mmsbm.control = list(seed = 1)
+#' )
+#' round(fit$MixedMembership[, 1:4], 2)
+#' sqrt(diag(fit$vcov_dyad))
+NULL

@@ -1,0 +1,143 @@
+#' Fit a dynamic mixed-membership stochastic blockmodel regression
+#'
+#' Finds latent groups in a network observed over one or more periods. In each
+#' period every node has a mixed membership of the groups, which depends on its
+#' covariates and on the period's hidden state. The chance of a tie depends on
+#' the groups in which the two nodes act, and on the dyad's covariates.
+#'
+#' @section The tables:
+#' Any kind of data frame will do, with its rows in any order. For graphs and
+#' adjacency matrices, see [as_dyads()]. Whatever could be read in two ways is an
+#' error that names the column and the rows.
+#'
+#' * **Nodes** may be numbers, text or factors, and differ in type and encoding
+#'   between columns. They may enter, leave and return. `data.monad` may list
+#'   more nodes than the network has. Without the period column, its covariates
+#'   hold in every period.
+#' * **Periods** may be numbers, dates, times, factors, or text whose order is
+#'   evident (`"9"`, `"2001-03-01"`, `"2001Q4"`, `"wave 10"`). Other text must be
+#'   a factor, with levels in the order of time. Each period is one step after
+#'   the one before, whatever the gap.
+#' * **The outcome** may be logical, 0/1, a fraction, or a factor with two levels.
+#'   Labels such as `"yes"` and `"no"` mean what they say; otherwise the second
+#'   level is the tie. `NA` marks an unobserved dyad, which [predict()] fills in.
+#' * **Rows** that are empty, pair a node with itself, or repeat another row are
+#'   left out. An undirected pair may come once, in either order, or twice.
+#' * **Covariates** may be on any scale. Text is categorical, with its values in
+#'   the order of their Unicode code points; blank text is missing. Labelled
+#'   columns from Stata or SPSS are read as their values. For missing values, see
+#'   `missing` in [mmsbm_control()].
+#'
+#' @section Formulas:
+#' Factors, interactions, transforms and splines work as in [glm()]. A `.` means
+#' every column but the IDs and the outcome. Whatever has a value for each row
+#' must be a column of the table. Your own functions and constants may appear,
+#' and are saved in the fit.
+#'
+#' @section Size:
+#' There may be at most 32 groups and 16 states. A fit that would not fit in
+#' memory is refused before it starts, with the size it would need.
+#'
+#' @param formula.dyad The outcome and the dyad covariates, as in
+#'   `tie ~ distance`. It may have an [offset()]. The blockmodel takes the place
+#'   of its intercept.
+#' @param formula.monad The node covariates that predict membership, as in
+#'   `~ age`.
+#' @param senderID,receiverID Names of the columns of `data.dyad` that hold the
+#'   two nodes.
+#' @param nodeID Name of the column of `data.monad` that holds the node.
+#' @param timeID Name of the column that holds the period, in both tables. Without
+#'   it there is one period, named `1`.
+#' @param data.dyad A data frame with a row for each dyad and period.
+#' @param data.monad A data frame with a row for each node and period.
+#' @param n.blocks Number of groups.
+#' @param n.hmmstates Number of hidden states.
+#' @param directed Is the network directed?
+#' @param mmsbm.control A list of options: see [mmsbm_control()].
+#' @param method The estimator. `"marginal"` sums the roles out exactly.
+#'   `"collapsed"` is the one that Olivella, Pratt and Imai published.
+#' @param absent.dyads What a pair without a row means. With `"zero"` it has no
+#'   tie, so `data.dyad` may be an edge list. A period's nodes are then those of
+#'   `data.monad`, or without it those in that period's rows. `formula.dyad` can
+#'   then have no covariates, and `~ 1` makes every row a tie.
+#' @return A fit of class `"mmsbm"`: see [mmsbm-object].
+#' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic
+#'   blockmodel regression for network data: application to international
+#'   militarized conflicts. *Journal of the American Statistical Association*.
+#' @examples
+#' network <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~ x,
+#'   senderID = "sender", receiverID = "receiver", nodeID = "node", timeID = "time",
+#'   data.dyad = network$dyads, data.monad = network$nodes,
+#'   n.blocks = 2, n.hmmstates = 2, mmsbm.control = list(seed = 1)
+#' )
+#' plogis(fit$BlockModel)
+#' fit$DyadCoef
+#' @export
+mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID = NULL,
+                  timeID = NULL, data.dyad, data.monad = NULL, n.blocks, n.hmmstates = 1,
+                  directed = TRUE, mmsbm.control = list(),
+                  method = c("marginal", "collapsed"), absent.dyads = c("unobserved", "zero")) {
+  call <- match.call()
+  caller <- parent.frame()
+  with_user_call(environment(), {
+    if (!missing(formula.dyad) && is_graph_like(formula.dyad)) {
+      check_data_frame(formula.dyad, "data.dyad")
+    }
+    if (!missing(data.dyad)) check_data_frame(data.dyad, "data.dyad")
+    require_arguments(c(
+      formula.dyad = missing(formula.dyad), senderID = missing(senderID),
+      receiverID = missing(receiverID), data.dyad = missing(data.dyad),
+      n.blocks = missing(n.blocks), nodeID = is.null(nodeID) && !is.null(data.monad)
+    ))
+    forms <- c(
+      list(formula.dyad = require_formula(formula.dyad, "formula.dyad", caller),
+           formula.monad = require_formula(formula.monad %||% ~1, "formula.monad", caller)),
+      check_id_names(senderID, receiverID, nodeID, timeID)
+    )
+    control <- check_control(mmsbm.control)
+    job <- list(
+      n_blocks = require_whole(n.blocks, "n.blocks", max = 32L),
+      n_states = require_whole(n.hmmstates, "n.hmmstates", max = 16L),
+      directed = require_flag(directed, "directed"),
+      method = require_choice(method, "method", c("marginal", "collapsed")),
+      absent = require_choice(absent.dyads, "absent.dyads", c("unobserved", "zero")),
+      missing = control$missing, hessian = control$hessian
+    )
+    estimate_model(prepare_data(forms, data.dyad, data.monad, job), job, control, forms, call)
+  })
+}
+
+require_arguments <- function(absent) {
+  if (any(absent)) {
+    abort_input("{.arg {names(absent)[absent]}} must be given.", "dynmmsbm_error_option")
+  }
+}
+
+check_id_names <- function(senderID, receiverID, nodeID, timeID) {
+  ids <- list(
+    senderID = require_column_name(senderID, "senderID"),
+    receiverID = require_column_name(receiverID, "receiverID"),
+    nodeID = if (!is.null(nodeID)) require_column_name(nodeID, "nodeID"),
+    timeID = if (!is.null(timeID)) require_column_name(timeID, "timeID")
+  )
+  if (anyDuplicated(c(senderID, receiverID, timeID)) || anyDuplicated(c(nodeID, timeID))) {
+    abort_input("Within a table, each ID argument must name a different column.",
+                "dynmmsbm_error_option")
+  }
+  ids
+}
+
+estimate_model <- function(data, job, control, forms, call) {
+  design <- data$design
+  priors <- build_priors(control, design, job$n_blocks, job$n_states)
+  start <- build_start(control, data$blueprint, job$directed, job$n_blocks, job$n_states)
+  settings <- fit_settings(control, job$method, job$n_blocks, job$n_states)
+  result <- run_core(design, priors, start, settings)
+  result <- reorder_result(result, label_order(result, priors, start))
+  fit <- new_fit(result, data, forms, call)
+  inform_constant_in_state(design$x, data$blueprint$node_scaling,
+                           likeliest_states(fit$Kappa)[design$node_period])
+  fit["diagnostics"] <- list(diagnose_fit(fit, result$evidence))
+  fit
+}

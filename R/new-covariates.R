@@ -1,0 +1,62 @@
+# The model frame of new data, computed just as the fit's was.
+
+new_frame <- function(recipe, table) {
+  for (name in recipe$pooled) {
+    abort_input(c(
+      "{.field {name}} cannot be computed for new data: each row's value depends on other rows.",
+      i = "Make it a column of the data and fit again, or use {.fn scale}, which is remembered."
+    ), "dynmmsbm_error_formula")
+  }
+  for (name in recipe$columns) {
+    table$columns[[name]] <- conform_column(table, name, recipe$prototypes[[name]])
+  }
+  scope <- restore_scope(recipe$scope)
+  lapply(rlang::set_names(as.character(names(recipe$calls))), function(name) {
+    value <- compute_variable(recipe$calls[[name]], table, scope, name)
+    shape <- recipe$shapes[[name]]
+    if (all(is.na(value)) && is.logical(value)) {
+      value <- slice_column(shape, rep(NA_integer_, length(table$rows)))
+    }
+    if (NCOL(value) != NCOL(shape) || is_categorical(value) != is_categorical(shape)) {
+      abort_variable(name, table, "It is not of the type and width that it had in the fit.")
+    }
+    check_variable(value, recipe$calls[[name]], table, name)
+    value
+  })
+}
+
+# A raw column in the type that it had in the fit.
+conform_column <- function(table, name, prototype) {
+  x <- table$columns[[name]]
+  if (all(is.na(x))) return(slice_column(prototype, rep(NA_integer_, NROW(x))))
+  if (is.factor(prototype)) {
+    x <- as_category(x, levels(prototype), table, name)
+    return(structure(x, class = class(prototype)))
+  }
+  converted <- convert_like(x, prototype)
+  if (is.null(converted)) {
+    abort_input(c(
+      "Column {.field {name}} of {.arg {table$arg}} is of class {.cls {class(x)[1]}}
+       ({list_some(unique(x))}), but was {.cls {class(prototype)[1]}} in the fit.",
+      i = "Convert it."
+    ), "dynmmsbm_error_column")
+  }
+  converted
+}
+
+# NULL if the conversion would be a guess.
+convert_like <- function(x, prototype) {
+  if (is.character(prototype)) return(category_labels(x))
+  if (is.logical(prototype)) return(as_flags(x))
+  if (is.numeric(prototype)) return(if (is.logical(x)) x + 0L else if (is.numeric(x)) x)
+  if (!inherits(x, class(prototype))) return(NULL)
+  if (inherits(x, "difftime")) units(x) <- units(prototype)
+  x
+}
+
+as_flags <- function(x) {
+  if (is.logical(x)) return(x)
+  flags <- c(FALSE, FALSE, TRUE, TRUE, NA)
+  at <- match(as.character(x), c("0", "FALSE", "1", "TRUE", NA))
+  if (!anyNA(at)) flags[at]
+}

@@ -1,0 +1,102 @@
+# Node IDs of any type, as text keys that compare equal between columns and tables.
+
+# An ID column as its distinct `keys` and each row's `index` among them. Where
+# some ID column holds numbers (`by_number`), "007" in another is the number 7.
+read_ids <- function(table, name, by_number) {
+  column <- distinct_values(table$columns[[name]])
+  values <- column$values
+  absent <- is_blank(values) | is.infinite(values)
+  if (any(absent)) {
+    abort_cells(
+      table, name, which(absent[column$index]), "is an ID, and cannot be missing",
+      "Fill it in, or remove those rows. If \"NA\" is a real ID, read the file with
+       na.strings = \"\".", "dynmmsbm_error_id"
+    )
+  }
+  if (is.numeric(values) && any(abs(values) >= 2^53)) {
+    abort_cells(
+      table, name, which((abs(values) >= 2^53)[column$index]),
+      "has IDs too long to be held exactly as numbers", "Read the column as text.",
+      "dynmmsbm_error_id"
+    )
+  }
+  if (!is.numeric(values)) inform_guessed_encoding(as.character(values), name)
+  list(keys = id_keys(values, by_number), index = column$index)
+}
+
+id_keys <- function(values, by_number = FALSE) {
+  if (is.numeric(values)) return(number_text(values))
+  keys <- expand_exponent(as_utf8(values))
+  if (by_number) {
+    numbers <- parse_number(trim_text(keys))
+    exact <- which(abs(numbers) < 2^53)
+    keys[exact] <- number_text(numbers[exact])
+  }
+  keys
+}
+
+any_numeric <- function(columns) {
+  any(vapply(columns, is.numeric, NA))
+}
+
+# The same order in every locale and for every type: numbers by value, then text by code point.
+sort_ids <- function(keys) {
+  keys <- unique(keys)
+  keys[order(parse_number(keys), keys, method = "radix")]
+}
+
+id_positions <- function(ids, keys) {
+  match(ids$keys, keys)[ids$index]
+}
+
+# With no node table to vouch for them, "USA" and "USA " would silently be two nodes.
+check_lookalike_ids <- function(keys, arg) {
+  spaced <- lookalikes(keys, trim_text(keys))
+  cased <- lookalikes(keys, fold_text(keys))
+  if (length(spaced) > 0L) {
+    abort_input(c(
+      "Some IDs in {.arg {arg}} differ only in the spaces around them: {list_some(spaced)}.",
+      i = "Remove the spaces with {.fn trimws}."
+    ), "dynmmsbm_error_id")
+  }
+  if (length(cased) > 0L) {
+    warn_fit(c(
+      "Some IDs in {.arg {arg}} differ only in case or spaces: {list_some(cased)}.",
+      i = "They are fitted as different nodes. Spell them alike if they are the same, or list
+           them in {.arg data.monad} if they are not."
+    ), "dynmmsbm_warning_id")
+  }
+}
+
+# The values that share a `likeness` with another, side by side.
+lookalikes <- function(values, likeness) {
+  shared <- which(likeness %in% likeness[duplicated(likeness)])
+  values[shared[order(likeness[shared], method = "radix")]]
+}
+
+# A hint for keys that were not found, or NULL.
+near_id_hint <- function(unknown, known) {
+  loose <- function(keys) sub("^0+(?=[0-9])", "", fold_text(keys), perl = TRUE)
+  unknown <- setdiff(unknown, known)
+  near <- known[match(loose(unknown), loose(known))]
+  at <- which(!is.na(near))[1L]
+  if (!is.na(at)) {
+    paste0("Is ", list_some(unknown[at]), " the same as ", list_some(near[at]),
+           "? Case, spaces and leading zeros count.")
+  }
+}
+
+node_period_labels <- function(node, period) {
+  paste0(node, "@", period)
+}
+
+# Finds "node@time" names that the user pasted together among the fit's own.
+match_labels <- function(given, labels) {
+  given <- as_utf8(given)
+  at <- match(given, labels)
+  again <- which(is.na(at) & grepl("@", given, fixed = TRUE))
+  node <- expand_exponent(sub("@[^@]*$", "", given[again]))
+  period <- period_keys(sub("^.*@", "", given[again]))
+  at[again] <- match(node_period_labels(node, period), labels)
+  at
+}

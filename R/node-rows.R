@@ -1,0 +1,93 @@
+# The rows of a node table, and which of them describes each node-period.
+
+# Gives the `table`, its `ids`, and its `periods`: NULL if it has no period column,
+# in which case a node's one row serves in every period.
+read_node_rows <- function(data, arg, forms, columns, by_number, like) {
+  time <- intersect(forms$timeID, names(data))
+  table <- input_table(data, arg, c(node_id_name(forms), time), columns)
+  list(
+    table = table,
+    ids = read_ids(table, node_id_name(forms), by_number),
+    periods = if (length(time) > 0L) read_periods(table, time, like)
+  )
+}
+
+# A fit without a node table still hands one out, and takes one for prediction.
+node_id_name <- function(forms) {
+  forms$nodeID %||% make.unique(c(forms$timeID, "node"))[[length(forms$timeID) + 1L]]
+}
+
+# The node-periods that the table lists, as codes. A table without periods lists them all.
+listed_node_periods <- function(nodes, keys, period_keys) {
+  node <- id_positions(nodes$ids, keys)
+  period <- if (is.null(nodes$periods)) {
+    rep(seq_along(period_keys), each = length(node))
+  } else {
+    id_positions(nodes$periods, period_keys)
+  }
+  pair_code(node, period, length(keys))
+}
+
+# The table cut down to one row for each node-period of `index`, in that order.
+match_node_rows <- function(nodes, index, keys, period_keys, columns, forms) {
+  listed <- id_positions(nodes$ids, keys)
+  wanted <- index$node
+  if (!is.null(nodes$periods)) {
+    listed <- listed_node_periods(nodes, keys, period_keys)
+    wanted <- pair_code(index$node, index$period, length(keys))
+  }
+  at <- match(wanted, listed)
+  if (anyNA(at)) {
+    lost <- which(is.na(at))
+    abort_unlisted(nodes, keys[index$node[lost]], period_keys[index$period[lost]], forms)
+  }
+  repeated <- which(duplicated(listed) & listed %in% wanted)
+  if (length(repeated) > 0L) {
+    check_repeated_nodes(nodes, repeated, match(listed[repeated], listed), columns, forms)
+  }
+  slice_table(nodes$table, at)
+}
+
+abort_unlisted <- function(nodes, node, period, forms) {
+  hint <- near_id_hint(node, nodes$ids$keys)
+  abort_input(c(
+    "Every node of the dyads needs a row in {.arg {nodes$table$arg}}, in each of its periods.",
+    x = "{describe_unlisted(nodes, node, period, forms)}.",
+    i = if (!is.null(hint)) "{hint}",
+    i = "Add the rows (covariates may be NA), or remove those nodes' dyads."
+  ), "dynmmsbm_error_node")
+}
+
+describe_unlisted <- function(nodes, node, period, forms) {
+  lost <- setdiff(node, nodes$ids$keys)
+  if (length(lost) > 0L) return(paste("Column", node_id_name(forms), "lacks", list_some(lost)))
+  lost <- setdiff(period, nodes$periods$keys)
+  if (length(lost) > 0L) {
+    return(paste("Column", forms$timeID, "lacks", list_some(lost), "and has",
+                 list_some(nodes$periods$keys)))
+  }
+  paste("By", node_id_name(forms), "and", forms$timeID, "it lacks",
+        list_some(node_period_labels(node, period)))
+}
+
+check_repeated_nodes <- function(nodes, rows, firsts, columns, forms) {
+  table <- clean_categories(nodes$table, columns)
+  conflict <- find_disagreement(table$columns[columns], rows, firsts)
+  if (is.null(conflict)) return(invisible())
+  advice <- if (!is.null(nodes$periods)) {
+    "Keep one row for each node and period."
+  } else if (is.null(forms$timeID)) {
+    "Keep one row for each node, or give timeID if these are different periods."
+  } else {
+    paste0("Keep one row for each node, or name the column of periods ", forms$timeID, ".")
+  }
+  at <- c(rbind(firsts[conflict$at], rows[conflict$at]))
+  abort_cells(table, conflict$column, at, "differs between rows for the same node", advice,
+              "dynmmsbm_error_duplicate", nodes$ids$keys[nodes$ids$index[at]])
+}
+
+# Stands in for a node table when there is none.
+bare_node_table <- function(node, forms, arg) {
+  list(columns = rlang::set_names(list(node), node_id_name(forms)), rows = seq_along(node),
+       arg = arg)
+}

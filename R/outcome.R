@@ -1,0 +1,68 @@
+# The outcome, of any type, as numbers in [0, 1] with NA for an unobserved dyad.
+
+# Gives `y`, and the `levels` of a factor whose labels alone do not say which is a tie.
+read_outcome <- function(table, response, scope, levels = NULL) {
+  if (is.null(response)) return(list(y = rep.int(1, length(table$rows))))
+  name <- variable_name(response)
+  y <- evaluate_in_table(response, table, scope)
+  if (NCOL(y) != 1L || !(is.numeric(y) || is_categorical(y))) {
+    abort_input("The outcome {.field {name}} must be one number or logical value for each dyad.",
+                "dynmmsbm_error_outcome")
+  }
+  outcome <- if (is.factor(y) || is.character(y)) {
+    outcome_from_text(y, table, name, levels)
+  } else {
+    list(y = as.double(y))
+  }
+  check_outcome_range(outcome$y, table, name)
+  outcome
+}
+
+outcome_from_text <- function(y, table, name, levels) {
+  column <- distinct_values(y)
+  text <- clean_text(column$values)
+  words <- c(false = 0, no = 0, f = 0, n = 0, true = 1, yes = 1, t = 1, y = 1)
+  values <- ifelse(is.na(parse_number(text)), words[fold_text(text)], parse_number(text))
+  own <- if (is.factor(y)) stats::na.omit(unique(clean_text(levels(y))))
+  if (is.null(levels) && length(own) == 2L && !all(values[!is.na(text)] %in% 0:1)) {
+    levels <- as.vector(own)
+    inform_input("In {.field {name}}, {list_some(levels[2])} is taken as a tie and
+                  {list_some(levels[1])} as none.", "dynmmsbm_message_outcome")
+  }
+  if (!is.null(levels)) values <- match(text, levels) - 1
+  unread <- is.na(values) & !is.na(text)
+  if (any(unread)) {
+    abort_cells(
+      table, name, which(unread[column$index]), "has text that is neither a tie nor its absence",
+      "Recode the outcome as 0 and 1, with NA for a dyad that was not observed.",
+      "dynmmsbm_error_outcome", text[unread]
+    )
+  }
+  list(y = as.double(values)[column$index], levels = levels)
+}
+
+check_outcome_range <- function(y, table, name) {
+  if (min(y, 0, na.rm = TRUE) == 0 && max(y, 1, na.rm = TRUE) == 1) return(invisible())
+  outside <- which(y < 0 | y > 1)
+  advice <- if (all(y[outside] > 1 & y[outside] == round(y[outside]))) {
+    paste0("These look like counts. To model whether there is any tie, use I(", name, " > 0).")
+  } else {
+    "Recode it as 0 and 1, or as a fraction, with NA for a dyad that was not observed."
+  }
+  abort_cells(table, name, outside, "is the outcome, and must lie between 0 and 1", advice,
+              "dynmmsbm_error_outcome", y[outside])
+}
+
+check_outcome_varies <- function(y, name, absent) {
+  lowest <- min(y, Inf, na.rm = TRUE)
+  if (lowest < max(y, -Inf, na.rm = TRUE)) return(invisible())
+  abort_input(c(
+    if (is.finite(lowest)) "The outcome {.field {name}} never varies: it is always {lowest}.",
+    if (!is.finite(lowest)) "The outcome {.field {name}} is missing for every dyad.",
+    i = if (lowest == 1 && absent != "zero") {
+      "If {.arg data.dyad} lists only the ties, use {.code absent.dyads = \"zero\"}."
+    } else {
+      "The model needs both dyads with a tie and dyads without."
+    }
+  ), "dynmmsbm_error_outcome")
+}

@@ -1,0 +1,92 @@
+# The options' priors, spelt out for every parameter, on the standardized scale.
+
+build_priors <- function(control, design, n_blocks, n_states) {
+  dyad_names <- as.character(colnames(design$d))
+  beta <- function(name) beta_prior(control[[name]], name, colnames(design$x), n_blocks, n_states)
+  list(
+    block_mean = block_prior(block_prior_mean(control, design), "mu_block", n_blocks),
+    block_var = block_prior(control$var_block, "var_block", n_blocks),
+    gamma_mean = gamma_prior(control$mu_gamma, "mu_gamma", dyad_names),
+    gamma_var = gamma_prior(control$var_gamma, "var_gamma", dyad_names),
+    beta_mean = beta("mu_beta"), beta_var = beta("var_beta"), eta = control$eta
+  )
+}
+
+block_prior_mean <- function(control, design) {
+  if (!is.null(control$mu_block)) return(control$mu_block)
+  if (!is.null(control$assortative)) return(if (control$assortative) c(5, -5) else c(-5, 5))
+  offset <- if (is.null(design$offset)) 0 else mean(design$offset[!is.na(design$y)])
+  stats::qlogis(mean(design$y, na.rm = TRUE)) - offset
+}
+
+block_prior <- function(value, name, n_blocks) {
+  if (!length(value) %in% 1:2) {
+    abort_shape(name, "one number, or two: for the diagonal and off it", value)
+  }
+  prior <- matrix(value[[length(value)]], n_blocks, n_blocks)
+  diag(prior) <- value[[1L]]
+  prior
+}
+
+gamma_prior <- function(value, name, predictors) {
+  if (is_bare_number(value)) return(rep(value, length(predictors)))
+  at <- predictor_positions(names(value), length(value), predictors, name, partial = TRUE)
+  replace(rep(control_default(name), length(predictors)), at, value)
+}
+
+beta_prior <- function(value, name, predictors, n_blocks, n_states) {
+  shape <- c(length(predictors), n_blocks, n_states)
+  if (is_bare_number(value)) return(array(value, shape))
+  value <- as_beta_array(value, name, n_blocks, n_states)
+  prior <- array(control_default(name), shape)
+  at <- predictor_positions(rownames(value), nrow(value), predictors, name, partial = TRUE)
+  prior[at, , ] <- value
+  prior
+}
+
+is_bare_number <- function(value) {
+  length(value) == 1L && is.null(names(value)) && is.null(rownames(value))
+}
+
+# With one state, a matrix will do.
+as_beta_array <- function(value, name, n_blocks, n_states) {
+  if (is.matrix(value) && n_states == 1L) {
+    value <- array(value, c(dim(value), 1L), list(rownames(value), NULL, NULL))
+  }
+  if (!identical(dim(value)[-1L], c(n_blocks, n_states))) {
+    rule <- paste("an array of predictors by", n_blocks, "groups by", n_states, "states")
+    abort_shape(name, rule, value)
+  }
+  value
+}
+
+# Where `n` values, with these names or with none, go among the predictors.
+predictor_positions <- function(given, n, predictors, name, partial) {
+  if (n != length(predictors) && (is.null(given) || !partial)) {
+    abort_input(c(
+      "{.arg {name}} has values for {n} predictor{?s}, but the model has {length(predictors)}.",
+      i = "The model's predictors: {list_some(predictors, limit = 10)}.",
+      i = if (partial) "To set only some, name them."
+    ), "dynmmsbm_error_shape")
+  }
+  if (is.null(given)) return(seq_len(n))
+  # A predictor from a column with spaces has backticks, which are easily forgotten.
+  at <- match(gsub("`", "", given, fixed = TRUE), gsub("`", "", predictors, fixed = TRUE))
+  wrong <- is.na(at) | duplicated(at)
+  if (any(wrong)) {
+    abort_input(c(
+      "{.arg {name}} names predictors that are unknown or repeated: {list_some(given[wrong])}.",
+      i = "The model's predictors: {list_some(predictors, limit = 10)}."
+    ), "dynmmsbm_error_shape")
+  }
+  at
+}
+
+abort_shape <- function(name, rule, value) {
+  abort_input("{.arg {name}} must be {rule}, not {describe_shape(value)}.", "dynmmsbm_error_shape")
+}
+
+describe_shape <- function(value) {
+  if (is.array(value)) return(paste(dim(value), collapse = " by "))
+  paste("a vector of length", length(value))
+}

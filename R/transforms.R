@@ -1,0 +1,120 @@
+# The variables of a formula, such as log(x) or ns(x, 4): learnt once, computed on any rows.
+
+# Gives the variable's `value`, and the `call` that repeats it on new rows with the same
+# knots, centres and so on. Only the `observed` rows (NULL for all) shape these, so that
+# a row with no outcome changes nothing.
+learn_variable <- function(expr, table, scope, observed = NULL) {
+  if (is.symbol(expr)) return(list(call = expr, value = evaluate_in_table(expr, table, scope)))
+  name <- variable_name(expr)
+  table <- columns_for(expr, table)
+  teaching <- if (is.null(observed)) table else slice_table(table, observed)
+  call <- spline_call(expr, teaching, scope)
+  value <- NULL
+  if (is.null(call)) {
+    learnt <- around_missing(expr, teaching, scope, name)
+    call <- predict_call(learnt$value, expr, scope)
+    if (is.null(observed)) value <- spread_rows(learnt, table)
+  }
+  value <- value %||% compute_variable(call, table, scope, name)
+  list(call = call, value = value, pooled = is_pooled(call, value, table, scope))
+}
+
+compute_variable <- function(call, table, scope, name) {
+  table <- columns_for(call, table)
+  if (length(table$columns) != 1L || is.null(spline_function(call, scope)) ||
+        !is.symbol(call$x) || is.matrix(table$columns[[1L]])) {
+    return(spread_rows(around_missing(call, table, scope, name), table))
+  }
+  # A spline costs far more than a look-up, and its values often repeat.
+  index <- distinct_values(table$columns[[1L]])$index
+  distinct <- slice_table(table, match(seq_len(max(index)), index))
+  slice_column(spread_rows(around_missing(call, distinct, scope, name), distinct), index)
+}
+
+columns_for <- function(expr, table) {
+  table$columns <- table$columns[intersect(names(table$columns), all.vars(expr))]
+  table
+}
+
+incomplete_rows <- function(columns, n) {
+  holed <- Filter(anyNA, columns)
+  Reduce(`|`, lapply(holed, function(x) any_by_row(is.na(x))), logical(n))
+}
+
+# Some functions want to see missing values, as is.na() does; others refuse them, as
+# poly() does, or spread them, as x - mean(x) does. These get the complete `rows` only.
+around_missing <- function(expr, table, scope, name) {
+  evaluate <- function(table) {
+    withCallingHandlers(evaluate_in_table(expr, table, scope, name), warning = function(warning) {
+      # NaN is reported later, with its rows.
+      if (identical(conditionMessage(warning), gettext("NaNs produced", domain = "R"))) {
+        invokeRestart("muffleWarning")
+      }
+    })
+  }
+  if (!any(vapply(table$columns, anyNA, NA))) return(list(value = evaluate(table)))
+  value <- tryCatch(evaluate(table), dynmmsbm_error = function(error) NULL)
+  if (!all(is.na(value))) return(list(value = value))
+  rows <- which(!incomplete_rows(table$columns, length(table$rows)))
+  list(value = if (length(rows) > 0L) evaluate(slice_table(table, rows)) else NA, rows = rows)
+}
+
+spread_rows <- function(result, table) {
+  if (is.null(result$rows)) return(result$value)
+  slice_column(result$value, match(seq_along(table$rows), result$rows))
+}
+
+# makepredictcall() does not know base::scale(), nor arguments given by position to scale().
+predict_call <- function(value, expr, scope) {
+  if (rlang::is_call(expr, "scale", ns = c("", "base")) && is.matrix(value)) {
+    expr <- match.call(scale, expr)
+    expr$center <- attr(value, "scaled:center") %||% FALSE
+    expr$scale <- attr(value, "scaled:scale") %||% FALSE
+    return(expr)
+  }
+  tryCatch(stats::makepredictcall(value, expr), error = function(error) expr)
+}
+
+spline_function <- function(expr, scope) {
+  if (!rlang::is_call(expr, c("ns", "bs"), ns = c("", "splines"))) return(NULL)
+  fun <- tryCatch(eval(expr[[1L]], scope), error = function(error) NULL)
+  if (identical(fun, splines::ns) || identical(fun, splines::bs)) fun
+}
+
+# ns(x, df) and bs(x, df) put their knots at quantiles of x. Placing them here spares
+# computing the basis on every row. NULL for every other call, and for doubtful cases.
+spline_call <- function(expr, table, scope) {
+  fun <- spline_function(expr, scope)
+  call <- if (!is.null(fun)) tryCatch(match.call(fun, expr), error = function(error) NULL)
+  plain <- all(names(call)[-1L] %in% c("x", "df", "degree", "intercept"))
+  if (!plain || !is.symbol(call$x) || length(table$columns) != 1L) return(NULL)
+  x <- table$columns[[1L]]
+  if (!is.numeric(x)) return(NULL)
+  table$columns[[1L]] <- unique(as.vector(x))
+  basis <- tryCatch(eval(call, table$columns, scope), condition = function(condition) NULL)
+  n_knots <- length(attr(basis, "knots"))
+  knots <- stats::quantile(x, seq_len(n_knots) / (n_knots + 1), na.rm = TRUE, names = FALSE)
+  if (is.null(basis) || any(knots %in% attr(basis, "Boundary.knots"))) return(NULL)
+  call$df <- NULL
+  call$knots <- knots
+  call$Boundary.knots <- attr(basis, "Boundary.knots")
+  call
+}
+
+# Does a row's value depend on the other rows, as with x - mean(x) or rank(x)?
+# Such a variable would silently mean something else in new data.
+is_pooled <- function(call, value, table, scope) {
+  n <- length(table$rows)
+  spaced <- unique(round(seq(1, n, length.out = 9L)))
+  probes <- c(list(spaced[-1L], rev(spaced)), as.list(spaced))
+  plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(unclass(x))
+  for (rows in probes) {
+    part <- tryCatch(
+      suppressWarnings(evaluate_in_table(call, slice_table(table, rows), scope)),
+      dynmmsbm_error = function(error) NA
+    )
+    same <- all.equal(plain(part), plain(slice_column(value, rows)), check.attributes = FALSE)
+    if (!all(is.na(part)) && !isTRUE(same)) return(TRUE)
+  }
+  FALSE
+}

@@ -1,0 +1,56 @@
+# Covariates whose coefficients the data cannot settle. The priors keep the fit
+# finite, so these are messages, not errors.
+
+# `y` is given for dyad covariates; rows where it is NA do not count.
+inform_weak_covariates <- function(x, scaling, y = NULL) {
+  inform_weak(setdiff(colnames(x)[scaling$constant], "(Intercept)"), "never varies",
+              "Only the prior sets its coefficient. Leave it out.", "constant")
+  varying <- which(!scaling$constant)
+  if (length(varying) == 0L) return(invisible())
+  rows <- if (anyNA(y)) which(!is.na(y)) else seq_len(nrow(x))
+  # What a few rows disprove needs no look at all of them.
+  few <- rows[unique(round(seq(1, length(rows), length.out = 4000L)))]
+  if (length(collinear_columns(x, few, varying)) > 0L) {
+    inform_weak(collinear_columns(x, rows, varying), "is a combination of the other predictors",
+                "Only the prior divides the effect among them. Leave one out.", "collinear")
+  }
+  if (is.null(y)) return(invisible())
+  separating <- Filter(function(j) {
+    separates(x[few, j], y[few]) && separates(x[rows, j], y[rows])
+  }, setdiff(varying, scaling$marks))
+  inform_weak(colnames(x)[separating], "separates ties from non-ties",
+              "Only the prior keeps its coefficient finite: trust the sign, not the size.",
+              "separation")
+}
+
+collinear_columns <- function(x, rows, columns) {
+  covariance <- stats::cov(if (length(rows) == nrow(x)) x else x[rows, , drop = FALSE])
+  spread <- sqrt(diag(covariance))[columns]
+  spread[spread == 0] <- 1
+  decomposition <- qr(covariance[columns, columns] / outer(spread, spread), tol = 1e-10)
+  colnames(x)[columns][decomposition$pivot[-seq_len(decomposition$rank)]]
+}
+
+separates <- function(x, y) {
+  ties <- x[y > 0]
+  others <- x[y < 1]
+  min(ties, Inf) >= max(others, -Inf) || max(ties, -Inf) <= min(others, Inf)
+}
+
+# Known only once the states are: `state` is the likeliest one of each row of `x`.
+inform_constant_in_state <- function(x, scaling, state) {
+  for (m in sort(unique(state))) {
+    within <- x[state == m, , drop = FALSE]
+    flat <- colSums(within != rep(within[1L, ], each = nrow(within))) == 0 & !scaling$constant
+    inform_weak(colnames(x)[flat], paste("never varies within state", m),
+                "In that state only the prior tells its coefficients from the intercepts.",
+                "constant")
+  }
+}
+
+inform_weak <- function(names, problem, advice, class) {
+  if (length(names) == 0L) return(invisible())
+  problem <- paste(if (length(names) == 1L) "Predictor" else "Each of", list_some(names), problem)
+  inform_input(c("{problem}.", i = "{advice}"),
+               paste0("dynmmsbm_message_", class))
+}

@@ -1,0 +1,73 @@
+test_that("the options have their documented defaults", {
+  control <- mmsbm_control()
+  expect_null(control$seed)
+  expect_identical(control$missing, "indicator method")
+  expect_identical(
+    control[c("batch_size", "forget_rate", "delay", "var_beta", "eta", "hessian")],
+    list(batch_size = 0.05, forget_rate = 0.75, delay = 1, var_beta = 5, eta = 1, hessian = TRUE)
+  )
+})
+
+test_that("a plain list and mmsbm_control() give the same options", {
+  control <- mmsbm_control(seed = 3, nstarts = 2, missing = "listwise", svi = FALSE)
+  expect_identical(
+    check_control(list(seed = 3L, nstart = 2, missing = "listwise deletion", svi = FALSE)), control
+  )
+  expect_identical(check_control(control), control)
+  expect_identical(check_control(NULL), mmsbm_control())
+})
+
+test_that("an unknown option suggests the nearest", {
+  expect_error(mmsbm_control(conv_toll = 1), "mean `conv_tol`", class = "dynmmsbm_error_option")
+  expect_error(check_control(list(Threads = 1)), "mean `threads`")
+  expect_error(check_control(list(vi.iter = 1)), "mean `vi_iter`")
+  expect_error(mmsbm_control(hess = TRUE), "mean `hessian`")
+  expect_error(mmsbm_control(1), "needs a name")
+  expect_error(check_control(list(seed = 1, seed = 2)), "given twice")
+  expect_error(mmsbm_control(nstart = 1, nstarts = 2), "same option")
+  expect_error(check_control("fast"), "list of options")
+})
+
+test_that("every option refuses a value of the wrong kind, by name", {
+  for (name in control_names()) {
+    for (value in list(NA, list(1), sum)) {
+      expect_error(check_control(rlang::set_names(list(value), name)), name,
+                   class = "dynmmsbm_error_option")
+    }
+  }
+})
+
+test_that("options out of range are refused", {
+  bad <- list(
+    seed = 1.5, seed = 2^31, nstart = 0, batch_size = 0, batch_size = 1.1, forget_rate = 0.5,
+    delay = -1, conv_tol = 0, vi_iter = Inf, threads = 0, var_beta = 0, var_block = c(1, -1),
+    eta = 0, mu_gamma = Inf, missing = "impute", hessian = 2, alpha = c(1, 2)
+  )
+  for (i in seq_along(bad)) {
+    expect_error(check_control(bad[i]), names(bad)[[i]], class = "dynmmsbm_error_option")
+  }
+})
+
+test_that("a seed is drawn from R's generator only when none is given", {
+  withr::local_seed(1)
+  before <- .Random.seed
+  expect_identical(fit_settings(mmsbm_control(seed = 7), "marginal", 2L, 1L)$seed, 7L)
+  expect_identical(.Random.seed, before)
+  drawn <- fit_settings(mmsbm_control(), "marginal", 2L, 1L)$seed
+  expect_false(fit_settings(mmsbm_control(), "marginal", 2L, 1L)$seed == drawn)
+  withr::local_seed(1)
+  expect_identical(fit_settings(mmsbm_control(), "marginal", 2L, 1L)$seed, drawn)
+})
+
+test_that("R CMD check gets two threads at most", {
+  withr::local_options(parallelly.availableCores.methods = "custom",
+                       parallelly.availableCores.custom = function() 8L)
+  withr::with_envvar(c("_R_CHECK_PACKAGE_NAME_" = NA), expect_identical(default_threads(), 8L))
+  withr::with_envvar(c("_R_CHECK_PACKAGE_NAME_" = "x"), expect_identical(default_threads(), 2L))
+})
+
+test_that("an option that has no effect says so", {
+  control <- mmsbm_control(se_sim = 20, seed = 1)
+  expect_message(fit_settings(control, "marginal", 2L, 1L), "se_sim")
+  expect_silent(fit_settings(control, "collapsed", 2L, 1L))
+})
