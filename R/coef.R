@@ -1,0 +1,87 @@
+#' Coefficients, their covariances and confidence intervals
+#'
+#' Everything is on the scale of your own covariates.
+#'
+#' * `DyadCoef` holds the change in the log-odds of a tie per unit of each dyad covariate, given
+#'   the groups in which its two ends act.
+#' * `MonadCoef` is a predictors by groups by states array, on the log scale of the Dirichlet
+#'   parameters. The difference between two groups' coefficients (`"MonadContrast"`) is the
+#'   change in the log-odds of one group against the other, and is usually the number to read.
+#'   What all groups share sets how closely memberships follow the covariates.
+#' * `BlockModel` holds the log-odds of a tie from the row's group to the column's, with every
+#'   dyad covariate at zero.
+#'
+#' `vcov()` and `confint()` need a fit made with `hessian = TRUE`, the default. The intervals are
+#' normal ones. With `method = "collapsed"` they are too narrow, as that estimator's standard
+#' errors treat the groups in which nodes act as known.
+#'
+#' @inheritParams predict.mmsbm
+#' @param param `"All"`, `"MonadCoef"`, `"DyadCoef"` or `"BlockModel"`.
+#' @param parm The parameters to give intervals for: `"All"`, `"DyadCoef"`, `"MonadCoef"`,
+#'   `"BlockModel"` or `"MonadContrast"`, or else names or numbers of the rows that `"All"` gives.
+#' @param level The confidence level.
+#' @param reference The group that `"MonadContrast"` compares the others with, by number or name.
+#' @return `coef()` gives the element named by `param`, or a list of `MonadCoef` and `DyadCoef`.
+#'
+#'   `vcov()` gives its covariance matrix, or a list of those of `MonadCoef`, `DyadCoef` and
+#'   `BlockModel`. Rows are named like `"State 1:Group 2:x"`, by predictor, and like
+#'   `"Group 2:Group 1"` (sender first). The covariances between the three sets are in
+#'   `object$vcov_joint`.
+#'
+#'   `confint()` gives a matrix of lower and upper limits, with a row for each parameter.
+#' @seealso [tidy.mmsbm()] for the same numbers as a data frame.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' coef(fit)
+#' vcov(fit, "DyadCoef")
+#' confint(fit, "MonadContrast")
+#' @export
+coef.mmsbm <- function(object, param = "All", ...) {
+  check_no_dots(...)
+  param <- match_choice(param, c("All", "MonadCoef", "DyadCoef", "BlockModel"))
+  if (param == "All") unclass(object)[c("MonadCoef", "DyadCoef")] else object[[param]]
+}
+
+#' @rdname coef.mmsbm
+#' @importFrom stats vcov
+#' @export
+vcov.mmsbm <- function(object, param = "All", ...) {
+  check_no_dots(...)
+  param <- match_choice(param, c("All", "MonadCoef", "DyadCoef", "BlockModel"))
+  require_standard_errors(object)
+  covariances <- list(
+    MonadCoef = object$vcov_monad, DyadCoef = object$vcov_dyad, BlockModel = object$vcov_blockmodel
+  )
+  if (param == "All") covariances else covariances[[param]]
+}
+
+#' @rdname coef.mmsbm
+#' @export
+confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...) {
+  check_no_dots(...)
+  check_level(level)
+  require_standard_errors(object)
+  rows <- if (rlang::is_string(parm, parameter_sets)) {
+    parameter_table(object, parm, reference)
+  } else {
+    chosen_parameters(object, parm)
+  }
+  limits <- as.matrix(wald_interval(rows$estimate, rows$std.error, level))
+  tails <- format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3)
+  dimnames(limits) <- list(rows$name, paste(tails, "%"))
+  limits
+}
+
+chosen_parameters <- function(fit, parm, call = rlang::caller_env()) {
+  parameters <- if (is.numeric(parm)) parameter_table(fit, "All") else all_parameters(fit)
+  rows <- match(parm, if (is.numeric(parm)) seq_len(nrow(parameters)) else parameters$name)
+  if (anyNA(rows)) {
+    abort_input(c(
+      "The fit has no parameter {.val {parm[is.na(rows)]}}.",
+      i = "Give one of {.or {.val {parameter_sets}}}, or rows of {.code confint(fit)}."
+    ), "dynmmsbm_error_option", call)
+  }
+  parameters[rows, ]
+}

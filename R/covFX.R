@@ -1,0 +1,133 @@
+#' The effect of a node covariate on ties
+#'
+#' Changes a node covariate for every node in every period, and reports how the probability of a
+#' tie changes: on average, and by period, node, dyad, and node and period.
+#'
+#' Both the changed and the unchanged covariates go through the membership regression, as in
+#' [predict.mmsbm()] with `new.data.monad`, so a shift of zero gives exactly zero. The change is
+#' made in the raw column, before the formula's transforms and interactions. A missing number
+#' stays missing. The averages run over all the dyads of the fit, observed or not, and a node's
+#' average over those that it sends or receives.
+#'
+#' The intervals come from the delta method, with the joint covariance of the blockmodel and
+#' both sets of coefficients. They take the periods' state probabilities as known. They need a fit
+#' made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
+#'
+#' @param fm A fit from [mmsbm()].
+#' @param cov The name of a column of `data.monad` that the node formula uses.
+#' @param shift For a numeric column, the amount to add. For a factor, text or logical column,
+#'   the level to set every node to.
+#' @param max.val,min.val A cap and a floor for the shifted values of a numeric column, or
+#'   `FALSE` for none. They apply also to values that lay beyond them before the shift.
+#' @param level The confidence level, or `NULL` to skip the intervals, which is faster.
+#' @return A list of class `"mmsbm_effect"`, of changes in the probability of a tie:
+#'
+#' * `Overall Avg. Effect`, a number.
+#' * `Avg. Effect by Time`, `Avg. Effect by Node`, `Avg. Effect by Dyad`,
+#'   `Avg. Effect Dyad-Time` (one for each row of `fm$dyadic.data`) and
+#'   `Avg. Effect by Node-Time`, named vectors.
+#' * `Intervals`, a list of the data frames `overall`, `time`, `node` and `node_time`, with the
+#'   columns `estimate`, `lower` and `upper`. The limits are `NA` if there are no intervals.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' effect <- covFX(fit, "x", shift = 1, max.val = 10)
+#' effect
+#' effect$Intervals$time
+#' @export
+covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95) {
+  check_fit(fm)
+  if (!is.null(level)) check_level(level)
+  if (!has_standard_errors(fm)) {
+    if (!missing(level) && !is.null(level)) require_standard_errors(fm)
+    level <- NULL
+  }
+  design <- prediction_design(fm)
+  change <- with_user_call(environment(), {
+    change_covariate(fm, design, cov, shift, max.val, min.val)
+  })
+  effects <- dyad_effects(fm, design, change$x, gradient = !is.null(level))
+  structure(effect_elements(fm, design, effects, level), change = change$description,
+            level = level, caveat = standard_error_caveat(fm), class = "mmsbm_effect")
+}
+
+effect_elements <- function(fit, design, effects, level) {
+  used <- which(effects$count > 0)
+  average <- function(group, ids) {
+    means <- group_means(effects$sums[used, , drop = FALSE], group, effects$count[used])
+    data.frame(ids[!duplicated(group), , drop = FALSE], effect_interval(fit, means, level),
+               row.names = NULL)
+  }
+  ids <- node_period_table(fit)[used, ]
+  period <- design$period[used]
+  intervals <- list(
+    overall = average(rep(1L, length(used)), ids[0]), time = average(period, ids["time"]),
+    node = average(ids$node, ids["node"]), node_time = average(used, ids)
+  )
+  list(
+    "Overall Avg. Effect" = intervals$overall$estimate,
+    "Avg. Effect by Time" =
+      rlang::set_names(intervals$time$estimate, colnames(fit$Kappa)[unique(period)]),
+    "Avg. Effect by Node" = sort(rlang::set_names(intervals$node$estimate, intervals$node$node)),
+    "Avg. Effect by Dyad" = average_by_pair(effects$dyad, design, fit$directed),
+    "Avg. Effect Dyad-Time" = effects$dyad,
+    "Avg. Effect by Node-Time" = rlang::set_names(intervals$node_time$estimate, design$label[used]),
+    Intervals = intervals
+  )
+}
+
+# The delta method. Each row of `means` holds an effect, and then its gradient.
+effect_interval <- function(fit, means, level) {
+  estimate <- unname(means[, 1])
+  if (is.null(level)) {
+    return(data.frame(estimate, lower = NA_real_, upper = NA_real_))
+  }
+  gradient <- unname(means[, -1, drop = FALSE])
+  variance <- rowSums((gradient %*% fit$vcov_joint) * gradient)
+  data.frame(estimate, wald_interval(estimate, sqrt(pmax(variance, 0)), level))
+}
+
+# An undirected pair is one pair, in whichever order each period lists it.
+average_by_pair <- function(effect, design, directed) {
+  nodes <- sort_ids(unique(design$node))
+  node <- match(design$node, nodes)
+  first <- node[design$sender]
+  second <- node[design$receiver]
+  code <- if (directed) {
+    pair_code(second, first, length(nodes))
+  } else {
+    pair_code(pmax(first, second), pmin(first, second), length(nodes))
+  }
+  pairs <- sort(unique(code))
+  totals <- rowsum(cbind(effect, 1), match(code, pairs))
+  rlang::set_names(
+    unname(totals[, 1] / totals[, 2]),
+    paste(nodes[(pairs - 1) %/% length(nodes) + 1], nodes[(pairs - 1) %% length(nodes) + 1],
+          sep = "_")
+  )
+}
+
+#' @rdname covFX
+#' @param x A result of `covFX()`.
+#' @param digits The number of significant digits to show.
+#' @param ... Ignored.
+#' @method print mmsbm_effect
+#' @export
+print.mmsbm_effect <- function(x, digits = 3, ...) {
+  level <- attr(x, "level")
+  show <- function(title, rows) {
+    if (is.null(level)) rows[c("lower", "upper")] <- NULL
+    ranked <- rows[order(rows$estimate), , drop = FALSE]
+    ends <- seq_len(nrow(rows)) <= 2 | seq_len(nrow(rows)) > nrow(rows) - 2
+    cat("\n", title, if (!all(ends)) ", lowest and highest", ":\n", sep = "")
+    print(ranked[ends, , drop = FALSE], digits = digits, row.names = FALSE)
+  }
+  cat("Change in the probability of a tie with ", attr(x, "change"), "\n", sep = "")
+  if (!is.null(level)) cat("Intervals: ", format(100 * level), "%\n", sep = "")
+  show("On average", x$Intervals$overall)
+  show("By node", x$Intervals$node)
+  if (nrow(x$Intervals$time) > 1) show("By period", x$Intervals$time)
+  if (!is.null(attr(x, "caveat"))) writeLines(c("", strwrap(attr(x, "caveat"))))
+  invisible(x)
+}

@@ -1,0 +1,76 @@
+#' Fitted values, residuals and the log-likelihood
+#'
+#' The usual accessors of a model. A dyad whose outcome is `NA` has a fitted value, but no
+#' residual, and does not count as an observation.
+#'
+#' `logLik()` sums the log-probability of each observed outcome, at the fitted memberships and
+#' coefficients. Its degrees of freedom count the blockmodel, the coefficients and the
+#' transition probabilities, but not the memberships. With one group it is that of a logistic
+#' regression. With more, the memberships were fitted to the same outcomes, so `AIC()` and
+#' `BIC()` favour too many groups: compare those on dyads that the fit has not seen.
+#'
+#' @inheritParams predict.mmsbm
+#' @param x A fit from [mmsbm()].
+#' @param type The kind of residual, as for [glm()]: `"response"` (the outcome less its fitted
+#'   probability), `"pearson"` or `"deviance"`.
+#' @param which `"dyad"` for the formula of the ties, `"monad"` for that of the memberships.
+#' @return `fitted()` and `residuals()` give a number for each row of `object$dyadic.data`.
+#'   `nobs()` gives the number of observed dyads, `logLik()` an object of class `"logLik"`, and
+#'   `formula()` a formula.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' summary(fitted(fit))
+#' summary(residuals(fit, type = "pearson"))
+#' nobs(fit)
+#' logLik(fit)
+#' formula(fit, "monad")
+#' @export
+fitted.mmsbm <- function(object, ...) {
+  check_no_dots(...)
+  stats::predict(object, type = "response")
+}
+
+#' @rdname fitted.mmsbm
+#' @export
+residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"), ...) {
+  check_no_dots(...)
+  type <- match_choice(type, c("response", "pearson", "deviance"))
+  family <- stats::binomial()
+  outcome <- as.vector(object$Y)
+  probability <- family$linkinv(stats::predict(object, type = "link"))
+  difference <- outcome - probability
+  switch(type,
+    response = difference,
+    pearson = difference / sqrt(family$variance(probability)),
+    deviance = sign(difference) * sqrt(pmax(family$dev.resids(outcome, probability, 1), 0))
+  )
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats nobs
+#' @export
+nobs.mmsbm <- function(object, ...) {
+  sum(!is.na(object$Y))
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats logLik
+#' @export
+logLik.mmsbm <- function(object, ...) {
+  check_no_dots(...)
+  df <- sum(free_cells(object)) + length(object$DyadCoef)
+  # With one group, neither node covariates nor states have any bearing on the ties.
+  if (object$n_blocks > 1) {
+    df <- df + length(object$MonadCoef) + object$n_states * (object$n_states - 1)
+  }
+  structure(object$log_lik, df = df, nobs = nobs(object), class = "logLik")
+}
+
+#' @rdname fitted.mmsbm
+#' @export
+formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
+  which <- match_choice(which, c("dyad", "monad"))
+  x$forms[[paste0("formula.", which)]]
+}

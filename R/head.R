@@ -1,0 +1,57 @@
+#' The top members of each group
+#'
+#' Lists the nodes that belong most to each group, which is often the quickest way to see what
+#' the groups are.
+#'
+#' @inheritParams predict.mmsbm
+#' @param x A fit from [mmsbm()].
+#' @param n How many to list for each group.
+#' @param t The periods to look at, by their values (such as `1950:1990`). By default, all.
+#' @param node `TRUE` ranks nodes, by their mean membership over the periods in which they are
+#'   present. `FALSE` ranks node-periods.
+#' @param t.correct Whether to first subtract from each membership the group's mean in that
+#'   period, so that nodes are compared with those of their own time.
+#' @return A list with a named vector for each group, largest membership first.
+#' @seealso [memberships()] for all of them, with intervals.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' head(fit, n = 3)
+#' head(fit, n = 3, t = 6:9, node = FALSE)
+#' @importFrom utils head
+#' @method head mmsbm
+#' @export
+head.mmsbm <- function(x, n = 6, t = NULL, node = TRUE, t.correct = FALSE, ...) {
+  check_no_dots(...)
+  if (!identical(n, Inf)) check_count(n)
+  check_flag(node)
+  check_flag(t.correct)
+  nodes <- fit_nodes(x)
+  shares <- base::t(x$MixedMembership)
+  if (t.correct) {
+    shares <- shares - group_means(shares, nodes$period)[as.character(nodes$period), , drop = FALSE]
+  }
+  chosen <- if (is.null(t)) TRUE else nodes$period %in% chosen_periods(x, t)
+  shares <- shares[chosen, , drop = FALSE]
+  if (node) shares <- group_means(shares, nodes$node[chosen])
+  lapply(rlang::set_names(seq_len(x$n_blocks), group_names(x)), function(group) {
+    head(sort(rlang::set_names(shares[, group], rownames(shares)), decreasing = TRUE), n)
+  })
+}
+
+# Means of rows by group, in order of first appearance. `size` is how many cases each row sums.
+group_means <- function(values, group, size = rep(1, length(group))) {
+  rowsum(values, group, reorder = FALSE) / as.vector(rowsum(size, group, reorder = FALSE))
+}
+
+chosen_periods <- function(fit, values, call = rlang::caller_env()) {
+  found <- if (is.atomic(values)) match(period_keys(values, fit_periods(fit)), colnames(fit$Kappa))
+  if (length(found) == 0 || anyNA(found)) {
+    abort_input(c(
+      "{.arg t} must hold periods of the fit, which covers {period_span(fit)}.",
+      x = if (anyNA(found)) "Not among them: {list_some(values[is.na(found)])}."
+    ), "dynmmsbm_error_period", call)
+  }
+  found
+}

@@ -1,0 +1,63 @@
+#' Memberships with intervals
+#'
+#' Each node's share in each group, period by period, as a long data frame.
+#'
+#' The fit describes a node-period's membership by a Dirichlet distribution. The estimate is its
+#' mean, and the interval holds the middle `level` of it, at the estimated coefficients. Where
+#' a node is almost surely outside a group, or wholly in it, that distribution is so skewed that
+#' its mean can lie just beyond the interval. Memberships held by `fixed_mm`, and those of a fit
+#' with one group, have intervals of no width.
+#'
+#' With `method = "collapsed"` the intervals are far too narrow.
+#'
+#' @param fit A fit from [mmsbm()]. It needs no standard errors.
+#' @param level The probability that an interval holds.
+#' @return A data frame with a row for each node, period and group, and the columns `node`
+#'   (text), `time`, `group` (a factor), `estimate`, `lower` and `upper`.
+#' @seealso [head.mmsbm()] for the top members of each group.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' subset(memberships(fit), node == "1" & group == "Group 1")
+#' @export
+memberships <- function(fit, level = 0.95) {
+  check_fit(fit)
+  check_level(level)
+  nodes <- node_period_table(fit)
+  column <- as.vector(col(fit$MixedMembership))
+  estimate <- as.vector(fit$MixedMembership)
+  concentration <- unname(fit$MembershipConcentration)[column]
+  data.frame(
+    node = nodes$node[column],
+    time = nodes$time[column],
+    group = gl(fit$n_blocks, 1, length(column), labels = group_names(fit)),
+    estimate = estimate,
+    lower = share_quantile((1 - level) / 2, estimate, concentration),
+    upper = share_quantile((1 + level) / 2, estimate, concentration)
+  )
+}
+
+# The node and period of each column of MixedMembership.
+node_period_table <- function(fit) {
+  nodes <- fit_nodes(fit)
+  data.frame(node = nodes$node, time = fit_periods(fit)[nodes$period])
+}
+
+group_shares <- function(fit) {
+  rowMeans(fit$MixedMembership)
+}
+
+# A quantile of one share of a Dirichlet, which is Beta(c m, c (1 - m)).
+share_quantile <- function(probability, mean, concentration) {
+  spread <- which(concentration < 1e14 & mean > 0 & mean < 1)
+  own <- concentration[spread] * mean[spread]
+  rest <- concentration[spread] * (1 - mean[spread])
+  # With a tiny shape the quantile is closer to 0 or 1 than qbeta() can resolve, and it warns.
+  edge <- 1e-12
+  at_one <- stats::pbeta(1 - edge, own, rest) <= probability
+  inside <- !at_one & stats::pbeta(edge, own, rest) < probability
+  quantile <- as.numeric(at_one)
+  quantile[inside] <- stats::qbeta(probability, own[inside], rest[inside])
+  replace(mean, spread, quantile)
+}

@@ -1,0 +1,65 @@
+#' Predict ties and memberships
+#'
+#' Predicts the fit's own dyads, dyads that were not observed, ties of new nodes, and periods
+#' after the fit. New data pass through the fit's own terms, spline knots, factor levels and
+#' missing-value columns.
+#'
+#' The probability of a tie from \eqn{p} to \eqn{q} is the mixture
+#' \deqn{\sum_g \sum_h \pi_{pg} \pi_{qh} \mathrm{logistic}(B_{gh} + d_{pq} \gamma),}{
+#' sum over g and h of pi_pg pi_qh logistic(B_gh + d_pq gamma),}
+#' at the estimates. Where the memberships \eqn{\pi} come from depends on the data given:
+#'
+#' * Without `new.data.monad`, a node-period of the fit keeps the membership fitted to its ties.
+#'   This is the way to predict unobserved dyads.
+#' * With `new.data.monad`, every membership is the mean that the node covariates imply, so new
+#'   nodes work too. The probability is found for each hidden state, and then averaged over the
+#'   period's state probabilities.
+#' * With `forecast = TRUE`, the state probabilities \eqn{h} periods after the fit are those of
+#'   its last period, times the transition matrix \eqn{h} times.
+#'
+#' @param object A fit from [mmsbm()].
+#' @param new.data.dyad A data frame of dyads, with the ID columns and covariates of the fit's
+#'   `data.dyad`. The outcome is not needed. By default, the dyads of the fit.
+#' @param new.data.monad A data frame of node-periods, with the ID columns and covariates of the
+#'   fit's `data.monad`.
+#' @param forecast Whether the new data may hold periods after the last one of the fit.
+#' @param type `"response"` for the probability of a tie, `"link"` for the log-odds of that
+#'   probability, or `"mm"` for memberships.
+#' @param ... Must be empty.
+#' @return A number for each dyad, in the order of the rows of `new.data.dyad`, or else of
+#'   `object$dyadic.data`. It is `NA` for an empty row, a self-pair, and a row that lacks a
+#'   covariate which was never missing in the fit.
+#'
+#'   For `type = "mm"`, a groups by node-periods matrix with columns named `"node@time"`. It
+#'   covers the node-periods of `new.data.dyad`, or else of `new.data.monad`, or else of the fit.
+#' @seealso [simulate.mmsbm()] to draw networks, [covFX()] for the effect of a node covariate.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' past <- net$dyads$time <= 7
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time",
+#'              net$dyads[past, ], net$nodes, n.blocks = 2, mmsbm.control = list(seed = 1))
+#' head(predict(fit, type = "response"))
+#'
+#' # The last two periods, from their covariates alone
+#' ahead <- predict(fit, net$dyads[!past, ], net$nodes, forecast = TRUE, type = "response")
+#' tapply(ahead, net$dyads$y[!past], mean)
+#' @export
+predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, forecast = FALSE,
+                          type = c("link", "response", "mm"), ...) {
+  check_no_dots(...)
+  check_flag(forecast)
+  type <- match_choice(type, c("link", "response", "mm"))
+  call <- rlang::current_env()
+  design <- if (type == "mm" && is.null(new.data.dyad) && !is.null(new.data.monad)) {
+    node_prediction_design(object, new.data.monad, forecast, call)
+  } else {
+    prediction_design(object, new.data.dyad, new.data.monad, forecast, call)
+  }
+  mixture <- membership_mixture(object, design, from_covariates = !is.null(new.data.monad))
+  if (type == "mm") {
+    membership <- t(sum_of_products(mixture$by_state, columns_at(mixture$weights, TRUE)))
+    dimnames(membership) <- list(rownames(object$MixedMembership), design$label)
+    return(membership)
+  }
+  tie_probability(tie_log_odds_parts(object, design), design, mixture, log_odds = type == "link")
+}

@@ -1,0 +1,97 @@
+#' Simulate networks from a fit
+#'
+#' Draws outcomes for the dyads of a fit, or for new ones. Each network has its own draw of the
+#' hidden states and of every membership. The coefficients stay at their estimates, so the mean
+#' of many networks is `predict(type = "response")`.
+#'
+#' Without `new.data.monad`, a node-period of the fit draws its membership from the distribution
+#' fitted to its ties, the one that [memberships()] summarizes. With `new.data.monad`, it draws
+#' from the Dirichlet distribution that its covariates and the period's state imply. Periods
+#' after the fit need no special argument: their states continue the Markov chain.
+#'
+#' @inheritParams predict.mmsbm
+#' @param nsim The number of networks.
+#' @param seed `NULL` to draw from R's generator as it stands, or a number. A given seed leaves
+#'   the generator as it was.
+#' @return A list of `nsim` vectors of 0 and 1, each with a value for every row of
+#'   `new.data.dyad`, or else of `object$dyadic.data`. It is `NA` where
+#'   [predict.mmsbm()] gives `NA`.
+#' @seealso [simulate_network()] to draw from parameters of your choice.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' sapply(simulate(fit, nsim = 5, seed = 1), mean)
+#' mean(net$dyads$y)
+#' @importFrom stats simulate
+#' @export
+simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
+                           new.data.monad = NULL, ...) {
+  check_no_dots(...)
+  check_count(nsim)
+  design <- prediction_design(object, new.data.dyad, new.data.monad, forecast = TRUE,
+                              call = rlang::current_env())
+  draw <- network_sampler(object, design, from_covariates = !is.null(new.data.monad))
+  draws <- cli::cli_progress_along(seq_len(nsim), "Simulating networks")
+  with_optional_seed(seed, lapply(draws, function(i) draw()))
+}
+
+# A function that returns one draw of every dyad of `design` each time it is called.
+network_sampler <- function(fit, design, from_covariates) {
+  draw_memberships <- membership_sampler(fit, design, from_covariates)
+  parts <- tie_log_odds_parts(fit, design)
+  dyad_odds <- exp(parts$dyad)
+  block_odds <- exp(parts$block)
+  # A tie needs its uniform to fall below the rate of the hottest block. Few do in a sparse
+  # network, and only those dyads need their roles drawn.
+  highest_rate <- 1 - 1 / (1 + max(block_odds) * dyad_odds)
+  no_ties <- ifelse(is.na(design$sender), NA_integer_, 0L)
+  highest_rate[is.na(no_ties)] <- 0
+  function() {
+    memberships <- draw_memberships()
+    uniform <- stats::runif(length(dyad_odds))
+    open <- which(uniform < highest_rate)
+    roles <- cbind(draw_categories(memberships, design$sender[open]),
+                   draw_categories(memberships, design$receiver[open]))
+    ties <- no_ties
+    ties[open] <- uniform[open] < 1 - 1 / (1 + block_odds[roles] * dyad_odds[open])
+    ties
+  }
+}
+
+# A function that returns a draw of the groups x node-periods matrix of memberships.
+membership_sampler <- function(fit, design, from_covariates) {
+  kept <- keeps_fitted_membership(design, from_covariates)
+  fitted <- unname(fit$MixedMembership[, design$fitted[kept], drop = FALSE])
+  concentration <- fit$MembershipConcentration[design$fitted[kept]]
+  log_alpha <- log_dirichlet_parameters(fit, design$x[!kept, , drop = FALSE])
+  function() {
+    memberships <- matrix(0, fit$n_blocks, length(kept))
+    memberships[, kept] <- draw_memberships_around(fitted, concentration)
+    if (!all(kept)) {
+      state <- draw_states(fit, length(design$periods))[design$period[!kept]]
+      scores <- sum_of_products(log_alpha, lapply(seq_along(log_alpha), `==`, state))
+      memberships[, !kept] <- draw_memberships_around(t(softmax_rows(scores)), rowSums(exp(scores)))
+    }
+    memberships
+  }
+}
+
+# Dirichlet draws by their means and concentrations. An infinite concentration gives the mean.
+draw_memberships_around <- function(means, concentration) {
+  free <- is.finite(concentration)
+  if (any(free)) {
+    scale <- rep(pmax(concentration[free], 1e-100), each = nrow(means))
+    means[, free] <- draw_dirichlet(means[, free, drop = FALSE] * scale)
+  }
+  means
+}
+
+draw_states <- function(fit, last_period) {
+  n_fitted <- ncol(fit$Kappa)
+  states <- draw_categories(fit$Kappa)
+  for (period in n_fitted + seq_len(max(last_period - n_fitted, 0))) {
+    states[period] <- draw_categories(t(fit$TransitionKernel), states[period - 1])
+  }
+  states
+}
