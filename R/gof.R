@@ -1,0 +1,144 @@
+#' Goodness of fit
+#'
+#' Simulates networks from a fit, and draws their structure beside that of the observed network.
+#' An observed count outside its interval is a feature that the model does not reproduce.
+#'
+#' Every statistic is counted within each period, among the nodes present in it, and summed over
+#' the periods. An unobserved dyad is a non-tie in the observed and the simulated networks alike.
+#' A fractional outcome is a tie from one half up. Networks are drawn as by [simulate.mmsbm()].
+#'
+#' @section Statistics:
+#' * `"Geodesics"`: pairs, by the length of the shortest path from one node to the other. It is
+#'   `Inf` where there is none.
+#' * `"Degree"`, `"Indegree"`, `"Outdegree"`: nodes, by their number of ties in all, received, and
+#'   sent. The three are the same in an undirected network.
+#' * `"3-Motifs"`: triples of nodes, by the pattern of their ties. There are four patterns in an
+#'   undirected network. The 16 directed ones are named by their numbers of mutual, one-way and
+#'   absent ties, with a letter for down, up, cyclic or transitive.
+#' * `"Dyad Shared Partners"`: pairs, by the number of nodes that lie on a path of two ties from
+#'   the first to the second. `"Edge Shared Partners"` counts only the pairs that are tied.
+#' * `"Incoming K-stars"`: sets of k ties into one node, for k from 1 to 6.
+#'
+#' @param x A fit from [mmsbm()].
+#' @param gof_stat Any of the statistics below, or `"all"`.
+#' @param level The share of the simulated counts that an interval holds.
+#' @param samples The number of networks to simulate.
+#' @param new.data.dyad,new.data.monad Data to check the fit against in place of its own, as in
+#'   [simulate.mmsbm()]. `new.data.dyad` needs the outcome, and rows for non-ties as well as ties.
+#'   It may hold periods after those of the fit.
+#' @inheritParams simulate.mmsbm
+#' @return A ggplot. Its `$data` holds the numbers: a data frame with the `statistic`, its `value`
+#'   (such as a degree), the `observed` count, and the `lower` limit, `median` and `upper` limit
+#'   of the simulated counts.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' check <- gof(fit, c("Indegree", "3-Motifs"), samples = 20, seed = 1)
+#' check
+#' subset(check$data, observed < lower | observed > upper)
+#' @export
+gof <- function(x, ...) {
+  UseMethod("gof")
+}
+
+#' @rdname gof
+#' @export
+gof.mmsbm <- function(x, gof_stat = c("Geodesics", "Degree"), level = 0.95, samples = 50,
+                      new.data.dyad = NULL, new.data.monad = NULL, seed = NULL, ...) {
+  check_no_dots(...)
+  check_level(level)
+  check_count(samples)
+  statistics <- chosen_statistics(gof_stat)
+  design <- prediction_design(x, new.data.dyad, new.data.monad, forecast = TRUE,
+                              call = rlang::current_env())
+  counted <- counted_dyads(design, x$directed, is_new = !is.null(new.data.dyad))
+  measure <- network_measurer(design, counted, x$directed, statistics)
+  draw <- network_sampler(x, design, from_covariates = !is.null(new.data.monad))
+  draws <- cli::cli_progress_along(seq_len(samples), "Simulating networks")
+  simulated <- with_optional_seed(seed, lapply(draws, function(i) measure(draw())))
+  plot_gof(compare_counts(measure(design$y), simulated, level), level)
+}
+
+chosen_statistics <- function(gof_stat, call = rlang::caller_env()) {
+  statistics <- network_statistics()
+  # No choice at all gets the same error as a wrong one.
+  if (length(gof_stat) == 0) gof_stat <- NA
+  chosen <- vapply(gof_stat, match_choice, "", c(names(statistics), "all"), "gof_stat", call)
+  if ("all" %in% chosen) statistics else statistics[unique(chosen)]
+}
+
+# Which rows are part of the network. New data may hold a pair twice, and self-pairs, which have
+# no sender in the design.
+counted_dyads <- function(design, directed, is_new, call = rlang::caller_env()) {
+  counted <- !is.na(design$y) & !is.na(design$sender)
+  if (!any(counted)) {
+    abort_input("{.arg new.data.dyad} must hold observed outcomes to compare with.",
+                "dynmmsbm_error_option", call)
+  }
+  if (is_new) {
+    first <- if (directed) design$sender else pmin(design$sender, design$receiver)
+    second <- if (directed) design$receiver else pmax(design$sender, design$receiver)
+    pair <- (first * as.double(length(design$period)) + second)[counted]
+    y <- design$y[counted]
+    if (any(y != y[match(pair, pair)])) {
+      abort_input("{.arg new.data.dyad} holds a dyad twice, with different outcomes.",
+                  "dynmmsbm_error_option", call)
+    }
+    if (all(y == 1)) {
+      warn_fit(c("Every row of {.arg new.data.dyad} is a tie, so only those pairs are compared.",
+                 i = "If it is an edge list, add rows for the pairs without a tie."))
+    }
+    counted[counted] <- !duplicated(pair)
+  }
+  if (any(design$y > 0 & design$y < 1, na.rm = TRUE)) {
+    inform_input("The outcome has fractions: those from one half up count as ties.")
+  }
+  counted
+}
+
+# A function from a vector of outcomes to its statistics. A node-period with no counted dyad is
+# left out, as it is not known to be an isolate.
+network_measurer <- function(design, counted, directed, statistics) {
+  present <- logical(length(design$period))
+  present[design$sender[counted]] <- TRUE
+  present[design$receiver[counted]] <- TRUE
+  position <- cumsum(present)
+  function(outcome) {
+    ties <- which(outcome >= 0.5)
+    ties <- ties[counted[ties]]
+    graph <- tie_graph(position[design$sender[ties]], position[design$receiver[ties]],
+                       design$period[present], directed)
+    lapply(statistics, function(statistic) statistic(graph))
+  }
+}
+
+compare_counts <- function(observed, simulated, level) {
+  tables <- lapply(names(observed), function(statistic) {
+    counts <- align_counts(lapply(c(list(observed), simulated), `[[`, statistic))
+    limits <- apply(counts[, -1, drop = FALSE], 1, stats::quantile, 0.5 + c(-1, 0, 1) * level / 2)
+    data.frame(
+      statistic = factor(statistic, names(observed)), value = rownames(counts),
+      observed = counts[, 1], lower = limits[1, ], median = limits[2, ], upper = limits[3, ],
+      row.names = NULL
+    )
+  })
+  do.call(rbind, tables)
+}
+
+# A column for each network. Numbered values span those that any of them has.
+align_counts <- function(networks) {
+  values <- unique(unlist(lapply(networks, names)))
+  numbered <- all(is_count_label(values))
+  if (numbered) values <- values[order(as.numeric(values))]
+  counts <- do.call(cbind, lapply(networks, function(counts) counts[values]))
+  counts[is.na(counts)] <- 0
+  rownames(counts) <- values
+  seen <- which(rowSums(counts) > 0)
+  if (numbered && length(seen) > 0) counts[seq(min(seen), max(seen)), , drop = FALSE] else counts
+}
+
+# Triads have names such as "003", which are not numbers.
+is_count_label <- function(labels) {
+  grepl("^(0|[1-9][0-9]*|Inf)$", labels)
+}

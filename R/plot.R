@@ -1,0 +1,102 @@
+#' Pictures of a fit
+#'
+#' Every picture is a ggplot: print it to draw it, add to it with `+`, and save it with
+#' [ggplot2::ggsave()]. `plot()` and `autoplot()` are the same. A group has the same
+#' colour-blind-safe colour in every picture.
+#'
+#' @section Types:
+#' * `"groups"`: the blockmodel as a graph. A group's area is its share of all memberships, and
+#'   the likelier a tie, the heavier its line.
+#' * `"blockmodel"`: the same probabilities as a heat map. Both pictures use a log-odds scale,
+#'   which tells 0.001 from 0.01 as well as 0.1 from 0.5, and hold the dyad covariates at zero.
+#' * `"membership"`: the groups' mean shares over time, or a panel for each `node`, which is blank
+#'   while the node is absent.
+#' * `"effect"`: the result `FX` of [covFX()], with its intervals.
+#' * `"hmm"`: the probability of each hidden state over time.
+#' * `"adjacency"`: the observed ties, averaged over the periods `t`, with each node placed in its
+#'   largest group. Beyond 400 nodes, a cell averages several neighbours.
+#' * `"coefficients"`: estimates with confidence intervals, if the fit has standard errors.
+#' * `"convergence"`: the objective by iteration.
+#'
+#' @param x,object A fit from [mmsbm()].
+#' @param type Which picture to make.
+#' @param FX For `"effect"`, a result of [covFX()].
+#' @param node For `"membership"` and `"effect"`, the nodes to show.
+#' @param t For `"adjacency"`, the periods to show, by their values. By default, all.
+#' @param by For `"effect"`: `"time"`, `"node"`, or `"both"`, which is a panel over time for each
+#'   `node` or, without `node`, a heat map of all. The default is `"node"` for a fit of one
+#'   period, and otherwise `"both"` if `node` is given and `"time"` if not.
+#' @param param For `"coefficients"`, any of `"DyadCoef"`, `"MonadCoef"` and `"MonadContrast"`, as
+#'   in [tidy.mmsbm()]. The default is the first two.
+#' @param level For `"coefficients"`, the confidence level.
+#' @param group.names A name for each group, in their order, to replace "Group 1" and so on.
+#' @param ... Must be empty.
+#' @return A ggplot.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' plot(fit, "blockmodel", group.names = c("Hawks", "Doves"))
+#' plot(fit, "membership", node = 1:4)
+#' plot(fit, "effect", FX = covFX(fit, "x", shift = 1), by = "node")
+#' plot(fit, "adjacency", t = 9) + ggplot2::labs(title = "The last period")
+#' @importFrom rlang .data
+#' @method plot mmsbm
+#' @export
+plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by = NULL,
+                       param = NULL, level = 0.95, group.names = NULL, ...) {
+  check_no_dots(...)
+  type <- match_choice(type, names(picture_arguments))
+  check_picture_arguments(type, list(FX = FX, node = node, t = t, by = by, param = param))
+  check_level(level)
+  groups <- group_key(x, group.names)
+  call <- rlang::current_env()
+  switch(type,
+    groups = plot_group_graph(x, groups),
+    blockmodel = plot_blockmodel(x, groups),
+    membership = plot_membership(x, groups, node, call),
+    effect = plot_effect(x, FX, node, by, call),
+    hmm = plot_states(x),
+    adjacency = plot_adjacency(x, groups, t, call),
+    coefficients = plot_coefficients(x, groups, param, level, call),
+    convergence = plot_convergence(x)
+  )
+}
+
+#' @importFrom ggplot2 autoplot
+#' @export
+ggplot2::autoplot
+
+#' @rdname plot.mmsbm
+#' @method autoplot mmsbm
+#' @export
+autoplot.mmsbm <- function(object, ...) {
+  plot.mmsbm(object, ...)
+}
+
+# The arguments that select what each picture shows.
+picture_arguments <- list(
+  groups = NULL, blockmodel = NULL, membership = "node", effect = c("FX", "node", "by"),
+  hmm = NULL, adjacency = "t", coefficients = "param", convergence = NULL
+)
+
+# Ignored in silence, a selection would make a picture of everything pass for one of a part.
+check_picture_arguments <- function(type, arguments) {
+  unused <- setdiff(names(Filter(Negate(is.null), arguments)), picture_arguments[[type]])
+  if (length(unused) > 0) {
+    warn_fit("The picture {.val {type}} does not use {.arg {unused}}.", "dynmmsbm_warning_unused")
+  }
+}
+
+# The user's `node` as the fit spells it.
+chosen_nodes <- function(node, known, call) {
+  keys <- if (is.atomic(node)) unique(id_keys(node))
+  unknown <- setdiff(keys, known)
+  if (length(keys) == 0 || length(unknown) > 0) {
+    abort_input(c(
+      "{.arg node} must hold nodes of the fit, such as {.val {known[1]}}.",
+      x = if (length(unknown) > 0) "Not among them: {.val {unknown}}."
+    ), "dynmmsbm_error_option", call)
+  }
+  keys
+}
