@@ -1,0 +1,109 @@
+# The call into the Rust core, and the settings that depend on the estimator and the data.
+
+#' @useDynLib dynmmsbm, .registration = TRUE
+NULL
+
+# Chosen by the studies in bench/, and listed in ?mmsbm_estimators.
+estimator_defaults <- list(
+  marginal = list(nstart = 5L, vi_iter = 3000L, conv_tol = 1e-3),
+  collapsed = list(nstart = 3L, vi_iter = 3000L, conv_tol = 1e-3),
+  stochastic = list(nstart = 3L, vi_iter = 3000L, conv_tol = 1e-4)
+)
+
+# The brief run of each start: its most iterations, and the tolerance that may end it sooner.
+warm_ups <- list(
+  marginal = list(warm_up = 40L, warm_up_tol = 1e-2),
+  collapsed = list(warm_up = 12L, warm_up_tol = 1e-2)
+)
+
+# Past this many dyads the collapsed estimator takes stochastic steps, unless told otherwise.
+stochastic_dyads <- 2e7
+
+resolve_settings <- function(settings, n_dyads) {
+  is_collapsed <- settings$method == "collapsed"
+  settings$svi <- is_collapsed && (settings$svi %||% (n_dyads > stochastic_dyads))
+  settings$init_gibbs <- settings$init_gibbs %||% FALSE
+  defaults <- estimator_defaults[[if (settings$svi) "stochastic" else settings$method]]
+  for (option in names(defaults)) {
+    settings[[option]] <- settings[[option]] %||% defaults[[option]]
+  }
+  settings
+}
+
+# Adds what the core needs and the user cannot set.
+core_settings <- function(settings) {
+  brief <- warm_ups[[settings$method]]
+  brief$warm_up <- min(brief$warm_up, ceiling(settings$vi_iter / 2))
+  c(unclass(settings), brief)
+}
+
+run_core <- function(design, priors, start, settings) {
+  settings <- resolve_settings(settings, length(design$y))
+  watcher <- new_watcher(isTRUE(settings$verbose))
+  on.exit(watcher$close())
+  result <- .Call(
+    "wrap__core_fit", design, priors, as.list(start), core_settings(settings), watcher$report,
+    PACKAGE = "dynmmsbm"
+  )
+  if (isTRUE(result$interrupted)) {
+    watcher$resignal()
+  }
+  check_core_result(result)
+  c(
+    shape_estimate(result$estimate, design, settings),
+    list(
+      vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
+      objective = result$objective,
+      iterations = length(result$objective),
+      converged = result$converged,
+      log_lik = result$log_lik,
+      settings = settings,
+      evidence = result[c("start_objectives", "start_agreement", "definite")]
+    )
+  )
+}
+
+# `vi_iter` plain passes with their objectives and seconds, for tests and benchmarks.
+run_passes <- function(design, priors, start, settings) {
+  settings <- core_settings(resolve_settings(settings, length(design$y)))
+  result <- .Call(
+    "wrap__core_passes", design, priors, as.list(start), settings,
+    PACKAGE = "dynmmsbm"
+  )
+  check_core_result(result)
+  c(shape_estimate(result$estimate, design, settings), result[c("objective", "seconds")])
+}
+
+check_core_result <- function(result) {
+  if (!is.null(result$error)) {
+    abort_input("The fit failed: {result$error}.", "dynmmsbm_error_core", call = NULL)
+  }
+}
+
+shape_estimate <- function(estimate, design, settings) {
+  k <- settings$n_blocks
+  m <- settings$n_states
+  sizes <- c(block = k^2, gamma = ncol(design$d), beta = ncol(design$x) * k * m)
+  parts <- split(estimate$parameters, rep(factor(names(sizes)), sizes))
+  list(
+    block = matrix(parts$block, k),
+    gamma = parts$gamma,
+    beta = array(parts$beta, c(ncol(design$x), k, m)),
+    kappa = matrix(estimate$kappa, m),
+    transition = matrix(estimate$transition, m),
+    membership = matrix(estimate$membership, k),
+    concentration = estimate$concentration
+  )
+}
+
+# The core's peak memory, roughly. Tiles are about a tenth empty.
+core_bytes <- function(n_dyads, n_node_periods, n_dyad_columns, n_blocks, n_states, method) {
+  per_dyad <- 1.1 * (4 * (3 + n_dyad_columns) + 9) + 28
+  per_membership <- 8 * (10 + 30 * n_states)
+  if (method == "collapsed") {
+    # Both roles of each dyad, for the best start so far and for the one that is running.
+    per_dyad <- per_dyad + 1.1 * 16 * n_blocks
+    per_membership <- 8 * 12
+  }
+  as.numeric(n_dyads) * per_dyad + as.numeric(n_node_periods) * n_blocks * per_membership
+}

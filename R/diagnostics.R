@@ -1,0 +1,152 @@
+# What went well or badly in a fit, kept in it and put in plain words.
+
+#' Diagnostics of a fit
+#'
+#' Every fit keeps a list `diagnostics`, and `print()` shows what it says. Only a failure to
+#' converge and a curvature that is not positive definite also raise a warning.
+#'
+#' @section Elements:
+#' * `converged`, `iterations`: whether the stopping rule was met, and after how many iterations.
+#' * `starts`: a data frame with a row for each start. `objective` is where its brief run ended.
+#'   `agreement` is the mean share of membership that it had in common with the best start, with
+#'   labels matched. A start *agrees* when that is at least 0.85. When no other start does, the
+#'   fit may be a local optimum: raise `nstart`, or compare seeds by `LowerBound`.
+#' * `empty_groups`: groups whose memberships add up to less than 1% of an even share, or to less
+#'   than half a node. Their coefficients reflect the prior. Lower `n.blocks`.
+#' * `alike_groups`: a matrix with a row for each pair of groups whose probabilities of a tie, to
+#'   and from every group that is not empty, are within 0.25 of each other in log-odds. The data
+#'   cannot tell who belongs to which. Lower `n.blocks`.
+#' * `empty_states`: states that hold less than half a period. Lower `n.hmmstates`.
+#' * `alike_states`: pairs of states whose expected memberships differ by less than 0.05 on
+#'   average, and whose concentrations typically differ by less than a factor of two. Which period
+#'   is in which then means little. Lower `n.hmmstates`.
+#' * `concentration`: the median over node-periods of the Dirichlet's total, \eqn{\sum_k
+#'   \alpha_k}. `runaway` is `TRUE` when it is above 100: memberships are then all but a function
+#'   of the covariates. This is usual for `method = "collapsed"`; see [mmsbm_estimators].
+#' * `positive_definite`: whether the curvature at the estimate is that of a maximum; `NA` with
+#'   `hessian = FALSE`. If not, the directions concerned get the prior's variance, and no standard
+#'   error of the fit should be trusted.
+#'
+#' @name mmsbm_diagnostics
+#' @examples
+#' network <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
+#'   n.blocks = 2, mmsbm.control = list(seed = 1, threads = 2)
+#' )
+#' fit$diagnostics$starts
+NULL
+
+agreeing_start <- 0.85
+runaway_concentration <- 100
+
+diagnose_fit <- function(fit, evidence) {
+  sizes <- rowSums(fit$MixedMembership)
+  groups <- unname(which(sizes >= max(0.5, 0.01 * mean(sizes))))
+  states <- unname(which(rowSums(fit$Kappa) >= 0.5))
+  nodes <- prediction_design(fit)
+  alphas <- lapply(seq_len(fit$n_states), function(m) {
+    exp(pmin(pmax(nodes$x %*% matrix(fit$MonadCoef[, , m], ncol = fit$n_blocks), -20), 20))
+  })
+  totals <- vapply(alphas, rowSums, numeric(nrow(nodes$x)))
+  concentration <- stats::median(exp(rowSums(log(totals) * t(fit$Kappa)[nodes$period, ])))
+  diagnostics <- list(
+    converged = fit$converged,
+    iterations = fit$niter,
+    starts = data.frame(
+      objective = evidence$start_objectives, agreement = evidence$start_agreement
+    ),
+    empty_groups = setdiff(seq_len(fit$n_blocks), groups),
+    alike_groups = pairs_where(groups, function(g, h) groups_alike(fit$BlockModel, groups, g, h)),
+    empty_states = setdiff(seq_len(fit$n_states), states),
+    alike_states = pairs_where(states, function(m, n) states_alike(alphas[[m]], alphas[[n]])),
+    concentration = concentration,
+    runaway = fit$n_blocks > 1 && concentration > runaway_concentration,
+    positive_definite = evidence$definite %||% NA
+  )
+  warn_of_diagnostics(diagnostics)
+  diagnostics
+}
+
+pairs_where <- function(members, is_alike) {
+  if (length(members) < 2) {
+    return(matrix(integer(), 0, 2))
+  }
+  pairs <- t(utils::combn(members, 2))
+  pairs[mapply(is_alike, pairs[, 1], pairs[, 2]), , drop = FALSE]
+}
+
+groups_alike <- function(block, others, g, h) {
+  max(abs(c(block[g, others] - block[h, others], block[others, g] - block[others, h]))) < 0.25
+}
+
+states_alike <- function(first, second) {
+  apart <- rowSums(abs(first / rowSums(first) - second / rowSums(second))) / 2
+  mean(apart) < 0.05 && stats::median(abs(log(rowSums(first) / rowSums(second)))) < log(2)
+}
+
+warn_of_diagnostics <- function(diagnostics) {
+  more <- c(i = "See {.code ?mmsbm_diagnostics}.")
+  if (!diagnostics$converged) {
+    warn_fit(c(convergence_message(diagnostics), more), "dynmmsbm_warning_convergence")
+  } else if (isFALSE(diagnostics$positive_definite)) {
+    warn_fit(c(curvature_message, more), "dynmmsbm_warning_curvature")
+  }
+}
+
+curvature_message <- paste(
+  "The curvature is not positive definite, so do not trust the standard errors.",
+  "Lower `conv_tol`, or fit fewer groups or states."
+)
+
+convergence_message <- function(diagnostics) {
+  count <- cli::pluralize("{diagnostics$iterations} iteration{?s}")
+  if (diagnostics$converged) {
+    return(paste0("Converged after ", count, "."))
+  }
+  paste0(
+    "The fit did not converge in ", count, ". ",
+    "Raise `vi_iter` in `mmsbm.control`, or fit fewer groups or states."
+  )
+}
+
+starts_message <- function(starts) {
+  if (nrow(starts) < 2) {
+    return(NULL)
+  }
+  n_agreeing <- sum(starts$agreement >= agreeing_start)
+  if (n_agreeing > 1) {
+    return(paste(n_agreeing, "of", nrow(starts), "starts found this structure."))
+  }
+  paste("Only 1 of", nrow(starts), "starts found this structure. Raise `nstart`, or compare seeds.")
+}
+
+surplus_message <- function(what, empty, alike, option) {
+  findings <- c(
+    if (length(empty) > 0) paste0("Empty ", what, ": ", toString(empty), "."),
+    if (nrow(alike) > 0) {
+      pairs <- paste(alike[, 1], "and", alike[, 2])
+      paste0("Indistinguishable ", what, ": ", toString(pairs, width = 60), ".")
+    }
+  )
+  if (length(findings) > 0) paste(c(findings, paste0("Lower `", option, "`.")), collapse = " ")
+}
+
+runaway_message <- function(concentration, method) {
+  paste0(
+    "The concentration ran away (median ", format(signif(concentration, 2), big.mark = ","),
+    "): memberships follow the covariates alone. ",
+    if (method == "collapsed") "Try `method = \"marginal\"`." else "Try fewer groups."
+  )
+}
+
+format_diagnostics <- function(fit) {
+  found <- fit$diagnostics
+  c(
+    convergence_message(found),
+    starts_message(found$starts),
+    surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks"),
+    surplus_message("states", found$empty_states, found$alike_states, "n.hmmstates"),
+    if (found$runaway) runaway_message(found$concentration, fit$method),
+    if (isFALSE(found$positive_definite)) curvature_message
+  )
+}

@@ -1,0 +1,53 @@
+//! Writes the core's results as R lists of flat vectors, each in R's order.
+
+use dynmmsbm_core::{transition_matrix, Estimate, Fit, Layout, Problem};
+use extendr_api::prelude::{list, List, Robj};
+use ndarray::ArrayView2;
+use std::time::Duration;
+
+fn by_column(matrix: ArrayView2<f64>) -> Vec<f64> {
+    matrix.t().iter().copied().collect()
+}
+
+/// The place among the parameters of each cell of B by column, and then of γ and β.
+fn reported_order(layout: &Layout) -> Vec<usize> {
+    let k = layout.n_groups;
+    let cells = (0..k * k).map(|index| layout.cell(index % k, index / k));
+    cells.chain(layout.n_cells()..layout.n_parameters()).collect()
+}
+
+fn estimate(problem: &Problem, estimate: &Estimate) -> List {
+    let order = reported_order(&problem.layout);
+    let transition = transition_matrix(estimate.transition_counts.view(), problem.priors.eta);
+    list!(
+        parameters = order.iter().map(|&index| estimate.parameters[index]).collect::<Vec<_>>(),
+        kappa = by_column(estimate.kappa.t()),
+        transition = by_column(transition.view()),
+        membership = by_column(estimate.membership.view()),
+        concentration = estimate.concentration.to_vec()
+    )
+}
+
+pub fn fit(problem: &Problem, fit: &Fit) -> List {
+    let order = reported_order(&problem.layout);
+    let vcov = fit.uncertainty.as_ref().map_or(Robj::from(()), |uncertainty| {
+        let column = |&j: &usize| order.iter().map(move |&i| uncertainty.covariance[[i, j]]);
+        order.iter().flat_map(column).collect::<Vec<_>>().into()
+    });
+    list!(
+        estimate = estimate(problem, &fit.estimate),
+        vcov = vcov,
+        objective = fit.trace.clone(),
+        converged = fit.converged,
+        log_lik = fit.log_likelihood,
+        start_objectives = fit.race.objectives.clone(),
+        start_agreement = fit.race.agreement.clone(),
+        definite = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.is_definite)
+    )
+}
+
+pub fn passes(problem: &Problem, reached: &Estimate, passes: &[(f64, Duration)]) -> List {
+    let (objective, seconds): (Vec<f64>, Vec<f64>) =
+        passes.iter().map(|(objective, duration)| (*objective, duration.as_secs_f64())).unzip();
+    list!(estimate = estimate(problem, reached), objective = objective, seconds = seconds)
+}

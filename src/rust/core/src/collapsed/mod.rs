@@ -1,0 +1,171 @@
+//! The published estimator: collapsed variational EM, with explicit roles for every dyad.
+
+mod momentum;
+mod roles;
+mod states;
+pub mod stochastic;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod uncertainty;
+
+use crate::error::Result;
+use crate::estimator::{Estimator, Step, Window};
+use crate::linalg::{largest_magnitude, Curvature};
+use crate::model::{chain, Estimate, Model};
+use crate::network::tiles::{Chunk, Pack};
+use crate::parallel::ordered_sum;
+use momentum::Momentum;
+use ndarray::{s, Array1, Array2, ArrayView2};
+use rayon::prelude::*;
+use sweep::Sweep;
+
+/// The curvature is gathered anew once the parameters have moved this far.
+const CURVATURE_RANGE: f64 = 0.2;
+
+pub struct Collapsed<'a> {
+    model: Model<'a>,
+    parameters: Array1<f64>,
+    kappa: Array2<f64>,
+    transition_counts: Array2<f64>,
+    /// For each period and chunk: φ and ψ, tile by tile.
+    roles: Vec<Vec<Vec<Pack>>>,
+    /// For each period: groups × nodes.
+    counts: Vec<Array2<f64>>,
+    curvatures: Vec<Curvature>,
+    moved_since_curvature: f64,
+    momentum: Momentum,
+    changes: Window,
+}
+
+fn starting_roles(chunk: &Chunk, membership: ArrayView2<f64>) -> Vec<Pack> {
+    let mut roles = Vec::with_capacity(chunk.tiles.len() * 2 * membership.nrows());
+    for ends in chunk.tiles.iter().flat_map(|tile| [tile.senders, tile.receivers]) {
+        let shares = |row: ndarray::ArrayView1<f64>| {
+            Pack(ends.map(|i| row.get(i as usize).map_or(0.0, |&m| m as f32)))
+        };
+        roles.extend(membership.rows().into_iter().map(shares));
+    }
+    roles
+}
+
+impl Collapsed<'_> {
+    /// Updates all roles, then the states, and takes a Newton step in the parameters. Returns
+    /// the objective before that step, and its gradient.
+    fn sweep(&mut self, with_information: bool) -> Result<(f64, Array1<f64>)> {
+        let model = &self.model;
+        let sweep = Sweep::new(model, self.parameters.view(), self.kappa.view(), with_information);
+        let mut evidence = Array2::zeros(self.kappa.dim());
+        let periods =
+            self.roles.iter_mut().zip(&mut self.counts).zip(evidence.rows_mut()).enumerate();
+        let totals = ordered_sum(periods, |(t, ((roles, counts), mut evidence))| {
+            let (alphas, chunks) = (sweep.alphas(t), &model.network.periods[t].chunks);
+            let (new_counts, dyads) =
+                sweep.update_roles(t, (chunks, roles), counts.view(), &alphas)?;
+            *counts = new_counts;
+            sweep.pin(t, counts);
+            let (by_state, nodes) = sweep.score_nodes(t, counts.view(), &alphas);
+            evidence.assign(&by_state);
+            Ok((dyads, nodes))
+        })?;
+        let eta = model.priors.eta;
+        states::update(&mut self.kappa, &mut self.transition_counts, evidence.view(), eta);
+        let objective = totals.0.objective
+            + states::objective(
+                self.kappa.view(),
+                self.transition_counts.view(),
+                evidence.view(),
+                eta,
+            )
+            + model.priors.log_density(self.parameters.view());
+        if let Some(curvatures) = sweep::curvatures(model, &totals) {
+            (self.curvatures, self.moved_since_curvature) = (curvatures, 0.0);
+        }
+        let gradient = sweep::gradient(model, self.parameters.view(), &totals);
+        self.parameters += &sweep::newton_step(model, &self.curvatures, gradient.clone());
+        Ok((objective, gradient))
+    }
+}
+
+impl<'a> Estimator<'a> for Collapsed<'a> {
+    fn new(model: Model<'a>, start: &Estimate) -> Result<Self> {
+        let by_period = model.network.periods.par_iter().map(|period| {
+            model.monitor.check()?;
+            let membership = start.membership.slice(s![.., period.nodes.clone()]);
+            let roles =
+                period.chunks.iter().map(|chunk| starting_roles(chunk, membership)).collect();
+            Ok((roles, &membership * &period.n_dyads))
+        });
+        let (roles, counts) = by_period.collect::<Result<_>>()?;
+        Ok(Self {
+            model,
+            parameters: start.parameters.clone(),
+            kappa: start.kappa.clone(),
+            transition_counts: start.transition_counts.clone(),
+            roles,
+            counts,
+            curvatures: Vec::new(),
+            moved_since_curvature: f64::INFINITY,
+            momentum: Momentum::default(),
+            changes: Window::default(),
+        })
+    }
+
+    fn split_states(self, model: Model<'a>, kappa: Array2<f64>) -> Result<Self> {
+        let mut parameters = model.in_every_state(self.parameters.view());
+        // The states hold still until each β has met its own periods: alike, they would merge.
+        const SETTLING_STEPS: usize = 3;
+        for _ in 0..SETTLING_STEPS {
+            let sweep = Sweep::new(&model, parameters.view(), kappa.view(), true);
+            let nodes = ordered_sum(self.counts.iter().enumerate(), |(t, counts)| {
+                Ok(sweep.score_nodes(t, counts.view(), &sweep.alphas(t)).1)
+            })?;
+            let size = model.layout.n_dyadic();
+            let (gradient, information) = (Array1::zeros(size), Some(Array2::zeros((size, size))));
+            let totals = (roles::DyadTotals { objective: 0.0, gradient, information }, nodes);
+            let mut gradient = sweep::gradient(&model, parameters.view(), &totals);
+            gradient.slice_mut(s![..size]).fill(0.0);
+            parameters += &sweep::newton_step(
+                &model,
+                &sweep::curvatures(&model, &totals).unwrap_or_default(),
+                gradient,
+            );
+        }
+        Ok(Self {
+            model,
+            parameters,
+            transition_counts: chain::independent_counts(kappa.view()),
+            kappa,
+            moved_since_curvature: f64::INFINITY,
+            momentum: Momentum::default(),
+            changes: Window::default(),
+            ..self
+        })
+    }
+
+    fn pass(&mut self) -> Result<f64> {
+        Ok(self.sweep(true)?.0)
+    }
+
+    fn step(&mut self, tolerance: f64) -> Result<Step> {
+        let before = self.parameters.clone();
+        let (objective, gradient) = self.sweep(self.moved_since_curvature > CURVATURE_RANGE)?;
+        self.momentum.carry(&mut self.parameters, &mut self.counts, gradient.view());
+        let change = largest_magnitude(&(&self.parameters - &before));
+        self.moved_since_curvature += change;
+        // One small step proves little, since momentum starts again from rest.
+        self.changes.push(change);
+        Ok(Step { objective, converged: self.changes.largest() < tolerance })
+    }
+
+    fn estimate(&self) -> Estimate {
+        let states = (self.kappa.view(), self.transition_counts.view());
+        Estimate::from_posteriors(&self.model, self.parameters.view(), states, |t, m| {
+            self.model.alpha(self.parameters.view(), t, m) + &self.counts[t]
+        })
+    }
+
+    fn uncertainty(&mut self, settings: &crate::Settings) -> Result<crate::estimator::Uncertainty> {
+        self.simulated_uncertainty(settings.n_draws, settings.seed)
+    }
+}

@@ -1,0 +1,214 @@
+//! The pass over the dyads: new roles, their counts, and the derivatives in B and γ.
+
+use crate::model::layout::{cell, n_cells};
+use crate::model::likelihood::TieModel;
+use crate::network::ends::{NodeSums, NodeTable};
+use crate::network::tiles::{Chunk, Pack, COVARIATES, LANES};
+use crate::parallel::Merge;
+use crate::vector::{GroupKernel, Lanes, Real, Sums};
+use ndarray::{s, Array1, Array2};
+
+/// No role is less likely than e to this, against the likeliest: it keeps floats normal.
+const LOWEST_LOG_ROLE: f64 = -40.0;
+
+/// What some dyads add to the objective, and to its derivatives in (B, γ).
+pub struct DyadTotals {
+    pub objective: f64,
+    pub gradient: Array1<f64>,
+    pub information: Option<Array2<f64>>,
+}
+
+impl Merge for DyadTotals {
+    fn merge(&mut self, other: Self) {
+        self.objective += other.objective;
+        self.gradient.merge(other.gradient);
+        self.information.merge(other.information);
+    }
+}
+
+pub struct RoleUpdate<'a> {
+    pub chunk: &'a Chunk,
+    /// For each tile, φ and then ψ by group.
+    pub roles: &'a mut [Pack],
+    /// The counts by group; then α by group, for each state in `kappa`.
+    pub nodes: &'a NodeTable,
+    pub kappa: &'a [f32],
+    pub ties: &'a TieModel,
+    pub with_information: bool,
+}
+
+impl GroupKernel for RoleUpdate<'_> {
+    /// The new counts, as groups × nodes, and the totals.
+    type Output = (Array2<f64>, DyadTotals);
+
+    #[inline(always)]
+    fn run<V: Lanes<f32>, const CAP: usize, const DIRECTED: bool>(
+        self,
+        zero: V,
+        k: usize,
+    ) -> Self::Output {
+        let n_cells = n_cells(k, DIRECTED);
+        let p = self.chunk.width - COVARIATES;
+        let mut counts = NodeSums::new(zero, k, self.nodes.n_nodes);
+        let mut sums = Sums::new(zero, 1 + n_cells + p);
+        let mut second =
+            Sums::new(zero, if self.with_information { n_cells * (1 + p) + p * p } else { 0 });
+        let mut scratch = [[[zero; CAP]; CAP]; 3];
+        let [log_likelihood, residual, variance] = &mut scratch;
+        let log_likelihood = &mut log_likelihood.as_flattened_mut()[..n_cells];
+        let residual = &mut residual.as_flattened_mut()[..n_cells];
+        let variance = &mut variance.as_flattened_mut()[..n_cells];
+        let (log_odds, odds) = (&self.ties.log_odds[..n_cells], &self.ties.odds[..n_cells]);
+
+        for ((tile, columns), roles) in self.chunk.iter().zip(self.roles.chunks_exact_mut(2 * k)) {
+            counts.enter(tile);
+            for lane in (0..LANES).step_by(V::WIDTH) {
+                let dyad = self.ties.observe(zero, columns, lane);
+                for c in 0..n_cells {
+                    let cell = dyad.log_likelihood(zero.splat(log_odds[c]), zero.splat(odds[c]));
+                    (log_likelihood[c], residual[c], variance[c]) =
+                        (cell.value, cell.residual, cell.variance);
+                }
+
+                // Σ_m κ_m log(α + C′), at the sender and at the receiver.
+                let (mut phi, mut psi, mut old_psi) = ([zero; CAP], [zero; CAP], [zero; CAP]);
+                let (mut others_p, mut others_q) = ([zero; CAP], [zero; CAP]);
+                for g in 0..k {
+                    let [count_p, count_q] = self.nodes.gather(zero, g, tile, lane);
+                    old_psi[g] = zero.load(&roles[k + g].0[lane..]);
+                    others_p[g] = (count_p - zero.load(&roles[g].0[lane..])).at_least(zero);
+                    others_q[g] = (count_q - old_psi[g]).at_least(zero);
+                }
+                for (m, &kappa) in self.kappa.iter().enumerate() {
+                    for g in 0..k {
+                        let [alpha_p, alpha_q] =
+                            self.nodes.gather(zero, (m + 1) * k + g, tile, lane);
+                        phi[g] = (alpha_p + others_p[g]).ln().mul_add(zero.splat(kappa), phi[g]);
+                        psi[g] = (alpha_q + others_q[g]).ln().mul_add(zero.splat(kappa), psi[g]);
+                    }
+                }
+
+                for h in 0..k {
+                    for g in 0..k {
+                        phi[g] =
+                            old_psi[h].mul_add(log_likelihood[cell(k, DIRECTED, g, h)], phi[g]);
+                    }
+                }
+                let mut objective = normalize(&mut phi[..k]);
+                let mut fit = [zero; CAP];
+                for g in 0..k {
+                    for h in 0..k {
+                        fit[h] = phi[g].mul_add(log_likelihood[cell(k, DIRECTED, g, h)], fit[h]);
+                    }
+                }
+                for h in 0..k {
+                    psi[h] = psi[h] + fit[h];
+                }
+                objective = objective + normalize(&mut psi[..k]);
+                for g in 0..k {
+                    phi[g].store(&mut roles[g].0[lane..]);
+                    psi[g].store(&mut roles[k + g].0[lane..]);
+                    objective = psi[g].mul_add(fit[g], objective);
+                    phi[g] = phi[g] * dyad.weight;
+                    counts.add(g, tile, lane, [phi[g], psi[g] * dyad.weight]);
+                }
+
+                let (total, gradient) = sums.partial.split_at_mut(1);
+                let (by_cell, by_covariate) = gradient.split_at_mut(n_cells);
+                total[0] = objective.mul_add(dyad.weight, total[0]);
+                let mut by_sender = [zero; CAP];
+                for g in 0..k {
+                    for h in if DIRECTED { 0 } else { g }..k {
+                        let c = cell(k, DIRECTED, g, h);
+                        let mirrored = !DIRECTED && h != g;
+                        let share = if mirrored {
+                            phi[g].mul_add(psi[h], phi[h] * psi[g])
+                        } else {
+                            phi[g] * psi[h]
+                        };
+                        by_cell[c] = share.mul_add(residual[c], by_cell[c]);
+                        by_sender[g] = share.mul_add(residual[c], by_sender[g]);
+                        variance[c] = variance[c] * share;
+                    }
+                }
+                let mut slope = zero;
+                for &part in &by_sender[..k] {
+                    slope = slope + part;
+                }
+                for (sum, column) in by_covariate.iter_mut().zip(&columns[COVARIATES..]) {
+                    *sum = zero.load(&column.0[lane..]).mul_add(slope, *sum);
+                }
+                sums.end_term();
+                if self.with_information {
+                    add_information(&mut second.partial, variance, &columns[COVARIATES..], lane);
+                    second.end_term();
+                }
+            }
+        }
+        let (sums, second) = (sums.finish(), second.finish());
+        let information = self.with_information.then(|| unpack_information(&second, n_cells, p));
+        let totals = DyadTotals {
+            objective: sums[0],
+            gradient: sums.slice(s![1..]).to_owned(),
+            information,
+        };
+        (counts.finish(), totals)
+    }
+}
+
+/// Turns log weights into probabilities, and returns their entropy.
+#[inline(always)]
+fn normalize<V: Real>(weights: &mut [V]) -> V {
+    let zero = weights[0].constant(0.0);
+    let mut top = weights[0];
+    for &weight in &weights[1..] {
+        top = top.at_least(weight);
+    }
+    let (mut total, mut mean_log) = (zero, zero);
+    for weight in weights.iter_mut() {
+        let log = (*weight - top).at_least(zero.constant(LOWEST_LOG_ROLE));
+        *weight = log.exp();
+        total = total + *weight;
+        mean_log = weight.mul_add(log, mean_log);
+    }
+    let inverse = zero.constant(1.0) / total;
+    for weight in weights.iter_mut() {
+        *weight = *weight * inverse;
+    }
+    total.ln() - mean_log * inverse
+}
+
+/// Sums B's diagonal; then, for each covariate, its row against B and against the covariates.
+#[inline(always)]
+fn add_information<V: Lanes<f32>>(
+    sums: &mut [V],
+    variance: &[V],
+    covariates: &[Pack],
+    lane: usize,
+) {
+    let (diagonal, rows) = sums.split_at_mut(variance.len());
+    let mut total = variance[0].constant(0.0);
+    for (sum, &variance) in diagonal.iter_mut().zip(variance) {
+        *sum = *sum + variance;
+        total = total + variance;
+    }
+    for (j, row) in rows.chunks_exact_mut(variance.len() + covariates.len()).enumerate() {
+        let covariate = total.load(&covariates[j].0[lane..]);
+        let (by_cell, by_covariate) = row.split_at_mut(variance.len());
+        for (sum, &variance) in by_cell.iter_mut().zip(variance) {
+            *sum = covariate.mul_add(variance, *sum);
+        }
+        for (sum, other) in by_covariate.iter_mut().zip(&covariates[..=j]) {
+            *sum = (covariate * total).mul_add(total.load(&other.0[lane..]), *sum);
+        }
+    }
+}
+
+fn unpack_information(sums: &Array1<f64>, n_cells: usize, p: usize) -> Array2<f64> {
+    let size = n_cells + p;
+    Array2::from_shape_fn((size, size), |(a, b)| match (a.max(b), a.min(b)) {
+        (row, column) if row >= n_cells => sums[n_cells + (row - n_cells) * size + column],
+        (row, column) if row == column => sums[row],
+        _ => 0.0,
+    })
+}

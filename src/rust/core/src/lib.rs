@@ -1,0 +1,31 @@
+//! Dynamic mixed-membership stochastic blockmodel regression (Olivella, Pratt and Imai, 2022).
+//!
+//! Build a [`Problem`] and call [`Problem::fit`] inside a rayon pool. Nothing here knows of R.
+
+#![deny(unsafe_code)]
+// Kernels index several arrays by group, as the equations do.
+#![allow(clippy::needless_range_loop)]
+
+mod collapsed;
+mod driver;
+mod error;
+mod estimator;
+mod held_out;
+mod linalg;
+mod model;
+mod monitor;
+mod network;
+mod parallel;
+mod search;
+mod start;
+mod vector;
+
+pub use collapsed::stochastic::Schedule;
+pub use driver::{Fit, Method, Problem, Settings};
+pub use error::{Error, Result};
+pub use model::chain::transition_matrix;
+pub use model::{Estimate, Layout, Priors};
+pub use monitor::{Monitor, Progress, Stage};
+pub use network::Design;
+pub use start::{Given, StartOptions};
+pub use vector::Instructions;

@@ -1,0 +1,98 @@
+//! The hidden Markov chain of states, with a Dirichlet prior on each row of its transitions.
+
+use crate::vector::{ln_gamma, polygamma};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
+
+const MOST_ROUNDS: usize = 200;
+const COUNT_TOLERANCE: f64 = 1e-9;
+
+/// The log probability of a path with these transition counts, with the transitions summed out.
+pub fn log_prior(counts: ArrayView2<f64>, eta: f64) -> f64 {
+    let n_states = counts.nrows() as f64;
+    let row = |row: ndarray::ArrayView1<f64>| {
+        let cells: f64 = row.iter().map(|count| ln_gamma(eta + count) - ln_gamma(eta)).sum();
+        cells + ln_gamma(n_states * eta) - ln_gamma(n_states * eta + row.sum())
+    };
+    counts.rows().into_iter().map(row).sum::<f64>() - n_states.ln()
+}
+
+/// Expected transitions between periods whose states, periods × states, are independent.
+pub fn independent_counts(kappa: ArrayView2<f64>) -> Array2<f64> {
+    kappa.slice(ndarray::s![..-1, ..]).t().dot(&kappa.slice(ndarray::s![1.., ..]))
+}
+
+/// The posterior mean of the transition matrix.
+pub fn transition_matrix(counts: ArrayView2<f64>, eta: f64) -> Array2<f64> {
+    let weights = &counts + eta;
+    &weights / &weights.sum_axis(Axis(1)).insert_axis(Axis(1))
+}
+
+/// The states given each period's scores.
+#[derive(Clone, Debug)]
+pub struct Smoothed {
+    /// Periods × states: the derivative of `log_evidence` in the scores.
+    pub kappa: Array2<f64>,
+    pub counts: Array2<f64>,
+    pub log_evidence: f64,
+}
+
+/// Variational Bayes for the chain: forward–backward and the transitions' posterior, in turn,
+/// from the given counts. A score of −∞ rules a state out, but each period must keep one.
+pub fn smooth(scores: ArrayView2<f64>, counts: ArrayView2<f64>, eta: f64) -> Smoothed {
+    let top = scores.fold_axis(Axis(1), f64::NEG_INFINITY, |top, &score| top.max(score));
+    let emission = (&scores - &top.view().insert_axis(Axis(1))).mapv(f64::exp);
+    let mut counts = counts.to_owned();
+    for round in 1.. {
+        let log_moves = expected_log_transitions(counts.view(), eta);
+        let mut smoothed = forward_backward(emission.view(), log_moves.mapv(f64::exp).view());
+        let change = crate::linalg::largest_magnitude(&(&smoothed.counts - &counts));
+        if change < COUNT_TOLERANCE || round == MOST_ROUNDS {
+            let prior =
+                log_prior(smoothed.counts.view(), eta) - (&smoothed.counts * &log_moves).sum();
+            smoothed.log_evidence += top.sum() + prior;
+            return smoothed;
+        }
+        counts = smoothed.counts;
+    }
+    unreachable!("the last round returns")
+}
+
+fn expected_log_transitions(counts: ArrayView2<f64>, eta: f64) -> Array2<f64> {
+    // The floor keeps every move possible under a tiny η, so that no pass divides by zero.
+    const FLOOR: f64 = -100.0;
+    let digamma = |value: f64| polygamma(value)[1];
+    let totals =
+        counts.sum_axis(Axis(1)).mapv(|total| digamma(total + eta * counts.nrows() as f64));
+    Array2::from_shape_fn(counts.dim(), |(m, n)| {
+        (digamma(counts[[m, n]] + eta) - totals[m]).max(FLOOR)
+    })
+}
+
+fn forward_backward(emission: ArrayView2<f64>, moves: ArrayView2<f64>) -> Smoothed {
+    let (n_periods, n_states) = emission.dim();
+    let mut kappa = emission.to_owned();
+    let mut scale = Array1::zeros(n_periods);
+    for t in 0..n_periods {
+        for n in (0..n_states).filter(|_| t > 0) {
+            kappa[[t, n]] *= (0..n_states).map(|m| kappa[[t - 1, m]] * moves[[m, n]]).sum::<f64>();
+        }
+        scale[t] = kappa.row(t).sum();
+        kappa.row_mut(t).mapv_inplace(|weight| weight / scale[t]);
+    }
+    let mut counts = Array2::zeros((n_states, n_states));
+    let (mut later, mut ahead) = (vec![1.0; n_states], vec![0.0; n_states]);
+    for t in (1..n_periods).rev() {
+        for n in 0..n_states {
+            ahead[n] = emission[[t, n]] * later[n] / scale[t];
+        }
+        for m in 0..n_states {
+            later[m] = 0.0;
+            for n in 0..n_states {
+                later[m] += moves[[m, n]] * ahead[n];
+                counts[[m, n]] += kappa[[t - 1, m]] * moves[[m, n]] * ahead[n];
+            }
+            kappa[[t - 1, m]] *= later[m];
+        }
+    }
+    Smoothed { kappa, counts, log_evidence: scale.mapv(f64::ln).sum() }
+}

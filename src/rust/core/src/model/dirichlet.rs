@@ -1,0 +1,127 @@
+//! The Dirichlet regression of memberships on node covariates.
+
+use crate::vector::Instructions;
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
+
+/// log α stays within this: beyond it, differences of ln Γ lose their digits.
+pub const LOG_ALPHA_BOUND: f64 = 20.0;
+
+/// α as groups × nodes, from one state's β and the nodes' covariates.
+pub fn alpha(instructions: Instructions, beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
+    let mut log_alpha = Array2::zeros((beta.nrows(), x.ncols()));
+    for (mut row, coefficients) in log_alpha.rows_mut().into_iter().zip(beta.rows()) {
+        for (&coefficient, column) in coefficients.iter().zip(x.rows()) {
+            row.scaled_add(coefficient, &column);
+        }
+    }
+    instructions.bounded_exp(log_alpha.view(), LOG_ALPHA_BOUND)
+}
+
+/// dα / d log α, which is zero where α is held at a bound.
+pub fn alpha_slope(alpha: f64) -> f64 {
+    const LOWEST: f64 = 2.0612e-9;
+    const HIGHEST: f64 = 4.8516e8;
+    if alpha > LOWEST && alpha < HIGHEST {
+        alpha
+    } else {
+        0.0
+    }
+}
+
+/// Scales each column to sum to one.
+pub fn shares(weights: ArrayView2<f64>) -> Array2<f64> {
+    &weights / &weights.sum_axis(Axis(0))
+}
+
+/// A Dirichlet for each node. Every array has a row for each group, and a last for their total.
+pub struct Dirichlets {
+    pub parameter: Array2<f64>,
+    ln_gamma: Array2<f64>,
+    pub digamma: Array2<f64>,
+    pub trigamma: Array2<f64>,
+}
+
+impl Dirichlets {
+    pub fn new(instructions: Instructions, by_group: ArrayView2<f64>) -> Self {
+        let (k, n_nodes) = by_group.dim();
+        let mut parameter = Array2::zeros((k + 1, n_nodes));
+        parameter.slice_mut(s![..k, ..]).assign(&by_group);
+        parameter.row_mut(k).assign(&by_group.sum_axis(Axis(0)));
+        let [ln_gamma, digamma, trigamma] = instructions.polygamma(parameter.view());
+        Self { parameter, ln_gamma, digamma, trigamma }
+    }
+
+    pub fn n_groups(&self) -> usize {
+        self.parameter.nrows() - 1
+    }
+
+    pub fn by_group(&self) -> ArrayView2<'_, f64> {
+        self.parameter.slice(s![..-1, ..])
+    }
+
+    pub fn total(&self) -> ArrayView1<'_, f64> {
+        self.parameter.row(self.n_groups())
+    }
+
+    /// Σ_i ln B(posterior_i) − ln B(prior_i): the evidence D, if they differ by counts.
+    pub fn evidence(&self, prior: &Self) -> f64 {
+        let by_row = (&self.ln_gamma - &prior.ln_gamma).sum_axis(Axis(1));
+        by_row.sum() - 2.0 * by_row[self.n_groups()]
+    }
+
+    /// The derivative in log α, groups × nodes, of both the evidence and −KL(self ‖ prior).
+    pub fn score(&self, prior: &Self) -> Array2<f64> {
+        let k = self.n_groups();
+        let gap = &self.digamma - &prior.digamma;
+        let mut score = gap.slice(s![..k, ..]).to_owned();
+        Zip::from(&mut score).and(prior.by_group()).and_broadcast(gap.row(k)).for_each(
+            |score, &alpha, total| {
+                *score = alpha_slope(alpha) * (*score - total);
+            },
+        );
+        score
+    }
+
+    /// Minus the Hessian in β of the evidence. `trigamma` is the posterior's, or zero to hold
+    /// the posterior fixed, which gives the Hessian of KL.
+    pub fn information(
+        &self,
+        trigamma: ArrayView2<f64>,
+        score: ArrayView2<f64>,
+        x: ArrayView2<f64>,
+    ) -> Array2<f64> {
+        let k = self.n_groups();
+        let gap = &self.trigamma - &trigamma;
+        let slope = self.by_group().mapv(alpha_slope);
+        let diagonal = &slope * &slope * gap.slice(s![..k, ..]) - score;
+        beta_curvature(x, diagonal.view(), slope.view(), (-&gap.row(k)).view())
+    }
+}
+
+/// Carries derivatives in log α, groups × nodes, over to β.
+pub fn beta_gradient(x: ArrayView2<f64>, score: ArrayView2<f64>) -> Array1<f64> {
+    let by_group = score.rows().into_iter();
+    by_group
+        .flat_map(|score| x.rows().into_iter().map(|column| column.dot(&score)).collect::<Vec<_>>())
+        .collect()
+}
+
+/// Carries each node's matrix diag(`diagonal`) + `weight` `vector` `vector`′ over to β.
+pub fn beta_curvature(
+    x: ArrayView2<f64>,
+    diagonal: ArrayView2<f64>,
+    vector: ArrayView2<f64>,
+    weight: ArrayView1<f64>,
+) -> Array2<f64> {
+    let (q, n_nodes) = x.dim();
+    let mut spread = Array2::zeros((vector.nrows() * q, n_nodes));
+    for (k, row) in vector.rows().into_iter().enumerate() {
+        spread.slice_mut(s![k * q..(k + 1) * q, ..]).assign(&(&x * &row));
+    }
+    let mut curvature = (&spread * &weight).dot(&spread.t());
+    for (k, row) in diagonal.rows().into_iter().enumerate() {
+        let mut block = curvature.slice_mut(s![k * q..(k + 1) * q, k * q..(k + 1) * q]);
+        block += &(&x * &row).dot(&x.t());
+    }
+    curvature
+}

@@ -1,0 +1,118 @@
+//! The Bernoulli likelihood of a tie given its roles: all that the core knows of the outcome.
+
+use super::Layout;
+use crate::network::tiles::{Pack, COVARIATES, OFFSET, OUTCOME, WEIGHT};
+use crate::vector::{Lanes, Real};
+use ndarray::{s, ArrayView1};
+
+/// B and the covariates' part of the log-odds each stay within this, so that the odds fit a float.
+const LOG_ODDS_BOUND: f64 = 40.0;
+/// Below these odds, 1 − L keeps more digits of a non-tie's likelihood than L does.
+const COMPLEMENT_ODDS: f64 = 1000.0;
+
+pub fn logit(probability: f64) -> f64 {
+    (probability / (1.0 - probability)).ln()
+}
+
+pub fn logistic(log_odds: f64) -> f64 {
+    1.0 / (1.0 + (-log_odds).exp())
+}
+
+/// B and γ, in the form in which kernels read them.
+pub struct TieModel {
+    pub log_odds: Vec<f32>,
+    pub odds: Vec<f32>,
+    gamma: Vec<f32>,
+    largest_odds: f32,
+}
+
+impl TieModel {
+    pub fn new(layout: &Layout, parameters: ArrayView1<f64>) -> Self {
+        let cells = parameters
+            .slice(s![..layout.n_cells()])
+            .mapv(|b| b.clamp(-LOG_ODDS_BOUND, LOG_ODDS_BOUND));
+        let odds: Vec<f32> = cells.iter().map(|b| b.exp() as f32).collect();
+        Self {
+            log_odds: cells.iter().map(|&b| b as f32).collect(),
+            largest_odds: odds.iter().copied().fold(0.0, f32::max),
+            odds,
+            gamma: parameters.slice(s![layout.gamma()]).iter().map(|&gamma| gamma as f32).collect(),
+        }
+    }
+
+    /// Reads the dyads of a tile, from `lane` on.
+    #[inline(always)]
+    pub fn observe<V: Lanes<f32>>(&self, zero: V, columns: &[Pack], lane: usize) -> Observed<V> {
+        let mut shift = zero.load(&columns[OFFSET].0[lane..]);
+        for (column, &gamma) in columns[COVARIATES..].iter().zip(&self.gamma) {
+            shift = zero.load(&column.0[lane..]).mul_add(zero.splat(gamma), shift);
+        }
+        let shift =
+            shift.at_least(zero.constant(-LOG_ODDS_BOUND)).at_most(zero.constant(LOG_ODDS_BOUND));
+        Observed {
+            weight: zero.load(&columns[WEIGHT].0[lane..]),
+            outcome: zero.load(&columns[OUTCOME].0[lane..]),
+            shift,
+            factor: shift.exp(),
+        }
+    }
+
+    /// 1 in the lanes whose likelihood is best held as L − 1, and 0 in the others.
+    #[inline(always)]
+    pub fn base<V: Lanes<f32>>(&self, dyad: &Observed<V>) -> V {
+        let (zero, one) = (dyad.factor.constant(0.0), dyad.factor.constant(1.0));
+        let highest = dyad.factor * zero.splat(self.largest_odds);
+        highest.if_below(zero.constant(COMPLEMENT_ODDS), one - dyad.outcome, zero)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Observed<V> {
+    pub weight: V,
+    pub outcome: V,
+    /// d·γ plus the offset, and its exponential: one `exp` serves every cell.
+    pub shift: V,
+    pub factor: V,
+}
+
+/// A dyad's likelihood in one cell, on the log scale.
+pub struct LogLikelihood<V> {
+    pub value: V,
+    /// y − θ: its derivative in the log-odds.
+    pub residual: V,
+    /// θ (1 − θ): minus its second derivative.
+    pub variance: V,
+}
+
+impl<V: Real> Observed<V> {
+    #[inline(always)]
+    pub fn log_likelihood(&self, cell_log_odds: V, cell_odds: V) -> LogLikelihood<V> {
+        let one = cell_odds.constant(1.0);
+        let odds = cell_odds * self.factor;
+        let no_tie = one / (one + odds);
+        let tie = odds * no_tie;
+        LogLikelihood {
+            value: self.outcome * (cell_log_odds + self.shift) - odds.ln_1p(),
+            residual: self.outcome - tie,
+            variance: tie * no_tie,
+        }
+    }
+
+    /// L − `base` and L's derivative in the log-odds, for outcomes of 0 and 1.
+    #[inline(always)]
+    pub fn binary_likelihood(&self, cell_odds: V, base: V) -> [V; 2] {
+        let one = cell_odds.constant(1.0);
+        let odds = cell_odds * self.factor;
+        let no_tie = one / (one + odds);
+        let level = odds.mul_add(self.outcome - base, one - self.outcome - base) * no_tie;
+        [level, (self.outcome + self.outcome - one) * (odds * no_tie) * no_tie]
+    }
+
+    /// L and its derivative in the log-odds, for any outcome.
+    #[inline(always)]
+    pub fn likelihood(&self, cell_log_odds: V, cell_odds: V) -> [V; 2] {
+        let log = self.log_likelihood(cell_log_odds, cell_odds);
+        let level = log.value.exp();
+        [level, level * log.residual]
+    }
+}

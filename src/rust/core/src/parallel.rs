@@ -1,0 +1,97 @@
+//! Parallel sums and random streams whose results do not depend on the thread count.
+
+use crate::error::Result;
+use ndarray::{Array, Dimension};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+/// A partial result that can take in another.
+pub trait Merge: Send {
+    fn merge(&mut self, other: Self);
+}
+
+impl Merge for f64 {
+    fn merge(&mut self, other: Self) {
+        *self += other;
+    }
+}
+
+impl<D: Dimension> Merge for Array<f64, D> {
+    fn merge(&mut self, other: Self) {
+        *self += &other;
+    }
+}
+
+impl<T: Merge> Merge for Option<T> {
+    fn merge(&mut self, other: Self) {
+        match (self.as_mut(), other) {
+            (Some(own), Some(other)) => own.merge(other),
+            (None, other) => *self = other,
+            (_, None) => {}
+        }
+    }
+}
+
+impl<A: Merge, B: Merge> Merge for (A, B) {
+    fn merge(&mut self, other: Self) {
+        self.0.merge(other.0);
+        self.1.merge(other.1);
+    }
+}
+
+/// Sums `task` over `items`, which must not be empty, along a tree of fixed halves.
+pub fn ordered_sum<T: Send, R: Merge>(
+    items: impl IntoIterator<Item = T>,
+    task: impl Fn(T) -> Result<R> + Sync,
+) -> Result<R> {
+    sum_halves(items.into_iter().collect(), &task)
+}
+
+fn sum_halves<T: Send, R: Merge>(
+    mut items: Vec<T>,
+    task: &(impl Fn(T) -> Result<R> + Sync),
+) -> Result<R> {
+    if items.len() <= 1 {
+        return task(items.pop().expect("there is something to sum"));
+    }
+    let back = items.split_off(items.len() / 2);
+    let (front, back) = rayon::join(|| sum_halves(items, task), || sum_halves(back, task));
+    let mut sum = front?;
+    sum.merge(back?);
+    Ok(sum)
+}
+
+pub type Random = ChaCha8Rng;
+
+/// What a random stream is for. No two tasks share one.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Start(usize),
+    States(usize),
+    HeldOut,
+    Batches,
+    StandardErrors,
+}
+
+pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
+    let (kind, number) = match purpose {
+        Purpose::Start(number) => (0, number),
+        Purpose::States(number) => (1, number),
+        Purpose::HeldOut => (2, 0),
+        Purpose::Batches => (3, 0),
+        Purpose::StandardErrors => (4, 0),
+    };
+    let mut random = Random::seed_from_u64(seed);
+    random.set_stream(kind << 60 ^ (number as u64) << 32 ^ task as u64);
+    random
+}
+
+/// Draws an index with probability in proportion to its weight.
+pub fn draw_index(weights: &[f64], random: &mut Random) -> usize {
+    let mut left = rand::Rng::random::<f64>(random) * weights.iter().sum::<f64>();
+    let found = weights.iter().position(|weight| {
+        left -= weight;
+        left < 0.0
+    });
+    found.unwrap_or(weights.len() - 1)
+}

@@ -1,0 +1,110 @@
+//! The race between starts: each runs briefly, and the best goes on.
+
+use crate::error::{Error, Result};
+use crate::estimator::{Estimator, Step};
+use crate::linalg::{arg_max, best_assignment};
+use crate::model::{Estimate, Model};
+use crate::monitor::Stage;
+use crate::parallel::{stream, Purpose};
+use crate::start::{self, Given, Starts};
+use crate::Settings;
+use ndarray::{Array2, ArrayView2, Axis};
+
+/// Takes steps, noting each objective, until `trace` has `limit` of them. Says if they converged.
+pub fn iterate(
+    trace: &mut Vec<f64>,
+    limit: usize,
+    mut step: impl FnMut() -> Result<Step>,
+) -> Result<bool> {
+    while trace.len() < limit {
+        let Step { objective, converged } = step()?;
+        if !objective.is_finite() {
+            return Err(Error::NotFinite);
+        }
+        trace.push(objective);
+        if converged {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// How each start ended its brief run.
+#[derive(Clone, Debug, Default)]
+pub struct Race {
+    /// The best start's objective at each iteration with all states.
+    pub trace: Vec<f64>,
+    pub objectives: Vec<f64>,
+    /// The mean share of membership that it has in common with the best start, labels matched.
+    pub agreement: Vec<f64>,
+}
+
+pub fn best_start<'a, E: Estimator<'a>>(
+    model: &Model<'a>,
+    given: &Given,
+    settings: &Settings,
+) -> Result<(E, Race)> {
+    // Starts differ only in their memberships.
+    let has_choice = model.layout.n_groups > 1 && !given.has_all_memberships();
+    let n_starts = if has_choice { settings.n_starts } else { 1 };
+    model.monitor.begin(Stage::Starting, n_starts);
+    let starts = Starts::new(model, given, settings.start, settings.seed)?;
+    let (mut best, mut objectives, mut memberships) = (None, Vec::new(), Vec::new());
+    for number in 0..n_starts {
+        let (estimator, trace) = warm_up::<E>(model, &starts.draw(number)?, number, settings)?;
+        let objective = trace.last().copied().unwrap_or(f64::NEG_INFINITY);
+        if std::env::var("DEBUG").is_ok() {
+            eprintln!("start {number} {objective}");
+        }
+        objectives.push(objective);
+        memberships.push(estimator.estimate().membership);
+        if arg_max(objectives.iter().copied()) == number {
+            best = Some((estimator, trace));
+        }
+        model.monitor.tick();
+    }
+    let winner = memberships[arg_max(objectives.iter().copied())].view();
+    let agreement =
+        memberships.iter().map(|membership| overlap(winner, membership.view())).collect();
+    let (estimator, trace) = best.ok_or(Error::NotFinite)?;
+    Ok((estimator, Race { trace, objectives, agreement }))
+}
+
+/// Runs one start briefly. States are only told apart once the memberships have taken shape.
+fn warm_up<'a, E: Estimator<'a>>(
+    model: &Model<'a>,
+    start: &Estimate,
+    number: usize,
+    settings: &Settings,
+) -> Result<(E, Vec<f64>)> {
+    let run = |estimator: &mut E| -> Result<Vec<f64>> {
+        let mut trace = Vec::new();
+        iterate(&mut trace, settings.warm_up, || estimator.step(settings.warm_up_tolerance))?;
+        Ok(trace)
+    };
+    let mut estimator = match start.kappa.ncols() == model.layout.n_states {
+        true => E::new(model.clone(), start)?,
+        false => {
+            let mut one_state = E::new(model.with_one_state(), start)?;
+            run(&mut one_state)?;
+            let random = &mut stream(settings.seed, Purpose::States(number), 0);
+            let kappa = start::states::from_memberships(
+                model,
+                one_state.estimate().membership.view(),
+                random,
+            )?;
+            one_state.split_states(model.clone(), kappa)?
+        }
+    };
+    let trace = run(&mut estimator)?;
+    Ok((estimator, trace))
+}
+
+fn overlap(first: ArrayView2<f64>, second: ArrayView2<f64>) -> f64 {
+    let k = first.nrows();
+    let shared = Array2::from_shape_fn((k, k), |(g, h)| {
+        first.row(g).iter().zip(second.row(h)).map(|(a, b)| a.min(*b)).sum::<f64>()
+    });
+    let matched = best_assignment(shared.view()).into_iter().enumerate();
+    matched.map(|(g, h)| shared[[g, h]]).sum::<f64>() / first.len_of(Axis(1)) as f64
+}

@@ -1,0 +1,79 @@
+//! The starting values that the user gave.
+
+use crate::error::{require, Result};
+use crate::model::{Layout, Pinned};
+use crate::network::Network;
+use ndarray::{Array1, Array2};
+
+#[derive(Clone, Debug, Default)]
+pub struct Given {
+    /// Groups × node-periods, with NaN in the columns not given.
+    pub membership: Option<Array2<f64>>,
+    /// The node-periods whose memberships stay as given.
+    pub fixed: Vec<usize>,
+    /// Periods × states.
+    pub kappa: Option<Array2<f64>>,
+    /// The free cells of B.
+    pub cells: Option<Array1<f64>>,
+    pub gamma: Option<Array1<f64>>,
+    pub beta: Option<Array1<f64>>,
+}
+
+impl Given {
+    pub fn check(&self, layout: &Layout, network: &Network) -> Result<()> {
+        let fits = |values: &Option<Array1<f64>>, length: usize| {
+            values.iter().all(|values| {
+                values.len() == length && values.iter().all(|value| value.is_finite())
+            })
+        };
+        let parameters_fit = fits(&self.cells, layout.n_cells())
+            && fits(&self.gamma, layout.n_dyad_covariates)
+            && fits(&self.beta, layout.n_states * layout.n_monadic());
+        require(parameters_fit, "starting parameters must be finite, and of the model's shape")?;
+        let is_simplex = |shares: ndarray::ArrayView1<f64>| {
+            shares.iter().all(|&share| share >= 0.0) && (shares.sum() - 1.0).abs() < 1e-6
+        };
+        let kappa_fits = self.kappa.iter().all(|kappa| {
+            kappa.dim() == (network.periods.len(), layout.n_states)
+                && kappa.rows().into_iter().all(is_simplex)
+        });
+        require(kappa_fits, "starting states must be probabilities, for each period")?;
+        let membership_fits = self.membership.iter().all(|membership| {
+            membership.dim() == (layout.n_groups, network.n_node_periods())
+                && membership
+                    .columns()
+                    .into_iter()
+                    .all(|column| column[0].is_nan() || is_simplex(column))
+        });
+        require(membership_fits, "starting memberships must be shares, for each node-period")?;
+        require(
+            self.fixed.iter().all(|&node| self.membership_of(node).is_some()),
+            "a fixed membership needs a value",
+        )
+    }
+
+    pub fn membership_of(&self, node: usize) -> Option<ndarray::ArrayView1<'_, f64>> {
+        let membership = self.membership.as_ref().filter(|membership| node < membership.ncols())?;
+        Some(membership.column(node)).filter(|column| !column[0].is_nan())
+    }
+
+    pub fn has_all_memberships(&self) -> bool {
+        self.membership
+            .as_ref()
+            .is_some_and(|membership| !membership.iter().any(|share| share.is_nan()))
+    }
+
+    /// The fixed nodes of each period.
+    pub fn pinned(&self, network: &Network) -> Vec<Vec<Pinned>> {
+        let mut pinned = vec![Vec::new(); network.periods.len()];
+        for &node in &self.fixed {
+            let t = network.periods.partition_point(|period| period.nodes.end <= node);
+            let local = node - network.periods[t].nodes.start;
+            pinned[t].extend(
+                self.membership_of(node)
+                    .map(|given| Pinned { node: local, membership: given.to_owned() }),
+            );
+        }
+        pinned
+    }
+}

@@ -1,0 +1,144 @@
+//! Arithmetic written once, and run on scalars or on the machine's vector instructions.
+//!
+//! A kernel is generic over [`Lanes`]. Everything that it calls must be `#[inline(always)]`:
+//! only inlined code is compiled for the instruction set that is chosen at run time.
+
+mod dual;
+mod gamma;
+mod packed;
+mod scalar;
+mod slices;
+mod sums;
+#[cfg(test)]
+mod tests;
+
+pub use dual::Dual;
+pub use gamma::{ln_gamma, polygamma, tetragamma};
+pub use sums::Sums;
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// The most groups that a model can have.
+pub const MAX_GROUPS: usize = 32;
+
+/// One real number or several, side by side.
+pub trait Real:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    /// `value` in every lane. `self` only proves that the instruction set is there.
+    fn constant(self, value: f64) -> Self;
+    /// `self * factor + addend`.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    /// `yes` in the lanes that are below `bound`, and `no` in the others.
+    fn if_below(self, bound: Self, yes: Self, no: Self) -> Self;
+    fn at_least(self, floor: Self) -> Self;
+    fn at_most(self, cap: Self) -> Self;
+    fn exp(self) -> Self;
+    fn exp_m1(self) -> Self;
+    /// For positive, normal numbers.
+    fn ln(self) -> Self;
+    fn ln_1p(self) -> Self;
+}
+
+/// Reals that are read from and written to memory as `T`.
+pub trait Lanes<T>: Real {
+    const WIDTH: usize;
+    fn splat(self, value: T) -> Self;
+    fn load(self, from: &[T]) -> Self;
+    fn store(self, to: &mut [T]);
+    fn sum(self) -> f64;
+}
+
+pub trait Kernel<T> {
+    type Output;
+    fn run<V: Lanes<T>>(self, zero: V) -> Self::Output;
+}
+
+/// A kernel over dyads, compiled for each small number of groups so that its loops unroll.
+pub trait GroupKernel {
+    type Output;
+    /// `k` equals `CAP`, unless that is [`MAX_GROUPS`].
+    fn run<V: Lanes<f32>, const CAP: usize, const DIRECTED: bool>(
+        self,
+        zero: V,
+        k: usize,
+    ) -> Self::Output;
+}
+
+struct Shaped<G, const CAP: usize, const DIRECTED: bool>(G, usize);
+
+impl<G: GroupKernel, const CAP: usize, const DIRECTED: bool> Kernel<f32>
+    for Shaped<G, CAP, DIRECTED>
+{
+    type Output = G::Output;
+
+    #[inline(always)]
+    fn run<V: Lanes<f32>>(self, zero: V) -> G::Output {
+        let k = if CAP == MAX_GROUPS { self.1.min(CAP) } else { CAP };
+        self.0.run::<V, CAP, DIRECTED>(zero, k)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Instructions {
+    /// Double precision, one value at a time: the reference, and the fallback.
+    Scalar,
+    /// AVX2 with FMA on x86-64, and NEON on ARM.
+    Vector(packed::Native),
+}
+
+impl Instructions {
+    /// What this machine has, slowest first.
+    pub fn available() -> Vec<Self> {
+        let vector = packed::detect().map(Self::Vector);
+        [Some(Self::Scalar), vector].into_iter().flatten().collect()
+    }
+
+    pub fn best() -> Self {
+        packed::detect().map_or(Self::Scalar, Self::Vector)
+    }
+
+    pub fn single<K: Kernel<f32>>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Scalar => kernel.run(0.0),
+            Self::Vector(native) => packed::run_single(native, kernel),
+        }
+    }
+
+    pub fn double<K: Kernel<f64>>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Scalar => kernel.run(0.0),
+            Self::Vector(native) => packed::run_double(native, kernel),
+        }
+    }
+
+    pub fn unrolled<G: GroupKernel>(self, k: usize, directed: bool, kernel: G) -> G::Output {
+        match k {
+            2 => self.shaped::<G, 2>(k, directed, kernel),
+            3 => self.shaped::<G, 3>(k, directed, kernel),
+            4 => self.shaped::<G, 4>(k, directed, kernel),
+            5 => self.shaped::<G, 5>(k, directed, kernel),
+            6 => self.shaped::<G, 6>(k, directed, kernel),
+            7 => self.shaped::<G, 7>(k, directed, kernel),
+            8 => self.shaped::<G, 8>(k, directed, kernel),
+            _ => self.shaped::<G, MAX_GROUPS>(k, directed, kernel),
+        }
+    }
+
+    fn shaped<G: GroupKernel, const CAP: usize>(
+        self,
+        k: usize,
+        directed: bool,
+        kernel: G,
+    ) -> G::Output {
+        match directed {
+            true => self.single(Shaped::<G, CAP, true>(kernel, k)),
+            false => self.single(Shaped::<G, CAP, false>(kernel, k)),
+        }
+    }
+}
