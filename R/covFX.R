@@ -25,9 +25,12 @@
 #' * `Overall Avg. Effect`, a number.
 #' * `Avg. Effect by Time`, `Avg. Effect by Node`, `Avg. Effect by Dyad`,
 #'   `Avg. Effect Dyad-Time` (one for each row of `fm$dyadic.data`) and
-#'   `Avg. Effect by Node-Time`, named vectors.
+#'   `Avg. Effect by Node-Time`. These are vectors, named by period, by node,
+#'   `"sender_receiver"` (both kinds of dyad) and `"node@time"`.
 #' * `Intervals`, a list of the data frames `overall`, `time`, `node` and `node_time`, with the
 #'   columns `estimate`, `lower` and `upper`. The limits are `NA` if there are no intervals.
+#'
+#' NetMix's names for the first five, such as `Overall Avg. Effect of x`, select them too.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
@@ -48,8 +51,9 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
     change_covariate(fm, design, cov, shift, max.val, min.val)
   })
   effects <- dyad_effects(fm, design, change$x, gradient = !is.null(level))
-  structure(effect_elements(fm, design, effects, level), change = change$description,
-            level = level, caveat = standard_error_caveat(fm), class = "mmsbm_effect")
+  structure(effect_elements(fm, design, effects, level), covariate = cov,
+            change = change$description, level = level, caveat = standard_error_caveat(fm),
+            class = "mmsbm_effect")
 }
 
 effect_elements <- function(fit, design, effects, level) {
@@ -65,13 +69,17 @@ effect_elements <- function(fit, design, effects, level) {
     overall = average(rep(1L, length(used)), ids[0]), time = average(period, ids["time"]),
     node = average(ids$node, ids["node"]), node_time = average(used, ids)
   )
+  intervals$node <- intervals$node[match(sort_ids(intervals$node$node), intervals$node$node), ]
+  rownames(intervals$node) <- NULL
+  pairs <- dyad_pairs(design, fit$directed)
   list(
     "Overall Avg. Effect" = intervals$overall$estimate,
     "Avg. Effect by Time" =
       rlang::set_names(intervals$time$estimate, colnames(fit$Kappa)[unique(period)]),
-    "Avg. Effect by Node" = sort(rlang::set_names(intervals$node$estimate, intervals$node$node)),
-    "Avg. Effect by Dyad" = average_by_pair(effects$dyad, design, fit$directed),
-    "Avg. Effect Dyad-Time" = effects$dyad,
+    "Avg. Effect by Node" = rlang::set_names(intervals$node$estimate, intervals$node$node),
+    "Avg. Effect by Dyad" =
+      rlang::set_names(c(rowsum(effects$dyad, pairs$index)) / tabulate(pairs$index), pairs$label),
+    "Avg. Effect Dyad-Time" = rlang::set_names(effects$dyad, pairs$label[pairs$index]),
     "Avg. Effect by Node-Time" = rlang::set_names(intervals$node_time$estimate, design$label[used]),
     Intervals = intervals
   )
@@ -88,46 +96,19 @@ effect_interval <- function(fit, means, level) {
   data.frame(estimate, wald_interval(estimate, sqrt(pmax(variance, 0)), level))
 }
 
-# An undirected pair is one pair, in whichever order each period lists it.
-average_by_pair <- function(effect, design, directed) {
+# Each dyad's `index` among the distinct pairs of nodes, and their `label`. An undirected pair
+# is one pair whichever end a row lists first, and is named as its first row has it.
+dyad_pairs <- function(design, directed) {
   nodes <- sort_ids(unique(design$node))
   node <- match(design$node, nodes)
-  first <- node[design$sender]
-  second <- node[design$receiver]
+  from <- node[design$sender]
+  to <- node[design$receiver]
   code <- if (directed) {
-    pair_code(second, first, length(nodes))
+    pair_code(to, from, length(nodes))
   } else {
-    pair_code(pmax(first, second), pmin(first, second), length(nodes))
+    pair_code(pmax(from, to), pmin(from, to), length(nodes))
   }
-  pairs <- sort(unique(code))
-  totals <- rowsum(cbind(effect, 1), match(code, pairs))
-  rlang::set_names(
-    unname(totals[, 1] / totals[, 2]),
-    paste(nodes[(pairs - 1) %/% length(nodes) + 1], nodes[(pairs - 1) %% length(nodes) + 1],
-          sep = "_")
-  )
-}
-
-#' @rdname covFX
-#' @param x A result of `covFX()`.
-#' @param digits The number of significant digits to show.
-#' @param ... Ignored.
-#' @method print mmsbm_effect
-#' @export
-print.mmsbm_effect <- function(x, digits = 3, ...) {
-  level <- attr(x, "level")
-  show <- function(title, rows) {
-    if (is.null(level)) rows[c("lower", "upper")] <- NULL
-    ranked <- rows[order(rows$estimate), , drop = FALSE]
-    ends <- seq_len(nrow(rows)) <= 2 | seq_len(nrow(rows)) > nrow(rows) - 2
-    cat("\n", title, if (!all(ends)) ", lowest and highest", ":\n", sep = "")
-    print(ranked[ends, , drop = FALSE], digits = digits, row.names = FALSE)
-  }
-  cat("Change in the probability of a tie with ", attr(x, "change"), "\n", sep = "")
-  if (!is.null(level)) cat("Intervals: ", format(100 * level), "%\n", sep = "")
-  show("On average", x$Intervals$overall)
-  show("By node", x$Intervals$node)
-  if (nrow(x$Intervals$time) > 1) show("By period", x$Intervals$time)
-  if (!is.null(attr(x, "caveat"))) writeLines(c("", strwrap(attr(x, "caveat"))))
-  invisible(x)
+  first <- which(!duplicated(code))
+  first <- first[order(code[first])]
+  list(index = match(code, code[first]), label = paste0(nodes[from[first]], "_", nodes[to[first]]))
 }

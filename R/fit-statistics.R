@@ -3,11 +3,11 @@
 #' The usual accessors of a model. A dyad whose outcome is `NA` has a fitted value, but no
 #' residual, and does not count as an observation.
 #'
-#' `logLik()` sums the log-probability of each observed outcome, at the fitted memberships and
-#' coefficients. Its degrees of freedom count the blockmodel, the coefficients and the
-#' transition probabilities, but not the memberships. With one group it is that of a logistic
-#' regression. With more, the memberships were fitted to the same outcomes, so `AIC()` and
-#' `BIC()` favour too many groups: compare those on dyads that the fit has not seen.
+#' `logLik()` is the estimator's objective less the priors of the coefficients. It approximates
+#' the log-likelihood with the memberships, roles and states summed out, and with one group is
+#' that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
+#' the dyad and node coefficients. The two estimators approximate differently (see
+#' [mmsbm_estimators]), so compare `AIC()` or `BIC()` only between fits of one `method`.
 #'
 #' @inheritParams predict.mmsbm
 #' @param x A fit from [mmsbm()].
@@ -60,11 +60,9 @@ nobs.mmsbm <- function(object, ...) {
 #' @export
 logLik.mmsbm <- function(object, ...) {
   check_no_dots(...)
-  df <- sum(free_cells(object)) + length(object$DyadCoef)
-  # With one group, neither node covariates nor states have any bearing on the ties.
-  if (object$n_blocks > 1) {
-    df <- df + length(object$MonadCoef) + object$n_states * (object$n_states - 1)
-  }
+  # With one group the node coefficients have no bearing on the ties.
+  n_monad <- if (object$n_blocks > 1) length(object$MonadCoef) else 0
+  df <- sum(free_cells(object)) + length(object$DyadCoef) + n_monad
   structure(object$log_lik, df = df, nobs = nobs(object), class = "logLik")
 }
 

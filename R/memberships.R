@@ -48,16 +48,22 @@ group_shares <- function(fit) {
   rowMeans(fit$MixedMembership)
 }
 
-# A quantile of one share of a Dirichlet, which is Beta(c m, c (1 - m)).
+# A quantile of one share of a Dirichlet, which is Beta(c m, c (1 - m)). A large share is found
+# from its complement, as doubles are denser near zero than near one.
 share_quantile <- function(probability, mean, concentration) {
-  spread <- which(concentration < 1e14 & mean > 0 & mean < 1)
-  own <- concentration[spread] * mean[spread]
-  rest <- concentration[spread] * (1 - mean[spread])
-  # With a tiny shape the quantile is closer to 0 or 1 than qbeta() can resolve, and it warns.
-  edge <- 1e-12
+  spread <- concentration < 1e14 & mean > 0 & mean < 1
+  small <- which(spread & mean <= 0.5)
+  large <- which(spread & mean > 0.5)
+  mean[small] <- beta_quantile(probability, mean[small], concentration[small])
+  mean[large] <- 1 - beta_quantile(1 - probability, 1 - mean[large], concentration[large])
+  mean
+}
+
+# With a tiny shape the quantile is closer to 0 or 1 than qbeta() can resolve, and it warns.
+beta_quantile <- function(probability, mean, concentration, edge = 1e-12) {
+  own <- concentration * mean
+  rest <- concentration * (1 - mean)
   at_one <- stats::pbeta(1 - edge, own, rest) <= probability
   inside <- !at_one & stats::pbeta(edge, own, rest) < probability
-  quantile <- as.numeric(at_one)
-  quantile[inside] <- stats::qbeta(probability, own[inside], rest[inside])
-  replace(mean, spread, quantile)
+  replace(as.numeric(at_one), inside, stats::qbeta(probability, own[inside], rest[inside]))
 }

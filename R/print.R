@@ -9,7 +9,7 @@ print.mmsbm <- function(x, digits = 3, ...) {
     cat("Dyad coefficients:\n")
     writeLines(named_values(vapply(x$DyadCoef, format, "", digits = digits), names(x$DyadCoef)))
   }
-  writeLines(c("", format_diagnostics(x)))
+  writeLines(c("", wrap_lines(format_diagnostics(x))))
   invisible(x)
 }
 
@@ -41,6 +41,8 @@ period_span <- function(fit) {
   labels <- colnames(fit$Kappa)
   paste(unique(labels[c(1, length(labels))]), collapse = " to ")
 }
+
+wrap_lines <- function(text) strwrap(text, getOption("width"), exdent = 2)
 
 clip_line <- function(line, width = getOption("width")) {
   if (nchar(line, "width") <= width) line else paste0(strtrim(line, width - 3), "...")

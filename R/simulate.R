@@ -15,7 +15,7 @@
 #'   the generator as it was.
 #' @return A list of `nsim` vectors of 0 and 1, each with a value for every row of
 #'   `new.data.dyad`, or else of `object$dyadic.data`. It is `NA` where
-#'   [predict.mmsbm()] gives `NA`.
+#'   [predict.mmsbm()] gives `NA`. A given `seed` is kept as the list's attribute `"seed"`.
 #' @seealso [simulate_network()] to draw from parameters of your choice.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
@@ -32,8 +32,9 @@ simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
   design <- prediction_design(object, new.data.dyad, new.data.monad, forecast = TRUE,
                               call = rlang::current_env())
   draw <- network_sampler(object, design, from_covariates = !is.null(new.data.monad))
-  draws <- cli::cli_progress_along(seq_len(nsim), "Simulating networks")
-  with_optional_seed(seed, lapply(draws, function(i) draw()))
+  steps <- cli::cli_progress_along(seq_len(nsim), "Simulating networks")
+  draws <- with_optional_seed(seed, lapply(steps, function(i) draw()))
+  structure(draws, seed = if (!is.null(seed)) structure(seed, kind = as.list(RNGkind())))
 }
 
 # A function that returns one draw of every dyad of `design` each time it is called.

@@ -69,7 +69,7 @@ summary_notes <- function(fit) {
     paste("The differences between groups' node coefficients are log-odds of membership:",
           "see tidy(fit, param = \"MonadContrast\").")
   }
-  c(strwrap(c(standard_error_caveat(fit), reading)), "", format_diagnostics(fit))
+  c(standard_error_caveat(fit), reading, "", format_diagnostics(fit))
 }
 
 #' @rdname summary.mmsbm
@@ -95,7 +95,7 @@ print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.si
   if (isTRUE(signif.stars) && !all(is.na(x[["Monadic Coefficients"]][, "Std. Error"]))) {
     cat("---\n*** p < 0.001, ** p < 0.01, * p < 0.05, . p < 0.1\n")
   }
-  writeLines(c("", attr(x, "notes")))
+  writeLines(c("", wrap_lines(attr(x, "notes"))))
   invisible(x)
 }
 

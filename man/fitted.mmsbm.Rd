@@ -40,11 +40,11 @@ The usual accessors of a model. A dyad whose outcome is \code{NA} has a fitted v
 residual, and does not count as an observation.
 }
 \details{
-\code{logLik()} sums the log-probability of each observed outcome, at the fitted memberships and
-coefficients. Its degrees of freedom count the blockmodel, the coefficients and the
-transition probabilities, but not the memberships. With one group it is that of a logistic
-regression. With more, the memberships were fitted to the same outcomes, so \code{AIC()} and
-\code{BIC()} favour too many groups: compare those on dyads that the fit has not seen.
+\code{logLik()} is the estimator's objective less the priors of the coefficients. It approximates
+the log-likelihood with the memberships, roles and states summed out, and with one group is
+that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
+the dyad and node coefficients. The two estimators approximate differently (see
+\link{mmsbm_estimators}), so compare \code{AIC()} or \code{BIC()} only between fits of one \code{method}.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

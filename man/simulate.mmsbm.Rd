@@ -32,7 +32,7 @@ fit's \code{data.monad}.}
 \value{
 A list of \code{nsim} vectors of 0 and 1, each with a value for every row of
 \code{new.data.dyad}, or else of \code{object$dyadic.data}. It is \code{NA} where
-\code{\link[=predict.mmsbm]{predict.mmsbm()}} gives \code{NA}.
+\code{\link[=predict.mmsbm]{predict.mmsbm()}} gives \code{NA}. A given \code{seed} is kept as the list's attribute \code{"seed"}.
 }
 \description{
 Draws outcomes for the dyads of a fit, or for new ones. Each network has its own draw of the
