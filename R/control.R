@@ -2,8 +2,8 @@
 #'
 #' Checks the options of [mmsbm()]. Its `mmsbm.control` argument takes this
 #' function's result, or a plain list with the same names. An option left at
-#' `NULL` is chosen for the estimator and the data; `fit$control` has the values
-#' that were used.
+#' `NULL` is chosen for the estimator and the data (see [mmsbm_estimators]);
+#' `fit$control` has the values that were used.
 #'
 #' @section Priors:
 #' The blockmodel and the coefficients have independent normal priors. They apply
@@ -23,16 +23,18 @@
 #'   drawn from that generator, so [set.seed()] works too.
 #' @param nstart,nstarts How many starts to try before going on with the best.
 #'   The two names mean the same.
-#' @param spectral Start from spectral clusters (`TRUE`) or k-means (`FALSE`)?
-#' @param init_gibbs Refine the start with a short Gibbs run?
+#' @param spectral Start from degree-corrected spectral clusters (`TRUE`), or from
+#'   k-means on the ties' leading components (`FALSE`)? By default, each in turn.
+#' @param init_gibbs Refine each start with a short Gibbs run?
 #' @param alpha Concentration of the memberships in that run.
-#' @param permute Accepted for scripts written for NetMix. Either way, periods
-#'   get common labels without trying every permutation.
+#' @param permute The periods' labels are aligned by solving an assignment problem.
+#'   `TRUE` goes on to exchange pairs of labels while that helps.
 #' @param missing What to do with missing covariates. `"indicator method"` sets
 #'   the value to zero and adds a 0/1 predictor, named `<term>_missing`, that
 #'   marks it. `"listwise deletion"` leaves out the dyad, or the node-period with
 #'   all its dyads.
-#' @param svi Take stochastic steps, each on a sample of the nodes?
+#' @param svi Take stochastic steps, each on a sample of the nodes? Only
+#'   `method = "collapsed"` has them.
 #' @param batch_size Share of each period's nodes in a stochastic step.
 #' @param forget_rate,delay Stochastic step `s` has length
 #'   `(delay + s)^-forget_rate`. The rate is above 0.5 and at most 1.
@@ -157,14 +159,14 @@ require_labels <- function(x, name) {
 
 # What the core is told: the options, with the seed and the threads decided.
 fit_settings <- function(control, method, n_blocks, n_states) {
-  unneeded <- c("dyad_vcov_samp", if (method != "collapsed") "se_sim")
-  for (name in unneeded) {
-    if (control[[name]] != control_default(name)) {
-      inform_input(
-        "{.arg {name}} is not needed by {.code method = \"{method}\"}, and has no effect.",
-        "dynmmsbm_message_unneeded"
-      )
-    }
+  unneeded <- c(
+    dyad_vcov_samp = control$dyad_vcov_samp != control_default("dyad_vcov_samp"),
+    se_sim = method != "collapsed" && control$se_sim != control_default("se_sim"),
+    svi = method != "collapsed" && isTRUE(control$svi)
+  )
+  if (any(unneeded)) {
+    inform_input("{.arg {names(which(unneeded))}} {?has/have} no effect on the {method} estimator.",
+                 "dynmmsbm_message_unneeded")
   }
   control$seed <- control$seed %||% sample.int(.Machine$integer.max, 1L)
   control$threads <- control$threads %||% default_threads()

@@ -128,14 +128,15 @@ check_model_size <- function(job, index) {
 }
 
 node_design <- function(node, table) {
-  built <- covariate_matrix(node$recipe, node$frame, table, keep_intercept = TRUE)
+  predictors <- predictor_columns(node$recipe, node$frame, table, keep_intercept = TRUE)
   intercept <- attr(node$recipe$terms, "intercept") == 1L
-  scaling <- learn_scaling(built$matrix, built$marks, centred = intercept)
+  scaling <- learn_scaling(predictors, centred = intercept)
+  x <- predictor_matrix(predictors, scaling$fill)
   if (intercept) {
     scaling$centre[[1L]] <- 0
-    inform_weak_covariates(built$matrix, scaling)
+    inform_weak_covariates(x, scaling)
   }
-  list(design = list(x = standardize(built$matrix, scaling)), scaling = scaling)
+  list(design = list(x = t((t(x) - scaling$centre) / scaling$scale)), scaling = scaling)
 }
 
 dyad_design <- function(dyad, dyads, observed) {
@@ -145,11 +146,12 @@ dyad_design <- function(dyad, dyads, observed) {
                 which(is.na(offset)), "is missing",
                 "Fill it in, or use missing = \"listwise deletion\".", "dynmmsbm_error_covariate")
   }
-  built <- covariate_matrix(dyad$recipe, dyad$frame, dyads$table, keep_intercept = FALSE)
-  scaling <- learn_scaling(built$matrix, built$marks, observed)
-  inform_weak_covariates(built$matrix, scaling, dyads$y)
+  predictors <- predictor_columns(dyad$recipe, dyad$frame, dyads$table, keep_intercept = FALSE)
+  scaling <- learn_scaling(predictors, observed)
+  d <- predictor_matrix(predictors, scaling$fill)
+  inform_weak_covariates(d, scaling, dyads$y)
   list(
-    design = list(d = fill_missing(built$matrix, scaling), offset = offset,
+    design = list(d = d, offset = offset,
                   d_centre = unname(scaling$centre), d_scale = unname(scaling$scale)),
     scaling = scaling
   )

@@ -41,13 +41,11 @@ pair_code <- function(a, b, n) {
 # and each row's `sender` and `receiver` among them. `more` adds node-periods, as codes.
 index_node_periods <- function(dyads, more = NULL) {
   n <- length(dyads$keys)
-  sender <- pair_code(dyads$sender, dyads$period, n)
-  receiver <- pair_code(dyads$receiver, dyads$period, n)
-  codes <- sort(unique(c(unique(sender), unique(receiver), more)))
-  c(
-    split_codes(codes, n),
-    list(sender = match(sender, codes), receiver = match(receiver, codes))
-  )
+  ranked <- rank_codes(list(
+    sender = pair_code(dyads$sender, dyads$period, n),
+    receiver = pair_code(dyads$receiver, dyads$period, n), more = as.double(more)
+  ))
+  c(split_codes(ranked$codes, n), ranked$positions[c("sender", "receiver")])
 }
 
 split_codes <- function(codes, n) {
@@ -55,15 +53,20 @@ split_codes <- function(codes, n) {
 }
 
 # One number for each dyad-period; the same for both orders of an undirected pair.
-dyad_codes <- function(sender, receiver, n, directed) {
-  if (directed) return(pair_code(sender, receiver, n))
-  pair_code(pmin(sender, receiver), pmax(sender, receiver), n)
+dyad_codes <- function(sender, receiver, period, directed) {
+  size <- tabulate(period)
+  starts <- cumsum(c(0, size[period]))
+  # Each node-period has a run of codes, one for each node of its period.
+  base <- starts[seq_along(period)] - (cumsum(size) - size)[period]
+  if (max(starts) <= .Machine$integer.max) base <- as.integer(base)
+  if (directed) return(base[sender] + receiver)
+  base[pmin.int(sender, receiver)] + pmax.int(sender, receiver)
 }
 
 # The rows that repeat an earlier dyad. It is an error if they disagree with it.
 repeated_dyads <- function(dyads, index, directed, forms) {
-  codes <- dyad_codes(index$sender, index$receiver, length(index$node), directed)
-  if (anyDuplicated(codes) == 0L) return(integer())
+  codes <- dyad_codes(index$sender, index$receiver, index$period, directed)
+  if (!any_repeated(codes)) return(integer())
   rows <- which(duplicated(codes))
   firsts <- match(codes[rows], codes)
   reversed <- dyads$sender[rows] != dyads$sender[firsts]
@@ -107,10 +110,9 @@ abort_dyad_conflict <- function(dyads, rows, firsts, column, reversed, forms) {
 
 # Undirected data fitted as directed would make the order within a pair mean something.
 inform_one_way <- function(index) {
-  n <- length(index$node)
   half <- sum(choose(tabulate(index$period), 2))
   if (length(index$sender) > half || length(index$sender) < max(half / 2, 10)) return(invisible())
-  if (anyDuplicated(dyad_codes(index$sender, index$receiver, n, directed = FALSE)) == 0L) {
+  if (!any_repeated(dyad_codes(index$sender, index$receiver, index$period, directed = FALSE))) {
     inform_input(c(
       "No pair of nodes has a row in both directions.",
       i = "If the network is undirected, use {.code directed = FALSE}."
@@ -122,22 +124,24 @@ count_all_pairs <- function(period, directed) {
   sum(choose(tabulate(period), 2)) * (1 + directed)
 }
 
+# Every pair of node-periods that share a `period`, which is sorted.
+all_pairs <- function(period, directed) {
+  nodes <- seq_along(period)
+  later <- cumsum(tabulate(period))[period] - nodes
+  first <- rep.int(nodes, later)
+  second <- sequence(later, from = nodes + 1L)
+  if (!directed) return(list(sender = first, receiver = second))
+  list(sender = c(first, second), receiver = c(second, first))
+}
+
 # Adds, after the listed rows, a row with outcome zero for every other pair of node-periods.
 add_absent_dyads <- function(dyads, index, directed) {
-  n <- length(index$node)
-  later <- cumsum(tabulate(index$period))[index$period] - seq_len(n)
-  sender <- rep.int(seq_len(n), later)
-  receiver <- sequence(later, from = seq_len(n) + 1L)
-  if (directed) {
-    both <- c(sender, receiver)
-    receiver <- c(receiver, sender)
-    sender <- both
-  }
-  listed <- dyad_codes(index$sender, index$receiver, n, directed)
-  absent <- which(!pair_code(sender, receiver, n) %in% listed)
-  sender <- sender[absent]
+  code <- function(pairs) dyad_codes(pairs$sender, pairs$receiver, index$period, directed)
+  pairs <- all_pairs(index$period, directed)
+  absent <- which(!code(pairs) %in% code(index))
+  sender <- pairs$sender[absent]
   dyads$sender <- c(dyads$sender, index$node[sender])
-  dyads$receiver <- c(dyads$receiver, index$node[receiver[absent]])
+  dyads$receiver <- c(dyads$receiver, index$node[pairs$receiver[absent]])
   dyads$period <- c(dyads$period, index$period[sender])
   dyads$y <- c(dyads$y, numeric(length(absent)))
   dyads$table$rows <- seq_along(dyads$y)

@@ -64,8 +64,8 @@ fit_frames <- function(data, forms) {
   period <- data$blueprint$timeline$values[design$node_period]
   dyads <- c(
     rlang::set_names(list(design$y), outcome_name(forms)), data$dyad_frame,
-    list("(sid)" = node[design$sender], "(rid)" = node[design$receiver],
-         "(tid)" = period[design$sender])
+    list("(tid)" = period[design$sender],
+         "(sid)" = node[design$sender], "(rid)" = node[design$receiver])
   )
   nodes <- c(data$node_frame, list("(tid)" = period, "(nid)" = node))
   list(

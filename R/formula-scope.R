@@ -2,18 +2,45 @@
 # data, so that a fit predicts in a new process without holding the user's workspace.
 
 # The names that an expression looks up, as `functions` and `variables`.
+# codetools::findGlobals() does this too, but can take longer than a small fit.
 free_names <- function(expr) {
-  if (is.symbol(expr)) return(list(functions = character(), variables = as.character(expr)))
-  fun <- if (is.function(expr)) expr else as.function(list(expr), envir = baseenv())
-  suppressWarnings(codetools::findGlobals(fun, merge = FALSE))
+  if (is.symbol(expr)) return(list(variables = setdiff(as.character(expr), "")))
+  if (!is.call(expr) || rlang::is_call(expr, c("::", ":::"))) return(list())
+  parts <- as.list(expr)
+  local <- NULL
+  if (identical(parts[[1L]], quote(`function`))) {
+    local <- c(names(parts[[2L]]), assigned_names(parts[[3L]]))
+    parts <- c(as.list(parts[[2L]]), parts[3L])
+  } else if (is.symbol(parts[[1L]])) {
+    name <- as.character(parts[[1L]])
+    inner <- free_in_parts(if (name %in% c("$", "@")) parts[2L] else parts[-1L])
+    return(list(functions = union(name, inner$functions), variables = inner$variables))
+  }
+  inner <- free_in_parts(parts)
+  list(functions = inner$functions, variables = setdiff(inner$variables, local))
+}
+
+free_in_parts <- function(parts) {
+  found <- lapply(parts, free_names)
+  gather <- function(kind) unique(as.character(unlist(lapply(found, `[[`, kind))))
+  list(functions = gather("functions"), variables = gather("variables"))
+}
+
+# A name that is assigned from itself, as in k <- k + 1, is first looked up outside.
+assigned_names <- function(expr) {
+  if (!is.call(expr) || rlang::is_call(expr, "function")) return(NULL)
+  own <- if (rlang::is_call(expr, c("<-", "=", "for")) && is.symbol(expr[[2L]])) {
+    setdiff(as.character(expr[[2L]]), all.vars(expr[[3L]]))
+  }
+  c(own, unlist(lapply(as.list(expr)[-1L], assigned_names)))
 }
 
 # `within` are the functions being captured already, which ends any recursion.
 capture_scope <- function(names, env, within = list()) {
-  found <- c(
-    lapply(rlang::set_names(names$variables), get0, envir = env),
-    lapply(rlang::set_names(names$functions), get0, envir = env, mode = "function")
-  )
+  look_up <- function(names, mode) {
+    lapply(rlang::set_names(as.character(names)), get0, envir = env, mode = mode)
+  }
+  found <- c(look_up(names$variables, "any"), look_up(names$functions, "function"))
   seen <- vapply(found, function(x) any(vapply(within, identical, NA, x)), NA)
   found <- found[!seen & !vapply(found, is.null, NA)]
   Map(capture_object, found, names(found), MoreArgs = list(within = within))
@@ -27,10 +54,9 @@ capture_object <- function(object, name, within) {
   }
   if (is.primitive(object)) return(list(value = object))
   bare <- utils::removeSource(object)
-  list(
-    definition = call("function", formals(bare), body(bare)),
-    scope = capture_scope(free_names(object), home, c(within, object))
-  )
+  definition <- call("function", formals(bare), body(bare))
+  list(definition = definition,
+       scope = capture_scope(free_names(definition), home, c(within, object)))
 }
 
 restore_scope <- function(scope, parent = globalenv()) {

@@ -76,7 +76,7 @@ variable_name <- function(expr) {
 # The columns that a variable uses. Other names must be constants: a vector from the
 # workspace could not follow the rows as they are sorted, left out or replaced.
 variable_columns <- function(expr, data, arg, env) {
-  used <- free_names(expr)$variables
+  used <- as.character(free_names(expr)$variables)
   columns <- intersect(used, names(data))
   for (name in setdiff(used, columns)) {
     value <- get0(name, env)
@@ -104,9 +104,11 @@ evaluate_in_table <- function(expr, table, scope, name = variable_name(expr)) {
   plain_column(value, name, table$arg)
 }
 
+# R's own `reason` seldom names the cause, which is often text or an infinite value.
 abort_variable <- function(name, table, reason) {
-  used <- tryCatch(all.vars(str2lang(name)), error = function(error) NULL)
-  text <- names(Filter(is.character, table$columns[intersect(used, names(table$columns))]))
+  used <- columns_for(tryCatch(str2lang(name), error = function(error) NULL), table)$columns
+  for (column in names(used)) check_variable(used[[column]], as.name(column), table, column)
+  text <- names(Filter(is.character, used))
   abort_input(c(
     "Cannot compute {.field {name}} from {.arg {table$arg}}.",
     x = "{reason}",

@@ -3,11 +3,17 @@
 
 check_data_frame <- function(data, arg) {
   if (is.data.frame(data)) return(invisible())
-  graphs <- is_graph_like(data) || (is.list(data) && any(vapply(data, is_graph_like, NA)))
   abort_input(c(
     "{.arg {arg}} must be a data frame, not an object of class {.cls {class(data)[1]}}.",
-    i = if (graphs) "{.fn as_dyads} turns graphs, adjacency matrices and arrays into data frames."
+    i = if (holds_graphs(data)) "{.fn as_dyads} turns graphs and matrices into data frames.",
+    i = if (identical(names(data), c("dyads", "nodes"))) {
+      "Give its {.code $dyads} and its {.code $nodes} as two arguments."
+    }
   ), "dynmmsbm_error_table")
+}
+
+holds_graphs <- function(x) {
+  is_graph_like(x) || (is.list(x) && any(vapply(x, is_graph_like, NA)))
 }
 
 is_graph_like <- function(x) {
@@ -23,14 +29,15 @@ input_table <- function(data, arg, ids, variables = character()) {
     if (is.array(columns[[name]])) columns[[name]] <- as.vector(columns[[name]])
   }
   table <- list(columns = columns, rows = seq_len(nrow(data)), arg = arg)
-  empty <- empty_rows(data, which(is_blank(columns[[ids[[1L]]]])))
+  empty <- empty_rows(data, columns)
   if (length(empty) > 0L) table <- slice_table(table, -empty)
   if (length(table$rows) == 0L) abort_input("{.arg {arg}} has no rows.", "dynmmsbm_error_table")
   table
 }
 
-empty_rows <- function(data, candidates) {
-  if (length(candidates) == 0L) return(candidates)
+empty_rows <- function(data, columns) {
+  if (any(vapply(columns, function(x) is.numeric(x) && !anyNA(x), NA))) return(integer())
+  candidates <- which(is_blank(columns[[1L]]))
   simple <- Filter(function(column) is.atomic(column) && is.null(dim(column)), as.list(data))
   Reduce(function(rows, column) rows[is_blank(column[rows])], simple, candidates)
 }
@@ -92,9 +99,8 @@ abort_column_type <- function(name, arg, x) {
 
 is_blank <- function(x) {
   if (!is.character(x) && !is.factor(x)) return(is.na(x))
-  values <- if (is.factor(x)) levels(x) else unique(x)
-  blank <- values[is.na(clean_text(values))]
-  if (length(blank) == 0L) is.na(x) else is.na(x) | x %in% blank
+  column <- distinct_values(x)
+  is.na(clean_text(column$values))[column$index]
 }
 
 slice_table <- function(table, at) {

@@ -1,22 +1,27 @@
 # Refusing, before any large allocation, a job that cannot fit in memory.
 
 check_memory <- function(job, n_dyads, n_node_periods, n_dyad_columns = 0, n_node_columns = 1) {
-  needed <- job_bytes(job, n_dyads, n_node_periods, n_dyad_columns, n_node_columns)
-  # Asking the system takes longer than a small fit does.
-  if (needed < 2^25 || needed <= available_bytes()) return(invisible())
-  gc(verbose = FALSE)
-  available <- available_bytes()
-  if (needed <= available) return(invisible())
   predictors <- n_dyad_columns + n_node_columns
-  abort_input(c(
-    "This fit needs about {format_bytes(needed)} of memory, and {format_bytes(available)} is free.",
-    i = "It has {big_number(n_dyads)} dyads, {big_number(n_node_periods)} node-periods,
+  require_memory(job_bytes(job, n_dyads, n_node_periods, n_dyad_columns, n_node_columns), c(
+    i = "The model has {big_number(n_dyads)} dyads, {big_number(n_node_periods)} node-periods,
          {job$n_blocks} group{?s} and {job$n_states} state{?s}.",
     i = if (predictors > 50) {
       "The formulas make up to {big_number(predictors)} predictors. Is a factor too fine?"
     },
     i = "Use fewer nodes, periods, predictors or groups, or a machine with more memory."
-  ), "dynmmsbm_error_memory")
+  ))
+}
+
+# `advice` is a cli template, read in the caller's environment.
+require_memory <- function(needed, advice, env = parent.frame()) {
+  # Asking the system takes longer than a small fit does.
+  if (needed < 2^25 || needed <= available_bytes()) return(invisible())
+  gc(verbose = FALSE)
+  available <- available_bytes()
+  if (needed <= available) return(invisible())
+  sizes <- paste0("This needs about ", format_bytes(needed), " of memory, and ",
+                  format_bytes(available), " is free.")
+  abort_input(c(sizes, advice), "dynmmsbm_error_memory", env = env)
 }
 
 job_bytes <- function(job, n_dyads, n_node_periods, n_dyad_columns, n_node_columns) {

@@ -32,7 +32,7 @@
 #' | `LowerBound`, `LowerBound_full` | the objective's last value, and its trace |
 #' | `log_lik` | the log-likelihood that [logLik()] reports |
 #' | `niter`, `converged` | the iterations taken, and whether they sufficed |
-#' | `diagnostics` | the checks that `print()` shows |
+#' | `diagnostics` | see [mmsbm_diagnostics] |
 #' | `n_blocks`, `n_states`, `directed`, `method`, `seed`, `call` | as given, or drawn |
 #' | `control` | every option, as it was used |
 #' | `forms` | the two formulas and the names of the ID columns |
@@ -40,7 +40,7 @@
 #' @section The data:
 #' | Field | Holds |
 #' |---|---|
-#' | `dyadic.data` | the dyads' model frame, with `"(sid)"`, `"(rid)"` and `"(tid)"` |
+#' | `dyadic.data` | the dyads' model frame, with `"(tid)"`, `"(sid)"` and `"(rid)"` |
 #' | `Y` | each dyad's outcome; `NA` if unobserved |
 #' | `NodeIndex` | each dyad's two columns of `MixedMembership`, counted from 0 |
 #' | `monadic.data` | a model frame over those columns, with `"(nid)"` and `"(tid)"` |

@@ -55,12 +55,14 @@
 #' @param directed Is the network directed?
 #' @param mmsbm.control A list of options: see [mmsbm_control()].
 #' @param method The estimator. `"marginal"` sums the roles out exactly.
-#'   `"collapsed"` is the one that Olivella, Pratt and Imai published.
+#'   `"collapsed"` is the one that Olivella, Pratt and Imai published. See
+#'   [mmsbm_estimators].
 #' @param absent.dyads What a pair without a row means. With `"zero"` it has no
 #'   tie, so `data.dyad` may be an edge list. A period's nodes are then those of
 #'   `data.monad`, or without it those in that period's rows. `formula.dyad` can
 #'   then have no covariates, and `~ 1` makes every row a tie.
-#' @return A fit of class `"mmsbm"`: see [mmsbm-object].
+#' @return A fit of class `"mmsbm"`: see [mmsbm-object] for its fields, and
+#'   [mmsbm_diagnostics] for what is checked in it.
 #' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic
 #'   blockmodel regression for network data: application to international
 #'   militarized conflicts. *Journal of the American Statistical Association*.
@@ -81,20 +83,21 @@ mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID
   call <- match.call()
   caller <- parent.frame()
   with_user_call(environment(), {
-    if (!missing(formula.dyad) && is_graph_like(formula.dyad)) {
+    if (!missing(formula.dyad) && holds_graphs(formula.dyad)) {
       check_data_frame(formula.dyad, "data.dyad")
     }
     if (!missing(data.dyad)) check_data_frame(data.dyad, "data.dyad")
     require_arguments(c(
       formula.dyad = missing(formula.dyad), senderID = missing(senderID),
       receiverID = missing(receiverID), data.dyad = missing(data.dyad),
-      n.blocks = missing(n.blocks), nodeID = is.null(nodeID) && !is.null(data.monad)
+      n.blocks = missing(n.blocks)
     ))
     forms <- c(
       list(formula.dyad = require_formula(formula.dyad, "formula.dyad", caller),
            formula.monad = require_formula(formula.monad %||% ~1, "formula.monad", caller)),
       check_id_names(senderID, receiverID, nodeID, timeID)
     )
+    require_arguments(c(nodeID = is.null(nodeID) && !is.null(data.monad)))
     control <- check_control(mmsbm.control)
     job <- list(
       n_blocks = require_whole(n.blocks, "n.blocks", max = 32L),
@@ -118,8 +121,8 @@ check_id_names <- function(senderID, receiverID, nodeID, timeID) {
   ids <- list(
     senderID = require_column_name(senderID, "senderID"),
     receiverID = require_column_name(receiverID, "receiverID"),
-    nodeID = if (!is.null(nodeID)) require_column_name(nodeID, "nodeID"),
-    timeID = if (!is.null(timeID)) require_column_name(timeID, "timeID")
+    nodeID = require_column_name(nodeID, "nodeID", optional = TRUE),
+    timeID = require_column_name(timeID, "timeID", optional = TRUE)
   )
   if (anyDuplicated(c(senderID, receiverID, timeID)) || anyDuplicated(c(nodeID, timeID))) {
     abort_input("Within a table, each ID argument must name a different column.",

@@ -33,11 +33,16 @@ require_numbers <- function(x, name, positive = FALSE) {
 require_choice <- function(x, name, choices) {
   if (identical(x, choices)) return(choices[[1L]])
   found <- if (rlang::is_string(x)) pmatch(x, choices) else NA
-  if (is.na(found)) abort_option(name, paste("one of", list_some(choices)), x)
+  if (is.na(found)) abort_option(name, paste("one of", list_some(choices, limit = Inf)), x)
   choices[[found]]
 }
 
-require_column_name <- function(x, name) {
+require_column_name <- function(x, name, optional = FALSE) {
+  x <- tryCatch(x, error = function(error) {
+    abort_input(c("{.arg {name}} must be a column's name, in quotes.",
+                  x = "{conditionMessage(error)}"), "dynmmsbm_error_option")
+  })
+  if (is.null(x) && optional) return(NULL)
   if (!rlang::is_string(x) || !nzchar(x)) abort_option(name, "a column's name, in quotes", x)
   as.vector(x)
 }

@@ -83,11 +83,12 @@ period_order <- function(keys, levels, ordered, name) {
   if (identical(evident, by_level)) return(evident)
   # Levels in alphabetical order are factor()'s doing, and say nothing of time.
   chosen <- !is_alphabetical(keys[by_level])
-  if (!chosen) return(evident %||% announce_order(by_level, keys, name))
+  if (!chosen) return(evident %||% announce_order(by_level, keys, name, quiet = ordered))
   if (ordered || is.null(positions)) by_level else announce_order(evident, keys, name)
 }
 
-announce_order <- function(order, keys, name) {
+announce_order <- function(order, keys, name, quiet = FALSE) {
+  if (quiet) return(order)
   inform_input(c(
     "The periods in {.field {name}} are taken in the order {list_some(keys[order])}.",
     i = "For another, make it an ordered factor with its levels in the order of time."

@@ -90,7 +90,7 @@ read_new_dyads <- function(fit, data, by_number, forecast) {
 # `kept` are the node-periods of the index that have all the covariates they need.
 dyad_prediction <- function(fit, dyads, kept) {
   recipe <- fit$blueprint$dyad
-  d <- covariate_matrix(recipe, dyads$frame, dyads$table, keep_intercept = FALSE)$matrix
+  d <- predictor_matrix(predictor_columns(recipe, dyads$frame, dyads$table, keep_intercept = FALSE))
   rows <- list(sender = dyads$index$sender, receiver = dyads$index$receiver, d = d,
                offset = frame_offset(recipe, dyads$frame), y = dyads$y)
   if (length(kept) < length(dyads$index$node)) {
@@ -122,7 +122,7 @@ node_prediction <- function(fit, nodes, index, keys, timeline) {
     table <- match_node_rows(nodes, index, keys, timeline$keys, recipe$columns, fit$forms)
     frame <- new_frame(recipe, clean_categories(table, recipe$columns))
   }
-  x <- covariate_matrix(recipe, frame, table, keep_intercept = TRUE)$matrix
+  x <- predictor_matrix(predictor_columns(recipe, frame, table, keep_intercept = TRUE))
   kept <- which(!incomplete_rows(list(x), nrow(x)))
   inform_unpredictable(recipe, frame, table)
   design <- list(x = x, node = node, period = index$period, label = label, fitted = fitted)

@@ -4,50 +4,42 @@
 # missing value counts as the mean of the others, its `fill`: as zero it would inflate
 # the scale of a covariate far from zero, and the prior would then crush its slope.
 # Without an intercept to absorb it (`centred = FALSE`), nothing is centred.
-learn_scaling <- function(x, marks, observed = NULL, centred = TRUE) {
-  column <- function(j) if (is.null(observed)) x[, j] else x[observed, j]
-  summaries <- vapply(seq_len(ncol(x)), function(j) {
-    values <- column(j)
-    fill <- 0
-    if (!is.na(marks[[j]])) {
-      holes <- column(marks[[j]]) == 1
-      if (!all(holes)) fill <- mean(values[!holes])
-      values[holes] <- fill
-    }
-    c(fill = fill, summarize_column(values, colnames(x)[[j]]))
-  }, c(fill = 0, centre = 0, scale = 0))
-  row <- function(name) rlang::set_names(summaries[name, ], as.character(colnames(x)))
+learn_scaling <- function(predictors, observed = NULL, centred = TRUE) {
+  names <- names(predictors$columns)
+  summaries <- vapply(names, function(name) {
+    values <- predictors$columns[[name]]
+    summarize_column(if (is.null(observed)) values else values[observed], name)
+  }, c(centre = 0, scale = 0))
+  row <- function(name) rlang::set_names(summaries[name, ], names)
   constant <- row("scale") == 0
   list(
     centre = row("centre") * centred, scale = replace(row("scale"), constant, 1),
-    fill = row("fill"), marks = marks, constant = constant
+    fill = row("centre"), marks = predictors$marks, constant = constant
   )
 }
 
 summarize_column <- function(values, name) {
-  low <- min(values)
-  high <- max(values)
+  n <- length(values)
+  if (anyNA(values)) values <- values[!is.na(values)]
+  if (length(values) == 0L) return(c(centre = 0, scale = 0))
+  low <- as.double(min(values))
+  high <- as.double(max(values))
   gap <- high - low
-  size <- max(abs(low), abs(high))
-  # Beyond these, the coefficient's variance would not fit in a double.
-  if (!is.finite(gap) || size > 1e140 || (gap > 0 && gap < 1e-140)) {
+  check_extent(low, high, name)
+  # Differences of a few units in the last place are rounding, not data.
+  if (gap <= 8 * .Machine$double.eps * max(-low, high)) return(c(centre = low, scale = 0))
+  two_valued <- function(x) (is.integer(x) && gap == 1) || all(x == low | x == high)
+  binary <- two_valued(values[some_rows(length(values))]) && two_valued(values)
+  spread <- if (binary) gap else 2 * sqrt(stats::var(values) * (length(values) - 1) / (n - 1))
+  c(centre = mean(values), scale = spread)
+}
+
+# Beyond these, the coefficient's variance would not fit in a double.
+check_extent <- function(low, high, name) {
+  if (max(-low, high) > 1e140 || (high > low && high - low < 1e-140)) {
     abort_input(c("{.field {name}} runs from {low} to {high}, which is too extreme to fit.",
                   i = "Change its units."), "dynmmsbm_error_covariate")
   }
-  # Differences of a few units in the last place are rounding, not data.
-  if (gap <= 8 * .Machine$double.eps * size) return(c(centre = low, scale = 0))
-  two_valued <- function(x) all(x == low | x == high)
-  binary <- two_valued(utils::head(values, 1000L)) && two_valued(values)
-  c(centre = mean(values), scale = if (binary) gap else 2 * stats::sd(values))
-}
-
-fill_missing <- function(x, scaling) {
-  for (j in which(!is.na(scaling$marks))) x[x[, scaling$marks[[j]]] == 1, j] <- scaling$fill[[j]]
-  x
-}
-
-standardize <- function(x, scaling) {
-  t((t(fill_missing(x, scaling)) - scaling$centre) / scaling$scale)
 }
 
 # `slopes` has a row for each column of the model matrix, and any number of columns.

@@ -55,10 +55,3 @@ expand_exponent <- function(text) {
   exponent <- grepl("^-?[1-9]([.][0-9]+)?e[+][0-9]{2}$", text)
   replace(text, exponent, number_text(as.numeric(text[exponent])))
 }
-
-# A column as its distinct `values`, and each row's `index` among them.
-distinct_values <- function(x) {
-  bare <- if (is.factor(x)) as.integer(x) else x
-  first <- which(!duplicated(bare))
-  list(values = x[first], index = match(unclass(bare), unclass(bare[first])))
-}

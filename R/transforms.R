@@ -26,9 +26,9 @@ compute_variable <- function(call, table, scope, name) {
     return(spread_rows(around_missing(call, table, scope, name), table))
   }
   # A spline costs far more than a look-up, and its values often repeat.
-  index <- distinct_values(table$columns[[1L]])$index
-  distinct <- slice_table(table, match(seq_len(max(index)), index))
-  slice_column(spread_rows(around_missing(call, distinct, scope, name), distinct), index)
+  column <- distinct_values(table$columns[[1L]])
+  distinct <- slice_table(table, column$rows)
+  slice_column(spread_rows(around_missing(call, distinct, scope, name), distinct), column$index)
 }
 
 columns_for <- function(expr, table) {
@@ -38,7 +38,7 @@ columns_for <- function(expr, table) {
 
 incomplete_rows <- function(columns, n) {
   holed <- Filter(anyNA, columns)
-  Reduce(`|`, lapply(holed, function(x) any_by_row(is.na(x))), logical(n))
+  Reduce(`|`, lapply(holed, function(x) any_by_row(is.na(x)))) %||% logical(n)
 }
 
 # Some functions want to see missing values, as is.na() does; others refuse them, as
@@ -72,6 +72,8 @@ predict_call <- function(value, expr, scope) {
     expr$scale <- attr(value, "scaled:scale") %||% FALSE
     return(expr)
   }
+  spline <- spline_function(expr, scope)
+  if (!is.null(spline)) expr <- match.call(spline, expr)
   tryCatch(stats::makepredictcall(value, expr), error = function(error) expr)
 }
 
@@ -90,7 +92,7 @@ spline_call <- function(expr, table, scope) {
   if (!plain || !is.symbol(call$x) || length(table$columns) != 1L) return(NULL)
   x <- table$columns[[1L]]
   if (!is.numeric(x)) return(NULL)
-  table$columns[[1L]] <- unique(as.vector(x))
+  table$columns[[1L]] <- distinct_values(x)$values
   basis <- tryCatch(eval(call, table$columns, scope), condition = function(condition) NULL)
   n_knots <- length(attr(basis, "knots"))
   knots <- stats::quantile(x, seq_len(n_knots) / (n_knots + 1), na.rm = TRUE, names = FALSE)
@@ -104,8 +106,7 @@ spline_call <- function(expr, table, scope) {
 # Does a row's value depend on the other rows, as with x - mean(x) or rank(x)?
 # Such a variable would silently mean something else in new data.
 is_pooled <- function(call, value, table, scope) {
-  n <- length(table$rows)
-  spaced <- unique(round(seq(1, n, length.out = 9L)))
+  spaced <- some_rows(length(table$rows), 9L)
   probes <- c(list(spaced[-1L], rev(spaced)), as.list(spaced))
   plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(unclass(x))
   for (rows in probes) {

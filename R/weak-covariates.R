@@ -9,15 +9,17 @@ inform_weak_covariates <- function(x, scaling, y = NULL) {
   if (length(varying) == 0L) return(invisible())
   rows <- if (anyNA(y)) which(!is.na(y)) else seq_len(nrow(x))
   # What a few rows disprove needs no look at all of them.
-  few <- rows[unique(round(seq(1, length(rows), length.out = 4000L)))]
+  few <- rows[some_rows(length(rows))]
   if (length(collinear_columns(x, few, varying)) > 0L) {
     inform_weak(collinear_columns(x, rows, varying), "is a combination of the other predictors",
                 "Only the prior divides the effect among them. Leave one out.", "collinear")
   }
   if (is.null(y)) return(invisible())
+  # That a few dyads with a missing value have no ties is of no interest.
   separating <- Filter(function(j) {
-    separates(x[few, j], y[few]) && separates(x[rows, j], y[rows])
-  }, setdiff(varying, scaling$marks))
+    fully <- j %in% scaling$marks
+    separates(x[few, j], y[few], fully) && separates(x[rows, j], y[rows], fully)
+  }, varying)
   inform_weak(colnames(x)[separating], "separates ties from non-ties",
               "Only the prior keeps its coefficient finite: trust the sign, not the size.",
               "separation")
@@ -31,10 +33,11 @@ collinear_columns <- function(x, rows, columns) {
   colnames(x)[columns][decomposition$pivot[-seq_len(decomposition$rank)]]
 }
 
-separates <- function(x, y) {
+separates <- function(x, y, fully) {
   ties <- x[y > 0]
   others <- x[y < 1]
-  min(ties, Inf) >= max(others, -Inf) || max(ties, -Inf) <= min(others, Inf)
+  margin <- max(min(ties, Inf) - max(others, -Inf), min(others, Inf) - max(ties, -Inf))
+  if (fully) margin > 0 else margin >= 0
 }
 
 # Known only once the states are: `state` is the likeliest one of each row of `x`.

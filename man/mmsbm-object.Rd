@@ -39,7 +39,7 @@ These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
    \code{LowerBound}, \code{LowerBound_full} \tab the objective's last value, and its trace \cr
    \code{log_lik} \tab the log-likelihood that \code{\link[=logLik]{logLik()}} reports \cr
    \code{niter}, \code{converged} \tab the iterations taken, and whether they sufficed \cr
-   \code{diagnostics} \tab the checks that \code{print()} shows \cr
+   \code{diagnostics} \tab see \link{mmsbm_diagnostics} \cr
    \code{n_blocks}, \code{n_states}, \code{directed}, \code{method}, \code{seed}, \code{call} \tab as given, or drawn \cr
    \code{control} \tab every option, as it was used \cr
    \code{forms} \tab the two formulas and the names of the ID columns \cr
@@ -49,7 +49,7 @@ These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
 \section{The data}{
 \tabular{ll}{
    Field \tab Holds \cr
-   \code{dyadic.data} \tab the dyads' model frame, with \code{"(sid)"}, \code{"(rid)"} and \code{"(tid)"} \cr
+   \code{dyadic.data} \tab the dyads' model frame, with \code{"(tid)"}, \code{"(sid)"} and \code{"(rid)"} \cr
    \code{Y} \tab each dyad's outcome; \code{NA} if unobserved \cr
    \code{NodeIndex} \tab each dyad's two columns of \code{MixedMembership}, counted from 0 \cr
    \code{monadic.data} \tab a model frame over those columns, with \code{"(nid)"} and \code{"(tid)"} \cr

@@ -50,7 +50,8 @@ it there is one period, named \code{1}.}
 \item{mmsbm.control}{A list of options: see \code{\link[=mmsbm_control]{mmsbm_control()}}.}
 
 \item{method}{The estimator. \code{"marginal"} sums the roles out exactly.
-\code{"collapsed"} is the one that Olivella, Pratt and Imai published.}
+\code{"collapsed"} is the one that Olivella, Pratt and Imai published. See
+\link{mmsbm_estimators}.}
 
 \item{absent.dyads}{What a pair without a row means. With \code{"zero"} it has no
 tie, so \code{data.dyad} may be an edge list. A period's nodes are then those of
@@ -58,7 +59,8 @@ tie, so \code{data.dyad} may be an edge list. A period's nodes are then those of
 then have no covariates, and \code{~ 1} makes every row a tie.}
 }
 \value{
-A fit of class \code{"mmsbm"}: see \link{mmsbm-object}.
+A fit of class \code{"mmsbm"}: see \link{mmsbm-object} for its fields, and
+\link{mmsbm_diagnostics} for what is checked in it.
 }
 \description{
 Finds latent groups in a network observed over one or more periods. In each

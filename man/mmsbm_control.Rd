@@ -52,21 +52,23 @@ drawn from that generator, so \code{\link[=set.seed]{set.seed()}} works too.}
 \item{nstart, nstarts}{How many starts to try before going on with the best.
 The two names mean the same.}
 
-\item{spectral}{Start from spectral clusters (\code{TRUE}) or k-means (\code{FALSE})?}
+\item{spectral}{Start from degree-corrected spectral clusters (\code{TRUE}), or from
+k-means on the ties' leading components (\code{FALSE})? By default, each in turn.}
 
-\item{init_gibbs}{Refine the start with a short Gibbs run?}
+\item{init_gibbs}{Refine each start with a short Gibbs run?}
 
 \item{alpha}{Concentration of the memberships in that run.}
 
-\item{permute}{Accepted for scripts written for NetMix. Either way, periods
-get common labels without trying every permutation.}
+\item{permute}{The periods' labels are aligned by solving an assignment problem.
+\code{TRUE} goes on to exchange pairs of labels while that helps.}
 
 \item{missing}{What to do with missing covariates. \code{"indicator method"} sets
 the value to zero and adds a 0/1 predictor, named \verb{<term>_missing}, that
 marks it. \code{"listwise deletion"} leaves out the dyad, or the node-period with
 all its dyads.}
 
-\item{svi}{Take stochastic steps, each on a sample of the nodes?}
+\item{svi}{Take stochastic steps, each on a sample of the nodes? Only
+\code{method = "collapsed"} has them.}
 
 \item{batch_size}{Share of each period's nodes in a stochastic step.}
 
@@ -127,8 +129,8 @@ A list of all the options.
 \description{
 Checks the options of \code{\link[=mmsbm]{mmsbm()}}. Its \code{mmsbm.control} argument takes this
 function's result, or a plain list with the same names. An option left at
-\code{NULL} is chosen for the estimator and the data; \code{fit$control} has the values
-that were used.
+\code{NULL} is chosen for the estimator and the data (see \link{mmsbm_estimators});
+\code{fit$control} has the values that were used.
 }
 \section{Priors}{
 
