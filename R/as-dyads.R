@@ -1,0 +1,153 @@
+#' Turn graphs and adjacency matrices into tables
+#'
+#' Makes the two data frames that [mmsbm()] takes, with a row for every pair of
+#' nodes, tied or not.
+#'
+#' A matrix has senders in its rows, and its cells become the outcome as they are,
+#' `NA` included. It gives both orders of each pair, so a symmetric one can be
+#' fitted as directed or not. An undirected graph gives each pair once: fit it with
+#' `directed = FALSE`. Ties of a node with itself are left out, and parallel edges
+#' count once.
+#'
+#' Nodes are known by their names, or else by their positions. Periods are known
+#' by the names of the list or of the array's layers, or else numbered. Names that
+#' are neither numbers nor dates keep the order that they come in.
+#'
+#' @param x An igraph or network object, a square matrix, a sparse matrix, or a
+#'   list of these with one for each period. Or an array, with periods in its first
+#'   or last dimension.
+#' @return A list of two data frames:
+#' * `dyads`: `sender`, `receiver`, `time` (for a list or an array), the outcome
+#'   `y`, and the edge attributes, which are `NA` where there is no edge.
+#' * `nodes`: `node`, `time` (likewise), and the node attributes.
+#' @examples
+#' ties <- kronecker(diag(2), matrix(1, 4, 4)) - diag(8)
+#' tables <- as_dyads(list("2020" = ties, "2021" = ties))
+#' head(tables$dyads)
+#'
+#' fit <- mmsbm(y ~ 1,
+#'   senderID = "sender", receiverID = "receiver", timeID = "time",
+#'   data.dyad = tables$dyads, n.blocks = 2, mmsbm.control = list(seed = 1)
+#' )
+#' @export
+as_dyads <- function(x) {
+  with_user_call(environment(), {
+    layers <- split_layers(x)
+    graphs <- lapply(layers %||% list(x), read_graph)
+    check_graphs(graphs)
+    time <- if (!is.null(layers)) layer_periods(layers)
+    tables <- lapply(seq_along(graphs), function(i) graph_tables(graphs[[i]], time[i]))
+    list(dyads = stack_tables(tables, "dyads"), nodes = stack_tables(tables, "nodes"))
+  })
+}
+
+# The networks of a list or an array, by period. NULL for a single network.
+split_layers <- function(x) {
+  if (is.array(x) && length(dim(x)) == 3L) return(array_layers(x))
+  if (is.list(x) && !is.data.frame(x) && !is_graph_like(x)) unclass(x)
+}
+
+array_layers <- function(x) {
+  size <- dim(x)
+  square <- c(first = size[[2L]] == size[[3L]], last = size[[1L]] == size[[2L]])
+  if (all(square)) {
+    labels <- dimnames(x)
+    square <- c(setequal(labels[[2L]], labels[[3L]]), setequal(labels[[1L]], labels[[2L]]))
+  }
+  if (sum(square) != 1L) {
+    abort_graph(
+      "Cannot tell which dimension of this {describe_shape(x)} array holds the periods.",
+      "Give a list of square matrices, one for each period."
+    )
+  }
+  lapply(asplit(x, if (square[[1L]]) 1L else 3L), identity)
+}
+
+layer_periods <- function(layers) {
+  names <- clean_text(names(layers))
+  if (all(is.na(names))) return(seq_along(layers))
+  if (anyNA(names) || anyDuplicated(period_keys(names))) {
+    abort_graph("The periods are named {list_some(names)}.",
+                "Give each its own name, or name none.")
+  }
+  numbers <- parse_number(names)
+  if (!anyNA(numbers)) return(numbers)
+  if (is.null(period_positions(period_keys(names)))) factor(names, names, ordered = TRUE) else names
+}
+
+check_graphs <- function(graphs) {
+  if (length(graphs) == 0L) abort_graph("{.arg x} is empty.", "Give at least one network.")
+  directed <- vapply(graphs, `[[`, NA, "directed")
+  if (any(directed) && !all(directed)) {
+    abort_graph("Some of the networks are directed or matrices, and some are undirected.",
+                "Convert them to one kind.")
+  }
+  sizes <- vapply(graphs, function(graph) length(graph$nodes), 1)
+  n_pairs <- sum(choose(sizes, 2) * (1 + directed))
+  n_attributes <- max(vapply(graphs, function(graph) length(graph$edge_attributes), 1))
+  require_memory(n_pairs * (80 + 16 * n_attributes), c(
+    i = "The table would have a row for each of {big_number(n_pairs)} pairs.",
+    i = "Use fewer nodes or periods."
+  ))
+  loops <- sum(vapply(graphs, function(graph) {
+    sum(graph$from == graph$to & graph$value != 0, na.rm = TRUE)
+  }, 1))
+  if (loops > 0) {
+    inform_input("Left out {loops} tie{?s} of a node with itself.", "dynmmsbm_message_self_pairs")
+  }
+}
+
+graph_tables <- function(graph, time) {
+  n <- length(graph$nodes)
+  pairs <- complete_pairs(n, graph$directed)
+  code <- function(from, to) dyad_codes(from, to, rep.int(1L, n), graph$directed)
+  edges <- code(graph$from, graph$to)
+  check_parallel_edges(graph, edges)
+  edge <- match(code(pairs$first, pairs$second), edges)
+  dyads <- list(
+    sender = graph$nodes[pairs$first], receiver = graph$nodes[pairs$second],
+    time = rep(time, length(edge)), y = replace(graph$value[edge], is.na(edge), 0)
+  )
+  list(
+    dyads = with_attributes(dyads, lapply(graph$edge_attributes, `[`, edge)),
+    nodes = with_attributes(list(node = graph$nodes, time = rep(time, n)), graph$node_attributes)
+  )
+}
+
+check_parallel_edges <- function(graph, edges) {
+  again <- which(duplicated(edges) & graph$from != graph$to)
+  conflict <- find_disagreement(c(list(y = graph$value), graph$edge_attributes), again,
+                                match(edges[again], edges))
+  if (is.null(conflict)) return(invisible())
+  ends <- cbind(graph$from, graph$to)[again[conflict$at[[1L]]], ]
+  abort_parallel_edges(conflict$column, graph$nodes[ends])
+}
+
+abort_parallel_edges <- function(attribute, ends) {
+  abort_graph(
+    "Parallel edges disagree on {.field {attribute}}, as between {list_some(ends)}.",
+    "Merge them first, as {.fn igraph::simplify} does, or delete that attribute."
+  )
+}
+
+with_attributes <- function(columns, attributes) {
+  columns <- Filter(Negate(is.null), columns)
+  names <- make.unique(c(names(columns), names(attributes)))
+  renamed <- setdiff(names, c(names(columns), names(attributes)))
+  if (length(renamed) > 0L) {
+    inform_input("Attributes whose names were taken are now {list_some(renamed)}.",
+                 "dynmmsbm_message_attributes")
+  }
+  bare_data_frame(rlang::set_names(c(columns, attributes), names), length(columns[[1L]]))
+}
+
+stack_tables <- function(tables, part) {
+  tryCatch(vctrs::vec_rbind(!!!lapply(tables, `[[`, part)), vctrs_error = function(error) {
+    abort_graph("A column differs in type between periods. {conditionMessage(error)}",
+                "Convert it to one type, and name the nodes in every period or in none.")
+  })
+}
+
+abort_graph <- function(problem, advice, env = parent.frame()) {
+  abort_input(c(problem, i = advice), "dynmmsbm_error_graph", env = env)
+}

@@ -1,0 +1,59 @@
+ties <- rbind(b = c(b = 0, a = 1, c = 0), a = c(0, 0, 1), c = c(1, 1, 0))
+pairs <- data.frame(sender = rep(c("b", "a", "c"), each = 2),
+                    receiver = c("a", "c", "b", "c", "b", "a"),
+                    y = c(1, 0, 0, 1, 1, 1))
+
+test_that("a matrix has senders in its rows, and its columns are matched by name", {
+  expect_identical(as_dyads(ties), list(dyads = pairs, nodes = data.frame(node = c("b", "a", "c"))))
+  expect_identical(as_dyads(ties[, 3:1] == 1)$dyads, pairs)
+  expect_identical(as_dyads(replace(ties, 2, NA))$dyads$y, replace(pairs$y, 3, NA))
+  from_file <- as.matrix(read.csv(text = ",7,8\n7,0,1\n8,0,0", row.names = 1))
+  expect_identical(as_dyads(from_file)$dyads,
+                   data.frame(sender = c("7", "8"), receiver = c("8", "7"), y = c(1, 0)))
+})
+
+test_that("sparse matrices of every storage equal their dense form", {
+  skip_if_not_installed("Matrix")
+  sparse <- Matrix::Matrix(ties, sparse = TRUE)
+  forms <- list(sparse, sparse > 0, methods::as(sparse, "nMatrix"), Matrix::forceSymmetric(sparse),
+                Matrix::triu(sparse), Matrix::Matrix(ties, sparse = FALSE))
+  for (form in forms) expect_identical(as_dyads(form), as_dyads(as.matrix(form)))
+})
+
+test_that("an igraph object brings its attributes", {
+  skip_if_not_installed("igraph")
+  edges <- with_column(pairs[pairs$y == 1, 1:2], weight = 4:1, y = letters[1:4])
+  graph <- igraph::graph_from_data_frame(edges, vertices = data.frame(c("b", "a", "c"), age = 7:9))
+  expect_message(tables <- as_dyads(graph), "y.1")
+  expect_identical(tables$dyads, with_column(pairs, weight = c(4L, NA, NA, 3:1),
+                                             y.1 = c("a", NA, NA, "b", "c", "d")))
+  expect_identical(tables$nodes, data.frame(node = c("b", "a", "c"), age = 7:9))
+  expect_identical(as_dyads(igraph::make_graph(c(3, 1), directed = FALSE))$dyads,
+                   data.frame(sender = c(1L, 1L, 2L), receiver = c(2L, 3L, 3L), y = c(0, 1, 0)))
+  expect_identical(as_dyads(igraph::make_empty_graph(2))$dyads$y, c(0, 0))
+  expect_refusal(as_dyads(igraph::make_full_bipartite_graph(2, 3)), "graph", "bipartite")
+})
+
+test_that("a network object brings its attributes, and its unobserved dyads", {
+  skip_if_not_installed("network")
+  graph <- network::network(replace(ties, 2, NA))
+  network::set.edge.value(graph, "weight", matrix(1:9, 3))
+  network::set.vertex.attribute(graph, "age", 7:9)
+  network::set.vertex.attribute(graph, "tags", list(1:2, 3, 4))
+  network::delete.edges(graph, network::get.edgeIDs(graph, 3, 1))
+  expect_message(tables <- as_dyads(graph), "tags")
+  expect_identical(tables$dyads, with_column(pairs, y = c(1, 0, NA, 1, 0, 1),
+                                             weight = c(4L, NA, 2L, 8L, NA, 6L)))
+  expect_identical(tables$nodes, data.frame(node = c("b", "a", "c"), age = 7:9))
+  expect_identical(as_dyads(network::network.initialize(2))$dyads$y, c(0, 0))
+  expect_refusal(as_dyads(network::network.initialize(4, bipartite = 2)), "graph", "bipartite")
+})
+
+test_that("what is not an adjacency matrix is refused", {
+  expect_refusal(as_dyads(ties[1:2, ]), "graph", "2 by 3")
+  expect_refusal(as_dyads(matrix("1", 2, 2)), "graph", "numbers")
+  expect_refusal(as_dyads(`colnames<-`(ties, c("b", "a", "z"))), "graph", "\"z\", \"c\"")
+  expect_refusal(as_dyads(`dimnames<-`(ties, list(c("a", "a", "b"), NULL))), "graph", "repeated")
+  expect_refusal(as_dyads(pairs), "graph", "as.matrix")
+  expect_refusal(as_dyads(1:3), "graph", "<integer>")
+})
