@@ -1,0 +1,52 @@
+kinds <- rep(c("b", "C", "a"), 90)
+with_kind <- function(kind) with_column(tidy_dyads, kind = kind)
+fit_kind <- function(kind, formula = y ~ kind) fit_tables(with_kind(kind), formula = formula)
+
+test_that("text is categorical, in the same order in every locale", {
+  reference <- fit_kind(factor(kinds, c("C", "a", "b", "unused")))
+  expect_named(reference$DyadCoef, c("kinda", "kindb"))
+  expect_same_fit(fit_kind(kinds), reference)
+  expect_same_fit(fit_kind(kinds, y ~ factor(kind)), reference, names = FALSE)
+  expect_same_fit(fit_kind(replace(kinds, 1, " b\u00a0")), reference)
+})
+
+test_that("blank text is missing, and a missing level gets an indicator", {
+  fit <- fit_kind(replace(kinds, 1:2, c("", NA)))
+  expect_equal(prediction_design(fit)$d[2:4, ],
+               rbind(c(kinda = 0, kindb = 0, kind_missing = 1), c(1, 0, 0), c(0, 1, 0)))
+  expect_same_fit(fit_kind(factor(replace(kinds, 1:2, ""), c("", "C", "a", "b"))), fit)
+})
+
+test_that("logicals, ordered factors and chosen contrasts are coded as glm() codes them", {
+  summed <- factor(kinds)
+  contrasts(summed) <- contr.sum(3)
+  for (kind in list(kinds == "a", ordered(kinds), summed)) {
+    dyads <- with_kind(kind)
+    fit <- fit_logit(y ~ kind * d, dyads)
+    expect_logit(fit, y ~ kind * d, dyads)
+    expect_named(fit$DyadCoef, colnames(model.matrix(y ~ kind * d, dyads))[-1])
+  }
+})
+
+test_that("numbers held as text are refused", {
+  text <- format(round(tidy_dyads$d, 2), trim = TRUE)
+  expect_refusal(fit_kind(rep(c("1,5", "2", "2,25"), 90)), "text", "kind in `data.dyad`",
+                 "\"1,5\", \"2,25\"", "numbers as text")
+  expect_refusal(fit_kind(replace(text, 8, "n/a")), "text", "row 8: \"n/a\"")
+  expect_refusal(fit_kind(text), "text", "factor(kind)")
+  expect_refusal(fit_kind(paste0(1:3, "%")), "text", "\"1%\"")
+  expect_refusal(fit_kind(factor(sub(".", ",", text, fixed = TRUE))), "text", "numbers as text")
+  expect_length(fit_kind(c("1", "2", "3"), y ~ factor(kind))$DyadCoef, 2)
+})
+
+test_that("text that is hardly categories is refused", {
+  expect_refusal(fit_kind(replace(kinds, 1, "B")), "text", "differ only in case")
+  expect_refusal(fit_kind(paste("note", 1:270)), "text", "differs in most rows")
+})
+
+test_that("labelled categories used as numbers get a message", {
+  skip_if_not_installed("haven")
+  kind <- haven::labelled(rep(1:3, 90), c(north = 1L, south = 2L, west = 3L))
+  expect_message(fit <- fit_kind(kind), "factor\\(kind\\)")
+  expect_same_fit(fit, fit_kind(1:3))
+})

@@ -1,0 +1,34 @@
+test_that("the fields have their documented shapes and names", {
+  fit <- suppressMessages(fit_tables(n.hmmstates = 2, control = list(hessian = TRUE)))
+  groups <- c("Group 1", "Group 2")
+  states <- c("State 1", "State 2")
+  expect_identical(dimnames(fit$BlockModel), list(groups, groups))
+  expect_identical(dimnames(fit$MonadCoef), list(c("(Intercept)", "x"), groups, states))
+  expect_identical(dimnames(fit$Kappa), list(states, c("1", "2", "3")))
+  expect_identical(rownames(fit$vcov_blockmodel)[2:3], c("Group 2:Group 1", "Group 1:Group 2"))
+  expect_identical(rownames(fit$vcov_monad)[2:3],
+                   c("State 1:Group 1:x", "State 1:Group 2:(Intercept)"))
+  expect_identical(fit$vcov_joint[5, 5, drop = FALSE], fit$vcov_dyad)
+  expect_identical(fit$vcov_joint, t(fit$vcov_joint))
+  expect_named(fit$dyadic.data, c("y", "d", "(tid)", "(sid)", "(rid)"))
+  expect_named(fit$monadic.data, c("x", "(tid)", "(nid)"))
+  expect_identical(fit$LowerBound, fit$LowerBound_full[[length(fit$LowerBound_full)]])
+  expect_gte(sum(fit$MixedMembership[1, ]), sum(fit$MixedMembership[2, ]))
+  expect_null(tidy_fit()$vcov_joint)
+})
+
+test_that("the accessors describe the columns of MixedMembership", {
+  expect_identical(fit_nodes(tidy_fit()),
+                   data.frame(node = as.character(tidy_nodes$node), period = tidy_nodes$time))
+  expect_identical(node_covariates(tidy_fit()), tidy_nodes)
+  bare <- fit_tables(nodes = NULL, nodeID = NULL)
+  expect_identical(prediction_design(bare, NULL, node_covariates(bare)), prediction_design(bare))
+})
+
+test_that("a fit from a later release, or another package, is refused", {
+  fit <- tidy_fit()
+  fit$format_version <- 2L
+  expect_refusal(prediction_design(fit), "format", "later release")
+  fit$format_version <- NULL
+  expect_refusal(fit_periods(fit), "format", "another package")
+})

@@ -1,0 +1,25 @@
+test_that("an offset enters with coefficient one", {
+  dyads <- with_column(tidy_dyads, a = cos(1:270) - 4, b = exp(sin(1:270)))
+  formula <- y ~ d + offset(a) + offset(log(b))
+  fit <- fit_logit(formula, dyads)
+  expect_logit(fit, formula, dyads)
+  expect_equal(prediction_design(fit, dyads[9, ])$offset, cos(9) - 4 + sin(9))
+  expect_refusal(fit_logit(formula, with_cells(dyads, "a", 6, NA)), "covariate",
+                 "offset(a)", "row 6")
+  expect_refusal(fit_logit(y ~ offset(a), with_column(dyads, a = "x")), "covariate", "one number")
+})
+
+test_that("matrix columns, dates and ID columns may be covariates", {
+  dyads <- with_column(tidy_dyads, m = cbind(u = cos(1:270), v = sin(1:270)),
+                       day = as.Date("2020-01-01") + 1:270 %% 17)
+  formula <- y ~ m + day + time + d
+  expect_logit(fit_logit(formula, dyads), formula, dyads)
+})
+
+test_that("the predictors are never more than were counted", {
+  dyads <- with_cells(with_column(tidy_dyads, f = gl(5, 1, 270)), "d", 1, NA)
+  for (formula in c(y ~ 1, y ~ f * poly(d, 3), y ~ f:factor(time))) {
+    fit <- suppressMessages(fit_tables(dyads, formula = formula))
+    expect_gte(count_columns(fit$blueprint$dyad), length(fit$DyadCoef))
+  }
+})

@@ -1,0 +1,42 @@
+test_that("splines, polynomials and scale() equal R's own, on old rows and new", {
+  dyads <- with_column(tidy_dyads, n = round(tidy_dyads$d * 3), big = pmax(tidy_dyads$d, 0.2))
+  new <- with_column(dyads[1:4, ], d = c(-1, 0, 0.5, 1), n = c(0, 0, 1.5, 2), big = 1)
+  formulas <- c(
+    y ~ splines::ns(n, 4), y ~ splines::bs(n, df = 5), y ~ splines::ns(d, 1),
+    y ~ splines::ns(n, knots = c(-1, 1)), y ~ splines::bs(d + n, 4, degree = 2),
+    y ~ splines::bs(big, 5), y ~ poly(d, 3), y ~ poly(d, n, degree = 2), y ~ scale(d):n
+  )
+  for (formula in formulas) {
+    fit <- suppressMessages(fit_tables(dyads, formula = formula))
+    terms <- terms(model.frame(formula, dyads))
+    for (rows in list(NULL, new)) {
+      expected <- model.matrix(terms, rows %||% dyads)[, -1, drop = FALSE]
+      expect_equal(prediction_design(fit, rows)$d, `rownames<-`(expected, NULL))
+    }
+  }
+})
+
+test_that("missing values may sit inside log(), poly() and splines", {
+  holes <- c(2, 100)
+  dyads <- with_cells(with_column(tidy_dyads, d = exp(tidy_dyads$d)), "d", holes, NA)
+  for (formula in c(y ~ log(d), y ~ poly(d, 2), y ~ splines::ns(d, 3), y ~ I(d - mean(d)))) {
+    complete <- model.matrix(formula, dyads[-holes, ])[, -1, drop = FALSE]
+    expected <- cbind(matrix(0, 270, ncol(complete)), 1:270 %in% holes)
+    expected[-holes, seq_len(ncol(complete))] <- complete
+    expect_equal(unname(prediction_design(fit_tables(dyads, formula = formula))$d), expected)
+  }
+  fit <- fit_tables(dyads, formula = y ~ splines::ns(d, 3))
+  expect_equal(c(prediction_design(fit, with_column(dyads[2, ], d = NA))$d), c(0, 0, 0, 1))
+})
+
+test_that("a transform that handles missing values itself sees them", {
+  fit <- fit_tables(with_cells(tidy_dyads, "d", 1:2, NA), formula = y ~ ifelse(is.na(d), 7, d))
+  expect_equal(c(prediction_design(fit)$d), c(7, 7, tidy_dyads$d[-(1:2)]))
+})
+
+test_that("a transform that depends on other rows is refused for new data", {
+  for (formula in c(y ~ I(d - mean(d)), y ~ rank(d), y ~ cut(d, 3), y ~ I(scale(d)^2))) {
+    fit <- suppressMessages(fit_tables(formula = formula))
+    expect_refusal(prediction_design(fit, tidy_dyads[1:5, ]), "formula", "depends on other rows")
+  }
+})

@@ -1,0 +1,28 @@
+test_that("an error points at the user's call", {
+  error <- expect_error(fit_tables(with_cells(tidy_dyads, "d", 1, Inf)))
+  expect_identical(conditionCall(error)[[1]], quote(mmsbm))
+})
+
+test_that("only a few offenders are listed", {
+  expect_identical(list_rows(1:1205), "rows 1, 2, 3, 4, 5 and 1,200 more")
+  expect_identical(list_some(c("a  b", NA)), "\"a <space>b\", NA")
+})
+
+test_that("percent signs and braces in names stay text", {
+  odd <- "{stop()} 100%s }{"
+  ids <- c(odd, letters[2:10])
+  expect_identical(fit_nodes(fit_renamed(ids))$node[[10]], odd)
+  expect_refusal(fit_renamed(ids, ids, replace(ids, 1, toupper(odd))), "node", odd, toupper(odd))
+  expect_refusal(fit_retimed(c(odd, "b", "c")), "period", odd)
+  expect_refusal(fit_tables(timeID = odd), "column", odd)
+  expect_refusal(fit_tables(control = rlang::set_names(list(1), odd)), "option", odd)
+  expect_refusal(fit_tables(control = list(mu_gamma = rlang::set_names(1, odd))), "shape", odd)
+  expect_refusal(fit_tables(method = odd), "option", odd)
+  expect_refusal(as_dyads(matrix(0, 2, 2, dimnames = list(c(odd, odd)))), "graph", odd)
+  fit_odd <- function(values) {
+    fit_tables(`[[<-`(tidy_dyads[-4], odd, value = values), formula = y ~ .)
+  }
+  expect_refusal(fit_odd(Inf), "covariate", odd)
+  expect_refusal(fit_odd(c("1,5", "2", "3")), "text", odd)
+  expect_message(fit_odd(1), odd, fixed = TRUE)
+})

@@ -1,0 +1,51 @@
+test_that("a constant covariate gets a message and a coefficient of zero", {
+  dyads <- with_column(tidy_dyads, one = 7, word = "same", flag = TRUE)
+  fit <- expect_finite_fits(dyads, formula = y ~ .,
+                            says = "\"one\", \"wordsame\", \"flagTRUE\" never")
+  expect_equal(unname(fit$DyadCoef[-1]), c(0, 0, 0))
+  expect_finite_fits(nodes = with_column(tidy_nodes, x = 1e9), says = "\"x\" never varies")
+})
+
+test_that("collinear covariates get a message", {
+  expect_finite_fits(formula = y ~ d + I(2 * d + 1),
+                     says = "\"I\\(2 \\* d \\+ 1\\)\" is a combination")
+  expect_finite_fits(node_formula = ~ x + I(-x), says = "is a combination")
+})
+
+test_that("a covariate that separates the outcome gets a message", {
+  expect_finite_fits(with_column(tidy_dyads, d = tidy_dyads$y * 5 + cos(1:270)), says = "separates")
+  rare <- with_column(tidy_dyads, d = tidy_dyads$y == 0 & tidy_dyads$sender == 1)
+  expect_message(fit_tables(rare), "\"dTRUE\" separates")
+  weights <- with_cells(tidy_dyads, "d", tidy_dyads$y == 0, NA)
+  expect_message(fit_tables(weights), "\"d_missing\" separates")
+})
+
+test_that("a covariate that is constant within a state gets a message", {
+  expect_finite_fits(nodes = with_column(tidy_nodes, x = tidy_nodes$time == 3), n.hmmstates = 2)
+  x <- cbind(a = 1, b = c(1, 1, 2, 3))
+  expect_message(inform_constant_in_state(x, list(constant = c(TRUE, FALSE)), c(2, 2, 1, 1)),
+                 "Predictor \"b\" never varies within state 2")
+})
+
+test_that("a long table is judged on all its rows, not on a sample", {
+  y <- rep(0:1, 10000)
+  x <- cbind(a = y + 0, b = y + 0)
+  x[setdiff(seq_along(y), some_rows(20000))[1:4], ] <- c(2, 2, -1, -1, 3, 3, -5, -5)
+  expect_silent(inform_weak_covariates(x, list(constant = c(FALSE, FALSE)), y))
+})
+
+test_that("degenerate periods and isolated nodes give a finite fit", {
+  second <- tidy_dyads$time == 2
+  for (value in c(0, 1, NA)) {
+    expect_finite_fits(with_cells(tidy_dyads, "y", second, value), n.hmmstates = 2)
+  }
+  pair <- tidy_dyads$sender <= 2 & tidy_dyads$receiver <= 2
+  expect_finite_fits(tidy_dyads[!second | pair, ], n.blocks = 3, n.hmmstates = 2)
+  isolated <- tidy_dyads$sender > 7 | tidy_dyads$receiver > 7
+  expect_finite_fits(with_cells(tidy_dyads, "y", isolated, 0))
+  expect_finite_fits(with_column(tidy_dyads, y = 1:270 == 5), formula = y ~ 1)
+})
+
+test_that("far more groups than the data support give a finite fit", {
+  expect_finite_fits(n.blocks = 10, n.hmmstates = 3)
+})
