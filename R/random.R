@@ -6,7 +6,8 @@ with_optional_seed <- function(seed, code, call = rlang::caller_env()) {
     return(code)
   }
   if (!rlang::is_scalar_integerish(seed, finite = TRUE) || abs(seed) > .Machine$integer.max) {
-    abort_input("{.arg seed} must be one whole number, or {.code NULL}.", call = call)
+    abort_input("{.arg seed} must be one whole number, or {.code NULL}.",
+                "dynmmsbm_error_option", call)
   }
   withr::with_seed(seed, code)
 }

@@ -25,57 +25,54 @@ scenario_parameters <- function(scenario) {
   )
 }
 
-network_recipe <- function(scenario, given, call = rlang::caller_env()) {
+network_recipe <- function(scenario, given) {
   recipe <- utils::modifyList(scenario_parameters(scenario), Filter(Negate(is.null), given))
-  require_recipe(is_whole_from(recipe$n.nodes, 2), "n.nodes", "a whole number, at least 2", call)
-  require_recipe(rlang::is_bool(recipe$directed), "directed", "TRUE or FALSE", call)
-  require_recipe(is_finite_numeric(recipe$DyadCoef), "DyadCoef", "finite numbers", call)
-  recipe$n.nodes <- as.integer(recipe$n.nodes)
-  recipe$DyadCoef <- stats::setNames(
-    as.double(recipe$DyadCoef), walk_names("d", length(recipe$DyadCoef))
-  )
-  recipe$BlockModel <- recipe_blockmodel(recipe$BlockModel, recipe$directed, call)
-  recipe$MonadCoef <- recipe_monad_coef(recipe$MonadCoef, rownames(recipe$BlockModel), call)
-  recipe$states <- recipe_states(recipe, stretch = is.null(given$states), call)
+  recipe$n.nodes <- require_whole(recipe$n.nodes, "n.nodes", min = 2L)
+  recipe$directed <- require_flag(recipe$directed, "directed")
+  gamma <- as.vector(require_numbers(recipe$DyadCoef, "DyadCoef"))
+  recipe$DyadCoef <- stats::setNames(gamma, walk_names("d", length(gamma)))
+  recipe$BlockModel <- recipe_blockmodel(recipe$BlockModel, recipe$directed)
+  recipe$MonadCoef <- recipe_monad_coef(recipe$MonadCoef, rownames(recipe$BlockModel))
+  recipe$states <- recipe_states(recipe, stretch = is.null(given$states))
   recipe
 }
 
-recipe_blockmodel <- function(block, directed, call) {
+recipe_blockmodel <- function(block, directed) {
   square <- is.matrix(block) && nrow(block) == ncol(block) && nrow(block) > 0
   require_recipe(
-    square && is.numeric(block) && !anyNA(block), "BlockModel", "a square matrix of log-odds", call
+    square && is.numeric(block) && !anyNA(block), "BlockModel", "a square matrix of log-odds"
   )
   require_recipe(
-    directed || isSymmetric(unname(block)), "BlockModel", "symmetric in an undirected network", call
+    directed || isSymmetric(unname(block)), "BlockModel", "symmetric in an undirected network"
   )
   groups <- paste("Group", seq_len(nrow(block)))
   matrix(as.double(block), nrow(block), dimnames = list(groups, groups))
 }
 
-recipe_monad_coef <- function(beta, groups, call) {
+recipe_monad_coef <- function(beta, groups) {
   shape <- if (is.matrix(beta)) c(dim(beta), 1L) else dim(beta)
   fits <- length(shape) == 3 && all(shape > 0) && shape[2] == length(groups)
   rule <- paste0(
-    "a finite array of predictors by groups by states, with as many groups as `BlockModel` (",
+    "an array of predictors by groups by states, with as many groups as `BlockModel` (",
     length(groups), ")"
   )
-  require_recipe(fits && is_finite_numeric(beta), "MonadCoef", rule, call)
+  require_recipe(fits, "MonadCoef", rule)
   predictors <- c("(Intercept)", walk_names("x", shape[1] - 1))
-  array(as.double(beta), shape, list(predictors, groups, paste("State", seq_len(shape[3]))))
+  states <- paste("State", seq_len(shape[3]))
+  array(require_numbers(beta, "MonadCoef"), shape, list(predictors, groups, states))
 }
 
-recipe_states <- function(recipe, stretch, call) {
+recipe_states <- function(recipe, stretch) {
   n_states <- dim(recipe$MonadCoef)[3]
   states <- recipe$states
-  n_periods <- if (is.null(recipe$n.periods)) max(1, length(states)) else recipe$n.periods
-  require_recipe(is_whole_from(n_periods, 1), "n.periods", "a whole number, at least 1", call)
+  n_periods <- require_whole(recipe$n.periods %||% max(1, length(states)), "n.periods")
   if (stretch) {
     if (max(states) != n_states) states <- seq_len(n_states)
     states <- states[((seq_len(n_periods) - 1) * length(states)) %/% n_periods + 1]
   }
   known <- is.numeric(states) && all(states %in% seq_len(n_states))
   rule <- paste("one whole number from 1 to", n_states, "for each period")
-  require_recipe(known && length(states) == n_periods, "states", rule, call)
+  require_recipe(known && length(states) == n_periods, "states", rule)
   as.integer(states)
 }
 
@@ -83,14 +80,6 @@ walk_names <- function(stem, n) {
   if (n == 1) stem else paste0(rep(stem, n), seq_len(n))
 }
 
-is_whole_from <- function(x, least) {
-  rlang::is_scalar_integerish(x, finite = TRUE) && x >= least && x <= .Machine$integer.max
-}
-
-is_finite_numeric <- function(x) {
-  is.numeric(x) && all(is.finite(x))
-}
-
-require_recipe <- function(holds, arg, rule, call) {
-  if (!holds) abort_input("{.arg {arg}} must be {rule}.", call = call)
+require_recipe <- function(holds, arg, rule) {
+  if (!holds) abort_input("{.arg {arg}} must be {rule}.", "dynmmsbm_error_option")
 }

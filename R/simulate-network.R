@@ -16,7 +16,7 @@
 #' * `"rare"`: undirected and sparse, like a network of conflicts. It has 150 nodes, three groups,
 #'   and four periods each in states 1, 2 and 1.
 #'
-#' @param scenario The scenario that supplies whatever is not given.
+#' @param scenario The scenario, of those below, that supplies whatever is not given.
 #' @param n.nodes The number of nodes in each period.
 #' @param n.periods The number of periods. The scenario's run of states is stretched to fill them.
 #'   If `MonadCoef` has another number of states than the scenario, they follow in equal runs.
@@ -50,15 +50,15 @@
 #'   BlockModel = -3 * diag(3), MonadCoef = rbind(-1, c(1, 0, -1))
 #' )
 #' mean(network$dyads$y)
-simulate_network <- function(scenario = c("medium", "easy", "hard", "rare"), n.nodes = NULL,
-                             n.periods = NULL, states = NULL, BlockModel = NULL, MonadCoef = NULL,
-                             DyadCoef = NULL, directed = NULL, seed = NULL) {
-  scenario <- rlang::arg_match(scenario)
+simulate_network <- function(scenario = "medium", n.nodes = NULL, n.periods = NULL, states = NULL,
+                             BlockModel = NULL, MonadCoef = NULL, DyadCoef = NULL,
+                             directed = NULL, seed = NULL) {
+  scenario <- match_choice(scenario, c("medium", "easy", "hard", "rare"))
   given <- list(
     n.nodes = n.nodes, n.periods = n.periods, states = states, BlockModel = BlockModel,
     MonadCoef = MonadCoef, DyadCoef = DyadCoef, directed = directed
   )
-  recipe <- network_recipe(scenario, given)
+  recipe <- with_user_call(environment(), network_recipe(scenario, given))
   with_optional_seed(seed, draw_network(recipe))
 }
 

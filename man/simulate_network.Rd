@@ -5,7 +5,7 @@
 \title{Simulate a network with a known truth}
 \usage{
 simulate_network(
-  scenario = c("medium", "easy", "hard", "rare"),
+  scenario = "medium",
   n.nodes = NULL,
   n.periods = NULL,
   states = NULL,
@@ -17,7 +17,7 @@ simulate_network(
 )
 }
 \arguments{
-\item{scenario}{The scenario that supplies whatever is not given.}
+\item{scenario}{The scenario, of those below, that supplies whatever is not given.}
 
 \item{n.nodes}{The number of nodes in each period.}
 
