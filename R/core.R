@@ -5,14 +5,14 @@ NULL
 
 # Chosen by the studies in bench/, and listed in ?mmsbm_estimators.
 estimator_defaults <- list(
-  marginal = list(nstart = 5L, vi_iter = 3000L, conv_tol = 1e-3),
+  marginal = list(nstart = 4L, vi_iter = 3000L, conv_tol = 1e-4),
   collapsed = list(nstart = 3L, vi_iter = 3000L, conv_tol = 1e-3),
   stochastic = list(nstart = 3L, vi_iter = 3000L, conv_tol = 1e-4)
 )
 
 # The brief run of each start: its most iterations, and the tolerance that may end it sooner.
 warm_ups <- list(
-  marginal = list(warm_up = 40L, warm_up_tol = 1e-2),
+  marginal = list(warm_up = 15L, warm_up_tol = 1e-2),
   collapsed = list(warm_up = 12L, warm_up_tol = 1e-2)
 )
 

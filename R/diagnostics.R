@@ -38,17 +38,22 @@ NULL
 
 agreeing_start <- 0.85
 runaway_concentration <- 100
+# As in the core.
+log_alpha_bound <- 20
 
-diagnose_fit <- function(fit, evidence) {
+# `result` and `design` are the core's, with groups and states in the fit's order.
+diagnose_fit <- function(fit, result, design) {
+  evidence <- result$evidence
   sizes <- rowSums(fit$MixedMembership)
   groups <- unname(which(sizes >= max(0.5, 0.01 * mean(sizes))))
   states <- unname(which(rowSums(fit$Kappa) >= 0.5))
-  nodes <- prediction_design(fit)
-  alphas <- lapply(seq_len(fit$n_states), function(m) {
-    exp(pmin(pmax(nodes$x %*% matrix(fit$MonadCoef[, , m], ncol = fit$n_blocks), -20), 20))
+  standardized <- list(MonadCoef = result$beta, n_states = fit$n_states, n_blocks = fit$n_blocks)
+  alphas <- lapply(log_dirichlet_parameters(standardized, design$x), function(log_alpha) {
+    exp(pmin(pmax(log_alpha, -log_alpha_bound), log_alpha_bound))
   })
-  totals <- vapply(alphas, rowSums, numeric(nrow(nodes$x)))
-  concentration <- stats::median(exp(rowSums(log(totals) * t(fit$Kappa)[nodes$period, ])))
+  totals <- vapply(alphas, rowSums, numeric(nrow(design$x)))
+  kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]
+  concentration <- stats::median(exp(rowSums(log(totals) * kappa)))
   diagnostics <- list(
     converged = fit$converged,
     iterations = fit$niter,

@@ -141,6 +141,6 @@ estimate_model <- function(data, job, control, forms, call) {
   fit <- new_fit(result, data, forms, call)
   inform_constant_in_state(design$x, data$blueprint$node_scaling,
                            likeliest_states(fit$Kappa)[design$node_period])
-  fit["diagnostics"] <- list(diagnose_fit(fit, result$evidence))
+  fit["diagnostics"] <- list(diagnose_fit(fit, result, design))
   fit
 }

@@ -5,6 +5,7 @@ use crate::collapsed::Collapsed;
 use crate::error::{require, Result};
 use crate::estimator::{Estimator, Step, Uncertainty};
 use crate::held_out::{self, HeldOut};
+use crate::marginal::{self, Marginal};
 use crate::model::{matching_concentration, Estimate, Layout, Model, Pinned, Priors};
 use crate::monitor::{Monitor, Stage};
 use crate::network::{Design, Network};
@@ -85,7 +86,11 @@ impl Problem<'_> {
             _ => (design.observed_rows(), Vec::new()),
         };
         let network = match settings.method {
-            Method::Marginal => Network::new(design, &rows, |_| false, monitor)?,
+            Method::Marginal => {
+                let density =
+                    rows.iter().map(|&row| design.y[row as usize]).sum::<f64>() / rows.len() as f64;
+                Network::new(design, &rows, |y| marginal::is_informative(density, y), monitor)?
+            }
             _ => Network::new(design, &rows, |_| false, monitor)?,
         };
         self.given.check(layout, &network)?;
@@ -109,9 +114,9 @@ impl Problem<'_> {
         let prepared = self.prepare(monitor)?;
         let (model, tolerance) = (self.model(&prepared, monitor), self.settings.tolerance);
         match self.settings.method {
-            Method::Marginal => {
-                Err(crate::error::Error::Input("the marginal estimator is not built yet".into()))
-            }
+            Method::Marginal => self.fit_with(&model, |fit: &mut Marginal, trace| {
+                self.converge(trace, monitor, || fit.step(tolerance))
+            }),
             Method::Collapsed => self.fit_with(&model, |fit: &mut Collapsed, trace| {
                 self.converge(trace, monitor, || fit.step(tolerance))
             }),
@@ -189,6 +194,10 @@ impl Problem<'_> {
             };
             (0..count).map(one).collect()
         };
+        if let Method::Marginal = self.settings.method {
+            let mut fit = Marginal::new(model, &start)?;
+            return Ok((fit.estimate(), timed(&mut || fit.pass())?));
+        }
         let mut fit = Collapsed::new(model, &start)?;
         let passes = match self.settings.method {
             Method::Stochastic(schedule) => {

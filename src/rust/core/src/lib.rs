@@ -12,12 +12,15 @@ mod error;
 mod estimator;
 mod held_out;
 mod linalg;
+mod marginal;
 mod model;
 mod monitor;
 mod network;
 mod parallel;
 mod search;
 mod start;
+#[cfg(test)]
+mod testing;
 mod vector;
 
 pub use collapsed::stochastic::Schedule;

@@ -53,9 +53,6 @@ pub fn best_start<'a, E: Estimator<'a>>(
     for number in 0..n_starts {
         let (estimator, trace) = warm_up::<E>(model, &starts.draw(number)?, number, settings)?;
         let objective = trace.last().copied().unwrap_or(f64::NEG_INFINITY);
-        if std::env::var("DEBUG").is_ok() {
-            eprintln!("start {number} {objective}");
-        }
         objectives.push(objective);
         memberships.push(estimator.estimate().membership);
         if arg_max(objectives.iter().copied()) == number {

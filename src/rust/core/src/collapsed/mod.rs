@@ -1,6 +1,6 @@
 //! The published estimator: collapsed variational EM, with explicit roles for every dyad.
 
-mod momentum;
+mod acceleration;
 mod roles;
 mod states;
 pub mod stochastic;
@@ -11,14 +11,15 @@ mod uncertainty;
 
 use crate::error::Result;
 use crate::estimator::{Estimator, Step, Window};
-use crate::linalg::{largest_magnitude, Curvature};
+use crate::linalg::largest_magnitude;
+use crate::model::newton::Newton;
 use crate::model::{chain, Estimate, Model};
 use crate::network::tiles::{Chunk, Pack};
 use crate::parallel::ordered_sum;
-use momentum::Momentum;
+use acceleration::Acceleration;
 use ndarray::{s, Array1, Array2, ArrayView2};
 use rayon::prelude::*;
-use sweep::Sweep;
+use sweep::{Sweep, LONGEST_STEP};
 
 /// The curvature is gathered anew once the parameters have moved this far.
 const CURVATURE_RANGE: f64 = 0.2;
@@ -32,9 +33,9 @@ pub struct Collapsed<'a> {
     roles: Vec<Vec<Vec<Pack>>>,
     /// For each period: groups × nodes.
     counts: Vec<Array2<f64>>,
-    curvatures: Vec<Curvature>,
+    newton: Newton,
     moved_since_curvature: f64,
-    momentum: Momentum,
+    acceleration: Acceleration,
     changes: Window,
 }
 
@@ -55,34 +56,30 @@ impl Collapsed<'_> {
     fn sweep(&mut self, with_information: bool) -> Result<(f64, Array1<f64>)> {
         let model = &self.model;
         let sweep = Sweep::new(model, self.parameters.view(), self.kappa.view(), with_information);
-        let mut evidence = Array2::zeros(self.kappa.dim());
-        let periods =
-            self.roles.iter_mut().zip(&mut self.counts).zip(evidence.rows_mut()).enumerate();
-        let totals = ordered_sum(periods, |(t, ((roles, counts), mut evidence))| {
+        let periods = self.roles.iter_mut().zip(&mut self.counts).enumerate();
+        let totals = ordered_sum(periods, |(t, (roles, counts))| {
             let (alphas, chunks) = (sweep.alphas(t), &model.network.periods[t].chunks);
             let (new_counts, dyads) =
                 sweep.update_roles(t, (chunks, roles), counts.view(), &alphas)?;
             *counts = new_counts;
             sweep.pin(t, counts);
-            let (by_state, nodes) = sweep.score_nodes(t, counts.view(), &alphas);
-            evidence.assign(&by_state);
-            Ok((dyads, nodes))
+            Ok((dyads, sweep.score_nodes(t, counts.view(), &alphas)))
         })?;
-        let eta = model.priors.eta;
-        states::update(&mut self.kappa, &mut self.transition_counts, evidence.view(), eta);
-        let objective = totals.0.objective
-            + states::objective(
-                self.kappa.view(),
-                self.transition_counts.view(),
-                evidence.view(),
-                eta,
-            )
-            + model.priors.log_density(self.parameters.view());
-        if let Some(curvatures) = sweep::curvatures(model, &totals) {
-            (self.curvatures, self.moved_since_curvature) = (curvatures, 0.0);
+        states::update(
+            &mut self.kappa,
+            &mut self.transition_counts,
+            totals.1.evidence().view(),
+            model.priors.eta,
+        );
+        let states = (self.kappa.view(), self.transition_counts.view());
+        let (objective, gradient) =
+            sweep::objective(model, self.parameters.view(), states, &totals);
+        if let Some(newton) = sweep::newton(model, &totals) {
+            (self.newton, self.moved_since_curvature) = (newton, 0.0);
         }
-        let gradient = sweep::gradient(model, self.parameters.view(), &totals);
-        self.parameters += &sweep::newton_step(model, &self.curvatures, gradient.clone());
+        self.acceleration.learn_curvature(model, &totals.1);
+
+        self.parameters += &self.newton.step(gradient.view(), LONGEST_STEP);
         Ok((objective, gradient))
     }
 }
@@ -104,9 +101,9 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             transition_counts: start.transition_counts.clone(),
             roles,
             counts,
-            curvatures: Vec::new(),
+            newton: Newton::default(),
             moved_since_curvature: f64::INFINITY,
-            momentum: Momentum::default(),
+            acceleration: Acceleration::default(),
             changes: Window::default(),
         })
     }
@@ -118,18 +115,15 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
         for _ in 0..SETTLING_STEPS {
             let sweep = Sweep::new(&model, parameters.view(), kappa.view(), true);
             let nodes = ordered_sum(self.counts.iter().enumerate(), |(t, counts)| {
-                Ok(sweep.score_nodes(t, counts.view(), &sweep.alphas(t)).1)
+                Ok(sweep.score_nodes(t, counts.view(), &sweep.alphas(t)))
             })?;
-            let size = model.layout.n_dyadic();
-            let (gradient, information) = (Array1::zeros(size), Some(Array2::zeros((size, size))));
-            let totals = (roles::DyadTotals { objective: 0.0, gradient, information }, nodes);
-            let mut gradient = sweep::gradient(&model, parameters.view(), &totals);
-            gradient.slice_mut(s![..size]).fill(0.0);
-            parameters += &sweep::newton_step(
-                &model,
-                &sweep::curvatures(&model, &totals).unwrap_or_default(),
-                gradient,
-            );
+            let mut gradient = model.priors.gradient(parameters.view());
+            gradient
+                .slice_mut(s![model.layout.n_dyadic()..])
+                .scaled_add(1.0, &nodes.gradient(kappa.view()));
+            let by_state = nodes.information.iter().flat_map(|(known, _)| known.outer_iter());
+            let newton = Newton::new(&model.priors, model.layout.parts().skip(1).zip(by_state));
+            parameters += &newton.step(gradient.view(), LONGEST_STEP);
         }
         Ok(Self {
             model,
@@ -137,7 +131,7 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             transition_counts: chain::independent_counts(kappa.view()),
             kappa,
             moved_since_curvature: f64::INFINITY,
-            momentum: Momentum::default(),
+            acceleration: Acceleration::default(),
             changes: Window::default(),
             ..self
         })
@@ -150,7 +144,14 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
     fn step(&mut self, tolerance: f64) -> Result<Step> {
         let before = self.parameters.clone();
         let (objective, gradient) = self.sweep(self.moved_since_curvature > CURVATURE_RANGE)?;
-        self.momentum.carry(&mut self.parameters, &mut self.counts, gradient.view());
+        let moving = (&mut self.parameters, &mut self.counts[..]);
+        self.acceleration.stride(
+            &self.model,
+            (before.view(), gradient.view()),
+            self.kappa.view(),
+            moving,
+        );
+        self.acceleration.carry(&mut self.parameters, &mut self.counts, gradient.view());
         let change = largest_magnitude(&(&self.parameters - &before));
         self.moved_since_curvature += change;
         // One small step proves little, since momentum starts again from rest.

@@ -150,39 +150,41 @@ impl<'a, 'b> Stochastic<'a, 'b> {
         let Collapsed { model, parameters, kappa, transition_counts, roles, counts, .. } =
             self.estimator;
         let sweep = Sweep::new(model, parameters.view(), kappa.view(), true);
-        let mut evidence = Array2::zeros(kappa.dim());
-        let periods = roles.iter_mut().zip(counts).zip(&mut self.samplers).zip(evidence.rows_mut());
-        let totals =
-            ordered_sum(periods.enumerate(), |(t, (((roles, counts), sampler), mut evidence))| {
-                let (alphas, (drawn, plans)) = (sweep.alphas(t), sampler.draw(share));
-                let (batch_counts, mut dyads) =
-                    sweep_batch(&sweep, t, (sampler, &plans), roles, (counts.view(), &alphas))?;
-                let scale = 1.0 / inclusion_probability(drawn.len(), counts.ncols());
-                dyads.objective *= scale;
-                dyads.gradient *= scale;
-                dyads.information.iter_mut().for_each(|information| *information *= scale);
-                // The batch holds every dyad of a drawn node, so its counts need no scaling.
-                for node in drawn {
-                    counts.column_mut(node).zip_mut_with(&batch_counts.column(node), |old, new| {
-                        *old += rho * (new - *old)
-                    });
-                }
-                sweep.pin(t, counts);
-                // The batch reaches every node, so their exact terms cost no more than it does.
-                let (by_state, nodes) = sweep.score_nodes(t, counts.view(), &alphas);
-                evidence.assign(&by_state);
-                Ok((dyads, nodes))
-            })?;
-        let eta = model.priors.eta;
-        states::update(kappa, &mut chain::independent_counts(kappa.view()), evidence.view(), eta);
+        let periods = roles.iter_mut().zip(counts).zip(&mut self.samplers).enumerate();
+        let totals = ordered_sum(periods, |(t, ((roles, counts), sampler))| {
+            let (alphas, (drawn, plans)) = (sweep.alphas(t), sampler.draw(share));
+            let (batch_counts, mut dyads) =
+                sweep_batch(&sweep, t, (sampler, &plans), roles, (counts.view(), &alphas))?;
+            let scale = 1.0 / inclusion_probability(drawn.len(), counts.ncols());
+            dyads.objective *= scale;
+            dyads.gradient *= scale;
+            dyads.information.iter_mut().for_each(|information| *information *= scale);
+            // The batch holds every dyad of a drawn node, so its counts need no scaling.
+            for node in drawn {
+                counts.column_mut(node).zip_mut_with(&batch_counts.column(node), |old, new| {
+                    *old += rho * (new - *old)
+                });
+            }
+            sweep.pin(t, counts);
+            // The batch reaches every node, so their exact terms cost no more than it does.
+            Ok((dyads, sweep.score_nodes(t, counts.view(), &alphas)))
+        })?;
+        states::update(
+            kappa,
+            &mut chain::independent_counts(kappa.view()),
+            totals.1.evidence().view(),
+            model.priors.eta,
+        );
         let new_counts = chain::independent_counts(kappa.view());
         transition_counts.zip_mut_with(&new_counts, |old, new| *old += rho * (new - *old));
-        let objective = totals.0.objective
-            + states::objective(kappa.view(), transition_counts.view(), evidence.view(), eta)
-            + model.priors.log_density(parameters.view());
-        let gradient = sweep::gradient(model, parameters.view(), &totals);
-        let curvatures = sweep::curvatures(model, &totals).unwrap_or_default();
-        parameters.scaled_add(rho, &sweep::newton_step(model, &curvatures, gradient));
+        let (objective, gradient) = sweep::objective(
+            model,
+            parameters.view(),
+            (kappa.view(), transition_counts.view()),
+            &totals,
+        );
+        let newton = sweep::newton(model, &totals).unwrap_or_default();
+        parameters.scaled_add(rho, &newton.step(gradient.view(), sweep::LONGEST_STEP));
         Ok(objective)
     }
 

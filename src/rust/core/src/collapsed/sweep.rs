@@ -1,20 +1,22 @@
 //! One sweep of collapsed variational EM: the roles of some dyads, and what follows from them.
 
+use super::acceleration::observed_information;
 use super::roles::{DyadTotals, RoleUpdate};
+use super::states;
 use crate::error::Result;
-use crate::linalg::{largest_magnitude, Curvature};
 use crate::model::dirichlet::{beta_gradient, Dirichlets};
 use crate::model::likelihood::TieModel;
+use crate::model::newton::Newton;
 use crate::model::{Model, PINNED_CONCENTRATION};
 use crate::network::ends::NodeTable;
 use crate::network::tiles::{Chunk, Pack};
 use crate::parallel::{ordered_sum, Merge};
-use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
+use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
 
-/// A state less likely than this has no say in the roles or in β.
+/// A state less likely than this has no say in the roles or in the curvature.
 const NEGLIGIBLE_STATE: f64 = 1e-7;
 /// No Newton step moves a parameter further than this.
-const LONGEST_STEP: f64 = 1.0;
+pub const LONGEST_STEP: f64 = 1.0;
 
 /// The values that a sweep holds fixed.
 pub struct Sweep<'a> {
@@ -25,16 +27,37 @@ pub struct Sweep<'a> {
     pub with_information: bool,
 }
 
-/// What some periods add to the derivatives in β, state by state.
+/// What the nodes of some periods say about the states and about β.
 pub struct NodeTotals {
-    pub gradient: Array2<f64>,
-    pub information: Option<Array3<f64>>,
+    /// For each period: its evidence for each state, and the gradient of that in the state's β.
+    periods: Vec<(Array1<f64>, Array2<f64>)>,
+    /// By state, weighted by the sweep's κ. As if the counts were known, and an estimate of the part that the data hold.
+    pub information: Option<(Array3<f64>, Array3<f64>)>,
 }
 
 impl Merge for NodeTotals {
     fn merge(&mut self, other: Self) {
-        self.gradient.merge(other.gradient);
+        self.periods.extend(other.periods);
         self.information.merge(other.information);
+    }
+}
+
+impl NodeTotals {
+    /// Periods × states.
+    pub fn evidence(&self) -> Array2<f64> {
+        Array2::from_shape_fn((self.periods.len(), self.periods[0].0.len()), |(t, m)| {
+            self.periods[t].0[m]
+        })
+    }
+
+    /// The gradient in β. Give it the κ that this evidence led to: with the one before, β and κ
+    /// form two independent sequences, which can end with their states exchanged.
+    pub fn gradient(&self, kappa: ArrayView2<f64>) -> Array1<f64> {
+        let mut gradient = Array2::zeros(self.periods[0].1.dim());
+        for ((_, by_state), kappa) in self.periods.iter().zip(kappa.rows()) {
+            gradient += &(by_state * &kappa.insert_axis(Axis(1)));
+        }
+        gradient.into_flat()
     }
 }
 
@@ -96,64 +119,54 @@ impl<'a> Sweep<'a> {
         t: usize,
         counts: ArrayView2<f64>,
         alphas: &[Array2<f64>],
-    ) -> (Array1<f64>, NodeTotals) {
+    ) -> NodeTotals {
         let Model { layout, instructions, network, .. } = self.model;
         let (n_states, size, x) =
             (layout.n_states, layout.n_monadic(), network.periods[t].x.view());
         let mut evidence = Array1::zeros(n_states);
         let mut gradient = Array2::zeros((n_states, size));
-        let mut information = self.with_information.then(|| Array3::zeros((n_states, size, size)));
+        let zeros = || Array3::zeros((n_states, size, size));
+        let mut information = self.with_information.then(|| (zeros(), zeros()));
         for (m, alpha) in alphas.iter().enumerate() {
             let prior = Dirichlets::new(*instructions, alpha.view());
             let posterior = Dirichlets::new(*instructions, (alpha + &counts).view());
             evidence[m] = posterior.evidence(&prior);
-            let kappa = self.kappa[[t, m]];
-            if kappa > NEGLIGIBLE_STATE {
-                let score = posterior.score(&prior);
-                gradient.row_mut(m).scaled_add(kappa, &beta_gradient(x, score.view()));
-                if let Some(information) = &mut information {
-                    let own = prior.information(posterior.trigamma.view(), score.view(), x);
-                    information.index_axis_mut(Axis(0), m).scaled_add(kappa, &own);
-                }
+            let (kappa, score) = (self.kappa[[t, m]], posterior.score(&prior));
+            gradient.row_mut(m).assign(&beta_gradient(x, score.view()));
+            if let Some((known, observed)) =
+                information.as_mut().filter(|_| kappa > NEGLIGIBLE_STATE)
+            {
+                let own = prior.information(posterior.trigamma.view(), score.view(), x);
+                known.index_axis_mut(Axis(0), m).scaled_add(kappa, &own);
+                let own = observed_information(&prior, &posterior, score.view(), x);
+                observed.index_axis_mut(Axis(0), m).scaled_add(kappa, &own);
             }
         }
-        (evidence, NodeTotals { gradient, information })
+        NodeTotals { periods: vec![(evidence, gradient)], information }
     }
 }
 
-/// The gradient of the objective in all parameters.
-pub fn gradient(
+/// The objective and its gradient in all parameters, from a sweep's totals and the new states.
+pub fn objective(
     model: &Model,
     parameters: ArrayView1<f64>,
+    (kappa, transition_counts): (ArrayView2<f64>, ArrayView2<f64>),
     (dyads, nodes): &(DyadTotals, NodeTotals),
-) -> Array1<f64> {
-    let from_data: Array1<f64> = dyads.gradient.iter().chain(&nodes.gradient).copied().collect();
-    from_data + model.priors.gradient(parameters)
+) -> (f64, Array1<f64>) {
+    let of_states =
+        states::objective(kappa, transition_counts, nodes.evidence().view(), model.priors.eta);
+    let from_data: Array1<f64> =
+        dyads.gradient.iter().copied().chain(nodes.gradient(kappa)).collect();
+    (
+        dyads.objective + of_states + model.priors.log_density(parameters),
+        from_data + model.priors.gradient(parameters),
+    )
 }
 
-/// The curvature of each part of the parameters, if the sweep gathered it.
-pub fn curvatures(
-    model: &Model,
-    (dyads, nodes): &(DyadTotals, NodeTotals),
-) -> Option<Vec<Curvature>> {
-    let parts = std::iter::once(dyads.information.as_ref()?.view())
-        .chain(nodes.information.as_ref()?.outer_iter());
-    let factorize = |(part, information): (_, ArrayView2<f64>)| {
-        Curvature::new(model.priors.with_precision(part, information.to_owned()).view())
-    };
-    Some(model.layout.parts().zip(parts).map(factorize).collect())
-}
-
-/// A Newton step in each part of the parameters, shortened where it is too long to trust.
-pub fn newton_step(
-    model: &Model,
-    curvatures: &[Curvature],
-    mut gradient: Array1<f64>,
-) -> Array1<f64> {
-    for (part, curvature) in model.layout.parts().zip(curvatures) {
-        let step = curvature.solve(gradient.slice(s![part.clone()]));
-        let excess = (largest_magnitude(&step) / LONGEST_STEP).max(1.0);
-        gradient.slice_mut(s![part]).assign(&(step / excess));
-    }
-    gradient
+/// The Newton step for all parameters, if the sweep gathered the curvature.
+pub fn newton(model: &Model, (dyads, nodes): &(DyadTotals, NodeTotals)) -> Option<Newton> {
+    let parts = [dyads.information.as_ref()?.view()]
+        .into_iter()
+        .chain(nodes.information.as_ref()?.0.outer_iter());
+    Some(Newton::new(&model.priors, model.layout.parts().zip(parts)))
 }

@@ -33,8 +33,8 @@ impl Collapsed<'_> {
                     model.monitor.check()?;
                     let mut counts = draw_counts(period, &roles, layout.n_groups, &mut random);
                     sweep.pin(t, &mut counts);
-                    if let Some(information) =
-                        sweep.score_nodes(t, counts.view(), &alphas).1.information
+                    if let Some((information, _)) =
+                        sweep.score_nodes(t, counts.view(), &alphas).information
                     {
                         monadic.scaled_add(1.0 / n_draws as f64, &information);
                     }

@@ -96,3 +96,39 @@ fn forward_backward(emission: ArrayView2<f64>, moves: ArrayView2<f64>) -> Smooth
     }
     Smoothed { kappa, counts, log_evidence: scale.mapv(f64::ln).sum() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, differences};
+    use ndarray::array;
+
+    #[test]
+    fn forward_backward_agrees_with_every_path_summed() {
+        let emission = array![[0.9, 0.2], [0.1, 0.5], [0.0, 0.3], [0.6, 0.7]];
+        let moves = array![[0.7, 0.2], [0.4, 0.5]];
+        let (mut total, mut kappa, mut counts) =
+            (0.0, Array2::<f64>::zeros((4, 2)), Array2::<f64>::zeros((2, 2)));
+        for path in (0..16_usize).map(|bits| [0, 1, 2, 3].map(|t| bits >> t & 1)) {
+            let weight = (0..4).map(|t| emission[[t, path[t]]]).product::<f64>()
+                * path.windows(2).map(|pair| moves[[pair[0], pair[1]]]).product::<f64>();
+            total += weight;
+            (0..4).for_each(|t| kappa[[t, path[t]]] += weight);
+            path.windows(2).for_each(|pair| counts[[pair[0], pair[1]]] += weight);
+        }
+        let smoothed = forward_backward(emission.view(), moves.view());
+        assert_close([&smoothed.log_evidence], [&total.ln()], 1e-12, "evidence");
+        assert_close(&smoothed.kappa, &(kappa / total), 1e-12, "kappa");
+        assert_close(&smoothed.counts, &(counts / total), 1e-12, "counts");
+    }
+
+    #[test]
+    fn kappa_is_the_slope_of_the_evidence() {
+        let scores = array![0.3, -1.0, 2.0, 0.5, -0.2, 0.1, 1.5, 0.0, -3.0];
+        let at = |scores: Array1<f64>| {
+            smooth(scores.to_shape((3, 3)).unwrap().view(), Array2::zeros((3, 3)).view(), 0.8)
+        };
+        let slopes = differences(scores.view(), 1e-5, |moved| array![at(moved).log_evidence]);
+        assert_close(&at(scores).kappa, &slopes, 1e-7, "kappa");
+    }
+}

@@ -6,15 +6,19 @@ use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 /// log α stays within this: beyond it, differences of ln Γ lose their digits.
 pub const LOG_ALPHA_BOUND: f64 = 20.0;
 
-/// α as groups × nodes, from one state's β and the nodes' covariates.
-pub fn alpha(instructions: Instructions, beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
+/// log α as groups × nodes, from one state's β and the nodes' covariates.
+pub fn log_alpha(beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
     let mut log_alpha = Array2::zeros((beta.nrows(), x.ncols()));
     for (mut row, coefficients) in log_alpha.rows_mut().into_iter().zip(beta.rows()) {
         for (&coefficient, column) in coefficients.iter().zip(x.rows()) {
             row.scaled_add(coefficient, &column);
         }
     }
-    instructions.bounded_exp(log_alpha.view(), LOG_ALPHA_BOUND)
+    log_alpha
+}
+
+pub fn alpha(instructions: Instructions, beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
+    instructions.bounded_exp(log_alpha(beta, x).view(), LOG_ALPHA_BOUND)
 }
 
 /// dα / d log α, which is zero where α is held at a bound.
@@ -34,6 +38,7 @@ pub fn shares(weights: ArrayView2<f64>) -> Array2<f64> {
 }
 
 /// A Dirichlet for each node. Every array has a row for each group, and a last for their total.
+#[derive(Clone)]
 pub struct Dirichlets {
     pub parameter: Array2<f64>,
     ln_gamma: Array2<f64>,
@@ -94,7 +99,13 @@ impl Dirichlets {
         let gap = &self.trigamma - &trigamma;
         let slope = self.by_group().mapv(alpha_slope);
         let diagonal = &slope * &slope * gap.slice(s![..k, ..]) - score;
-        beta_curvature(x, diagonal.view(), slope.view(), (-&gap.row(k)).view())
+        let mut curvature = beta_curvature(x, slope.view(), (-&gap.row(k)).view());
+        let q = x.nrows();
+        for (g, row) in diagonal.rows().into_iter().enumerate() {
+            let mut block = curvature.slice_mut(s![g * q..(g + 1) * q, g * q..(g + 1) * q]);
+            block += &(&x * &row).dot(&x.t());
+        }
+        curvature
     }
 }
 
@@ -106,22 +117,16 @@ pub fn beta_gradient(x: ArrayView2<f64>, score: ArrayView2<f64>) -> Array1<f64> 
         .collect()
 }
 
-/// Carries each node's matrix diag(`diagonal`) + `weight` `vector` `vector`′ over to β.
+/// Carries each node's matrix `weight` `vector` `vector`′ in log α over to β.
 pub fn beta_curvature(
     x: ArrayView2<f64>,
-    diagonal: ArrayView2<f64>,
     vector: ArrayView2<f64>,
     weight: ArrayView1<f64>,
 ) -> Array2<f64> {
     let (q, n_nodes) = x.dim();
     let mut spread = Array2::zeros((vector.nrows() * q, n_nodes));
-    for (k, row) in vector.rows().into_iter().enumerate() {
-        spread.slice_mut(s![k * q..(k + 1) * q, ..]).assign(&(&x * &row));
+    for (g, row) in vector.rows().into_iter().enumerate() {
+        spread.slice_mut(s![g * q..(g + 1) * q, ..]).assign(&(&x * &row));
     }
-    let mut curvature = (&spread * &weight).dot(&spread.t());
-    for (k, row) in diagonal.rows().into_iter().enumerate() {
-        let mut block = curvature.slice_mut(s![k * q..(k + 1) * q, k * q..(k + 1) * q]);
-        block += &(&x * &row).dot(&x.t());
-    }
-    curvature
+    (&spread * &weight).dot(&spread.t())
 }

@@ -4,6 +4,7 @@ pub mod chain;
 pub mod dirichlet;
 pub mod layout;
 pub mod likelihood;
+pub mod newton;
 
 pub use layout::Layout;
 

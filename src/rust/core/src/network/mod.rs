@@ -171,3 +171,27 @@ fn chunks_of(
     };
     (0..n_chunks).into_par_iter().map(chunk).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::network;
+    use rand::{Rng, SeedableRng};
+
+    #[test]
+    fn tiles_hold_each_observed_dyad_once_at_any_density() {
+        let random = &mut crate::parallel::Random::seed_from_u64(3);
+        for (n, density) in [(2, 1.0), (7, 1.0), (9, 0.9), (33, 0.5), (150, 0.03), (150, 0.95)] {
+            let pairs = (0..n * n).map(|pair| (pair / n, pair % n)).filter(|(p, q)| p != q);
+            let observed = pairs.filter(|_| random.random_bool(density));
+            let dyads: Vec<_> =
+                observed.map(|(p, q)| (0, p, q, f64::from((p + 2 * q) % 5 == 0))).collect();
+            let network = network(&[n], &dyads, true, true);
+            let period = &network.periods[0];
+            let mut found: Vec<_> =
+                period.dyads().map(|dyad| (0, dyad.sender, dyad.receiver, dyad.outcome)).collect();
+            found.sort_by_key(|&(_, p, q, _)| (p, q));
+            assert_eq!(found, dyads);
+            assert_eq!(period.n_dyads.sum(), 2.0 * dyads.len() as f64);
+        }
+    }
+}

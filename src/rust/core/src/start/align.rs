@@ -138,6 +138,7 @@ pub fn align_periods(
     model: &Model,
     labels: &mut [Vec<usize>],
     counts: &[BlockCounts],
+    by_nodes: bool,
     thorough: bool,
 ) -> Result<BlockCounts> {
     let (k, periods, density) =
@@ -150,7 +151,7 @@ pub fn align_periods(
         let nodes = || periods[t].node_id.iter().map(|&id| id as usize).zip(&labels[t]);
         let shares = (history.sum_axis(Axis(0)) + 1.0) / (history.sum() + k as f64);
         let mut node_scores = vec![Array2::zeros((k, k)); PERSISTENCES.len()];
-        for (id, &label) in nodes().filter(|(id, _)| history.row(*id).sum() > 0.0) {
+        for (id, &label) in nodes().filter(|(id, _)| by_nodes && history.row(*id).sum() > 0.0) {
             let lift = &history.row(id) / history.row(id).sum() / &shares;
             for (score, keep) in node_scores.iter_mut().zip(PERSISTENCES) {
                 score

@@ -38,8 +38,14 @@ pub struct StartOptions {
 /// What a start clusters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Source {
-    EachPeriod { degree_corrected: bool },
-    AllPeriods { degree_corrected: bool },
+    /// Periods are aligned by their rates of ties, and also `by_nodes` that they share.
+    EachPeriod {
+        degree_corrected: bool,
+        by_nodes: bool,
+    },
+    AllPeriods {
+        degree_corrected: bool,
+    },
     Covariates,
 }
 
@@ -62,9 +68,9 @@ impl<'a> Starts<'a> {
     ) -> Result<Self> {
         let (first, second) = options.spectral.map_or((true, false), |chosen| (chosen, chosen));
         let mut sources = vec![
-            Source::EachPeriod { degree_corrected: first },
+            Source::EachPeriod { degree_corrected: first, by_nodes: true },
             Source::AllPeriods { degree_corrected: second },
-            Source::EachPeriod { degree_corrected: second },
+            Source::EachPeriod { degree_corrected: second, by_nodes: false },
             Source::AllPeriods { degree_corrected: first },
         ];
         if model.layout.n_node_covariates > 1 {
@@ -153,7 +159,14 @@ impl<'a> Starts<'a> {
         {
             true => {
                 let counts = self.block_counts(&labels);
-                align::align_periods(model, &mut labels, &counts, self.options.thorough_alignment)?
+                let by_nodes = !matches!(source, Source::EachPeriod { by_nodes: false, .. });
+                align::align_periods(
+                    model,
+                    &mut labels,
+                    &counts,
+                    by_nodes,
+                    self.options.thorough_alignment,
+                )?
             }
             false => self.pooled_counts(&labels),
         };
@@ -173,7 +186,7 @@ impl<'a> Starts<'a> {
             kmeans::cluster(points.view(), layout.n_groups, random, monitor)
         };
         match source {
-            Source::EachPeriod { degree_corrected } => {
+            Source::EachPeriod { degree_corrected, .. } => {
                 let periods = network.periods.par_iter().enumerate();
                 let graph = |period: &crate::network::Period| {
                     Graph::new(period.n_nodes(), layout.directed, period.ties.iter().copied())

@@ -1,1 +1,75 @@
+use super::*;
+use crate::parallel::Random;
+use crate::testing::{network, Fixture};
+use crate::vector::Instructions;
+use rand::{Rng, SeedableRng};
 
+const N_NODES: usize = 60;
+const N_PERIODS: usize = 5;
+
+/// Three groups with the given rates within, and 0.05 between. Returns the true labels too.
+fn planted(within: [f64; 3], persistent: bool) -> (Fixture, Vec<usize>) {
+    let random = &mut Random::seed_from_u64(7);
+    let label = |node: usize| if persistent { node % 3 } else { random.random_range(0..3) };
+    let labels: Vec<usize> = (0..N_NODES * N_PERIODS).map(label).collect();
+    let mut dyads = Vec::new();
+    for (t, labels) in labels.chunks(N_NODES).enumerate() {
+        for (p, q) in (0..N_NODES).flat_map(|p| (0..p).map(move |q| (p, q))) {
+            let rate = if labels[p] == labels[q] { within[labels[p]] } else { 0.05 };
+            dyads.push((t, p, q, f64::from(random.random_bool(rate))));
+        }
+    }
+    (Fixture::around(network(&[N_NODES; N_PERIODS], &dyads, false, false), 3), labels)
+}
+
+/// The share of node-periods that a start gets right, under one naming of the groups.
+fn accuracy((fixture, truth): &(Fixture, Vec<usize>), options: StartOptions, number: usize) -> f64 {
+    let (model, given) = (fixture.model(Instructions::best()), Given::default());
+    let (labels, _) =
+        Starts::new(&model, &given, options, 1).unwrap().named_clusters(number).unwrap();
+    let mut confusion = Array2::<f64>::zeros((3, 3));
+    labels.iter().zip(truth).for_each(|(&label, &truth)| confusion[[label, truth]] += 1.0);
+    let names = crate::linalg::best_assignment(confusion.view());
+    (0..3).map(|g| confusion[[g, names[g]]]).sum::<f64>() / truth.len() as f64
+}
+
+fn every_option() -> impl Iterator<Item = StartOptions> {
+    (0..8).map(|bits| StartOptions {
+        spectral: Some(bits & 1 > 0),
+        gibbs_alpha: (bits & 2 > 0).then_some(0.5),
+        thorough_alignment: bits & 4 > 0,
+    })
+}
+
+#[test]
+fn groups_that_look_alike_are_aligned_by_their_nodes() {
+    let network = planted([0.8; 3], true);
+    for options in every_option() {
+        assert!(accuracy(&network, options, 0) > 0.97, "{options:?}");
+        assert!(accuracy(&network, options, 1) > 0.97, "all periods at once, {options:?}");
+    }
+}
+
+#[test]
+fn groups_whose_nodes_change_are_aligned_by_their_rates() {
+    let network = planted([0.55, 0.75, 0.95], false);
+    for options in every_option() {
+        assert!(accuracy(&network, options, 0) > 0.95, "{options:?}");
+    }
+}
+
+#[test]
+fn starting_states_follow_a_change_of_slope() {
+    let (fixture, _) = planted([0.8; 3], true);
+    let mut membership = Array2::from_elem((3, N_NODES * N_PERIODS), 1.0 / 3.0);
+    for (period, slope) in fixture.network.periods.iter().zip([0.2, -0.2, -0.2, 0.2, 0.2]) {
+        membership.slice_mut(s![0, period.nodes.clone()]).scaled_add(slope, &period.x.row(1));
+        membership.slice_mut(s![1, period.nodes.clone()]).scaled_add(-slope, &period.x.row(1));
+    }
+    let model = fixture.model(Instructions::best());
+    let kappa =
+        states::from_memberships(&model, membership.view(), &mut Random::seed_from_u64(1)).unwrap();
+    let as_first: Vec<bool> =
+        kappa.column(0).iter().map(|&own| (own > 0.5) == (kappa[[0, 0]] > 0.5)).collect();
+    assert_eq!(as_first, [true, false, false, true, true]);
+}

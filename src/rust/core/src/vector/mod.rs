@@ -14,7 +14,7 @@ mod tests;
 
 pub use dual::Dual;
 pub use gamma::{ln_gamma, polygamma, tetragamma};
-pub use sums::Sums;
+pub use sums::{total, Sums};
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -118,27 +118,27 @@ impl Instructions {
     }
 
     pub fn unrolled<G: GroupKernel>(self, k: usize, directed: bool, kernel: G) -> G::Output {
-        match k {
-            2 => self.shaped::<G, 2>(k, directed, kernel),
-            3 => self.shaped::<G, 3>(k, directed, kernel),
-            4 => self.shaped::<G, 4>(k, directed, kernel),
-            5 => self.shaped::<G, 5>(k, directed, kernel),
-            6 => self.shaped::<G, 6>(k, directed, kernel),
-            7 => self.shaped::<G, 7>(k, directed, kernel),
-            8 => self.shaped::<G, 8>(k, directed, kernel),
-            _ => self.shaped::<G, MAX_GROUPS>(k, directed, kernel),
+        match directed {
+            true => self.by_groups::<G, true>(k, kernel),
+            false => self.by_groups::<G, false>(k, kernel),
         }
     }
 
-    fn shaped<G: GroupKernel, const CAP: usize>(
-        self,
-        k: usize,
-        directed: bool,
-        kernel: G,
-    ) -> G::Output {
-        match directed {
-            true => self.single(Shaped::<G, CAP, true>(kernel, k)),
-            false => self.single(Shaped::<G, CAP, false>(kernel, k)),
+    fn by_groups<G: GroupKernel, const DIRECTED: bool>(self, k: usize, kernel: G) -> G::Output {
+        // Scalar code waits on its logarithms, so unrolling it would only lengthen the build.
+        let Self::Vector(native) = self else {
+            return Shaped::<G, MAX_GROUPS, DIRECTED>(kernel, k).run(0.0);
+        };
+        match k {
+            1 => packed::run_single(native, Shaped::<G, 1, false>(kernel, k)),
+            2 => packed::run_single(native, Shaped::<G, 2, DIRECTED>(kernel, k)),
+            3 => packed::run_single(native, Shaped::<G, 3, DIRECTED>(kernel, k)),
+            4 => packed::run_single(native, Shaped::<G, 4, DIRECTED>(kernel, k)),
+            5 => packed::run_single(native, Shaped::<G, 5, DIRECTED>(kernel, k)),
+            6 => packed::run_single(native, Shaped::<G, 6, DIRECTED>(kernel, k)),
+            7 => packed::run_single(native, Shaped::<G, 7, DIRECTED>(kernel, k)),
+            8 => packed::run_single(native, Shaped::<G, 8, DIRECTED>(kernel, k)),
+            _ => packed::run_single(native, Shaped::<G, MAX_GROUPS, DIRECTED>(kernel, k)),
         }
     }
 }

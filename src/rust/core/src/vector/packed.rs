@@ -56,7 +56,9 @@ macro_rules! packed {
         $add:ident $sub:ident $mul:ident $div:ident $neg:ident $fma:ident $min:ident $max:ident
         $less:ident $select:ident $splat:ident $sum:ident $and:ident $or:ident
     ) => {
+        // pulp's own types are aligned as floats, which lets spilled ones straddle cache lines.
         #[derive(Clone, Copy)]
+        #[cfg_attr(target_arch = "x86_64", repr(align(32)))]
         struct $name<S: Simd>(S, S::$floats);
 
         operator!($name, Add, add, $add);

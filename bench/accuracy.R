@@ -1,0 +1,56 @@
+# The simulation study: recovery and coverage of the default estimator, from its own starts.
+#
+#   Rscript bench/accuracy.R [recovery] [coverage] [other]      (all three by default)
+
+source("bench/common.R")
+source("tests/testthat/helper-recovery.R")
+
+parts <- commandArgs(trailingOnly = TRUE)
+wanted <- function(part) length(parts) == 0 || part %in% parts
+
+scenarios <- lapply(stats::setNames(nm = c("easy", "medium", "hard", "rare")), function(name) {
+  function(seed) simulate_network(name, seed = seed)
+})
+
+# One row for each kind of network: `measure` of each fit, summarized over the seeds.
+study <- function(networks, seeds, measure, summarize) {
+  rows <- lapply(networks, function(draw) {
+    results <- parallel::mclapply(seeds, function(seed) {
+      network <- draw(seed)
+      fit <- suppressWarnings(fit_simulated(network, seed = seed, threads = 1))
+      c(measure(fit, network), flagged = !fit$converged || !fit$diagnostics$positive_definite)
+    })
+    results <- do.call(rbind, results)
+    c(apply(results[, -ncol(results)], 2, summarize), flagged = sum(results[, "flagged"]))
+  })
+  print(round(do.call(rbind, rows), 3))
+}
+
+recovery_of <- function(fit, network) recovery(fit, network$truth)
+coverage_of <- function(fit, network) coverage(fit, network$truth)
+
+# A fit from the truth shows what the data allow, so any gap to it is the search's.
+beside_true_start <- function(fit, network) {
+  truth <- network$truth
+  informed <- suppressWarnings(fit_simulated(
+    network,
+    threads = 1, hessian = FALSE, b_init_t = truth$BlockModel, beta_init = truth$MonadCoef,
+    mm_init_t = truth$MixedMembership[, colnames(fit$MixedMembership)],
+    kappa_init_t = diag(fit$n_states)[, truth$states, drop = FALSE]
+  ))
+  c(recovery(fit, truth), from_truth = recovery(informed, truth)[["membership"]],
+    as_high = fit$LowerBound > informed$LowerBound - 5)
+}
+
+if (wanted("recovery")) {
+  cat("Recovery: medians over ten networks\n")
+  study(scenarios, 1:10, recovery_of, stats::median)
+}
+if (wanted("coverage")) {
+  cat("Share of 95% intervals that hold the truth, over 100 networks\n")
+  study(scenarios, 1:100, coverage_of, mean)
+}
+if (wanted("other")) {
+  cat("Other networks: means over ten. `as_high` is the share within 5 nats of the true start.\n")
+  study(other_networks, 1:10, function(...) c(beside_true_start(...), holds = coverage_of(...)), mean)
+}

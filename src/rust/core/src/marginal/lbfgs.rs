@@ -1,0 +1,143 @@
+//! Preconditioned L-BFGS ascent, for an objective whose last digits are noise.
+//!
+//! The crates at hand take neither a preconditioner that changes, nor a line search that falls
+//! back on slopes once values can no longer tell two points apart.
+
+use crate::error::Result;
+use crate::linalg::largest_magnitude;
+use ndarray::{Array1, ArrayView1};
+use std::collections::VecDeque;
+
+/// No step moves a variable further than this. All of them are logs or log-odds.
+const LONGEST_STEP: f64 = 3.0;
+const MOST_BACKTRACKS: usize = 8;
+/// The share of the rise promised by the slope that a step must deliver.
+const SUFFICIENT_RISE: f64 = 1e-4;
+
+pub struct Point<E> {
+    pub position: Array1<f64>,
+    pub value: f64,
+    pub gradient: Array1<f64>,
+    /// Whatever else the evaluation found.
+    pub extra: E,
+}
+
+pub trait Surface: Sync {
+    type Extra: Sync;
+    fn evaluate(&self, position: Array1<f64>) -> Result<Point<Self::Extra>>;
+    /// An estimate of the inverse curvature at `at`, times `vector`.
+    fn precondition(&self, at: &Self::Extra, vector: ArrayView1<f64>) -> Array1<f64>;
+    /// The rounding error of a value.
+    fn noise(&self) -> f64;
+}
+
+/// A past step and the fall in the gradient along it. Single precision halves the traffic.
+struct Secant {
+    step: Array1<f32>,
+    fall: Array1<f32>,
+    curvature: f64,
+}
+
+pub struct Lbfgs {
+    secants: VecDeque<Secant>,
+    memory: usize,
+}
+
+impl Lbfgs {
+    pub fn new(memory: usize) -> Self {
+        Self { secants: VecDeque::new(), memory }
+    }
+
+    pub fn forget(&mut self) {
+        self.secants.clear();
+    }
+
+    /// Moves `point` uphill, and returns the rise: zero if no step could be found.
+    pub fn step<S: Surface>(&mut self, surface: &S, point: &mut Point<S::Extra>) -> Result<f64> {
+        loop {
+            let direction = self.direction(surface, point);
+            if let Some((next, rise)) = line_search(surface, point, &direction)? {
+                self.remember(point, &next);
+                *point = next;
+                return Ok(rise);
+            }
+            if self.secants.is_empty() {
+                return Ok(0.0);
+            }
+            self.forget();
+        }
+    }
+
+    fn direction<S: Surface>(&self, surface: &S, point: &Point<S::Extra>) -> Array1<f64> {
+        let mut rest = point.gradient.mapv(|slope| slope as f32);
+        let mut weights = Vec::new();
+        for secant in &self.secants {
+            let weight = f64::from(secant.step.dot(&rest)) / secant.curvature;
+            rest.scaled_add(-weight as f32, &secant.fall);
+            weights.push(weight);
+        }
+        let precondition = |vector: &Array1<f32>| {
+            surface
+                .precondition(&point.extra, vector.mapv(f64::from).view())
+                .mapv(|value| value as f32)
+        };
+        let (mut direction, scale) = rayon::join(
+            || precondition(&rest),
+            || {
+                self.secants.front().map_or(1.0, |last| {
+                    last.curvature / f64::from(last.fall.dot(&precondition(&last.fall)))
+                })
+            },
+        );
+        direction *= scale as f32;
+        for (secant, weight) in self.secants.iter().zip(weights).rev() {
+            let correction = weight - f64::from(secant.fall.dot(&direction)) / secant.curvature;
+            direction.scaled_add(correction as f32, &secant.step);
+        }
+        direction.mapv(f64::from)
+    }
+
+    fn remember<E>(&mut self, from: &Point<E>, to: &Point<E>) {
+        let difference = |a: &Array1<f64>, b: &Array1<f64>| {
+            ndarray::Zip::from(a).and(b).map_collect(|a, b| (a - b) as f32)
+        };
+        let (step, fall) =
+            (difference(&to.position, &from.position), difference(&from.gradient, &to.gradient));
+        let curvature = f64::from(step.dot(&fall));
+        if curvature > 0.0 {
+            self.secants.truncate(self.memory - 1);
+            self.secants.push_front(Secant { step, fall, curvature });
+        }
+    }
+}
+
+/// Backtracks along `direction`. Returns the point reached and the rise to it.
+fn line_search<S: Surface>(
+    surface: &S,
+    from: &Point<S::Extra>,
+    direction: &Array1<f64>,
+) -> Result<Option<(Point<S::Extra>, f64)>> {
+    // Clipping lets the rest take a full step when one node asks for too much.
+    let mut step = direction.mapv(|change| change.clamp(-LONGEST_STEP, LONGEST_STEP));
+    if step.dot(&from.gradient) < 0.5 * direction.dot(&from.gradient) {
+        step = direction * (LONGEST_STEP / largest_magnitude(direction)).min(1.0);
+    }
+    for _ in 0..MOST_BACKTRACKS {
+        let promised = step.dot(&from.gradient);
+        if !promised.is_finite() || promised <= 0.0 {
+            break;
+        }
+        let to = surface.evaluate(&from.position + &step)?;
+        let (measured, by_slopes) =
+            (to.value - from.value, 0.5 * (promised + step.dot(&to.gradient)));
+        let rise =
+            if (measured - by_slopes).abs() < surface.noise() { by_slopes } else { measured };
+        if rise >= SUFFICIENT_RISE * promised && by_slopes.is_finite() {
+            return Ok(Some((to, rise)));
+        }
+        // The top of the parabola through what is known.
+        let shrink = 0.5 * promised / (promised - rise);
+        step *= if shrink.is_finite() { shrink.clamp(0.1, 0.5) } else { 0.1 };
+    }
+    Ok(None)
+}

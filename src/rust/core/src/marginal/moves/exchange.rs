@@ -1,0 +1,70 @@
+//! Exchanges of two groups' labels, and how much the dyads of each period mind them.
+
+use crate::error::Result;
+use crate::marginal::Marginal;
+use crate::model::likelihood::TieModel;
+use ndarray::{s, Array1, Array2, Axis};
+use rayon::prelude::*;
+
+/// Each costs a pass. This covers every pair of six groups.
+const MOST_EXCHANGES: usize = 15;
+
+pub struct Exchange {
+    groups: [usize; 2],
+    /// What each period's dyads gain at once, before anything adapts.
+    pub gains: Array1<f64>,
+}
+
+impl Exchange {
+    pub fn labels(&self, k: usize) -> Vec<usize> {
+        let mut labels: Vec<usize> = (0..k).collect();
+        labels.swap(self.groups[0], self.groups[1]);
+        labels
+    }
+}
+
+impl Marginal<'_> {
+    /// The exchanges that change B least: the labels that a start is likeliest to confuse.
+    pub(super) fn exchanges(&self) -> Result<Vec<Exchange>> {
+        let model = &self.joint.model;
+        let (layout, k) = (model.layout, model.layout.n_groups);
+        let pairs =
+            (0..k).flat_map(|a| (0..a).map(move |b| [a, b])).filter(|_| model.n_periods() > 1);
+        let mut exchanges: Vec<Exchange> =
+            pairs.map(|groups| Exchange { groups, gains: Array1::zeros(0) }).collect();
+        let block = layout.block(self.parameters());
+        let exchanged = |exchange: &Exchange| {
+            block.select(Axis(0), &exchange.labels(k)).select(Axis(1), &exchange.labels(k))
+        };
+        let change = |exchange: &Exchange| (exchanged(exchange) - &block).abs().sum();
+        exchanges.sort_by(|a, b| change(a).total_cmp(&change(b)));
+        exchanges.truncate(MOST_EXCHANGES);
+        // Exchanging the labels of B does to the dyads what exchanging those of the nodes would.
+        let tie_model = |block: Array2<f64>| {
+            let mut parameters = self.parameters().to_owned();
+            parameters.slice_mut(s![..layout.n_cells()]).assign(&layout.cells(block.view()));
+            TieModel::new(&layout, parameters.view())
+        };
+        let (current, others) = (
+            tie_model(block.clone()),
+            exchanges.iter().map(exchanged).map(tie_model).collect::<Vec<_>>(),
+        );
+        let gains_of = |period: usize| -> Result<Vec<f64>> {
+            let (scene, _, lambda) = self.leader(period);
+            let beliefs =
+                scene.beliefs(model, scene.prior(model, self.parameters()), lambda.ln().view());
+            let fit = |ties| Ok(scene.score(model, ties, &beliefs, false)?.dyads.objective);
+            let now = fit(&current)?;
+            others.iter().map(|ties| Ok(fit(ties)? - now)).collect()
+        };
+        let gains: Vec<Vec<f64>> = (0..model.n_periods())
+            .into_par_iter()
+            .with_max_len(1)
+            .map(gains_of)
+            .collect::<Result<_>>()?;
+        for (index, exchange) in exchanges.iter_mut().enumerate() {
+            exchange.gains = gains.iter().map(|gains| gains[index]).collect();
+        }
+        Ok(exchanges)
+    }
+}

@@ -1,0 +1,104 @@
+//! Fits one scene's memberships while the parameters hold still, to learn what it would score.
+
+use super::lbfgs::{Lbfgs, Point, Surface};
+use super::scene::{NaturalMetric, Scene};
+use crate::error::Result;
+use crate::model::dirichlet::Dirichlets;
+use crate::model::likelihood::TieModel;
+use crate::model::Model;
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Zip};
+
+const MEMORY: usize = 5;
+const MOST_STEPS: usize = 40;
+/// A rise per step, in nats, too small to change a state's probability.
+pub const TOLERANCE: f64 = 0.01;
+/// How many more steps like its last a scene is credited with, before it is given up.
+const HOPE: f64 = 20.0;
+
+struct Local<'a> {
+    model: &'a Model<'a>,
+    scene: Scene,
+    ties: &'a TieModel,
+    prior: Dirichlets,
+}
+
+impl Local<'_> {
+    fn by_group<'b>(&self, vector: ArrayView1<'b, f64>) -> ArrayView2<'b, f64> {
+        vector
+            .into_shape_with_order(self.prior.by_group().dim())
+            .expect("there is a value for each α")
+    }
+}
+
+impl Surface for Local<'_> {
+    type Extra = NaturalMetric;
+
+    fn evaluate(&self, position: Array1<f64>) -> Result<Point<NaturalMetric>> {
+        let beliefs =
+            self.scene.beliefs(self.model, self.prior.clone(), self.by_group(position.view()));
+        let scored = self.scene.score(self.model, self.ties, &beliefs, false)?;
+        let extra = NaturalMetric::new(&beliefs.posterior);
+        Ok(Point {
+            position,
+            value: scored.objective,
+            gradient: scored.by_lambda.into_flat(),
+            extra,
+        })
+    }
+
+    fn precondition(&self, metric: &NaturalMetric, vector: ArrayView1<f64>) -> Array1<f64> {
+        metric.apply(self.by_group(vector)).into_flat()
+    }
+
+    fn noise(&self) -> f64 {
+        super::rounding_noise(self.model.network.periods[self.scene.period].n_dyads.sum() / 2.0)
+    }
+}
+
+/// Returns the scene's log λ and score. Stops early once it is clear that the score stays
+/// below `worthwhile`.
+pub fn refit(
+    model: &Model,
+    parameters: ArrayView1<f64>,
+    scene: Scene,
+    log_lambda: Array2<f64>,
+    worthwhile: f64,
+) -> Result<(Array2<f64>, f64)> {
+    let ties = &TieModel::new(&model.layout, parameters);
+    let local = Local { model, scene, ties, prior: scene.prior(model, parameters) };
+    let (mut point, mut lbfgs) = (local.evaluate(log_lambda.into_flat())?, Lbfgs::new(MEMORY));
+    let mut values = vec![point.value];
+    while values.len() <= MOST_STEPS {
+        lbfgs.step(&local, &mut point)?;
+        values.push(point.value);
+        if recent_rise(&values) < TOLERANCE || is_hopeless(&values, worthwhile) {
+            break;
+        }
+    }
+    Ok((local.by_group(point.position.view()).to_owned(), point.value))
+}
+
+/// The larger of the last two rises in `values`, once there are two.
+fn recent_rise(values: &[f64]) -> f64 {
+    match values {
+        [.., a, b, c] => (b - a).max(c - b),
+        _ => f64::INFINITY,
+    }
+}
+
+/// Whether a climb through `values` has slowed too much to reach `goal`.
+pub fn is_hopeless(values: &[f64], goal: f64) -> bool {
+    values.last().is_some_and(|last| last + HOPE * recent_rise(values) < goal)
+}
+
+/// A guess at log λ under a new prior: what the data added stays, and what they took away is
+/// taken in proportion.
+pub fn under_new_prior(
+    lambda: ArrayView2<f64>,
+    old_alpha: ArrayView2<f64>,
+    new_alpha: ArrayView2<f64>,
+) -> Array2<f64> {
+    Zip::from(lambda).and(old_alpha).and(new_alpha).map_collect(|lambda, old, new| {
+        ((lambda - old).max(0.0) + new * (lambda / old).min(1.0)).ln()
+    })
+}

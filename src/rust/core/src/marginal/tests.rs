@@ -1,0 +1,158 @@
+use super::dyad::{by_integrals, by_two_moments, Cells, End};
+use super::*;
+use crate::linalg::Curvature;
+use crate::testing::{assert_close, differences, Fixture, Shape};
+use crate::vector::Instructions;
+use ndarray::{array, Array1};
+use statrs::distribution::{Beta, ContinuousCDF};
+
+/// The fixture's start, with every scene taking part.
+fn in_all_states(fixture: &Fixture, instructions: Instructions, count: f64) -> Marginal<'_> {
+    let (model, start) = (fixture.model(instructions), &fixture.start);
+    let fitted = |index: usize| {
+        let scene = Scene { period: index / 2, state: index % 2 };
+        let membership =
+            start.membership.slice(s![.., model.network.periods[scene.period].nodes.clone()]);
+        (
+            scene,
+            (model.alpha(start.parameters.view(), scene.period, scene.state) + &membership * count)
+                .ln(),
+        )
+    };
+    let scenes: Vec<Fitted> = (0..2 * model.n_periods()).map(fitted).collect();
+    Marginal::from_scenes(model, start.parameters.view(), &scenes, start.transition_counts.clone())
+        .unwrap()
+}
+
+#[test]
+fn the_gradient_agrees_with_finite_differences() {
+    for (shape, count) in Shape::all(3, 5).flat_map(|shape| [(shape, 0.2), (shape, 4.0)]) {
+        let fixture = Fixture::new(shape, 1.0);
+        let Marginal { joint, point, .. } = in_all_states(&fixture, Instructions::Scalar, count);
+        let slopes = differences(point.position.view(), 5e-3, |moved| {
+            array![joint.evaluate(moved).unwrap().value]
+        });
+        assert_close(&point.gradient, &slopes, 1e-4, shape);
+    }
+}
+
+#[test]
+fn every_instruction_set_agrees_with_the_scalar_pass() {
+    let sizes = (1..=9).chain([12, 32]).zip([2, 3, 5, 7, 8, 9, 15, 17, 21, 11, 3]);
+    for (shape, spread) in
+        sizes.flat_map(|(k, n)| Shape::all(k, n)).flat_map(|shape| [(shape, 1.0), (shape, 8.0)])
+    {
+        let fixture = Fixture::new(shape, spread);
+        let reference = in_all_states(&fixture, Instructions::Scalar, 0.5).point;
+        for instructions in Instructions::available() {
+            let own = in_all_states(&fixture, instructions, 0.5).point;
+            assert_close(
+                &own.extra.scores,
+                &reference.extra.scores,
+                2e-5,
+                (shape, spread, instructions),
+            );
+            assert_close(&own.gradient, &reference.gradient, 3e-4, (shape, spread, instructions));
+        }
+    }
+}
+
+/// At rates near 10⁻⁶, forming 1 − θ in single precision would be wrong by several percent.
+#[test]
+fn rare_ties_keep_their_digits() {
+    let dyads: Vec<_> = (0..40 * 40)
+        .map(|pair| (0, pair / 40, pair % 40, 0.0))
+        .filter(|dyad| dyad.1 < dyad.2)
+        .collect();
+    let mut fixture = Fixture::around(crate::testing::network(&[40], &dyads, false, false), 3);
+    fixture
+        .start
+        .parameters
+        .slice_mut(s![..6])
+        .assign(&array![-14.0, -13.0, -15.0, -12.0, -14.0, -13.5]);
+    let expected = |instructions| {
+        let (model, parameters) = (fixture.model(instructions), fixture.start.parameters.view());
+        let (scene, ties) = (
+            Scene { period: 0, state: 0 },
+            crate::model::likelihood::TieModel::new(&model.layout, parameters),
+        );
+        let beliefs =
+            scene.beliefs(&model, scene.prior(&model, parameters), Array2::zeros((3, 40)).view());
+        scene.score(&model, &ties, &beliefs, false).unwrap().dyads.objective
+    };
+    assert!((expected(Instructions::best()) / expected(Instructions::Scalar) - 1.0).abs() < 1e-5);
+}
+
+#[test]
+fn information_is_the_schur_complement_of_the_hessian() {
+    for shape in Shape::all(2, 8).chain(Shape::all(3, 6)) {
+        let fixture = Fixture::new(shape, 0.5);
+        let mut fit = in_all_states(&fixture, Instructions::Scalar, 2.0);
+        (0..200).for_each(|_| assert!(!fit.climb().unwrap().is_nan()));
+        let (size, at) = (fixture.layout.n_parameters(), fit.point.position.clone());
+        let curvature =
+            -differences(at.view(), 1e-2, |moved| fit.joint.evaluate(moved).unwrap().gradient);
+        // The pinned node's log λ has no effect, so its rows are empty.
+        let nodes =
+            &curvature.slice(s![size.., size..]) + Array2::<f64>::eye(at.len() - size) * 1e-9;
+        let across = curvature.slice(s![size.., ..size]);
+        let expected = &curvature.slice(s![..size, ..size])
+            - across.t().dot(&Curvature::new(nodes.view()).inverse()).dot(&across);
+        for (instructions, cache_bytes) in
+            Instructions::available().into_iter().flat_map(|set| [(set, 0), (set, usize::MAX)])
+        {
+            fit.joint.model.instructions = instructions;
+            let (information, _, is_definite) =
+                uncertainty::information(&fit.joint, &fit.point, cache_bytes).unwrap();
+            assert!(is_definite);
+            assert_close(
+                &fit.joint.model.priors.with_precision(0..size, information),
+                &expected,
+                3e-3,
+                (shape, instructions),
+            );
+        }
+    }
+}
+
+/// E log(π_p′ L π_q) with two groups, by the midpoint rule on each Beta's quantiles.
+fn by_quadrature(lambdas: [[f64; 2]; 2], level: [f64; 4]) -> f64 {
+    const POINTS: usize = 1500;
+    let [p, q] = lambdas.map(|[a, b]| -> Array1<f64> {
+        let beta = Beta::new(a, b).unwrap();
+        (0..POINTS).map(|i| beta.inverse_cdf((i as f64 + 0.5) / POINTS as f64)).collect()
+    });
+    let mix = |share: f64, first: f64, second: f64| share * first + (1.0 - share) * second;
+    let given = |p: f64| {
+        q.mapv(|q| mix(p, mix(q, level[0], level[1]), mix(q, level[2], level[3])).ln()).sum()
+    };
+    p.mapv(given).sum() / (POINTS * POINTS) as f64
+}
+
+fn approximations(lambdas: [[f64; 2]; 2], level: [f64; 4]) -> (f64, f64) {
+    let ends = lambdas.map(|[a, b]| End { mean: [a / (a + b), b / (a + b)], total: a + b });
+    let cells = Cells { base: 0.0, level: &level, slope: &level };
+    let two_moments = by_two_moments::<f64, 2, true>(2, &ends, &cells, 1.0, &mut [0.0; 4]).0;
+    (two_moments, by_integrals::<f64, 2, true>(2, &ends, &cells, 1.0, &mut [0.0; 4]).0)
+}
+
+#[test]
+fn each_approximation_holds_where_it_is_used() {
+    for lambdas in [[[2.0, 3.0], [1.0, 1.0]], [[0.3, 4.0], [0.5, 0.4]], [[40.0, 9.0], [0.6, 12.0]]]
+    {
+        let mild = [0.65, 0.35, 0.4, 0.75];
+        assert_close(
+            [&approximations(lambdas, mild).0],
+            [&by_quadrature(lambdas, mild)],
+            3e-3,
+            lambdas,
+        );
+        let rank_one = [0.5, 0.01, 0.005, 0.0001];
+        assert_close(
+            [&approximations(lambdas, rank_one).1],
+            [&by_quadrature(lambdas, rank_one)],
+            1e-3,
+            lambdas,
+        );
+    }
+}

@@ -1,0 +1,183 @@
+//! Small random problems with everything awkward in them, for the tests.
+
+use crate::model::{Estimate, Layout, Model, Pinned, Priors};
+use crate::monitor::Monitor;
+use crate::network::{Design, Network};
+use crate::parallel::Random;
+use crate::vector::Instructions;
+use ndarray::{Array1, Array2, ArrayView1};
+use rand::{Rng, SeedableRng};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    pub k: usize,
+    pub n_nodes: usize,
+    pub directed: bool,
+    pub fractions: bool,
+    /// Whether ties get chunks of their own, and so the integrals.
+    pub informative: bool,
+}
+
+impl Shape {
+    /// Every combination of the flags.
+    pub fn all(k: usize, n_nodes: usize) -> impl Iterator<Item = Self> {
+        (0..8).map(move |bits| Self {
+            k,
+            n_nodes,
+            directed: bits & 1 > 0,
+            fractions: bits & 2 > 0,
+            informative: bits & 4 > 0,
+        })
+    }
+}
+
+pub struct Fixture {
+    pub network: Network,
+    pub layout: Layout,
+    pub start: Estimate,
+    pinned: Vec<Vec<Pinned>>,
+    monitor: Monitor,
+}
+
+/// Lays out dyads (period, sender, receiver, outcome) among nodes that are in every period up to
+/// its size, with two random covariates for each and an offset.
+pub fn network(
+    sizes: &[usize],
+    dyads: &[(usize, usize, usize, f64)],
+    directed: bool,
+    informative: bool,
+) -> Network {
+    let random = &mut Random::seed_from_u64(1);
+    let periods = || sizes.iter().enumerate();
+    let node_period: Vec<u32> = periods().flat_map(|(t, &n)| vec![t as u32; n]).collect();
+    let index = |t: usize, node: usize| (sizes[..t].iter().sum::<usize>() + node) as u32;
+    let mut x =
+        Array2::from_shape_simple_fn((2, node_period.len()), || random.random_range(-1.0..1.0));
+    x.row_mut(0).fill(1.0);
+    let d = Array2::from_shape_simple_fn((3, dyads.len()), || random.random_range(-1.0..1.0));
+    let design = Design {
+        directed,
+        n_periods: sizes.len(),
+        node_period: &node_period,
+        node_id: &periods().flat_map(|(_, &n)| 0..n as u32).collect::<Vec<_>>(),
+        x: x.view(),
+        sender: &dyads.iter().map(|&(t, p, ..)| index(t, p)).collect::<Vec<_>>(),
+        receiver: &dyads.iter().map(|&(t, _, q, _)| index(t, q)).collect::<Vec<_>>(),
+        y: &dyads.iter().map(|dyad| dyad.3).collect::<Vec<_>>(),
+        offset: d.row(2).to_slice(),
+        d: d.slice(ndarray::s![..2, ..]),
+        d_centre: &[0.1, -0.2],
+        d_scale: &[1.0, 2.0],
+    };
+    design.check().unwrap();
+    Network::new(&design, &design.observed_rows(), |y| informative && y >= 0.5, &Monitor::default())
+        .unwrap()
+}
+
+impl Fixture {
+    /// Three periods of different sizes with a fifth of the dyads unobserved, two states, and
+    /// one pinned node. Parameters are uniform within ±`spread`.
+    pub fn new(shape: Shape, spread: f64) -> Self {
+        let Shape { k, n_nodes, directed, fractions, informative } = shape;
+        let random = &mut Random::seed_from_u64((k * 100 + n_nodes) as u64);
+        let sizes = [n_nodes, n_nodes + 3, 3];
+        let mut dyads = Vec::new();
+        for (t, &n) in sizes.iter().enumerate() {
+            for (p, q) in (0..n * n)
+                .map(|pair| (pair / n, pair % n))
+                .filter(|(p, q)| p != q && (directed || p < q))
+            {
+                let y = if fractions {
+                    random.random()
+                } else {
+                    f64::from(random.random_bool(0.2 + 0.5 * f64::from(p % 2 == q % 2)))
+                };
+                dyads.push((t, p, q, if random.random_bool(0.2) { f64::NAN } else { y }));
+            }
+        }
+        let mut fixture = Self::around(network(&sizes, &dyads, directed, informative), k);
+        fixture.start.parameters.mapv_inplace(|_| random.random_range(-spread..spread));
+        fixture.start.membership.mapv_inplace(|_| random.random_range(0.05..1.0));
+        fixture.start.membership = crate::model::dirichlet::shares(fixture.start.membership.view());
+        fixture.pinned[0]
+            .push(Pinned { node: 1, membership: fixture.start.membership.column(1).to_owned() });
+        fixture
+    }
+
+    pub fn around(network: Network, k: usize) -> Self {
+        let layout = Layout {
+            n_groups: k,
+            n_states: 2,
+            n_dyad_covariates: 2,
+            n_node_covariates: 2,
+            directed: network.directed,
+        };
+        let n_periods = network.periods.len();
+        let kappa =
+            Array2::from_shape_fn((n_periods, 2), |(t, m)| if t % 2 == m { 0.7 } else { 0.3 });
+        let start = Estimate::start(
+            Array1::zeros(layout.n_parameters()),
+            Array2::zeros((k, network.n_node_periods())),
+            kappa,
+        );
+        Self {
+            network,
+            layout,
+            start,
+            pinned: vec![Vec::new(); n_periods],
+            monitor: Monitor::default(),
+        }
+    }
+
+    pub fn model(&self, instructions: Instructions) -> Model<'_> {
+        let size = self.layout.n_parameters();
+        let priors = Priors {
+            mean: Array1::from_elem(size, 0.1),
+            variance: Array1::from_elem(size, 2.0),
+            eta: 1.5,
+        };
+        Model {
+            network: &self.network,
+            layout: self.layout,
+            priors,
+            pinned: &self.pinned,
+            instructions,
+            monitor: &self.monitor,
+        }
+    }
+}
+
+/// Five-point differences of a vector function: a row for each coordinate of `at`.
+pub fn differences(
+    at: ArrayView1<f64>,
+    step: f64,
+    function: impl Fn(Array1<f64>) -> Array1<f64>,
+) -> Array2<f64> {
+    let moved = |index: usize, by: f64| {
+        let mut position = at.to_owned();
+        position[index] += by;
+        function(position)
+    };
+    let across = |index, step: f64| moved(index, step) - moved(index, -step);
+    let rows: Vec<_> = (0..at.len())
+        .map(|index| (across(index, step) * 8.0 - across(index, 2.0 * step)) / (12.0 * step))
+        .collect();
+    Array2::from_shape_fn((rows.len(), rows[0].len()), |(i, j)| rows[i][j])
+}
+
+/// Each value must be within `tolerance` times one plus the size of the expected one.
+#[track_caller]
+pub fn assert_close<'a>(
+    found: impl IntoIterator<Item = &'a f64>,
+    expected: impl IntoIterator<Item = &'a f64>,
+    tolerance: f64,
+    context: impl std::fmt::Debug,
+) {
+    let (found, expected): (Vec<_>, Vec<_>) =
+        (found.into_iter().collect(), expected.into_iter().collect());
+    assert_eq!(found.len(), expected.len(), "{context:?}");
+    for (index, (found, expected)) in found.into_iter().zip(expected).enumerate() {
+        let is_close = (found - expected).abs() <= tolerance * (1.0 + expected.abs());
+        assert!(is_close, "at {index}: found {found}, expected {expected}, for {context:?}");
+    }
+}

@@ -1,0 +1,140 @@
+# Fits simulated networks and scores them against their truth, whatever the labels.
+# bench/accuracy.R uses these too.
+
+fit_simulated <- function(network, method = "marginal", ..., seed = 1, threads = 2) {
+  truth <- network$truth
+  mmsbm(
+    y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
+    n.blocks = nrow(truth$BlockModel), n.hmmstates = dim(truth$MonadCoef)[3],
+    directed = truth$directed, method = method,
+    mmsbm.control = list(seed = seed, threads = threads, verbose = FALSE, ...)
+  )
+}
+
+all_orders <- function(n) {
+  if (n == 1) {
+    return(list(1L))
+  }
+  shorter <- all_orders(n - 1)
+  unlist(lapply(seq_len(n) - 1, function(at) lapply(shorter, append, n, at)), recursive = FALSE)
+}
+
+root_mean_square <- function(x) sqrt(mean(x^2))
+
+# The fit's group for each true group, and its state for each true state.
+matched_labels <- function(fit, truth) {
+  best <- function(n, loss) {
+    orders <- all_orders(n)
+    orders[[which.min(vapply(orders, loss, 0))]]
+  }
+  overlap <- fit$MixedMembership %*% t(truth$MixedMembership[, colnames(fit$MixedMembership)])
+  list(
+    groups = best(fit$n_blocks, function(order) -sum(diag(overlap[order, , drop = FALSE]))),
+    states = best(fit$n_states, function(order) {
+      -sum(fit$Kappa[cbind(order[truth$states], seq_along(truth$states))])
+    })
+  )
+}
+
+recovery <- function(fit, truth) {
+  labels <- matched_labels(fit, truth)
+  groups <- labels$groups
+  true_membership <- truth$MixedMembership[, colnames(fit$MixedMembership)]
+  beta <- fit$MonadCoef[, groups, labels$states, drop = FALSE]
+  rates <- stats::plogis(fit$BlockModel[groups, groups])
+  c(
+    membership = root_mean_square(fit$MixedMembership[groups, ] - true_membership),
+    beta = root_mean_square(beta - truth$MonadCoef),
+    block = max(abs(rates - stats::plogis(truth$BlockModel))),
+    states = sum(apply(fit$Kappa, 2, which.max) == labels$states[truth$states])
+  )
+}
+
+# The share of each kind of 95% interval that holds the truth.
+coverage <- function(fit, truth) {
+  labels <- matched_labels(fit, truth)
+  groups <- labels$groups
+  k <- fit$n_blocks
+  holds <- function(error, variance) mean(abs(error) <= stats::qnorm(0.975) * sqrt(variance))
+  at <- array(seq_along(fit$MonadCoef), dim(fit$MonadCoef))[, groups, labels$states, drop = FALSE]
+  error <- array(fit$MonadCoef[c(at)], dim(at)) - truth$MonadCoef
+  covariance <- function(first, second) fit$vcov_monad[cbind(c(first), c(second))]
+  own <- at[, -1, , drop = FALSE]
+  first <- at[, rep(1, k - 1), , drop = FALSE]
+  intervals <- memberships(fit)
+  true_share <- truth$MixedMembership[cbind(
+    match(as.integer(intervals$group), groups),
+    match(paste0(intervals$node, "@", intervals$time), colnames(truth$MixedMembership))
+  )]
+  cells <- truth$directed | upper.tri(diag(k), diag = TRUE)
+  c(
+    gamma = holds(fit$DyadCoef - truth$DyadCoef, diag(fit$vcov_dyad)),
+    block = holds(
+      (fit$BlockModel[groups, groups] - truth$BlockModel)[cells],
+      matrix(diag(fit$vcov_blockmodel), k)[groups, groups][cells]
+    ),
+    contrast = holds(
+      c(error[, -1, ]) - c(error[, rep(1, k - 1), ]),
+      covariance(own, own) + covariance(first, first) - 2 * covariance(own, first)
+    ),
+    beta = holds(c(error), covariance(at, at)),
+    membership = mean(intervals$lower <= true_share & true_share <= intervals$upper)
+  )
+}
+
+# The area under the ROC curve, by ranks.
+auroc <- function(outcome, score) {
+  (mean(rank(score)[outcome == 1]) - (sum(outcome) + 1) / 2) / sum(outcome == 0)
+}
+
+log_loss <- function(outcome, probability) {
+  -mean(stats::dbinom(outcome, 1, probability, log = TRUE))
+}
+
+# Networks unlike the four scenarios. Each is a function of its seed.
+planted_network <- function(seed, rates, n_states, n_nodes, directed, level = -1, n_periods = 6) {
+  k <- nrow(rates)
+  slopes <- vapply(seq_len(n_states), function(m) 0.6 * cos(2 * pi * (1:k / k + m / 3)), numeric(k))
+  simulate_network(
+    n.nodes = n_nodes, n.periods = n_periods, states = sort(rep_len(seq_len(n_states), n_periods)),
+    BlockModel = stats::qlogis(rates), DyadCoef = 0.1, directed = directed, seed = seed,
+    MonadCoef = array(rbind(level, c(slopes)), c(2, k, n_states))
+  )
+}
+
+without_some <- function(network, seed, nodes = 0, dyads = 0) {
+  withr::with_seed(seed, {
+    network$nodes <- network$nodes[stats::runif(nrow(network$nodes)) >= nodes, ]
+    present <- paste(network$nodes$node, network$nodes$time)
+    rows <- network$dyads
+    kept <- paste(rows$sender, rows$time) %in% present & paste(rows$receiver, rows$time) %in% present
+    network$dyads <- rows[kept & stats::runif(nrow(rows)) >= dyads, ]
+  })
+  network
+}
+
+other_networks <- list(
+  "K = 3, M = 3" = function(seed) {
+    planted_network(seed, 0.1 + diag(c(0.4, 0.55, 0.7)), 3, 100, TRUE, n_periods = 9)
+  },
+  "K = 5, M = 1, undirected" = function(seed) {
+    planted_network(seed, 0.03 + diag(c(0.4, 0.5, 0.6, 0.7, 0.8)), 1, 150, FALSE, level = -1.5)
+  },
+  "K = 4, M = 2, sparse" = function(seed) {
+    planted_network(seed, 0.005 + diag(c(0.12, 0.16, 0.2, 0.25)), 2, 200, TRUE, level = -2)
+  },
+  "K = 3, ties between groups" = function(seed) {
+    rates <- matrix(c(0.03, 0.6, 0.2, 0.6, 0.05, 0.4, 0.2, 0.4, 0.02), 3)
+    planted_network(seed, rates, 2, 120, FALSE)
+  },
+  "K = 3, ties in a cycle" = function(seed) {
+    rates <- matrix(c(0.05, 0.1, 0.7, 0.5, 0.05, 0.1, 0.1, 0.35, 0.05), 3)
+    planted_network(seed, rates, 1, 100, TRUE)
+  },
+  "medium, 30% of nodes absent" = function(seed) {
+    without_some(simulate_network("medium", seed = seed), seed, nodes = 0.3)
+  },
+  "medium, half the dyads unobserved" = function(seed) {
+    without_some(simulate_network("medium", seed = seed), seed, dyads = 0.5)
+  }
+)
