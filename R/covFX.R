@@ -16,7 +16,8 @@
 #' @param fm A fit from [mmsbm()].
 #' @param cov The name of a column of `data.monad` that the node formula uses.
 #' @param shift For a numeric column, the amount to add. For a factor, text or logical column,
-#'   the level to set every node to.
+#'   the level to set every node to. For a numeric column inside `factor()`, give the level as
+#'   text.
 #' @param max.val,min.val A cap and a floor for the shifted values of a numeric column, or
 #'   `FALSE` for none. They apply also to values that lay beyond them before the shift.
 #' @param level The confidence level, or `NULL` to skip the intervals, which is faster.
@@ -41,6 +42,8 @@
 #' @export
 covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95) {
   check_fit(fm)
+  rlang::check_required(cov)
+  rlang::check_required(shift)
   if (!is.null(level)) check_level(level)
   if (!has_standard_errors(fm)) {
     if (!missing(level) && !is.null(level)) require_standard_errors(fm)

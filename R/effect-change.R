@@ -4,7 +4,8 @@
 change_covariate <- function(fit, design, cov, shift, max.val, min.val) {
   table <- node_covariates(fit)
   cov <- require_node_covariate(fit, cov)
-  change <- if (is_categorical(table[[cov]])) set_level else shift_number
+  by_level <- is_categorical(table[[cov]]) || (is.character(shift) && makes_categories(fit, cov))
+  change <- if (by_level) set_level else shift_number
   changed <- change(table[[cov]], cov, shift, optional_limit(max.val, "max.val"),
                     optional_limit(min.val, "min.val"))
   table[[cov]] <- changed$values
@@ -33,6 +34,12 @@ require_node_covariate <- function(fit, cov) {
     ), "dynmmsbm_error_column")
   }
   known[found]
+}
+
+# Whether the node formula turns this column into levels, as factor(cov) does.
+makes_categories <- function(fit, cov) {
+  recipe <- fit$blueprint$node
+  cov %in% unlist(lapply(recipe$calls[names(recipe$categories)], all.vars))
 }
 
 optional_limit <- function(limit, name) {
@@ -65,7 +72,7 @@ set_level <- function(values, cov, shift, cap, floor) {
                 "dynmmsbm_error_option")
   }
   levels <- if (is.logical(values)) c(FALSE, TRUE) else sort(unique(values), method = "radix")
-  # A number never stands for TRUE or FALSE: a shift of 0 would read as no change, and be one.
+  # A number never stands for TRUE or FALSE: a shift of 0 reads as no change, but would be one.
   found <- if (is.atomic(shift) && length(shift) == 1) {
     match(clean_text(category_labels(shift)), clean_text(category_labels(levels)))
   }
@@ -84,7 +91,10 @@ changed_design <- function(fit, design, table, description) {
   refuse <- function(cause = NULL) {
     cli::cli_abort(c(
       "The node formula cannot be computed with {description}.",
-      i = "Keep the covariate in range with {.arg min.val} or {.arg max.val}."
+      i = "Keep the covariate in range with {.arg min.val} or {.arg max.val}.",
+      i = if (inherits(cause, "dynmmsbm_error_level")) {
+        "To set every node to one level, give it in quotes as {.arg shift}."
+      }
     ), class = c("dynmmsbm_error_covariate", "dynmmsbm_error"), parent = cause)
   }
   changed <- tryCatch(node_prediction_design(fit, table, call = NULL),

@@ -15,7 +15,8 @@ covFX(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95)
 \item{cov}{The name of a column of \code{data.monad} that the node formula uses.}
 
 \item{shift}{For a numeric column, the amount to add. For a factor, text or logical column,
-the level to set every node to.}
+the level to set every node to. For a numeric column inside \code{factor()}, give the level as
+text.}
 
 \item{max.val, min.val}{A cap and a floor for the shifted values of a numeric column, or
 \code{FALSE} for none. They apply also to values that lay beyond them before the shift.}
