@@ -1,0 +1,70 @@
+net <- small_network()
+
+test_that("effects are differences of the plain formula, averaged in each way", {
+  for (name in c("directed", "undirected", "collapsed")) {
+    fit <- with_uncertain_states(small_fit(name))
+    data <- small_network(fit$directed)
+    dyads <- data$dyads
+    expected <- plain_effect(fit, data, transform(data$nodes, x = x + 1.5))
+    mean_by <- function(...) c(tapply(c(expected, expected), paste0(...), mean))
+    ends <- c(dyads$sender, dyads$receiver)
+    effect <- covFX(fit, "x", 1.5)
+    expect_equal(effect[["Overall Avg. Effect"]], mean(expected))
+    expect_equal(effect[["Avg. Effect by Time"]], c(tapply(expected, dyads$time, mean)))
+    expect_equal(effect[["Avg. Effect by Node"]], mean_by(ends))
+    pair <- paste0(dyads$sender, "_", dyads$receiver)
+    expect_mapequal(effect[["Avg. Effect by Dyad"]], c(tapply(expected, pair, mean)))
+    expect_equal(effect[["Avg. Effect Dyad-Time"]], setNames(expected, pair))
+    by_node_time <- mean_by(ends, "@", dyads$time)
+    expect_mapequal(effect[["Avg. Effect by Node-Time"]], by_node_time)
+    table <- effect$Intervals$node_time
+    expect_equal(table$estimate, unname(by_node_time[paste0(table$node, "@", table$time)]))
+  }
+})
+
+test_that("the elements come in NetMix's order, and the intervals as data frames", {
+  effect <- covFX(small_fit(), "x", 1)
+  expect_named(effect, c("Overall Avg. Effect", "Avg. Effect by Time", "Avg. Effect by Node",
+                         "Avg. Effect by Dyad", "Avg. Effect Dyad-Time",
+                         "Avg. Effect by Node-Time", "Intervals"))
+  limits <- c("estimate", "lower", "upper")
+  expect_equal(lapply(effect$Intervals, names), list(
+    overall = limits, time = c("time", limits), node = c("node", limits),
+    node_time = c("node", "time", limits)
+  ))
+  expect_equal(effect$Intervals$time$time, 2001:2006)
+})
+
+test_that("a shift of zero gives exactly zero, intervals too", {
+  effect <- covFX(small_fit(), "size", 0)
+  limits <- lapply(effect$Intervals, `[`, c("estimate", "lower", "upper"))
+  expect_identical(unique(unlist(c(effect[1:6], limits), use.names = FALSE)), 0)
+})
+
+test_that("an undirected pair is one dyad, whichever end each row lists first", {
+  data <- small_network(directed = FALSE)
+  swap <- data$dyads$time == 2003
+  data$dyads[swap, c("sender", "receiver")] <- data$dyads[swap, c("receiver", "sender")]
+  effect <- covFX(fit_small_network(directed = FALSE, net = data), "x", 1)
+  expect_length(effect[["Avg. Effect by Dyad"]], choose(18, 2))
+  pair <- data$dyads$sender %in% c("A", "B") & data$dyads$receiver %in% c("A", "B")
+  first <- transform(data$dyads[pair, ][1, ], label = paste0(sender, "_", receiver))
+  expect_equal(effect[["Avg. Effect by Dyad"]][[first$label]],
+               mean(effect[["Avg. Effect Dyad-Time"]][pair]))
+})
+
+test_that("without standard errors the estimates remain, and asking for a level is an error", {
+  effect <- covFX(small_fit("no errors"), "x", 1)
+  expect_equal(effect[["Overall Avg. Effect"]],
+               mean(plain_effect(small_fit("no errors"), net, transform(net$nodes, x = x + 1))))
+  expect_true(all(is.na(effect$Intervals$node[c("lower", "upper")])))
+  expect_output(print(effect), "hessian = TRUE")
+  expect_error(covFX(small_fit("no errors"), "x", 1, level = 0.9), "hessian",
+               class = "dynmmsbm_error_standard_errors")
+})
+
+test_that("level = NULL skips the intervals and changes no estimate", {
+  quick <- covFX(small_fit(), "x", 1, level = NULL)
+  expect_equal(quick[1:6], covFX(small_fit(), "x", 1)[1:6])
+  expect_true(is.na(quick$Intervals$overall$lower))
+})

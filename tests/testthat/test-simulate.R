@@ -1,0 +1,88 @@
+net <- small_network()
+
+draw_matrix <- function(...) {
+  withr::local_options(cli.progress_show_after = Inf)
+  do.call(rbind, simulate(...))
+}
+
+# Each mean of independent 0/1 draws lies within five standard errors of its probability.
+expect_frequencies <- function(draws, probability) {
+  error <- sqrt(probability * (1 - probability) / NROW(draws))
+  testthat::expect_lt(max(abs(colMeans(as.matrix(draws)) - probability) / error), 5)
+}
+
+test_that("simulate() gives nsim outcome vectors, with a value for every row", {
+  draws <- simulate(small_fit(), nsim = 3, seed = 1)
+  expect_type(draws, "list")
+  expect_equal(lengths(draws), rep(nrow(net$dyads), 3))
+  expect_setequal(unlist(draws), 0:1)
+  expect_false(identical(draws[[1]], draws[[2]]))
+})
+
+test_that("a seed repeats the draws and leaves R's generator as it was", {
+  fit <- small_fit()
+  withr::local_seed(5)
+  before <- .Random.seed
+  seeded <- simulate(fit, seed = 9)
+  expect_identical(.Random.seed, before)
+  expect_identical(simulate(fit, seed = 9), seeded)
+  expect_identical(withr::with_seed(9, simulate(fit))[[1]], seeded[[1]])
+  expect_equal(attr(seeded, "seed"), structure(9, kind = as.list(RNGkind())))
+  expect_false(identical(simulate(fit), simulate(fit)))
+})
+
+test_that("ties are as frequent as the model says, in the fit and in forecasts", {
+  fit <- with_uncertain_states(small_fit())
+  dyads <- net$dyads[1:40, ]
+  expect_frequencies(draw_matrix(fit, 1000, 1, dyads), plain_probability(fit, dyads))
+  dyads <- rbind(dyads, net$future[1:40, ])
+  expect_frequencies(draw_matrix(fit, 1000, 1, dyads, net$nodes),
+                     plain_probability(fit, dyads, plain_memberships(fit, net$nodes)))
+})
+
+test_that("rare ties are drawn at their rate", {
+  fit <- small_fit()
+  dyads <- transform(net$dyads, exposure = -5)
+  counts <- vapply(simulate(fit, 300, 1, dyads), sum, 1L)
+  expect_lt(abs(mean(counts) - sum(plain_probability(fit, dyads))), 5 * sd(counts) / sqrt(300))
+})
+
+# A tie is certain if the sender acts in group 1, and impossible if not.
+with_telltale_ties <- function(fit) {
+  fit$BlockModel[] <- c(50, -50, 50, -50)
+  fit
+}
+
+test_that("a node's dyads share one draw of its membership", {
+  fit <- with_telltale_ties(with_uncertain_states(small_fit()))
+  fit$MixedMembership[, "A@2001"] <- c(0.3, 0.7)
+  dyads <- data.frame(sender = "A", receiver = c("B", "D"), time = 2001, d = 0, exposure = 0)
+  for (concentration in c(1e-3, 2, Inf)) {
+    fit$MembershipConcentration["A@2001"] <- concentration
+    draws <- draw_matrix(fit, 1000, 1, dyads)
+    expect_frequencies(draws[, 1] * draws[, 2], 0.3^2 + 0.3 * 0.7 / (concentration + 1))
+  }
+})
+
+test_that("a period's nodes share its state, and forecast states follow the chain", {
+  fit <- with_telltale_ties(with_uncertain_states(small_fit()))
+  fit$MonadCoef[] <- 0
+  fit$MonadCoef["(Intercept)", , ] <- c(800, -800, -800, 800)
+  dyads <- data.frame(sender = c("A", "D", "A"), receiver = "B", time = c(2006, 2006, 2007),
+                      d = 0, exposure = 0)
+  in_first_state <- draw_matrix(fit, 1000, 1, dyads, net$nodes)
+  expect_identical(in_first_state[, 1], in_first_state[, 2])
+  expect_frequencies(cbind(in_first_state[, 1], in_first_state[, 1] * in_first_state[, 3]),
+                     fit$Kappa[1, "2006"] * c(1, fit$TransitionKernel[1, 1]))
+})
+
+test_that("a row that cannot be predicted is NA", {
+  dyads <- net$dyads[1:3, ]
+  dyads$receiver[2] <- dyads$sender[2]
+  expect_equal(is.na(simulate(small_fit(), 1, 1, dyads)[[1]]), c(FALSE, TRUE, FALSE))
+})
+
+test_that("a bad count or seed is an error", {
+  expect_error(simulate(small_fit(), nsim = 0), "nsim", class = "dynmmsbm_error")
+  expect_error(simulate(small_fit(), seed = "a"), "seed", class = "dynmmsbm_error")
+})

@@ -1,0 +1,35 @@
+test_that("summary() keeps NetMix's elements", {
+  fit <- small_fit()
+  result <- summary(fit)
+  table <- function(estimate, covariance) {
+    cbind(Coefficient = as.vector(estimate), "Std. Error" = sqrt(diag(covariance)))
+  }
+  expect_equal(unclass(result)[names(result)], list(
+    "Number of Dyads" = sum(!is.na(small_network()$dyads$y)),
+    "Number of Blocks" = 2,
+    "Percent of Observations in Each Block" = rowMeans(fit$MixedMembership),
+    "Blockmodel Matrix" = 1 / (1 + exp(-fit$BlockModel)),
+    "Monadic Coefficients" = table(fit$MonadCoef, fit$vcov_monad),
+    "Dyadic Coefficients" = table(fit$DyadCoef, fit$vcov_dyad),
+    "Markov State Probabilities" = rowMeans(fit$Kappa)
+  ))
+  expect_null(summary(small_fit("one period"))[["Markov State Probabilities"]])
+})
+
+test_that("the summary prints the regression table of glm() for one group", {
+  lines <- capture.output(summary(small_fit("one group")))
+  expect_match(lines, "Coefficient +Std. Error +z value +Pr", all = FALSE)
+  printed <- as.numeric(strsplit(grep("^d ", lines, value = TRUE), " +")[[1]][2:4])
+  expect_equal(printed, unname(coef(summary(small_logit()))["d", 1:3]), tolerance = 0.01)
+  expect_match(lines, "no bearing", all = FALSE)
+})
+
+test_that("the summary says when standard errors are too small, or absent", {
+  summary_text <- function(name) {
+    paste(trimws(capture.output(summary(small_fit(name)))), collapse = " ")
+  }
+  expect_match(summary_text("collapsed"), "standard errors are too small")
+  expect_no_match(summary_text("directed"), "too small")
+  expect_match(summary_text("no errors"), "hessian = TRUE")
+  expect_no_match(summary_text("no errors"), "NA|z value")
+})
