@@ -9,15 +9,16 @@
 #' |---|---|---|
 #' | estimator | collapsed | `method = "marginal"`; `"collapsed"` is the published one |
 #' | `mu_block` | `c(5, -5)` | the log-odds of the density; `assortative = TRUE` gives NetMix's |
-#' | `svi` | `TRUE` | chosen by the size of the data |
-#' | `nstart`, `spectral`, `init_gibbs` | 5, `TRUE`, with several states | chosen for the data |
+#' | `svi` | `TRUE` | only for `"collapsed"`, and there chosen by the size of the data |
+#' | `init_gibbs` | `TRUE` with several states | `FALSE` |
+#' | `nstart`, `spectral` | 5, `TRUE` | chosen for the estimator and the data |
 #' | `vi_iter`, `conv_tol` | 500, 0.001 | set so that ordinary fits converge |
 #' | `threads` | 1 | the cores available; the result is the same |
 #' | `verbose` | `FALSE` | `TRUE` in an interactive session |
 #'
 #' `fit$control` has the values that were used. `permute` and `dyad_vcov_samp` are accepted and not
-#' needed, and so is `se_sim` under the default estimator. An unknown option or argument is an
-#' error.
+#' needed. Nor does the default estimator need `se_sim` or the options of stochastic steps. An
+#' unknown option or argument is an error.
 #'
 #' @section Meaning:
 #' * `predict(type = "response")` averages the probability of a tie over the groups in which the
@@ -41,8 +42,8 @@
 #'   `predict(type = "mm")` are named `"node@time"`.
 #' * The names in the result of `covFX()` leave out the covariate. NetMix's, such as
 #'   `"Overall Avg. Effect of Age"`, still select from it. Its effects by dyad are in another order.
-#' * The undocumented fields `CountMatrix`, `SenderPhi`, `ReceiverPhi`, `TotNodes` and
-#'   `forms$t_id_d` are absent.
+#' * The undocumented fields `CountMatrix`, `SenderPhi`, `ReceiverPhi` and `TotNodes` are absent.
+#'   `forms` holds only the formulas and ID names: see `directed`, `n_blocks` and `control`.
 #' * Every `plot()` returns a ggplot, and `summary()` a list, shown only when printed. In a loop, a
 #'   function or `source()`, wrap them in `print()`.
 #'

@@ -14,8 +14,9 @@ This page lists why.
    Setting \tab NetMix \tab dynmmsbm \cr
    estimator \tab collapsed \tab \code{method = "marginal"}; \code{"collapsed"} is the published one \cr
    \code{mu_block} \tab \code{c(5, -5)} \tab the log-odds of the density; \code{assortative = TRUE} gives NetMix's \cr
-   \code{svi} \tab \code{TRUE} \tab chosen by the size of the data \cr
-   \code{nstart}, \code{spectral}, \code{init_gibbs} \tab 5, \code{TRUE}, with several states \tab chosen for the data \cr
+   \code{svi} \tab \code{TRUE} \tab only for \code{"collapsed"}, and there chosen by the size of the data \cr
+   \code{init_gibbs} \tab \code{TRUE} with several states \tab \code{FALSE} \cr
+   \code{nstart}, \code{spectral} \tab 5, \code{TRUE} \tab chosen for the estimator and the data \cr
    \code{vi_iter}, \code{conv_tol} \tab 500, 0.001 \tab set so that ordinary fits converge \cr
    \code{threads} \tab 1 \tab the cores available; the result is the same \cr
    \code{verbose} \tab \code{FALSE} \tab \code{TRUE} in an interactive session \cr
@@ -23,8 +24,8 @@ This page lists why.
 
 
 \code{fit$control} has the values that were used. \code{permute} and \code{dyad_vcov_samp} are accepted and not
-needed, and so is \code{se_sim} under the default estimator. An unknown option or argument is an
-error.
+needed. Nor does the default estimator need \code{se_sim} or the options of stochastic steps. An
+unknown option or argument is an error.
 }
 
 \section{Meaning}{
@@ -55,8 +56,8 @@ value per row, with \code{NA} at self-pairs, give the table again as \code{new.d
 \code{predict(type = "mm")} are named \code{"node@time"}.
 \item The names in the result of \code{covFX()} leave out the covariate. NetMix's, such as
 \code{"Overall Avg. Effect of Age"}, still select from it. Its effects by dyad are in another order.
-\item The undocumented fields \code{CountMatrix}, \code{SenderPhi}, \code{ReceiverPhi}, \code{TotNodes} and
-\code{forms$t_id_d} are absent.
+\item The undocumented fields \code{CountMatrix}, \code{SenderPhi}, \code{ReceiverPhi} and \code{TotNodes} are absent.
+\code{forms} holds only the formulas and ID names: see \code{directed}, \code{n_blocks} and \code{control}.
 \item Every \code{plot()} returns a ggplot, and \code{summary()} a list, shown only when printed. In a loop, a
 function or \code{source()}, wrap them in \code{print()}.
 }

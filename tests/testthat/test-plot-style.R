@@ -1,0 +1,19 @@
+test_that("any number of groups have distinct colours", {
+  for (n in 1:32) expect_length(unique(stats::na.omit(group_colours(n))), n)
+})
+
+test_that("small and large probabilities are both legible", {
+  expect_identical(
+    probability_labels(qlogis(c(2e-7, 0.00123, 0.1, 0.5, 0.654, 0.9985))),
+    c("2e-07", "0.0012", "0.1", "0.5", "0.65", "0.9985")
+  )
+  breaks <- log_odds_breaks(log_odds_limits(qlogis(c(0.001, 0.5))))
+  expect_identical(probability_labels(breaks), c("0.001", "0.003", "0.01", "0.03", "0.1", "0.5"))
+})
+
+test_that("a rate of almost nothing does not stretch the scale, and one rate still has a scale", {
+  expect_gt(log_odds_limits(c(-300, -3, -1))[1], -20)
+  for (log_odds in c(-20, -3, 0, 8)) {
+    expect_gt(length(log_odds_breaks(log_odds_limits(log_odds))), 0)
+  }
+})
