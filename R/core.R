@@ -10,12 +10,6 @@ estimator_defaults <- list(
   stochastic = list(nstart = 3L, vi_iter = 3000L, conv_tol = 1e-4)
 )
 
-# The brief run of each start: its most iterations, and the tolerance that may end it sooner.
-warm_ups <- list(
-  marginal = list(warm_up = 15L, warm_up_tol = 1e-2),
-  collapsed = list(warm_up = 12L, warm_up_tol = 1e-2)
-)
-
 # Past this many dyads the collapsed estimator takes stochastic steps, unless told otherwise.
 stochastic_dyads <- 2e7
 
@@ -30,19 +24,23 @@ resolve_settings <- function(settings, n_dyads) {
   settings
 }
 
-# Adds what the core needs and the user cannot set.
-core_settings <- function(settings) {
-  brief <- warm_ups[[settings$method]]
-  brief$warm_up <- min(brief$warm_up, ceiling(settings$vi_iter / 2))
-  c(unclass(settings), brief)
+# Adds the brief run of each start: its most iterations, and the tolerance that ends it sooner.
+# The longer the runs, the surer the choice between them, so small networks get long ones.
+core_settings <- function(settings, n_dyads) {
+  affordable <- 2e8 / (n_dyads * settings$n_blocks^2)
+  longest <- if (settings$method == "marginal") min(max(affordable, 15), 150) else 12
+  warm_up <- min(longest, ceiling(settings$vi_iter / 2))
+  c(unclass(settings), list(warm_up = warm_up, warm_up_tol = 1e-2))
 }
 
 run_core <- function(design, priors, start, settings) {
-  settings <- resolve_settings(settings, length(design$y))
+  n_dyads <- sum(!is.na(design$y))
+  settings <- resolve_settings(settings, n_dyads)
   watcher <- new_watcher(isTRUE(settings$verbose))
   on.exit(watcher$close())
   result <- .Call(
-    "wrap__core_fit", design, priors, as.list(start), core_settings(settings), watcher$report,
+    "wrap__core_fit", design, priors, as.list(start), core_settings(settings, n_dyads),
+    watcher$report,
     PACKAGE = "dynmmsbm"
   )
   if (isTRUE(result$interrupted)) {
@@ -65,7 +63,7 @@ run_core <- function(design, priors, start, settings) {
 
 # `vi_iter` plain passes with their objectives and seconds, for tests and benchmarks.
 run_passes <- function(design, priors, start, settings) {
-  settings <- core_settings(resolve_settings(settings, length(design$y)))
+  settings <- core_settings(resolve_settings(settings, 0), 0)
   result <- .Call(
     "wrap__core_passes", design, priors, as.list(start), settings,
     PACKAGE = "dynmmsbm"

@@ -16,7 +16,9 @@
 #' * `alike_groups`: a matrix with a row for each pair of groups whose probabilities of a tie, to
 #'   and from every group that is not empty, are within 0.25 of each other in log-odds. The data
 #'   cannot tell who belongs to which. Lower `n.blocks`.
-#' * `empty_states`: states that hold less than half a period. Lower `n.hmmstates`.
+#' * `empty_states`: states that hold less than half a period. Lower `n.hmmstates`. A state that
+#'   no period is in reports the coefficients of the commonest state, so that it cannot distort a
+#'   forecast, with the prior's variance. If you gave it a prior mean of its own, it reports that.
 #' * `alike_states`: pairs of states whose expected memberships differ by less than 0.05 on
 #'   average, and whose concentrations typically differ by less than a factor of two. Which period
 #'   is in which then means little. Lower `n.hmmstates`.

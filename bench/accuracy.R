@@ -1,9 +1,10 @@
 # The simulation study: recovery and coverage of the default estimator, from its own starts.
 #
-#   Rscript bench/accuracy.R [recovery] [coverage] [other]      (all three by default)
+#   Rscript bench/accuracy.R [recovery] [coverage] [other] [exact]      (all by default)
 
 source("bench/common.R")
 source("tests/testthat/helper-recovery.R")
+source("tests/testthat/helper-sampler.R")
 
 parts <- commandArgs(trailingOnly = TRUE)
 wanted <- function(part) length(parts) == 0 || part %in% parts
@@ -29,19 +30,6 @@ study <- function(networks, seeds, measure, summarize) {
 recovery_of <- function(fit, network) recovery(fit, network$truth)
 coverage_of <- function(fit, network) coverage(fit, network$truth)
 
-# A fit from the truth shows what the data allow, so any gap to it is the search's.
-beside_true_start <- function(fit, network) {
-  truth <- network$truth
-  informed <- suppressWarnings(fit_simulated(
-    network,
-    threads = 1, hessian = FALSE, b_init_t = truth$BlockModel, beta_init = truth$MonadCoef,
-    mm_init_t = truth$MixedMembership[, colnames(fit$MixedMembership)],
-    kappa_init_t = diag(fit$n_states)[, truth$states, drop = FALSE]
-  ))
-  c(recovery(fit, truth), from_truth = recovery(informed, truth)[["membership"]],
-    as_high = fit$LowerBound > informed$LowerBound - 5)
-}
-
 if (wanted("recovery")) {
   cat("Recovery: medians over ten networks\n")
   study(scenarios, 1:10, recovery_of, stats::median)
@@ -52,5 +40,13 @@ if (wanted("coverage")) {
 }
 if (wanted("other")) {
   cat("Other networks: means over ten. `as_high` is the share within 5 nats of the true start.\n")
-  study(other_networks, 1:10, function(...) c(beside_true_start(...), holds = coverage_of(...)), mean)
+  both <- function(...) c(beside_true_start(...), holds = coverage_of(...))
+  study(other_networks, 1:10, both, mean)
+}
+if (wanted("exact")) {
+  for (n_nodes in c(40, 100)) {
+    cat("Against an exact sampler: means over four networks of", n_nodes, "nodes\n")
+    found <- parallel::mclapply(1:4, compare_with_sampler, n_draws = 20000, n_nodes = n_nodes)
+    print(round(Reduce(`+`, found) / length(found), 2))
+  }
 }

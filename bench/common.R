@@ -35,3 +35,9 @@ seconds <- function(code) {
 report <- function(measure, value, target = "") {
   cat(sprintf("%-62s %10s  %s\n", measure, format(signif(value, 3)), target))
 }
+
+# The most memory that this process has held. Linux only.
+peak_megabytes <- function() {
+  line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("\\D", "", line)) * 1024 / 1e6
+}

@@ -20,7 +20,9 @@ than half a node. Their coefficients reflect the prior. Lower \code{n.blocks}.
 \item \code{alike_groups}: a matrix with a row for each pair of groups whose probabilities of a tie, to
 and from every group that is not empty, are within 0.25 of each other in log-odds. The data
 cannot tell who belongs to which. Lower \code{n.blocks}.
-\item \code{empty_states}: states that hold less than half a period. Lower \code{n.hmmstates}.
+\item \code{empty_states}: states that hold less than half a period. Lower \code{n.hmmstates}. A state that
+no period is in reports the coefficients of the commonest state, so that it cannot distort a
+forecast, with the prior's variance. If you gave it a prior mean of its own, it reports that.
 \item \code{alike_states}: pairs of states whose expected memberships differ by less than 0.05 on
 average, and whose concentrations typically differ by less than a factor of two. Which period
 is in which then means little. Lower \code{n.hmmstates}.

@@ -82,6 +82,19 @@ coverage <- function(fit, truth) {
   )
 }
 
+# A fit from the truth shows what the data allow, so any gap to it is the search's.
+beside_true_start <- function(fit, network) {
+  truth <- network$truth
+  informed <- suppressWarnings(fit_simulated(
+    network,
+    threads = 1, hessian = FALSE, b_init_t = truth$BlockModel, beta_init = truth$MonadCoef,
+    mm_init_t = truth$MixedMembership[, colnames(fit$MixedMembership)],
+    kappa_init_t = diag(fit$n_states)[, truth$states, drop = FALSE]
+  ))
+  c(recovery(fit, truth), from_truth = recovery(informed, truth)[["membership"]],
+    as_high = fit$LowerBound > informed$LowerBound - 5)
+}
+
 # The area under the ROC curve, by ranks.
 auroc <- function(outcome, score) {
   (mean(rank(score)[outcome == 1]) - (sum(outcome) + 1) / 2) / sum(outcome == 0)
@@ -89,6 +102,33 @@ auroc <- function(outcome, score) {
 
 log_loss <- function(outcome, probability) {
   -mean(stats::dbinom(outcome, 1, probability, log = TRUE))
+}
+
+# Four groups of lawyers, with a random tenth of the dyads left out and predicted. The logit
+# knows the same covariates, for both ends, and whether the two share each trait.
+lazega_study <- function(lawyers, seed) {
+  dyads <- lawyers$dyads[lawyers$dyads$Lawyer1 != lawyers$dyads$Lawyer2, ]
+  left_out <- withr::with_seed(seed, sample(nrow(dyads), nrow(dyads) / 10))
+  fit <- mmsbm(
+    SocializeWith ~ Coworkers, ~ School + Practice + Status, "Lawyer1", "Lawyer2", "Lawyer",
+    data.dyad = dyads[-left_out, ], data.monad = lawyers$nodes, n.blocks = 4,
+    mmsbm.control = list(seed = seed, threads = 2)
+  )
+  traits <- function(id) {
+    lawyers$nodes[match(id, lawyers$nodes$Lawyer), c("School", "Practice", "Status")]
+  }
+  ends <- lapply(dyads[c("Lawyer1", "Lawyer2")], traits)
+  table <- data.frame(dyads[c("SocializeWith", "Coworkers")], ends, ends[[1]] == ends[[2]])
+  logit <- stats::glm(SocializeWith ~ ., stats::binomial, table[-left_out, ])
+  outcome <- dyads$SocializeWith[left_out]
+  own <- predict(fit, dyads[left_out, ], type = "response")
+  rival <- predict(logit, table[left_out, ], type = "response")
+  c(
+    main_share = mean(apply(fit$MixedMembership, 2, max)),
+    smallest_group = min(rowMeans(fit$MixedMembership)),
+    auroc = auroc(outcome, own), logit_auroc = auroc(outcome, rival),
+    log_loss = log_loss(outcome, own), logit_log_loss = log_loss(outcome, rival)
+  )
 }
 
 # Networks unlike the four scenarios. Each is a function of its seed.
@@ -107,7 +147,8 @@ without_some <- function(network, seed, nodes = 0, dyads = 0) {
     network$nodes <- network$nodes[stats::runif(nrow(network$nodes)) >= nodes, ]
     present <- paste(network$nodes$node, network$nodes$time)
     rows <- network$dyads
-    kept <- paste(rows$sender, rows$time) %in% present & paste(rows$receiver, rows$time) %in% present
+    is_present <- function(node) paste(node, rows$time) %in% present
+    kept <- is_present(rows$sender) & is_present(rows$receiver)
     network$dyads <- rows[kept & stats::runif(nrow(rows)) >= dyads, ]
   })
   network

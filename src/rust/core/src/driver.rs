@@ -6,7 +6,7 @@ use crate::error::{require, Result};
 use crate::estimator::{Estimator, Step, Uncertainty};
 use crate::held_out::{self, HeldOut};
 use crate::marginal::{self, Marginal};
-use crate::model::{matching_concentration, Estimate, Layout, Model, Pinned, Priors};
+use crate::model::{Estimate, Layout, Model, Pinned, Priors};
 use crate::monitor::{Monitor, Stage};
 use crate::network::{Design, Network};
 use crate::search::{self, Race};
@@ -28,7 +28,7 @@ pub struct Settings {
     pub seed: u64,
     pub n_starts: usize,
     pub start: StartOptions,
-    /// The most iterations of a start's brief run, with one state and again with all.
+    /// The most iterations of a start's brief run.
     pub warm_up: usize,
     pub warm_up_tolerance: f64,
     pub most_iterations: usize,
@@ -159,19 +159,12 @@ impl Problem<'_> {
             .standard_errors
             .then(|| estimator.uncertainty(&self.settings))
             .transpose()?;
-        if let Some(added) =
-            uncertainty.as_ref().and_then(|uncertainty| uncertainty.membership_variance.as_ref())
-        {
-            for (node, concentration) in
-                estimate.concentration.indexed_iter_mut().filter(|(_, total)| total.is_finite())
-            {
-                let mean = estimate.membership.column(node);
-                let own = (&mean * (1.0 - &mean)).sum() / (*concentration + 1.0);
-                *concentration = matching_concentration(mean, own + added[node]);
-            }
+        if let Some(added) = uncertainty.as_ref().and_then(|own| own.membership_variance.as_ref()) {
+            estimate.widen_memberships(added.view());
         }
         let prior = model.priors.log_density(estimate.parameters.view());
         let log_likelihood = trace.last().map_or(f64::NAN, |objective| objective - prior);
+        estimate.fill_unused_states(model);
         Ok(Fit { estimate, trace, converged, log_likelihood, race, uncertainty })
     }
 

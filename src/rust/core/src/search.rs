@@ -10,6 +10,9 @@ use crate::start::{self, Given, Starts};
 use crate::Settings;
 use ndarray::{Array2, ArrayView2, Axis};
 
+/// Enough for memberships to take shape.
+const ONE_STATE_ITERATIONS: usize = 15;
+
 /// Takes steps, noting each objective, until `trace` has `limit` of them. Says if they converged.
 pub fn iterate(
     trace: &mut Vec<f64>,
@@ -74,16 +77,16 @@ fn warm_up<'a, E: Estimator<'a>>(
     number: usize,
     settings: &Settings,
 ) -> Result<(E, Vec<f64>)> {
-    let run = |estimator: &mut E| -> Result<Vec<f64>> {
+    let run = |estimator: &mut E, limit: usize| -> Result<Vec<f64>> {
         let mut trace = Vec::new();
-        iterate(&mut trace, settings.warm_up, || estimator.step(settings.warm_up_tolerance))?;
+        iterate(&mut trace, limit, || estimator.step(settings.warm_up_tolerance))?;
         Ok(trace)
     };
     let mut estimator = match start.kappa.ncols() == model.layout.n_states {
         true => E::new(model.clone(), start)?,
         false => {
             let mut one_state = E::new(model.with_one_state(), start)?;
-            run(&mut one_state)?;
+            run(&mut one_state, settings.warm_up.min(ONE_STATE_ITERATIONS))?;
             let random = &mut stream(settings.seed, Purpose::States(number), 0);
             let kappa = start::states::from_memberships(
                 model,
@@ -93,7 +96,7 @@ fn warm_up<'a, E: Estimator<'a>>(
             one_state.split_states(model.clone(), kappa)?
         }
     };
-    let trace = run(&mut estimator)?;
+    let trace = run(&mut estimator, settings.warm_up)?;
     Ok((estimator, trace))
 }
 

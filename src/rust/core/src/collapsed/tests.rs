@@ -130,3 +130,37 @@ fn acceleration_ends_at_a_fixed_point_of_the_plain_sweep() {
         assert_close(&fit.estimate().membership, &reached.membership, 2e-4, shape);
     }
 }
+
+/// The first stochastic step, which is a whole one, from the fixture's start.
+fn stochastic_step(fixture: &Fixture, batch_size: f64, seed: u64) -> (f64, Estimate) {
+    let mut fit = Collapsed::new(fixture.model(Instructions::best()), &fixture.start).unwrap();
+    let schedule = stochastic::Schedule { batch_size, forget_rate: 0.75, delay: 0.0 };
+    let held_out = crate::held_out::HeldOut::new(&fixture.network);
+    let objective =
+        stochastic::Stochastic::new(&mut fit, held_out, schedule, seed).advance().unwrap();
+    (objective, fit.estimate())
+}
+
+#[test]
+fn a_stochastic_step_on_every_node_is_a_sweep() {
+    for shape in shapes(3, 11) {
+        let fixture = Fixture::new(shape, 1.0);
+        let mut fit = Collapsed::new(fixture.model(Instructions::best()), &fixture.start).unwrap();
+        let (objective, stepped) = stochastic_step(&fixture, 1.0, 1);
+        assert_close([&objective], [&fit.pass().unwrap()], 1e-5, shape);
+        assert_close(&stepped.parameters, &fit.parameters, 1e-4, shape);
+        assert_close(&stepped.membership, &fit.estimate().membership, 1e-4, shape);
+    }
+}
+
+#[test]
+fn a_batch_is_scaled_to_the_whole_data() {
+    const DRAWS: u64 = 300;
+    let mut fixture = Fixture::new(shapes(1, 12).next().unwrap(), 1.0);
+    fixture.start.parameters.fill(0.3);
+    let whole = stochastic_step(&fixture, 1.0, 0).0;
+    let draws: Array1<f64> =
+        (0..DRAWS).map(|seed| stochastic_step(&fixture, 0.25, seed).0).collect();
+    let error = draws.std(1.0) / (DRAWS as f64).sqrt();
+    assert!(error > 0.0 && (draws.mean().unwrap() - whole).abs() < 4.0 * error);
+}

@@ -1,0 +1,25 @@
+# How long Ctrl-C takes to stop the conflict fit, when pressed at moments all through it.
+#
+#   Rscript bench/interrupt.R
+
+source("bench/common.R")
+
+delay_after <- function(wait, method) {
+  session <- callr::r_bg(function(method) {
+    source("bench/common.R")
+    panel <- conflict_panel()
+    cat("ready\n")
+    tryCatch(repeat conflict_fit(panel, method), interrupt = function(condition) Sys.time())
+  }, list(method))
+  session$poll_io(60000)
+  Sys.sleep(wait)
+  pressed <- Sys.time()
+  session$interrupt()
+  session$wait()
+  as.numeric(session$get_result() - pressed, units = "secs")
+}
+
+for (method in c("collapsed", "marginal")) {
+  delays <- vapply(c(0.2, 0.6, 1, 1.5, 2.5, 5, 15), delay_after, 0, method)
+  report(paste0(method, ": longest wait, seconds"), max(delays), "<= 1")
+}

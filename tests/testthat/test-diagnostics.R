@@ -1,0 +1,76 @@
+shown <- function(fit) gsub("\\s+", " ", paste(utils::capture.output(print(fit)), collapse = " "))
+medium <- simulate_network("medium", n.nodes = 60, seed = 1)
+
+test_that("a sound fit raises nothing", {
+  expect_silent(fit <- fit_simulated(medium))
+  found <- fit$diagnostics
+  expect_true(found$converged && found$positive_definite && !found$runaway)
+  expect_length(unlist(found[c("empty_groups", "alike_groups", "empty_states", "alike_states")]), 0)
+  expect_equal(found$starts$agreement[which.max(found$starts$objective)], 1)
+  expect_match(shown(fit), "Converged after")
+})
+
+test_that("no convergence gives a warning that says what to try", {
+  for (method in c("marginal", "collapsed")) {
+    expect_warning(
+      fit <- fit_simulated(medium, method, vi_iter = 4), "vi_iter",
+      class = "dynmmsbm_warning_convergence"
+    )
+    expect_identical(fit$niter, 4L)
+    expect_match(shown(fit), "did not converge in 4 iterations")
+  }
+})
+
+test_that("the collapsed estimator's runaway concentration is reported", {
+  fit <- fit_simulated(simulate_network("hard", seed = 1), "collapsed", hessian = FALSE)
+  expect_true(fit$diagnostics$runaway)
+  expect_match(shown(fit), "ran away.*marginal")
+})
+
+test_that("groups and states that priors empty or make alike are named", {
+  starved <- array(c(0, 0, -15), c(1, 3, 1), list("(Intercept)"))
+  control <- list(mu_beta = starved, var_beta = 0.01, vi_iter = 200)
+  fit <- fit_tables(n.blocks = 3, method = "marginal", control = control)
+  expect_identical(fit$diagnostics$empty_groups, 3L)
+  expect_match(shown(fit), "Empty groups: 3. Lower `n.blocks`")
+
+  fit <- fit_tables(n.hmmstates = 2, control = list(var_block = 1e-4, var_beta = 1e-4))
+  expect_identical(fit$diagnostics$alike_groups, cbind(1L, 2L))
+  expect_identical(fit$diagnostics$alike_states, cbind(1L, 2L))
+  expect_match(shown(fit), "Indistinguishable states: 1 and 2. Lower `n.hmmstates`")
+
+  # Pure memberships cannot be in a state that mixes everyone evenly.
+  mixing <- array(c(-4, -4, 8, 8), c(1, 2, 2), list("(Intercept)"))
+  fit <- fit_simulated(simulate_network("easy", n.nodes = 30, seed = 1), mu_beta = mixing)
+  expect_identical(fit$diagnostics$empty_states, 2L)
+  expect_equal(fit$MonadCoef[1, , 2], c(8, 8), tolerance = 1e-3, ignore_attr = TRUE)
+})
+
+test_that("a state that no period is in cannot distort a forecast", {
+  network <- simulate_network("easy", n.nodes = 30, seed = 1)
+  fit <- fit_simulated(network, kappa_init_t = rbind(rep(1, 9), 0))
+  expect_identical(fit$diagnostics$empty_states, 2L)
+  expect_identical(fit$MonadCoef[, , 2], fit$MonadCoef[, , 1])
+  expect_gt(fit$vcov_monad["State 2:Group 1:(Intercept)", "State 2:Group 1:(Intercept)"], 4.99)
+})
+
+test_that("a saddle point is reported, and its errors are still finite", {
+  # From a start that treats both groups alike, no gradient tells them apart.
+  network <- simulate_network("easy", n.nodes = 20, n.periods = 1, seed = 1)
+  even <- 0 * network$truth$MixedMembership + 0.5
+  fit <- fit_tables(network$dyads, network$nodes, method = "marginal", control = list(
+    mm_init_t = even, b_init_t = matrix(0, 2, 2), hessian = TRUE, vi_iter = 2
+  ))
+  expect_false(fit$diagnostics$positive_definite)
+  expect_true(all(diag(fit$vcov_joint) > 0))
+  expect_match(shown(fit), "not positive definite")
+  expect_warning(
+    warn_of_diagnostics(utils::modifyList(fit$diagnostics, list(converged = TRUE))),
+    class = "dynmmsbm_warning_curvature"
+  )
+})
+
+test_that("starts that disagree are reported", {
+  expect_match(starts_message(data.frame(agreement = c(1, 0.5, 0.6))), "Only 1 of 3.*nstart")
+  expect_match(starts_message(data.frame(agreement = c(1, 0.5, 0.9))), "^2 of 3")
+})
