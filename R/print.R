@@ -48,15 +48,20 @@ clip_line <- function(line, width = getOption("width")) {
   if (nchar(line, "width") <= width) line else paste0(strtrim(line, width - 3), "...")
 }
 
-# "name: value" items in aligned columns, cut short so that any fit prints on one screen.
-named_values <- function(values, names, max_lines = 4) {
-  items <- paste(format(paste0(names, ":")), format(values, justify = "right"))
-  per_line <- max(getOption("width") %/% (nchar(items[1], "width") + 3), 1)
-  rows <- split(items, ceiling(seq_along(items) / per_line))
-  lines <- paste0("  ", vapply(rows, paste, "", collapse = "   "))
+# "name: value" items, filled into lines and cut short so that any fit prints on one screen.
+named_values <- function(values, names, max_lines = 4, width = getOption("width")) {
+  items <- paste0(names, ": ", values)
+  line <- integer(length(items))
+  room <- 0
+  for (i in seq_along(items)) {
+    needed <- nchar(items[i], "width") + 3
+    line[i] <- max(line) + (needed > room)
+    room <- (if (needed > room) width else room) - needed
+  }
+  lines <- paste0("  ", tapply(items, line, paste, collapse = "   "))
   if (length(lines) <= max_lines) {
     return(lines)
   }
-  left_out <- length(items) - per_line * (max_lines - 1)
+  left_out <- sum(line >= max_lines)
   c(lines[seq_len(max_lines - 1)], sprintf("  ... and %d more: see summary()", left_out))
 }

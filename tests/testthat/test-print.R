@@ -22,7 +22,10 @@ test_that("print() stays on one screen with many groups and coefficients", {
   lines <- capture.output(print(fit))
   expect_lte(length(lines), 24)
   expect_lte(max(nchar(lines)), 80)
-  expect_match(lines, "and 20 more: see summary()", fixed = TRUE, all = FALSE)
+  shown <- sum(vapply(paste0(names(fit$DyadCoef), ": "), function(item) {
+    any(grepl(item, lines, fixed = TRUE))
+  }, NA))
+  expect_match(lines, paste("and", 26 - shown, "more: see summary()"), fixed = TRUE, all = FALSE)
 })
 
 test_that("braces and percent signs in names stay text", {
