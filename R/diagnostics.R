@@ -132,7 +132,8 @@ surplus_message <- function(what, empty, alike, option) {
     if (length(empty) > 0) paste0("Empty ", what, ": ", toString(empty), "."),
     if (nrow(alike) > 0) {
       pairs <- paste(alike[, 1], "and", alike[, 2])
-      paste0("Indistinguishable ", what, ": ", toString(pairs, width = 60), ".")
+      more <- if (length(pairs) > 5) paste(length(pairs) - 4, "more pairs") else pairs[-(1:4)]
+      paste0("Indistinguishable ", what, ": ", toString(c(utils::head(pairs, 4), more)), ".")
     }
   )
   if (length(findings) > 0) paste(c(findings, paste0("Lower `", option, "`.")), collapse = " ")

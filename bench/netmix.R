@@ -1,6 +1,9 @@
-# The same calls under NetMix, where that is installed, and under this package's collapsed estimator.
+# The same calls under NetMix, where it is installed, and under the collapsed estimator.
 #
-#   Rscript bench/netmix.R [--whole]      (the whole panel takes NetMix more than an hour)
+#   Rscript bench/netmix.R [--whole] [--finish]
+#
+# NetMix takes hours on the conflict panel. It is stopped once it has taken `patience` times as
+# long as this package, unless --finish is given. --whole takes all years, and not the last 20.
 
 source("bench/common.R")
 
@@ -10,31 +13,39 @@ if (!nzchar(system.file(package = "NetMix"))) {
 }
 
 # Each package runs in a process of its own, since they define the same methods.
-time_call <- function(package, years) {
-  callr::r(function(package, years) {
+time_call <- function(package, years, limit = Inf) {
+  session <- callr::r_bg(function(package, years) {
     source("bench/common.R")
     fitter <- getExportedValue(package, "mmsbm")
     if (package == "dynmmsbm") formals(fitter)$method <- "collapsed"
+    data <- if (is.null(years)) simulate_network("medium", seed = 1) else conflict_panel(years)
+    cat("ready\n")
     if (is.null(years)) {
-      network <- simulate_network("medium", seed = 1)
       time <- seconds(fit <- fitter(
-        y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes, 2, 2,
+        y ~ d, ~x, "sender", "receiver", "node", "time", data$dyads, data$nodes, 2, 2,
         mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE)
       ))
     } else {
-      panel <- conflict_panel(years)
-      time <- seconds(fit <- conflict_fit(panel, hessian = FALSE, fitter = fitter))
+      time <- seconds(fit <- conflict_fit(data, hessian = FALSE, fitter = fitter))
     }
     list(seconds = time, iterations = fit$niter, converged = as.logical(fit$converged))
-  }, list(package, years))
+  }, list(package, years), stderr = NULL)
+  session$poll_io(-1)
+  session$wait(if (is.finite(limit)) 1000 * limit else -1)
+  stopped <- list(seconds = limit, iterations = NA, converged = NA)
+  if (session$kill()) stopped else session$get_result()
 }
 
+patience <- if ("--finish" %in% commandArgs()) Inf else 110
 cases <- list("medium scenario" = NULL, "conflict panel, 1991-2010" = 1991:2010)
 if ("--whole" %in% commandArgs()) cases <- list("conflict panel, 1816-2010" = 1816:2010)
 
 for (name in names(cases)) {
-  results <- lapply(c(dynmmsbm = "dynmmsbm", NetMix = "NetMix"), time_call, cases[[name]])
+  own <- time_call("dynmmsbm", cases[[name]])
+  limit <- if (is.null(cases[[name]])) Inf else patience * own$seconds
+  results <- list(dynmmsbm = own, NetMix = time_call("NetMix", cases[[name]], limit))
   cat(name, "\n")
   print(do.call(rbind, lapply(results, as.data.frame)))
-  report("times faster", results$NetMix$seconds / results$dynmmsbm$seconds, ">= 100")
+  measure <- if (is.na(results$NetMix$iterations)) "times faster, at least" else "times faster"
+  report(measure, results$NetMix$seconds / own$seconds, ">= 100")
 }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 /// The curvature of a stride: this much of the information were the counts known, which bounds
 /// its length, and this much of the observed information, which is only an estimate.
-const KNOWN_SHARE: f64 = 0.02;
+const KNOWN_SHARE: f64 = 0.004;
 const OBSERVED_MARGIN: f64 = 2.0;
 const LONGEST_STRIDE: f64 = 0.5;
 /// Caution rises by one when a stride overshoots, or momentum turns back within so many sweeps.

@@ -17,12 +17,13 @@ use crate::model::{chain, Estimate, Model};
 use crate::network::tiles::{Chunk, Pack};
 use crate::parallel::ordered_sum;
 use acceleration::Acceleration;
-use ndarray::{s, Array1, Array2, ArrayView2};
+use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 use sweep::{Sweep, LONGEST_STEP};
 
-/// The curvature is gathered anew once the parameters have moved this far.
-const CURVATURE_RANGE: f64 = 0.2;
+/// The curvature is gathered anew once B or γ has moved this far, or β this far.
+const DYADIC_RANGE: f64 = 0.3;
+const MONADIC_RANGE: f64 = 1.5;
 
 pub struct Collapsed<'a> {
     model: Model<'a>,
@@ -34,7 +35,8 @@ pub struct Collapsed<'a> {
     /// For each period: groups × nodes.
     counts: Vec<Array2<f64>>,
     newton: Newton,
-    moved_since_curvature: f64,
+    /// How far the parameters have moved since the curvature was gathered, in ranges.
+    staleness: f64,
     acceleration: Acceleration,
     changes: Window,
 }
@@ -75,7 +77,7 @@ impl Collapsed<'_> {
         let (objective, gradient) =
             sweep::objective(model, self.parameters.view(), states, &totals);
         if let Some(newton) = sweep::newton(model, &totals) {
-            (self.newton, self.moved_since_curvature) = (newton, 0.0);
+            (self.newton, self.staleness) = (newton, 0.0);
         }
         self.acceleration.learn_curvature(model, &totals.1);
 
@@ -102,7 +104,7 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             roles,
             counts,
             newton: Newton::default(),
-            moved_since_curvature: f64::INFINITY,
+            staleness: f64::INFINITY,
             acceleration: Acceleration::default(),
             changes: Window::default(),
         })
@@ -130,7 +132,7 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             parameters,
             transition_counts: chain::independent_counts(kappa.view()),
             kappa,
-            moved_since_curvature: f64::INFINITY,
+            staleness: f64::INFINITY,
             acceleration: Acceleration::default(),
             changes: Window::default(),
             ..self
@@ -143,7 +145,7 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
 
     fn step(&mut self, tolerance: f64) -> Result<Step> {
         let before = self.parameters.clone();
-        let (objective, gradient) = self.sweep(self.moved_since_curvature > CURVATURE_RANGE)?;
+        let (objective, gradient) = self.sweep(self.staleness > 1.0)?;
         let moving = (&mut self.parameters, &mut self.counts[..]);
         self.acceleration.stride(
             &self.model,
@@ -152,10 +154,12 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             moving,
         );
         self.acceleration.carry(&mut self.parameters, &mut self.counts, gradient.view());
-        let change = largest_magnitude(&(&self.parameters - &before));
-        self.moved_since_curvature += change;
+        let moves = &self.parameters - &before;
+        let (dyadic, monadic) = moves.view().split_at(Axis(0), self.model.layout.n_dyadic());
+        self.staleness += (largest_magnitude(dyadic) / DYADIC_RANGE)
+            .max(largest_magnitude(monadic) / MONADIC_RANGE);
         // One small step proves little, since momentum starts again from rest.
-        self.changes.push(change);
+        self.changes.push(largest_magnitude(&moves));
         Ok(Step { objective, converged: self.changes.largest() < tolerance })
     }
 

@@ -1,7 +1,7 @@
 //! The pass over the dyads: new roles, their counts, and the derivatives in B and γ.
 
 use crate::model::layout::{cell, n_cells};
-use crate::model::likelihood::TieModel;
+use crate::model::likelihood::{TieModel, SMALL_ODDS};
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Pack, COVARIATES, LANES};
 use crate::parallel::Merge;
@@ -64,8 +64,14 @@ impl GroupKernel for RoleUpdate<'_> {
             counts.enter(tile);
             for lane in (0..LANES).step_by(V::WIDTH) {
                 let dyad = self.ties.observe(zero, columns, lane);
+                // The scalar reference never takes the short cut.
+                let small = if V::WIDTH > 1 { SMALL_ODDS / dyad.factor.largest() } else { 0.0 };
                 for c in 0..n_cells {
-                    let cell = dyad.log_likelihood(zero.splat(log_odds[c]), zero.splat(odds[c]));
+                    let (own_log_odds, own_odds) = (zero.splat(log_odds[c]), zero.splat(odds[c]));
+                    let cell = match odds[c] < small {
+                        true => dyad.log_likelihood_of_small_odds(own_log_odds, own_odds),
+                        false => dyad.log_likelihood(own_log_odds, own_odds),
+                    };
                     (log_likelihood[c], residual[c], variance[c]) =
                         (cell.value, cell.residual, cell.variance);
                 }

@@ -52,6 +52,7 @@ pub trait Lanes<T>: Real {
     fn load(self, from: &[T]) -> Self;
     fn store(self, to: &mut [T]);
     fn sum(self) -> f64;
+    fn largest(self) -> T;
 }
 
 pub trait Kernel<T> {

@@ -54,7 +54,7 @@ macro_rules! packed {
         $name:ident, $run:ident, $float:ty, $floats:ident, $width:ident,
         exp_terms = $exp_terms:expr, ln_terms = $ln_terms:expr, exp_limit = $limit:expr,
         $add:ident $sub:ident $mul:ident $div:ident $neg:ident $fma:ident $min:ident $max:ident
-        $less:ident $select:ident $splat:ident $sum:ident $and:ident $or:ident
+        $less:ident $select:ident $splat:ident $sum:ident $largest:ident $and:ident $or:ident
     ) => {
         // pulp's own types are aligned as floats, which lets spilled ones straddle cache lines.
         #[derive(Clone, Copy)]
@@ -191,6 +191,10 @@ macro_rules! packed {
             fn sum(self) -> f64 {
                 self.0.$sum(self.1).into()
             }
+            #[inline(always)]
+            fn largest(self) -> $float {
+                self.0.$largest(self.1)
+            }
         }
 
         impl<K: Kernel<$float>> WithSimd for Launch<K, $float> {
@@ -213,12 +217,12 @@ packed!(
     Single, run_single, f32, f32s, F32_LANES,
     exp_terms = 7, ln_terms = 4, exp_limit = 80.0,
     add_f32s sub_f32s mul_f32s div_f32s neg_f32s mul_add_e_f32s min_f32s max_f32s
-    less_than_f32s select_f32s splat_f32s reduce_sum_f32s and_f32s or_f32s
+    less_than_f32s select_f32s splat_f32s reduce_sum_f32s reduce_max_f32s and_f32s or_f32s
 );
 
 packed!(
     Double, run_double, f64, f64s, F64_LANES,
     exp_terms = 13, ln_terms = 10, exp_limit = 700.0,
     add_f64s sub_f64s mul_f64s div_f64s neg_f64s mul_add_e_f64s min_f64s max_f64s
-    less_than_f64s select_f64s splat_f64s reduce_sum_f64s and_f64s or_f64s
+    less_than_f64s select_f64s splat_f64s reduce_sum_f64s reduce_max_f64s and_f64s or_f64s
 );

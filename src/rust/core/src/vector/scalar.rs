@@ -61,6 +61,10 @@ macro_rules! one_lane {
             fn sum(self) -> f64 {
                 self
             }
+            #[inline(always)]
+            fn largest(self) -> $stored {
+                self as $stored
+            }
         }
     };
 }
