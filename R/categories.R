@@ -74,14 +74,23 @@ check_categories <- function(x, levels, table, name) {
     stop_at(if (length(unread) > 0L) unread else levels, "holds numbers as text",
             "Convert it to numbers, or read the file again with the right dec and na.strings.")
   }
-  if (is.factor(x)) return(invisible())
   alike <- lookalikes(levels, fold_text(levels))
+  if (is.factor(x)) return(inform_lookalike_levels(alike, name))
   if (length(alike) > 0L) {
-    stop_at(alike, "has values that differ only in case or spaces", "Spell them alike.")
+    stop_at(alike, "has values that differ only in case, spaces or punctuation",
+            "Spell them alike.")
   }
   if (length(levels) > max(20L, length(x) / 2)) {
     stop_at(levels, "is text that differs in most rows", "Convert it, or leave it out.")
   }
+}
+
+inform_lookalike_levels <- function(alike, name) {
+  if (length(alike) == 0L) return(invisible())
+  inform_input(c(
+    "Some levels of {.field {name}} look alike: {list_some(alike)}.",
+    i = "They are fitted as different categories."
+  ), "dynmmsbm_message_levels")
 }
 
 # Stata's labels often mark categories, but the column holds numbers, and is read so.

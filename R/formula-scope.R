@@ -52,7 +52,11 @@ capture_object <- function(object, name, within) {
   if (isNamespace(topenv(home)) && identical(get0(name, topenv(home)), object)) {
     return(list(package = unname(getNamespaceName(topenv(home)))))
   }
-  if (is.primitive(object)) return(list(value = object))
+  # Attaching a package can turn mean() and the like into S4 generics.
+  if (isS4(object) && isTRUE(attr(object, "package") %in% loadedNamespaces())) {
+    return(list(package = attr(object, "package")))
+  }
+  if (is.primitive(object) || isS4(object)) return(list(value = object))
   bare <- utils::removeSource(object)
   definition <- call("function", formals(bare), body(bare))
   list(definition = definition,

@@ -121,7 +121,7 @@ bare_data_frame <- function(columns, n) {
 
 # Stops at the cells `at` of a column, with their row numbers as the user counts them.
 abort_cells <- function(table, name, at, problem, advice, class, values = NULL) {
-  where <- list_rows(unique(table$rows[at]))
+  where <- list_rows(sort(unique(table$rows[at])))
   if (!is.null(values)) where <- paste0(where, ": ", list_some(unique(values)))
   abort_input(
     c("{.field {name}} in {.arg {table$arg}} {problem}.", x = "See {where}.", i = "{advice}"),

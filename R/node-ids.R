@@ -49,19 +49,19 @@ id_positions <- function(ids, keys) {
   match(ids$keys, keys)[ids$index]
 }
 
-# With no node table to vouch for them, "USA" and "USA " would silently be two nodes.
-check_lookalike_ids <- function(keys, arg) {
+# "USA" and "USA " would silently be two nodes. A node table can vouch for "a" and "A".
+check_lookalike_ids <- function(keys, columns, vouched) {
   spaced <- lookalikes(keys, trim_text(keys))
-  cased <- lookalikes(keys, fold_text(keys))
+  cased <- if (!vouched) lookalikes(keys, fold_text(keys))
   if (length(spaced) > 0L) {
     abort_input(c(
-      "Some IDs in {.arg {arg}} differ only in the spaces around them: {list_some(spaced)}.",
-      i = "Remove the spaces with {.fn trimws}."
+      "Some IDs differ only in the spaces around them: {list_some(spaced)}.",
+      i = "Use {.fn trimws} on columns {.field {columns}}."
     ), "dynmmsbm_error_id")
   }
   if (length(cased) > 0L) {
     warn_fit(c(
-      "Some IDs in {.arg {arg}} differ only in case or spaces: {list_some(cased)}.",
+      "Some IDs in {.arg data.dyad} differ only in case or spaces: {list_some(cased)}.",
       i = "They are fitted as different nodes. Spell them alike if they are the same, or list
            them in {.arg data.monad} if they are not."
     ), "dynmmsbm_warning_id")
@@ -77,9 +77,10 @@ lookalikes <- function(values, likeness) {
 # A hint for keys that were not found, or NULL.
 near_id_hint <- function(unknown, known) {
   loose <- function(keys) sub("^0+(?=[0-9])", "", fold_text(keys), perl = TRUE)
-  unknown <- setdiff(unknown, known)
+  # A name may be known in one period and misspelt in another, so it is not its own match.
+  known <- c(setdiff(known, unknown), intersect(known, unknown))
   near <- known[match(loose(unknown), loose(known))]
-  at <- which(!is.na(near))[1L]
+  at <- which(near != unknown)[1L]
   if (!is.na(at)) {
     paste0("Is ", list_some(unknown[at]), " the same as ", list_some(near[at]),
            "? Case, spaces and leading zeros count.")

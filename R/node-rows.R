@@ -49,7 +49,7 @@ match_node_rows <- function(nodes, index, keys, period_keys, columns, forms) {
 }
 
 abort_unlisted <- function(nodes, node, period, forms) {
-  hint <- near_id_hint(node, nodes$ids$keys)
+  hint <- near_id_hint(unique(node), nodes$ids$keys)
   abort_input(c(
     "Every node of the dyads needs a row in {.arg {nodes$table$arg}}, in each of its periods.",
     x = "{describe_unlisted(nodes, node, period, forms)}.",
@@ -81,7 +81,7 @@ check_repeated_nodes <- function(nodes, rows, firsts, columns, forms) {
   } else {
     paste0("Keep one row for each node, or name the column of periods ", forms$timeID, ".")
   }
-  at <- c(rbind(firsts[conflict$at], rows[conflict$at]))
+  at <- c(firsts[conflict$at[[1L]]], rows[conflict$at[[1L]]])
   abort_cells(table, conflict$column, at, "differs between rows for the same node", advice,
               "dynmmsbm_error_duplicate", nodes$ids$keys[nodes$ids$index[at]])
 }

@@ -12,7 +12,7 @@ read_network <- function(forms, specs, data.dyad, data.monad, job) {
   }
   edge_list <- job$absent == "zero"
   dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) nodes$ids$keys)
-  if (is.null(nodes)) check_lookalike_ids(dyads$keys, "data.dyad")
+  check_lookalike_ids(dyads$keys, c(ids[1:2], forms$nodeID), vouched = !is.null(nodes))
   timeline <- new_timeline(periods, forms$timeID, nodes$periods, join = edge_list)
   dyads$period <- id_positions(periods, timeline$keys)
   dyads <- drop_self_pairs(dyads)

@@ -32,9 +32,12 @@ clean_text <- function(text) {
   replace(text, !nzchar(text), NA)
 }
 
-# What is left of a name when case and spaces do not count.
+# What is left of a name when case, spaces, the forms of letters and quotes, and a
+# closing full stop do not count.
 fold_text <- function(text) {
-  gsub("[ \t\r\n\u00a0\u200b\ufeff]", "", utf8::utf8_normalize(text, map_case = TRUE))
+  text <- utf8::utf8_normalize(text, map_case = TRUE, map_compat = TRUE, map_quote = TRUE,
+                               remove_ignorable = TRUE)
+  sub("([^0-9])[.]$", "\\1", gsub("[ \t\r\n]", "", text))
 }
 
 # Stricter than as.numeric(), which also reads "0x1A", "Inf" and "1d5".

@@ -40,7 +40,10 @@ test_that("numbers held as text are refused", {
 })
 
 test_that("text that is hardly categories is refused", {
-  expect_refusal(fit_kind(replace(kinds, 1, "B")), "text", "differ only in case")
+  for (slip in c("B", "b.", "\uff42")) {
+    expect_refusal(fit_kind(replace(kinds, 1, slip)), "text", "differ only in case")
+  }
+  expect_message(fit_kind(factor(replace(kinds, 1:20, "B"))), "look alike")
   expect_refusal(fit_kind(paste("note", 1:270)), "text", "differs in most rows")
 })
 

@@ -47,3 +47,11 @@ test_that("only the names that are looked up outside count", {
   expect_setequal(free_names(expr)$variables, c("a", "c", "w", "k"))
   expect_setequal(intersect(free_names(expr)$functions, c(letters, "sd")), c("f", "g"))
 })
+
+test_that("functions made by other functions, and S4 generics, are kept", {
+  table <- stats::approxfun(c(-9, 9), c(0, 36))
+  each <- Vectorize(function(v) max(v, 0))
+  mean <- Matrix::mean
+  fit <- fit_tables(formula = y ~ table(d) + each(d) + I(d^2 * mean(1:3)))
+  expect_equal(c(prediction_design(fit, with_column(tidy_dyads[1, ], d = 3))$d), c(24, 3, 18))
+})

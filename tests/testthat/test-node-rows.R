@@ -27,4 +27,8 @@ test_that("a node without a row is named, with a near match", {
     expect_refusal(fit_renamed(ids, ids, replace(ids, 1, near)), "node",
                    "Column node lacks \"New Zealand\"", paste0("the same as \"", near, "\""))
   }
+  dyads <- with_column(tidy_dyads, sender = ids[tidy_dyads$sender],
+                       receiver = ids[tidy_dyads$receiver])
+  nodes <- with_column(tidy_nodes, node = replace(rep(ids, 3), 12, "B"))
+  expect_refusal(fit_tables(dyads, nodes), "node", "\"b@2\"", "the same as \"B\"")
 })
