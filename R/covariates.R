@@ -19,6 +19,10 @@ learn_covariates <- function(spec, table, observed = NULL) {
     categories[[name]] <- learn_categories(frame[[name]])
     if (is.symbol(variables[[name]])) {
       check_categories(frame[[name]], categories[[name]]$levels, table, name)
+    } else {
+      examples <- slice_table(columns_for(variables[[name]], table),
+                              distinct_values(frame[[name]])$rows)
+      categories[[name]]$examples <- examples$columns
     }
   }
   recipe <- c(spec, list(

@@ -12,7 +12,8 @@ new_frame <- function(recipe, table) {
   }
   scope <- restore_scope(recipe$scope)
   lapply(rlang::set_names(as.character(names(recipe$calls))), function(name) {
-    value <- compute_variable(recipe$calls[[name]], table, scope, name)
+    value <- compute_with_examples(recipe$calls[[name]], table, scope, name,
+                                   recipe$categories[[name]]$examples)
     shape <- recipe$shapes[[name]]
     if (all(is.na(value)) && is.logical(value)) {
       value <- slice_column(shape, rep(NA_integer_, length(table$rows)))
@@ -23,6 +24,16 @@ new_frame <- function(recipe, table) {
     check_variable(value, recipe$calls[[name]], table, name)
     value
   })
+}
+
+# relevel(factor(x), "b") and factor(x, labels = ...) need every level to be there,
+# so one example of each, from the fit, goes before the new rows.
+compute_with_examples <- function(call, table, scope, name, examples) {
+  if (length(examples) == 0L) return(compute_variable(call, table, scope, name))
+  extra <- seq_len(NROW(examples[[1L]]))
+  table$columns <- Map(vctrs::vec_c, examples, table$columns[names(examples)])
+  table$rows <- c(rep(NA, length(extra)), table$rows)
+  compute_variable(call, table, scope, name)[-extra]
 }
 
 # A raw column in the type that it had in the fit.

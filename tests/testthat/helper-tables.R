@@ -19,19 +19,18 @@ tidy_tables <- function(n_nodes = 10, n_periods = 3, directed = TRUE, seed = 1) 
 tidy_dyads <- tidy_tables()$dyads
 tidy_nodes <- tidy_tables()$nodes
 
-estimators <- "collapsed"
+estimators <- c("marginal", "collapsed")
 
 estimator_for <- function(i) rep_len(estimators, i)[[i]]
 
 # Stops early, so the warnings about the estimate itself are muffled.
 fit_tables <- function(dyads = tidy_dyads, nodes = tidy_nodes, formula = y ~ d,
                        node_formula = if (is.null(nodes)) ~1 else ~x, control = list(),
-                       n.blocks = 2, timeID = "time", nodeID = "node", method = estimators[[1]],
-                       ...) {
+                       n.blocks = 2, timeID = "time", nodeID = "node", ...) {
   quick <- list(seed = 1, nstart = 1, vi_iter = 10, hessian = FALSE, threads = 1, verbose = FALSE)
   withCallingHandlers(
     mmsbm(formula, node_formula, "sender", "receiver", nodeID, timeID, dyads, nodes, n.blocks,
-          mmsbm.control = utils::modifyList(quick, control), method = method, ...),
+          mmsbm.control = utils::modifyList(quick, control), ...),
     dynmmsbm_warning = function(warning) {
       if (!inherits(warning, "dynmmsbm_warning_id")) invokeRestart("muffleWarning")
     }
@@ -152,6 +151,16 @@ random_valid_input <- function(seed) {
                    nstart = pick(1, 2), spectral = pick(TRUE, FALSE),
                    init_gibbs = pick(TRUE, FALSE))
   )
+}
+
+# testthat sorts as the C locale does. Most users' locales put "a" before "B".
+local_dictionary_order <- function(env = parent.frame()) {
+  for (locale in c("en_US.UTF-8", "C.UTF-8")) {
+    suppressWarnings(withr::local_collate(locale, .local_envir = env))
+    withr::local_envvar(LC_COLLATE = locale, .local_envir = env)
+    if (identical(sort(c("B", "a")), c("a", "B"))) return(invisible())
+  }
+  testthat::skip("no locale here sorts as a dictionary does")
 }
 
 # Runs `fun` in a new R process that has this package, however it was loaded here.

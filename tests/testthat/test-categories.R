@@ -3,6 +3,7 @@ with_kind <- function(kind) with_column(tidy_dyads, kind = kind)
 fit_kind <- function(kind, formula = y ~ kind) fit_tables(with_kind(kind), formula = formula)
 
 test_that("text is categorical, in the same order in every locale", {
+  local_dictionary_order()
   reference <- fit_kind(factor(kinds, c("C", "a", "b", "unused")))
   expect_named(reference$DyadCoef, c("kinda", "kindb"))
   expect_same_fit(fit_kind(kinds), reference)

@@ -11,7 +11,7 @@ workspace_fit <- local({
   do.call(mmsbm, list(
     formula, senderID = "sender", receiverID = "receiver", timeID = "time", n.blocks = 1,
     data.dyad = with_column(tidy_dyads, unused = I(matrix(ballast[1], 270, 1000))),
-    method = "collapsed", mmsbm.control = list(seed = 1, hessian = FALSE)
+    mmsbm.control = list(seed = 1, hessian = FALSE)
   ))
 })
 

@@ -27,3 +27,48 @@ test_that("a drawn seed is stored, and repeats the fit", {
   fit <- withr::with_seed(3, fit_tables(control = list(seed = NULL)))
   expect_same_fit(fit_tables(control = list(seed = fit$seed)), fit, tolerance = 0)
 })
+
+# The text of every picture of a fit, once it has been laid out.
+picture_text <- function(fit, effect, node) {
+  withr::local_pdf(NULL)
+  labels <- function(grob) {
+    c(if (is.character(grob$label)) grob$label,
+      unlist(lapply(c(grob$grobs, grob$children), labels)))
+  }
+  types <- c("groups", "blockmodel", "membership", "hmm", "adjacency", "coefficients",
+             "convergence")
+  pictures <- c(
+    lapply(types, function(type) plot(fit, type)),
+    list(plot(fit, "effect", FX = effect), plot(fit, "membership", node = node))
+  )
+  unlist(lapply(pictures, function(picture) labels(ggplot2::ggplotGrob(picture))))
+}
+
+test_that("every method works on empty groups, and on names with percent signs and braces", {
+  odd <- c(node = "{n}%s", period = "{t}%d", covariate = "{x}%n")
+  ids <- c(odd[["node"]], letters[2:10])
+  periods <- factor(1:3, labels = c(odd[["period"]], "b", "a"))
+  dyads <- with_column(tidy_dyads, sender = ids[tidy_dyads$sender],
+                       receiver = ids[tidy_dyads$receiver], time = periods[tidy_dyads$time])
+  nodes <- data.frame(node = ids[tidy_nodes$node], time = periods[tidy_nodes$time])
+  nodes[[odd[["covariate"]]]] <- tidy_nodes$x
+  # A prior that starves all groups but two leaves them empty for certain.
+  starve <- array(rep(c(0, -12), c(2, 4)), c(1, 6, 2), list("(Intercept)"))
+  fit <- suppressMessages(fit_tables(
+    dyads, nodes, node_formula = ~., n.blocks = 6, n.hmmstates = 2,
+    control = list(hessian = TRUE, nstart = NULL, vi_iter = NULL, mu_beta = starve, var_beta = 0.5)
+  ))
+  expect_setequal(fit$diagnostics$empty_groups, 3:6)
+  effect <- covFX(fit, odd[["covariate"]], 1)
+  numbers <- list(
+    coef(fit), vcov(fit), confint(fit), predict(fit), residuals(fit), simulate(fit, seed = 1),
+    logLik(fit), head(fit), effect[[1]], memberships(fit)[c("estimate", "lower", "upper")],
+    tidy(fit, param = "MonadContrast")[c("estimate", "std.error")]
+  )
+  for (values in numbers) expect_true(all(is.finite(unlist(values))))
+  expect_s3_class(gof(fit, samples = 3, seed = 1), "ggplot")
+  expect_output(print(fit), "Empty groups")
+  expect_output(print(summary(fit)), odd[["covariate"]], fixed = TRUE)
+  text <- picture_text(fit, effect, odd[["node"]])
+  for (name in odd) expect_match(text, name, fixed = TRUE, all = FALSE)
+})

@@ -18,3 +18,11 @@ test_that("a level or a type that the fit has not seen is named", {
   expect_refusal(prediction_design(fit, new_row(flag = 2)), "column", "<logical>")
   expect_refusal(prediction_design(fit, new_row(d = Inf)), "covariate", "infinite")
 })
+
+test_that("a factor made in the formula works on a single new row", {
+  formula <- y ~ relevel(factor(word), "v") + factor(time, labels = c("a", "b", "c")) +
+    cut(d, c(-9, 0, 9)) + I(f == 10)
+  fit <- fit_tables(typed, formula = formula)
+  row <- new_row(word = "u", time = 3L, d = 1, f = "10")
+  expect_identical(c(prediction_design(fit, row)$d), c(1, 0, 1, 1, 1))
+})

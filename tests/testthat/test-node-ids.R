@@ -29,6 +29,12 @@ test_that("IDs match across encodings, in any locale", {
   }
 })
 
+test_that("the order of nodes does not depend on the locale", {
+  local_dictionary_order()
+  ids <- c("9", "10", "A", "C", "Z", "_", "b", "d", "e", "\u00e0")
+  expect_identical(fit_nodes(fit_renamed(ids))$node[1:10], ids)
+})
+
 test_that("IDs may contain @", {
   ids <- paste0(letters[1:10], "@example.org")
   start <- matrix(c(1, 0), dimnames = list(NULL, "b@example.org@2"))

@@ -49,3 +49,11 @@ test_that("degenerate periods and isolated nodes give a finite fit", {
 test_that("far more groups than the data support give a finite fit", {
   expect_finite_fits(n.blocks = 10, n.hmmstates = 3)
 })
+
+test_that("the conflict panel's years without an onset give a finite fit", {
+  panel <- conflict_data(1816:1830, dir = shared_data("cow"))
+  expect_true(any(tapply(panel$dyads$onset, panel$dyads$year, sum) == 0))
+  dyads <- with_column(panel$dyads, sender = panel$dyads$country1, receiver = panel$dyads$country2)
+  expect_finite_fits(dyads, panel$nodes, onset ~ border + igo, ~polity, n.blocks = 3,
+                     timeID = "year", nodeID = "country", n.hmmstates = 2, directed = FALSE)
+})
