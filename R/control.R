@@ -39,7 +39,8 @@
 #' @param forget_rate,delay Stochastic step `s` has length
 #'   `(delay + s)^-forget_rate`. The rate is above 0.5 and at most 1.
 #' @param vi_iter Most iterations.
-#' @param opt_iter Most steps of an inner optimization.
+#' @param opt_iter Accepted for scripts written for NetMix. There is no inner
+#'   optimization for it to limit.
 #' @param conv_tol Tolerance for convergence.
 #' @param hessian Compute standard errors?
 #' @param se_sim Draws behind the standard errors of `method = "collapsed"`.
@@ -161,6 +162,7 @@ require_labels <- function(x, name) {
 fit_settings <- function(control, method, n_blocks, n_states) {
   unneeded <- c(
     dyad_vcov_samp = control$dyad_vcov_samp != control_default("dyad_vcov_samp"),
+    opt_iter = control$opt_iter != control_default("opt_iter"),
     se_sim = method != "collapsed" && control$se_sim != control_default("se_sim"),
     svi = method != "collapsed" && isTRUE(control$svi)
   )

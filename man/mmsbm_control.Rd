@@ -77,7 +77,8 @@ all its dyads.}
 
 \item{vi_iter}{Most iterations.}
 
-\item{opt_iter}{Most steps of an inner optimization.}
+\item{opt_iter}{Accepted for scripts written for NetMix. There is no inner
+optimization for it to limit.}
 
 \item{conv_tol}{Tolerance for convergence.}
 

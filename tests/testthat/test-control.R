@@ -68,5 +68,6 @@ test_that("R CMD check gets two threads at most", {
 test_that("an option that has no effect says so", {
   control <- mmsbm_control(se_sim = 20, seed = 1)
   expect_message(fit_settings(control, "marginal", 2L, 1L), "se_sim")
+  expect_message(fit_settings(mmsbm_control(opt_iter = 5), "collapsed", 2L, 1L), "opt_iter")
   expect_silent(fit_settings(control, "collapsed", 2L, 1L))
 })
