@@ -47,9 +47,10 @@ count_degrees <- function(graph) {
 count_geodesics <- function(graph, max_cells = 4e6) {
   n <- length(graph$period)
   step <- methods::as(graph$adjacency + Matrix::Diagonal(n), "nMatrix")
-  chunk <- cumsum(graph$period_size[graph$period]) %/% max_cells
+  senders <- which(Matrix::rowSums(graph$adjacency) > 0)
+  chunk <- cumsum(graph$period_size[graph$period[senders]]) %/% max_cells
   counts <- numeric(n)
-  for (sources in split(seq_len(n), as.integer(chunk))) {
+  for (sources in split(senders, as.integer(chunk))) {
     reached <- Matrix::sparseMatrix(seq_along(sources), sources, dims = c(length(sources), n))
     before <- length(sources)
     for (distance in seq_len(n)) {

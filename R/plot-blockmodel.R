@@ -6,6 +6,11 @@ block_cells <- function(fit) {
              probability = stats::plogis(c(block)))
 }
 
+# Zero can be far from any real dyad, so the pictures say where their rates hold.
+baseline_caption <- function(fit) {
+  ggplot2::labs(caption = if (length(fit$DyadCoef) > 0) "With the dyad covariates at zero.")
+}
+
 plot_blockmodel <- function(fit, groups) {
   cells <- block_cells(fit)
   limits <- log_odds_limits(cells$log_odds)
@@ -16,6 +21,7 @@ plot_blockmodel <- function(fit, groups) {
       "Probability\nof a tie", low = "grey96", high = "grey10", limits = limits,
       oob = scales::squish, breaks = log_odds_breaks, labels = probability_labels
     ) +
+    baseline_caption(fit) +
     group_matrix_frame(groups, ends = seq_len(n), fit$directed)
   if (n > 12) {
     return(picture)
@@ -102,6 +108,7 @@ plot_group_graph <- function(fit, groups) {
     )) +
     ggplot2::scale_y_continuous(NULL, breaks = NULL, expand = ggplot2::expansion(add = 0.25)) +
     ggplot2::coord_fixed(clip = "off") +
+    baseline_caption(fit) +
     theme_matrix()
 }
 

@@ -57,11 +57,11 @@ scale_groups <- function(groups, aesthetics, ...) {
                                  limits = levels(groups$name), ...)
 }
 
-# The range of log-odds that a scale covers. An empty block can have a rate of almost nothing,
+# The range of log-odds that a scale covers. A small block can have a rate of almost 0 or 1,
 # which must not squeeze the others together.
 log_odds_limits <- function(log_odds) {
   limits <- range(log_odds)
-  limits <- c(max(limits[1], min(limits[2], 0) - 12), min(limits[2], max(limits[1], 0) + 12))
+  limits <- c(max(limits[1], min(limits[2], 0) - 12), min(limits[2], max(limits[1], 0) + 7))
   # The lowest rate should still show, and rates that are alike should look alike.
   c(limits[2] - max(1.1 * diff(limits), 2), limits[2])
 }
@@ -79,9 +79,10 @@ log_odds_breaks <- function(limits) {
 
 probability_labels <- function(log_odds) {
   tail <- stats::plogis(-abs(log_odds))
-  digits <- pmin(pmax(2, 1 - floor(log10(tail))), 6)
+  digits <- pmin(pmax(2, (log_odds < 0) - floor(log10(tail))), 6)
   value <- ifelse(log_odds > 0, 1 - tail, tail)
   text <- sub("[.]?0*$", "", sprintf("%.*f", as.integer(digits), value))
+  text[value > 0.9995] <- ">0.999"
   ifelse(value < 1e-5, sprintf("%.0e", value), text)
 }
 

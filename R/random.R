@@ -27,10 +27,16 @@ draw_dirichlet <- function(alpha) {
 draw_categories <- function(probability, columns = seq_len(ncol(probability))) {
   u <- stats::runif(length(columns))
   category <- rep(1L, length(columns))
+  open <- seq_along(columns)
   below <- 0
+  # Most draws end in the first categories, so each step looks only at those still open.
   for (k in seq_len(nrow(probability) - 1)) {
     below <- below + unname(probability[k, ])
-    category <- category + (u > below[columns])
+    beyond <- which(u > below[columns])
+    open <- open[beyond]
+    u <- u[beyond]
+    columns <- columns[beyond]
+    category[open] <- k + 1L
   }
   category
 }

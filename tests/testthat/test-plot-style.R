@@ -4,8 +4,8 @@ test_that("any number of groups have distinct colours", {
 
 test_that("small and large probabilities are both legible", {
   expect_identical(
-    probability_labels(qlogis(c(2e-7, 0.00123, 0.1, 0.5, 0.654, 0.9985))),
-    c("2e-07", "0.0012", "0.1", "0.5", "0.65", "0.9985")
+    probability_labels(qlogis(c(2e-7, 0.00123, 0.1, 0.5, 0.654, 0.9982, 0.99999))),
+    c("2e-07", "0.0012", "0.1", "0.5", "0.65", "0.998", ">0.999")
   )
   breaks <- log_odds_breaks(log_odds_limits(qlogis(c(0.001, 0.5))))
   expect_identical(probability_labels(breaks), c("0.001", "0.003", "0.01", "0.03", "0.1", "0.5"))
