@@ -13,6 +13,7 @@ scenarios <- lapply(stats::setNames(nm = c("easy", "medium", "hard", "rare")), f
   function(seed) simulate_network(name, seed = seed)
 })
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 # One row for each kind of network: `measure` of each fit, summarized over the seeds.
 study <- function(networks, seeds, measure, summarize) {
   rows <- lapply(networks, function(draw) {
@@ -26,6 +27,7 @@ study <- function(networks, seeds, measure, summarize) {
   })
   print(round(do.call(rbind, rows), 3))
 }
+# nolint end
 
 recovery_of <- function(fit, network) recovery(fit, network$truth)
 coverage_of <- function(fit, network) coverage(fit, network$truth)

@@ -7,6 +7,7 @@ source("bench/common.R")
 seeds <- as.integer(commandArgs(trailingOnly = TRUE))
 if (length(seeds) == 0) seeds <- 1:3
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 # In a new process, so that its peak memory is its own.
 timed_fit <- function(method, seed, ...) {
   callr::r(function(method, seed, ...) {
@@ -17,10 +18,12 @@ timed_fit <- function(method, seed, ...) {
     c(list(seconds = time, megabytes = peak_megabytes()), unclass(fit)[kept])
   }, list(method, seed, ...))
 }
+# nolint end
 
 panel <- conflict_panel()
 logit_errors <- sqrt(diag(stats::vcov(conflict_logit(panel))))[-1]
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 measure <- function(seed, method) {
   before <- seconds(conflict_logit(panel))
   fit <- timed_fit(method, seed, hessian = method == "marginal")
@@ -36,6 +39,7 @@ measure <- function(seed, method) {
     memberships_move = mean(abs(tighter$MixedMembership - fit$MixedMembership))
   )
 }
+# nolint end
 
 cat(
   "Targets: ratio at most 5 (collapsed, no errors) and 8 (marginal, with errors); 750 MB.",

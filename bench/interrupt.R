@@ -4,6 +4,7 @@
 
 source("bench/common.R")
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 delay_after <- function(wait, method) {
   session <- callr::r_bg(function(method) {
     source("bench/common.R")
@@ -18,6 +19,7 @@ delay_after <- function(wait, method) {
   session$wait()
   as.numeric(session$get_result() - pressed, units = "secs")
 }
+# nolint end
 
 for (method in c("collapsed", "marginal")) {
   delays <- vapply(c(0.2, 0.6, 1, 1.5, 2.5, 5, 15), delay_after, 0, method)

@@ -24,6 +24,7 @@ rivals$igo <- with_indicator(rivals$igo)
 rivals$polity <- lower_and_higher("polity")
 rivals$log_cinc <- lower_and_higher("log_cinc")[, -2]
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 conflict_study <- function(seed) {
   left_out <- withr::with_seed(seed, sample(nrow(rivals), nrow(rivals) / 10))
   logit <- function(formula) {
@@ -45,6 +46,7 @@ conflict_study <- function(seed) {
     log_loss = vapply(predictions, log_loss, 0, outcome = outcome)
   )
 }
+# nolint end
 
 cat("Conflict panel, 1816-2008, seeds 1 to 5. Target: AUROC at least 0.965 for each.\n")
 print(round(t(vapply(1:5, conflict_study, numeric(6))), 4), width = 200)

@@ -12,6 +12,7 @@ if (!nzchar(system.file(package = "NetMix"))) {
   quit()
 }
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 # Each package runs in a process of its own, since they define the same methods.
 time_call <- function(package, years, limit = Inf) {
   session <- callr::r_bg(function(package, years) {
@@ -35,6 +36,7 @@ time_call <- function(package, years, limit = Inf) {
   stopped <- list(seconds = limit, iterations = NA, converged = NA)
   if (session$kill()) stopped else session$get_result()
 }
+# nolint end
 
 patience <- if ("--finish" %in% commandArgs()) Inf else 110
 cases <- list("medium scenario" = NULL, "conflict panel, 1991-2010" = 1991:2010)

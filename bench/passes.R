@@ -29,6 +29,7 @@ pass_seconds <- function(variants, rounds = 5) {
 
 planted <- function(n_nodes) simulate_network("medium", n.nodes = n_nodes, n.periods = 8, seed = 1)
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 # What a fit adds to the peak memory of a new R process that holds its data.
 added_megabytes <- function(n_nodes, method) {
   file <- tempfile()
@@ -42,6 +43,7 @@ added_megabytes <- function(n_nodes, method) {
     peak_megabytes() - before
   }, list(file, method))
 }
+# nolint end
 
 conflict <- core_arguments(conflict_fit(conflict_panel()))
 sizes <- c(small = 251, large = 793)

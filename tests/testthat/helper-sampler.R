@@ -28,7 +28,8 @@ sample_posterior <- function(dyads, x, truth, n_draws) {
     at <- function(z, w) likelihood[seq_along(sign) + length(sign) * (z + 2 * w - 3)]
     z <- draw_role(share[dyads$sender], at(1, w), at(2, w))
     w <- draw_role(share[dyads$receiver], at(z, 1), at(z, 2))
-    counts <- matrix(tabulate(c(2 * dyads$sender + z, 2 * dyads$receiver + w) - 2, 2 * length(x)), 2)
+    node_roles <- c(2 * dyads$sender + z, 2 * dyads$receiver + w) - 2
+    counts <- matrix(tabulate(node_roles, 2 * length(x)), 2)
     alpha_of <- function(beta) exp(rbind(beta[1] + beta[2] * x, beta[3] + beta[4] * x))
     beta <- metropolis(beta, step = 0.4, function(beta) {
       alpha <- alpha_of(beta)
@@ -46,6 +47,7 @@ sample_posterior <- function(dyads, x, truth, n_draws) {
   draws
 }
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 # A fit beside the exact posterior of the same small network. Gaps between means are in
 # posterior standard deviations, and spreads are the fit's over the sampler's.
 compare_with_sampler <- function(seed, n_draws, n_nodes = 40) {
@@ -66,7 +68,8 @@ compare_with_sampler <- function(seed, n_draws, n_nodes = 40) {
   order <- c(matrix(1:4, 2)[groups, groups], 5, matrix(6:9, 2)[, groups])
   share <- fit$MixedMembership[groups[1], ]
   mean <- c(c(fit$BlockModel, fit$DyadCoef, fit$MonadCoef)[order], share)
-  variance <- c(diag(fit$vcov_joint)[order], share * (1 - share) / (fit$MembershipConcentration + 1))
+  share_variance <- share * (1 - share) / (fit$MembershipConcentration + 1)
+  variance <- c(diag(fit$vcov_joint)[order], share_variance)
   exact_sd <- apply(draws, 2, stats::sd)
   kind <- rep(c("block", "gamma", "beta", "membership"), c(4, 1, 4, n_nodes))
   rbind(
@@ -74,3 +77,4 @@ compare_with_sampler <- function(seed, n_draws, n_nodes = 40) {
     spread = tapply(sqrt(variance) / exact_sd, kind, stats::median)
   )
 }
+# nolint end

@@ -74,10 +74,12 @@ every_form <- list(
   stochastic = list(method = "collapsed", svi = TRUE, init_gibbs = TRUE)
 )
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 estimates <- function(network, ...) {
   fit <- suppressWarnings(do.call(fit_simulated, c(list(network), ...)))
   unclass(fit)[c(estimate_fields, "LowerBound_full", "vcov_joint", "MembershipConcentration")]
 }
+# nolint end
 
 test_that("one seed gives identical results at any thread count", {
   # Large enough that a period has several chunks.

@@ -12,7 +12,8 @@ test_that("one group with wide priors is glm()", {
         senderID = "sender", receiverID = "receiver", timeID = "time", data.dyad = dyads,
         n.blocks = 1, directed = directed, method = method, mmsbm.control = wide_priors
       )
-      expect_equal(c(fit$BlockModel, fit$DyadCoef), coef(logit), tolerance = 1e-4, ignore_attr = TRUE)
+      estimate <- c(fit$BlockModel, fit$DyadCoef)
+      expect_equal(estimate, coef(logit), tolerance = 1e-4, ignore_attr = TRUE)
       expect_equal(fit$vcov_joint[1:3, 1:3], vcov(logit), tolerance = 1e-4, ignore_attr = TRUE)
       expect_equal(fit$log_lik, c(logLik(logit)), tolerance = 1e-6)
     }
@@ -35,9 +36,11 @@ test_that("known groups give glm() with a term for each block", {
   }
 })
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 membership_error <- function(network, ...) {
   recovery(fit_simulated(network, ..., hessian = FALSE), network$truth)[["membership"]]
 }
+# nolint end
 
 test_that("the collapsed estimator labels every easy period alike, for ten seeds out of ten", {
   for (seed in 1:10) {
