@@ -41,14 +41,14 @@ if (wanted("coverage")) {
   study(scenarios, 1:100, coverage_of, mean)
 }
 if (wanted("other")) {
-  cat("Other networks: means over ten. `as_high` is the share within 5 nats of the true start.\n")
+  cat("Other networks: means over four. `as_high` is the share within 5 nats of the true start.\n")
   both <- function(...) c(beside_true_start(...), holds = coverage_of(...))
-  study(other_networks, 1:10, both, mean)
+  study(other_networks, 1:4, both, mean)
 }
 if (wanted("exact")) {
-  for (n_nodes in c(40, 100)) {
+  for (n_nodes in c(40, 80)) {
     cat("Against an exact sampler: means over four networks of", n_nodes, "nodes\n")
-    found <- parallel::mclapply(1:4, compare_with_sampler, n_draws = 20000, n_nodes = n_nodes)
+    found <- parallel::mclapply(1:4, compare_with_sampler, n_draws = 10000, n_nodes = n_nodes)
     print(round(Reduce(`+`, found) / length(found), 2))
   }
 }

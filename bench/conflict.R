@@ -1,10 +1,13 @@
 # The whole conflict fit against the logit: time, memory, and whether it has really converged.
 #
-#   Rscript bench/conflict.R [seeds]      (1 2 3 by default)
+#   Rscript bench/conflict.R [collapsed] [marginal] [seeds]      (both, and 1 2 3, by default)
 
 source("bench/common.R")
 
-seeds <- as.integer(commandArgs(trailingOnly = TRUE))
+arguments <- commandArgs(trailingOnly = TRUE)
+methods <- intersect(c("collapsed", "marginal"), arguments)
+seeds <- as.integer(setdiff(arguments, methods))
+if (length(methods) == 0) methods <- c("collapsed", "marginal")
 if (length(seeds) == 0) seeds <- 1:3
 
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
@@ -47,6 +50,6 @@ cat(
   "and memberships by less than 0.01.\n",
   sep = "\n"
 )
-for (method in c("collapsed", "marginal")) {
+for (method in methods) {
   print(do.call(rbind, lapply(seeds, measure, method)), digits = 3, row.names = FALSE, width = 200)
 }

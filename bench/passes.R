@@ -17,10 +17,10 @@ core_arguments <- function(code) {
 }
 
 # The variants take turns, so that a noisy spell falls on all alike. Each is the median pass.
-pass_seconds <- function(variants, rounds = 5) {
+pass_seconds <- function(variants, rounds = 3) {
   once <- function(variant) {
     arguments <- variant$arguments
-    options <- c(variant[names(variant) != "arguments"], vi_iter = 5)
+    options <- c(variant[names(variant) != "arguments"], vi_iter = 3)
     arguments[[4]] <- utils::modifyList(arguments[[4]], options)
     stats::median(do.call(internal$run_passes, arguments)$seconds)
   }
@@ -69,6 +69,6 @@ for (method in c("collapsed", "marginal")) {
 step <- function(...) list(arguments = simulated$large, method = "collapsed", threads = 1, ...)
 times <- pass_seconds(list(
   step(svi = FALSE), step(svi = TRUE, batch_size = 0.05), step(svi = TRUE, batch_size = 0.005)
-), rounds = 3)
+))
 report("a stochastic step on 5% of the nodes, as a share of a pass", times[[2]] / times[[1]])
 report("a stochastic step on 0.5% of the nodes", times[[3]] / times[[1]])

@@ -2,7 +2,7 @@
 
 use super::{Marginal, LIKELY};
 use crate::error::Result;
-use crate::model::Layout;
+use crate::model::Model;
 
 /// Steps before the first review. Each later one waits twice as long.
 const FIRST_REVIEW: usize = 20;
@@ -13,7 +13,13 @@ const WORTHWHILE: f64 = 3.0;
 /// The rounds of each kind of jump that are allowed, for each group.
 const ROUNDS_PER_GROUP: usize = 2;
 
+/// The effort spent on jumps is this over the number of dyads, so that a small network tries all.
+const DYADS_TRIED: f64 = 1.5e6;
+const LEAST_EFFORT: usize = 1;
+
 pub struct Agenda {
+    /// The most exchanges that a round refits, and the most rounds of each kind.
+    pub effort: usize,
     next_review: usize,
     periods_are_due: bool,
     states_are_due: bool,
@@ -22,14 +28,16 @@ pub struct Agenda {
 }
 
 impl Agenda {
-    pub fn new(layout: &Layout) -> Self {
+    pub fn new(Model { layout, network, .. }: &Model) -> Self {
+        let effort = ((DYADS_TRIED / network.n_dyads()) as usize).max(LEAST_EFFORT);
         let rounds = ROUNDS_PER_GROUP * (layout.n_groups - 1);
         Self {
+            effort,
             next_review: FIRST_REVIEW,
             periods_are_due: true,
             states_are_due: true,
-            period_rounds: rounds * layout.n_states,
-            state_rounds: rounds * (layout.n_states - 1),
+            period_rounds: effort.min(rounds * layout.n_states),
+            state_rounds: effort.min(rounds * (layout.n_states - 1)),
         }
     }
 }

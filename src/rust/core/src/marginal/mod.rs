@@ -70,7 +70,7 @@ impl<'a> Marginal<'a> {
         let (mut joint, position) = Joint::new(model, parameters, scenes, counts);
         let point = joint.refresh(position)?;
         let (lbfgs, rises, agenda) =
-            (Lbfgs::new(MEMORY), Window::default(), Agenda::new(&joint.model.layout));
+            (Lbfgs::new(MEMORY), Window::default(), Agenda::new(&joint.model));
         Ok(Self { joint, point, lbfgs, rises, steps: 0, next_refresh: 2, agenda })
     }
 

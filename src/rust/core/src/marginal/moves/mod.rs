@@ -17,19 +17,11 @@ use rayon::prelude::*;
 
 /// Added to every λ, this frees a node from a corner, where its gradient all but vanishes.
 const SHAKE: f64 = 1.0;
-/// The exchanges that are refitted, for a period or a state: as many as would make up this
-/// number of dyads, so that small networks try them all.
-const DYADS_TRIED: f64 = 2.5e6;
-const LEAST_TRIED: usize = 2;
 const MOST_TRIAL_STEPS: usize = 60;
 /// A trial's first steps are too erratic to judge it by.
 const LEAST_TRIAL_STEPS: usize = 6;
 
 impl Marginal<'_> {
-    fn exchanges_tried(&self) -> usize {
-        ((DYADS_TRIED / self.joint.model.network.n_dyads()) as usize).max(LEAST_TRIED)
-    }
-
     /// Refits each period from other beginnings. Returns the rise in the objective.
     pub(super) fn move_periods(&mut self) -> Result<f64> {
         let (model, parameters) = (&self.joint.model, self.parameters());
@@ -70,7 +62,7 @@ impl Marginal<'_> {
         let mut by_dyads: Vec<&Exchange> = exchanges.iter().collect();
         by_dyads.sort_by(|a, b| b.gains[period].total_cmp(&a.gains[period]));
         let by_dyads =
-            by_dyads.into_iter().take(self.exchanges_tried()).map(|exchange| exchange.labels(k));
+            by_dyads.into_iter().take(self.agenda.effort).map(|exchange| exchange.labels(k));
         let mut labellings: Vec<Vec<usize>> =
             fits.iter().map(|fit| best_assignment(fit.view())).chain(by_dyads).collect();
         labellings.sort();
@@ -109,8 +101,7 @@ impl Marginal<'_> {
             options.extend(own);
         }
         options.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
-        for (exchange, state) in
-            options.into_iter().take(self.exchanges_tried() * (occupied.len() - 1))
+        for (exchange, state) in options.into_iter().take(self.agenda.effort * (occupied.len() - 1))
         {
             let trial = self.try_exchange(exchange, state, tolerance)?;
             if trial.point.value > self.point.value + 10.0 * tolerance {
