@@ -31,8 +31,8 @@ a tenth of the dyads, theirs is instead an exact integral over each end in turn.
 A period has its own Dirichlets in each state, and forward-backward sums its scores over the
 states. Preconditioned L-BFGS maximizes that sum plus the log prior, which is \code{LowerBound}. When
 it slows, the fit tries to exchange labels within a period or a state, and to free nodes that
-are stuck in one group. It has converged when no such jump helps, and the objective has risen
-by less than \code{conv_tol} per iteration over the last ten.
+are stuck in one group; the larger the network, the fewer it tries. It has then converged when
+the objective has risen by less than \code{conv_tol} per iteration over the last ten.
 
 Standard errors invert the curvature in \eqn{(B, \gamma, \beta)} with the memberships and the
 states free to respond. The intervals of \code{\link[=memberships]{memberships()}} include the parameters' uncertainty.
