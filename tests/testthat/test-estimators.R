@@ -59,7 +59,8 @@ test_that("each kind of start finds the easy groups by itself", {
   expect_lte(alone(permute = FALSE), 0.02)
 })
 
-# The quick form of bench/accuracy.R: its targets, on its first three networks.
+# The quick form of bench/accuracy.R: its targets, on its first three networks. The rare scenario
+# needs all ten, since some of its networks fit as well with two labels exchanged in one state.
 test_that("the default estimator recovers each scenario from its own starts", {
   most <- rbind(
     easy = c(0.02, 1, 0.02), medium = c(0.085, 0.3, 0.03), hard = c(0.18, 0.7, 0.03),
@@ -67,7 +68,7 @@ test_that("the default estimator recovers each scenario from its own starts", {
   )
   least_states <- c(medium = 9, hard = 8, rare = 10)
   for (scenario in rownames(most)) {
-    scores <- vapply(1:3, function(seed) {
+    scores <- vapply(if (scenario == "rare") 1:10 else 1:3, function(seed) {
       network <- simulate_network(scenario, seed = seed)
       recovery(fit_simulated(network, seed = seed, hessian = FALSE), network$truth)
     }, numeric(4))
