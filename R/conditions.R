@@ -13,3 +13,11 @@ warn_fit <- function(message, class = NULL, env = parent.frame()) {
 inform_input <- function(message, class = NULL, env = parent.frame()) {
   cli::cli_inform(message, class = c(class, "dynmmsbm_message"), .envir = env)
 }
+
+# Saves handing `call` down through every check.
+with_user_call <- function(call, expr) {
+  withCallingHandlers(expr, dynmmsbm_error = function(error) {
+    error$call <- rlang::error_call(call)
+    rlang::cnd_signal(error)
+  })
+}

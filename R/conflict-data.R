@@ -59,7 +59,7 @@ conflict_nodes <- function(read, last_year) {
   key <- conflict_key(states$year, states$ccode)
   keep <- which(!duplicated(key) & states$year <= last_year)
   keep <- keep[order(key[keep])]
-  look_up <- function(table, column) {
+  by_node <- function(table, column) {
     table[[column]][match(key[keep], conflict_key(table$year, table$ccode))]
   }
   list(
@@ -67,8 +67,8 @@ conflict_nodes <- function(read, last_year) {
     country = states$stateabb[keep],
     ccode = as.integer(states$ccode[keep]),
     name = states$statenme[keep],
-    polity = look_up(read("ccode_democracy"), "polity2"),
-    log_cinc = log(look_up(read("cow_nmc"), "cinc"))
+    polity = by_node(read("ccode_democracy"), "polity2"),
+    log_cinc = log(by_node(read("cow_nmc"), "cinc"))
   )
 }
 

@@ -157,28 +157,3 @@ require_labels <- function(x, name) {
   if (!is.character(x) || anyNA(x)) abort_option(name, "names of the form \"node@time\"", x)
   x
 }
-
-# What the core is told: the options, with the seed and the threads decided.
-fit_settings <- function(control, method, n_blocks, n_states) {
-  unneeded <- c(
-    dyad_vcov_samp = control$dyad_vcov_samp != control_default("dyad_vcov_samp"),
-    opt_iter = control$opt_iter != control_default("opt_iter"),
-    se_sim = method != "collapsed" && control$se_sim != control_default("se_sim")
-  )
-  if (any(unneeded)) {
-    inform_input("{.arg {names(which(unneeded))}} {?has/have} no effect on the {method} estimator.",
-                 "dynmmsbm_message_unneeded")
-  }
-  control$seed <- control$seed %||% draw_seed()
-  control$threads <- control$threads %||% default_threads()
-  c(control, list(method = method, n_blocks = n_blocks, n_states = n_states))
-}
-
-draw_seed <- function() {
-  sample.int(.Machine$integer.max, 1L)
-}
-
-default_threads <- function() {
-  cores <- as.integer(parallelly::availableCores())
-  if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) min(cores, 2L) else cores
-}

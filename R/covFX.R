@@ -108,11 +108,7 @@ dyad_pairs <- function(design, directed) {
   node <- match(design$node, nodes)
   from <- node[design$sender]
   to <- node[design$receiver]
-  code <- if (directed) {
-    pair_code(to, from, length(nodes))
-  } else {
-    pair_code(pmax(from, to), pmin(from, to), length(nodes))
-  }
+  code <- node_pair_code(from, to, length(nodes), directed)
   first <- which(!duplicated(code))
   first <- first[order(code[first])]
   list(index = match(code, code[first]), label = paste0(nodes[from[first]], "_", nodes[to[first]]))

@@ -94,31 +94,6 @@ table_by_node_period <- function(network, columns, forms) {
   match_node_rows(network$nodes, network$index, keys, network$timeline$keys, columns, forms)
 }
 
-# The network without what has missing covariates, or NULL if nothing has.
-drop_incomplete <- function(network, dyad, node) {
-  index <- network$index
-  n <- length(index$sender)
-  holed <- incomplete_rows(node$frame, length(index$node))
-  lost <- incomplete_rows(dyad$frame, n) | holed[index$sender] | holed[index$receiver]
-  if (!any(lost, holed)) return(NULL)
-  cause <- paste0("for missing values in ",
-                  list_some(names(Filter(anyNA, c(dyad$frame, node$frame)))), ".")
-  if (all(lost)) abort_all_deleted(cause)
-  what <- "{sum(lost)} dyad{?s}"
-  if (!is.null(network$listed)) {
-    network$listed <- unlist_node_periods(network, holed)
-    what <- "{sum(holed)} node-period{?s} and {sum(lost)} row{?s} of {.arg data.dyad}"
-  }
-  inform_input(paste("Left out", what, "{cause}"), "dynmmsbm_message_listwise")
-  with_dyads(network, slice_dyads(network$dyads, !lost))
-}
-
-abort_all_deleted <- function(cause) {
-  abort_input(c("Listwise deletion leaves out every dyad, {cause}",
-                i = "Use {.code missing = \"indicator method\"}, or other covariates."),
-              "dynmmsbm_error_covariate")
-}
-
 drop_unused_periods <- function(network) {
   used <- unique(network$index$period)
   keys <- network$timeline$keys[used]
@@ -126,26 +101,6 @@ drop_unused_periods <- function(network) {
   network$timeline$keys <- keys
   network$index$period <- match(network$index$period, used)
   network
-}
-
-# The checks of prepare_data() that depend on the numbers of groups and states.
-check_job <- function(job, design) {
-  check_model_size(job, max(design$node_id), design$n_periods)
-  check_memory(job, length(design$y), nrow(design$x), length(design$d_centre), ncol(design$x),
-               implied_pairs(design))
-}
-
-check_model_size <- function(job, n_nodes, n_periods) {
-  if (job$n_blocks > n_nodes) {
-    abort_input(c("{.arg n.blocks} is {job$n_blocks}, but there are only {n_nodes} nodes.",
-                  i = "Ask for fewer groups."), "dynmmsbm_error_size")
-  }
-  if (job$n_states > n_periods) {
-    abort_input(c(
-      "{.arg n.hmmstates} is {job$n_states}, but the data have only {n_periods} period{?s}.",
-      i = if (n_periods == 1L) "Give {.arg timeID}, or ask for one state." else "Ask for fewer."
-    ), "dynmmsbm_error_size")
-  }
 }
 
 node_design <- function(node, table) {
@@ -194,4 +149,21 @@ describe_nodes <- function(network, table, forms) {
     node_columns = table$columns, by_number = network$by_number, outcome_levels = network$levels,
     nodes_are_static = is.null(network$nodes$periods)
   )
+}
+
+design_codes <- function(design, pairs = design) {
+  dyad_codes(pairs$sender, pairs$receiver, design$node_period, design$directed)
+}
+
+slice_design <- function(design, rows) {
+  for (name in c("sender", "receiver", "y", "offset", "weight")) {
+    if (!is.null(design[[name]])) design[[name]] <- design[[name]][rows]
+  }
+  design$d <- lapply(design$d, `[`, rows)
+  design
+}
+
+standardized_dyad_matrix <- function(design) {
+  d <- matrix(as.double(unlist(design$d, use.names = FALSE)), length(design$y))
+  t((t(d) - design$d_centre) / design$d_scale)
 }

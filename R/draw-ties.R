@@ -42,7 +42,7 @@ propose_pairs <- function(shares, intensity, directed) {
   }
   from <- draw_end(row(intensity))
   to <- draw_end(col(intensity))
-  codes <- if (directed) pair_code(to, from, n) else pair_code(pmax(from, to), pmin(from, to), n)
+  codes <- node_pair_code(from, to, n, directed)
   pairs <- split_codes(unique(sort(codes[from != to], method = "radix")), n)
   list(sender = pairs$period, receiver = pairs$node)
 }

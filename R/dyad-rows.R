@@ -37,6 +37,11 @@ pair_code <- function(a, b, n) {
   a + (b - 1L) * n
 }
 
+# As pair_code(), in the order of `from` and then `to`. An undirected pair has its lower end first.
+node_pair_code <- function(from, to, n, directed) {
+  if (directed) pair_code(to, from, n) else pair_code(pmax(from, to), pmin(from, to), n)
+}
+
 # The node-periods that the rows use, by period and then node: their `node` and `period`,
 # and each row's `sender` and `receiver` among them. `more` adds node-periods, as codes.
 index_node_periods <- function(dyads, more = NULL) {
@@ -61,66 +66,4 @@ dyad_codes <- function(sender, receiver, period, directed) {
   if (max(starts) <= .Machine$integer.max) base <- as.integer(base)
   if (directed) return(base[sender] + receiver)
   base[pmin.int(sender, receiver)] + pmax.int(sender, receiver)
-}
-
-# The rows that repeat an earlier dyad. It is an error if they disagree with it.
-repeated_dyads <- function(dyads, index, directed, forms) {
-  codes <- dyad_codes(index$sender, index$receiver, index$period, directed)
-  if (!any_repeated(codes)) return(integer())
-  rows <- which(duplicated(codes))
-  firsts <- match(codes[rows], codes)
-  reversed <- dyads$sender[rows] != dyads$sender[firsts]
-  compared <- c(rlang::set_names(list(dyads$y), outcome_name(forms)), dyads$table$columns)
-  if (!is.null(dyads$weight)) {
-    mirrored <- all(reversed) && 2 * length(rows) == length(codes)
-    if (!mirrored) abort_weighted_repeats(dyads, rows, firsts)
-    compared <- c(compared, list("(weights)" = dyads$weight))
-  }
-  conflict <- find_disagreement(compared, rows, firsts)
-  if (!is.null(conflict)) {
-    at <- conflict$at
-    abort_dyad_conflict(dyads, rows[at], firsts[at], conflict$column, all(reversed[at]), forms)
-  }
-  if (!all(reversed)) {
-    inform_input("Left out {sum(!reversed)} repeated row{?s} of {.arg data.dyad}.",
-                 "dynmmsbm_message_duplicates")
-  }
-  rows
-}
-
-outcome_name <- function(forms) {
-  if (length(forms$formula.dyad) == 3L) variable_name(forms$formula.dyad[[2L]]) else "(tie)"
-}
-
-list_row_pairs <- function(dyads, firsts, rows) {
-  list_some(quote = FALSE, limit = 3L, paste0(
-    "rows ", dyads$table$rows[firsts], " and ", dyads$table$rows[rows], " (",
-    dyads$keys[dyads$sender[firsts]], " with ", dyads$keys[dyads$receiver[firsts]], ")"
-  ))
-}
-
-abort_dyad_conflict <- function(dyads, rows, firsts, column, reversed, forms) {
-  abort_input(c(
-    if (reversed) {
-      "The network is undirected, but the two rows of a pair disagree on {.field {column}}."
-    } else {
-      "{.arg data.dyad} has rows for the same dyad and period that disagree on {.field {column}}."
-    },
-    x = "See {list_row_pairs(dyads, firsts, rows)}.",
-    i = if (reversed) "Use {.code directed = TRUE}, or keep one row for each pair.",
-    i = if (!reversed) "Keep one row for each dyad and period.",
-    i = if (!reversed && is.null(forms$timeID)) "If the periods differ, give {.arg timeID}."
-  ), "dynmmsbm_error_duplicate")
-}
-
-# Undirected data fitted as directed would make the order within a pair mean something.
-inform_one_way <- function(index) {
-  half <- sum(choose(tabulate(index$period), 2))
-  if (length(index$sender) > half || length(index$sender) < max(half / 2, 10)) return(invisible())
-  if (!any_repeated(dyad_codes(index$sender, index$receiver, index$period, directed = FALSE))) {
-    inform_input(c(
-      "No pair of nodes has a row in both directions.",
-      i = "If the network is undirected, use {.code directed = FALSE}."
-    ), "dynmmsbm_message_direction")
-  }
 }

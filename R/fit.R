@@ -6,8 +6,8 @@ fit_format_version <- 2L
 new_fit <- function(result, data, forms, call) {
   blueprint <- data$blueprint
   settings <- result$settings
-  groups <- paste("Group", seq_len(nrow(result$block)))
-  states <- paste("State", seq_len(nrow(result$kappa)))
+  groups <- group_names(nrow(result$block))
+  states <- state_names(nrow(result$kappa))
   labels <- blueprint_labels(blueprint)
   formulas <- c("formula.dyad", "formula.monad")
   forms[formulas] <- lapply(forms[formulas], detach_formula)
@@ -43,9 +43,7 @@ fit_parameters <- function(result, blueprint, groups, states) {
   node_names <- names(blueprint$node_scaling$scale)
   vcov <- NULL
   if (!is.null(result$vcov)) {
-    cells <- expand.grid(predictor = node_names, group = groups, state = states)
-    names <- c(outer(groups, groups, paste, sep = ":"), dyad_names,
-               paste(cells$state, cells$group, cells$predictor, sep = ":"))
+    names <- parameter_names(groups, states, dyad_names, node_names)
     vcov <- convert(t(convert(result$vcov)))
     vcov <- array((vcov + t(vcov)) / 2, dim(vcov), list(names, names))
   }
@@ -84,36 +82,4 @@ fit_frames <- function(data, forms) {
 keys_at <- function(keys, at) {
   numbers <- strtoi(keys, 10L)
   if (identical(as.character(numbers), keys)) as.character(numbers[at]) else keys[at]
-}
-
-blueprint_labels <- function(blueprint) {
-  node_period_labels(blueprint$node_keys, blueprint$timeline$keys[blueprint$node_period])
-}
-
-fit_blueprint <- function(fit) {
-  version <- fit$format_version
-  if (is.null(version) || version > fit_format_version) {
-    abort_input(c(
-      "This fit was made by {if (is.null(version)) 'another package' else 'a later release'}.",
-      i = if (is.null(version)) "Fit it again with dynmmsbm." else "Update dynmmsbm to use it."
-    ), "dynmmsbm_error_format", call = NULL)
-  }
-  fit$blueprint
-}
-
-# The periods in order, in the user's type.
-fit_periods <- function(fit) {
-  fit_blueprint(fit)$timeline$values
-}
-
-# The `node` and the index of the `period` of each column of MixedMembership.
-fit_nodes <- function(fit) {
-  blueprint <- fit_blueprint(fit)
-  data.frame(node = blueprint$node_keys, period = blueprint$node_period)
-}
-
-# The ID columns and the raw columns of the node formula: a valid `new.data.monad`.
-node_covariates <- function(fit) {
-  blueprint <- fit_blueprint(fit)
-  bare_data_frame(blueprint$node_columns, length(blueprint$node_keys))
 }

@@ -101,9 +101,7 @@ counted_dyads <- function(design, directed, is_new, call) {
                 "dynmmsbm_error_option", call)
   }
   if (is_new) {
-    first <- if (directed) design$sender else pmin(design$sender, design$receiver)
-    second <- if (directed) design$receiver else pmax(design$sender, design$receiver)
-    pair <- (first * as.double(length(design$period)) + second)[counted]
+    pair <- dyad_codes(design$sender, design$receiver, design$period, directed)[counted]
     y <- design$y[counted]
     if (any(y != y[match(pair, pair)])) {
       abort_input("{.arg new.data.dyad} holds a dyad twice, with different outcomes.",

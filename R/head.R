@@ -35,23 +35,7 @@ head.mmsbm <- function(x, n = 6, t = NULL, node = TRUE, t.correct = FALSE, ...) 
   chosen <- if (is.null(t)) TRUE else nodes$period %in% chosen_periods(x, t)
   shares <- shares[chosen, , drop = FALSE]
   if (node) shares <- group_means(shares, nodes$node[chosen])
-  lapply(rlang::set_names(seq_len(x$n_blocks), group_names(x)), function(group) {
+  lapply(rlang::set_names(seq_len(x$n_blocks), group_names(x$n_blocks)), function(group) {
     head(sort(rlang::set_names(shares[, group], rownames(shares)), decreasing = TRUE), n)
   })
-}
-
-# Means of rows by group, in order of first appearance. `size` is how many cases each row sums.
-group_means <- function(values, group, size = rep(1, length(group))) {
-  rowsum(values, group, reorder = FALSE) / as.vector(rowsum(size, group, reorder = FALSE))
-}
-
-chosen_periods <- function(fit, values, call = rlang::caller_env()) {
-  found <- if (is.atomic(values)) match(period_keys(values, fit_periods(fit)), colnames(fit$Kappa))
-  if (length(found) == 0 || anyNA(found)) {
-    abort_input(c(
-      "{.arg t} must hold periods of the fit, which covers {period_span(fit)}.",
-      x = if (anyNA(found)) "Not among them: {list_some(values[is.na(found)])}."
-    ), "dynmmsbm_error_period", call)
-  }
-  found
 }

@@ -28,10 +28,6 @@ hold_out <- function(design, scheme) {
        weight = weight[rows] %||% rep(1, length(rows)), n_folds = n_folds, n_periods = n_periods)
 }
 
-design_codes <- function(design, pairs = design) {
-  dyad_codes(pairs$sender, pairs$receiver, design$node_period, design$directed)
-}
-
 # Dealt in turn from a sorted pack, each fold gets its share of each period's ties and non-ties.
 deal_folds <- function(y, period, n_folds) {
   fold <- integer(length(y))
@@ -93,14 +89,6 @@ with_zeros <- function(design, pairs) {
 
 without_listed_zeros <- function(design) {
   slice_design(design, which(is.na(design$y) | design$y > 0))
-}
-
-slice_design <- function(design, rows) {
-  for (name in c("sender", "receiver", "y", "offset", "weight")) {
-    if (!is.null(design[[name]])) design[[name]] <- design[[name]][rows]
-  }
-  design$d <- lapply(design$d, `[`, rows)
-  design
 }
 
 training_design <- function(held_out, fold) {

@@ -20,12 +20,6 @@ likeliest_states <- function(kappa) {
   max.col(t(kappa), ties.method = "first")
 }
 
-# The positions of the three kinds of parameter in c(vec(block), gamma, vec(beta)).
-parameter_parts <- function(result) {
-  sizes <- lengths(result[c("block", "gamma", "beta")])
-  Map(function(size, end) end - size + seq_len(size), sizes, cumsum(sizes))
-}
-
 reorder_result <- function(result, order) {
   groups <- order$groups
   states <- order$states

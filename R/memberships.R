@@ -31,21 +31,11 @@ memberships <- function(fit, level = 0.95) {
   data.frame(
     node = nodes$node[column],
     time = nodes$time[column],
-    group = gl(fit$n_blocks, 1, length(column), labels = group_names(fit)),
+    group = gl(fit$n_blocks, 1, length(column), labels = group_names(fit$n_blocks)),
     estimate = estimate,
     lower = share_quantile((1 - level) / 2, estimate, concentration),
     upper = share_quantile((1 + level) / 2, estimate, concentration)
   )
-}
-
-# The node and period of each column of MixedMembership.
-node_period_table <- function(fit) {
-  nodes <- fit_nodes(fit)
-  data.frame(node = nodes$node, time = fit_periods(fit)[nodes$period])
-}
-
-group_shares <- function(fit) {
-  rowMeans(fit$MixedMembership)
 }
 
 # A quantile of one share of a Dirichlet, which is Beta(c m, c (1 - m)). A large share is found

@@ -44,54 +44,19 @@ release_garbage <- function(design) {
   if (length(design$y) >= 1e6) gc(verbose = FALSE)
 }
 
-# The tightest of the limits that apply to this process.
-available_bytes <- function() {
-  max(0, min(machine_bytes(), address_space_bytes(), container_bytes(), mem.maxVSize() * 2^20))
-}
-
-# Only Linux says reliably how much could be freed; elsewhere the whole memory is the bound.
-machine_bytes <- function() {
-  free <- 1024 * sum(system_figure("/proc/meminfo", "MemAvailable:"),
-                     system_figure("/proc/meminfo", "SwapFree:"))
-  if (!is.na(free)) return(free)
-  tryCatch(ps::ps_system_memory()$total, error = function(error) Inf)
-}
-
-# As set by `ulimit -v` and `ulimit -d`, which batch schedulers use.
-address_space_bytes <- function() {
-  room <- function(limit, use) {
-    system_figure("/proc/self/limits", limit) - 1024 * system_figure("/proc/self/status", use)
+# The core's peak memory, roughly. Tiles are about a tenth empty. `n_pairs` is for an edge list.
+core_bytes <- function(n_rows, n_node_periods, n_dyad_columns, n_blocks, n_states, method,
+                       n_pairs = NULL) {
+  per_dyad <- 1.1 * (4 * (3 + n_dyad_columns) + 9) + 12
+  per_membership <- 8 * (30 + 10 * n_states)
+  held_per_row <- 2
+  if (method == "collapsed") {
+    # Both roles of each dyad, for the best start so far and for the one that is running.
+    per_dyad <- per_dyad + 1.1 * 16 * n_blocks
+    per_membership <- 8 * 12
+    held_per_row <- 9
   }
-  min(room("Max address space", "VmSize:"), room("Max data size", "VmData:"), Inf, na.rm = TRUE)
-}
-
-# Control groups, versions 2 and 1: the process's own group and every one above it.
-container_bytes <- function(root = "/sys/fs/cgroup", membership = "/proc/self/cgroup") {
-  groups <- grep("^[0-9]+:(memory)?:", system_lines(membership), value = TRUE)
-  paths <- lapply(strsplit(sub("^[^/]*/", "", groups), "/"), function(parts) {
-    Reduce(file.path, parts, "", accumulate = TRUE)
-  })
-  room <- function(folder, limit, use) {
-    system_figure(file.path(folder, limit)) - system_figure(file.path(folder, "memory.stat"), use)
-  }
-  rooms <- vapply(unique(c("", unlist(paths))), function(path) {
-    c(room(paste0(root, path), "memory.max", "anon "),
-      room(paste0(root, "/memory", path), "memory.limit_in_bytes", "total_rss "))
-  }, c(0, 0))
-  min(rooms, Inf, na.rm = TRUE)
-}
-
-# The number after `label` in a system file. NA if there is none, as for "unlimited".
-system_figure <- function(path, label = "") {
-  lines <- system_lines(path)
-  rest <- substring(lines[startsWith(lines, label)][1L], nchar(label) + 1L)
-  parse_number(sub("^\\s*(\\S+).*$", "\\1", rest))
-}
-
-system_lines <- function(path) {
-  if (file.access(path, 4L) == 0L) readLines(path, warn = FALSE) else character()
-}
-
-format_bytes <- function(bytes) {
-  format(structure(signif(bytes, 3), class = "object_size"), units = "auto", standard = "SI")
+  n_dyads <- as.numeric(n_rows)
+  if (!is.null(n_pairs)) n_dyads <- min(n_pairs, held_per_row * (n_dyads + n_node_periods))
+  n_dyads * per_dyad + as.numeric(n_node_periods) * n_blocks * per_membership
 }

@@ -36,3 +36,27 @@ check_no_dots <- function(..., .call = rlang::caller_env()) {
     i = if ("newdata" %in% given) "New data go in {.arg new.data.dyad} and {.arg new.data.monad}."
   ), "dynmmsbm_error_option", .call)
 }
+
+chosen_periods <- function(fit, values, call = rlang::caller_env()) {
+  found <- if (is.atomic(values)) match(period_keys(values, fit_periods(fit)), colnames(fit$Kappa))
+  if (length(found) == 0 || anyNA(found)) {
+    abort_input(c(
+      "{.arg t} must hold periods of the fit, which covers {period_span(fit)}.",
+      x = if (anyNA(found)) "Not among them: {list_some(values[is.na(found)])}."
+    ), "dynmmsbm_error_period", call)
+  }
+  found
+}
+
+# The user's `node` as the fit spells it.
+chosen_nodes <- function(node, known, call) {
+  keys <- if (is.atomic(node)) unique(id_keys(node))
+  unknown <- setdiff(keys, known)
+  if (length(keys) == 0 || length(unknown) > 0) {
+    abort_input(c(
+      "{.arg node} must hold nodes of the fit, such as {.val {known[1]}}.",
+      x = if (length(unknown) > 0) "Not among them: {.val {unknown}}."
+    ), "dynmmsbm_error_option", call)
+  }
+  keys
+}

@@ -16,9 +16,9 @@
 #' | `threads` | 1 | the cores available; the result is the same |
 #' | `verbose` | `FALSE` | `TRUE` in an interactive session |
 #'
-#' `fit$control` has the values that were used. `permute` and `dyad_vcov_samp` are accepted and not
-#' needed. Nor does the default estimator need `se_sim`. An
-#' unknown option or argument is an error.
+#' `fit$control` has the values that were used. `opt_iter` and `dyad_vcov_samp` are accepted and
+#' not needed. Nor does the default estimator need `se_sim`. An unknown option or argument is an
+#' error.
 #'
 #' @section Meaning:
 #' * `predict(type = "response")` averages the probability of a tie over the groups in which the

@@ -54,9 +54,3 @@ is_one_number <- function(x) {
 abort_option <- function(name, rule, x) {
   abort_input("{.arg {name}} must be {rule}, not {describe_value(x)}.", "dynmmsbm_error_option")
 }
-
-describe_value <- function(x) {
-  if (is.null(x)) return("NULL")
-  if (is.atomic(x) && length(x) > 0L) return(list_some(x))
-  paste0("an object of class \"", class(x)[[1L]], "\" and length ", length(x))
-}

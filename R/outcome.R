@@ -67,3 +67,7 @@ check_outcome_varies <- function(rows, name) {
     }
   ), "dynmmsbm_error_outcome")
 }
+
+outcome_name <- function(forms) {
+  if (length(forms$formula.dyad) == 3L) variable_name(forms$formula.dyad[[2L]]) else "(tie)"
+}

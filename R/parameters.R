@@ -1,10 +1,6 @@
 # The coefficients of a fit as rows of a table, in the order of their joint covariance:
 # the blockmodel by column, the dyad coefficients, and the node coefficients.
 
-group_names <- function(fit) paste("Group", seq_len(fit$n_blocks))
-
-state_names <- function(fit) paste("State", seq_len(fit$n_states))
-
 has_standard_errors <- function(fit) !is.null(fit$vcov_joint)
 
 require_standard_errors <- function(fit, call = rlang::caller_env()) {
@@ -16,22 +12,31 @@ require_standard_errors <- function(fit, call = rlang::caller_env()) {
   }
 }
 
+parameter_names <- function(groups, states, dyad_terms, node_terms) {
+  beta <- expand.grid(term = node_terms, group = groups, state = states)
+  c(outer(groups, groups, paste, sep = ":"), dyad_terms,
+    paste(beta$state, beta$group, beta$term, sep = ":"))
+}
+
+# The positions of the three kinds of parameter, in a result of the core.
+parameter_parts <- function(result) {
+  sizes <- lengths(result[c("block", "gamma", "beta")])
+  Map(function(size, end) end - size + seq_len(size), sizes, cumsum(sizes))
+}
+
 # `position` is the row in the joint covariance. `group` and `state` are integers, or NA.
 all_parameters <- function(fit) {
-  groups <- group_names(fit)
   beta <- fit$MonadCoef
-  cells <- paste0(groups[row(fit$BlockModel)], ":", groups[col(fit$BlockModel)])
-  shared <- c(cells, names(fit$DyadCoef))
-  term <- rownames(beta)[slice.index(beta, 1)]
-  group <- as.vector(slice.index(beta, 2))
-  state <- as.vector(slice.index(beta, 3))
-  sizes <- c(BlockModel = length(cells), DyadCoef = length(fit$DyadCoef), MonadCoef = length(beta))
+  name <- parameter_names(group_names(fit$n_blocks), state_names(fit$n_states),
+                          names(fit$DyadCoef), rownames(beta))
+  sizes <- lengths(unclass(fit)[c("BlockModel", "DyadCoef", "MonadCoef")])
+  shared <- utils::head(name, -length(beta))
   data.frame(
     param = rep(names(sizes), sizes),
-    name = c(shared, paste(state_names(fit)[state], groups[group], term, sep = ":")),
-    term = c(shared, term),
-    group = c(rep(NA, length(shared)), group),
-    state = c(rep(NA, length(shared)), state),
+    name = name,
+    term = c(shared, rownames(beta)[slice.index(beta, 1)]),
+    group = c(rep(NA, length(shared)), slice.index(beta, 2)),
+    state = c(rep(NA, length(shared)), slice.index(beta, 3)),
     estimate = unname(c(fit$BlockModel, fit$DyadCoef, beta)),
     std.error = if (has_standard_errors(fit)) sqrt(unname(diag(fit$vcov_joint))) else NA_real_,
     position = seq_len(sum(sizes))
@@ -49,9 +54,9 @@ monad_contrasts <- function(fit, reference) {
   contrasts <- parameters[parameters$param == "MonadCoef" & parameters$group != reference, ]
   own <- contrasts$position
   base <- own + (reference - contrasts$group) * nrow(fit$MonadCoef)
-  groups <- group_names(fit)
+  groups <- group_names(fit$n_blocks)
   contrasts$param <- rep("MonadContrast", length(own))
-  contrasts$name <- sprintf("%s:%s - %s:%s", state_names(fit)[contrasts$state],
+  contrasts$name <- sprintf("%s:%s - %s:%s", state_names(fit$n_states)[contrasts$state],
                             groups[contrasts$group], groups[reference], contrasts$term)
   contrasts$estimate <- contrasts$estimate - parameters$estimate[base]
   if (has_standard_errors(fit)) {
@@ -76,7 +81,7 @@ parameter_table <- function(fit, param, reference = 1, call = rlang::caller_env(
 }
 
 reference_group <- function(fit, reference, call) {
-  choices <- if (is.numeric(reference)) seq_len(fit$n_blocks) else group_names(fit)
+  choices <- if (is.numeric(reference)) seq_len(fit$n_blocks) else group_names(fit$n_blocks)
   found <- match(reference, choices)
   if (length(found) != 1 || is.na(found)) {
     abort_input(

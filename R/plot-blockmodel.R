@@ -1,4 +1,4 @@
-# The blockmodel as a heat map and as a graph.
+# The blockmodel as a heat map.
 
 block_cells <- function(fit) {
   block <- fit$BlockModel
@@ -26,110 +26,9 @@ plot_blockmodel <- function(fit, groups) {
   if (n > 12) {
     return(picture)
   }
+  longest <- max(nchar(probability_labels(cells$log_odds)), 5)
   picture + ggplot2::geom_text(
-    ggplot2::aes(label = probability_labels(.data$log_odds)), size = min(4, 24 / n),
+    ggplot2::aes(label = probability_labels(.data$log_odds)), size = min(4, 130 / (n * longest)),
     colour = ifelse(cells$log_odds > mean(limits), "white", "black")
   )
-}
-
-# The axes of a matrix whose groups end at the rows `ends`: a coloured bar and a name for each.
-group_matrix_frame <- function(groups, ends, directed) {
-  high <- ends + 0.5
-  low <- c(0.5, utils::head(high, -1))
-  shown <- high > low
-  bar <- 0.5 - max(ends) * c(0.035, 0.01)
-  names <- as.character(groups$name)[shown]
-  middle <- (low + high)[shown] / 2
-  upright <- max(nchar(names, "width")) / 60 > min(diff(middle), Inf) / max(ends)
-  list(
-    ggplot2::annotate("rect", xmin = low[shown], xmax = high[shown], ymin = bar[1], ymax = bar[2],
-                      fill = groups$colour[shown]),
-    ggplot2::annotate("rect", ymin = low[shown], ymax = high[shown], xmin = bar[1], xmax = bar[2],
-                      fill = groups$colour[shown]),
-    ggplot2::scale_x_continuous(
-      if (directed) "Receiver", breaks = middle, labels = names, position = "top",
-      guide = ggplot2::guide_axis(angle = if (upright) 90, check.overlap = TRUE)
-    ),
-    ggplot2::scale_y_reverse(if (directed) "Sender", breaks = middle, labels = names,
-                             guide = ggplot2::guide_axis(check.overlap = TRUE)),
-    ggplot2::coord_fixed(expand = FALSE),
-    theme_matrix()
-  )
-}
-
-# Points are complex numbers here, and the groups lie on the unit circle.
-plot_group_graph <- function(fit, groups) {
-  n <- nrow(groups)
-  outward <- exp(1i * (if (n == 2) pi else pi / 2) - 2i * pi * (seq_len(n) - 1) / n)
-  widest <- min(0.3, 0.7 * sin(pi / max(n, 2)))
-  radius <- widest * pmax(sqrt(groups$share / max(groups$share)), 0.12)
-  loop <- max(0.55 * widest, 0.07)
-
-  cells <- block_cells(fit)[c(free_cells(fit)), ]
-  cells <- cells[order(cells$log_odds), ]
-  edges <- stack_shapes(cells, Map(function(from, to) {
-    if (from == to) {
-      return(loop_path(outward[from], radius[from], loop))
-    }
-    edge_path(outward[c(from, to)], radius[c(from, to)], bend = if (fit$directed) 0.14 else 0)
-  }, cells$from, cells$to))
-  circle <- exp(2i * pi * seq(0, 1, length.out = 90))
-  discs <- stack_shapes(groups, Map(function(at, size) at + size * circle, outward, radius))
-  label_at <- outward * (1 + radius + 1.6 * loop + 0.08)
-  labels <- data.frame(
-    x = Re(label_at), y = Im(label_at),
-    label = paste0(groups$name, if (n > 12) " " else "\n", as_percent(groups$share))
-  )
-
-  limits <- log_odds_limits(cells$log_odds)
-  edges$weight <- scales::squish(edges$log_odds, limits)
-  arrow <- ggplot2::arrow(22, ggplot2::unit(min(2.5, 18 / n), "mm"), type = "closed")
-  edge_scale <- function(scale, ...) {
-    scale(name = "Probability\nof a tie", limits = limits, breaks = rev(log_odds_breaks(limits)),
-          labels = probability_labels, guide = "legend", ...)
-  }
-  ggplot2::ggplot(edges, ggplot2::aes(.data$x, .data$y, group = .data$shape)) +
-    ggplot2::geom_path(
-      ggplot2::aes(linewidth = .data$weight, colour = .data$weight),
-      arrow = if (fit$directed) arrow, linejoin = "mitre"
-    ) +
-    ggplot2::geom_polygon(ggplot2::aes(fill = .data$name), discs, colour = "white",
-                          linewidth = 0.3) +
-    ggplot2::geom_text(
-      ggplot2::aes(.data$x, .data$y, label = .data$label), labels, inherit.aes = FALSE,
-      hjust = (1 - Re(outward)) / 2, vjust = (1 - Im(outward)) / 2,
-      size = if (n > 12) 2.4 else 3.3, lineheight = 0.9
-    ) +
-    edge_scale(ggplot2::scale_linewidth, range = c(0.2, min(2, 14 / n))) +
-    edge_scale(ggplot2::scale_colour_gradient, low = "grey85", high = "grey10") +
-    scale_groups(groups, "fill", guide = "none") +
-    ggplot2::scale_x_continuous(NULL, breaks = NULL, expand = ggplot2::expansion(
-      add = 0.1 + 0.05 * max(nchar(as.character(groups$name), "width"))
-    )) +
-    ggplot2::scale_y_continuous(NULL, breaks = NULL, expand = ggplot2::expansion(add = 0.25)) +
-    ggplot2::coord_fixed(clip = "off") +
-    baseline_caption(fit) +
-    theme_matrix()
-}
-
-# The rows of `table`, each repeated along the points of its shape.
-stack_shapes <- function(table, shapes) {
-  shape <- rep(seq_along(shapes), lengths(shapes))
-  points <- unlist(shapes)
-  data.frame(table[shape, ], shape = shape, x = Re(points), y = Im(points), row.names = NULL)
-}
-
-# Lines stop this far short of a group, which leaves room for the tip of an arrow.
-edge_gap <- 0.03
-
-# A parabola between two groups. The bend keeps the two directions apart.
-edge_path <- function(ends, radii, bend) {
-  along <- seq(0, 1, length.out = 120)
-  path <- ends[1] + diff(ends) * (along + 2i * bend * along * (1 - along))
-  path[Mod(path - ends[1]) > radii[1] + edge_gap & Mod(path - ends[2]) > radii[2] + edge_gap]
-}
-
-loop_path <- function(at, radius, size) {
-  path <- at * (1 + radius + 0.6 * size - size * exp(2i * pi * seq(0, 1, length.out = 120)))
-  path[Mod(path - at) > radius + edge_gap]
 }

@@ -41,8 +41,8 @@ membership_series <- function(fit, groups, node, call) {
 
 plot_states <- function(fit) {
   kappa <- t(fit$Kappa)
-  states <- data.frame(state = in_order(state_names(fit))[col(kappa)], period = c(row(kappa)),
-                       run = c(col(kappa)), lower = 0, upper = c(kappa))
+  states <- data.frame(state = in_order(state_names(fit$n_states))[col(kappa)],
+                       period = c(row(kappa)), run = c(col(kappa)), lower = 0, upper = c(kappa))
   axis <- time_axis(fit)
   step_bands(as_steps(states, axis), NULL, "Probability", fill = "grey35") +
     ggplot2::facet_wrap("state", ncol = ceiling(fit$n_states / 6)) +

@@ -29,7 +29,7 @@ in_order <- function(labels) {
 
 # A row per group: its name, colour, and share of all memberships.
 group_key <- function(fit, names, call = rlang::caller_env()) {
-  if (is.null(names)) names <- group_names(fit)
+  if (is.null(names)) names <- group_names(fit$n_blocks)
   if (!is.character(names) || length(names) != fit$n_blocks || anyNA(names) ||
       anyDuplicated(names)) {
     abort_input("{.arg group.names} must be {fit$n_blocks} distinct name{?s}, one for each group.",
@@ -94,4 +94,29 @@ plain_numbers <- function(x, ...) {
 interval_caption <- function(fit, level) {
   caveat <- if (fit$method == "collapsed") ", which the collapsed estimator makes too narrow"
   if (!is.null(level)) paste0("With ", format(100 * level), "% confidence intervals", caveat, ".")
+}
+
+# The axes of a matrix whose groups end at the rows `ends`: a coloured bar and a name for each.
+group_matrix_frame <- function(groups, ends, directed) {
+  high <- ends + 0.5
+  low <- c(0.5, utils::head(high, -1))
+  shown <- high > low
+  bar <- 0.5 - max(ends) * c(0.035, 0.01)
+  names <- as.character(groups$name)[shown]
+  middle <- (low + high)[shown] / 2
+  upright <- max(nchar(names, "width")) / 60 > min(diff(middle), Inf) / max(ends)
+  list(
+    ggplot2::annotate("rect", xmin = low[shown], xmax = high[shown], ymin = bar[1], ymax = bar[2],
+                      fill = groups$colour[shown]),
+    ggplot2::annotate("rect", ymin = low[shown], ymax = high[shown], xmin = bar[1], xmax = bar[2],
+                      fill = groups$colour[shown]),
+    ggplot2::scale_x_continuous(
+      if (directed) "Receiver", breaks = middle, labels = names, position = "top",
+      guide = ggplot2::guide_axis(angle = if (upright) 90, check.overlap = TRUE)
+    ),
+    ggplot2::scale_y_reverse(if (directed) "Sender", breaks = middle, labels = names,
+                             guide = ggplot2::guide_axis(check.overlap = TRUE)),
+    ggplot2::coord_fixed(expand = FALSE),
+    theme_matrix()
+  )
 }

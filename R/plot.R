@@ -87,16 +87,3 @@ check_picture_arguments <- function(type, arguments) {
     warn_fit("The picture {.val {type}} does not use {.arg {unused}}.", "dynmmsbm_warning_unused")
   }
 }
-
-# The user's `node` as the fit spells it.
-chosen_nodes <- function(node, known, call) {
-  keys <- if (is.atomic(node)) unique(id_keys(node))
-  unknown <- setdiff(keys, known)
-  if (length(keys) == 0 || length(unknown) > 0) {
-    abort_input(c(
-      "{.arg node} must hold nodes of the fit, such as {.val {known[1]}}.",
-      x = if (length(unknown) > 0) "Not among them: {.val {unknown}}."
-    ), "dynmmsbm_error_option", call)
-  }
-  keys
-}

@@ -35,8 +35,3 @@ held_out_log_odds <- function(result, held_out, fold) {
   tie_probability(tie_log_odds_parts(fit, design), design, mixture, log_odds = TRUE) +
     thinning_log_odds(held_out, fold)
 }
-
-standardized_dyad_matrix <- function(design) {
-  d <- matrix(as.double(unlist(design$d, use.names = FALSE)), length(design$y))
-  t((t(d) - design$d_centre) / design$d_scale)
-}

@@ -4,7 +4,7 @@
 print.mmsbm <- function(x, digits = 3, ...) {
   writeLines(describe_fit(x))
   cat("\nShare of each group:\n")
-  writeLines(named_values(as_percent(group_shares(x)), group_names(x)))
+  writeLines(named_values(as_percent(group_shares(x)), group_names(x$n_blocks)))
   if (length(x$DyadCoef) > 0) {
     cat("Dyad coefficients:\n")
     writeLines(named_values(vapply(x$DyadCoef, format, "", digits = digits), names(x$DyadCoef)))
@@ -33,23 +33,6 @@ describe_fit <- function(fit) {
               if (is_weighted(fit)) "weighted to stand for those dyads" else "as an edge list")
     }
   )
-}
-
-as_percent <- function(shares) sprintf("%.1f%%", 100 * shares)
-
-count_of <- function(n, noun) {
-  paste0(format(n, big.mark = ","), " ", noun, if (n != 1) "s")
-}
-
-period_span <- function(fit) {
-  labels <- colnames(fit$Kappa)
-  paste(unique(labels[c(1, length(labels))]), collapse = " to ")
-}
-
-wrap_lines <- function(text) strwrap(text, getOption("width"), exdent = 2)
-
-clip_line <- function(line, width = getOption("width")) {
-  if (nchar(line, "width") <= width) line else paste0(strtrim(line, width - 3), "...")
 }
 
 # "name: value" items, filled into lines and cut short so that any fit prints on one screen.

@@ -87,8 +87,3 @@ predictor_positions <- function(given, n, predictors, name, partial) {
 abort_shape <- function(name, rule, value) {
   abort_input("{.arg {name}} must be {rule}, not {describe_shape(value)}.", "dynmmsbm_error_shape")
 }
-
-describe_shape <- function(value) {
-  if (is.array(value)) return(paste(dim(value), collapse = " by "))
-  paste("a vector of length", length(value))
-}

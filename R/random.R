@@ -18,9 +18,7 @@ draw_dirichlet <- function(alpha) {
   alpha <- pmin(pmax(alpha, 1e-300), 1e300)
   n <- length(alpha)
   log_gamma <- t(log(stats::rgamma(n, alpha + 1)) + log(stats::runif(n)) / alpha)
-  largest <- log_gamma[cbind(seq_len(ncol(alpha)), max.col(log_gamma, "first"))]
-  weight <- exp(log_gamma - largest)
-  t(weight / rowSums(weight))
+  t(softmax_rows(log_gamma))
 }
 
 # One category for each of `columns`, from the probabilities in that column.

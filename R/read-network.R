@@ -46,3 +46,15 @@ with_dyads <- function(network, dyads) {
   network$index <- index_node_periods(dyads, network$listed)
   network
 }
+
+# Undirected data fitted as directed would make the order within a pair mean something.
+inform_one_way <- function(index) {
+  half <- sum(choose(tabulate(index$period), 2))
+  if (length(index$sender) > half || length(index$sender) < max(half / 2, 10)) return(invisible())
+  if (!any_repeated(dyad_codes(index$sender, index$receiver, index$period, directed = FALSE))) {
+    inform_input(c(
+      "No pair of nodes has a row in both directions.",
+      i = "If the network is undirected, use {.code directed = FALSE}."
+    ), "dynmmsbm_message_direction")
+  }
+}

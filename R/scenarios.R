@@ -66,7 +66,7 @@ recipe_blockmodel <- function(block, directed) {
   require_recipe(
     directed || isSymmetric(unname(block)), "BlockModel", "symmetric in an undirected network"
   )
-  groups <- paste("Group", seq_len(nrow(block)))
+  groups <- group_names(nrow(block))
   matrix(as.double(block), nrow(block), dimnames = list(groups, groups))
 }
 
@@ -79,7 +79,7 @@ recipe_monad_coef <- function(beta, groups) {
   )
   require_recipe(fits, "MonadCoef", rule)
   predictors <- c("(Intercept)", walk_names("x", shape[1] - 1))
-  states <- paste("State", seq_len(shape[3]))
+  states <- state_names(shape[3])
   array(require_numbers(beta, "MonadCoef"), shape, list(predictors, groups, states))
 }
 

@@ -41,7 +41,7 @@ summary.mmsbm <- function(object, ...) {
   )
   if (object$n_states > 1) {
     result[["Markov State Probabilities"]] <-
-      rlang::set_names(rowMeans(object$Kappa), state_names(object))
+      rlang::set_names(rowMeans(object$Kappa), state_names(object$n_states))
   }
   structure(result, class = "summary.mmsbm", heading = describe_fit(object),
             directed = object$directed, notes = summary_notes(object))

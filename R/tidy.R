@@ -50,8 +50,8 @@ tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, re
   check_flag(conf.int)
   check_level(conf.level)
   rows <- parameter_table(x, param, reference)
-  rows$group <- factor(rows$group, seq_len(x$n_blocks), group_names(x))
-  rows$state <- factor(rows$state, seq_len(x$n_states), state_names(x))
+  rows$group <- factor(rows$group, seq_len(x$n_blocks), group_names(x$n_blocks))
+  rows$state <- factor(rows$state, seq_len(x$n_states), state_names(x$n_states))
   result <- cbind(rows[c("param", "term", "group", "state", "estimate", "std.error")],
                   wald_test(rows$estimate, rows$std.error))
   if (conf.int) {

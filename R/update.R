@@ -112,8 +112,8 @@ can_evaluate <- function(expr, env) {
 saved_options <- function(fit) {
   options <- fit$control[setdiff(intersect(names(fit$control), control_names()),
                                  c("threads", "verbose", "svi"))]
-  chosen <- estimator_defaults[[if (isTRUE(fit$control$svi)) "stochastic" else fit$method]]
-  defaults <- utils::modifyList(check_control(list(init_gibbs = FALSE)), chosen)
+  chosen <- size_defaults(fit$control, fit_rows(fit))
+  defaults <- utils::modifyList(check_control(list()), chosen)
   options[!mapply(identical, options, defaults[names(options)])]
 }
 

@@ -77,15 +77,6 @@ check_has_non_ties <- function(y) {
   }
 }
 
-# Leaving out a pair that was drawn twice would lose half of its weight.
-abort_weighted_repeats <- function(dyads, rows, firsts) {
-  abort_input(c(
-    "With {.arg weights}, each dyad must have one row in each period.",
-    x = "See {list_row_pairs(dyads, firsts, rows)}.",
-    i = "If a pair was drawn more than once, keep one row, with the sum of the weights."
-  ), "dynmmsbm_error_duplicate")
-}
-
 # With `absent.dyads = "zero"` the rows stand for every pair, so their weights should add up to
 # about as many. The slack is for small samples.
 check_weight_total <- function(weights, n_pairs) {

@@ -54,6 +54,14 @@ test_that("a fit read from disk needs only its tables", {
   expect_same_fit(update(saved, data.dyad = tidy_dyads, data.monad = tidy_nodes), fit)
 })
 
+test_that("a saved stochastic fit hands on the user's options, and none that were chosen", {
+  fit <- fit_tables(n.blocks = 1, method = "collapsed", control = list(svi = TRUE, eta = 2))
+  fit$call$mmsbm.control <- quote(options_that_are_gone)
+  options <- update(fit, evaluate = FALSE)$mmsbm.control
+  expect_identical(options$eta, 2)
+  expect_false(any(c("svi", "conv_tol", "init_gibbs") %in% names(options)))
+})
+
 test_that("arguments that mmsbm() would not take are refused", {
   expect_refusal(update(plain_fit, vi_iter = 10), "option", "put it in `mmsbm.control`")
   expect_refusal(update(plain_fit, . ~ ., ~., 3), "option", "needs a name")

@@ -40,7 +40,7 @@ pub fn iterate(
 }
 
 /// How each start ended its brief run.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Race {
     /// The best start's objective at each iteration with all states.
     pub trace: Vec<f64>,
@@ -49,17 +49,24 @@ pub struct Race {
     pub agreement: Vec<f64>,
 }
 
+impl Race {
+    /// For a fit that had no rivals.
+    pub fn of_one(objective: f64) -> Self {
+        Self { trace: Vec::new(), objectives: vec![objective], agreement: vec![1.0] }
+    }
+}
+
 /// Goes on from the earlier fit that was given. Jumps in its own periods could change what its
 /// labels mean, so they are tried only if nothing is new: the fit may have been cut short.
 pub fn resume<'a, E: Estimator<'a>>(
     model: &Model<'a>,
     given: &Given,
     settings: &Settings,
-) -> Result<(E, Race)> {
+) -> Result<E> {
     model.monitor.begin(Stage::Starting, 1);
     let earlier = Starts::new(model, given, settings.start, settings.seed)?.draw(0)?;
     let search = if given.has_all_memberships() { Search::Everywhere } else { Search::NewPeriods };
-    Ok((E::resume(model.clone(), &earlier, search)?, Race::default()))
+    E::resume(model.clone(), &earlier, search)
 }
 
 /// The part of a large network on which its starts can race, if a part will do.

@@ -35,6 +35,10 @@ pub trait Stepper: Sync {
     fn parameters(&self) -> ArrayView1<'_, f64>;
     /// The mean memberships of a period, groups × nodes.
     fn membership(&self, period: usize) -> Array2<f64>;
+    /// Leaves the fit where the steps ended. Returns its objective, if it knows it exactly.
+    fn finish(&mut self) -> Result<Option<f64>> {
+        Ok(None)
+    }
 }
 
 /// Whether each row is set aside. Ties and non-ties are drawn separately, since a plain

@@ -5,7 +5,7 @@ mod pull;
 mod resume;
 mod roles;
 mod states;
-pub mod stochastic;
+mod stochastic;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -15,9 +15,11 @@ use crate::error::Result;
 use crate::estimator::{Estimator, Search, Step, Window};
 use crate::linalg::largest_magnitude;
 use crate::model::newton::Newton;
-use crate::model::{chain, Estimate, Model};
+use crate::model::{chain, Estimate, Model, Uncertainty};
 use crate::network::tiles::{Chunk, Pack};
 use crate::parallel::ordered_sum;
+use crate::stochastic::{Schedule, Stepper};
+use crate::Settings;
 use acceleration::Acceleration;
 use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 use rayon::prelude::*;
@@ -169,6 +171,10 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
         Ok(Step { objective, converged: self.changes.largest() < tolerance })
     }
 
+    fn stochastic(&mut self, schedule: Schedule, seed: u64) -> Result<impl Stepper> {
+        Ok(stochastic::Stochastic::new(self, schedule, seed))
+    }
+
     fn estimate(&self) -> Estimate {
         let states = (self.kappa.view(), self.transition_counts.view());
         Estimate::from_posteriors(&self.model, self.parameters.view(), states, |t, m| {
@@ -176,7 +182,7 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
         })
     }
 
-    fn uncertainty(&mut self, settings: &crate::Settings) -> Result<crate::estimator::Uncertainty> {
+    fn uncertainty(&mut self, settings: &Settings) -> Result<Uncertainty> {
         self.simulated_uncertainty(settings.n_draws, settings.seed)
     }
 }

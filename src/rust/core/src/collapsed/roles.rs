@@ -3,29 +3,14 @@
 use super::pull::Pull;
 use crate::model::layout::{cell, n_cells};
 use crate::model::likelihood::TieModel;
+use crate::model::DyadTotals;
 use crate::network::ends::NodeSums;
 use crate::network::tiles::{Chunk, Pack, COVARIATES, LANES};
-use crate::parallel::Merge;
 use crate::vector::{GroupKernel, Lanes, Real, Sums, SMALL};
 use ndarray::{s, Array1, Array2};
 
 /// No role is less likely than e to this, against the likeliest: it keeps floats normal.
 const LOWEST_LOG_ROLE: f64 = -40.0;
-
-/// What some dyads add to the objective, and to its derivatives in (B, γ).
-pub struct DyadTotals {
-    pub objective: f64,
-    pub gradient: Array1<f64>,
-    pub information: Option<Array2<f64>>,
-}
-
-impl Merge for DyadTotals {
-    fn merge(&mut self, other: Self) {
-        self.objective += other.objective;
-        self.gradient.merge(other.gradient);
-        self.information.merge(other.information);
-    }
-}
 
 pub struct RoleUpdate<'a> {
     pub chunk: &'a Chunk,

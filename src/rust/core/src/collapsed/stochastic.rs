@@ -1,11 +1,10 @@
 //! Stochastic steps for the collapsed estimator: a sweep over the dyads of a few nodes.
 
-use super::roles::DyadTotals;
 use super::sweep::{self, Sweep};
 use super::{states, Collapsed};
 use crate::error::Result;
-use crate::model::chain;
 use crate::model::dirichlet::shares;
+use crate::model::{chain, DyadTotals};
 use crate::network::tiles::{self, Chunk, Kind, Pack, Pair, Plan, LANES};
 use crate::network::Period;
 use crate::parallel::{ordered_sum, stream, Purpose, Random};

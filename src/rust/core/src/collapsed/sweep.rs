@@ -2,14 +2,13 @@
 
 use super::acceleration::observed_information;
 use super::pull::Pull;
-use super::roles::{DyadTotals, RoleUpdate};
+use super::roles::RoleUpdate;
 use super::states;
 use crate::error::Result;
 use crate::model::dirichlet::{beta_gradient, Dirichlets};
 use crate::model::likelihood::TieModel;
 use crate::model::newton::Newton;
-use crate::model::{Model, PINNED_CONCENTRATION};
-
+use crate::model::{DyadTotals, Model, PINNED_CONCENTRATION};
 use crate::network::tiles::{Chunk, Pack};
 use crate::parallel::{ordered_sum, Merge};
 use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};

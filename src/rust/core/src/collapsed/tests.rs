@@ -1,5 +1,6 @@
 use super::*;
 use crate::model::likelihood::logistic;
+use crate::model::DyadTotals;
 use crate::network::tiles::{COVARIATES, LANES, OFFSET};
 use crate::stochastic::Stepper;
 use crate::testing::{assert_close, differences, Fixture, Shape};
@@ -14,7 +15,7 @@ fn shapes(k: usize, n_nodes: usize) -> impl Iterator<Item = Shape> {
 fn first_period(
     fixture: &Fixture,
     instructions: Instructions,
-) -> (Collapsed<'_>, Array2<f64>, roles::DyadTotals) {
+) -> (Collapsed<'_>, Array2<f64>, DyadTotals) {
     let mut fit = Collapsed::new(fixture.model(instructions), &fixture.start).unwrap();
     let sweep = Sweep::new(&fit.model, fit.parameters.view(), fit.kappa.view(), true);
     let dyads = (&fixture.network.periods[0].chunks[..], &mut fit.roles[0][..]);

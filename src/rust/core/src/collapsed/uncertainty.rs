@@ -3,7 +3,7 @@
 use super::sweep::Sweep;
 use super::Collapsed;
 use crate::error::Result;
-use crate::estimator::Uncertainty;
+use crate::model::Uncertainty;
 use crate::monitor::Stage;
 use crate::network::tiles::{Pack, LANES};
 use crate::network::Period;

@@ -4,10 +4,9 @@
 //! exact for pure memberships, and otherwise errs by the cube of θ. Its expectation is linear in
 //! each end's E ππ′, so the sum over pairs needs only Q = Σ_p E π_p π_p′.
 
-use super::pass::DyadTotals;
 use super::scene::Beliefs;
 use crate::model::likelihood::{non_tie_terms, TieModel};
-use crate::model::Layout;
+use crate::model::{DyadTotals, Layout};
 use crate::network::Period;
 use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 
@@ -56,7 +55,7 @@ impl<'a> Aggregate<'a> {
         (by_moments, by_cell)
     }
 
-    pub fn add_to(&self, totals: &mut DyadTotals) {
+    pub fn add_to(&self, by_node: &mut Array2<f64>, totals: &mut DyadTotals) {
         let Beliefs { mean, total, .. } = self.beliefs;
         let (by_moments, by_cell) = self.slopes(&self.odds, self.moments.view());
         totals.objective += 0.5 * (&by_moments * &self.moments).sum();
@@ -65,8 +64,7 @@ impl<'a> Aggregate<'a> {
         let b = (total + 1.0).recip();
         let a = total * &b;
         let by_total = ((&pull * mean).sum_axis(Axis(0)) - own.dot(mean)) * &a * &b;
-        let (mut in_means, mut in_total) =
-            totals.by_node.multi_slice_mut((s![..-1, ..], s![-1, ..]));
+        let (mut in_means, mut in_total) = by_node.multi_slice_mut((s![..-1, ..], s![-1, ..]));
         in_means += &(pull * (2.0 * a));
         for (mut row, &own) in in_means.rows_mut().into_iter().zip(own) {
             row.scaled_add(own, &b);

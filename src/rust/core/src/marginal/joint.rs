@@ -159,7 +159,7 @@ impl<'a> Joint<'a> {
             gradient.slice_mut(s![..layout.n_dyadic()]).scaled_add(kappa, &scored.dyads.gradient);
             gradient.slice_mut(s![layout.state(scene.state)]).scaled_add(kappa, &by_beta);
             gradient.slice_mut(s![place.clone()]).scaled_add(kappa, &scored.by_lambda.flatten());
-            if let (Some(dyadic), Some(monadic)) = (scored.dyads.outer_product, spread) {
+            if let (Some(dyadic), Some(monadic)) = (scored.dyads.information, spread) {
                 information[0].scaled_add(kappa, &dyadic);
                 information[1 + scene.state].scaled_add(kappa, &monadic);
             }

@@ -15,17 +15,19 @@ mod pass;
 mod refit;
 mod resume;
 mod scene;
-pub mod stochastic;
+mod stochastic;
 #[cfg(test)]
 mod tests;
 mod uncertainty;
 
-use crate::error::Result;
-use crate::estimator::{Estimator, Search, Step, Uncertainty, Window};
-use crate::linalg::arg_max;
-use crate::model::{chain, Estimate, Model};
 pub use pass::log_likelihood_at;
 
+use crate::error::Result;
+use crate::estimator::{Estimator, Search, Step, Window};
+use crate::linalg::arg_max;
+use crate::model::{chain, Estimate, Model, Uncertainty};
+use crate::stochastic::{Schedule, Stepper};
+use crate::Settings;
 use agenda::Agenda;
 use joint::{Evaluation, Joint};
 use lbfgs::{Lbfgs, Point, Surface};
@@ -253,6 +255,10 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         Ok(Step { objective: self.point.value, converged })
     }
 
+    fn stochastic(&mut self, schedule: Schedule, seed: u64) -> Result<impl Stepper> {
+        stochastic::Stochastic::new(self, schedule, seed)
+    }
+
     fn estimate(&self) -> Estimate {
         let (model, states) = (&self.joint.model, &self.point.extra.states);
         Estimate::from_posteriors(
@@ -271,7 +277,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         )
     }
 
-    fn uncertainty(&mut self, _: &crate::Settings) -> Result<Uncertainty> {
+    fn uncertainty(&mut self, _: &Settings) -> Result<Uncertainty> {
         uncertainty::measure(&self.joint, &self.point)
     }
 }

@@ -4,32 +4,12 @@ use super::dyad::{by_integrals, by_two_moments, Cells, End};
 use crate::error::Result;
 use crate::model::layout::n_cells;
 use crate::model::likelihood::{Observed, TieModel};
-use crate::model::{Model, PINNED_CONCENTRATION};
+use crate::model::{DyadTotals, Model, PINNED_CONCENTRATION};
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Kind, Pack, Tile, COVARIATES, LANES};
-use crate::parallel::{ordered_sum, Merge};
+use crate::parallel::ordered_sum;
 use crate::vector::{total, GroupKernel, Lanes, Real, Sums};
 use ndarray::{s, Array1, Array2, ArrayView2};
-
-/// What some dyads of one period add to the objective and to its derivatives.
-pub struct DyadTotals {
-    pub objective: f64,
-    /// In B and γ.
-    pub gradient: Array1<f64>,
-    /// In each node's mean by group, and then in the log of its total.
-    pub by_node: Array2<f64>,
-    /// The sum of each dyad's gradient times its transpose, which estimates the information.
-    pub outer_product: Option<Array2<f64>>,
-}
-
-impl Merge for DyadTotals {
-    fn merge(&mut self, other: Self) {
-        self.objective += other.objective;
-        self.gradient.merge(other.gradient);
-        self.by_node.merge(other.by_node);
-        self.outer_product.merge(other.outer_product);
-    }
-}
 
 /// Both ends of the dyads of a tile, from a table of means by group and then totals.
 #[inline(always)]
@@ -101,14 +81,16 @@ pub fn extend_to_gamma<V: Lanes<f32>>(
     }
 }
 
-/// The totals of some chunks of one period, from a table of means by group and then totals.
+/// A pass over some chunks of one period, from a table of means by group and then totals. Returns
+/// the gradient in each node's means and in the log of its total, and the totals. Their information
+/// is the sum of each dyad's gradient times its transpose.
 pub fn pass_over(
     model: &Model,
     chunks: &[Chunk],
     nodes: &NodeTable,
     ties: &TieModel,
     with_outer_product: bool,
-) -> Result<DyadTotals> {
+) -> Result<(Array2<f64>, DyadTotals)> {
     let Model { layout, instructions, monitor, .. } = model;
     ordered_sum(chunks, |chunk| {
         monitor.check()?;
@@ -127,7 +109,7 @@ pub fn log_likelihood_at(
     let certain = Array1::from_elem(membership.ncols(), PINNED_CONCENTRATION);
     let nodes =
         NodeTable::new(certain.len(), membership.rows().into_iter().chain([certain.view()]));
-    Ok(pass_over(model, &model.network.periods[period].chunks, &nodes, ties, false)?.objective)
+    Ok(pass_over(model, &model.network.periods[period].chunks, &nodes, ties, false)?.1.objective)
 }
 
 struct Pass<'a> {
@@ -138,14 +120,14 @@ struct Pass<'a> {
 }
 
 impl GroupKernel for Pass<'_> {
-    type Output = DyadTotals;
+    type Output = (Array2<f64>, DyadTotals);
 
     #[inline(always)]
     fn run<V: Lanes<f32>, const CAP: usize, const DIRECTED: bool>(
         self,
         zero: V,
         k: usize,
-    ) -> DyadTotals {
+    ) -> Self::Output {
         let Self { chunk, nodes, ties, with_outer_product } = self;
         let n_cells = n_cells(k, DIRECTED);
         let size = n_cells + chunk.width - COVARIATES;
@@ -204,12 +186,12 @@ impl GroupKernel for Pass<'_> {
             }
         }
         let (sums, outer) = (sums.finish(), outer.finish());
-        DyadTotals {
+        let totals = DyadTotals {
             objective: sums[size],
             gradient: sums.slice(s![..size]).to_owned(),
-            by_node: by_node.finish().mapv(f64::from),
-            outer_product: with_outer_product.then(|| from_lower_triangle(&outer, size)),
-        }
+            information: with_outer_product.then(|| from_lower_triangle(&outer, size)),
+        };
+        (by_node.finish().mapv(f64::from), totals)
     }
 }
 

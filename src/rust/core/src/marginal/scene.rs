@@ -1,13 +1,12 @@
 //! One period in one state: its part of the objective, given its nodes' Dirichlets.
 
 use super::aggregate::Aggregate;
-use super::pass::{pass_over, DyadTotals};
+use super::pass::pass_over;
 use crate::error::Result;
 use crate::model::dirichlet::{shares, Dirichlets};
 use crate::model::likelihood::TieModel;
-use crate::model::{Model, PINNED_CONCENTRATION};
+use crate::model::{DyadTotals, Model, PINNED_CONCENTRATION};
 use crate::network::ends::NodeTable;
-
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 
 /// Wider than the bound on log α, so that a node can always follow its prior.
@@ -84,13 +83,14 @@ impl Scene {
         let (layout, k) = (model.layout, model.layout.n_groups);
         let Beliefs { prior, posterior, mean, table, .. } = beliefs;
         let period = &model.network.periods[self.period];
-        let mut dyads = pass_over(model, &period.chunks, table, ties, with_outer_product)?;
+        let (mut by_node, mut dyads) =
+            pass_over(model, &period.chunks, table, ties, with_outer_product)?;
         if let Some(aggregate) = Aggregate::new(layout, period, ties, beliefs) {
-            aggregate.add_to(&mut dyads);
+            aggregate.add_to(&mut by_node, &mut dyads);
         }
         let mut shortfall = &prior.parameter - &posterior.parameter;
-        let mut by_lambda = dyads.by_node.slice(s![..k, ..]).to_owned();
-        let common = &dyads.by_node.row(k) - (&by_lambda * mean).sum_axis(Axis(0));
+        let mut by_lambda = by_node.slice(s![..k, ..]).to_owned();
+        let common = &by_node.row(k) - (&by_lambda * mean).sum_axis(Axis(0));
         by_lambda += &common;
         by_lambda *= mean;
         for pinned in &model.pinned[self.period] {

@@ -58,13 +58,6 @@ impl<'a, 'b> Stochastic<'a, 'b> {
         }
         Ok(())
     }
-
-    /// Leaves the fit where the steps ended, with its states reviewed. Returns its objective.
-    pub fn finish(mut self) -> Result<f64> {
-        self.whole_pass()?;
-        self.anchor.review()?;
-        Ok(self.anchor.point.value)
-    }
 }
 
 impl Stepper for Stochastic<'_, '_> {
@@ -94,6 +87,12 @@ impl Stepper for Stochastic<'_, '_> {
         );
         self.position += &self.velocity;
         Ok(here.value - there.value + anchor.value)
+    }
+
+    fn finish(&mut self) -> Result<Option<f64>> {
+        self.whole_pass()?;
+        self.anchor.review()?;
+        Ok(Some(self.anchor.point.value))
     }
 
     fn parameters(&self) -> ArrayView1<'_, f64> {

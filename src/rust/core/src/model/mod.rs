@@ -6,9 +6,13 @@ mod estimate;
 pub mod layout;
 pub mod likelihood;
 pub mod newton;
+mod totals;
+mod uncertainty;
 
 pub use estimate::Estimate;
 pub use layout::Layout;
+pub use totals::DyadTotals;
+pub use uncertainty::Uncertainty;
 
 use crate::error::{require, Result};
 use crate::monitor::Monitor;

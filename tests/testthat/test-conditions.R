@@ -3,11 +3,6 @@ test_that("an error points at the user's call", {
   expect_identical(conditionCall(error)[[1]], quote(mmsbm))
 })
 
-test_that("only a few offenders are listed", {
-  expect_identical(list_rows(1:1205), "rows 1, 2, 3, 4, 5 and 1,200 more")
-  expect_identical(list_some(c("a  b", NA)), "\"a <space>b\", NA")
-})
-
 test_that("percent signs and braces in names stay text", {
   odd <- "{stop()} 100%s }{"
   ids <- c(odd, letters[2:10])

@@ -1,12 +1,4 @@
-# How input errors read: they point at the user's call, and show a few offenders.
-
-# Saves handing `call` down through every check.
-with_user_call <- function(call, expr) {
-  withCallingHandlers(expr, dynmmsbm_error = function(error) {
-    error$call <- rlang::error_call(call)
-    rlang::cnd_signal(error)
-  })
-}
+# Values put into words, for messages and for printing.
 
 # "1, 2, 3, 4, 5 and 12 more". The result is user text: interpolate it.
 list_some <- function(x, quote = is.character(x) || is.factor(x), limit = 5L) {
@@ -39,4 +31,31 @@ nearest_name <- function(name, choices) {
   contained <- nchar(name) > 2L & grepl(fold_text(name), fold_text(choices), fixed = TRUE)
   close <- which(edits <= nchar(name) / 2 | contained)
   if (length(close) > 0L) choices[close[which.min(edits[close])]]
+}
+
+describe_value <- function(x) {
+  if (is.null(x)) return("NULL")
+  if (is.atomic(x) && length(x) > 0L) return(list_some(x))
+  paste0("an object of class \"", class(x)[[1L]], "\" and length ", length(x))
+}
+
+describe_shape <- function(value) {
+  if (is.array(value)) return(paste(dim(value), collapse = " by "))
+  paste("a vector of length", length(value))
+}
+
+as_percent <- function(shares) sprintf("%.1f%%", 100 * shares)
+
+count_of <- function(n, noun) {
+  paste0(format(n, big.mark = ","), " ", noun, if (n != 1) "s")
+}
+
+wrap_lines <- function(text) strwrap(text, getOption("width"), exdent = 2)
+
+clip_line <- function(line, width = getOption("width")) {
+  if (nchar(line, "width") <= width) line else paste0(strtrim(line, width - 3), "...")
+}
+
+format_bytes <- function(bytes) {
+  format(structure(signif(bytes, 3), class = "object_size"), units = "auto", standard = "SI")
 }

@@ -1,0 +1,76 @@
+# The diagnostics of a fit in plain words.
+
+agreeing_start <- 0.85
+
+warn_of_diagnostics <- function(diagnostics, method) {
+  more <- c(i = "See {.code ?mmsbm_diagnostics}.")
+  if (!diagnostics$converged) {
+    warn_fit(c(convergence_message(diagnostics), more), "dynmmsbm_warning_convergence")
+  } else if (isFALSE(diagnostics$positive_definite) && method == "marginal") {
+    warn_fit(c(curvature_message(method), more), "dynmmsbm_warning_curvature")
+  }
+}
+
+curvature_message <- function(method) {
+  paste(
+    "The curvature is not positive definite, so do not trust the standard errors.",
+    switch(method,
+      marginal = "Lower `conv_tol`, or fit fewer groups or states.",
+      collapsed = "Use `method = \"marginal\"` for errors."
+    )
+  )
+}
+
+convergence_message <- function(diagnostics) {
+  count <- cli::pluralize("{diagnostics$iterations} iteration{?s}")
+  if (diagnostics$converged) {
+    return(paste0("Converged after ", count, "."))
+  }
+  paste0(
+    "The fit did not converge in ", count, ". ",
+    "Raise `vi_iter` in `mmsbm.control`, or fit fewer groups or states."
+  )
+}
+
+starts_message <- function(starts) {
+  if (nrow(starts) < 2) {
+    return(NULL)
+  }
+  n_agreeing <- sum(starts$agreement >= agreeing_start)
+  if (n_agreeing > 1) {
+    return(paste(n_agreeing, "of", nrow(starts), "starts found this structure."))
+  }
+  paste("Only 1 of", nrow(starts), "starts found this structure. Raise `nstart`, or compare seeds.")
+}
+
+surplus_message <- function(what, empty, alike, option) {
+  findings <- c(
+    if (length(empty) > 0) paste0("Empty ", what, ": ", toString(empty), "."),
+    if (nrow(alike) > 0) {
+      pairs <- paste(alike[, 1], "and", alike[, 2])
+      more <- if (length(pairs) > 5) paste(length(pairs) - 4, "more pairs") else pairs[-(1:4)]
+      paste0("Indistinguishable ", what, ": ", toString(c(utils::head(pairs, 4), more)), ".")
+    }
+  )
+  if (length(findings) > 0) paste(c(findings, paste0("Lower `", option, "`.")), collapse = " ")
+}
+
+runaway_message <- function(concentration, method) {
+  paste0(
+    "The concentration ran away (median ", format(signif(concentration, 2), big.mark = ","),
+    "): memberships follow the covariates alone. ",
+    if (method == "collapsed") "Try `method = \"marginal\"`." else "Try fewer groups."
+  )
+}
+
+format_diagnostics <- function(fit) {
+  found <- fit$diagnostics
+  c(
+    convergence_message(found),
+    starts_message(found$starts),
+    surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks"),
+    surplus_message("states", found$empty_states, found$alike_states, "n.hmmstates"),
+    if (found$runaway) runaway_message(found$concentration, fit$method),
+    if (isFALSE(found$positive_definite)) curvature_message(fit$method)
+  )
+}

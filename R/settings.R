@@ -1,0 +1,78 @@
+# From the options to the settings of one fit, which depend on the estimator and the data.
+
+# What the core is told: the options, with the seed and the threads decided.
+fit_settings <- function(control, method, n_blocks, n_states) {
+  unneeded <- c(
+    dyad_vcov_samp = control$dyad_vcov_samp != control_default("dyad_vcov_samp"),
+    opt_iter = control$opt_iter != control_default("opt_iter"),
+    se_sim = method != "collapsed" && control$se_sim != control_default("se_sim")
+  )
+  if (any(unneeded)) {
+    inform_input("{.arg {names(which(unneeded))}} {?has/have} no effect on the {method} estimator.",
+                 "dynmmsbm_message_unneeded")
+  }
+  control$seed <- control$seed %||% draw_seed()
+  control$threads <- control$threads %||% default_threads()
+  c(control, list(method = method, n_blocks = n_blocks, n_states = n_states))
+}
+
+draw_seed <- function() {
+  sample.int(.Machine$integer.max, 1L)
+}
+
+default_threads <- function() {
+  cores <- as.integer(parallelly::availableCores())
+  if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) min(cores, 2L) else cores
+}
+
+# Chosen by the studies in bench/, and listed in ?mmsbm_estimators.
+estimator_defaults <- list(
+  marginal = list(nstart = 4L, vi_iter = 3000L, conv_tol = 1e-4),
+  collapsed = list(nstart = 3L, vi_iter = 3000L, conv_tol = 2e-3)
+)
+held_out_tolerance <- 1e-4
+
+# Past this many rows the marginal estimator takes stochastic steps, unless told otherwise.
+stochastic_rows <- 2e7
+
+resolve_settings <- function(settings, design) {
+  is_large_table <- !isTRUE(design$complete) && length(design$y) > stochastic_rows
+  settings$svi <- settings$svi %||% (is_large_table && settings$method == "marginal")
+  defaults <- size_defaults(settings, design)
+  for (option in names(defaults)) {
+    settings[[option]] <- settings[[option]] %||% defaults[[option]]
+  }
+  settings
+}
+
+# `rows` is a design, or fit_rows().
+size_defaults <- function(settings, rows) {
+  defaults <- c(estimator_defaults[[settings$method]], list(init_gibbs = FALSE))
+  if (settings$method == "marginal") {
+    # Each node adds its own small rise to the objective.
+    defaults$conv_tol <- defaults$conv_tol * max(1, length(rows$node_period) / 2e4)
+  }
+  if (settings$svi) defaults$conv_tol <- held_out_tolerance
+  if (is_huge(settings, rows)) defaults$nstart <- 2L
+  defaults
+}
+
+# The work of a pass, in dyads. A tie of an edge list brings some non-ties, or costs as much.
+pass_size <- function(design) {
+  n_rows <- length(design$y)
+  min(implied_pairs(design) %||% n_rows, 8 * (n_rows + length(design$node_period)))
+}
+
+is_huge <- function(settings, design) {
+  pass_size(design) * settings$n_blocks^2 > 2e9
+}
+
+# Adds the brief run of each start: its most iterations, and the tolerance that ends it sooner.
+# The longer the runs, the surer the choice between them, so small networks get long ones.
+core_settings <- function(settings, design) {
+  affordable <- 2e8 / (pass_size(design) * settings$n_blocks^2)
+  longest <- if (settings$method == "marginal") min(max(affordable, 15), 150) else 12
+  if (is_huge(settings, design)) longest <- 8
+  warm_up <- min(longest, ceiling(settings$vi_iter / 2))
+  c(unclass(settings), list(warm_up = warm_up, warm_up_tol = 1e-2))
+}
