@@ -2,7 +2,7 @@
 #
 #   Rscript bench/netmix.R [--whole] [--finish]
 #
-# NetMix takes hours on the conflict panel. It is stopped once it has taken `patience` times as
+# NetMix can take an hour on the whole panel. It is stopped once it has taken `patience` times as
 # long as this package, unless --finish is given. --whole takes all years, and not the last 20.
 
 source("bench/common.R")
@@ -38,16 +38,21 @@ time_call <- function(package, years, limit = Inf) {
 }
 # nolint end
 
-patience <- if ("--finish" %in% commandArgs()) Inf else 110
+patience <- if ("--finish" %in% commandArgs()) Inf else 130
 cases <- list("medium scenario" = NULL, "conflict panel, 1991-2010" = 1991:2010)
 if ("--whole" %in% commandArgs()) cases <- list("conflict panel, 1816-2010" = 1816:2010)
 
 for (name in names(cases)) {
-  own <- time_call("dynmmsbm", cases[[name]])
-  limit <- if (is.null(cases[[name]])) Inf else patience * own$seconds
-  results <- list(dynmmsbm = own, NetMix = time_call("NetMix", cases[[name]], limit))
+  # This package's fit is short enough to fall in one noisy spell, so it runs before and after.
+  own_runs <- function() replicate(3, time_call("dynmmsbm", cases[[name]]), simplify = FALSE)
+  seconds_of <- function(runs) vapply(runs, `[[`, 0, "seconds")
+  own <- own_runs()
+  limit <- if (is.null(cases[[name]])) Inf else patience * stats::median(seconds_of(own))
+  peer <- time_call("NetMix", cases[[name]], limit)
+  own <- c(own, own_runs())
   cat(name, "\n")
-  print(do.call(rbind, lapply(results, as.data.frame)))
-  measure <- if (is.na(results$NetMix$iterations)) "times faster, at least" else "times faster"
-  report(measure, results$NetMix$seconds / own$seconds, ">= 100")
+  runs <- do.call(rbind, lapply(c(own, list(peer)), as.data.frame))
+  print(cbind(package = rep(c("dynmmsbm", "NetMix"), c(length(own), 1)), runs), row.names = FALSE)
+  measure <- if (is.na(peer$iterations)) "times faster, at least" else "times faster"
+  report(measure, peer$seconds / stats::median(seconds_of(own)), ">= 100")
 }

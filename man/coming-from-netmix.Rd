@@ -23,9 +23,9 @@ This page lists why.
 }
 
 
-\code{fit$control} has the values that were used. \code{permute} and \code{dyad_vcov_samp} are accepted and not
-needed. Nor does the default estimator need \code{se_sim}. An
-unknown option or argument is an error.
+\code{fit$control} has the values that were used. \code{opt_iter} and \code{dyad_vcov_samp} are accepted and
+not needed. Nor does the default estimator need \code{se_sim}. An unknown option or argument is an
+error.
 }
 
 \section{Meaning}{

@@ -14,7 +14,7 @@ const LAST_TERM: f64 = 1e-5;
 const LEAST_SHARE: f64 = 1e-5;
 
 pub struct Pull {
-    /// By group: each term of the series, the counts, and α in each state of `kappa`.
+    /// Each group's terms of the series; then, by group, the counts and α in each state of `kappa`.
     nodes: NodeTable,
     kappa: Vec<f32>,
 }
@@ -40,6 +40,7 @@ impl Pull {
             }
         }
         let alphas = states.iter().flat_map(|(_, alpha)| alpha.rows());
+        terms.swap_axes(0, 1);
         let rows = terms.rows().into_iter().chain(counts.rows()).chain(alphas);
         Self {
             nodes: NodeTable::new(counts.ncols(), rows),
@@ -56,7 +57,7 @@ impl Pull {
     pub fn on<V: Lanes<f32>, const CAP: usize>(
         &self,
         k: usize,
-        (tile, lane): (&Tile, usize),
+        dyads: (&Tile, usize),
         weight: V,
         shares: &[[V; CAP]; 2],
     ) -> [[V; CAP]; 2] {
@@ -65,17 +66,13 @@ impl Pull {
         // Nearly always a dyad is a small part of its nodes' counts.
         let mut lowest = zero;
         for g in 0..k {
-            let mut terms = [[zero; 2]; N_TERMS];
-            for (order, term) in terms.iter_mut().enumerate() {
-                *term = self.nodes.gather(zero, order * k + g, tile, lane);
-            }
+            let [level, first, second, third] = self.nodes.gather(zero, g * N_TERMS, dyads);
             for end in 0..2 {
-                let (share, [level, first, second, third]) =
-                    (shares[end][g], [terms[0][end], terms[1][end], terms[2][end], terms[3][end]]);
+                let share = shares[end][g];
                 let least = share.at_least(zero.constant(LEAST_SHARE));
-                lowest = lowest.at_most(third * least * (least * least));
-                pull[end][g] =
-                    third.mul_add(share, second).mul_add(share, first).mul_add(share, level);
+                lowest = lowest.at_most(third[end] * least * (least * least));
+                let slope = third[end].mul_add(share, second[end]).mul_add(share, first[end]);
+                pull[end][g] = slope.mul_add(share, level[end]);
             }
         }
         if zero.if_below(weight, -lowest, zero).allows_short_cut(LAST_TERM) {
@@ -84,8 +81,8 @@ impl Pull {
         pull = [[zero; CAP]; 2];
         for (m, &kappa) in self.kappa.iter().enumerate() {
             for g in 0..k {
-                let counts = self.nodes.gather(zero, N_TERMS * k + g, tile, lane);
-                let alpha = self.nodes.gather(zero, (N_TERMS + 1 + m) * k + g, tile, lane);
+                let [counts] = self.nodes.gather(zero, N_TERMS * k + g, dyads);
+                let [alpha] = self.nodes.gather(zero, (N_TERMS + 1 + m) * k + g, dyads);
                 for end in 0..2 {
                     let others = (counts[end] - shares[end][g]).at_least(zero);
                     pull[end][g] =

@@ -6,7 +6,7 @@ use crate::model::likelihood::TieModel;
 use crate::model::DyadTotals;
 use crate::network::ends::NodeSums;
 use crate::network::tiles::{Chunk, Pack, COVARIATES, LANES};
-use crate::vector::{GroupKernel, Lanes, Real, Sums, SMALL};
+use crate::vector::{each_group, GroupKernel, Lanes, Real, Sums};
 use ndarray::{s, Array1, Array2};
 
 /// No role is less likely than e to this, against the likeliest: it keeps floats normal.
@@ -37,87 +37,62 @@ impl GroupKernel for RoleUpdate<'_> {
         let mut sums = Sums::new(zero, 1 + n_cells + p);
         let mut second =
             Sums::new(zero, if self.with_information { n_cells * (1 + p) + p * p } else { 0 });
-        let mut scratch = [[[zero; CAP]; CAP]; 3];
-        let [log_likelihood, residual, variance] = &mut scratch;
-        let log_likelihood = &mut log_likelihood.as_flattened_mut()[..n_cells];
-        let residual = &mut residual.as_flattened_mut()[..n_cells];
-        let variance = &mut variance.as_flattened_mut()[..n_cells];
-        let (log_odds, odds) = (&self.ties.log_odds[..n_cells], &self.ties.odds[..n_cells]);
+        let (mut cells, mut shares) = ([[[zero; 2]; CAP]; CAP], [[zero; CAP]; CAP]);
+        let cells = &mut cells.as_flattened_mut()[..n_cells];
+        let shares = &mut shares.as_flattened_mut()[..n_cells];
 
         for ((tile, columns), roles) in self.chunk.iter().zip(self.roles.chunks_exact_mut(2 * k)) {
             counts.enter(tile);
             for lane in (0..LANES).step_by(V::WIDTH) {
                 let dyad = self.ties.observe(zero, columns, lane);
-                // The scalar reference never takes the short cut.
-                let small = if V::WIDTH > 1 { SMALL as f32 / dyad.factor.largest() } else { 0.0 };
-                for c in 0..n_cells {
-                    let (own_log_odds, own_odds) = (zero.splat(log_odds[c]), zero.splat(odds[c]));
-                    let cell = match odds[c] < small {
-                        true => dyad.log_likelihood_of_small_odds(own_log_odds, own_odds),
-                        false => dyad.log_likelihood(own_log_odds, own_odds),
-                    };
-                    (log_likelihood[c], residual[c], variance[c]) =
-                        (cell.value, cell.residual, cell.variance);
-                }
-
+                self.ties.log_likelihoods(&dyad, cells);
                 let mut old = [[zero; CAP]; 2];
                 for g in 0..k {
                     old[0][g] = zero.load(&roles[g].0[lane..]);
                     old[1][g] = zero.load(&roles[k + g].0[lane..]);
                 }
-                let [mut phi, mut psi] = self.pull.on(k, (tile, lane), dyad.weight, &old);
-                for h in 0..k {
-                    for g in 0..k {
-                        phi[g] = old[1][h].mul_add(log_likelihood[cell(k, DIRECTED, g, h)], phi[g]);
-                    }
-                }
-                let mut objective = normalize(&mut phi[..k]);
-                let mut fit = [zero; CAP];
-                for g in 0..k {
-                    for h in 0..k {
-                        fit[h] = phi[g].mul_add(log_likelihood[cell(k, DIRECTED, g, h)], fit[h]);
-                    }
-                }
-                for h in 0..k {
-                    psi[h] = psi[h] + fit[h];
-                }
-                objective = objective + normalize(&mut psi[..k]);
+                let pull = self.pull.on(k, (tile, lane), dyad.weight, &old);
+                let ([mut phi, psi], objective) =
+                    new_roles::<V, CAP, DIRECTED>(k, pull, &old[1], cells);
+                let mut weighted = [[zero; 2]; CAP];
                 for g in 0..k {
                     phi[g].store(&mut roles[g].0[lane..]);
                     psi[g].store(&mut roles[k + g].0[lane..]);
-                    objective = psi[g].mul_add(fit[g], objective);
                     phi[g] = phi[g] * dyad.weight;
-                    counts.add(g, tile, lane, [phi[g], psi[g] * dyad.weight]);
+                    weighted[g] = [phi[g], psi[g] * dyad.weight];
                 }
+                counts.add(tile, lane, &weighted[..k]);
 
                 let (total, gradient) = sums.partial.split_at_mut(1);
                 let (by_cell, by_covariate) = gradient.split_at_mut(n_cells);
                 total[0] = objective.mul_add(dyad.weight, total[0]);
-                let mut by_sender = [zero; CAP];
-                for g in 0..k {
-                    for h in if DIRECTED { 0 } else { g }..k {
-                        let c = cell(k, DIRECTED, g, h);
-                        let mirrored = !DIRECTED && h != g;
-                        let share = if mirrored {
-                            phi[g].mul_add(psi[h], phi[h] * psi[g])
-                        } else {
-                            phi[g] * psi[h]
-                        };
-                        by_cell[c] = share.mul_add(residual[c], by_cell[c]);
-                        by_sender[g] = share.mul_add(residual[c], by_sender[g]);
-                        variance[c] = variance[c] * share;
-                    }
-                }
                 let mut slope = zero;
-                for &part in &by_sender[..k] {
-                    slope = slope + part;
-                }
+                each_group::<CAP>(
+                    k,
+                    #[inline(always)]
+                    |g| {
+                        let mut by_sender = zero;
+                        for h in if DIRECTED { 0 } else { g }..k {
+                            let c = cell(k, DIRECTED, g, h);
+                            shares[c] = phi[g] * psi[h];
+                            if !DIRECTED && h != g {
+                                shares[c] = phi[h].mul_add(psi[g], shares[c]);
+                            }
+                            by_cell[c] = shares[c].mul_add(cells[c][1], by_cell[c]);
+                            by_sender = shares[c].mul_add(cells[c][1], by_sender);
+                        }
+                        slope = slope + by_sender;
+                    },
+                );
                 for (sum, column) in by_covariate.iter_mut().zip(&columns[COVARIATES..]) {
                     *sum = zero.load(&column.0[lane..]).mul_add(slope, *sum);
                 }
                 sums.end_term();
                 if self.with_information {
-                    add_information(&mut second.partial, variance, &columns[COVARIATES..], lane);
+                    for c in 0..n_cells {
+                        shares[c] = shares[c] * dyad.variance(cells[c][1]);
+                    }
+                    add_information(&mut second.partial, shares, &columns[COVARIATES..], lane);
                     second.end_term();
                 }
             }
@@ -131,6 +106,36 @@ impl GroupKernel for RoleUpdate<'_> {
         };
         (counts.finish().mapv(f64::from), totals)
     }
+}
+
+/// φ given the old ψ, and then ψ given that φ. Returns them, and the dyad's part of the objective.
+#[inline(always)]
+fn new_roles<V: Real, const CAP: usize, const DIRECTED: bool>(
+    k: usize,
+    [mut phi, mut psi]: [[V; CAP]; 2],
+    old_psi: &[V; CAP],
+    cells: &[[V; 2]],
+) -> ([[V; CAP]; 2], V) {
+    for h in 0..k {
+        for g in 0..k {
+            phi[g] = old_psi[h].mul_add(cells[cell(k, DIRECTED, g, h)][0], phi[g]);
+        }
+    }
+    let mut objective = normalize(&mut phi[..k]);
+    let mut fit = [objective.constant(0.0); CAP];
+    for g in 0..k {
+        for h in 0..k {
+            fit[h] = phi[g].mul_add(cells[cell(k, DIRECTED, g, h)][0], fit[h]);
+        }
+    }
+    for h in 0..k {
+        psi[h] = psi[h] + fit[h];
+    }
+    objective = objective + normalize(&mut psi[..k]);
+    for h in 0..k {
+        objective = psi[h].mul_add(fit[h], objective);
+    }
+    ([phi, psi], objective)
 }
 
 /// Turns log weights into probabilities, and returns their entropy.

@@ -22,9 +22,9 @@ pub fn gather_ends<V: Lanes<f32>, const CAP: usize>(
 ) -> [End<V, CAP>; 2] {
     let mut ends = [End::filled(zero); 2];
     for g in 0..k {
-        [ends[0].mean[g], ends[1].mean[g]] = nodes.gather(zero, g, tile, lane);
+        [[ends[0].mean[g], ends[1].mean[g]]] = nodes.gather(zero, g, (tile, lane));
     }
-    [ends[0].total, ends[1].total] = nodes.gather(zero, k, tile, lane);
+    [[ends[0].total, ends[1].total]] = nodes.gather(zero, k, (tile, lane));
     ends
 }
 
@@ -134,7 +134,7 @@ impl GroupKernel for Pass<'_> {
         let mut by_node = NodeSums::new(zero, k + 1, nodes.n_nodes);
         let mut sums = Sums::new(zero, size + 1);
         let mut outer = Sums::new(zero, if with_outer_product { size * (size + 1) / 2 } else { 0 });
-        let mut own = vec![zero; size];
+        let (mut own, mut by_rows) = (vec![zero; size], vec![[zero; 2]; k + 1]);
         let mut scratch = [[[zero; CAP]; CAP]; 2];
         let [level, slope] = &mut scratch;
         let (level, slope) =
@@ -180,9 +180,10 @@ impl GroupKernel for Pass<'_> {
                 }
                 let [p, q] = by_ends;
                 for g in 0..k {
-                    by_node.add(g, tile, lane, [p.mean[g], q.mean[g]]);
+                    by_rows[g] = [p.mean[g], q.mean[g]];
                 }
-                by_node.add(k, tile, lane, [p.total, q.total]);
+                by_rows[k] = [p.total, q.total];
+                by_node.add(tile, lane, &by_rows[..=k]);
             }
         }
         let (sums, outer) = (sums.finish(), outer.finish());

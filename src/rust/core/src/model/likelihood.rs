@@ -2,13 +2,15 @@
 
 use super::Layout;
 use crate::network::tiles::{Pack, COVARIATES, OFFSET, OUTCOME, WEIGHT};
-use crate::vector::{Lanes, Real};
+use crate::vector::{Lanes, Real, SMALL};
 use ndarray::{s, ArrayView1};
 
 /// B and the covariates' part of the log-odds each stay within this, so that the odds fit a float.
 const LOG_ODDS_BOUND: f64 = 40.0;
 /// Below these odds, 1 − L keeps more digits of a non-tie's likelihood than L does.
 const COMPLEMENT_ODDS: f64 = 1000.0;
+/// Below these odds, three terms give θ and log(1 − θ) in single precision.
+const TINY_ODDS: f32 = 0.005;
 
 pub fn logit(probability: f64) -> f64 {
     (probability / (1.0 - probability)).ln()
@@ -35,6 +37,8 @@ pub struct TieModel {
     pub log_odds: Vec<f32>,
     pub odds: Vec<f32>,
     gamma: Vec<f32>,
+    /// The cells, from the highest odds down.
+    by_odds: Vec<usize>,
     largest_odds: f32,
 }
 
@@ -44,7 +48,10 @@ impl TieModel {
             .slice(s![..layout.n_cells()])
             .mapv(|b| b.clamp(-LOG_ODDS_BOUND, LOG_ODDS_BOUND));
         let odds: Vec<f32> = cells.iter().map(|b| b.exp() as f32).collect();
+        let mut by_odds: Vec<usize> = (0..odds.len()).collect();
+        by_odds.sort_by(|&a, &b| odds[b].total_cmp(&odds[a]));
         Self {
+            by_odds,
             log_odds: cells.iter().map(|&b| b as f32).collect(),
             largest_odds: odds.iter().copied().fold(0.0, f32::max),
             odds,
@@ -69,6 +76,30 @@ impl TieModel {
         }
     }
 
+    /// Writes the dyads' log-likelihood in each cell, and its derivative in the log-odds.
+    #[inline(always)]
+    pub fn log_likelihoods<V: Lanes<f32>>(&self, dyad: &Observed<V>, cells: &mut [[V; 2]]) {
+        let any = dyad.factor;
+        // The scalar reference takes no short cut.
+        let reach = if V::WIDTH > 1 { 1.0 / dyad.factor.largest() } else { 0.0 };
+        let (log_odds, odds) = (&self.log_odds[..cells.len()], &self.odds[..cells.len()]);
+        let mut order = &self.by_odds[..];
+        while let [c, rest @ ..] = order {
+            if odds[*c] < TINY_ODDS * reach {
+                break;
+            }
+            let (own_log_odds, own_odds) = (any.splat(log_odds[*c]), any.splat(odds[*c]));
+            cells[*c] = match odds[*c] < SMALL as f32 * reach {
+                true => dyad.log_likelihood_of_small_odds(own_log_odds, own_odds),
+                false => dyad.log_likelihood(own_log_odds, own_odds),
+            };
+            order = rest;
+        }
+        for &c in order {
+            cells[c] = dyad.log_likelihood_of_tiny_odds(any.splat(log_odds[c]), any.splat(odds[c]));
+        }
+    }
+
     /// 1 in the lanes whose likelihood is best held as L − 1, and 0 in the others.
     #[inline(always)]
     pub fn base<V: Lanes<f32>>(&self, dyad: &Observed<V>) -> V {
@@ -87,39 +118,42 @@ pub struct Observed<V> {
     pub factor: V,
 }
 
-/// A dyad's likelihood in one cell, on the log scale.
-pub struct LogLikelihood<V> {
-    pub value: V,
-    /// y − θ: its derivative in the log-odds.
-    pub residual: V,
-    /// θ (1 − θ): minus its second derivative.
-    pub variance: V,
-}
-
 impl<V: Real> Observed<V> {
+    /// log L in one cell, and its derivative in the log-odds, y − θ.
     #[inline(always)]
-    pub fn log_likelihood(&self, cell_log_odds: V, cell_odds: V) -> LogLikelihood<V> {
+    fn log_likelihood(&self, cell_log_odds: V, cell_odds: V) -> [V; 2] {
         let odds = cell_odds * self.factor;
         self.with_normalizer(cell_log_odds, odds, odds.ln_1p())
     }
 
-    /// The same for odds below [`crate::vector::SMALL`], as most are in a sparse network, at half the cost.
+    /// The same for odds below [`SMALL`], at half the cost.
     #[inline(always)]
-    pub fn log_likelihood_of_small_odds(&self, cell_log_odds: V, cell_odds: V) -> LogLikelihood<V> {
+    fn log_likelihood_of_small_odds(&self, cell_log_odds: V, cell_odds: V) -> [V; 2] {
         let odds = cell_odds * self.factor;
         self.with_normalizer(cell_log_odds, odds, odds.ln_1p_of_small())
     }
 
+    /// The same below [`TINY_ODDS`], as most are in a sparse network, with no division.
     #[inline(always)]
-    fn with_normalizer(&self, cell_log_odds: V, odds: V, ln_1p_odds: V) -> LogLikelihood<V> {
-        let one = odds.constant(1.0);
-        let no_tie = one / (one + odds);
-        let tie = odds * no_tie;
-        LogLikelihood {
-            value: self.outcome * (cell_log_odds + self.shift) - ln_1p_odds,
-            residual: self.outcome - tie,
-            variance: tie * no_tie,
-        }
+    fn log_likelihood_of_tiny_odds(&self, cell_log_odds: V, cell_odds: V) -> [V; 2] {
+        let odds = cell_odds * self.factor;
+        let [third, half, one] =
+            [odds.constant(-1.0 / 3.0), odds.constant(0.5), odds.constant(1.0)];
+        let minus_ln_1p = odds.mul_add(third, half).mul_add(odds, -one) * odds;
+        let residual = (one - odds).mul_add(odds, -one).mul_add(odds, self.outcome);
+        [self.outcome.mul_add(cell_log_odds + self.shift, minus_ln_1p), residual]
+    }
+
+    #[inline(always)]
+    fn with_normalizer(&self, cell_log_odds: V, odds: V, ln_1p_odds: V) -> [V; 2] {
+        let tie = odds / (odds.constant(1.0) + odds);
+        [self.outcome * (cell_log_odds + self.shift) - ln_1p_odds, self.outcome - tie]
+    }
+
+    /// θ (1 − θ), which is minus the second derivative of log L, from the first.
+    #[inline(always)]
+    pub fn variance(&self, residual: V) -> V {
+        (self.outcome - residual) * (residual.constant(1.0) - self.outcome + residual)
     }
 
     /// L − `base` and L's derivative in the log-odds. `base` must be zero unless `is_binary`.
@@ -142,8 +176,8 @@ impl<V: Real> Observed<V> {
 
     #[inline(always)]
     fn fractional_likelihood(&self, cell_log_odds: V, cell_odds: V) -> [V; 2] {
-        let log = self.log_likelihood(cell_log_odds, cell_odds);
-        let level = log.value.exp();
-        [level, level * log.residual]
+        let [log, residual] = self.log_likelihood(cell_log_odds, cell_odds);
+        let level = log.exp();
+        [level, level * residual]
     }
 }

@@ -23,20 +23,34 @@ impl NodeTable {
         Self { values, stride, n_nodes }
     }
 
-    /// A row's values at the senders and at the receivers, from `lane` on.
+    /// The values of `N` rows from `first` on, at the senders and at the receivers, from `lane` on.
     #[inline(always)]
-    pub fn gather<V: Lanes<f32>>(&self, zero: V, row: usize, tile: &Tile, lane: usize) -> [V; 2] {
-        let row = &self.values[row * self.stride..];
+    pub fn gather<V: Lanes<f32>, const N: usize>(
+        &self,
+        zero: V,
+        first: usize,
+        (tile, lane): (&Tile, usize),
+    ) -> [[V; 2]; N] {
+        let mut ends = [[zero; 2]; N];
+        let rows = &self.values[first * self.stride..];
         if tile.is_run {
-            let receivers = &row[tile.receivers[0] as usize + lane..];
-            return [zero.splat(row[tile.senders[0] as usize]), zero.load(receivers)];
+            let (sender, receivers) = (tile.senders[0] as usize, tile.receivers[0] as usize + lane);
+            for n in 0..N {
+                let row = &rows[n * self.stride..][..self.stride];
+                ends[n] = [zero.splat(row[sender]), zero.load(&row[receivers..])];
+            }
+            return ends;
         }
-        let mut ends = [[0.0; LANES]; 2];
-        for at in 0..V::WIDTH {
-            ends[0][at] = row[tile.senders[lane + at] as usize];
-            ends[1][at] = row[tile.receivers[lane + at] as usize];
+        for n in 0..N {
+            let row = &rows[n * self.stride..][..self.stride];
+            let mut values = [[0.0; LANES]; 2];
+            for at in 0..V::WIDTH {
+                values[0][at] = row[tile.senders[lane + at] as usize];
+                values[1][at] = row[tile.receivers[lane + at] as usize];
+            }
+            ends[n] = [zero.load(&values[0]), zero.load(&values[1])];
         }
-        [zero.load(&ends[0]), zero.load(&ends[1])]
+        ends
     }
 }
 
@@ -80,22 +94,27 @@ impl<V: Lanes<f32>> NodeSums<V> {
         }
     }
 
-    /// Adds to a row at the senders and at the receivers, from `lane` on.
+    /// Adds to each row at the senders and at the receivers, from `lane` on.
     #[inline(always)]
-    pub fn add(&mut self, row: usize, tile: &Tile, lane: usize, [sent, received]: [V; 2]) {
-        let sums = &mut self.values[row * self.stride..];
+    pub fn add(&mut self, tile: &Tile, lane: usize, ends: &[[V; 2]]) {
+        let rows = ends.iter().zip(self.values.chunks_exact_mut(self.stride));
         if tile.is_run {
-            let receivers = &mut sums[tile.receivers[0] as usize + lane..];
-            (received + received.load(receivers)).store(receivers);
-            self.pending[row] = self.pending[row] + sent;
+            let first = tile.receivers[0] as usize + lane;
+            for ((&[sent, received], sums), pending) in rows.zip(&mut self.pending) {
+                let receivers = &mut sums[first..];
+                (received + received.load(receivers)).store(receivers);
+                *pending = *pending + sent;
+            }
             return;
         }
-        let mut ends = [[0.0; LANES]; 2];
-        sent.store(&mut ends[0]);
-        received.store(&mut ends[1]);
-        for at in 0..V::WIDTH {
-            sums[tile.senders[lane + at] as usize] += ends[0][at];
-            sums[tile.receivers[lane + at] as usize] += ends[1][at];
+        for ([sent, received], sums) in rows {
+            let mut values = [[0.0; LANES]; 2];
+            sent.store(&mut values[0]);
+            received.store(&mut values[1]);
+            for at in 0..V::WIDTH {
+                sums[tile.senders[lane + at] as usize] += values[0][at];
+                sums[tile.receivers[lane + at] as usize] += values[1][at];
+            }
         }
     }
 

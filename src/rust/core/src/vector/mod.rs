@@ -90,6 +90,22 @@ pub trait GroupKernel {
     ) -> Self::Output;
 }
 
+/// Calls `body` for each of `k` groups, written out if `CAP` is small. The compiler does not unroll
+/// a loop over a triangle of cells by itself, and then spends most of it on the cells' places.
+#[inline(always)]
+pub fn each_group<const CAP: usize>(k: usize, mut body: impl FnMut(usize)) {
+    macro_rules! written_out {
+        ($($g:literal)*) => { $(if $g < CAP { body($g) })* };
+    }
+    if CAP == MAX_GROUPS {
+        for g in 0..k {
+            body(g);
+        }
+    } else {
+        written_out!(0 1 2 3 4 5 6 7);
+    }
+}
+
 struct Shaped<G, const CAP: usize, const DIRECTED: bool>(G, usize);
 
 impl<G: GroupKernel, const CAP: usize, const DIRECTED: bool> Kernel<f32>

@@ -130,9 +130,7 @@ impl GroupKernel for Hessian<'_> {
                         }
                     }
                 }
-                for (row, &both) in node_columns[..n_rows].iter().enumerate() {
-                    by_node.add(row, tile, lane, both);
-                }
+                by_node.add(tile, lane, &node_columns[..n_rows]);
                 // γ moves every cell at once.
                 for (row, covariate) in dyadic.partial[n_cells * size..]
                     .chunks_exact_mut(size)
