@@ -10,8 +10,12 @@ const FIRST_REVIEW: usize = 20;
 /// for each node-period.
 const SLOWED: f64 = 0.05;
 const SLOWED_PER_NODE: f64 = 2e-5;
-/// States are reviewed and moved at this share of that pace. It does not depend on the tolerance,
-/// so that a tighter one follows the same path for longer.
+/// Among many nodes, the long tail of the climb is a few creeping out of wrong corners, which a jump
+/// frees at once. So periods are moved at this rise for each node-period past the first so many.
+const CREEPING_PER_NODE: f64 = 5e-4;
+const FEW_NODES: usize = 20_000;
+/// States are reviewed and moved at this share of the slowed pace. It does not depend on the
+/// tolerance, so that a tighter one follows the same path for longer.
 const NEARLY_STILL: f64 = 0.02;
 /// A review that gains less than this, in nats, has only admitted scenes that are barely likely.
 const NEGLIGIBLE: f64 = 0.1;
@@ -38,6 +42,7 @@ pub struct Agenda {
     /// Whether jumps are tried in each period.
     pub is_open: Vec<bool>,
     slowed: f64,
+    creeping: f64,
     next_review: usize,
     /// When the states were last reviewed, if nothing has jumped since and the climb was nearly still.
     reviewed: Option<usize>,
@@ -55,6 +60,7 @@ impl Agenda {
             effort,
             is_open: vec![true; network.periods.len()],
             slowed: SLOWED.max(SLOWED_PER_NODE * network.n_node_periods() as f64),
+            creeping: CREEPING_PER_NODE * network.n_node_periods().saturating_sub(FEW_NODES) as f64,
             next_review: FIRST_REVIEW,
             reviewed: None,
             periods_are_due: true,
@@ -81,7 +87,7 @@ impl Marginal<'_> {
             let rise = self.settle_scenes(LAGGING * pace / n_periods as f64)?;
             self.rises.push(rise);
         }
-        if pace < self.agenda.slowed.max(tolerance)
+        if pace < self.agenda.slowed.max(self.agenda.creeping).max(tolerance)
             && self.agenda.periods_are_due
             && self.agenda.period_rounds > 0
         {
