@@ -53,15 +53,18 @@ for (method in c("collapsed", "marginal")) {
   times <- pass_seconds(list(
     scalar = list(arguments = conflict, method = method, threads = 1, scalar = TRUE),
     one = list(arguments = conflict, method = method, threads = 1),
-    two = list(arguments = conflict, method = method, threads = 2),
     small = list(arguments = simulated$small, method = method, threads = 1),
     large = list(arguments = simulated$large, method = method, threads = 1)
   ))
+  # A neighbour on either core spoils a round on two threads, so this needs many.
+  threads <- pass_seconds(rounds = 15, lapply(c(one = 1, two = 2), function(threads) {
+    list(arguments = conflict, method = method, threads = threads)
+  }))
   memory <- vapply(sizes, added_megabytes, 0, method)
   cat(method, "\n")
-  report("  a pass over the conflict panel, 2 threads, ms", 1000 * times[["two"]])
+  report("  a pass over the conflict panel, 2 threads, ms", 1000 * threads[["two"]])
   report("  vector against scalar, times faster", times[["scalar"]] / times[["one"]], ">= 4")
-  report("  2 threads against 1, times faster", times[["one"]] / times[["two"]], ">= 1.7")
+  report("  2 threads against 1, times faster", threads[["one"]] / threads[["two"]], ">= 1.7")
   report("  ten times the dyads, times the pass", times[["large"]] / times[["small"]], "<= 12")
   report("  ten times the dyads, times the memory", memory[["large"]] / memory[["small"]], "<= 12")
 }
