@@ -18,17 +18,22 @@ if (!file.exists(path)) {
 }
 earlier <- readRDS(path)
 
-cold <- seconds(fresh <- conflict_fit(panel, method, hessian = hessian))
-warm <- seconds(later <- update(
-  earlier, data.dyad = panel$dyads, data.monad = panel$nodes,
-  mmsbm.control = list(seed = 1, threads = 2, hessian = hessian)
-))
+# The two take turns, so that a noisy spell falls on both alike.
+cold <- warm <- numeric(3)
+for (round in seq_along(cold)) {
+  cold[round] <- seconds(fresh <- conflict_fit(panel, method, hessian = hessian))
+  warm[round] <- seconds(later <- update(
+    earlier, data.dyad = panel$dyads, data.monad = panel$nodes,
+    mmsbm.control = list(seed = 1, threads = 2, hessian = hessian)
+  ))
+}
+print(rbind(cold, warm))
 
 main_group <- function(fit) max.col(t(fit$MixedMembership[, colnames(earlier$MixedMembership)]))
 likeliest_state <- function(fit) max.col(t(fit$Kappa[, colnames(earlier$Kappa)]))
-report("fresh fit, seconds", cold)
-report("update, seconds", warm)
-report("update over fresh fit", warm / cold, "at most 0.25")
+report("fresh fit, seconds", mean(cold))
+report("update, seconds", mean(warm))
+report("update over fresh fit", mean(warm) / mean(cold), "at most 0.25")
 report("iterations of the fresh fit", fresh$niter)
 report("iterations of the update", later$niter)
 report("objective of the update, less the fresh fit's", later$LowerBound - fresh$LowerBound)
