@@ -43,8 +43,6 @@ pub struct Agenda {
     pub is_open: Vec<bool>,
     slowed: f64,
     creeping: f64,
-    /// Whether states are reviewed on the way, and not only once the climb is nearly still.
-    reviews_early: bool,
     next_review: usize,
     /// When the states were last reviewed, if nothing has jumped since and the climb was nearly still.
     reviewed: Option<usize>,
@@ -63,7 +61,6 @@ impl Agenda {
             is_open: vec![true; network.periods.len()],
             slowed: SLOWED.max(SLOWED_PER_NODE * network.n_node_periods() as f64),
             creeping: CREEPING_PER_NODE * network.n_node_periods().saturating_sub(FEW_NODES) as f64,
-            reviews_early: true,
             next_review: FIRST_REVIEW,
             reviewed: None,
             periods_are_due: true,
@@ -76,17 +73,7 @@ impl Agenda {
     /// For a fit whose other periods have been searched and reviewed before.
     pub fn confined_to(model: &Model, is_open: Vec<bool>) -> Self {
         let periods_are_due = is_open.contains(&true);
-        let whole = Self::new(model);
-        // A review costs as much as the rest of a large update, whose old periods seldom change state.
-        let reviews_early = !periods_are_due || whole.effort > LEAST_EFFORT;
-        Self {
-            is_open,
-            periods_are_due,
-            states_are_due: false,
-            reviews_early,
-            next_review: 0,
-            ..whole
-        }
+        Self { is_open, periods_are_due, states_are_due: false, next_review: 0, ..Self::new(model) }
     }
 }
 
@@ -108,13 +95,12 @@ impl Marginal<'_> {
             jump += self.move_periods()?;
             self.agenda.periods_are_due = jump > WORTHWHILE;
         }
-        if jump > NEGLIGIBLE {
-            self.agenda.reviewed = None;
-        }
         let is_stale =
             self.agenda.reviewed.is_none_or(|step| pace < tolerance && self.steps > step + STALE);
-        let is_early = self.steps == self.agenda.next_review || jump > NEGLIGIBLE;
-        if (pace < nearly_still && is_stale) || (is_early && self.agenda.reviews_early) {
+        if (pace < nearly_still && is_stale)
+            || self.steps == self.agenda.next_review
+            || jump > NEGLIGIBLE
+        {
             self.agenda.next_review = 2 * self.steps;
             jump += self.review()?;
             self.agenda.reviewed = (pace < nearly_still && jump < NEGLIGIBLE).then_some(self.steps);
