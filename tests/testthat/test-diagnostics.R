@@ -11,7 +11,7 @@ test_that("a sound fit raises nothing", {
 })
 
 test_that("no convergence gives a warning that says what to try", {
-  for (method in c("marginal", "collapsed")) {
+  for (method in estimators) {
     expect_warning(
       fit <- fit_simulated(medium, method, vi_iter = 4), "vi_iter",
       class = "dynmmsbm_warning_convergence"

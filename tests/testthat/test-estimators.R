@@ -1,4 +1,3 @@
-both_methods <- c("marginal", "collapsed")
 wide_priors <- list(var_block = 1e6, var_gamma = 1e6, conv_tol = 1e-6)
 
 test_that("one group with wide priors is glm()", {
@@ -6,7 +5,7 @@ test_that("one group with wide priors is glm()", {
     dyads <- tidy_tables(30, directed = directed)$dyads
     dyads$e <- 50 + 10 * cos(seq_len(nrow(dyads)))
     logit <- stats::glm(y ~ d + e, stats::binomial, dyads, epsilon = 1e-12)
-    for (method in both_methods) {
+    for (method in estimators) {
       fit <- mmsbm(
         y ~ d + e,
         senderID = "sender", receiverID = "receiver", timeID = "time", data.dyad = dyads,
@@ -28,7 +27,7 @@ test_that("known groups give glm() with a term for each block", {
   tables$dyads$cell <- interaction(group(tables$dyads$sender), group(tables$dyads$receiver))
   logit <- stats::glm(y ~ 0 + cell + d, stats::binomial, tables$dyads, epsilon = 1e-12)
   pinned <- list(mm_init_t = known, fixed_mm = colnames(known), hessian = TRUE, vi_iter = 500)
-  for (method in both_methods) {
+  for (method in estimators) {
     fit <- fit_tables(tables$dyads, tables$nodes, method = method, control = c(wide_priors, pinned))
     expect_equal(fit$MixedMembership, known, ignore_attr = TRUE)
     expect_equal(c(fit$BlockModel, fit$DyadCoef), coef(logit), tolerance = 1e-3, ignore_attr = TRUE)

@@ -28,21 +28,18 @@ test_that("a drawn seed is stored, and repeats the fit", {
   expect_same_fit(fit_tables(control = list(seed = fit$seed)), fit, tolerance = 0)
 })
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 # The text of every picture of a fit, once it has been laid out.
 picture_text <- function(fit, effect, node) {
-  withr::local_pdf(NULL)
-  labels <- function(grob) {
-    c(if (is.character(grob$label)) grob$label,
-      unlist(lapply(c(grob$grobs, grob$children), labels)))
-  }
   types <- c("groups", "blockmodel", "membership", "hmm", "adjacency", "coefficients",
              "convergence")
   pictures <- c(
     lapply(types, function(type) plot(fit, type)),
     list(plot(fit, "effect", FX = effect), plot(fit, "membership", node = node))
   )
-  unlist(lapply(pictures, function(picture) labels(ggplot2::ggplotGrob(picture))))
+  unlist(lapply(pictures, drawn_text))
 }
+# nolint end
 
 test_that("every method works on empty groups, and on names with percent signs and braces", {
   odd <- c(node = "{n}%s", period = "{t}%d", covariate = "{x}%n")

@@ -1,4 +1,4 @@
-for (method in c("marginal", "collapsed")) {
+for (method in estimators) {
   fit_with <- function(...) fit_with_options(method, ...)
   plain <- fit_with()
 
@@ -73,7 +73,7 @@ for (method in c("marginal", "collapsed")) {
 }
 
 test_that("stochastic steps follow their options", {
-  for (method in c("marginal", "collapsed")) {
+  for (method in estimators) {
     steps <- function(...) fit_with_options(method, vi_iter = 10, ...)$LowerBound_full
     results <- list(
       steps(svi = FALSE), steps(svi = TRUE), steps(svi = TRUE, batch_size = 0.5),
