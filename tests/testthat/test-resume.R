@@ -53,12 +53,16 @@ test_that("a fit resumes only on the same model of the same network", {
   expect_false(can_resume(tidy_fit(), tables_model(control = list(seed = 2))))
 })
 
+# In both states the covariate predicts memberships well, which the collapsed estimator needs.
+two_state_network <- function(states) {
+  simulate_network(n.nodes = 30, states = states, seed = 1,
+                   BlockModel = qlogis(rbind(c(0.9, 0.3), c(0.05, 0.5))),
+                   MonadCoef = array(c(0, -1, 1, 1, 0, 1, 1, -1), c(2, 2, 2)))
+}
+
 test_that("added periods and nodes keep the labels, and reach the fresh fit's maximum", {
-  # In both states the covariate predicts memberships well, which the collapsed estimator needs.
   states <- c(1L, 1L, 2L, 2L, 1L)
-  net <- simulate_network(n.nodes = 30, states = states, seed = 1,
-                          BlockModel = qlogis(rbind(c(0.9, 0.3), c(0.05, 0.5))),
-                          MonadCoef = array(c(0, -1, 1, 1, 0, 1, 1, -1), c(2, 2, 2)))
+  net <- two_state_network(states)
   truth <- net$truth
   known <- subset(net$dyads, time < 5 & sender < 29 & receiver < 29)
   for (method in estimators) {
@@ -76,6 +80,17 @@ test_that("added periods and nodes keep the labels, and reach the fresh fit's ma
     expect_gt(cor(later$MixedMembership[1, ], fresh$MixedMembership[2, ]), 0.98)
     expect_gt(later$LowerBound, fresh$LowerBound - 1)
   }
+})
+
+test_that("an earlier period can leave a state that it was sure of", {
+  states <- c(1L, 1L, 1L, 1L, 2L, 2L, 2L, 1L)
+  net <- two_state_network(states)
+  fit <- fit_tables(subset(net$dyads, time < 8), net$nodes, n.hmmstates = 2,
+                    control = list(vi_iter = NULL))
+  expect_identical(likeliest_states(fit$Kappa), states[1:7])
+  fit$Kappa[, 2] <- c(0, 1)
+  later <- update(fit, data.dyad = net$dyads, data.monad = net$nodes)
+  expect_identical(likeliest_states(later$Kappa), states)
 })
 
 test_that("a fit that hit its limit carries on from where it stopped", {

@@ -36,13 +36,21 @@ const ROUNDS_PER_GROUP: usize = 2;
 const DYADS_TRIED: f64 = 1.5e6;
 const LEAST_EFFORT: usize = 1;
 
+/// The periods whose states are reviewed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope {
+    AllPeriods,
+    OpenPeriods,
+}
+
 pub struct Agenda {
     /// The most exchanges that a round refits, and the most rounds of each kind.
     pub effort: usize,
-    /// Whether jumps are tried in each period.
+    /// Whether each period has jumps tried, and its states reviewed before the climb is nearly still.
     pub is_open: Vec<bool>,
-    slowed: f64,
-    creeping: f64,
+    /// The paces below which periods are moved, and the climb is nearly still.
+    jump_pace: f64,
+    still_pace: f64,
     next_review: usize,
     /// When the states were last reviewed, if nothing has jumped since and the climb was nearly still.
     reviewed: Option<usize>,
@@ -56,11 +64,14 @@ impl Agenda {
     pub fn new(Model { layout, network, .. }: &Model) -> Self {
         let effort = ((DYADS_TRIED / network.cost()) as usize).max(LEAST_EFFORT);
         let rounds = ROUNDS_PER_GROUP * (layout.n_groups - 1);
+        let slowed = SLOWED.max(SLOWED_PER_NODE * network.n_node_periods() as f64);
+        let creeping =
+            CREEPING_PER_NODE * network.n_node_periods().saturating_sub(FEW_NODES) as f64;
         Self {
             effort,
             is_open: vec![true; network.periods.len()],
-            slowed: SLOWED.max(SLOWED_PER_NODE * network.n_node_periods() as f64),
-            creeping: CREEPING_PER_NODE * network.n_node_periods().saturating_sub(FEW_NODES) as f64,
+            jump_pace: slowed.max(creeping),
+            still_pace: NEARLY_STILL * slowed,
             next_review: FIRST_REVIEW,
             reviewed: None,
             periods_are_due: true,
@@ -80,14 +91,14 @@ impl Agenda {
 impl Marginal<'_> {
     /// Does what is due at this `pace`. Returns whether the climb has new ground to cover.
     pub(super) fn attend_to_agenda(&mut self, pace: f64, tolerance: f64) -> Result<bool> {
-        let nearly_still = tolerance.max(NEARLY_STILL * self.agenda.slowed);
+        let nearly_still = tolerance.max(self.agenda.still_pace);
         let (mut jump, n_periods) = (0.0, self.joint.model.n_periods());
         if n_periods >= MANY_PERIODS && self.steps % STEPS_PER_SETTLING == 0 && pace < SETTLING_PACE
         {
             let rise = self.settle_scenes(LAGGING * pace / n_periods as f64)?;
             self.rises.push(rise);
         }
-        if pace < self.agenda.slowed.max(self.agenda.creeping).max(tolerance)
+        if pace < self.agenda.jump_pace.max(tolerance)
             && self.agenda.periods_are_due
             && self.agenda.period_rounds > 0
         {
@@ -102,7 +113,11 @@ impl Marginal<'_> {
             || jump > NEGLIGIBLE
         {
             self.agenda.next_review = 2 * self.steps;
-            jump += self.review()?;
+            jump += self.review(if pace < nearly_still {
+                Scope::AllPeriods
+            } else {
+                Scope::OpenPeriods
+            })?;
             self.agenda.reviewed = (pace < nearly_still && jump < NEGLIGIBLE).then_some(self.steps);
         }
         if pace < nearly_still

@@ -28,7 +28,7 @@ use crate::linalg::arg_max;
 use crate::model::{chain, Estimate, Model, Uncertainty};
 use crate::stochastic::{Schedule, Stepper};
 use crate::Settings;
-use agenda::Agenda;
+use agenda::{Agenda, Scope};
 use joint::{Evaluation, Joint};
 use lbfgs::{Lbfgs, Point, Surface};
 use ndarray::{s, Array2, ArrayView1, ArrayView2};
@@ -129,16 +129,20 @@ impl<'a> Marginal<'a> {
         (scene, alpha, lambda)
     }
 
-    /// Scores every scene, and goes on with the likely ones. Returns the rise in the objective.
-    fn review(&mut self) -> Result<f64> {
+    /// Scores every scene in `scope`, and goes on with the likely ones. Returns the rise in the objective.
+    fn review(&mut self, scope: Scope) -> Result<f64> {
         let (model, parameters) = (&self.joint.model, self.parameters());
         let n_states = model.layout.n_states;
         let (kappa, old_scores) = (&self.point.extra.states.kappa, &self.point.extra.scores);
         let score = |index: usize| {
             let scene = Scene { period: index / n_states, state: index % n_states };
             let at = [scene.period, scene.state];
-            if let Some(log_lambda) = self.log_lambda(scene).filter(|_| kappa[at] >= LIKELY) {
-                return Ok(((scene, log_lambda.to_owned()), old_scores[at]));
+            let is_skipped = scope == Scope::OpenPeriods && !self.agenda.is_open[scene.period];
+            if is_skipped || kappa[at] >= LIKELY {
+                // A scene that sits out has no λ, and a score that leaves it no chance.
+                let log_lambda =
+                    self.log_lambda(scene).map(|own| own.to_owned()).unwrap_or_default();
+                return Ok(((scene, log_lambda), old_scores[at]));
             }
             let (leader, alpha, lambda) = self.leader(scene.period);
             let new_alpha = model.alpha(parameters, scene.period, scene.state);
@@ -251,7 +255,8 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         if self.attend_to_agenda(pace, tolerance)? {
             self.rises = Window::default();
         }
-        let converged = self.rises.mean() < tolerance;
+        // The agenda went by `pace`, so its last review was due only if that is slow too.
+        let converged = pace < tolerance && self.rises.mean() < tolerance;
         Ok(Step { objective: self.point.value, converged })
     }
 

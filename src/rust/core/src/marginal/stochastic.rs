@@ -3,6 +3,7 @@
 //! A batch measures only how the gradient has changed since the last whole pass, so its noise
 //! dies away as the fit settles (the variance reduction of Johnson and Zhang, 2013).
 
+use super::agenda::Scope;
 use super::lbfgs::Surface;
 use super::{Fitted, Marginal};
 use crate::error::Result;
@@ -91,7 +92,7 @@ impl Stepper for Stochastic<'_, '_> {
 
     fn finish(&mut self) -> Result<Option<f64>> {
         self.whole_pass()?;
-        self.anchor.review()?;
+        self.anchor.review(Scope::AllPeriods)?;
         Ok(Some(self.anchor.point.value))
     }
 
