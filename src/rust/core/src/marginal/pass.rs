@@ -52,7 +52,7 @@ pub fn term<V: Lanes<f32>>(
 
 /// A dyad's expected log-likelihood, by the approximation that suits its kind.
 #[inline(always)]
-pub fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
+fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
     kind: Kind,
     k: usize,
     ends: &[End<T, CAP>; 2],

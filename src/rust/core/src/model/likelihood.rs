@@ -39,7 +39,6 @@ pub struct TieModel {
     gamma: Vec<f32>,
     /// The cells, from the highest odds down.
     by_odds: Vec<usize>,
-    largest_odds: f32,
 }
 
 impl TieModel {
@@ -53,7 +52,7 @@ impl TieModel {
         Self {
             by_odds,
             log_odds: cells.iter().map(|&b| b as f32).collect(),
-            largest_odds: odds.iter().copied().fold(0.0, f32::max),
+
             odds,
             gamma: parameters.slice(s![layout.gamma()]).iter().map(|&gamma| gamma as f32).collect(),
         }
@@ -104,7 +103,7 @@ impl TieModel {
     #[inline(always)]
     pub fn base<V: Lanes<f32>>(&self, dyad: &Observed<V>) -> V {
         let (zero, one) = (dyad.factor.constant(0.0), dyad.factor.constant(1.0));
-        let highest = dyad.factor * zero.splat(self.largest_odds);
+        let highest = dyad.factor * zero.splat(self.odds[self.by_odds[0]]);
         highest.if_below(zero.constant(COMPLEMENT_ODDS), one - dyad.outcome, zero)
     }
 }
@@ -137,9 +136,9 @@ impl<V: Real> Observed<V> {
     #[inline(always)]
     fn log_likelihood_of_tiny_odds(&self, cell_log_odds: V, cell_odds: V) -> [V; 2] {
         let odds = cell_odds * self.factor;
-        let [third, half, one] =
+        let [minus_third, half, one] =
             [odds.constant(-1.0 / 3.0), odds.constant(0.5), odds.constant(1.0)];
-        let minus_ln_1p = odds.mul_add(third, half).mul_add(odds, -one) * odds;
+        let minus_ln_1p = odds.mul_add(minus_third, half).mul_add(odds, -one) * odds;
         let residual = (one - odds).mul_add(odds, -one).mul_add(odds, self.outcome);
         [self.outcome.mul_add(cell_log_odds + self.shift, minus_ln_1p), residual]
     }

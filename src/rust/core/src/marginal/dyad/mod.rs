@@ -1,8 +1,10 @@
-//! E log(π_p′ L π_q) for one dyad under Dirichlet memberships, and its gradient.
+//! E log(π_p′ L π_q) for one dyad under Dirichlet memberships, and its derivatives.
 
+mod curvature;
 mod integrals;
 mod moments;
 
+pub use curvature::{Curvature, CurvedDyad, IntegralsCurvature, MomentsCurvature};
 pub use integrals::by_integrals;
 pub use moments::by_two_moments;
 

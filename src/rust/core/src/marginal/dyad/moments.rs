@@ -4,47 +4,105 @@ use super::{pull_back, Cells, End, LEAST_LIKELIHOOD};
 use crate::model::layout::cell;
 use crate::vector::Real;
 
+/// The mean and variance of π_p′ L π_q, and the sums that they are made of.
+pub(super) struct Moments<T, const CAP: usize> {
+    /// L m_q and L′ m_p, and the same with each cell of L squared.
+    pub sums: [[T; CAP]; 2],
+    sums_of_squares: [[T; CAP]; 2],
+    squares_of_sums: [[T; CAP]; 2],
+    /// Less the cells' base.
+    pub mean: T,
+    /// The variances if only the sender's role, only the receiver's, or both were drawn.
+    spreads: [T; 3],
+    /// How much each of those counts.
+    shares: [T; 3],
+    /// For each end, Λ / (1 + Λ) and what that lacks of one.
+    pub certainty: [T; 2],
+    pub doubt: [T; 2],
+    pub variance: T,
+    /// The mean with its base, its inverse, and the variance over its square.
+    f: T,
+    pub inverse: T,
+    pub relative: T,
+}
+
+impl<T: Real, const CAP: usize> Moments<T, CAP> {
+    #[inline(always)]
+    pub fn new<const DIRECTED: bool>(
+        k: usize,
+        [p, q]: &[End<T, CAP>; 2],
+        cells: &Cells<T>,
+    ) -> Self {
+        let (zero, one) = (cells.base.constant(0.0), cells.base.constant(1.0));
+        let (mut v, mut u, mut v2, mut u2) = ([zero; CAP], [zero; CAP], [zero; CAP], [zero; CAP]);
+        for g in 0..k {
+            for h in 0..k {
+                let level = cells.level[cell(k, DIRECTED, g, h)];
+                let square = level * level;
+                v[g] = level.mul_add(q.mean[h], v[g]);
+                u[h] = level.mul_add(p.mean[g], u[h]);
+                v2[g] = square.mul_add(q.mean[h], v2[g]);
+                u2[h] = square.mul_add(p.mean[g], u2[h]);
+            }
+        }
+        let (mut v_squared, mut u_squared) = ([zero; CAP], [zero; CAP]);
+        for g in 0..k {
+            (v_squared[g], u_squared[g]) = (v[g] * v[g], u[g] * u[g]);
+        }
+        let mean = p.average(k, &v);
+        let spread_p = p.average(k, &v_squared) - mean * mean;
+        let spread_q = q.average(k, &u_squared) - mean * mean;
+        let spread_both = p.average(k, &v2) - mean * mean;
+        let (b_p, b_q) = (one / (one + p.total), one / (one + q.total));
+        let (a_p, a_q) = (p.total * b_p, q.total * b_q);
+        let (share_p, share_q, share_both) = (b_p * a_q, a_p * b_q, b_p * b_q);
+        let variance = share_p
+            .mul_add(spread_p, share_q.mul_add(spread_q, share_both * spread_both))
+            .at_least(zero);
+        let f = (cells.base + mean).at_least(zero.constant(LEAST_LIKELIHOOD));
+        let inverse = one / f;
+        Self {
+            sums: [v, u],
+            sums_of_squares: [v2, u2],
+            squares_of_sums: [v_squared, u_squared],
+            mean,
+            spreads: [spread_p, spread_q, spread_both],
+            shares: [share_p, share_q, share_both],
+            certainty: [a_p, a_q],
+            doubt: [b_p, b_q],
+            variance,
+            f,
+            inverse,
+            relative: variance * inverse * inverse,
+        }
+    }
+}
+
 /// Matches the mean and variance of π_p′ L π_q with a log-normal: accurate while that variance
 /// is small. Writes the derivatives in each cell's log-odds to `by_cell`. All is times `weight`.
 #[inline(always)]
 pub fn by_two_moments<T: Real, const CAP: usize, const DIRECTED: bool>(
     k: usize,
-    [p, q]: &[End<T, CAP>; 2],
+    ends @ [p, q]: &[End<T, CAP>; 2],
     cells: &Cells<T>,
     weight: T,
     by_cell: &mut [T],
 ) -> (T, [End<T, CAP>; 2]) {
     let (zero, one) = (weight.constant(0.0), weight.constant(1.0));
-    let (mut v, mut u, mut v2, mut u2) = ([zero; CAP], [zero; CAP], [zero; CAP], [zero; CAP]);
-    for g in 0..k {
-        for h in 0..k {
-            let level = cells.level[cell(k, DIRECTED, g, h)];
-            let square = level * level;
-            v[g] = level.mul_add(q.mean[h], v[g]);
-            u[h] = level.mul_add(p.mean[g], u[h]);
-            v2[g] = square.mul_add(q.mean[h], v2[g]);
-            u2[h] = square.mul_add(p.mean[g], u2[h]);
-        }
-    }
-    let (mut v_squared, mut u_squared) = ([zero; CAP], [zero; CAP]);
-    for g in 0..k {
-        (v_squared[g], u_squared[g]) = (v[g] * v[g], u[g] * u[g]);
-    }
-    let mean = p.average(k, &v);
-    // The variances if only the sender's role, only the receiver's, or both were drawn.
-    let spread_p = p.average(k, &v_squared) - mean * mean;
-    let spread_q = q.average(k, &u_squared) - mean * mean;
-    let spread_both = p.average(k, &v2) - mean * mean;
-    let (b_p, b_q) = (one / (one + p.total), one / (one + q.total));
-    let (a_p, a_q) = (p.total * b_p, q.total * b_q);
-    let (share_p, share_q, share_both) = (b_p * a_q, a_p * b_q, b_p * b_q);
-    let variance = share_p
-        .mul_add(spread_p, share_q.mul_add(spread_q, share_both * spread_both))
-        .at_least(zero);
-
-    let f = (cells.base + mean).at_least(zero.constant(LEAST_LIKELIHOOD));
-    let inverse = one / f;
-    let relative = variance * inverse * inverse;
+    let Moments {
+        sums: [v, u],
+        sums_of_squares: [v2, u2],
+        squares_of_sums: [v_squared, u_squared],
+        mean,
+        spreads: [spread_p, spread_q, spread_both],
+        shares: [share_p, share_q, share_both],
+        certainty: [a_p, a_q],
+        doubt: [b_p, b_q],
+        f,
+        inverse,
+        relative,
+        ..
+    } = Moments::new::<DIRECTED>(k, ends, cells);
     // Near one, f has lost the digits that `mean` still has.
     let log_f = (mean - (f - cells.base)).mul_add(cells.base, f.ln());
     let value = log_f - zero.constant(0.5) * relative.ln_1p();
