@@ -51,7 +51,8 @@ pub struct Agenda {
     /// The paces below which periods are moved, and the climb is nearly still.
     jump_pace: f64,
     still_pace: f64,
-    next_review: usize,
+    /// The step of the next routine review. A fit whose states have formed needs none.
+    next_review: Option<usize>,
     /// When the states were last reviewed, if nothing has jumped since and the climb was nearly still.
     reviewed: Option<usize>,
     periods_are_due: bool,
@@ -72,7 +73,7 @@ impl Agenda {
             is_open: vec![true; network.periods.len()],
             jump_pace: slowed.max(creeping),
             still_pace: NEARLY_STILL * slowed,
-            next_review: FIRST_REVIEW,
+            next_review: Some(FIRST_REVIEW),
             reviewed: None,
             periods_are_due: true,
             states_are_due: true,
@@ -84,7 +85,13 @@ impl Agenda {
     /// For a fit whose other periods have been searched and reviewed before.
     pub fn confined_to(model: &Model, is_open: Vec<bool>) -> Self {
         let periods_are_due = is_open.contains(&true);
-        Self { is_open, periods_are_due, states_are_due: false, next_review: 0, ..Self::new(model) }
+        Self {
+            is_open,
+            periods_are_due,
+            states_are_due: false,
+            next_review: None,
+            ..Self::new(model)
+        }
     }
 }
 
@@ -109,10 +116,10 @@ impl Marginal<'_> {
         let is_stale =
             self.agenda.reviewed.is_none_or(|step| pace < tolerance && self.steps > step + STALE);
         if (pace < nearly_still && is_stale)
-            || self.steps == self.agenda.next_review
+            || self.agenda.next_review == Some(self.steps)
             || jump > NEGLIGIBLE
         {
-            self.agenda.next_review = 2 * self.steps;
+            self.agenda.next_review = self.agenda.next_review.and(Some(2 * self.steps));
             jump += self.review(if pace < nearly_still {
                 Scope::AllPeriods
             } else {
