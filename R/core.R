@@ -59,6 +59,9 @@ shape_estimate <- function(estimate, design, settings) {
     kappa = matrix(estimate$kappa, m),
     transition = matrix(estimate$transition, m),
     membership = matrix(estimate$membership, k),
-    concentration = estimate$concentration
+    concentration = estimate$concentration,
+    posteriors = if (length(estimate$posteriors) > 0L) {
+      array(estimate$posteriors, c(k, m, length(estimate$concentration)))
+    }
   )
 }

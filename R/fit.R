@@ -1,7 +1,7 @@
 # The fit: the core's result on the user's scale, with names, as plain data.
 
-# Raise this only with code that upgrades the fits that users have saved.
-fit_format_version <- 2L
+# Raise this only with code that still reads the fits that users have saved.
+fit_format_version <- 3L
 
 new_fit <- function(result, data, forms, call) {
   blueprint <- data$blueprint
@@ -28,7 +28,8 @@ new_fit <- function(result, data, forms, call) {
       weights = data$design$weight
     ),
     fit_frames(data, forms),
-    list(blueprint = blueprint, diagnostics = NULL, format_version = fit_format_version)
+    list(blueprint = blueprint, posteriors = result$posteriors, diagnostics = NULL,
+         format_version = fit_format_version)
   )
   structure(fit, class = "mmsbm")
 }

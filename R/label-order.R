@@ -32,6 +32,7 @@ reorder_result <- function(result, order) {
   result$block <- result$block[groups, groups, drop = FALSE]
   result$beta <- result$beta[, groups, states, drop = FALSE]
   result$membership <- result$membership[groups, , drop = FALSE]
+  result$posteriors <- result$posteriors[groups, states, , drop = FALSE]
   result$kappa <- result$kappa[states, , drop = FALSE]
   result$transition <- result$transition[states, states, drop = FALSE]
   result

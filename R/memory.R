@@ -33,7 +33,7 @@ table_bytes <- function(job, n_dyads, n_node_periods, n_dyad_columns, n_node_col
   n_beta <- as.double(n_node_columns) * job$n_blocks * job$n_states
   # R holds each model matrix up to three times, and seven values' worth of indices for a dyad.
   # A node-period has its names, and a few copies of its memberships in each state.
-  per_node <- 200 + 32 * n_node_columns + 8 * job$n_blocks * (3 + 2 * job$n_states)
+  per_node <- 200 + 32 * n_node_columns + 8 * job$n_blocks * (3 + 3 * job$n_states)
   tables <- n_dyads * (56 + 24 * n_dyad_columns) + n_node_periods * per_node
   square <- if (job$hessian) job$n_blocks^2 + n_dyad_columns + n_beta else n_dyad_columns
   tables + 48 * square^2

@@ -54,8 +54,9 @@
 #' @section Saving a fit:
 #' A fit is plain data, and [saveRDS()] keeps all of it, with any functions and
 #' constants of yours that the formulas use, and nothing else of your workspace.
-#' `format_version`, now 2, says how it is laid out. Later releases open the fits of
-#' earlier ones. The field `blueprint`, which says how to read new data, is internal.
+#' `format_version`, now 3, says how it is laid out. Later releases open the fits of
+#' earlier ones. Two fields are internal: `blueprint` says how to read new data, and
+#' `posteriors` keeps the marginal estimator's Dirichlets in each state, for [update()].
 #'
 #' @name mmsbm-object
 #' @examples

@@ -67,8 +67,9 @@ node. Node IDs are held as text.
 
 A fit is plain data, and \code{\link[=saveRDS]{saveRDS()}} keeps all of it, with any functions and
 constants of yours that the formulas use, and nothing else of your workspace.
-\code{format_version}, now 2, says how it is laid out. Later releases open the fits of
-earlier ones. The field \code{blueprint}, which says how to read new data, is internal.
+\code{format_version}, now 3, says how it is laid out. Later releases open the fits of
+earlier ones. Two fields are internal: \code{blueprint} says how to read new data, and
+\code{posteriors} keeps the marginal estimator's Dirichlets in each state, for \code{\link[=update]{update()}}.
 }
 
 \examples{

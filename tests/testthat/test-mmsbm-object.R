@@ -1,6 +1,8 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
-for (kind in c("1-marginal", "1-collapsed", "2-marginal", "2-edges", "2-weighted")) {
+kinds <- c("1-marginal", "1-collapsed", outer(2:3, c("-marginal", "-edges", "-weighted"), paste0))
+
+for (kind in kinds) {
   test_that(paste("a saved fit opens and works: format", kind), {
     saved <- readRDS(test_path("fixtures", paste0("format-", kind, ".rds")))
     fit <- saved$fit
@@ -37,4 +39,17 @@ test_that("a new fit has the fields of its format version", {
     lapply(parts, function(part) sort(names(part)))
   }
   expect_identical(layout(fit), layout(saved))
+})
+
+test_that("a fit saved without its Dirichlets in each state still resumes", {
+  saved <- readRDS(test_path("fixtures", "format-2-marginal.rds"))
+  fit <- saved$fit
+  fit$converged <- FALSE
+  later <- suppressMessages(suppressWarnings(
+    update(fit, data.dyad = saved$dyads, data.monad = saved$nodes,
+           mmsbm.control = list(threads = 1))
+  ))
+  expect_gt(nrow(fit$diagnostics$starts), 1)
+  expect_identical(nrow(later$diagnostics$starts), 1L)
+  expect_gt(later$LowerBound, fit$LowerBound - 0.01)
 })

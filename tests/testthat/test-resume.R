@@ -93,6 +93,26 @@ test_that("an earlier period can leave a state that it was sure of", {
   expect_identical(likeliest_states(later$Kappa), states)
 })
 
+test_that("periods that are unsure of their state resume where they were", {
+  net <- simulate_network("hard", n.nodes = 15, n.periods = 12, seed = 1)
+  fit <- fit_tables(net$dyads, net$nodes, n.blocks = 3, n.hmmstates = 2,
+                    control = list(vi_iter = NULL, hessian = TRUE))
+  expect_gt(sum(fit$Kappa[1, ] > 0.01 & fit$Kappa[1, ] < 0.99), 0)
+  weights <- fit$Kappa[, as.character(net$nodes$time)]
+  weighted <- proportions(fit$posteriors, 2:3) * rep(weights, each = 3)
+  expect_equal(apply(weighted, c(1, 3), sum, na.rm = TRUE), unname(fit$MixedMembership))
+
+  model <- tables_model(net$dyads, net$nodes, n.blocks = 3, n.hmmstates = 2,
+                        control = list(vi_iter = 1))
+  first_objective <- function(fit) {
+    suppressWarnings(estimate_model(model, NULL, resumed_start(fit, model)))$LowerBound
+  }
+  expect_lt(abs(first_objective(fit) - fit$LowerBound), 0.01)
+  summarized <- fit
+  summarized$posteriors <- NULL
+  expect_lt(first_objective(summarized), fit$LowerBound - 0.01)
+})
+
 test_that("a fit that hit its limit carries on from where it stopped", {
   tables <- withr::with_seed(1, clear_tables(1))
   carry_on <- function(fit, ...) {

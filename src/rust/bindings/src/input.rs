@@ -173,6 +173,10 @@ fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given>
             .optional("membership", |start, name| start.transposed(name, layout.n_groups, n_nodes))?
             .map(|membership| membership.t().to_owned()),
         concentration: start.optional("concentration", Fields::vector)?,
+        posteriors: start.optional("posteriors", |start, name| {
+            let shape = (n_nodes, layout.n_states, layout.n_groups);
+            start.vector(name)?.into_shape_with_order(shape).map_err(|_| malformed(name))
+        })?,
         fixed: (0..fixed.len()).filter(|&node| fixed[node].is_true()).collect(),
         kappa: start
             .optional("kappa", |start, name| {

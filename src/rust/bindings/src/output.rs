@@ -24,7 +24,8 @@ fn estimate(problem: &Problem, estimate: &Estimate) -> List {
         kappa = by_column(estimate.kappa.t()),
         transition = by_column(transition.view()),
         membership = by_column(estimate.membership.view()),
-        concentration = estimate.concentration.to_vec()
+        concentration = estimate.concentration.to_vec(),
+        posteriors = estimate.posteriors.iter().flatten().copied().collect::<Vec<_>>()
     )
 }
 

@@ -31,7 +31,7 @@ use crate::Settings;
 use agenda::{Agenda, Scope};
 use joint::{Evaluation, Joint};
 use lbfgs::{Lbfgs, Point, Surface};
-use ndarray::{s, Array2, ArrayView1, ArrayView2};
+use ndarray::{s, Array2, Array3, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 use scene::Scene;
 
@@ -266,20 +266,28 @@ impl<'a> Estimator<'a> for Marginal<'a> {
 
     fn estimate(&self) -> Estimate {
         let (model, states) = (&self.joint.model, &self.point.extra.states);
-        Estimate::from_posteriors(
+        let (layout, periods) = (model.layout, &model.network.periods);
+        let shape = (model.network.n_node_periods(), layout.n_states, layout.n_groups);
+        let mut posteriors = Array3::from_elem(shape, f64::NAN);
+        let at = |period: usize, state: usize| s![periods[period].nodes.clone(), state, ..];
+        for (scene, place) in &self.joint.scenes {
+            let alpha = model.alpha(self.parameters(), scene.period, scene.state);
+            let lambda = scene.lambda(
+                model,
+                alpha.view(),
+                self.joint.local(self.point.position.view(), place),
+            );
+            posteriors.slice_mut(at(scene.period, scene.state)).assign(&lambda.t());
+        }
+        let summary = Estimate::from_posteriors(
             model,
             self.parameters(),
             (states.kappa.view(), states.counts.view()),
             |period, state| {
-                let (scene, alpha) =
-                    (Scene { period, state }, model.alpha(self.parameters(), period, state));
-                scene.lambda(
-                    model,
-                    alpha.view(),
-                    self.log_lambda(scene).expect("a possible scene takes part"),
-                )
+                posteriors.slice(at(period, state)).t().as_standard_layout().into_owned()
             },
-        )
+        );
+        Estimate { posteriors: Some(posteriors), ..summary }
     }
 
     fn uncertainty(&mut self, _: &Settings) -> Result<Uncertainty> {

@@ -7,7 +7,7 @@ use super::{Fitted, Marginal, HOPELESS, LIKELY, STARTING_COUNT};
 use crate::error::Result;
 use crate::estimator::Search;
 use crate::model::{Estimate, Model};
-use ndarray::{s, Array2};
+use ndarray::{s, Array2, ArrayView1};
 use rayon::prelude::*;
 
 /// A share that has been rounded to zero still needs a logarithm.
@@ -41,7 +41,23 @@ impl Earlier<'_> {
         self.estimate.kappa.row(period).iter().filter(|&&kappa| kappa > 0.0).count() > 1
     }
 
+    /// A node-period's λ in one state, if the earlier fit kept it.
+    fn kept(&self, node: usize, state: usize) -> Option<ArrayView1<'_, f64>> {
+        let lambda = self.estimate.posteriors.as_ref()?.slice(s![node, state, ..]);
+        (!self.is_new(node) && !lambda[0].is_nan()).then_some(lambda)
+    }
+
     fn log_lambda(&self, scene: Scene, guess: Guess) -> Array2<f64> {
+        let mut log_lambda = self.guessed(scene, guess);
+        let nodes = self.model.network.periods[scene.period].nodes.clone();
+        for (mut own, node) in log_lambda.columns_mut().into_iter().zip(nodes) {
+            self.kept(node, scene.state).iter().for_each(|lambda| own.assign(&lambda.ln()));
+        }
+        log_lambda
+    }
+
+    /// Log λ from the summaries, which mix the states.
+    fn guessed(&self, scene: Scene, guess: Guess) -> Array2<f64> {
         let Estimate { parameters, membership, concentration, kappa, .. } = self.estimate;
         let period = &self.model.network.periods[scene.period];
         let alpha = |state| self.model.alpha(parameters.view(), scene.period, state);
@@ -86,12 +102,13 @@ impl Earlier<'_> {
             .enumerate()
             .filter(|(_, &kappa)| kappa >= LIKELY);
         let scenes = likely.map(|(state, _)| Scene { period, state });
-        let restore = |scene| {
+        let first_node = self.model.network.periods[period].nodes.start;
+        let restore = |scene: Scene| {
             let (parameters, guess) =
                 (self.estimate.parameters.view(), self.log_lambda(scene, Guess::Prior));
             let guess = match search {
                 Search::Memberships => shaken(&guess.exp()),
-                _ if self.is_mixed(period) => guess,
+                _ if self.is_mixed(period) && self.kept(first_node, scene.state).is_none() => guess,
                 _ => return Ok((scene, guess)),
             };
             Ok((scene, refit(self.model, parameters, scene, guess, f64::NEG_INFINITY)?.0))

@@ -2,7 +2,7 @@
 
 use super::{chain, dirichlet, Model, PINNED_CONCENTRATION};
 use crate::linalg::arg_max;
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis};
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
 
 /// Where an estimator starts, or where it has arrived.
 #[derive(Clone, Debug)]
@@ -12,6 +12,8 @@ pub struct Estimate {
     pub membership: Array2<f64>,
     /// The total of the Dirichlet that describes each membership. NaN in a start.
     pub concentration: Array1<f64>,
+    /// The marginal estimator's λ, which those two only summarize: node-periods × states × groups, with NaN where a state sat out.
+    pub posteriors: Option<Array3<f64>>,
     /// Periods × states.
     pub kappa: Array2<f64>,
     pub transition_counts: Array2<f64>,
@@ -22,7 +24,7 @@ impl Estimate {
     pub fn start(parameters: Array1<f64>, membership: Array2<f64>, kappa: Array2<f64>) -> Self {
         let concentration = Array1::from_elem(membership.ncols(), f64::NAN);
         let transition_counts = chain::independent_counts(kappa.view());
-        Self { parameters, membership, concentration, kappa, transition_counts }
+        Self { parameters, membership, concentration, posteriors: None, kappa, transition_counts }
     }
 
     /// Summarizes each node's mixture of Dirichlets over the states by one Dirichlet, with the
@@ -61,6 +63,7 @@ impl Estimate {
             parameters: parameters.to_owned(),
             membership,
             concentration,
+            posteriors: None,
             kappa: kappa.to_owned(),
             transition_counts: transition_counts.to_owned(),
         }

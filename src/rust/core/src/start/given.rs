@@ -3,7 +3,7 @@
 use crate::error::{require, Result};
 use crate::model::{Layout, Pinned};
 use crate::network::Network;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Array3};
 
 #[derive(Clone, Debug, Default)]
 pub struct Given {
@@ -11,6 +11,8 @@ pub struct Given {
     pub membership: Option<Array2<f64>>,
     /// The totals of their Dirichlets, with NaN where not given. Only a resumed fit reads them.
     pub concentration: Option<Array1<f64>>,
+    /// An earlier fit's [`Estimate::posteriors`](crate::Estimate::posteriors).
+    pub posteriors: Option<Array3<f64>>,
     /// The node-periods whose memberships stay as given.
     pub fixed: Vec<usize>,
     /// Periods × states, with NaN in the rows not given.
@@ -58,6 +60,15 @@ impl Given {
             concentration_fits,
             "a starting concentration must be positive, with a membership",
         )?;
+        let posteriors_fit = self.posteriors.iter().all(|lambda| {
+            let fits = |own: ndarray::ArrayView1<f64>| {
+                own.iter().all(|value| value.is_nan())
+                    || own.iter().all(|&value| value > 0.0 && value.is_finite())
+            };
+            lambda.dim() == (network.n_node_periods(), layout.n_states, layout.n_groups)
+                && lambda.rows().into_iter().all(fits)
+        });
+        require(posteriors_fit, "an earlier fit's Dirichlets must be positive, for each state")?;
         require(
             !self.is_earlier_fit || self.beta.is_some(),
             "an earlier fit needs its parameters",

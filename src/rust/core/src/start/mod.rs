@@ -92,6 +92,7 @@ impl<'a> Starts<'a> {
         let parameters = cells.into_iter().chain(gamma).chain(beta).collect();
         let mut start = Estimate::start(parameters, membership, kappa);
         given.concentration.iter().for_each(|given| start.concentration.assign(given));
+        start.posteriors.clone_from(&given.posteriors);
         Ok(start)
     }
 }
