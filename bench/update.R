@@ -20,7 +20,7 @@ share_kept <- function(earlier, later) {
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 compare <- function(seed) {
   past <- lapply(panel, function(table) table[table$year < 2010, ])
-  earlier <- conflict_fit(past, method, hessian = FALSE, seed = seed)
+  earlier <- conflict_fit(past, method, hessian = hessian, seed = seed)
   # The two take turns, so that a noisy spell falls on both alike.
   cold <- warm <- numeric(3)
   for (round in seq_along(cold)) {
