@@ -16,6 +16,9 @@ const LEAST_LAMBDA: f64 = 1e-10;
 /// What the data must have added to a mixture's λ for it to be taken as a count.
 const LEAST_COUNT: f64 = 0.1;
 
+/// The step at which an update first estimates the curvature anew. It starts near the top, where that changes slowly.
+const FIRST_REFRESH: usize = 12;
+
 /// What a node-period that the earlier fit had not may be like.
 #[derive(Clone, Copy)]
 enum Guess {
@@ -163,6 +166,9 @@ impl<'a> Marginal<'a> {
         let counts = estimate.transition_counts.clone();
         let mut fit = Self::from_scenes(model, estimate.parameters.view(), &scenes, counts)?;
         if search != Search::Everywhere {
+            if is_new.contains(&true) {
+                fit.next_refresh = FIRST_REFRESH;
+            }
             fit.agenda = Agenda::confined_to(&fit.joint.model, is_new);
         }
         Ok(fit)
