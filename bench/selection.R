@@ -13,8 +13,9 @@ arguments <- replace(c("clear", "1:8", tempfile()), seq_along(given), given)
 path <- arguments[[3]]
 
 # Assortative networks of four periods, with twelve nodes for each group. Memberships are mixed, and
-# follow a node covariate in another way in each state. The designs differ in how far the weakest
-# group stands out of the noise: see signal_to_noise().
+# follow a node covariate, three times as steeply in a second state. Slopes that only changed places
+# would not do: one state mimics them by exchanging labels. The designs differ in how far the
+# weakest group stands out of the noise: see signal_to_noise().
 design <- list(
   clear = list(within = c(0.7, 0.9), directed = TRUE, level = -2.5),
   faint = list(within = c(0.55, 0.85), directed = FALSE, level = -1.5)
@@ -36,8 +37,9 @@ study <- function(number) {
   seed <- 1 + (number - 1) %/% 8
   rates <- matrix(0.05, k, k)
   diag(rates) <- seq(design$within[1], design$within[2], length.out = k)
+  slopes <- turning_slopes(k, 1) %*% c(1, 3)[seq_len(m)]
   network <- planted_network(1000 * seed + 10 * k + m, rates, m, 12 * k, design$directed,
-                             design$level, n_periods = 4)
+                             design$level, n_periods = 4, slopes = slopes)
   best <- select_mmsbm(
     y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
     n.blocks = 1:6, n.hmmstates = 1:2, directed = design$directed,

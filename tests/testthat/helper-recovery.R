@@ -131,10 +131,15 @@ lazega_study <- function(lawyers, seed) {
   )
 }
 
+# Groups by states: points on a circle, which each state turns by a third.
+turning_slopes <- function(k, n_states) {
+  vapply(seq_len(n_states), function(m) 0.6 * cos(2 * pi * (1:k / k + m / 3)), numeric(k))
+}
+
 # Networks unlike the four scenarios. Each is a function of its seed.
-planted_network <- function(seed, rates, n_states, n_nodes, directed, level = -1, n_periods = 6) {
+planted_network <- function(seed, rates, n_states, n_nodes, directed, level = -1, n_periods = 6,
+                            slopes = turning_slopes(nrow(rates), n_states)) {
   k <- nrow(rates)
-  slopes <- vapply(seq_len(n_states), function(m) 0.6 * cos(2 * pi * (1:k / k + m / 3)), numeric(k))
   simulate_network(
     n.nodes = n_nodes, n.periods = n_periods, states = sort(rep_len(seq_len(n_states), n_periods)),
     BlockModel = stats::qlogis(rates), DyadCoef = 0.1, directed = directed, seed = seed,
