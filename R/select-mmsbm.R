@@ -32,8 +32,8 @@
 #' line with its neighbours, raise `nstart`.
 #'
 #' Groups too faint to improve a prediction are not counted, so on a small or sparse network the
-#' choice errs towards too few. States change how covariates predict memberships. Where a
-#' node's own ties reveal its groups, states add little, and too few may be chosen.
+#' choice errs towards too few. The number of states is harder to find than that of groups, and
+#' errs the same way.
 #'
 #' @section Several processes or machines:
 #' There is one fit for each model and fold. If you have set a plan with the future package, the

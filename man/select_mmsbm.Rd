@@ -77,8 +77,8 @@ that share a node, in any period. None includes the luck of the starts: if a sco
 line with its neighbours, raise \code{nstart}.
 
 Groups too faint to improve a prediction are not counted, so on a small or sparse network the
-choice errs towards too few. States change how covariates predict memberships. Where a
-node's own ties reveal its groups, states add little, and too few may be chosen.
+choice errs towards too few. The number of states is harder to find than that of groups, and
+errs the same way.
 }
 
 \section{Several processes or machines}{
