@@ -23,7 +23,7 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
   inform_uneven_gaps(network$timeline$keys, forms$timeID)
   check_memory(job, length(index$sender), length(index$node),
                count_columns(dyad$recipe), count_columns(node$recipe),
-               implied_pairs(outcome_design(network, job)))
+               implied_pairs(outcome_design(network, job)), max(tabulate(index$period)))
   node_part <- node_design(node, node_table)
   dyad_part <- dyad_design(dyad, network$dyads, observed)
   list(

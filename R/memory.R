@@ -1,19 +1,28 @@
 # Refusing, before any large allocation, a job that cannot fit in memory.
 
-# `n_dyads` counts rows. An edge list also has `n_pairs`, which R never builds.
+# `n_dyads` counts rows. An edge list also has `n_pairs`, which R never builds. `largest_period`
+# counts nodes, once they are known.
 check_memory <- function(job, n_dyads, n_node_periods, n_dyad_columns = 0, n_node_columns = 1,
-                         n_pairs = NULL) {
+                         n_pairs = NULL, largest_period = 0) {
   predictors <- n_dyad_columns + n_node_columns
-  needed <- table_bytes(job, n_dyads, n_node_periods, n_dyad_columns, n_node_columns) +
-    core_bytes(n_dyads, n_node_periods, n_dyad_columns, job$n_blocks, job$n_states, job$method,
-               n_pairs)
-  require_memory(needed, c(
+  tables <- table_bytes(job, n_dyads, n_node_periods, n_dyad_columns, n_node_columns)
+  core <- core_bytes(n_dyads, n_node_periods, n_dyad_columns, job$n_blocks, job$n_states,
+                     job$method, n_pairs)
+  require_memory(tables + core, c(
     i = "The model has {big_number(n_dyads)} rows of dyads, {big_number(n_node_periods)}
          node-periods, {job$n_blocks} group{?s} and {job$n_states} state{?s}.",
     i = if (predictors > 50) {
       "The formulas make up to {big_number(predictors)} predictors. Is a factor too fine?"
     },
     i = "Use fewer nodes, periods, predictors or groups, or a machine with more memory."
+  ))
+  if (!job$hessian || job$method != "marginal") return(invisible())
+  errors <- error_bytes(job, largest_period, n_dyads * (largest_period / n_node_periods),
+                        n_dyad_columns, n_node_columns, is_edge_list = !is.null(n_pairs))
+  # By then the core has freed about half of what its climb held.
+  require_memory(tables + core / 2 + errors, c(
+    i = "Without standard errors it needs about {format_bytes(tables + core)}.",
+    i = "Set {.code hessian = FALSE} in {.arg mmsbm.control}, or use a machine with more memory."
   ))
 }
 
@@ -59,4 +68,16 @@ core_bytes <- function(n_rows, n_node_periods, n_dyad_columns, n_blocks, n_state
   n_dyads <- as.numeric(n_rows)
   if (!is.null(n_pairs)) n_dyads <- min(n_pairs, held_per_row * (n_dyads + n_node_periods))
   n_dyads * per_dyad + as.numeric(n_node_periods) * n_blocks * per_membership
+}
+
+# What the marginal estimator's standard errors add for a period. Large periods take turns.
+error_bytes <- function(job, n_nodes, n_dyads, n_dyad_columns, n_node_columns, is_edge_list) {
+  k <- as.double(job$n_blocks)
+  triangle <- k * (k + 1) / 2
+  n_parameters <- (if (job$directed) k^2 else triangle) + n_dyad_columns + k * n_node_columns
+  # A node's block and its inverse, two rows against the parameters, and the solver's vectors.
+  per_membership <- 16 * k + 8 * n_parameters + 450 + 4 * triangle * is_edge_list
+  # Each dyad's block is kept once the solver needs several rounds: see ROOM in the core.
+  keeps_blocks <- 8 * n_nodes * k * n_parameters > 2^26
+  n_nodes * k * per_membership + keeps_blocks * 1.1 * 4 * k^2 * n_dyads
 }

@@ -4,7 +4,7 @@
 check_job <- function(job, design) {
   check_model_size(job, max(design$node_id), design$n_periods)
   check_memory(job, length(design$y), nrow(design$x), length(design$d_centre), ncol(design$x),
-               implied_pairs(design))
+               implied_pairs(design), max(tabulate(design$node_period)))
 }
 
 check_model_size <- function(job, n_nodes, n_periods) {
