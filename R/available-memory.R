@@ -10,7 +10,7 @@ machine_bytes <- function() {
   free <- 1024 * sum(system_figure("/proc/meminfo", "MemAvailable:"),
                      system_figure("/proc/meminfo", "SwapFree:"))
   if (!is.na(free)) return(free)
-  tryCatch(ps::ps_system_memory()$total, error = function(error) Inf)
+  on_error(ps::ps_system_memory()$total, function(error) Inf)
 }
 
 # As set by `ulimit -v` and `ulimit -d`, which batch schedulers use.

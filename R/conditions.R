@@ -21,3 +21,14 @@ with_user_call <- function(call, expr) {
     rlang::cnd_signal(error)
   })
 }
+
+# As tryCatch(error = ), except that a time limit is nobody's failure, and must reach the user.
+on_error <- function(expr, handler) {
+  tryCatch(expr, error = function(error) if (is_time_limit(error)) stop(error) else handler(error))
+}
+
+# R gives these errors no class of their own.
+is_time_limit <- function(condition) {
+  limits <- sprintf("reached %s time limit", c("elapsed", "CPU", "session elapsed", "session CPU"))
+  inherits(condition, "error") && conditionMessage(condition)[1L] %in% gettext(limits, domain = "R")
+}

@@ -2,7 +2,7 @@
 
 require_formula <- function(formula, arg, env) {
   if (rlang::is_string(formula)) {
-    formula <- tryCatch(stats::as.formula(formula, env), error = function(error) formula)
+    formula <- on_error(stats::as.formula(formula, env), function(error) formula)
   }
   if (!inherits(formula, "formula")) abort_option(arg, "a formula", formula)
   if (is.null(environment(formula))) environment(formula) <- env
@@ -42,7 +42,7 @@ expand_dot <- function(expr, columns) {
 
 formula_terms <- function(right_side, formula) {
   one_sided <- function(expr) stats::terms(stats::as.formula(call("~", expr), globalenv()))
-  terms <- tryCatch(one_sided(right_side), error = function(error) {
+  terms <- on_error(one_sided(right_side), function(error) {
     abort_input(c("Cannot read the formula {.code {deparse1(formula)}}.",
                   x = "{conditionMessage(error)}"), "dynmmsbm_error_formula")
   })
@@ -94,9 +94,9 @@ variable_columns <- function(expr, data, arg, env) {
 # Evaluates one variable of a formula. factor() sorts its levels by the locale, unless told not to.
 evaluate_in_table <- function(expr, table, scope, name = variable_name(expr)) {
   if (is.symbol(expr)) return(table$columns[[as.character(expr)]])
-  value <- tryCatch(
+  value <- on_error(
     withr::with_collate("C", eval(expr, table$columns, scope)),
-    error = function(error) abort_variable(name, table, conditionMessage(error))
+    function(error) abort_variable(name, table, conditionMessage(error))
   )
   if (is.null(value) || NROW(value) != length(table$rows)) {
     abort_variable(name, table, "It must give one value for each row.")
@@ -106,7 +106,7 @@ evaluate_in_table <- function(expr, table, scope, name = variable_name(expr)) {
 
 # R's own `reason` seldom names the cause, which is often text or an infinite value.
 abort_variable <- function(name, table, reason) {
-  used <- columns_for(tryCatch(str2lang(name), error = function(error) NULL), table)$columns
+  used <- columns_for(on_error(str2lang(name), function(error) NULL), table)$columns
   for (column in names(used)) check_variable(used[[column]], as.name(column), table, column)
   text <- names(Filter(is.character, used))
   abort_input(c(

@@ -38,7 +38,7 @@ require_choice <- function(x, name, choices) {
 }
 
 require_column_name <- function(x, name, optional = FALSE) {
-  x <- tryCatch(x, error = function(error) {
+  x <- on_error(x, function(error) {
     abort_input(c("{.arg {name}} must be a column's name, in quotes.",
                   x = "{conditionMessage(error)}"), "dynmmsbm_error_option")
   })

@@ -179,10 +179,10 @@ refit_chosen <- function(model, cell, call) {
   call <- call[!rlang::names2(call) %in% c("folds", "last.periods")]
   call[c("n.blocks", "n.hmmstates")] <- lapply(cell[c("n.blocks", "n.hmmstates")], as.double)
   model$job <- job_for(model$job, cell)
-  tryCatch({
+  on_error({
     check_job(model$job, model$data$design)
     estimate_model(model, match.call(mmsbm, call))
-  }, error = function(error) {
+  }, function(error) {
     warn_fit(c("The chosen model could not be fitted to all the data, so {.code $best} is NULL.",
                x = "{error_line(error)}"), "dynmmsbm_warning_selection")
     NULL

@@ -74,12 +74,12 @@ predict_call <- function(value, expr, scope) {
   }
   spline <- spline_function(expr, scope)
   if (!is.null(spline)) expr <- match.call(spline, expr)
-  tryCatch(stats::makepredictcall(value, expr), error = function(error) expr)
+  on_error(stats::makepredictcall(value, expr), function(error) expr)
 }
 
 spline_function <- function(expr, scope) {
   if (!rlang::is_call(expr, c("ns", "bs"), ns = c("", "splines"))) return(NULL)
-  fun <- tryCatch(eval(expr[[1L]], scope), error = function(error) NULL)
+  fun <- on_error(eval(expr[[1L]], scope), function(error) NULL)
   if (identical(fun, splines::ns) || identical(fun, splines::bs)) fun
 }
 
@@ -87,13 +87,14 @@ spline_function <- function(expr, scope) {
 # computing the basis on every row. NULL for every other call, and for doubtful cases.
 spline_call <- function(expr, table, scope) {
   fun <- spline_function(expr, scope)
-  call <- if (!is.null(fun)) tryCatch(match.call(fun, expr), error = function(error) NULL)
+  call <- if (!is.null(fun)) on_error(match.call(fun, expr), function(error) NULL)
   plain <- all(names(call)[-1L] %in% c("x", "df", "degree", "intercept"))
   if (!plain || !is.symbol(call$x) || length(table$columns) != 1L) return(NULL)
   x <- table$columns[[1L]]
   if (!is.numeric(x)) return(NULL)
   table$columns[[1L]] <- distinct_values(x)$values
-  basis <- tryCatch(eval(call, table$columns, scope), condition = function(condition) NULL)
+  doubtful <- function(condition) NULL
+  basis <- on_error(tryCatch(eval(call, table$columns, scope), warning = doubtful), doubtful)
   n_knots <- length(attr(basis, "knots"))
   knots <- stats::quantile(x, seq_len(n_knots) / (n_knots + 1), na.rm = TRUE, names = FALSE)
   if (is.null(basis) || any(knots %in% attr(basis, "Boundary.knots"))) return(NULL)

@@ -75,7 +75,7 @@ refit <- function(fit, call, changed, caller) {
 # `weights` may name a column, and so cannot be evaluated without its table.
 check_still_there <- function(expr, name, arguments) {
   if (name == "weights") return(invisible())
-  tryCatch(arguments[[name]], error = function(error) {
+  on_error(arguments[[name]], function(error) {
     abort_input(c(
       "The fit's {.arg {name}} was {.code {clip_line(deparse1(expr))}}, which is not available.",
       x = "{conditionMessage(error)}", i = "Give {.arg {name}} to {.fn update}."

@@ -8,7 +8,7 @@ resolve_weights <- function(quosure, data) {
     return(name)
   }
   columns <- as.list(data)[intersect(names(data), all.vars(quosure))]
-  weights <- tryCatch(rlang::eval_tidy(quosure, columns), error = function(error) {
+  weights <- on_error(rlang::eval_tidy(quosure, columns), function(error) {
     abort_input(c("Cannot find {.arg weights} in {.arg data.dyad}, or compute it.",
                   x = "{conditionMessage(error)}"), "dynmmsbm_error_weights")
   })
@@ -25,7 +25,7 @@ resolve_weights <- function(quosure, data) {
 
 # glm() would take the column, though a function that hands on its own argument means the other.
 check_weights_unambiguous <- function(name, quosure, data) {
-  other <- tryCatch(rlang::eval_tidy(quosure), error = function(error) name)
+  other <- on_error(rlang::eval_tidy(quosure), function(error) name)
   could_serve <- is.null(other) || rlang::is_string(other) ||
     (is.numeric(other) && length(other) == nrow(data))
   if (could_serve && !identical(other, name) && !identical(other, .subset2(data, name))) {
