@@ -4,7 +4,7 @@ for (method in estimators) {
       fits <- paired_fits(directed, method)
       expect_same_fit(fits$edges, fits$table, tolerance = 1e-3)
       errors <- lapply(fits, function(fit) sqrt(diag(fit$vcov_joint)))
-      expect_equal(errors$edges, errors$table, tolerance = 1e-3)
+      expect_within_factor(errors$edges, errors$table, 1.001)
       expect_equal(logLik(fits$edges), logLik(fits$table), tolerance = 1e-3)
     }
   })

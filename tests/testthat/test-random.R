@@ -1,7 +1,7 @@
 test_that("a given seed repeats the draw and leaves the generator as it was", {
   withr::local_seed(1)
   before <- .Random.seed
-  expect_identical(with_optional_seed(5, runif(3)), with_optional_seed(5, runif(3)))
+  expect_identical(with_optional_seed(5, runif(3)), withr::with_seed(5, runif(3)))
   expect_identical(.Random.seed, before)
   with_optional_seed(NULL, runif(1))
   expect_false(identical(.Random.seed, before))
@@ -20,7 +20,8 @@ test_that("Dirichlet draws have the right mean and variance, however small the s
     draws <- draw_dirichlet(matrix(total * mean, 3, 40000))
     expect_equal(colSums(draws), rep(1, 40000))
     expect_equal(rowMeans(draws), mean, tolerance = 0.02)
-    expect_equal(apply(draws, 1, var), mean * (1 - mean) / (total + 1), tolerance = 0.03)
+    # The sampling error of these variances is under 1%.
+    expect_within_factor(apply(draws, 1, var), mean * (1 - mean) / (total + 1), 1.04)
   }
 })
 

@@ -74,8 +74,12 @@ test_that("an edge list and its full table get the same scores", {
   ties <- tables$dyads[tables$dyads$y == 1, ]
   for (scheme in list(list(folds = 2), list(last.periods = 1))) {
     scores <- function(...) do.call(select_tables, c(list(..., tables$nodes, y ~ 1), scheme))$scores
-    expect_equal(scores(ties, absent.dyads = "zero")[1:8], scores(tables$dyads)[1:8],
-                 tolerance = 0.01)
+    edges <- scores(ties, absent.dyads = "zero")
+    table <- scores(tables$dyads)
+    expect_equal(edges[1:8], table[1:8], tolerance = 0.01)
+    # Errors can be smaller than that tolerance.
+    errors <- function(scores) with(scores, c(log.loss.se, max(excess.se), auroc.se[[2]]))
+    expect_within_factor(errors(edges), errors(table), 1.02)
   }
 })
 

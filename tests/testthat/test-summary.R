@@ -20,7 +20,7 @@ test_that("the summary prints the regression table of glm() for one group", {
   lines <- capture.output(summary(small_fit("one group")))
   expect_match(lines, "Coefficient +Std. Error +z value +Pr", all = FALSE)
   printed <- as.numeric(strsplit(grep("^d ", lines, value = TRUE), " +")[[1]][2:4])
-  expect_equal(printed, unname(coef(summary(small_logit()))["d", 1:3]), tolerance = 0.01)
+  expect_within_factor(printed, coef(summary(small_logit()))["d", 1:3], 1.01)
   expect_match(lines, "no bearing", all = FALSE)
 })
 

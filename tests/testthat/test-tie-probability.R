@@ -21,6 +21,8 @@ test_that("log-odds stay exact where the probability rounds to 0 or 1", {
   expected <- drop(fit$BlockModel) + dyads$d * fit$DyadCoef[["d"]] + dyads$exposure
   expect_equal(predict(fit, dyads) - expected, numeric(7))
   expect_equal(predict(fit, dyads, type = "response"), plogis(expected))
+  # A tiny probability keeps its digits too, down to the floor of exp(-500).
+  expect_within_factor(predict(fit, dyads[3, ], type = "response"), plogis(expected[3]), 1 + 1e-8)
 })
 
 test_that("a covariate far from zero does not overflow", {
