@@ -50,34 +50,41 @@ recovery <- function(fit, truth) {
   )
 }
 
-# The share of each kind of 95% interval that holds the truth.
-coverage <- function(fit, truth) {
+# Each kind of parameter's distances from the truth, in standard errors.
+z_scores <- function(fit, truth) {
   labels <- matched_labels(fit, truth)
   groups <- labels$groups
   k <- fit$n_blocks
-  holds <- function(error, variance) mean(abs(error) <= stats::qnorm(0.975) * sqrt(variance))
+  score <- function(error, variance) unname(error / sqrt(variance))
   at <- array(seq_along(fit$MonadCoef), dim(fit$MonadCoef))[, groups, labels$states, drop = FALSE]
   error <- array(fit$MonadCoef[c(at)], dim(at)) - truth$MonadCoef
   covariance <- function(first, second) fit$vcov_monad[cbind(c(first), c(second))]
   own <- at[, -1, , drop = FALSE]
   first <- at[, rep(1, k - 1), , drop = FALSE]
-  intervals <- memberships(fit)
-  true_share <- truth$MixedMembership[cbind(
-    match(as.integer(intervals$group), groups),
-    match(paste0(intervals$node, "@", intervals$time), colnames(truth$MixedMembership))
-  )]
   cells <- truth$directed | upper.tri(diag(k), diag = TRUE)
-  c(
-    gamma = holds(fit$DyadCoef - truth$DyadCoef, diag(fit$vcov_dyad)),
-    block = holds(
+  list(
+    gamma = score(fit$DyadCoef - truth$DyadCoef, diag(fit$vcov_dyad)),
+    block = score(
       (fit$BlockModel[groups, groups] - truth$BlockModel)[cells],
       matrix(diag(fit$vcov_blockmodel), k)[groups, groups][cells]
     ),
-    contrast = holds(
+    contrast = score(
       c(error[, -1, ]) - c(error[, rep(1, k - 1), ]),
       covariance(own, own) + covariance(first, first) - 2 * covariance(own, first)
     ),
-    beta = holds(c(error), covariance(at, at)),
+    beta = score(c(error), covariance(at, at))
+  )
+}
+
+# The share of each kind of 95% interval that holds the truth.
+coverage <- function(fit, truth) {
+  intervals <- memberships(fit)
+  true_share <- truth$MixedMembership[cbind(
+    match(as.integer(intervals$group), matched_labels(fit, truth)$groups),
+    match(paste0(intervals$node, "@", intervals$time), colnames(truth$MixedMembership))
+  )]
+  c(
+    vapply(z_scores(fit, truth), function(z) mean(abs(z) <= stats::qnorm(0.975)), 0),
     membership = mean(intervals$lower <= true_share & true_share <= intervals$upper)
   )
 }

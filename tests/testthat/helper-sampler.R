@@ -47,15 +47,20 @@ sample_posterior <- function(dyads, x, truth, n_draws) {
   draws
 }
 
-# nolint start: object_usage_linter. It cannot see the helpers in other files.
-# A fit beside the exact posterior of the same small network. Gaps between means are in
-# posterior standard deviations, and spreads are the fit's over the sampler's.
-compare_with_sampler <- function(seed, n_draws, n_nodes = 40) {
-  network <- simulate_network(
+# One directed period with two groups, which is all that the sampler knows.
+sampler_network <- function(seed, n_nodes) {
+  simulate_network(
     n.nodes = n_nodes, n.periods = 1, states = 1, DyadCoef = 0.3, seed = seed,
     BlockModel = stats::qlogis(matrix(c(0.8, 0.15, 0.1, 0.7), 2)),
     MonadCoef = array(c(-0.7, 0.3, -0.7, -0.3), c(2, 2, 1))
   )
+}
+
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
+# A fit beside the exact posterior of the same small network. Gaps between means are in
+# posterior standard deviations, and spreads are the fit's over the sampler's.
+compare_with_sampler <- function(seed, n_draws, n_nodes = 40) {
+  network <- sampler_network(seed, n_nodes)
   # On this scale the fit's priors are the sampler's.
   standardize <- function(x) (x - mean(x)) / (2 * stats::sd(x))
   network$dyads$d <- standardize(network$dyads$d)

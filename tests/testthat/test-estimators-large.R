@@ -50,7 +50,13 @@ test_that("stochastic steps reach the batch fit's log-loss on dyads left out, wi
     fit <- suppressWarnings(fit_simulated(network, hessian = FALSE, nstart = 1, ...))
     log_loss(held_out$y, predict(fit, held_out, type = "response"))
   }
-  expect_equal(loss(svi = TRUE), loss(svi = FALSE), tolerance = 0.01)
+  losses <- c(stepped = loss(svi = TRUE), batch = loss(svi = FALSE))
+  expect_within_factor(losses[["stepped"]], losses[["batch"]], 1.01)
+  # Groups save only a small part of the loss, so 1% of it is much of what there is to find.
+  logit <- glm(y ~ d, binomial, network$dyads)
+  gain <- log_loss(held_out$y, predict(logit, held_out, type = "response")) - losses
+  expect_gt(gain[["batch"]], 0)
+  expect_gt(gain[["stepped"]], 0.9 * gain[["batch"]])
 })
 
 test_that("stochastic steps work on an edge list, and keep its density", {
@@ -59,6 +65,8 @@ test_that("stochastic steps work on an edge list, and keep its density", {
   stepped <- fit_sparse(network, as_edges = TRUE, hessian = FALSE, svi = TRUE)
   expect_true(stepped$converged)
   expect_lt(max(abs(diag(stepped$BlockModel) - diag(batch$BlockModel))), 0.05)
+  expect_within_factor(sum(predict(stepped, network$dyads, type = "response")),
+                       sum(network$dyads$y), 1.05)
 })
 
 test_that("a large table races its starts on a sample, and is then fitted whole", {

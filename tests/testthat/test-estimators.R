@@ -12,8 +12,8 @@ test_that("one group with wide priors is glm()", {
         n.blocks = 1, directed = directed, method = method, mmsbm.control = wide_priors
       )
       estimate <- c(fit$BlockModel, fit$DyadCoef)
-      expect_equal(estimate, coef(logit), tolerance = 1e-4, ignore_attr = TRUE)
-      expect_equal(fit$vcov_joint[1:3, 1:3], vcov(logit), tolerance = 1e-4, ignore_attr = TRUE)
+      expect_lt(max(abs(estimate - coef(logit)) / sqrt(diag(vcov(logit)))), 1e-3)
+      expect_covariance(fit$vcov_joint[1:3, 1:3], vcov(logit), 1e-4)
       expect_equal(fit$log_lik, c(logLik(logit)), tolerance = 1e-6)
     }
   }
@@ -31,7 +31,7 @@ test_that("known groups give glm() with a term for each block", {
     fit <- fit_tables(tables$dyads, tables$nodes, method = method, control = c(wide_priors, pinned))
     expect_equal(fit$MixedMembership, known, ignore_attr = TRUE)
     expect_equal(c(fit$BlockModel, fit$DyadCoef), coef(logit), tolerance = 1e-3, ignore_attr = TRUE)
-    expect_equal(fit$vcov_joint[1:5, 1:5], vcov(logit), tolerance = 1e-3, ignore_attr = TRUE)
+    expect_covariance(fit$vcov_joint[1:5, 1:5], vcov(logit), 1e-3)
   }
 })
 
@@ -61,33 +61,63 @@ test_that("each kind of start finds the easy groups by itself", {
 # The quick form of vignette("accuracy"), on its first three networks. The rare scenario needs
 # all ten, since some of its networks fit as well with two labels exchanged in one state.
 test_that("the default estimator recovers each scenario from its own starts", {
+  # With rare ties the one high rate, 0.3, trades off against the size of its groups, and comes out
+  # near 0.44. A fit that finds no groups misses it by 0.28.
   most <- rbind(
     easy = c(0.02, 1, 0.02), medium = c(0.085, 0.3, 0.03), hard = c(0.18, 0.7, 0.03),
-    rare = c(0.18, 0.8, NA)
+    rare = c(0.18, 0.8, 0.2)
   )
   least_states <- c(medium = 9, hard = 8, rare = 10)
   for (scenario in rownames(most)) {
     scores <- vapply(if (scenario == "rare") 1:10 else 1:3, function(seed) {
       network <- simulate_network(scenario, seed = seed)
-      recovery(fit_simulated(network, seed = seed, hessian = FALSE), network$truth)
-    }, numeric(4))
+      fit <- fit_simulated(network, seed = seed, hessian = FALSE)
+      rates <- plogis(fit$BlockModel[upper.tri(fit$BlockModel, diag = TRUE)])
+      c(recovery(fit, network$truth), second_rate = sort(rates, decreasing = TRUE)[[2]],
+        surplus_ties = abs(sum(fitted(fit) - fit$Y)) / sqrt(sum(fit$Y)))
+    }, numeric(6))
     medians <- apply(scores, 1, stats::median)
-    for (j in which(!is.na(most[scenario, ]))) {
+    for (j in seq_len(ncol(most))) {
       expect_lte(medians[[j]], most[scenario, j], paste(scenario, names(medians)[j]))
     }
     if (scenario != "easy") expect_gte(medians[["states"]], least_states[[scenario]])
+    # No trade-off excuses a second high rate, where the truth is 0.05, or the wrong number of ties.
+    if (scenario == "rare") expect_lt(medians[["second_rate"]], 0.1)
+    expect_lt(max(scores["surplus_ties", ]), 1, paste(scenario, "surplus of ties"))
   }
 })
 
-test_that("the default estimator's intervals mostly hold the truth", {
-  held <- rowMeans(vapply(1:10, function(seed) {
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
+# The root mean square of each kind of z-score over networks. It is 1 if the errors are right.
+z_spread <- function(scores) {
+  vapply(do.call(Map, c(list(c), scores)), root_mean_square, 0)
+}
+# nolint end
+
+test_that("the default estimator's intervals mostly hold the truth, and are no wider than needed", {
+  found <- lapply(1:10, function(seed) {
     network <- simulate_network("medium", seed = seed)
-    coverage(fit_simulated(network, seed = seed), network$truth)
-  }, numeric(5)))
+    fit <- fit_simulated(network, seed = seed)
+    list(held = coverage(fit, network$truth), z = z_scores(fit, network$truth))
+  })
+  held <- rowMeans(vapply(found, `[[`, numeric(5), "held"))
   # 90 intervals for parameters and 18,000 for memberships.
   expect_gte(stats::weighted.mean(held[c("gamma", "block", "contrast")], c(1, 4, 4)), 0.85)
   expect_gte(held[["membership"]], 0.9)
   expect_lte(held[["membership"]], 0.99)
+  # The root mean square of 40 scores has a sampling error of 11%, or more as they are correlated.
+  expect_within_factor(z_spread(lapply(found, `[[`, "z"))[c("block", "contrast")], 1, 1.5)
+})
+
+test_that("the default estimator's errors are the spread of its estimates over networks", {
+  spread <- z_spread(lapply(1:200, function(seed) {
+    network <- sampler_network(seed, n_nodes = 80)
+    z_scores(fit_simulated(network, seed = seed, threads = 1), network$truth)
+  }))
+  # 10% for the approximation, and three times the 5% sampling error of 200 scores.
+  expect_within_factor(spread[["block"]], 1, 1.25)
+  expect_within_factor(spread[["gamma"]], 1, 1.25)
+  expect_within_factor(spread[["contrast"]], 1, 1.25)
 })
 
 test_that("on other structures the default estimator climbs as high as a start from the truth", {
@@ -98,10 +128,13 @@ test_that("on other structures the default estimator climbs as high as a start f
 })
 
 test_that("the default estimator is as close to an exact sampler as its help page says", {
-  found <- compare_with_sampler(seed = 1, n_draws = 10000)
-  expect_lt(max(found["gap", ]), 1)
-  expect_lt(max(abs(log(found["spread", c("beta", "membership")]))), log(1.3))
-  expect_lt(max(abs(log(found["spread", c("block", "gamma")]))), log(2))
+  found <- compare_with_sampler(seed = 1, n_draws = 10000, n_nodes = 80)
+  # Most of the slack is the sampler's. For B its draws are worth about 60 independent ones, which
+  # leave 0.13 of error in a gap and 10% in a spread.
+  expect_lt(max(found["gap", ]), 0.75)
+  expect_within_factor(found["spread", c("block", "gamma")], 1, 1.5)
+  expect_within_factor(found["spread", "beta"], 1, 1.3)
+  expect_within_factor(found["spread", "membership"], 1, 1.1)
 })
 
 test_that("the default estimator finds groups among Lazega's lawyers, and beats a logit", {
