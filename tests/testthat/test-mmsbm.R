@@ -25,6 +25,7 @@ test_that("a given seed leaves R's generator as it was, even unset", {
 
 test_that("a drawn seed is stored, and repeats the fit", {
   fit <- withr::with_seed(3, fit_tables(control = list(seed = NULL)))
+  expect_false(fit$seed == withr::with_seed(4, fit_tables(control = list(seed = NULL)))$seed)
   expect_same_fit(fit_tables(control = list(seed = fit$seed)), fit, tolerance = 0)
 })
 
@@ -62,8 +63,9 @@ test_that("every method works on empty groups, and on names with percent signs a
     logLik(fit), head(fit), effect[[1]], memberships(fit)[c("estimate", "lower", "upper")],
     tidy(fit, param = "MonadContrast")[c("estimate", "std.error")]
   )
-  for (values in numbers) expect_true(all(is.finite(unlist(values))))
-  expect_s3_class(gof(fit, samples = 3, seed = 1), "ggplot")
+  for (values in numbers) expect_true(length(values) > 0 && all(is.finite(unlist(values))))
+  degrees <- gof(fit, "Outdegree", samples = 3, seed = 1)$data
+  expect_equal(sum(as.numeric(as.character(degrees$value)) * degrees$observed), sum(dyads$y))
   expect_output(print(fit), "Empty groups")
   expect_output(print(summary(fit)), odd[["covariate"]], fixed = TRUE)
   text <- picture_text(fit, effect, odd[["node"]])

@@ -17,6 +17,7 @@ for (method in estimators) {
 
   test_that(paste("the seed is stored, and repeats the fit at any threads:", method), {
     drawn <- fit_with(seed = NULL, threads = 1)
+    expect_type(drawn$seed, "integer")
     again <- fit_with(seed = drawn$seed, threads = 2)
     expect_identical(again$MixedMembership, drawn$MixedMembership)
   })
@@ -63,7 +64,13 @@ for (method in estimators) {
     expect_null(c(plain$vcov_monad, plain$vcov_dyad, plain$vcov_blockmodel))
     expect_message(fit <- fit_with(hessian = TRUE, dyad_vcov_samp = 50),
                    class = "dynmmsbm_message_unneeded")
-    expect_gt(fit$vcov_dyad[1, 1], 0)
+    # These memberships are nearly pure, so little is lost by not knowing the groups.
+    network <- options_network()
+    group <- apply(network$truth$MixedMembership, 2, which.max)
+    dyads <- transform(network$dyads, cell = paste(group[paste0(sender, "@", time)],
+                                                   group[paste0(receiver, "@", time)]))
+    logit <- glm(y ~ cell + d, binomial, dyads)
+    expect_within_factor(sqrt(fit$vcov_dyad), sqrt(vcov(logit)["d", "d"]), 1.5)
     if (method == "marginal") {
       expect_message(fit_with(se_sim = 3), class = "dynmmsbm_message_unneeded")
     } else {

@@ -26,8 +26,9 @@ test_that("an NA outcome is an unobserved dyad, which keeps its row", {
   fit <- fit_tables(dyads, formula = formula)
   expect_same_fit(fit, fit_tables(dyads[-hidden, ], formula = formula))
   expect_equal(fit$Y, dyads$y)
-  filled <- predict(fit, type = "response")[hidden]
-  expect_true(all(filled > 0 & filled <= 1))
+  linear <- predict(splines::ns(dyads$d[-hidden], 2), dyads$d[hidden]) %*% fit$DyadCoef
+  expect_equal(predict(fit, type = "response")[hidden],
+               plain_probability(fit, dyads[hidden, ], linear = linear))
 })
 
 test_that("an outcome that is not a tie's is refused", {

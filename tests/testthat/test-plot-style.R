@@ -12,8 +12,12 @@ test_that("small and large probabilities are both legible", {
 })
 
 test_that("a rate of almost nothing does not stretch the scale, and one rate still has a scale", {
-  expect_gt(log_odds_limits(c(-300, -3, -1))[1], -20)
+  limits <- log_odds_limits(c(-300, -3, -1))
+  expect_gt(limits[1], -20)
+  expect_true(limits[1] < -3 && limits[2] >= -1)
   for (log_odds in c(-20, -3, 0, 8)) {
-    expect_gt(length(log_odds_breaks(log_odds_limits(log_odds))), 0)
+    limits <- log_odds_limits(log_odds)
+    expect_true(limits[1] < log_odds && log_odds <= limits[2])
+    expect_gt(length(log_odds_breaks(limits)), 0)
   }
 })

@@ -8,7 +8,7 @@ test_that("print() says what was fitted, and returns the fit invisibly", {
     "directed, 18 nodes, 6 periods (2001 to 2006)",
     paste(format(sum(!is.na(dyads$y)), big.mark = ","), "observed and", sum(is.na(dyads$y)), "not"),
     sprintf("Group 1: %.1f%%", 100 * mean(fit$MixedMembership[1, ])),
-    paste("d:", signif(fit$DyadCoef, 3))
+    paste("d:", signif(fit$DyadCoef, 3)), paste("Converged after", fit$niter, "iterations")
   )
   for (text in shown) expect_match(lines, text, fixed = TRUE, all = FALSE)
   expect_match(paste(trimws(lines), collapse = " "), paste(format_diagnostics(fit), collapse = " "),

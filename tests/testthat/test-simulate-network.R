@@ -33,13 +33,16 @@ test_that("ties follow the mixture probability, with senders in rows", {
 })
 
 test_that("mean memberships follow the covariate through the state of their period", {
-  network <- simulate_network("medium", n.nodes = 200, seed = 3)
+  network <- simulate_network("medium", n.nodes = 400, seed = 3)
   state <- network$truth$states[network$nodes$time]
   share <- network$truth$MixedMembership[2, ]
   for (m in 1:2) {
     logit <- glm(share ~ x, quasibinomial, network$nodes, subset = state == m)
     contrast <- network$truth$MonadCoef[, 2, m] - network$truth$MonadCoef[, 1, m]
-    expect_lt(max(abs(coef(logit) - contrast)), 0.25)
+    # Sandwich errors, since the concentration changes with the covariate.
+    influence <- (model.matrix(logit) * residuals(logit, "response")) %*%
+      summary(logit)$cov.unscaled
+    expect_lt(max(abs(coef(logit) - contrast) / sqrt(colSums(influence^2))), 4)
   }
 })
 

@@ -9,6 +9,10 @@ test_that("a constant covariate gets a message and a coefficient of zero", {
 test_that("collinear covariates get a message", {
   expect_finite_fits(formula = y ~ d + I(2 * d + 1),
                      says = "\"I\\(2 \\* d \\+ 1\\)\" is a combination")
+  # The two are one covariate once standardized, so their priors share its slope evenly.
+  shared <- suppressMessages(fit_logit(y ~ d + I(2 * d + 1), tidy_dyads, list(var_gamma = 100)))
+  expect_within_factor(shared$DyadCoef, coef(glm(y ~ d, binomial, tidy_dyads))[["d"]] / c(2, 4),
+                       1.01)
   expect_finite_fits(node_formula = ~ x + I(-x), says = "is a combination")
 })
 
