@@ -1,5 +1,6 @@
 test_that("an error points at the user's call", {
-  error <- expect_error(fit_tables(with_cells(tidy_dyads, "d", 1, Inf)))
+  error <- expect_error(fit_tables(with_cells(tidy_dyads, "d", 1, Inf)),
+                        class = "dynmmsbm_error_covariate")
   expect_identical(conditionCall(error)[[1]], quote(mmsbm))
 })
 

@@ -30,7 +30,7 @@ test_that("an unknown option suggests the nearest", {
 
 test_that("every option refuses a value of the wrong kind, by name", {
   for (name in control_names()) {
-    expect_error(check_control(rlang::set_names(list(NA), name)), name,
+    expect_error(check_control(rlang::set_names(list(NA), name)), paste0("`", name, "`"),
                  class = "dynmmsbm_error_option")
   }
 })
@@ -43,6 +43,6 @@ test_that("options out of range are refused", {
     mu_beta = list(1), eta = sum
   )
   for (i in seq_along(bad)) {
-    expect_error(check_control(bad[i]), names(bad)[[i]], class = "dynmmsbm_error_option")
+    expect_refusal(check_control(bad[i]), "option", paste0("`", names(bad)[[i]], "`"))
   }
 })

@@ -49,22 +49,21 @@ test_that("collapsed sweeps agree with a plain R transcription, step by step", {
 test_that("the core refuses a malformed design with an error, not a crash", {
   problem <- small_problem(TRUE, 2L, 2L)
   damage <- list(
-    list(design = list(sender = replace(problem$design$sender, 1, 99L))),
-    list(design = list(sender = replace(problem$design$sender, 1, NA))),
-    list(design = list(sender = problem$design$receiver)),
-    list(design = list(y = problem$design$y + 1)),
-    list(design = list(y = "100%s")),
-    list(design = list(d = problem$design$d / 0)),
-    list(design = list(node_period = rev(problem$design$node_period))),
-    list(priors = list(gamma_var = c(1, -1))),
-    list(start = list(kappa = diag(2))),
-    list(settings = list(n_blocks = 40L))
+    "two nodes" = list(design = list(sender = replace(problem$design$sender, 1, 99L))),
+    "two nodes" = list(design = list(sender = replace(problem$design$sender, 1, NA))),
+    "two nodes" = list(design = list(sender = problem$design$receiver)),
+    "outcomes must lie" = list(design = list(y = problem$design$y + 1)),
+    "`y`" = list(design = list(y = "100%s")),
+    "must be finite" = list(design = list(d = problem$design$d / 0)),
+    "sorted by period" = list(design = list(node_period = rev(problem$design$node_period))),
+    "positive spread" = list(priors = list(gamma_var = c(1, -1))),
+    "`kappa`" = list(start = list(kappa = diag(2))),
+    "`block_mean`" = list(settings = list(n_blocks = 40L))
   )
-  for (change in damage) {
-    expect_error(
-      do.call(run_core, utils::modifyList(problem, change)),
-      class = "dynmmsbm_error_core"
-    )
+  # A panic comes back in the same class, so only the words show that a check caught it.
+  for (i in seq_along(damage)) {
+    expect_refusal(do.call(run_core, utils::modifyList(problem, damage[[i]])), "core",
+                   "invalid input", names(damage)[[i]])
   }
 })
 
@@ -87,6 +86,7 @@ test_that("one seed gives identical results at any thread count", {
   network <- simulate_network("medium", n.nodes = 90, n.periods = 3, seed = 1)
   for (form in every_form) {
     alone <- estimates(network, form, threads = 1)
+    expect_gt(min(lengths(alone)), 0)
     expect_identical(estimates(network, form, threads = 2), alone)
     skip_on_cran()
     expect_identical(estimates(network, form, threads = 5), alone)

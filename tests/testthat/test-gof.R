@@ -59,7 +59,7 @@ test_that("pairs and triples are counted within periods, whose nodes change", {
   }
   expect_identical(observed(new.data.dyad = square), observed())
   square$y[1] <- 1 - square$y[1]
-  expect_error(observed(new.data.dyad = square), class = "dynmmsbm_error")
+  expect_refusal(observed(new.data.dyad = square), "option", "twice, with different outcomes")
 })
 
 test_that("a model without groups is caught missing the triangles of a clustered network", {
@@ -70,7 +70,7 @@ test_that("a model without groups is caught missing the triangles of a clustered
     (triangles$observed - triangles$median) / (triangles$upper - triangles$median)
   }
   expect_gt(excess(1), 1)
-  expect_lt(excess(2), 1)
+  expect_lt(abs(excess(2)), 1)
 })
 
 test_that("the defaults are geodesics and degrees, and a seed leaves the generator as it was", {

@@ -74,11 +74,12 @@ test_that("random valid inputs give finite fits and predictions", {
     input <- withr::with_seed(seed, random_valid_input(seed))
     fit <- suppressMessages(do.call(fit_tables, input))
     expect_finite_fit(fit)
-    expect_true(all(is.finite(predict(fit, input$dyads, type = "response"))), label = seed)
+    probability <- predict(fit, input$dyads, type = "response")
+    expect_identical(sum(probability >= 0 & probability <= 1), nrow(input$dyads), label = seed)
   }
 })
 
-test_that("random invalid inputs give a classed error", {
+test_that("random invalid inputs give a classed error, before they reach the core", {
   spoil <- list(
     function(input) within(input, dyads[[pick("sender", "receiver", "time")]][2] <- NA),
     function(input) within(input, dyads[[pick("sender", "receiver", "time", "y")]] <- NULL),
@@ -99,6 +100,7 @@ test_that("random invalid inputs give a classed error", {
   )
   for (seed in 1:60) {
     input <- withr::with_seed(seed, spoil[[1 + seed %% length(spoil)]](random_valid_input(seed)))
-    expect_error(suppressMessages(do.call(fit_tables, input)), class = "dynmmsbm_error")
+    error <- expect_error(suppressMessages(do.call(fit_tables, input)), class = "dynmmsbm_error")
+    expect_false(inherits(error, "dynmmsbm_error_core"), label = seed)
   }
 })
