@@ -4,7 +4,7 @@ test_that("the panel has the paper's size and the known means", {
   expect_named(panel$nodes, c("year", "country", "ccode", "name", "polity", "log_cinc"))
   expect_identical(c(nrow(dyads), nrow(panel$nodes)), c(842685L, 14781L))
   expect_length(unique(panel$nodes$country), 216)
-  expect_true(all(dyads$ccode1 < dyads$ccode2))
+  expect_identical(sum(dyads$ccode1 < dyads$ccode2), nrow(dyads))
   expect_identical(sum(dyads$onset), 3272L)
   means <- colMeans(dyads[c("alliance", "border", "distance", "igo", "peace_years")], na.rm = TRUE)
   expect_equal(unname(round(means, c(3, 4, 0, 2, 2))), c(0.068, 0.0268, 7604, 21.34, 27.73))

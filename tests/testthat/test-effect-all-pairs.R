@@ -2,6 +2,7 @@ test_that("an edge list's effects and intervals are those of its full table", {
   for (directed in c(TRUE, FALSE)) {
     fits <- twin_fits(directed)
     effects <- lapply(fits, covFX, "x", 1.5, max.val = 2)
+    expect_lt(effects$table$Intervals$overall$lower, effects$table$Intervals$overall$upper)
     expect_equal(effects$edges$Intervals, effects$table$Intervals)
     expect_equal(covFX(fits$edges, "x", 1.5, 2, level = NULL)[1:3], effects$table[1:3])
     rows <- lapply(fits, function(fit) paste(fit$NodeIndex[, 1], fit$NodeIndex[, 2]))

@@ -32,7 +32,9 @@ test_that("intervals are the delta method's, by finite differences of predict()"
       gradient <- colMeans(jacobian[rows, ])
       qnorm(0.95) * sqrt(drop(gradient %*% fit$vcov_joint %*% gradient))
     }
-    for (table in covFX(fit, "size", 2, level = 0.9)$Intervals) {
+    intervals <- covFX(fit, "size", 2, level = 0.9)$Intervals
+    expect_length(intervals, 4)
+    for (table in intervals) {
       expected <- unname(mapply(margin, table$node %||% list(LETTERS),
                                 table$time %||% list(2001:2006)))
       expect_equal(table$upper - table$estimate, expected, tolerance = 1e-6)

@@ -33,6 +33,11 @@ for (name in names(small_fit_recipes)) {
     inputs <- c(list(small_fit(name)), first_year)
     expect_silent(results <- do.call(use_every_method, inputs))
     expect_true(all(is.finite(unlist(results$numbers))))
+    # Nothing is finite too. Only covariances, effects and their intervals may be absent.
+    has_errors <- name != "no errors"
+    has_effect <- name != "no covariates"
+    absent <- !c(has_errors, has_errors, has_effect, has_errors && has_effect)
+    expect_identical(sum(lengths(results$numbers) == 0), sum(absent))
     expect_no_match(results$text, "NaN")
   })
 }

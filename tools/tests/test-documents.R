@@ -27,6 +27,7 @@ test_that("the site's reference lists every help page", {
 })
 
 test_that("each shipped vignette was knitted from today's source, and has its pictures", {
+  shown <- character()
   for (name in sub("[.]orig$", "", dir(file.path(root, "vignettes"), "[.]orig$"))) {
     source <- read_source("vignettes", paste0(name, ".orig"))
     knitted <- read_source("vignettes", name)
@@ -34,15 +35,17 @@ test_that("each shipped vignette was knitted from today's source, and has its pi
     prose <- source[!in_chunk & !grepl("`r ", source, fixed = TRUE)]
     expect_identical(setdiff(prose, knitted), character(), info = "Run `make vignettes`.")
     expect_no_match(knitted, "^```\\{|`r ")
-    pictures <- unlist(regmatches(knitted, gregexpr("figures/[^ )\"]+[.]png", knitted)))
-    expect_true(all(file.exists(file.path(root, "vignettes", pictures))), info = name)
+    shown <- c(shown, unlist(regmatches(knitted, gregexpr("figures/[^ )\"]+[.]png", knitted))))
   }
+  expect_gt(length(shown), 0)
+  expect_setequal(shown, file.path("figures", dir(file.path(root, "vignettes", "figures"))))
 })
 
 test_that("the vignette on speed shows the current figures", {
   results <- utils::read.csv(file.path(root, "bench", "results.csv"), colClasses = "character")
   shown <- gsub(" +", " ", read_source("vignettes", "large-networks.Rmd"))
   rows <- sprintf("|%s |%s |", results$measure, results$value)
+  expect_gt(length(rows), 0)
   is_shown <- vapply(rows, function(row) any(startsWith(shown, row)), NA)
   expect_identical(rows[!is_shown], character(), info = "Run `make vignettes ONLY=large-networks`.")
 })
