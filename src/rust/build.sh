@@ -2,8 +2,10 @@
 # Builds libdynmmsbm.a. Makevars runs it in src/, and on Windows names a target: build.sh [target]
 set -eu
 PATH="$PATH:$HOME/.cargo/bin"
-target=${1:-}
-set -- --release --locked --jobs 2 --manifest-path rust/Cargo.toml --package dynmmsbm
+# Cargo's flags override its variables, so those are read here. CRAN allows two jobs.
+target=${1:-${CARGO_BUILD_TARGET:-}}
+jobs=${CARGO_BUILD_JOBS:-2}
+set -- --release --locked --jobs "$jobs" --manifest-path rust/Cargo.toml --package dynmmsbm
 [ -z "$target" ] || set -- "$@" --target "$target"
 output=rust/target
 
@@ -18,7 +20,7 @@ if [ -f rust/vendor.tar.xz ]; then
     --config "source.shipped.directory='rust/offline/vendor'"
 fi
 
-output=${CARGO_TARGET_DIR:-$output}
+output=${CARGO_TARGET_DIR:-${CARGO_BUILD_TARGET_DIR:-$output}}
 echo cargo build "$@"
 cargo build "$@" --target-dir "$output"
 cp "$output/$target/release/libdynmmsbm.a" .

@@ -2,6 +2,8 @@
 stand_in <- list(cargo = c(
   "echo \"home=$CARGO_HOME; called with $*\"; for output; do :; done",
   "if [ -f rust/offline/vendor/crate ]; then echo unpacked; fi",
+  "for word; do [ \"$last\" != --target ] || CARGO_BUILD_TARGET=$word; last=$word; done",
+  "output=$output/$CARGO_BUILD_TARGET",
   "mkdir -p \"$output/release\" && echo built > \"$output/release/libdynmmsbm.a\""
 ))
 
@@ -15,6 +17,10 @@ local_src <- function(vendored, env = parent.frame()) {
     processx::run("tar", c("-cJf", "rust/vendor.tar.xz", "vendor"), wd = src)
   }
   src
+}
+
+build_with <- function(variable, src, target = "") {
+  run_with_rust(c("-c", paste(variable, "/bin/sh rust/build.sh", target)), stand_in, src)
 }
 # nolint end
 
@@ -33,6 +39,22 @@ test_that("a checkout builds in the user's Cargo home, and keeps its objects for
   expect_match(result$stdout, "home=; called with .*--locked")
   expect_no_match(result$stdout, "--offline")
   expect_true(file.exists(file.path(src, "rust", "target", "release", "libdynmmsbm.a")))
+})
+
+test_that("CARGO_BUILD_JOBS sets the jobs, unless it is empty", {
+  for (vendored in c(TRUE, FALSE)) {
+    src <- local_src(vendored)
+    expect_match(build_with("CARGO_BUILD_JOBS=7", src)$stdout, "called with .*--jobs 7 ")
+    expect_match(build_with("CARGO_BUILD_JOBS=", src)$stdout, "called with .*--jobs 2 ")
+  }
+})
+
+test_that("the library is found where Cargo's variables put it", {
+  src <- local_src(vendored = FALSE)
+  expect_identical(build_with("CARGO_BUILD_TARGET=theirs", src)$status, 0L)
+  expect_match(build_with("CARGO_BUILD_TARGET=theirs", src, "ours")$stdout, "--target ours ")
+  build_with("CARGO_BUILD_TARGET_DIR=elsewhere", src)
+  expect_true(file.exists(file.path(src, "elsewhere", "release", "libdynmmsbm.a")))
 })
 
 test_that("a failure of cargo fails the build", {
