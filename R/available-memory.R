@@ -23,18 +23,49 @@ address_space_bytes <- function() {
 
 # Control groups, versions 2 and 1: the process's own group and every one above it.
 container_bytes <- function(root = "/sys/fs/cgroup", membership = "/proc/self/cgroup") {
-  groups <- grep("^[0-9]+:(memory)?:", system_lines(membership), value = TRUE)
-  paths <- lapply(strsplit(sub("^[^/]*/", "", groups), "/"), function(parts) {
-    Reduce(file.path, parts, "", accumulate = TRUE)
-  })
-  room <- function(folder, limit, use) {
-    system_figure(file.path(folder, limit)) - system_figure(file.path(folder, "memory.stat"), use)
-  }
-  rooms <- vapply(unique(c("", unlist(paths))), function(path) {
-    c(room(paste0(root, path), "memory.max", "anon "),
-      room(paste0(root, "/memory", path), "memory.limit_in_bytes", "total_rss "))
-  }, c(0, 0))
-  min(rooms, Inf, na.rm = TRUE)
+  groups <- system_lines(membership)
+  # Version 1 may mount several controllers together, and then lists them with commas.
+  mounts <- dir(root, "(^|,)memory(,|$)", full.names = TRUE)
+  old <- group_folders(mounts, grep("^[0-9]+:([^:]*,)?memory(,[^:]*)?:", groups, value = TRUE))
+  new <- group_folders(c(root, file.path(root, "unified")), grep("^0::", groups, value = TRUE))
+  min(vapply(old, version_1_room, 0), vapply(new, version_2_room, 0), Inf)
+}
+
+group_folders <- function(mounts, group) {
+  parts <- unlist(strsplit(sub("^[^/]*/", "", group), "/"))
+  c(outer(mounts, Reduce(file.path, parts, "", accumulate = TRUE), paste0))
+}
+
+# The hierarchical limit includes those of groups that a container cannot see. The kernel's own
+# memory is left out, because this version does not say how much of it is only a cache.
+version_1_room <- function(folder) {
+  stat <- file.path(folder, "memory.stat")
+  limit <- min(system_figure(file.path(folder, "memory.limit_in_bytes")),
+               system_figure(stat, "hierarchical_memory_limit "), Inf, na.rm = TRUE)
+  limit - held_pages(stat, "total_rss", "total_")
+}
+
+# Past `memory.high` a process is not killed, but it is slowed almost to a halt.
+version_2_room <- function(folder) {
+  stat <- file.path(folder, "memory.stat")
+  limit <- min(system_figure(file.path(folder, "memory.max")),
+               system_figure(file.path(folder, "memory.high")), Inf, na.rm = TRUE)
+  # Older kernels give only the parts.
+  parts <- c("kernel_stack", "pagetables", "percpu", "vmalloc", "slab_unreclaimable")
+  kernel <- max(stat_sum(stat, "kernel") - stat_sum(stat, "slab_reclaimable"),
+                stat_sum(stat, parts))
+  limit - held_pages(stat, "anon") - kernel - stat_sum(stat, c("sock", "hugetlb"))
+}
+
+# Bytes that the kernel cannot drop: private, shared or locked. Locked pages may be private or
+# shared too, so they are added only to the kernel's other lists, which leave them out.
+held_pages <- function(stat, private, prefix = "") {
+  max(stat_sum(stat, c(private, paste0(prefix, "shmem"))),
+      stat_sum(stat, paste0(prefix, c("active_anon", "inactive_anon", "unevictable"))))
+}
+
+stat_sum <- function(stat, keys) {
+  sum(vapply(paste0(keys, " "), system_figure, 0, path = stat), na.rm = TRUE)
 }
 
 # The number after `label` in a system file. NA if there is none, as for "unlimited".

@@ -30,3 +30,57 @@ test_that("the tightest control group counts", {
   write("memory/job/memory.stat", "total_rss 100")
   expect_identical(container_bytes(root, file.path(root, "own")), 800)
 })
+
+# The room of a process in `groups`, given the lines of each file.
+room_with <- function(groups, ...) {
+  root <- withr::local_tempdir()
+  files <- list(own = groups, ...)
+  for (name in names(files)) {
+    dir.create(dirname(file.path(root, name)), showWarnings = FALSE, recursive = TRUE)
+    writeLines(files[[name]], file.path(root, name))
+  }
+  container_bytes(root, file.path(root, "own"))
+}
+
+test_that("the limit at which a group is throttled counts", {
+  room <- function(max, high) {
+    room_with("0::/job", "job/memory.max" = max, "job/memory.high" = high,
+              "job/memory.stat" = "anon 100")
+  }
+  expect_identical(c(room("max", "700"), room("900", "700"), room("500", "700")), c(600, 600, 400))
+})
+
+test_that("the memory controller is found wherever it is mounted", {
+  for (mount in c("memory", "cpu,memory", "memory,cpu", "cpu,memory,pids")) {
+    files <- list("900", "total_rss 100")
+    names(files) <- file.path(mount, "job", c("memory.limit_in_bytes", "memory.stat"))
+    expect_identical(do.call(room_with, c("4:cpu,memory,pids:/job", files)), 800)
+  }
+  expect_identical(room_with("0::/job", "unified/job/memory.max" = "900"), 900)
+})
+
+test_that("a limit above a container counts, and that of another hierarchy's group does not", {
+  stat <- c("hierarchical_memory_limit 900", "total_rss 100")
+  expect_identical(room_with("4:memory:/hidden/job", "memory/memory.stat" = stat), 800)
+  expect_identical(room_with(c("4:memory:/job", "3:name=memory:/other", "0::/other"),
+                             "memory/other/memory.limit_in_bytes" = "900",
+                             "memory/other/memory.stat" = stat), Inf)
+})
+
+test_that("memory that cannot be reclaimed is not free, and is counted once", {
+  new <- function(...) 1000 - room_with("0::/", memory.max = "1000", memory.stat = c(...))
+  old <- function(...) {
+    1000 - room_with("4:memory:/", "memory/memory.limit_in_bytes" = "1000",
+                     "memory/memory.stat" = c("shmem 1", paste0("total_", c(...))))
+  }
+  expect_identical(new("anon 100", "file 500", "shmem_thp 7", "shmem 200"), 300)
+  expect_identical(old("rss 100", "cache 500", "shmem 200"), 300)
+  # The locked pages are 50 private ones and 30 of a file.
+  lists <- c("shmem 200", "active_anon 150", "inactive_anon 100", "unevictable 80")
+  expect_identical(new("anon 100", lists), 330)
+  expect_identical(old("rss 100", lists), 330)
+  kernel <- c("anon 100", "kernel_stack 1", "pagetables 2", "percpu 4", "vmalloc 8", "sock 16",
+              "slab_unreclaimable 32", "slab_reclaimable 400", "hugetlb 64")
+  expect_identical(new(kernel), 227)
+  expect_identical(new(kernel, "kernel 450"), 230)
+})
