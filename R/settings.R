@@ -20,11 +20,6 @@ draw_seed <- function() {
   sample.int(.Machine$integer.max, 1L)
 }
 
-default_threads <- function() {
-  cores <- as.integer(parallelly::availableCores())
-  if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) min(cores, 2L) else cores
-}
-
 # Chosen by the studies in bench/, and listed in ?mmsbm_estimators.
 estimator_defaults <- list(
   marginal = list(nstart = 4L, vi_iter = 3000L, conv_tol = 1e-4),

@@ -9,13 +9,6 @@ test_that("a seed is drawn from R's generator only when none is given", {
   expect_identical(fit_settings(mmsbm_control(), "marginal", 2L, 1L)$seed, drawn)
 })
 
-test_that("R CMD check gets two threads at most", {
-  withr::local_options(parallelly.availableCores.methods = "custom",
-                       parallelly.availableCores.custom = function() 8L)
-  withr::with_envvar(c("_R_CHECK_PACKAGE_NAME_" = NA), expect_identical(default_threads(), 8L))
-  withr::with_envvar(c("_R_CHECK_PACKAGE_NAME_" = "x"), expect_identical(default_threads(), 2L))
-})
-
 test_that("an option that has no effect says so", {
   control <- mmsbm_control(se_sim = 20, seed = 1)
   expect_message(fit_settings(control, "marginal", 2L, 1L), "se_sim")
