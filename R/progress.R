@@ -33,12 +33,12 @@ new_watcher <- function(verbose) {
       TRUE
     }
     tryCatch(
-      {
+      allowInterrupts({
         # Gives R its chance to notice Ctrl-C or a time limit.
         Sys.sleep(0)
         if (verbose && is.null(state$condition)) draw(stage, done, total)
-        FALSE
-      },
+        is_called_off()
+      }),
       interrupt = hold,
       error = hold
     )
@@ -51,5 +51,6 @@ new_watcher <- function(verbose) {
     rlang::interrupt()
   }
 
-  list(report = report, resignal = resignal, close = close)
+  # Outside its handlers, a time limit would be lost in the core, and pass for an interrupt.
+  list(report = function(...) suspendInterrupts(report(...)), resignal = resignal, close = close)
 }

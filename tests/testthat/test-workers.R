@@ -57,3 +57,93 @@ test_that("a worker takes its share at home, and elsewhere one thread unless tol
   expect_identical(worker_threads(NULL, home), 1L)
   expect_identical(worker_threads(1000L, home), default_threads())
 })
+
+# Says that it has started, and fits for ever. Task `shared$last` first runs `shared$then`.
+endless_task <- function(task, shared, threads) {
+  network <- simulate_network("easy", n.nodes = 20, n.periods = 1, seed = 1)
+  file.create(file.path(shared$folder, task))
+  if (task == shared$last) eval(shared$then)
+  # Ends a test that would otherwise hang.
+  if (Sys.getpid() != shared$session) setTimeLimit(elapsed = 30, transient = TRUE)
+  mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes, 2,
+        mmsbm.control = list(nstart = 1e6, threads = 1, seed = 1))
+}
+environment(endless_task) <- asNamespace("dynmmsbm")
+
+endless_run <- function(last, then = NULL, env = parent.frame()) {
+  list(folder = withr::local_tempdir(.local_envir = env), session = Sys.getpid(), last = last,
+       then = then)
+}
+
+expect_idle_plan <- function(workers) {
+  testthat::expect_equal(future::nbrOfFreeWorkers(), workers)
+  testthat::expect_identical(run_tasks(c(1, 3), report_task, 10, 1L, FALSE)[[2]][["value"]], 30)
+}
+
+test_that("a time limit ends a comparison, and is not one model's failure", {
+  withr::defer(setTimeLimit())
+  limited <- function(task, shared, threads) {
+    setTimeLimit(elapsed = 0.01, transient = TRUE)
+    repeat Sys.sleep(0.01)
+  }
+  expect_error(run_tasks(1:2, limited, NULL, 1L, FALSE), "time limit")
+  # With one worker, future runs the task in this session.
+  local_plan("multisession", workers = 1)
+  expect_error(run_tasks(1:2, limited, NULL, 1L, FALSE), "time limit")
+})
+
+test_that("a time limit or an interrupt stops the workers, and the plan can be used again", {
+  skip_on_os("windows")
+  withr::defer(setTimeLimit())
+  for (strategy in c("multisession", if (parallelly::supportsMulticore()) "multicore")) local({
+    local_plan(strategy, workers = 2)
+    shared <- endless_run(last = 2, quote(tools::pskill(shared$session, tools::SIGINT)))
+    ended <- tryCatch(run_tasks(1:3, endless_task, shared, 1L, FALSE), interrupt = identity)
+    expect_s3_class(ended, "interrupt")
+    expect_false("3" %in% dir(shared$folder))
+    expect_idle_plan(2)
+
+    shared <- endless_run(last = 0)
+    expect_error({
+      setTimeLimit(elapsed = 1, transient = TRUE)
+      run_tasks(1:3, endless_task, shared, 1L, FALSE)
+    }, "^reached elapsed time limit$")
+    expect_false("3" %in% dir(shared$folder))
+    expect_idle_plan(2)
+  })
+})
+
+test_that("an interrupt that reaches a worker ends the run, and the worker still answers", {
+  local_plan("multisession", workers = 2)
+  shared <- endless_run(last = 2, quote(rlang::interrupt()))
+  withr::defer(setTimeLimit())
+  setTimeLimit(elapsed = 30, transient = TRUE)
+  ended <- tryCatch(run_tasks(1:3, endless_task, shared, 1L, FALSE), interrupt = identity)
+  expect_s3_class(ended, "interrupt")
+  expect_idle_plan(2)
+})
+
+test_that("a time limit that cuts a message to a worker is passed on, and the plan is mended", {
+  local_plan("multisession", workers = 2)
+  withr::defer(setTimeLimit())
+  # Small here, but slow to send.
+  bulk <- rep(list(numeric(1e6)), 40)
+  expect_error({
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    run_tasks(1:50, report_task, bulk, 1L, FALSE)
+  }, "^reached elapsed time limit$")
+  expect_s3_class(future::plan(), "multisession")
+  expect_idle_plan(2)
+})
+
+test_that("an interrupt waits for the end of an exchange with a worker", {
+  skip_on_os("windows")
+  steps <- rlang::env()
+  ended <- tryCatch(undisturbed({
+    tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(0.05)
+    steps$finished <- TRUE
+  }), interrupt = identity)
+  expect_s3_class(ended, "interrupt")
+  expect_true(steps$finished)
+})
