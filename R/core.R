@@ -7,27 +7,38 @@ run_core <- function(design, priors, start, settings) {
   settings <- resolve_settings(settings, design)
   watcher <- new_watcher(isTRUE(settings$verbose))
   on.exit(watcher$close())
-  result <- .Call(
-    "wrap__core_fit", design, priors, as.list(start), core_settings(settings, design),
-    watcher$report,
+  # The core bounds the blockmodel and the rest of the log-odds apart, so the level of an offset
+  # must not lie in one with its opposite in the other.
+  start <- as.list(start)
+  level <- if (!is.null(design$offset)) mean(design$offset) else 0
+  if (level != 0) {
+    design$offset <- design$offset - level
+    priors$block_mean <- priors$block_mean + level
+    if (!is.null(start$block)) start$block <- start$block + level
+  }
+  # Only the watcher may notice an interrupt, since it alone can hold one until the core has ended.
+  result <- suspendInterrupts(.Call(
+    "wrap__core_fit", design, priors, start, core_settings(settings, design), watcher$report,
     PACKAGE = "dynmmsbm"
-  )
+  ))
   if (isTRUE(result$interrupted)) {
     watcher$resignal()
   }
   check_core_result(result)
-  c(
-    shape_estimate(result$estimate, design, settings),
-    list(
-      vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
-      objective = result$objective,
-      iterations = length(result$objective),
-      converged = result$converged,
-      log_lik = result$log_lik,
-      settings = settings,
-      evidence = result[c("start_objectives", "start_agreement", "definite")]
-    )
-  )
+  estimate <- shape_estimate(result$estimate, design, settings)
+  estimate$block <- estimate$block - level
+  c(estimate, list(
+    vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
+    objective = result$objective,
+    iterations = length(result$objective),
+    converged = result$ending == "converged",
+    log_lik = result$log_lik,
+    widened_concentration = result$widened_concentration,
+    given_groups = result$given_groups,
+    settings = settings,
+    evidence = result[c("ending", "one_group_log_lik", "start_objectives", "start_agreement",
+                        "start_beyond_chance", "definite", "unsolved", "held_still")]
+  ))
 }
 
 # `vi_iter` plain passes with their objectives and seconds, for tests and benchmarks.

@@ -1,6 +1,6 @@
 # The diagnostics of a fit in plain words.
 
-agreeing_start <- 0.85
+agreeing_start <- c(agreement = 0.85, beyond_chance = 0.5)
 
 warn_of_diagnostics <- function(diagnostics, method) {
   more <- c(i = "See {.code ?mmsbm_diagnostics}.")
@@ -8,7 +8,30 @@ warn_of_diagnostics <- function(diagnostics, method) {
     warn_fit(c(convergence_message(diagnostics), more), "dynmmsbm_warning_convergence")
   } else if (isFALSE(diagnostics$positive_definite) && method == "marginal") {
     warn_fit(c(curvature_message(method), more), "dynmmsbm_warning_curvature")
+  } else if (isTRUE(diagnostics$unsolved_periods > 0)) {
+    warn_fit(c(unsolved_message(diagnostics), more), "dynmmsbm_warning_curvature")
   }
+  if (diagnostics$converged && isFALSE(diagnostics$beats_one_group)) {
+    inform_input(c(one_group_message(diagnostics, method), more), "dynmmsbm_message_one_group")
+  }
+}
+
+one_group_message <- function(diagnostics, method) {
+  paste0(
+    "The groups do no better than one group: they add ", sprintf("%.1f", diagnostics$gain),
+    " to the log-likelihood. ",
+    if (method == "collapsed") "Try `method = \"marginal\"`." else "They may be noise."
+  )
+}
+
+unsolved_message <- function(diagnostics) {
+  paste0("The solver behind the standard errors did not converge in ",
+         count_of(diagnostics$unsolved_periods, "period"), ", so they may be too small.")
+}
+
+held_still_message <- function(diagnostics) {
+  paste0("The standard errors hold still ", count_of(diagnostics$held_still, "node-period"),
+         " that lay between two maxima.")
 }
 
 curvature_message <- function(method) {
@@ -26,6 +49,10 @@ convergence_message <- function(diagnostics) {
   if (diagnostics$converged) {
     return(paste0("Converged after ", count, "."))
   }
+  if (identical(diagnostics[["ending"]], "line search")) {
+    return(paste0("The fit did not converge: after ", count, " no step went uphill, though the ",
+                  "gradient was not zero. Try another seed, tighter priors or fewer groups."))
+  }
   paste0(
     "The fit did not converge in ", count, ". ",
     "Raise `vi_iter` in `mmsbm.control`, or fit fewer groups or states."
@@ -36,11 +63,18 @@ starts_message <- function(starts) {
   if (nrow(starts) < 2) {
     return(NULL)
   }
-  n_agreeing <- sum(starts$agreement >= agreeing_start)
+  agrees <- starts$agreement >= agreeing_start[["agreement"]] &
+    (starts[["beyond_chance"]] %||% 1) >= agreeing_start[["beyond_chance"]]
+  n_agreeing <- sum(agrees, na.rm = TRUE)
   if (n_agreeing > 1) {
     return(paste(n_agreeing, "of", nrow(starts), "starts found this structure."))
   }
   paste("Only 1 of", nrow(starts), "starts found this structure. Raise `nstart`, or compare seeds.")
+}
+
+dropped_starts_message <- function(starts) {
+  n <- sum(is.na(starts$objective))
+  if (n > 0) cli::pluralize("{n} start{?s} went non-finite, and {?was/were} dropped.")
 }
 
 surplus_message <- function(what, empty, alike, option) {
@@ -67,10 +101,14 @@ format_diagnostics <- function(fit) {
   found <- fit$diagnostics
   c(
     convergence_message(found),
-    starts_message(found$starts),
+    if (isFALSE(found$beats_one_group)) one_group_message(found, fit$method),
+    if (!isFALSE(found$beats_one_group)) starts_message(found$starts),
+    dropped_starts_message(found$starts),
     surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks"),
     surplus_message("states", found$empty_states, found$alike_states, "n.hmmstates"),
     if (found$runaway) runaway_message(found$concentration, fit$method),
-    if (isFALSE(found$positive_definite)) curvature_message(fit$method)
+    if (isFALSE(found$positive_definite)) curvature_message(fit$method),
+    if (isTRUE(found$unsolved_periods > 0)) unsolved_message(found),
+    if (isTRUE(found$held_still > 0)) held_still_message(found)
   )
 }

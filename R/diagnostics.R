@@ -2,15 +2,25 @@
 
 #' Diagnostics of a fit
 #'
-#' Every fit keeps a list `diagnostics`, and `print()` shows what it says. Only a failure to
-#' converge, and a marginal fit whose curvature is not positive definite, also raise a warning.
+#' Every fit keeps a list `diagnostics`, and `print()` shows what it says. A failure to converge,
+#' and a marginal fit whose standard errors cannot be trusted, also raise a warning. Groups that do
+#' no better than one group get a message.
 #'
 #' @section Elements:
 #' * `converged`, `iterations`: whether the stopping rule was met, and after how many iterations.
-#' * `starts`: a data frame with a row for each start. `objective` is where its brief run ended.
-#'   `agreement` is the mean share of membership that it had in common with the best start, with
-#'   labels matched. A start *agrees* when that is at least 0.85. When no other start does, the
-#'   fit may be a local optimum: raise `nstart`, or compare seeds by `LowerBound`.
+#' * `ending`: `"converged"`; `"iterations"`, if they ran out; or `"line search"`, if the gradient
+#'   still promised a rise of more than `conv_tol` that no step could deliver.
+#' * `gain`: how far `logLik()` lies above that of one group, which is a logistic regression.
+#'   `beats_one_group` is `FALSE` when twice the gain is below the 99th percentile of a chi-squared
+#'   distribution, with a degree of freedom for each parameter that the groups add. The groups may
+#'   then be noise. That is a rule of thumb and no exact test: [select_mmsbm()] can compare them
+#'   with `n.blocks = 1` on dyads left out. It is `NA` with one group.
+#' * `starts`: a data frame with a row for each start. `objective` is where its brief run ended,
+#'   and `NaN` if it went non-finite and was dropped. `agreement` is the mean share of membership
+#'   that it had in common with the best start, with labels matched. `beyond_chance` is Cohen's
+#'   kappa of that: zero if any two nodes have as much in common. A start *agrees* when these are at
+#'   least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise `nstart`,
+#'   or compare seeds by `LowerBound`. No start begins with nearly the same clusters as another.
 #' * `empty_groups`: groups whose memberships add up to less than 1% of an even share, or to less
 #'   than half a node. Their coefficients reflect the prior. Lower `n.blocks`.
 #' * `alike_groups`: a matrix with a row for each pair of groups whose probabilities of a tie, to
@@ -29,6 +39,14 @@
 #'   `hessian = FALSE`. If not, the directions concerned get the prior's variance, and no standard
 #'   error of the fit should be trusted. This is common for `method = "collapsed"`, whose errors
 #'   rest on drawn roles, at which the estimate need not be a maximum.
+#' * `unsolved_periods`: in how many periods conjugate gradients ran out of iterations while finding
+#'   how the memberships respond to the coefficients. The standard errors are then too small.
+#' * `held_still`: how many node-periods lay between two maxima, so that the standard errors take
+#'   their memberships as known. A few among many do no harm. Past 1% of a period's nodes,
+#'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.
+#'
+#' Fits saved in formats 1 to 3 lack `ending`, `gain`, `beats_one_group`, `beyond_chance` and the
+#' last two.
 #'
 #' @name mmsbm_diagnostics
 #' @examples
@@ -40,8 +58,6 @@
 NULL
 
 runaway_concentration <- 100
-# As in the core.
-log_alpha_bound <- 20
 
 # `result` and `design` are the core's, with groups and states in the fit's order.
 diagnose_fit <- function(fit, result, design) {
@@ -50,17 +66,18 @@ diagnose_fit <- function(fit, result, design) {
   groups <- unname(which(sizes >= max(0.5, 0.01 * mean(sizes))))
   states <- unname(which(rowSums(fit$Kappa) >= 0.5))
   standardized <- list(MonadCoef = result$beta, n_states = fit$n_states, n_blocks = fit$n_blocks)
-  alphas <- lapply(log_dirichlet_parameters(standardized, design$x), function(log_alpha) {
-    exp(pmin(pmax(log_alpha, -log_alpha_bound), log_alpha_bound))
-  })
+  alphas <- lapply(log_dirichlet_parameters(standardized, design$x), exp)
   totals <- vapply(alphas, rowSums, numeric(nrow(design$x)))
   kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]
   concentration <- stats::median(exp(rowSums(log(totals) * kappa)))
+  gain <- fit$log_lik - evidence$one_group_log_lik
+  added <- attr(logLik(fit), "df") - 1 - length(fit$DyadCoef)
   diagnostics <- list(
     converged = fit$converged,
     iterations = fit$niter,
     starts = data.frame(
-      objective = evidence$start_objectives, agreement = evidence$start_agreement
+      objective = evidence$start_objectives, agreement = evidence$start_agreement,
+      beyond_chance = evidence$start_beyond_chance
     ),
     empty_groups = setdiff(seq_len(fit$n_blocks), groups),
     alike_groups = pairs_where(groups, function(g, h) groups_alike(fit$BlockModel, groups, g, h)),
@@ -68,7 +85,12 @@ diagnose_fit <- function(fit, result, design) {
     alike_states = pairs_where(states, function(m, n) states_alike(alphas[[m]], alphas[[n]])),
     concentration = concentration,
     runaway = fit$n_blocks > 1 && concentration > runaway_concentration,
-    positive_definite = evidence$definite %||% NA
+    positive_definite = evidence$definite %||% NA,
+    ending = evidence$ending,
+    gain = gain,
+    beats_one_group = if (fit$n_blocks > 1) 2 * gain > stats::qchisq(0.99, added) else NA,
+    unsolved_periods = round(evidence$unsolved %||% NA),
+    held_still = round(evidence$held_still %||% NA)
   )
   warn_of_diagnostics(diagnostics, fit$method)
   diagnostics

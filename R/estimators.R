@@ -17,12 +17,12 @@
 #'
 #' @section Stopping:
 #' * The marginal estimator has converged when its objective, `LowerBound`, has risen by less than
-#'   `conv_tol` per iteration over the last ten.
+#'   `conv_tol` per iteration over the last ten, unless that is because its line search failed.
 #' * The collapsed one has converged when no parameter, on the standardized scale, has changed by
 #'   `conv_tol` in any of the last ten sweeps.
 #' * With `svi = TRUE`, one in a hundred ties and non-ties is set aside. The fit stops when their
 #'   log-likelihood has changed by less than `conv_tol` of itself per step over the last ten, or has
-#'   not improved for twenty. That is less exact than a batch fit.
+#'   not improved for twenty. That is less exact than a batch fit. The objective includes them.
 #'
 #' @section Defaults:
 #' | | marginal | collapsed |

@@ -1,7 +1,7 @@
 # The fit: the core's result on the user's scale, with names, as plain data.
 
 # Raise this only with code that still reads the fits that users have saved.
-fit_format_version <- 3L
+fit_format_version <- 4L
 
 new_fit <- function(result, data, forms, call) {
   blueprint <- data$blueprint
@@ -14,7 +14,7 @@ new_fit <- function(result, data, forms, call) {
   fit <- c(
     list(
       MixedMembership = array(result$membership, dim(result$membership), list(groups, labels)),
-      MembershipConcentration = rlang::set_names(result$concentration, labels),
+      MembershipConcentration = rlang::set_names(result$widened_concentration, labels),
       Kappa = array(result$kappa, dim(result$kappa), list(states, blueprint$timeline$keys)),
       TransitionKernel = array(result$transition, dim(result$transition), list(states, states))
     ),
@@ -29,7 +29,7 @@ new_fit <- function(result, data, forms, call) {
     ),
     fit_frames(data, forms),
     list(blueprint = blueprint, posteriors = result$posteriors, diagnostics = NULL,
-         format_version = fit_format_version)
+         format_version = fit_format_version, conditional_concentration = result$concentration)
   )
   structure(fit, class = "mmsbm")
 }

@@ -12,6 +12,9 @@ label_order <- function(result, priors, start) {
   states <- order(match(seq_len(nrow(result$kappa)), likeliest_states(result$kappa)),
                   -rowSums(result$kappa))
   if (given(c("membership", "block", "beta")) || named_by_prior(c(1L, 3L))) groups <- sort(groups)
+  # The fit is free to drift from its starting memberships, labels and all.
+  is_free <- is.null(start$fixed) && !isTRUE(start$resume) && !named_by_prior(c(1L, 3L))
+  if (is_free && given("membership")) groups <- result$given_groups
   if (given(c("kappa", "beta")) || named_by_prior(c(1L, 2L))) states <- sort(states)
   list(groups = groups, states = states)
 }

@@ -3,14 +3,16 @@
 #' Each node's share in each group, period by period, as a long data frame.
 #'
 #' The fit describes a node-period's membership by a Dirichlet distribution. The estimate is its
-#' mean, and the interval holds the middle `level` of it, at the estimated coefficients. Where
+#' mean, and the interval holds the middle `level` of it. The default estimator widens that
+#' distribution by the uncertainty of the coefficients, which it knows only with `hessian = TRUE`.
+#' Without that the intervals are narrower, notably in small networks, and a message says so. Where
 #' a node is almost surely outside a group, or wholly in it, that distribution is so skewed that
 #' its mean can lie just beyond the interval. Memberships held by `fixed_mm`, and those of a fit
 #' with one group, have intervals of no width.
 #'
 #' With `method = "collapsed"` the intervals are far too narrow.
 #'
-#' @param fit A fit from [mmsbm()]. It needs no standard errors.
+#' @param fit A fit from [mmsbm()].
 #' @param level The probability that an interval holds.
 #' @return A data frame with a row for each node, period and group, and the columns `node`
 #'   (text), `time`, `group` (a factor), `estimate`, `lower` and `upper`.
@@ -24,6 +26,12 @@
 memberships <- function(fit, level = 0.95) {
   check_fit(fit)
   check_level(level)
+  if (fit$method == "marginal" && !has_standard_errors(fit) && fit$n_blocks > 1L) {
+    inform_input(c(
+      "These intervals take the coefficients as known, so they are too narrow.",
+      i = "Refit with {.code hessian = TRUE} for ones that allow for their uncertainty."
+    ), "dynmmsbm_message_intervals")
+  }
   nodes <- node_period_table(fit)
   column <- as.vector(col(fit$MixedMembership))
   estimate <- as.vector(fit$MixedMembership)

@@ -35,7 +35,7 @@ new_watcher <- function(verbose) {
     tryCatch(
       allowInterrupts({
         # Gives R its chance to notice Ctrl-C or a time limit.
-        Sys.sleep(0)
+        .C("C_check_interrupt", PACKAGE = "dynmmsbm")
         if (verbose && is.null(state$condition)) draw(stage, done, total)
         is_called_off()
       }),

@@ -4,17 +4,27 @@
 \alias{mmsbm_diagnostics}
 \title{Diagnostics of a fit}
 \description{
-Every fit keeps a list \code{diagnostics}, and \code{print()} shows what it says. Only a failure to
-converge, and a marginal fit whose curvature is not positive definite, also raise a warning.
+Every fit keeps a list \code{diagnostics}, and \code{print()} shows what it says. A failure to converge,
+and a marginal fit whose standard errors cannot be trusted, also raise a warning. Groups that do
+no better than one group get a message.
 }
 \section{Elements}{
 
 \itemize{
 \item \code{converged}, \code{iterations}: whether the stopping rule was met, and after how many iterations.
-\item \code{starts}: a data frame with a row for each start. \code{objective} is where its brief run ended.
-\code{agreement} is the mean share of membership that it had in common with the best start, with
-labels matched. A start \emph{agrees} when that is at least 0.85. When no other start does, the
-fit may be a local optimum: raise \code{nstart}, or compare seeds by \code{LowerBound}.
+\item \code{ending}: \code{"converged"}; \code{"iterations"}, if they ran out; or \code{"line search"}, if the gradient
+still promised a rise of more than \code{conv_tol} that no step could deliver.
+\item \code{gain}: how far \code{logLik()} lies above that of one group, which is a logistic regression.
+\code{beats_one_group} is \code{FALSE} when twice the gain is below the 99th percentile of a chi-squared
+distribution, with a degree of freedom for each parameter that the groups add. The groups may
+then be noise. That is a rule of thumb and no exact test: \code{\link[=select_mmsbm]{select_mmsbm()}} can compare them
+with \code{n.blocks = 1} on dyads left out. It is \code{NA} with one group.
+\item \code{starts}: a data frame with a row for each start. \code{objective} is where its brief run ended,
+and \code{NaN} if it went non-finite and was dropped. \code{agreement} is the mean share of membership
+that it had in common with the best start, with labels matched. \code{beyond_chance} is Cohen's
+kappa of that: zero if any two nodes have as much in common. A start \emph{agrees} when these are at
+least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise \code{nstart},
+or compare seeds by \code{LowerBound}. No start begins with nearly the same clusters as another.
 \item \code{empty_groups}: groups whose memberships add up to less than 1\% of an even share, or to less
 than half a node. Their coefficients reflect the prior. Lower \code{n.blocks}.
 \item \code{alike_groups}: a matrix with a row for each pair of groups whose probabilities of a tie, to
@@ -33,7 +43,15 @@ of the covariates. This is usual for \code{method = "collapsed"}; see \link{mmsb
 \code{hessian = FALSE}. If not, the directions concerned get the prior's variance, and no standard
 error of the fit should be trusted. This is common for \code{method = "collapsed"}, whose errors
 rest on drawn roles, at which the estimate need not be a maximum.
+\item \code{unsolved_periods}: in how many periods conjugate gradients ran out of iterations while finding
+how the memberships respond to the coefficients. The standard errors are then too small.
+\item \code{held_still}: how many node-periods lay between two maxima, so that the standard errors take
+their memberships as known. A few among many do no harm. Past 1\% of a period's nodes,
+\code{positive_definite} is \code{FALSE}. Both counts are \code{NA} with \code{hessian = FALSE}.
 }
+
+Fits saved in formats 1 to 3 lack \code{ending}, \code{gain}, \code{beats_one_group}, \code{beyond_chance} and the
+last two.
 }
 
 \examples{

@@ -25,12 +25,12 @@ Either finds one of many local maxima. Compare seeds, and see \link{mmsbm_diagno
 
 \itemize{
 \item The marginal estimator has converged when its objective, \code{LowerBound}, has risen by less than
-\code{conv_tol} per iteration over the last ten.
+\code{conv_tol} per iteration over the last ten, unless that is because its line search failed.
 \item The collapsed one has converged when no parameter, on the standardized scale, has changed by
 \code{conv_tol} in any of the last ten sweeps.
 \item With \code{svi = TRUE}, one in a hundred ties and non-ties is set aside. The fit stops when their
 log-likelihood has changed by less than \code{conv_tol} of itself per step over the last ten, or has
-not improved for twenty. That is less exact than a batch fit.
+not improved for twenty. That is less exact than a batch fit. The objective includes them.
 }
 }
 

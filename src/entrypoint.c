@@ -1,7 +1,23 @@
-/* R looks for this symbol. It hands over to the routines that extendr registers. */
+#include <R_ext/Rdynload.h>
+#include <R_ext/Utils.h>
 
 void R_init_dynmmsbm_extendr(void *dll);
+void register_extendr_panic_hook(void);
 
-void R_init_dynmmsbm(void *dll) {
+/* R's own check for Ctrl-C and time limits, on every platform. It jumps out of its caller, so it
+   is called from R, which catches that, and never from Rust. */
+static void check_interrupt(void) {
+  R_CheckUserInterrupt();
+}
+
+static const R_CMethodDef routines[] = {
+  {"C_check_interrupt", (DL_FUNC) &check_interrupt, 0, NULL},
+  {NULL, NULL, 0, NULL}
+};
+
+/* R looks for this symbol. The hook keeps a panic off the console: its text is in the R error. */
+void R_init_dynmmsbm(DllInfo *dll) {
+  register_extendr_panic_hook();
+  R_registerRoutines(dll, routines, NULL, NULL, NULL);
   R_init_dynmmsbm_extendr(dll);
 }

@@ -23,18 +23,16 @@ estimators <- c("marginal", "collapsed")
 
 estimator_for <- function(i) rep_len(estimators, i)[[i]]
 
-# Stops early, so the warnings about the estimate itself are muffled.
+# Stops early, so what is said of the estimate itself is muffled.
 fit_tables <- function(dyads = tidy_dyads, nodes = tidy_nodes, formula = y ~ d,
                        node_formula = if (is.null(nodes)) ~1 else ~x, control = list(),
                        n.blocks = 2, timeID = "time", nodeID = "node", ...) {
   quick <- list(seed = 1, nstart = 1, vi_iter = 10, hessian = FALSE, threads = 1, verbose = FALSE)
-  withCallingHandlers(
+  suppressMessages(classes = "dynmmsbm_message_one_group", suppressWarnings(
     mmsbm(formula, node_formula, "sender", "receiver", nodeID, timeID, dyads, nodes, n.blocks,
           mmsbm.control = utils::modifyList(quick, control), ...),
-    dynmmsbm_warning = function(warning) {
-      if (!inherits(warning, "dynmmsbm_warning_id")) invokeRestart("muffleWarning")
-    }
-  )
+    classes = c("dynmmsbm_warning_convergence", "dynmmsbm_warning_curvature")
+  ))
 }
 
 tidy_fit <- local({
@@ -46,12 +44,14 @@ estimate_fields <- c("MixedMembership", "BlockModel", "DyadCoef", "MonadCoef", "
 
 expect_same_fit <- function(fit, reference = tidy_fit(), names = TRUE, tolerance = 1e-6) {
   values <- function(x) lapply(unclass(x)[estimate_fields], if (names) identity else unname)
+  testthat::expect_true(all(estimate_fields %in% names(fit)))
   testthat::expect_identical(all.equal(values(reference), values(fit), tolerance = tolerance), TRUE)
 }
 
 expect_finite_fit <- function(fit) {
   fields <- c(estimate_fields, "TransitionKernel", "LowerBound", "log_lik", "vcov_joint")
-  broken <- Filter(function(name) !all(is.finite(fit[[name]])), fields)
+  if (!fit$control$hessian) fields <- setdiff(fields, "vcov_joint")
+  broken <- Filter(function(name) is.null(fit[[name]]) || !all(is.finite(fit[[name]])), fields)
   testthat::expect_identical(broken, character())
   testthat::expect_equal(unname(colSums(fit$MixedMembership)), rep(1, nrow(fit$monadic.data)))
 }
@@ -61,6 +61,25 @@ expect_refusal <- function(code, class, ...) {
   error <- testthat::expect_error(code, class = paste0("dynmmsbm_error_", class))
   text <- gsub("\\s+", " ", cli::ansi_strip(conditionMessage(error)))
   for (part in c(...)) testthat::expect_match(text, part, fixed = TRUE)
+}
+
+# Every message and warning of `code`, each on one line.
+said_by <- function(code) {
+  said <- character()
+  keep <- function(condition) {
+    said <<- c(said, gsub("\\s+", " ", cli::ansi_strip(conditionMessage(condition))))
+    tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+  }
+  withCallingHandlers(code, warning = keep, message = keep)
+  said
+}
+
+expect_says <- function(code, pattern) {
+  testthat::expect_match(c("", said_by(code)), pattern, all = FALSE)
+}
+
+expect_no_word <- function(code, pattern) {
+  testthat::expect_identical(grep(pattern, said_by(code), value = TRUE), character())
 }
 
 with_cells <- function(table, column, rows, value) {
@@ -95,8 +114,8 @@ fit_logit <- function(formula, dyads, control = list(), ...) {
 
 expect_logit <- function(fit, formula, dyads) {
   logit <- stats::glm(formula, stats::quasibinomial, dyads)
-  testthat::expect_equal(c(fit$BlockModel, unname(fit$DyadCoef)), unname(stats::coef(logit)),
-                         tolerance = 1e-3)
+  gaps <- c(fit$BlockModel, fit$DyadCoef) - stats::coef(logit)
+  testthat::expect_lt(max(abs(gaps) / sqrt(diag(stats::vcov(logit)))), 0.01)
 }
 
 # Fits to the end, with standard errors, by both estimators.

@@ -99,3 +99,21 @@ test_that("fits work in forked workers, after the parent has used threads", {
   here <- lapply(every_form, estimates, network = network)
   expect_identical(parallel::mclapply(every_form, estimates, network = network, mc.cores = 2), here)
 })
+
+test_that("a panic prints nothing, and becomes an error that holds its text", {
+  problem <- small_problem(TRUE, 2L, 1L)
+  problem$start <- list()
+  problem$design$n_periods <- 1e18
+  log <- withr::local_tempfile()
+  message <- callr::r(function(problem) {
+    tryCatch(do.call(asNamespace("dynmmsbm")$run_core, problem),
+             dynmmsbm_error_core = conditionMessage)
+  }, list(problem), stdout = log, stderr = "2>&1")
+  expect_match(message, "panicked \\(capacity overflow")
+  expect_identical(readLines(log), character())
+})
+
+test_that("an offset far from zero moves the blockmodel, and nothing else", {
+  dyads <- with_column(tidy_dyads, far = 100 + cos(1:270))
+  expect_logit(fit_logit(y ~ d + offset(far), dyads), y ~ d + offset(far), dyads)
+})

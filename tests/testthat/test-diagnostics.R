@@ -5,7 +5,12 @@ test_that("a sound fit raises nothing", {
   expect_silent(fit <- fit_simulated(medium))
   found <- fit$diagnostics
   expect_true(found$converged && found$positive_definite && !found$runaway)
-  expect_length(unlist(found[c("empty_groups", "alike_groups", "empty_states", "alike_states")]), 0)
+  for (name in c("empty_groups", "alike_groups", "empty_states", "alike_states")) {
+    expect_identical(c(found[[name]]), integer())
+  }
+  expect_identical(found[c("ending", "beats_one_group", "unsolved_periods", "held_still")],
+                   list(ending = "converged", beats_one_group = TRUE, unsolved_periods = 0,
+                        held_still = 0))
   expect_equal(found$starts$agreement[which.max(found$starts$objective)], 1)
   expect_match(shown(fit), "Converged after")
 })
@@ -73,4 +78,48 @@ test_that("a saddle point is reported, and its errors are still finite", {
 test_that("starts that disagree are reported", {
   expect_match(starts_message(data.frame(agreement = c(1, 0.5, 0.6))), "Only 1 of 3.*nstart")
   expect_match(starts_message(data.frame(agreement = c(1, 0.5, 0.9))), "^2 of 3")
+})
+
+test_that("starts that share no more than any two nodes do, or that failed, do not agree", {
+  starts <- data.frame(objective = c(-1, -2, NaN), agreement = c(1, 0.99, NaN),
+                       beyond_chance = c(1, 0.1, NaN))
+  expect_match(starts_message(starts), "Only 1 of 3")
+  expect_match(dropped_starts_message(starts), "1 start went non-finite")
+})
+
+test_that("the gain is over the logistic regression, for tables, samples and edge lists", {
+  one_group <- function(fit) c(logLik(fit)) - fit$diagnostics$gain
+  expect_lt(abs(one_group(small_fit()) - logLik(small_logit())), 0.01)
+  stepped <- fit_small_network(control = list(svi = TRUE))
+  expect_lt(abs(one_group(stepped) - logLik(small_logit())), 0.1)
+  edges <- simulate_network("sparse", 1000, 1, ties.only = TRUE, seed = 1)
+  fit <- fit_tables(edges$dyads, edges$nodes, y ~ 1, ~1, directed = FALSE, absent.dyads = "zero")
+  outcomes <- c(nrow(edges$dyads), choose(1000, 2) - nrow(edges$dyads))
+  expect_lt(abs(one_group(fit) - sum(outcomes * log(proportions(outcomes)))), 0.01)
+})
+
+test_that("groups in pure noise are said to do no better than one, and faint real ones are not", {
+  beats <- vapply(1:10, function(seed) {
+    network <- simulate_network("medium", n.nodes = 30, n.periods = 4, seed = seed)
+    real <- fit_simulated(network, hessian = FALSE)
+    network$dyads$y <- withr::with_seed(seed, stats::rbinom(nrow(network$dyads), 1, 0.3))
+    said <- said_by(noise <- fit_simulated(network, estimator_for(seed), hessian = FALSE))
+    c(real = real$diagnostics$beats_one_group, noise = noise$diagnostics$beats_one_group,
+      said = any(grepl("no better than one group", said)),
+      printed = grepl("no better", shown(noise)) && !grepl("found this", shown(noise)))
+  }, logical(4))
+  expect_true(all(beats["real", ]))
+  expect_lte(sum(beats["noise", ]), 1)
+  expect_identical(beats["said", ], !beats["noise", ])
+  expect_identical(beats["printed", ], !beats["noise", ])
+})
+
+test_that("a failed line search, an exhausted solver and nodes held still are reported", {
+  fit <- tidy_fit()
+  with_found <- function(...) utils::modifyList(fit$diagnostics, list(...))
+  expect_warning(warn_of_diagnostics(with_found(ending = "line search"), "marginal"),
+                 "no step went uphill", class = "dynmmsbm_warning_convergence")
+  fit$diagnostics <- with_found(converged = TRUE, unsolved_periods = 2, held_still = 3)
+  expect_says(warn_of_diagnostics(fit$diagnostics, "marginal"), "did not converge in 2 periods")
+  expect_match(shown(fit), "did not converge in 2 periods.*hold still 3 node-periods")
 })

@@ -2,7 +2,7 @@
 unordered <- list(
   block = matrix(1:9, 3), gamma = 10, beta = array(11:28, c(2, 3, 3)), vcov = diag(1:28),
   membership = cbind(c(0.2, 0.1, 0.7), c(0.3, 0.2, 0.5)), transition = matrix(1:9, 3),
-  kappa = cbind(c(0.1, 0.3, 0.6), c(0.9, 0, 0.1))
+  kappa = cbind(c(0.1, 0.3, 0.6), c(0.9, 0, 0.1)), given_groups = 1:3
 )
 flat <- list(beta_mean = array(0, c(2, 3, 3)), beta_var = array(1:2, c(2, 3, 3)))
 
@@ -26,4 +26,17 @@ test_that("starting values and priors that name groups or states keep their orde
   by_group <- flat
   by_group$beta_mean[1, 2, ] <- 1
   expect_identical(kept(by_group, list()), c(groups = TRUE, states = FALSE))
+})
+
+test_that("the groups keep the labels of starting memberships that cover only some nodes", {
+  for (seed in 1:6) {
+    network <- simulate_network("medium", n.nodes = 40, n.periods = 4, seed = seed)
+    truth <- network$truth$MixedMembership
+    some <- withr::with_seed(seed, sample(which(abs(truth[1, ] - 0.5) > 0.3), 8))
+    for (labels in list(1:2, 2:1)) {
+      given <- `rownames<-`(truth[labels, some], NULL)
+      fit <- fit_simulated(network, mm_init_t = given, hessian = FALSE, seed = seed)
+      expect_gt(stats::cor(fit$MixedMembership[1, ], truth[labels[1], ]), 0.5)
+    }
+  }
 })

@@ -34,3 +34,10 @@ test_that("extreme shares and concentrations give ordered limits, without warnin
   expect_silent(limits <- cbind(0, limit(0.025), limit(0.25), limit(0.75), limit(0.975), 1))
   expect_false(any(apply(limits, 1, is.unsorted)))
 })
+
+test_that("intervals that leave out the coefficients' uncertainty say so", {
+  expect_says(known <- memberships(small_fit("no errors")), "too narrow")
+  expect_silent(widened <- memberships(small_fit()))
+  expect_equal(known$estimate, widened$estimate)
+  expect_gt(mean(widened$upper - widened$lower), mean(known$upper - known$lower))
+})

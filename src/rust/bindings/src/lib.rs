@@ -11,8 +11,8 @@ use dynmmsbm_core::{Error, Result};
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
 use input::{Fields, Parts};
 
-fn as_data(result: Result<List>) -> List {
-    result.unwrap_or_else(|error| {
+fn as_data(work: impl FnOnce() -> Result<List>) -> List {
+    worker::catching_panics(work).unwrap_or_else(|error| {
         list!(error = error.to_string(), interrupted = error == Error::Interrupted)
     })
 }
@@ -22,21 +22,21 @@ fn as_data(result: Result<List>) -> List {
 #[extendr]
 fn core_fit(design: List, priors: List, start: List, settings: List, report: Function) -> List {
     let [design, priors, start, settings] = [design, priors, start, settings].map(Fields::new);
-    as_data((|| {
+    as_data(|| {
         let parts = Parts::new(&design)?;
         let problem = input::problem(&design, &parts, &priors, &start, &settings)?;
         let fit =
             worker::run(settings.count("threads")?, Some(&report), |monitor| problem.fit(monitor))?;
         memory::release();
         Ok(output::fit(&problem, &fit))
-    })())
+    })
 }
 
 /// Makes `vi_iter` plain passes, for tests and benchmarks.
 #[extendr]
 fn core_passes(design: List, priors: List, start: List, settings: List) -> List {
     let [design, priors, start, settings] = [design, priors, start, settings].map(Fields::new);
-    as_data((|| {
+    as_data(|| {
         let parts = Parts::new(&design)?;
         let problem = input::problem(&design, &parts, &priors, &start, &settings)?;
         let count = problem.settings.most_iterations;
@@ -44,7 +44,7 @@ fn core_passes(design: List, priors: List, start: List, settings: List) -> List 
             problem.passes(count, monitor)
         })?;
         Ok(output::passes(&problem, &estimate, &passes))
-    })())
+    })
 }
 
 extendr_module! {

@@ -1,6 +1,6 @@
 //! Writes the core's results as R lists of flat vectors, each in R's order.
 
-use dynmmsbm_core::{transition_matrix, Estimate, Fit, Layout, Problem};
+use dynmmsbm_core::{transition_matrix, Ending, Estimate, Fit, Layout, Problem};
 use extendr_api::prelude::{list, List, Robj};
 use ndarray::ArrayView2;
 use std::time::Duration;
@@ -35,15 +35,27 @@ pub fn fit(problem: &Problem, fit: &Fit) -> List {
         let column = |&j: &usize| order.iter().map(move |&i| uncertainty.covariance[[i, j]]);
         order.iter().flat_map(column).collect::<Vec<_>>().into()
     });
+    let agreement = || fit.race.agreement.iter();
+    let shortfalls = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.shortfalls);
     list!(
         estimate = estimate(problem, &fit.estimate),
         vcov = vcov,
         objective = fit.trace.clone(),
-        converged = fit.converged,
+        ending = match fit.ending {
+            Ending::Converged => "converged",
+            Ending::LineSearchFailed => "line search",
+            Ending::IterationLimit => "iterations",
+        },
         log_lik = fit.log_likelihood,
+        one_group_log_lik = fit.one_group_log_likelihood,
+        widened_concentration = fit.widened_concentration.to_vec(),
+        given_groups = fit.given_groups.iter().flatten().map(|&g| g as i32 + 1).collect::<Vec<_>>(),
         start_objectives = fit.race.objectives.clone(),
-        start_agreement = fit.race.agreement.clone(),
-        definite = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.is_definite)
+        start_agreement = agreement().map(|own| own.shared).collect::<Vec<_>>(),
+        start_beyond_chance = agreement().map(|own| own.beyond_chance).collect::<Vec<_>>(),
+        definite = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.is_definite),
+        unsolved = shortfalls.map(|own| own.unsolved),
+        held_still = shortfalls.map(|own| own.held_still)
     )
 }
 

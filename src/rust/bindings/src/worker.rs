@@ -12,6 +12,15 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 /// Kernels for the largest number of groups keep their blockmodels on the stack.
 const STACK_BYTES: usize = 8 << 20;
 
+/// A panic is a fault of the package. Its text goes into the error, for a report.
+pub fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Err(Error::Internal(format!("the core panicked ({text}). Please report this")))
+    })
+}
+
 pub fn run<T: Send>(
     threads: usize,
     report: Option<&Function>,
@@ -23,9 +32,7 @@ pub fn run<T: Send>(
         rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).stack_size(STACK_BYTES);
     let outcome = builder.build_scoped(rayon::ThreadBuilder::run, |pool| {
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| {
-                drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(monitor)))))
-            });
+            scope.spawn(move |_| drop(sender.send(catching_panics(|| work(monitor)))));
             loop {
                 match receiver.recv_timeout(REPORT_INTERVAL) {
                     Err(RecvTimeoutError::Timeout)
@@ -34,7 +41,7 @@ pub fn run<T: Send>(
                         monitor.cancel()
                     }
                     Err(RecvTimeoutError::Timeout) => {}
-                    finished => return finished.ok()?.ok(),
+                    finished => return finished.ok(),
                 }
             }
         })
@@ -43,7 +50,7 @@ pub fn run<T: Send>(
     monitor.check()?;
     match outcome {
         Ok(Some(result)) => result,
-        Ok(None) => Err(Error::Internal("a worker panicked".to_owned())),
+        Ok(None) => Err(Error::Internal("a worker ended without a result".to_owned())),
         Err(error) => {
             Err(Error::Internal(format!("{threads} threads could not be started: {error}")))
         }

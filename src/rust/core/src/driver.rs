@@ -1,25 +1,33 @@
 //! A whole fit: from the starts, through the iterations, to standard errors.
 
 use crate::collapsed::Collapsed;
-use crate::error::Result;
-use crate::estimator::{Estimator, Search, Step};
+use crate::error::{Error, Result};
+use crate::estimator::{Ending, Estimator, Search, Step};
 use crate::marginal::Marginal;
-use crate::model::{Estimate, Model, Uncertainty};
+use crate::model::{labels, Estimate, Layout, Model, Uncertainty};
 use crate::monitor::{Monitor, Stage};
 use crate::network::Network;
 use crate::problem::{Method, Problem, Settings};
 use crate::search::{self, Race};
+use crate::start::logit;
 use crate::stochastic::{HeldOut, Stepper};
+use ndarray::{Array1, Array2};
 
 pub struct Fit {
     pub estimate: Estimate,
     /// The objective at each iteration of the best start.
     pub trace: Vec<f64>,
-    pub converged: bool,
+    pub ending: Ending,
     /// The last objective, less the parameters' prior.
     pub log_likelihood: f64,
+    /// The same with one group, which is a logistic regression.
+    pub one_group_log_likelihood: f64,
     pub race: Race,
     pub uncertainty: Option<Uncertainty>,
+    /// The estimate's concentrations, less what the parameters' uncertainty takes from them.
+    pub widened_concentration: Array1<f64>,
+    /// The estimate's group for each group of the starting memberships, if any were given.
+    pub given_groups: Option<Vec<usize>>,
 }
 
 impl Problem<'_> {
@@ -57,42 +65,58 @@ impl Problem<'_> {
         held_out: Option<&'a Network>,
         rough: Option<(Estimate, Race)>,
     ) -> Result<Fit> {
-        let (mut estimator, race) = self.begin::<E>(model, rough)?;
+        let Self { given, settings, .. } = self;
+        let one_group = one_group_log_likelihood(model, held_out)?;
+        let finish = |estimator: E, race| self.finish(estimator, model, held_out, race, one_group);
+        if let Some((estimate, race)) = rough {
+            // A search of the memberships takes whole passes, which stochastic steps are there to save.
+            let search = settings.schedule.map_or(Search::Memberships, |_| Search::NewPeriods);
+            return finish(E::resume(model.clone(), &estimate, search)?, Some(race));
+        }
+        if given.is_earlier_fit {
+            return finish(search::resume(model, given, settings)?, None);
+        }
+        search::from_best_start(model, given, settings, |best, race| finish(best, Some(race)))
+    }
+
+    /// Takes an estimator to the end, from the race that it won, if there was one.
+    fn finish<'a>(
+        &self,
+        mut estimator: impl Estimator<'a>,
+        model: &Model<'a>,
+        held_out: Option<&'a Network>,
+        race: Option<Race>,
+        one_group_log_likelihood: f64,
+    ) -> Result<Fit> {
         let mut trace = race.as_ref().map_or_else(Vec::new, |race| race.trace.clone());
-        let converged = self.converge(&mut estimator, model, held_out, &mut trace)?;
-        let objective = trace.last().copied().unwrap_or(f64::NAN);
-        let race = race.unwrap_or_else(|| Race::of_one(objective));
+        let ending = self.converge(&mut estimator, model, held_out, &mut trace)?;
         let mut estimate = estimator.estimate();
+        if let Some(held_out) = held_out {
+            let set_aside = HeldOut::new(model, held_out).log_likelihood_of(&estimate)?;
+            trace.iter_mut().for_each(|objective| *objective += set_aside);
+        }
+        let objective =
+            trace.last().copied().filter(|last| last.is_finite()).ok_or(Error::NotFinite)?;
         let uncertainty = self
             .settings
             .standard_errors
             .then(|| estimator.uncertainty(&self.settings))
             .transpose()?;
-        if let Some(added) = uncertainty.as_ref().and_then(|own| own.membership_variance.as_ref()) {
-            estimate.widen_memberships(added.view());
-        }
+        let added = uncertainty.as_ref().and_then(|own| own.membership_variance.as_ref());
         let log_likelihood = objective - model.priors.log_density(estimate.parameters.view());
         estimate.fill_unused_states(model);
-        Ok(Fit { estimate, trace, converged, log_likelihood, race, uncertainty })
-    }
-
-    /// The estimator that goes on to the end, and the race that it won, if there was one.
-    fn begin<'a, E: Estimator<'a>>(
-        &self,
-        model: &Model<'a>,
-        rough: Option<(Estimate, Race)>,
-    ) -> Result<(E, Option<Race>)> {
-        let Self { given, settings, .. } = self;
-        if let Some((estimate, race)) = rough {
-            // A search of the memberships takes whole passes, which stochastic steps are there to save.
-            let search = settings.schedule.map_or(Search::Memberships, |_| Search::NewPeriods);
-            return Ok((E::resume(model.clone(), &estimate, search)?, Some(race)));
-        }
-        if given.is_earlier_fit {
-            return Ok((search::resume(model, given, settings)?, None));
-        }
-        let (estimator, race) = search::best_start(model, given, settings)?;
-        Ok((estimator, Some(race)))
+        let given = self.given.membership.as_ref();
+        Ok(Fit {
+            widened_concentration: estimate.widened_concentration(added),
+            given_groups: given.map(|own| labels::matching(own.view(), estimate.membership.view())),
+            race: race.unwrap_or_else(|| Race::of_one(objective)),
+            estimate,
+            trace,
+            ending,
+            log_likelihood,
+            one_group_log_likelihood,
+            uncertainty,
+        })
     }
 
     fn converge<'a>(
@@ -101,7 +125,7 @@ impl Problem<'_> {
         model: &Model<'a>,
         held_out: Option<&'a Network>,
         trace: &mut Vec<f64>,
-    ) -> Result<bool> {
+    ) -> Result<Ending> {
         let Settings { schedule, seed, tolerance, most_iterations, .. } = self.settings;
         model.monitor.begin(Stage::Fitting, most_iterations);
         let mut iterate = |step: &mut dyn FnMut() -> Result<Step>| {
@@ -115,11 +139,19 @@ impl Problem<'_> {
         };
         let (mut rule, mut steps) =
             (HeldOut::new(model, held_out), estimator.stochastic(schedule, seed)?);
-        let converged = iterate(&mut || rule.step(&mut steps, tolerance))?;
-        if let Some(objective) = steps.finish()? {
-            trace.pop();
-            trace.push(objective);
-        }
-        Ok(converged)
+        let ending = iterate(&mut || rule.step(&mut steps, tolerance))?;
+        trace.pop();
+        trace.push(steps.finish()?);
+        Ok(ending)
     }
+}
+
+fn one_group_log_likelihood(model: &Model, held_out: Option<&Network>) -> Result<f64> {
+    let logit = logit::fit(model)?;
+    let Some(held_out) = held_out else { return Ok(logit.log_likelihood) };
+    let model = Model { layout: Layout { n_groups: 1, ..model.layout }, ..model.clone() };
+    let in_one_group = |period: usize| Array2::ones((1, held_out.periods[period].n_nodes()));
+    let set_aside = HeldOut::new(&model, held_out)
+        .log_likelihood_at(logit.coefficients.view(), in_one_group)?;
+    Ok(logit.log_likelihood + set_aside)
 }

@@ -7,9 +7,25 @@ use crate::Settings;
 use ndarray::Array2;
 use std::collections::VecDeque;
 
+/// Why the iterations ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    Converged,
+    /// The gradient promised a rise that no step delivered.
+    LineSearchFailed,
+    IterationLimit,
+}
+
 pub struct Step {
     pub objective: f64,
-    pub converged: bool,
+    /// `None` while there is further to go.
+    pub ending: Option<Ending>,
+}
+
+impl Step {
+    pub fn new(objective: f64, converged: bool) -> Self {
+        Self { objective, ending: converged.then_some(Ending::Converged) }
+    }
 }
 
 /// Where a resumed fit may still look for a higher maximum.

@@ -27,6 +27,7 @@ mod vector;
 
 pub use driver::Fit;
 pub use error::{Error, Result};
+pub use estimator::Ending;
 pub use model::chain::transition_matrix;
 pub use model::{Estimate, Layout, Priors};
 pub use monitor::{Monitor, Progress, Stage};

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use ndarray::{Array, Dimension, NdFloat};
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// A partial result that can take in another.
@@ -89,6 +89,7 @@ pub enum Purpose {
     StandardErrors,
     NonTies,
     Thinning,
+    Scramble(usize),
 }
 
 pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
@@ -100,6 +101,7 @@ pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
         Purpose::StandardErrors => (4, 0),
         Purpose::NonTies => (5, 0),
         Purpose::Thinning => (6, 0),
+        Purpose::Scramble(number) => (7, number),
     };
     let mut random = Random::seed_from_u64(seed);
     random.set_stream(kind << 60 ^ (number as u64) << 32 ^ task as u64);
@@ -111,12 +113,36 @@ pub fn streams(seed: u64, purpose: Purpose, n_tasks: usize) -> Vec<Random> {
     (0..n_tasks).map(|task| stream(seed, purpose, task)).collect()
 }
 
-/// Draws an index with probability in proportion to its weight.
+/// Draws an index with probability in proportion to its weight. Weights that are all zero, or
+/// have no finite sum, prefer no index, so each is then as likely as any other.
 pub fn draw_index(weights: &[f64], random: &mut Random) -> usize {
-    let mut left = rand::Rng::random::<f64>(random) * weights.iter().sum::<f64>();
+    let total: f64 = weights.iter().sum();
+    if !(total > 0.0 && total.is_finite()) {
+        return random.random_range(0..weights.len());
+    }
+    let mut left = random.random::<f64>() * total;
     let found = weights.iter().position(|weight| {
         left -= weight;
         left < 0.0
     });
-    found.unwrap_or(weights.len() - 1)
+    // Rounding may leave a sliver at the end.
+    found.or(weights.iter().rposition(|&weight| weight > 0.0)).expect("the total is positive")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn draws_follow_their_weights_and_are_even_without_any() {
+        const DRAWS: usize = 30_000;
+        let even = [1.0 / 3.0; 3];
+        let cases = [([1.0, 3.0, 0.0], [0.25, 0.75, 0.0]), ([0.0; 3], even), ([f64::NAN; 3], even)];
+        for (weights, expected) in cases {
+            let (random, mut shares) = (&mut stream(1, Purpose::Batches, 0), [0.0; 3]);
+            (0..DRAWS).for_each(|_| shares[draw_index(&weights, random)] += 1.0 / DRAWS as f64);
+            assert_close(&shares, &expected, 0.01, weights);
+        }
+    }
 }

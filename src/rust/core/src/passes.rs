@@ -19,7 +19,7 @@ impl Problem<'_> {
         let prepared = self.prepare(monitor)?;
         let model = self.model(&prepared, monitor);
         let start =
-            Starts::new(&model, &self.given, self.settings.start, self.settings.seed)?.draw(0)?;
+            Starts::new(&model, &self.given, self.settings.start, self.settings.seed)?.draw()?;
         require(start.kappa.ncols() == self.layout.n_states, "plain passes need starting states")?;
         match self.settings.method {
             Method::Marginal => self.passes_of(Marginal::new(model, &start)?, count),

@@ -1,8 +1,9 @@
 //! The race between starts: each runs briefly, and the best goes on.
 
 use crate::error::{Error, Result};
-use crate::estimator::{Estimator, Search, Step};
-use crate::linalg::{arg_max, best_assignment};
+use crate::estimator::{Ending, Estimator, Search, Step};
+use crate::linalg::arg_max;
+use crate::model::labels::Agreement;
 use crate::model::{Estimate, Model};
 use crate::monitor::Stage;
 use crate::network::tiles::LANES;
@@ -10,7 +11,7 @@ use crate::network::Network;
 use crate::parallel::{stream, streams, Purpose};
 use crate::start::{self, Given, Starts};
 use crate::Settings;
-use ndarray::{s, Array2, ArrayView2, Axis};
+use ndarray::{s, Array2};
 
 /// Enough for memberships to take shape.
 const ONE_STATE_ITERATIONS: usize = 15;
@@ -20,23 +21,23 @@ const RACED_DYADS: f64 = 1.5e6;
 const RACED_PER_NODE: f64 = 60.0;
 const MOST_ROUGH_ITERATIONS: usize = 200;
 
-/// Takes steps, noting each objective, until `trace` has `limit` of them. Says if they converged.
+/// Takes steps, noting each objective, until `trace` has `limit` of them or they end.
 pub fn iterate(
     trace: &mut Vec<f64>,
     limit: usize,
     mut step: impl FnMut() -> Result<Step>,
-) -> Result<bool> {
+) -> Result<Ending> {
     while trace.len() < limit {
-        let Step { objective, converged } = step()?;
+        let Step { objective, ending } = step()?;
         if !objective.is_finite() {
             return Err(Error::NotFinite);
         }
         trace.push(objective);
-        if converged {
-            return Ok(true);
+        if let Some(ending) = ending {
+            return Ok(ending);
         }
     }
-    Ok(false)
+    Ok(Ending::IterationLimit)
 }
 
 /// How each start ended its brief run.
@@ -44,15 +45,20 @@ pub fn iterate(
 pub struct Race {
     /// The best start's objective at each iteration with all states.
     pub trace: Vec<f64>,
+    /// NaN for a start that went non-finite.
     pub objectives: Vec<f64>,
-    /// The mean share of membership that it has in common with the best start, labels matched.
-    pub agreement: Vec<f64>,
+    pub agreement: Vec<Agreement>,
 }
 
 impl Race {
     /// For a fit that had no rivals.
     pub fn of_one(objective: f64) -> Self {
-        Self { trace: Vec::new(), objectives: vec![objective], agreement: vec![1.0] }
+        let agreement = vec![Agreement { shared: 1.0, beyond_chance: 1.0 }];
+        Self { trace: Vec::new(), objectives: vec![objective], agreement }
+    }
+
+    pub fn winner(&self) -> usize {
+        arg_max(self.objectives.iter().copied())
     }
 }
 
@@ -64,7 +70,7 @@ pub fn resume<'a, E: Estimator<'a>>(
     settings: &Settings,
 ) -> Result<E> {
     model.monitor.begin(Stage::Starting, 1);
-    let earlier = Starts::new(model, given, settings.start, settings.seed)?.draw(0)?;
+    let earlier = Starts::new(model, given, settings.start, settings.seed)?.draw()?;
     let search = if given.has_all_memberships() { Search::Everywhere } else { Search::NewPeriods };
     E::resume(model.clone(), &earlier, search)
 }
@@ -90,41 +96,75 @@ pub fn rough_fit<'a, E: Estimator<'a>>(
     given: &Given,
     settings: &Settings,
 ) -> Result<(Estimate, Race)> {
-    let (mut estimator, mut race) = best_start::<E>(model, given, settings)?;
     let limit = settings.most_iterations.min(MOST_ROUGH_ITERATIONS);
-    iterate(&mut race.trace, limit, || estimator.step(settings.warm_up_tolerance))?;
-    // Its objectives are not on the scale of the whole network.
-    race.trace.clear();
-    Ok((estimator.estimate(), race))
+    from_best_start(model, given, settings, |mut estimator: E, mut race| {
+        iterate(&mut race.trace, limit, || estimator.step(settings.warm_up_tolerance))?;
+        // Its objectives are not on the scale of the whole network.
+        race.trace.clear();
+        Ok((estimator.estimate(), race))
+    })
 }
 
-pub fn best_start<'a, E: Estimator<'a>>(
+/// Hands the best start to `finish`. If it goes non-finite there, the next best takes its place.
+pub fn from_best_start<'a, E: Estimator<'a>, T>(
     model: &Model<'a>,
     given: &Given,
     settings: &Settings,
+    mut finish: impl FnMut(E, Race) -> Result<T>,
+) -> Result<T> {
+    let mut failed = Vec::new();
+    loop {
+        // Running the starts again is rare, and keeping them all would take their memory.
+        let (estimator, race) = best_start(model, given, settings, &failed)?;
+        failed.push(race.winner());
+        match finish(estimator, race) {
+            Err(Error::NotFinite) => continue,
+            result => return result,
+        }
+    }
+}
+
+/// The best of the starts that stay finite, and are not among those that have `failed`.
+fn best_start<'a, E: Estimator<'a>>(
+    model: &Model<'a>,
+    given: &Given,
+    settings: &Settings,
+    failed: &[usize],
 ) -> Result<(E, Race)> {
     // Starts differ only in their memberships.
     let has_choice = model.layout.n_groups > 1 && !given.has_all_memberships();
     let n_starts = if has_choice { settings.n_starts } else { 1 };
     model.monitor.begin(Stage::Starting, n_starts);
-    let starts = Starts::new(model, given, settings.start, settings.seed)?;
+    let mut starts = Starts::new(model, given, settings.start, settings.seed)?;
     let (mut best, mut objectives, mut memberships) = (None, Vec::new(), Vec::new());
     for number in 0..n_starts {
-        let (estimator, trace) =
-            warm_up::<E>(model, &starts.draw(number)?, given, number, settings)?;
-        let objective = trace.last().copied().unwrap_or(f64::NEG_INFINITY);
-        objectives.push(objective);
-        memberships.push(estimator.estimate().membership);
+        let start = starts.draw()?;
+        let run = match failed.contains(&number) {
+            true => None,
+            false => unless_not_finite(warm_up::<E>(model, &start, given, number, settings))?,
+        };
+        objectives.push(run.as_ref().and_then(|run| run.1.last().copied()).unwrap_or(f64::NAN));
+        memberships.push(run.as_ref().map(|(estimator, _)| estimator.estimate().membership));
         if arg_max(objectives.iter().copied()) == number {
-            best = Some((estimator, trace));
+            best = run;
         }
         model.monitor.tick();
     }
-    let winner = memberships[arg_max(objectives.iter().copied())].view();
-    let agreement =
-        memberships.iter().map(|membership| overlap(winner, membership.view())).collect();
     let (estimator, trace) = best.ok_or(Error::NotFinite)?;
+    let winner = &memberships[arg_max(objectives.iter().copied())];
+    let with_winner = |own: &Option<Array2<f64>>| match (winner, own) {
+        (Some(winner), Some(own)) => Agreement::between(winner.view(), own.view()),
+        _ => Agreement { shared: f64::NAN, beyond_chance: f64::NAN },
+    };
+    let agreement = memberships.iter().map(with_winner).collect();
     Ok((estimator, Race { trace, objectives, agreement }))
+}
+
+fn unless_not_finite<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::NotFinite) => Ok(None),
+        other => other.map(Some),
+    }
 }
 
 /// Runs one start briefly. States are only told apart once the memberships have taken shape.
@@ -165,11 +205,5 @@ fn warm_up<'a, E: Estimator<'a>>(
     Ok((estimator, trace))
 }
 
-fn overlap(first: ArrayView2<f64>, second: ArrayView2<f64>) -> f64 {
-    let k = first.nrows();
-    let shared = Array2::from_shape_fn((k, k), |(g, h)| {
-        first.row(g).iter().zip(second.row(h)).map(|(a, b)| a.min(*b)).sum::<f64>()
-    });
-    let matched = best_assignment(shared.view()).into_iter().enumerate();
-    matched.map(|(g, h)| shared[[g, h]]).sum::<f64>() / first.len_of(Axis(1)) as f64
-}
+#[cfg(test)]
+mod tests;

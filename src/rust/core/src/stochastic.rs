@@ -4,10 +4,10 @@ use crate::error::Result;
 use crate::estimator::{Step, Window};
 use crate::marginal;
 use crate::model::likelihood::TieModel;
-use crate::model::Model;
+use crate::model::{Estimate, Model};
 use crate::network::{Design, Network};
 use crate::parallel::{ordered_sum, stream, Purpose};
-use ndarray::{Array2, ArrayView1};
+use ndarray::{s, Array2, ArrayView1};
 use rand::Rng;
 
 /// The share of ties, and of non-ties, that is set aside.
@@ -35,10 +35,8 @@ pub trait Stepper: Sync {
     fn parameters(&self) -> ArrayView1<'_, f64>;
     /// The mean memberships of a period, groups × nodes.
     fn membership(&self, period: usize) -> Array2<f64>;
-    /// Leaves the fit where the steps ended. Returns its objective, if it knows it exactly.
-    fn finish(&mut self) -> Result<Option<f64>> {
-        Ok(None)
-    }
+    /// Leaves the fit where the steps ended, and returns its objective from a whole pass.
+    fn finish(&mut self) -> Result<f64>;
 }
 
 /// Whether each row is set aside. Ties and non-ties are drawn separately, since a plain
@@ -97,18 +95,29 @@ impl<'a> HeldOut<'a> {
         self.steps_since_best = if now > self.best { 0 } else { self.steps_since_best + 1 };
         self.best = self.best.max(now);
         let converged = self.changes.mean() < tolerance || self.steps_since_best >= PATIENCE;
-        Ok(Step { objective, converged })
+        Ok(Step::new(objective, converged))
     }
 
     fn log_likelihood(&self, stepper: &impl Stepper) -> Result<f64> {
-        let ties = TieModel::new(&self.model.layout, stepper.parameters());
+        self.log_likelihood_at(stepper.parameters(), |period| stepper.membership(period))
+    }
+
+    /// The log probability of the dyads set aside, given the others.
+    pub fn log_likelihood_of(&self, estimate: &Estimate) -> Result<f64> {
+        self.log_likelihood_at(estimate.parameters.view(), |period| {
+            let nodes = self.model.network.periods[period].nodes.clone();
+            estimate.membership.slice(s![.., nodes]).to_owned()
+        })
+    }
+
+    pub fn log_likelihood_at(
+        &self,
+        parameters: ArrayView1<f64>,
+        membership: impl Fn(usize) -> Array2<f64> + Sync,
+    ) -> Result<f64> {
+        let ties = TieModel::new(&self.model.layout, parameters);
         ordered_sum(0..self.model.n_periods(), |period| {
-            marginal::log_likelihood_at(
-                &self.model,
-                period,
-                &ties,
-                stepper.membership(period).view(),
-            )
+            marginal::log_likelihood_at(&self.model, period, &ties, membership(period).view())
         })
     }
 }

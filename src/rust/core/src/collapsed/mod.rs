@@ -168,7 +168,7 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             .max(largest_magnitude(monadic) / MONADIC_RANGE);
         // One small step proves little, since momentum starts again from rest.
         self.changes.push(largest_magnitude(&moves));
-        Ok(Step { objective, converged: self.changes.largest() < tolerance })
+        Ok(Step::new(objective, self.changes.largest() < tolerance))
     }
 
     fn stochastic(&mut self, schedule: Schedule, seed: u64) -> Result<impl Stepper> {

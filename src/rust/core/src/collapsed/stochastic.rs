@@ -168,6 +168,12 @@ impl Stepper for Stochastic<'_, '_> {
         Ok(objective)
     }
 
+    fn finish(&mut self) -> Result<f64> {
+        // Without a curvature the sweep takes no step in the parameters.
+        self.estimator.newton = Default::default();
+        Ok(self.estimator.sweep(false)?.0)
+    }
+
     fn parameters(&self) -> ArrayView1<'_, f64> {
         self.estimator.parameters.view()
     }

@@ -124,10 +124,8 @@ fn acceleration_ends_at_a_fixed_point_of_the_plain_sweep() {
     for shape in shapes(2, 14) {
         let fixture = Fixture::new(shape, 1.0);
         let mut fit = Collapsed::new(fixture.model(Instructions::best()), &fixture.start).unwrap();
-        assert!(
-            crate::search::iterate(&mut Vec::new(), 2000, || fit.step(1e-5)).unwrap(),
-            "{shape:?}"
-        );
+        let ending = crate::search::iterate(&mut Vec::new(), 2000, || fit.step(1e-5));
+        assert_eq!(ending, Ok(crate::Ending::Converged), "{shape:?}");
         let reached = fit.estimate();
         (0..20).for_each(|_| assert!(fit.pass().unwrap().is_finite()));
         assert_close(&fit.parameters, &reached.parameters, 2e-4, shape);

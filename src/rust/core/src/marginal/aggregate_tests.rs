@@ -2,7 +2,7 @@
 
 use super::lbfgs::Surface;
 use super::tests::in_all_states;
-use super::uncertainty::{information, Room};
+use super::uncertainty::{information, Room, ROOM};
 use crate::parallel::Random;
 use crate::testing::{all_pairs, assert_close, differences, network, Fixture, Reading};
 use crate::vector::Instructions;
@@ -70,7 +70,7 @@ fn objective_gradient_and_information_are_those_of_the_whole_table() {
 
         (0..150).for_each(|_| assert!(!whole.climb().unwrap().is_nan()));
         sparse.point = sparse.joint.evaluate(whole.point.position.clone()).unwrap();
-        let room = Room { cache_bytes: usize::MAX, vector_bytes: usize::MAX };
+        let room = Room { cache_bytes: usize::MAX, vector_bytes: usize::MAX, ..ROOM };
         let [found, expected] =
             [sparse, whole].map(|fit| information(&fit.joint, &fit.point, room).unwrap().0);
         let scale = expected.diag().mapv(|own| (own.abs() + 1.0).sqrt());

@@ -31,6 +31,14 @@ pub trait Surface: Sync {
     fn noise(&self) -> f64;
 }
 
+/// What came of a step. At a maximum the line search fails too, but nothing is then forgone.
+#[derive(Clone, Copy, Debug)]
+pub struct Ascent {
+    pub rise: f64,
+    /// The rise that the gradient promised, if the line search failed. It may be NaN.
+    pub forgone: f64,
+}
+
 /// A past step and the fall in the gradient along it. Single precision halves the traffic.
 struct Secant {
     step: Array1<f32>,
@@ -52,17 +60,19 @@ impl Lbfgs {
         self.secants.clear();
     }
 
-    /// Moves `point` uphill, and returns the rise: zero if no step could be found.
-    pub fn step<S: Surface>(&mut self, surface: &S, point: &mut Point<S::Extra>) -> Result<f64> {
+    /// Moves `point` uphill, if a step can be found.
+    pub fn step<S: Surface>(&mut self, surface: &S, point: &mut Point<S::Extra>) -> Result<Ascent> {
         loop {
             let direction = self.direction(surface, point);
             if let Some((next, rise)) = line_search(surface, point, &direction)? {
                 self.remember(point, &next);
                 *point = next;
-                return Ok(rise);
+                return Ok(Ascent { rise, forgone: 0.0 });
             }
             if self.secants.is_empty() {
-                return Ok(0.0);
+                let promised = 0.5 * direction.dot(&point.gradient);
+                let forgone = if promised.abs() < surface.noise() { 0.0 } else { promised.abs() };
+                return Ok(Ascent { rise: 0.0, forgone });
             }
             self.forget();
         }
@@ -140,4 +150,44 @@ fn line_search<S: Surface>(
         step *= if shrink.is_finite() { shrink.clamp(0.1, 0.5) } else { 0.1 };
     }
     Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ndarray::array;
+
+    /// −x², with a gradient that is off by this much.
+    struct Parabola(f64);
+
+    impl Surface for Parabola {
+        type Extra = ();
+
+        fn evaluate(&self, position: Array1<f64>) -> Result<Point<()>> {
+            let (value, gradient) = (-position.dot(&position), self.0 - 2.0 * &position);
+            Ok(Point { position, value, gradient, extra: () })
+        }
+
+        fn precondition(&self, _: &(), vector: ArrayView1<f64>) -> Array1<f64> {
+            &vector / 2.0
+        }
+
+        fn noise(&self) -> f64 {
+            1e-12
+        }
+    }
+
+    #[test]
+    fn a_failed_line_search_is_told_from_a_maximum() {
+        let step = |error, from| {
+            let mut point = Parabola(error).evaluate(array![from]).unwrap();
+            let Ascent { rise, forgone } =
+                Lbfgs::new(3).step(&Parabola(error), &mut point).unwrap();
+            (rise, forgone)
+        };
+        assert_eq!(step(0.0, 1.0), (1.0, 0.0));
+        assert_eq!(step(0.0, 0.0), (0.0, 0.0));
+        assert_eq!(step(4.0, 1.0), (0.0, 1.0));
+        assert!(step(f64::NAN, 1.0).1.is_nan());
+    }
 }

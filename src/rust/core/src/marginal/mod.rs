@@ -23,14 +23,14 @@ mod uncertainty;
 pub use pass::log_likelihood_at;
 
 use crate::error::Result;
-use crate::estimator::{Estimator, Search, Step, Window};
+use crate::estimator::{Ending, Estimator, Search, Step, Window};
 use crate::linalg::arg_max;
 use crate::model::{chain, Estimate, Model, Uncertainty};
 use crate::stochastic::{Schedule, Stepper};
 use crate::Settings;
 use agenda::{Agenda, Scope};
 use joint::{Evaluation, Joint};
-use lbfgs::{Lbfgs, Point, Surface};
+use lbfgs::{Ascent, Lbfgs, Point, Surface};
 use ndarray::{s, Array2, Array3, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 use scene::Scene;
@@ -60,6 +60,8 @@ pub struct Marginal<'a> {
     point: Point<Evaluation>,
     lbfgs: Lbfgs,
     rises: Window,
+    /// The rise that the latest step was promised, and could not find.
+    forgone: f64,
     steps: usize,
     next_refresh: usize,
     agenda: Agenda,
@@ -80,7 +82,7 @@ impl<'a> Marginal<'a> {
         let point = joint.refresh(position)?;
         let (lbfgs, rises, agenda) =
             (Lbfgs::new(MEMORY), Window::default(), Agenda::new(&joint.model));
-        Ok(Self { joint, point, lbfgs, rises, steps: 0, next_refresh: 2, agenda })
+        Ok(Self { joint, point, lbfgs, rises, forgone: 0.0, steps: 0, next_refresh: 2, agenda })
     }
 
     /// Starts with each period held in its likeliest state, until the first review.
@@ -215,7 +217,9 @@ impl<'a> Marginal<'a> {
             self.next_refresh += (self.steps / 2).clamp(3, 40);
             self.point = self.joint.refresh(self.point.position.clone())?;
         }
-        self.rises.push(self.lbfgs.step(&self.joint, &mut self.point)?);
+        let Ascent { rise, forgone } = self.lbfgs.step(&self.joint, &mut self.point)?;
+        self.rises.push(rise);
+        self.forgone = forgone;
         Ok(self.rises.mean())
     }
 }
@@ -256,8 +260,10 @@ impl<'a> Estimator<'a> for Marginal<'a> {
             self.rises = Window::default();
         }
         // The agenda went by `pace`, so its last review was due only if that is slow too.
-        let converged = pace < tolerance && self.rises.mean() < tolerance;
-        Ok(Step { objective: self.point.value, converged })
+        let is_still = pace < tolerance && self.rises.mean() < tolerance;
+        let ending =
+            if self.forgone < tolerance { Ending::Converged } else { Ending::LineSearchFailed };
+        Ok(Step { objective: self.point.value, ending: is_still.then_some(ending) })
     }
 
     fn stochastic(&mut self, schedule: Schedule, seed: u64) -> Result<impl Stepper> {

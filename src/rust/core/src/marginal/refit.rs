@@ -97,7 +97,7 @@ fn climb(
     let (mut point, mut lbfgs) = (local.evaluate(log_lambda.into_flat())?, Lbfgs::new(MEMORY));
     let mut values = vec![point.value];
     while values.len() <= MOST_STEPS && !is_done(&values) {
-        let rise = lbfgs.step(&local, &mut point)?;
+        let rise = lbfgs.step(&local, &mut point)?.rise;
         values.push(values[values.len() - 1] + rise);
     }
     Ok((local.by_group(point.position.view()).to_owned(), point.value))

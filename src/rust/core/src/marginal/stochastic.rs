@@ -90,10 +90,10 @@ impl Stepper for Stochastic<'_, '_> {
         Ok(here.value - there.value + anchor.value)
     }
 
-    fn finish(&mut self) -> Result<Option<f64>> {
+    fn finish(&mut self) -> Result<f64> {
         self.whole_pass()?;
         self.anchor.review(Scope::AllPeriods)?;
-        Ok(Some(self.anchor.point.value))
+        Ok(self.anchor.point.value)
     }
 
     fn parameters(&self) -> ArrayView1<'_, f64> {

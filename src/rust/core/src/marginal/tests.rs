@@ -102,15 +102,20 @@ fn information_is_the_schur_complement_of_the_hessian() {
         let across = curvature.slice(s![size.., ..size]);
         let expected = &curvature.slice(s![..size, ..size])
             - across.t().dot(&Curvature::new(nodes.view()).inverse()).dot(&across);
-        let rooms = [(0, usize::MAX), (usize::MAX, usize::MAX), (0, 0)]
-            .map(|(cache_bytes, vector_bytes)| uncertainty::Room { cache_bytes, vector_bytes });
+        let rooms = [(0, usize::MAX), (usize::MAX, usize::MAX), (0, 0)].map(
+            |(cache_bytes, vector_bytes)| uncertainty::Room {
+                cache_bytes,
+                vector_bytes,
+                ..uncertainty::ROOM
+            },
+        );
         for (instructions, room) in
             Instructions::available().into_iter().flat_map(|set| rooms.map(|room| (set, room)))
         {
             fit.joint.model.instructions = instructions;
-            let (information, _, is_definite) =
+            let (information, _, shortfalls) =
                 uncertainty::information(&fit.joint, &fit.point, room).unwrap();
-            assert!(is_definite);
+            assert_eq!(shortfalls, Default::default());
             assert_close(
                 &fit.joint.model.priors.with_precision(0..size, information),
                 &expected,
@@ -119,6 +124,18 @@ fn information_is_the_schur_complement_of_the_hessian() {
             );
         }
     }
+}
+
+#[test]
+fn a_solve_that_runs_out_of_iterations_is_reported() {
+    let fixture = Fixture::new(Shape::all(2, 8).next().unwrap(), 0.5);
+    let mut fit = in_all_states(&fixture, Instructions::best(), 2.0);
+    (0..200).for_each(|_| assert!(!fit.climb().unwrap().is_nan()));
+    let unsolved = |most_iterations| {
+        let room = uncertainty::Room { most_iterations, ..uncertainty::ROOM };
+        uncertainty::information(&fit.joint, &fit.point, room).unwrap().2.unsolved
+    };
+    assert_close([&unsolved(0), &unsolved(60)], &[3.0, 0.0], 1e-9, "of three periods");
 }
 
 /// E log(π_p′ L π_q) with two groups, by the midpoint rule on each Beta's quantiles.

@@ -69,15 +69,17 @@ impl Estimate {
         }
     }
 
-    /// Adds to the total variance of each membership that is not pinned.
-    pub(crate) fn widen_memberships(&mut self, added: ArrayView1<f64>) {
-        for (node, total) in
-            self.concentration.indexed_iter_mut().filter(|(_, total)| total.is_finite())
-        {
-            let mean = self.membership.column(node);
-            let own = (&mean * (1.0 - &mean)).sum() / (*total + 1.0);
-            *total = matching_concentration(mean, own + added[node]);
-        }
+    /// The concentrations, once this is added to the total variance of each free membership.
+    pub(crate) fn widened_concentration(&self, added: Option<&Array1<f64>>) -> Array1<f64> {
+        let widened = |(node, &total): (usize, &f64)| match added {
+            Some(added) if total.is_finite() => {
+                let mean = self.membership.column(node);
+                let own = (&mean * (1.0 - &mean)).sum() / (total + 1.0);
+                matching_concentration(mean, own + added[node])
+            }
+            _ => total,
+        };
+        self.concentration.indexed_iter().map(widened).collect()
     }
 
     /// Gives each state that no period is in the β of the commonest state. The data say nothing

@@ -3,6 +3,7 @@
 pub mod chain;
 pub mod dirichlet;
 mod estimate;
+pub mod labels;
 pub mod layout;
 pub mod likelihood;
 pub mod newton;
@@ -12,7 +13,7 @@ mod uncertainty;
 pub use estimate::Estimate;
 pub use layout::Layout;
 pub use totals::DyadTotals;
-pub use uncertainty::Uncertainty;
+pub use uncertainty::{Shortfalls, Uncertainty};
 
 use crate::error::{require, Result};
 use crate::monitor::Monitor;

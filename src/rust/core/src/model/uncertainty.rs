@@ -2,13 +2,45 @@
 
 use super::Model;
 use crate::linalg::{symmetric_eigen, Curvature};
+use crate::parallel::Merge;
 use ndarray::{Array1, Array2, Axis};
+
+/// What went wrong in finding how the memberships respond. Each is summed over the periods, with
+/// their states weighted by probability.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Shortfalls {
+    /// Periods whose memberships were not at a maximum.
+    pub saddles: f64,
+    /// Periods in which conjugate gradients ran out of iterations.
+    pub unsolved: f64,
+    /// Node-periods that lay between two maxima, and were held still.
+    pub held_still: f64,
+}
+
+impl Shortfalls {
+    pub fn weighted(self, weight: f64) -> Self {
+        Self {
+            saddles: weight * self.saddles,
+            unsolved: weight * self.unsolved,
+            held_still: weight * self.held_still,
+        }
+    }
+}
+
+impl Merge for Shortfalls {
+    fn merge(&mut self, other: Self) {
+        self.saddles += other.saddles;
+        self.unsolved += other.unsolved;
+        self.held_still += other.held_still;
+    }
+}
 
 pub struct Uncertainty {
     /// Of the parameters.
     pub covariance: Array2<f64>,
     /// Whether the estimate is a maximum in every direction.
     pub is_definite: bool,
+    pub shortfalls: Shortfalls,
     /// For each node-period, the variance that the parameters add to its memberships, in all.
     pub membership_variance: Option<Array1<f64>>,
 }
@@ -30,6 +62,11 @@ impl Uncertainty {
                 (&vectors / &values.mapv(|value| value.max(1.0))).dot(&vectors.t()) * scale
             }
         };
-        Self { covariance, is_definite: factorized.was_definite, membership_variance: None }
+        Self {
+            covariance,
+            is_definite: factorized.was_definite,
+            shortfalls: Shortfalls::default(),
+            membership_variance: None,
+        }
     }
 }

@@ -58,10 +58,13 @@ impl Network {
         self.periods.iter().map(|period| period.n_dyads.sum() / 2.0).sum()
     }
 
+    pub fn n_ties(&self) -> f64 {
+        self.periods.iter().flat_map(|period| &period.ties).map(|tie| f64::from(tie.strength)).sum()
+    }
+
     /// The mean outcome, kept off 0 and 1.
     pub fn density(&self) -> f64 {
-        let ties = self.periods.iter().flat_map(|period| &period.ties);
-        (ties.map(|tie| f64::from(tie.strength)).sum::<f64>() + 0.5) / (self.n_dyads() + 1.0)
+        (self.n_ties() + 0.5) / (self.n_dyads() + 1.0)
     }
 
     /// Distinct nodes, over all periods.

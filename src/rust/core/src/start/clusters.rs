@@ -10,7 +10,21 @@ use crate::model::{dirichlet, Model};
 use crate::network::{Period, Tie};
 use crate::parallel::{stream, Purpose};
 use ndarray::{s, Array2, Axis};
+use rand::Rng;
 use rayon::prelude::*;
+
+/// Two starts that give this share of the nodes the same labels are one start.
+const SAME_START: f64 = 0.85;
+/// The share of a repeated start's nodes that get a label at random.
+const SCRAMBLED: f64 = 0.5;
+
+/// The share of nodes with the same label in both, under the best naming of the labels.
+pub(super) fn shared_labels(k: usize, first: &[usize], second: &[usize]) -> f64 {
+    let mut shared = Array2::zeros((k, k));
+    first.iter().zip(second).for_each(|(&g, &h)| shared[[g, h]] += 1.0);
+    let matched = best_assignment(shared.view()).into_iter().enumerate();
+    matched.map(|(g, h)| shared[[g, h]]).sum::<f64>() / first.len() as f64
+}
 
 /// What a start clusters.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,6 +87,24 @@ impl Starts<'_> {
     pub(super) fn main_groups(&self, membership: &Array2<f64>) -> (Vec<usize>, BlockCounts) {
         let labels = self.by_period(|node, _| arg_max(membership.column(node).iter().copied()));
         (labels.concat(), self.pooled_counts(&labels))
+    }
+
+    /// Clusters unlike the earlier ones. Several sources often give the same, and a start that
+    /// merely repeats another would seem to confirm it.
+    pub(super) fn new_clusters(&mut self) -> Result<(Vec<usize>, BlockCounts)> {
+        let (number, k) = (self.drawn.len(), self.model.layout.n_groups);
+        let (mut labels, mut counts) = self.named_clusters(number)?;
+        if self.drawn.iter().any(|earlier| shared_labels(k, earlier, &labels) >= SAME_START) {
+            let random = &mut stream(self.seed, Purpose::Scramble(number), 0);
+            for label in &mut labels {
+                if random.random_bool(SCRAMBLED) {
+                    *label = random.random_range(0..k);
+                }
+            }
+            counts = self.pooled_counts(&self.by_period(|node, _| labels[node]));
+        }
+        self.drawn.push(labels.clone());
+        Ok((labels, counts))
     }
 
     /// A label for each node-period, and the counts between labels.

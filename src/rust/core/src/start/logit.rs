@@ -1,4 +1,4 @@
-//! The logistic regression on the dyad covariates alone, from which γ starts.
+//! The logistic regression on the dyad covariates alone: the model with one group.
 
 use crate::collapsed::Collapsed;
 use crate::error::Result;
@@ -7,16 +7,25 @@ use crate::model::likelihood::logit;
 use crate::model::{Estimate, Layout, Model, Priors};
 use ndarray::{s, Array1, Array2};
 
-const MOST_STEPS: usize = 12;
-/// A start needs no more than this, in nats.
-const TOLERANCE: f64 = 1.0;
+const MOST_STEPS: usize = 30;
+/// Newton's method ends far closer to the maximum than its last rise, which is below this.
+const TOLERANCE: f64 = 0.1;
 const INTERCEPT_VARIANCE: f64 = 100.0;
 
-/// The intercept and then γ. With one group, a collapsed pass is a Newton step for them.
-pub fn fit(model: &Model) -> Result<Array1<f64>> {
-    if model.network.periods.iter().any(|period| period.aggregate.is_some()) {
+pub struct Logit {
+    /// The intercept and then γ.
+    pub coefficients: Array1<f64>,
+    pub log_likelihood: f64,
+}
+
+/// With one group, a collapsed pass is a Newton step.
+pub fn fit(model: &Model) -> Result<Logit> {
+    let network = model.network;
+    if network.periods.iter().any(|period| period.aggregate.is_some()) {
         // Such a network has no covariates.
-        return Ok(Array1::from_elem(1, logit(model.network.density())));
+        let (rate, n_ties) = (network.density(), network.n_ties());
+        let log_likelihood = n_ties * rate.ln() + (network.n_dyads() - n_ties) * (-rate).ln_1p();
+        return Ok(Logit { coefficients: Array1::from_elem(1, logit(rate)), log_likelihood });
     }
     let layout = Layout { n_groups: 1, n_states: 1, ..model.layout };
     let (mut mean, mut variance) =
@@ -34,7 +43,8 @@ pub fn fit(model: &Model) -> Result<Array1<f64>> {
     );
     let pinned = &vec![Vec::new(); model.n_periods()];
     let priors = Priors { mean, variance, eta: model.priors.eta };
-    let mut estimator = Collapsed::new(Model { layout, priors, pinned, ..*model }, &start)?;
+    let mut estimator =
+        Collapsed::new(Model { layout, priors: priors.clone(), pinned, ..*model }, &start)?;
     let mut last = f64::NEG_INFINITY;
     for _ in 0..MOST_STEPS {
         let objective = estimator.pass()?;
@@ -42,5 +52,9 @@ pub fn fit(model: &Model) -> Result<Array1<f64>> {
             break;
         }
     }
-    Ok(estimator.estimate().parameters.slice_move(s![..layout.n_dyadic()]))
+    let parameters = estimator.estimate().parameters;
+    Ok(Logit {
+        log_likelihood: last - priors.log_density(parameters.view()),
+        coefficients: parameters.slice_move(s![..layout.n_dyadic()]),
+    })
 }

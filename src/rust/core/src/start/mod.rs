@@ -5,7 +5,7 @@ mod clusters;
 mod gibbs;
 mod given;
 mod kmeans;
-mod logit;
+pub mod logit;
 mod spectral;
 pub mod states;
 #[cfg(test)]
@@ -40,6 +40,8 @@ pub struct Starts<'a> {
     sources: Vec<Source>,
     /// The intercept and γ of a logistic regression, unless the user's values take their place.
     logit: Array1<f64>,
+    /// The labels of the starts so far.
+    drawn: Vec<Vec<usize>>,
 }
 
 impl<'a> Starts<'a> {
@@ -52,19 +54,19 @@ impl<'a> Starts<'a> {
         let sources = Source::in_turn(options.spectral, model.layout.n_node_covariates > 1);
         let logit = match given.cells.is_some() && given.gamma.is_some() {
             true => Array1::zeros(1),
-            false => logit::fit(model)?,
+            false => logit::fit(model)?.coefficients,
         };
-        Ok(Self { model, given, options, seed, sources, logit })
+        Ok(Self { model, given, options, seed, sources, logit, drawn: Vec::new() })
     }
 
-    /// The start with this number. It has one state, unless the user's values name the states.
-    pub fn draw(&self, number: usize) -> Result<Estimate> {
+    /// The next start. It has one state, unless the user's values name the states.
+    pub fn draw(&mut self) -> Result<Estimate> {
         let (model, given) = (self.model, self.given);
         let (layout, k) = (model.layout, model.layout.n_groups);
         let (labels, counts) =
             match given.membership.as_ref().filter(|_| given.has_all_memberships()) {
                 Some(membership) => self.main_groups(membership),
-                None => self.named_clusters(number)?,
+                None => self.new_clusters()?,
             };
         let mut membership = Array2::from_elem((k, labels.len()), BLUR / k as f64);
         for (node, mut shares) in membership.columns_mut().into_iter().enumerate() {

@@ -66,6 +66,19 @@ fn groups_whose_nodes_change_are_aligned_by_their_rates() {
 }
 
 #[test]
+fn no_start_repeats_another_even_where_every_source_finds_the_same_clusters() {
+    let (fixture, truth) = planted([0.8; 3], true);
+    let (model, given) = (fixture.model(Instructions::best()), Given::default());
+    let options = StartOptions { spectral: None, gibbs_alpha: None, thorough_alignment: true };
+    let mut starts = Starts::new(&model, &given, options, 1).unwrap();
+    let drawn: Vec<_> = (0..6).map(|_| starts.new_clusters().unwrap().0).collect();
+    assert!(clusters::shared_labels(3, &drawn[0], &truth) > 0.97);
+    for (a, b) in (0..6).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        assert!(clusters::shared_labels(3, &drawn[a], &drawn[b]) < 0.8, "{a} and {b}");
+    }
+}
+
+#[test]
 fn starting_states_follow_a_change_of_slope() {
     let (fixture, _) = planted([0.8; 3], true);
     let mut membership = Array2::from_elem((3, N_NODES * N_PERIODS), 1.0 / 3.0);

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::linalg::largest_magnitude;
 use crate::model::dirichlet::beta_gradient;
 use crate::model::likelihood::TieModel;
-use crate::model::{chain, Layout, Model, Uncertainty};
+use crate::model::{chain, Layout, Model, Shortfalls, Uncertainty};
 use crate::monitor::Stage;
 use crate::parallel::sum_in_turn_or_at_once;
 use ndarray::{s, Array1, Array2, ArrayView2, Axis};
@@ -25,16 +25,18 @@ const LARGE_PERIOD: f64 = 2e5;
 /// Past this many responses the parameters are so sure that they add nothing to a membership.
 const MOST_RESPONSES: usize = 1 << 25;
 
-/// The memory that a scene may spend.
+/// The memory and the work that a scene may spend.
 #[derive(Clone, Copy, Debug)]
 pub struct Room {
     /// On second derivatives that it could compute again.
     pub cache_bytes: usize,
     /// On each matrix of conjugate gradients, which take as many parameters at once as fit.
     pub vector_bytes: usize,
+    /// Of conjugate gradients.
+    pub most_iterations: usize,
 }
 
-const ROOM: Room = Room { cache_bytes: 128 << 20, vector_bytes: 64 << 20 };
+pub const ROOM: Room = Room { cache_bytes: 128 << 20, vector_bytes: 64 << 20, most_iterations: 60 };
 
 /// The parameters that a scene depends on.
 fn own_parameters(layout: &Layout, scene: Scene) -> Vec<usize> {
@@ -42,12 +44,12 @@ fn own_parameters(layout: &Layout, scene: Scene) -> Vec<usize> {
 }
 
 /// Minus the Hessian of the objective in the parameters, less their prior, with all else at its
-/// best. Also returns, for each scene, how its mean memberships respond, and if all were maxima.
+/// best. Also returns, for each scene, how its mean memberships respond, and what went wrong.
 pub fn information(
     joint: &Joint,
     point: &Point<Evaluation>,
     room: Room,
-) -> Result<(Array2<f64>, Vec<Array2<f32>>, bool)> {
+) -> Result<(Array2<f64>, Vec<Array2<f32>>, Shortfalls)> {
     let (model, layout) = (&joint.model, joint.model.layout);
     let parameters = joint.parameters(point.position.view());
     let (ties, size) = (TieModel::new(&layout, parameters), layout.n_parameters());
@@ -57,7 +59,7 @@ pub fn information(
     let keeps_responses = point.position.len() * size <= MOST_RESPONSES;
     let scenes = joint.scenes.iter().zip(gradients.rows_mut()).zip(&mut responses);
     let in_turn = model.network.cost() / model.n_periods() as f64 > LARGE_PERIOD;
-    let (information, saddles) =
+    let (information, shortfalls) =
         sum_in_turn_or_at_once(in_turn, scenes, |(((scene, place), mut gradient), response)| {
             let beliefs = scene.beliefs(
                 model,
@@ -82,17 +84,17 @@ pub fn information(
                 information[[indices[a], indices[b]]] = kappa * value;
             }
             model.monitor.tick();
-            Ok((information, if own.is_definite { 0.0 } else { kappa }))
+            Ok((information, own.shortfalls.weighted(kappa)))
         })?;
     Ok((
         information - lost_to_states(joint, &point.extra, gradients.view())?,
         responses,
-        saddles < 0.5,
+        shortfalls,
     ))
 }
 
 pub fn measure(joint: &Joint, point: &Point<Evaluation>) -> Result<Uncertainty> {
-    let (information, responses, is_definite) = information(joint, point, ROOM)?;
+    let (information, responses, shortfalls) = information(joint, point, ROOM)?;
     let Model { layout, network, .. } = &joint.model;
     let mut uncertainty = Uncertainty::from_information(&joint.model, information);
     let mut variance = Array1::zeros(network.n_node_periods());
@@ -108,8 +110,8 @@ pub fn measure(joint: &Joint, point: &Point<Evaluation>) -> Result<Uncertainty> 
                 kappa * own;
         }
     }
-    uncertainty.is_definite &= is_definite;
-    Ok(Uncertainty { membership_variance: Some(variance), ..uncertainty })
+    uncertainty.is_definite &= shortfalls.saddles < 0.5;
+    Ok(Uncertainty { membership_variance: Some(variance), shortfalls, ..uncertainty })
 }
 
 /// From the response of log λ to that of the means.

@@ -4,7 +4,7 @@
 
 use super::aggregate::AggregateHessian;
 use super::hessian::Hessian;
-use super::solve::NodeCurvature;
+use super::solve::{NodeCurvature, Solved};
 use super::Room;
 use crate::error::Result;
 use crate::linalg::Curvature;
@@ -12,7 +12,7 @@ use crate::marginal::aggregate::Aggregate;
 use crate::marginal::scene::{Beliefs, Scene};
 use crate::model::dirichlet::alpha_slope;
 use crate::model::likelihood::TieModel;
-use crate::model::Model;
+use crate::model::{Model, Shortfalls};
 use crate::network::tiles::{Pack, LANES};
 use crate::parallel::ordered_sum;
 use crate::vector::tetragamma;
@@ -29,7 +29,7 @@ pub struct SceneInformation {
     pub information: Array2<f64>,
     /// How each log λ, by node and then group, responds to each of those.
     pub response: Array2<f32>,
-    pub is_definite: bool,
+    pub shortfalls: Shortfalls,
 }
 
 pub fn scene_information(
@@ -50,7 +50,9 @@ pub fn scene_information(
     let cache_bytes = if at_once < size { usize::MAX } else { room.cache_bytes };
     let (mut information, mut across, curvature) =
         blocks(model, scene, ties, beliefs, cache_bytes)?;
-    let (mut response, mut is_definite) = (Array2::zeros(across.dim()), curvature.is_settled);
+    let held_still = curvature.n_held_still as f64;
+    let (mut is_saddle, mut is_unsolved) = (held_still > MOST_UNSETTLED * n_nodes as f64, false);
+    let mut response = Array2::zeros(across.dim());
     for first in (0..size).step_by(at_once) {
         let width = at_once.min(size - first);
         let (own, padded) = (s![.., first..first + width], width.next_multiple_of(LANES));
@@ -59,15 +61,17 @@ pub fn scene_information(
             .slice_mut(s![.., ..width])
             .zip_mut_with(&across.slice(own), |to, &from| *to = f64::from(from));
         whole.slice_mut(s![..width]).assign(&information.diag().slice(s![first..first + width]));
-        let (solved, residual, was_definite) = curvature.solve(targets, whole)?;
+        let Solved { solution, residual, is_definite, converged } =
+            curvature.solve(targets, whole, room.most_iterations)?;
         response
             .slice_mut(own)
-            .zip_mut_with(&solved.slice(s![.., ..width]), |to, from| *to = -from as f32);
+            .zip_mut_with(&solution.slice(s![.., ..width]), |to, from| *to = -from as f32);
         // With the residual, the error is of second order in that of the solution.
         across
             .slice_mut(own)
             .zip_mut_with(&residual.slice(s![.., ..width]), |to, &from| *to += from as f32);
-        is_definite &= was_definite;
+        is_saddle |= !is_definite;
+        is_unsolved |= !converged;
     }
     for (response, across) in response
         .axis_chunks_iter(Axis(0), ROWS_AT_ONCE)
@@ -78,7 +82,11 @@ pub fn scene_information(
     Ok(SceneInformation {
         information: (&information + &information.t()) / 2.0,
         response,
-        is_definite,
+        shortfalls: Shortfalls {
+            saddles: is_saddle.into(),
+            unsolved: is_unsolved.into(),
+            held_still,
+        },
     })
 }
 
@@ -129,7 +137,7 @@ fn blocks<'a>(
         .map(|aggregate| AggregateHessian::new(&aggregate, &is_free));
     let (mut own, mut own_inverse) =
         (Array3::zeros((n_nodes, k, k)), Array3::zeros((n_nodes, k, k)));
-    let (mut across, mut n_unsettled) = (Array2::zeros((n_nodes * k, size)), 0.0);
+    let (mut across, mut n_held_still) = (Array2::zeros((n_nodes * k, size)), 0);
     for node in (0..n_nodes).filter(|&node| is_free[node]) {
         model.monitor.check()?;
         let from_dyads = |g: usize, j: usize| f64::from(by_node[[g * (k + n_dyadic) + j, node]]);
@@ -142,7 +150,7 @@ fn blocks<'a>(
         let factorized = Curvature::new(block.view());
         if !factorized.was_definite {
             // Among many nodes a few are always between two maxima. They are held still.
-            n_unsettled += 1.0;
+            n_held_still += 1;
             continue;
         }
         own_inverse.index_axis_mut(Axis(0), node).assign(&factorized.inverse());
@@ -169,7 +177,7 @@ fn blocks<'a>(
         aggregate,
         own,
         own_inverse,
-        is_settled: n_unsettled <= MOST_UNSETTLED * n_nodes as f64,
+        n_held_still,
     };
     Ok((information, across, curvature))
 }

@@ -12,7 +12,6 @@ use crate::parallel::ordered_sum;
 use ndarray::{Array1, Array2, Array3, Zip};
 use rayon::prelude::*;
 
-const MOST_ITERATIONS: usize = 60;
 /// The error allowed in C′H⁻¹C, as a share of what is left of A.
 const TOLERANCE: f64 = 1e-4;
 const NODES_PER_TASK: usize = 1024;
@@ -29,8 +28,17 @@ pub struct NodeCurvature<'a> {
     /// Each node's own block, and its inverse. That is zero where the node cannot move.
     pub own: Array3<f64>,
     pub own_inverse: Array3<f64>,
-    /// Whether nearly every node's own block was that of a maximum.
-    pub is_settled: bool,
+    /// The nodes whose own block was not that of a maximum.
+    pub n_held_still: usize,
+}
+
+pub struct Solved {
+    pub solution: Array2<f64>,
+    pub residual: Array2<f64>,
+    /// Whether all the curvature met was positive.
+    pub is_definite: bool,
+    /// Whether every other column reached the tolerance.
+    pub converged: bool,
 }
 
 fn values<D: ndarray::Dimension>(array: &ndarray::Array<f64, D>) -> &[f64] {
@@ -117,26 +125,28 @@ impl NodeCurvature<'_> {
         Ok(())
     }
 
-    /// The solution for each column, its residual, and whether all curvature met was positive.
-    /// `whole` is the diagonal of A, by which progress is judged.
+    /// Solves for each column. `whole` is the diagonal of A, by which progress is judged.
     pub fn solve(
         &self,
         targets: Array2<f64>,
         whole: Array1<f64>,
-    ) -> Result<(Array2<f64>, Array2<f64>, bool)> {
+        most_iterations: usize,
+    ) -> Result<Solved> {
         let [mut solution, mut direction, mut image] =
             [(); 3].map(|()| Array2::zeros(targets.dim()));
         let (mut residual, mut left) = (targets, whole);
         times_blocks(&self.own_inverse, &residual, &mut direction);
         let mut error = column_dots(&residual, &direction);
         let mut is_stuck = Array1::from_elem(error.len(), false);
-        for _ in 0..MOST_ITERATIONS {
+        let mut converged = false;
+        for iteration in 0.. {
             let floor = 1.0 / self.model.n_periods() as f64;
             let is_open =
                 Zip::from(&error).and(&left).and(&is_stuck).map_collect(|&error, left, stuck| {
                     !stuck && error > TOLERANCE * (left.abs() + floor)
                 });
-            if !is_open.iter().any(|&open| open) {
+            converged = !is_open.iter().any(|&open| open);
+            if converged || iteration == most_iterations {
                 break;
             }
             self.times(&direction, &mut image)?;
@@ -169,6 +179,11 @@ impl NodeCurvature<'_> {
             by_column(&mut direction, preconditioned, &carry, |old, new, carry| new + carry * old);
             error = new_error;
         }
-        Ok((solution, residual, !is_stuck.iter().any(|&stuck| stuck)))
+        Ok(Solved {
+            solution,
+            residual,
+            is_definite: !is_stuck.iter().any(|&stuck| stuck),
+            converged,
+        })
     }
 }
