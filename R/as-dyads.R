@@ -16,9 +16,13 @@
 #' @param x An igraph or network object, a square matrix, a sparse matrix, or a
 #'   list of these with one for each period. Or an array, with periods in its first
 #'   or last dimension.
+#' @param layers What the elements of a list, or the layers of an array, are:
+#'   `"periods"`, or `"variables"` measured on the same pairs, such as several kinds
+#'   of tie. Left unsaid they are periods, and a message says if they look like variables.
 #' @return A list of two data frames:
 #' * `dyads`: `sender`, `receiver`, `time` (for a list or an array), the outcome
-#'   `y`, and the edge attributes, which are `NA` where there is no edge.
+#'   `y`, and the edge attributes, which are `NA` where there is no edge. Layers that
+#'   are variables give a column each, in place of `time` and `y`.
 #' * `nodes`: `node`, `time` (likewise), and the node attributes.
 #' @examples
 #' ties <- kronecker(diag(2), matrix(1, 4, 4)) - diag(8)
@@ -27,52 +31,28 @@
 #'
 #' fit <- mmsbm(y ~ 1,
 #'   senderID = "sender", receiverID = "receiver", timeID = "time",
-#'   data.dyad = tables$dyads, n.blocks = 2, mmsbm.control = list(seed = 1)
+#'   data.dyad = tables$dyads, n.blocks = 2, directed = FALSE, mmsbm.control = list(seed = 1)
 #' )
+#'
+#' head(as_dyads(list(advice = ties, rivalry = 1 - ties), layers = "variables")$dyads)
 #' @export
-as_dyads <- function(x) {
+as_dyads <- function(x, layers = c("periods", "variables")) {
+  is_stated <- !missing(layers)
   with_user_call(environment(), {
+    kind <- require_choice(layers, "layers", c("periods", "variables"))
     layers <- split_layers(x)
+    if (is_stated && is.null(layers)) warn_unused("layers", "on a single network")
     graphs <- lapply(layers %||% list(x), read_graph)
     check_graphs(graphs)
-    time <- if (!is.null(layers)) layer_periods(layers)
-    tables <- lapply(seq_along(graphs), function(i) graph_tables(graphs[[i]], time[i]))
-    list(dyads = stack_tables(tables, "dyads"), nodes = stack_tables(tables, "nodes"))
+    if (kind == "variables" && !is.null(layers)) {
+      variable_tables(graphs)
+    } else {
+      time <- if (!is.null(layers)) layer_periods(layers)
+      if (!is_stated) inform_if_variables(time, graphs)
+      tables <- lapply(seq_along(graphs), function(i) graph_tables(graphs[[i]], time[i]))
+      list(dyads = stack_tables(tables, "dyads"), nodes = stack_tables(tables, "nodes"))
+    }
   })
-}
-
-# The networks of a list or an array, by period. NULL for a single network.
-split_layers <- function(x) {
-  if (is.array(x) && length(dim(x)) == 3L) return(array_layers(x))
-  if (is.list(x) && !is.data.frame(x) && !is_graph_like(x)) unclass(x)
-}
-
-array_layers <- function(x) {
-  size <- dim(x)
-  square <- c(first = size[[2L]] == size[[3L]], last = size[[1L]] == size[[2L]])
-  if (all(square)) {
-    labels <- dimnames(x)
-    square <- c(setequal(labels[[2L]], labels[[3L]]), setequal(labels[[1L]], labels[[2L]]))
-  }
-  if (sum(square) != 1L) {
-    abort_graph(
-      "Cannot tell which dimension of this {describe_shape(x)} array holds the periods.",
-      "Give a list of square matrices, one for each period."
-    )
-  }
-  lapply(asplit(x, if (square[[1L]]) 1L else 3L), identity)
-}
-
-layer_periods <- function(layers) {
-  names <- clean_text(names(layers))
-  if (all(is.na(names))) return(seq_along(layers))
-  if (anyNA(names) || anyDuplicated(period_keys(names))) {
-    abort_graph("The periods are named {list_some(names)}.",
-                "Give each its own name, or name none.")
-  }
-  numbers <- parse_number(names)
-  if (!anyNA(numbers)) return(numbers)
-  if (is.null(period_positions(period_keys(names)))) factor(names, names, ordered = TRUE) else names
 }
 
 check_graphs <- function(graphs) {

@@ -33,16 +33,27 @@ read_igraph <- function(x) {
   rlang::check_installed("igraph", "to read an igraph object.")
   attributes <- igraph::vertex_attr(x)
   ends <- igraph::as_edgelist(x, names = FALSE)
-  type <- attributes[["type"]]
-  if (is.logical(type) && nrow(ends) > 0L && isTRUE(all(type[ends[, 1L]] != type[ends[, 2L]]))) {
-    abort_bipartite()
-  }
+  check_node_types(attributes[["type"]], ends)
   list(
     nodes = attributes[["name"]] %||% seq_len(igraph::vcount(x)), directed = igraph::is_directed(x),
     from = as.integer(ends[, 1L]), to = as.integer(ends[, 2L]), value = rep(1, nrow(ends)),
     node_attributes = attributes[names(attributes) != "name"],
     edge_attributes = igraph::edge_attr(x)
   )
+}
+
+# igraph marks the two sides of a two-mode graph by `type`, but any trait may have that name.
+check_node_types <- function(type, ends) {
+  if (!is.atomic(type) || nrow(ends) == 0L) return(invisible())
+  across <- type[ends[, 1L]] != type[ends[, 2L]]
+  if (is.logical(type) && isTRUE(all(across))) abort_bipartite()
+  if (length(unique(stats::na.omit(type))) == 2L && isTRUE(mean(across, na.rm = TRUE) >= 0.95)) {
+    warn_fit(c(
+      "The network looks two-mode (bipartite): {sum(across, na.rm = TRUE)} of its {length(across)}
+       edges join the two values of {.field type}.",
+      i = "Pairs of one type become non-ties. If they cannot be tied, remove their rows."
+    ), "dynmmsbm_warning_two_modes")
+  }
 }
 
 read_statnet <- function(x) {
@@ -73,7 +84,9 @@ read_adjacency <- function(x) {
   if (nrow(x) != ncol(x)) {
     abort_graph(
       "An adjacency matrix must be square, and this one is {nrow(x)} by {ncol(x)}.",
-      "An edge list goes to {.fn mmsbm} as a data frame, with {.code absent.dyads = \"zero\"}."
+      "Two-mode (bipartite) networks cannot be fitted. An edge list, or a table of the nodes'
+       traits, goes to {.fn mmsbm} as a data frame; an edge list with
+       {.code absent.dyads = \"zero\"}."
     )
   }
   cells <- if (inherits(x, "Matrix")) sparse_cells(x) else dense_cells(x)
@@ -110,12 +123,12 @@ column_nodes <- function(x, nodes) {
   abort_graph(
     "The rows and columns of the matrix name different nodes:
      {list_some(c(setdiff(columns, nodes), setdiff(nodes, columns)))}.",
-    "Give them the same names. Networks between two kinds of node cannot be fitted."
+    "Give them the same names. Two-mode (bipartite) networks cannot be fitted."
   )
 }
 
 abort_bipartite <- function() {
-  abort_graph("This network is bipartite or has hyperedges.",
+  abort_graph("This network is two-mode (bipartite), or has hyperedges.",
               "The model is for networks in which any two nodes can be tied.")
 }
 

@@ -4,18 +4,23 @@
 \alias{as_dyads}
 \title{Turn graphs and adjacency matrices into tables}
 \usage{
-as_dyads(x)
+as_dyads(x, layers = c("periods", "variables"))
 }
 \arguments{
 \item{x}{An igraph or network object, a square matrix, a sparse matrix, or a
 list of these with one for each period. Or an array, with periods in its first
 or last dimension.}
+
+\item{layers}{What the elements of a list, or the layers of an array, are:
+\code{"periods"}, or \code{"variables"} measured on the same pairs, such as several kinds
+of tie. Left unsaid they are periods, and a message says if they look like variables.}
 }
 \value{
 A list of two data frames:
 \itemize{
 \item \code{dyads}: \code{sender}, \code{receiver}, \code{time} (for a list or an array), the outcome
-\code{y}, and the edge attributes, which are \code{NA} where there is no edge.
+\code{y}, and the edge attributes, which are \code{NA} where there is no edge. Layers that
+are variables give a column each, in place of \code{time} and \code{y}.
 \item \code{nodes}: \code{node}, \code{time} (likewise), and the node attributes.
 }
 }
@@ -41,6 +46,8 @@ head(tables$dyads)
 
 fit <- mmsbm(y ~ 1,
   senderID = "sender", receiverID = "receiver", timeID = "time",
-  data.dyad = tables$dyads, n.blocks = 2, mmsbm.control = list(seed = 1)
+  data.dyad = tables$dyads, n.blocks = 2, directed = FALSE, mmsbm.control = list(seed = 1)
 )
+
+head(as_dyads(list(advice = ties, rivalry = 1 - ties), layers = "variables")$dyads)
 }

@@ -57,3 +57,12 @@ test_that("what is not an adjacency matrix is refused", {
   expect_refusal(as_dyads(pairs), "graph", "as.matrix")
   expect_refusal(as_dyads(1:3), "graph", "<integer>")
 })
+
+test_that("a type that divides every edge is pointed out, and an ordinary trait is not", {
+  skip_if_not_installed("igraph")
+  ring <- igraph::make_ring(6)
+  with_type <- function(type) as_dyads(igraph::set_vertex_attr(ring, "type", value = type))
+  expect_says(with_type(rep(c("person", "club"), 3)), "two-mode")
+  expect_says(with_type(rep(0:1, 3)), "two-mode")
+  expect_silent(with_type(rep(c(TRUE, FALSE), each = 3)))
+})
