@@ -60,16 +60,12 @@ as_category <- function(x, levels, table, name) {
 # A column of numbers with a decimal comma, a unit or one "n/a" arrives as text, and would
 # silently become a factor. A factor is trusted further: someone may have made it on purpose.
 check_categories <- function(x, levels, table, name) {
-  numeric_like <- grepl("^[^[:alnum:]]{0,3}[0-9][0-9.,' \u00a0\u202f]*([eE][-+]?[0-9]+)?[ %)]*$",
-                        levels)
-  whole <- grepl("^-?[0-9]+$", category_labels(levels))
-  suspect <- length(levels) > (if (is.factor(x)) 10L else 2L) && !(is.factor(x) && all(whole))
   insist <- paste0("If it is meant as categories, write factor(", name, ") in the formula.")
   stop_at <- function(shown, problem, advice) {
     abort_cells(table, name, which(x %in% shown), problem, paste(advice, insist),
                 "dynmmsbm_error_text", shown)
   }
-  if (suspect && mean(numeric_like) >= 0.5) {
+  if (are_misread_numbers(levels, is.factor(x))) {
     unread <- levels[is.na(parse_number(levels))]
     stop_at(if (length(unread) > 0L) unread else levels, "holds numbers as text",
             "Convert it to numbers, or read the file again with the right dec and na.strings.")
@@ -83,6 +79,25 @@ check_categories <- function(x, levels, table, name) {
   if (length(levels) > max(20L, length(x) / 2)) {
     stop_at(levels, "is text that differs in most rows", "Convert it, or leave it out.")
   }
+  if (length(levels) > 2L && !anyNA(parse_number(levels))) {
+    inform_input(c("{.field {name}} holds digits as text, and is used as categories.",
+                   i = "If it is meant as a number, convert it."), "dynmmsbm_message_levels")
+  }
+}
+
+are_misread_numbers <- function(levels, is_factor) {
+  levels <- as_utf8(category_labels(levels))
+  number <- "^[^\\p{L}\\p{N}#]{0,3}[0-9][0-9.,' \u00a0\u202f]*([eE][-+]?[0-9]+)?[ %)]*$"
+  length(levels) > 2L && !are_codes(levels, is_factor) &&
+    mean(grepl(number, levels, perl = TRUE)) >= 0.5
+}
+
+# A few whole numbers, those with leading zeros, and brackets such as "18-29" and "45+".
+are_codes <- function(levels, is_factor) {
+  few <- length(levels) <= 10L
+  if (all(grepl("^-?[0-9]+$", levels))) return(any(is_factor, few, grepl("^0[0-9]", levels)))
+  bracket <- "^[<>\u2264\u2265].*[0-9]|[0-9][ %]?([+]$|(-|\u2013|to) ?\\D?[0-9])"
+  few && any(is_factor, grepl(bracket, levels, perl = TRUE))
 }
 
 inform_lookalike_levels <- function(alike, name) {
@@ -91,20 +106,4 @@ inform_lookalike_levels <- function(alike, name) {
     "Some levels of {.field {name}} look alike: {list_some(alike)}.",
     i = "They are fitted as different categories."
   ), "dynmmsbm_message_levels")
-}
-
-# Stata's labels often mark categories, but the column holds numbers, and is read so.
-inform_labelled <- function(data, spec) {
-  bare <- as.character(Filter(is.symbol, term_variables(spec$terms)))
-  for (name in bare) {
-    x <- .subset2(data, name)
-    if (!inherits(x, "haven_labelled") || is.character(x)) next
-    values <- stats::na.omit(unique(unlabel(x)))
-    if (length(values) > 2L && all(values %in% attr(x, "labels"))) {
-      inform_input(c(
-        "Column {.field {name}} has labels, and is used as a number.",
-        i = "For categories, write {.code factor({name})} in the formula."
-      ), "dynmmsbm_message_labelled")
-    }
-  }
 }

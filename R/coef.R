@@ -39,7 +39,7 @@
 #' confint(fit, "MonadContrast")
 #' @export
 coef.mmsbm <- function(object, param = "All", ...) {
-  check_no_dots(...)
+  check_no_dots(..., .accepted = "complete")
   param <- match_choice(param, c("All", "MonadCoef", "DyadCoef", "BlockModel"))
   if (param == "All") unclass(object)[c("MonadCoef", "DyadCoef")] else object[[param]]
 }
@@ -48,7 +48,7 @@ coef.mmsbm <- function(object, param = "All", ...) {
 #' @importFrom stats vcov
 #' @export
 vcov.mmsbm <- function(object, param = "All", ...) {
-  check_no_dots(...)
+  check_no_dots(..., .accepted = "complete")
   param <- match_choice(param, c("All", "MonadCoef", "DyadCoef", "BlockModel"))
   require_standard_errors(object)
   covariances <- list(
@@ -62,6 +62,7 @@ vcov.mmsbm <- function(object, param = "All", ...) {
 confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...) {
   check_no_dots(...)
   check_level(level)
+  warn_of_reference(reference, parm)
   require_standard_errors(object)
   rows <- if (rlang::is_string(parm, parameter_sets)) {
     parameter_table(object, parm, reference)
@@ -75,6 +76,7 @@ confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...
 }
 
 chosen_parameters <- function(fit, parm, call = rlang::caller_env()) {
+  if (!is.atomic(parm)) with_user_call(call, abort_option("parm", "names or numbers", parm))
   parameters <- if (is.numeric(parm)) parameter_table(fit, "All") else all_parameters(fit)
   rows <- match(parm, if (is.numeric(parm)) seq_len(nrow(parameters)) else parameters$name)
   if (anyNA(rows)) {

@@ -32,3 +32,9 @@ is_time_limit <- function(condition) {
   limits <- sprintf("reached %s time limit", c("elapsed", "CPU", "session elapsed", "session CPU"))
   inherits(condition, "error") && conditionMessage(condition)[1L] %in% gettext(limits, domain = "R")
 }
+
+without_warning <- function(expr, text) {
+  withCallingHandlers(expr, warning = function(warning) {
+    if (identical(conditionMessage(warning), text)) invokeRestart("muffleWarning")
+  })
+}

@@ -15,7 +15,8 @@
 #' @section Starting values:
 #' Starting values are on the scale of your data, as the fields of a fit are, so
 #' one fit can start another. Groups and states keep the order that starting
-#' values, or priors that differ between them, give them.
+#' values, or priors that differ between them, give them. They go by position,
+#' and names that say otherwise get a warning.
 #'
 #' @param ... Must be empty: options are given by their full names.
 #' @param seed A whole number that fixes the result, at any number of threads.
@@ -49,8 +50,8 @@
 #' @param assortative Shorthand for `mu_block`: `TRUE` is `c(5, -5)`, and `FALSE`
 #'   is `c(-5, 5)`.
 #' @param mu_block,var_block Prior mean and variance of the blockmodel's
-#'   log-odds: one number, or `c(diagonal, off-diagonal)`. The mean defaults to
-#'   the log-odds of the network's density.
+#'   log-odds: one number, or two, for the diagonal and off it. They may be named
+#'   `diagonal` and `off`. The mean defaults to the log-odds of the network's density.
 #' @param mu_beta,var_beta Prior mean and variance of the node coefficients: one
 #'   number, or an array of predictors by groups by states, whose row names say
 #'   which predictors it is for. The others keep the default.
@@ -66,7 +67,8 @@
 #' @param beta_init Starting node coefficients: predictors by groups by states.
 #' @param gamma_init Starting dyad coefficients: one for each predictor.
 #' @param threads Worker threads. The default is the cores available
-#'   ([parallelly::availableCores()]), and at most two under `R CMD check`.
+#'   ([parallelly::availableCores()]), one in a forked process such as a child of
+#'   [parallel::mclapply()], and at most two under `R CMD check`.
 #' @param verbose Show progress?
 #' @return A list of all the options.
 #' @examples

@@ -4,9 +4,9 @@
 # Gives the `recipe` and the `frame`: the variables' values, with their NAs.
 learn_covariates <- function(spec, table, observed = NULL) {
   scope <- restore_scope(spec$scope)
-  variables <- term_variables(spec$terms)
-  names(variables) <- vapply(variables, variable_name, "")
+  variables <- spec$variables
   learnt <- lapply(variables, learn_variable, table, scope, observed)
+  warn_of_row_order(learnt, spec$scope)
   frame <- lapply(learnt, `[[`, "value")
   categories <- list()
   for (name in names(frame)) {
@@ -25,7 +25,7 @@ learn_covariates <- function(spec, table, observed = NULL) {
       categories[[name]]$examples <- examples$columns
     }
   }
-  recipe <- c(spec, list(
+  recipe <- c(spec[names(spec) != "variables"], list(
     calls = lapply(learnt, `[[`, "call"),
     pooled = names(Filter(function(variable) isTRUE(variable$pooled), learnt)),
     prototypes = lapply(table$columns[spec$columns], slice_column, 0L),

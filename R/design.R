@@ -5,7 +5,11 @@
 # model frames.
 prepare_data <- function(forms, data.dyad, data.monad, job) {
   specs <- read_specs(forms, data.dyad, data.monad, job)
+  used <- used_columns(forms, specs)
+  data.dyad <- detach_columns(data.dyad, used$dyad)
+  data.monad <- detach_columns(data.monad, used$node)
   network <- read_network(forms, specs, data.dyad, data.monad, job)
+  specs <- network$specs
   repeat {
     check_outcome_varies(outcome_design(network, job), outcome_name(forms))
     observed <- if (anyNA(network$dyads$y)) which(!is.na(network$dyads$y))
@@ -37,7 +41,8 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
     blueprint = c(
       list(dyad = dyad$recipe, node = node$recipe, dyad_scaling = dyad_part$scaling,
            node_scaling = node_part$scaling),
-      describe_nodes(network, node_table, forms)
+      describe_nodes(network, node_table, forms),
+      describe_tables(data.dyad, data.monad, used, job$weights, network$dyads$table$rows)
     ),
     dyad_frame = dyad$frame, node_frame = node$frame, absent = job$absent
   )
@@ -63,7 +68,10 @@ read_specs <- function(forms, data.dyad, data.monad, job) {
     node = read_formula(forms$formula.monad, data.monad %||% data.frame(), "data.monad",
                         c(forms$nodeID, forms$timeID))
   )
-  # The blockmodel is the dyads' intercept, whatever their formula says.
+  if (attr(specs$dyad$terms, "intercept") == 0L) {
+    inform_input("The blockmodel is the intercept of {.arg formula.dyad}, and cannot be removed.",
+                 "dynmmsbm_message_intercept")
+  }
   attr(specs$dyad$terms, "intercept") <- 1L
   check_specs(specs$dyad, specs$node, job$absent)
   if (job$absent == "zero" && is.null(job$weights) &&
@@ -144,6 +152,7 @@ describe_nodes <- function(network, table, forms) {
   if (!is.null(forms$timeID) && is.null(network$nodes$periods)) {
     table$columns[[forms$timeID]] <- network$timeline$values[period]
   }
+  table$columns[names(network$specs$node$shifts)] <- NULL
   list(
     timeline = network$timeline, node_keys = node, node_period = period,
     node_columns = table$columns, by_number = network$by_number, outcome_levels = network$levels,

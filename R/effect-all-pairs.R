@@ -22,24 +22,24 @@ all_pair_effects <- function(fit, design, changed_x, gradient) {
 
 # For each node of one period, its summed probabilities of a tie, and then their gradient.
 period_sums <- function(fit, x, rates, state_weights, gradient) {
-  by_state <- Map(function(shares, weight) {
-    lapply(partner_sums(shares, x, rates, gradient), `*`, weight)
-  }, regression_memberships(fit, x), state_weights)
+  by_state <- Map(function(shares, free, weight) {
+    lapply(partner_sums(shares, free, x, rates, gradient), `*`, weight)
+  }, regression_memberships(fit, x), within_bound(fit, x), state_weights)
   part <- function(name) lapply(by_state, `[[`, name)
   do.call(cbind, c(list(Reduce(`+`, part("probability")), Reduce(`+`, part("block"))),
                    part("beta")))
 }
 
-partner_sums <- function(shares, x, rates, gradient) {
+partner_sums <- function(shares, free, x, rates, gradient) {
   others <- rep(colSums(shares), each = nrow(shares)) - shares
   both_ways <- rates + t(rates)
   offered <- shares %*% both_ways
   probability <- rowSums(offered * others)
   if (!gradient) return(list(probability = probability))
   # The slopes in beta of a node's membership times `values`, as in tie_terms().
-  slopes <- function(values) row_products(x, shares * (values - rowSums(shares * values)))
+  slopes <- function(values) row_products(x, free * shares * (values - rowSums(shares * values)))
   total_slopes <- vapply(seq_len(ncol(shares)), function(role) {
-    c(crossprod(x, shares * ((col(shares) == role) - shares[, role])))
+    c(crossprod(x, free * shares * ((col(shares) == role) - shares[, role])))
   }, numeric(ncol(x) * ncol(shares)))
   roles <- row_products(shares, others) + row_products(others, shares)
   list(

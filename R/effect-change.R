@@ -6,9 +6,18 @@ change_covariate <- function(fit, design, cov, shift, max.val, min.val) {
   cov <- require_node_covariate(fit, cov)
   by_level <- is_categorical(table[[cov]]) || (is.character(shift) && makes_categories(fit, cov))
   change <- if (by_level) set_level else shift_number
-  changed <- change(table[[cov]], cov, shift, optional_limit(max.val, "max.val"),
-                    optional_limit(min.val, "min.val"))
+  limits <- list(optional_limit(max.val, "max.val"), optional_limit(min.val, "min.val"))
+  if (!is.null(names(shift)) && !identical(names(shift), cov)) {
+    warn_unused_names("shift", "it is applied to {.field {cov}}")
+  }
+  changed <- change(table[[cov]], cov, shift, limits[[1L]], limits[[2L]])
   table[[cov]] <- changed$values
+  # A lag reaches periods before the fit's first, and the change holds in those too.
+  past <- fit$blueprint$node[["history"]]$table$columns[[cov]]
+  if (!is.null(past)) {
+    fit$blueprint$node$history$table$columns[[cov]] <-
+      change(past, cov, shift, limits[[1L]], limits[[2L]])$values
+  }
   list(x = changed_design(fit, design, table, changed$description),
        description = changed$description)
 }
@@ -39,7 +48,8 @@ require_node_covariate <- function(fit, cov) {
 # Whether the node formula turns this column into levels, as factor(cov) does.
 makes_categories <- function(fit, cov) {
   recipe <- fit$blueprint$node
-  cov %in% unlist(lapply(recipe$calls[names(recipe$categories)], all.vars))
+  calls <- recipe$calls[names(recipe$categories)]
+  length(unlist(lapply(calls, steps_back, cov, recipe[["shifts"]]))) > 0L
 }
 
 optional_limit <- function(limit, name) {
@@ -100,6 +110,7 @@ changed_design <- function(fit, design, table, description) {
   changed <- tryCatch(node_prediction_design(fit, table, call = NULL),
                       dynmmsbm_error_covariate = refuse, dynmmsbm_error_level = refuse,
                       dynmmsbm_message_unpredictable = function(message) refuse())
+  inform_bounded(fit, changed)
   x <- changed$x[match(design$fitted, changed$fitted), , drop = FALSE]
   markers <- unique(fit$blueprint$node$indicators)
   if (any(x[, markers] > design$x[, markers])) refuse()

@@ -8,7 +8,7 @@ dyad_effects <- function(fit, design, changed_x, gradient) {
   parts <- tie_log_odds_parts(fit, design)
   weights <- state_probabilities(fit, length(design$periods))[design$period, , drop = FALSE]
   worlds <- lapply(list(before = design$x, after = changed_x), function(x) {
-    list(x = unname(x), memberships = regression_memberships(fit, x))
+    list(x = unname(x), memberships = regression_memberships(fit, x), free = within_bound(fit, x))
   })
   width <- 1 + if (gradient) nrow(fit$vcov_joint) else 0
   sums <- matrix(0, nrow(design$x), 1 + width)
@@ -40,7 +40,7 @@ dyad_effects <- function(fit, design, changed_x, gradient) {
 # roles' probability (`roles`), and of the effect's slopes in that state's beta.
 state_effect <- function(chunk, worlds, state, weight, gradient) {
   terms <- lapply(worlds, function(world) {
-    tie_terms(chunk, world$memberships[[state]], world$x, gradient)
+    tie_terms(chunk, world$memberships[[state]], world$free[[state]], world$x, gradient)
   })
   change <- function(after, before) weight * (after - before)
   list(
@@ -52,7 +52,7 @@ state_effect <- function(chunk, worlds, state, weight, gradient) {
 
 # With f the tie probability and v_k its value when one end acts in group k, that end adds
 # x pi_k (v_k - f) to the slope of f in beta_k.
-tie_terms <- function(chunk, membership, x, gradient) {
+tie_terms <- function(chunk, membership, free, x, gradient) {
   sender <- columns_at(membership, chunk$sender)
   receiver <- columns_at(membership, chunk$receiver)
   by_sender_role <- rates_by_role(chunk$rates, receiver)
@@ -61,7 +61,8 @@ tie_terms <- function(chunk, membership, x, gradient) {
     return(list(probability = probability))
   }
   end_slopes <- function(shares, by_role, rows) {
-    pull <- Map(function(share, rate) share * (rate - probability), shares, by_role)
+    pull <- Map(function(share, rate, free) free * share * (rate - probability), shares, by_role,
+                columns_at(free, rows))
     all_products(columns_at(x, rows), pull)
   }
   list(

@@ -3,10 +3,12 @@
 #' @rdname covFX
 #' @param x A result of `covFX()`.
 #' @param digits The number of significant digits to show.
-#' @param ... Ignored.
+#' @param ... Not used. An unknown argument gets a warning.
 #' @method print mmsbm_effect
 #' @export
 print.mmsbm_effect <- function(x, digits = 3, ...) {
+  warn_of_dots(..., .accepted = passed_by_others$print)
+  check_digits(digits)
   level <- attr(x, "level")
   show <- function(title, rows) {
     if (is.null(level)) rows[c("lower", "upper")] <- NULL

@@ -9,14 +9,18 @@
 #' the log-likelihood with the memberships, roles and states summed out, and with one group is
 #' that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
 #' the dyad and node coefficients. The two estimators approximate differently (see
-#' [mmsbm_estimators]), so compare `AIC()` or `BIC()` only between fits of one `method`.
+#' [mmsbm_estimators]), so compare `AIC()` or `BIC()` only between fits of one `method` to the same
+#' dyads. Both warn otherwise. The dyads that stochastic steps set aside count too.
 #'
 #' @inheritParams predict.mmsbm
 #' @param x A fit from [mmsbm()].
 #' @param type The kind of residual, as for [glm()]: `"response"` (the outcome less its fitted
 #'   probability), `"pearson"` or `"deviance"`.
 #' @param which `"dyad"` for the formula of the ties, `"monad"` for that of the memberships.
-#' @return `fitted()` and `residuals()` give a number for each row of `object$dyadic.data`.
+#' @param ... For `AIC()` and `BIC()`, more fits. Otherwise not used.
+#' @param k The penalty for each parameter.
+#' @return `fitted()` and `residuals()` give a number for each row of `object$dyadic.data`. A
+#'   message says if those are not all the rows of your table: see [augment.mmsbm()].
 #'   `nobs()` gives the number of observed dyads, `logLik()` an object of class `"logLik"`, and
 #'   `formula()` a formula.
 #' @examples
@@ -39,11 +43,17 @@ fitted.mmsbm <- function(object, ...) {
 residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"), ...) {
   check_no_dots(...)
   type <- match_choice(type, c("response", "pearson", "deviance"))
+  inform_unaligned(object)
+  design <- prediction_design(object)
+  tie_residuals(design$y, predict_ties(object, design, FALSE, log_odds = TRUE), type,
+                object[["weights"]])
+}
+
+tie_residuals <- function(outcome, log_odds, type, weight = NULL) {
   family <- stats::binomial()
-  outcome <- as.vector(object$Y)
-  probability <- family$linkinv(stats::predict(object, type = "link"))
+  probability <- family$linkinv(log_odds)
   difference <- outcome - probability
-  weight <- object[["weights"]] %||% 1
+  weight <- weight %||% 1
   switch(type,
     response = difference,
     pearson = difference * sqrt(weight / family$variance(probability)),
@@ -55,6 +65,7 @@ residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"),
 #' @importFrom stats nobs
 #' @export
 nobs.mmsbm <- function(object, ...) {
+  warn_of_dots(..., .accepted = "use.fallback")
   n <- max(1, round(count_dyads(fit_rows(object))$observed))
   if (n <= .Machine$integer.max) as.integer(n) else n
 }
@@ -63,7 +74,7 @@ nobs.mmsbm <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.mmsbm <- function(object, ...) {
-  check_no_dots(...)
+  check_no_dots(..., .accepted = "REML")
   # With one group the node coefficients have no bearing on the ties.
   n_monad <- if (object$n_blocks > 1) length(object$MonadCoef) else 0
   df <- sum(free_cells(object)) + length(object$DyadCoef) + n_monad
@@ -73,6 +84,52 @@ logLik.mmsbm <- function(object, ...) {
 #' @rdname fitted.mmsbm
 #' @export
 formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
+  warn_of_dots(..., .accepted = "env")
   which <- match_choice(which, c("dyad", "monad"))
   x$forms[[paste0("formula.", which)]]
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats AIC
+#' @export
+AIC.mmsbm <- function(object, ..., k = 2) {
+  with_user_call(environment(), require_number(k, "k", closed = TRUE))
+  warn_of_scales(list(object, ...))
+  NextMethod()
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats BIC
+#' @export
+BIC.mmsbm <- function(object, ...) {
+  warn_of_scales(list(object, ...))
+  NextMethod()
+}
+
+warn_of_scales <- function(models) {
+  fits <- Filter(function(model) inherits(model, "mmsbm"), models)
+  differ <- function(describe) {
+    values <- lapply(fits, describe)
+    !all(vapply(values, same_values, NA, values[[1L]]))
+  }
+  # Other models report a likelihood, which only the marginal estimator approximates.
+  methods <- c(vapply(fits, `[[`, "", "method"), if (length(fits) < length(models)) "marginal")
+  reason <- if (length(unique(methods)) > 1L) {
+    "they come from different estimators. Fit them by one {.arg method}"
+  } else if (differ(function(fit) fit$directed) || differ(ties_by_node)) {
+    "they were not fitted to the same dyads and outcomes"
+  } else if (differ(function(fit) isTRUE(fit$control$svi) && fit$format_version < 4L)) {
+    "one was saved without the dyads that its stochastic steps set aside. Fit it again"
+  }
+  if (!is.null(reason)) {
+    warn_fit(paste0("These fits' log-likelihoods are not on one scale: ", reason, "."),
+             "dynmmsbm_warning_comparison")
+  }
+}
+
+# The same for any order of the rows, and for an edge list and its table.
+ties_by_node <- function(fit) {
+  ties <- which(fit$Y > 0)
+  strength <- fit$Y[ties] * (fit[["weights"]][ties] %||% 1)
+  c(nobs(fit), rowsum(c(strength, strength), c(fit$NodeIndex[ties, ])))
 }

@@ -53,3 +53,39 @@ steps_by_distance <- function(distance, step) {
   if (anyNA(steps) || any(steps < 1) || anyDuplicated(steps)) steps <- rank(distance)
   replace(steps, distance <= 0, NA)
 }
+
+# Where `periods` fall on a timeline, as steps. A node table may begin before the network and go on
+# after it, which is where lag() and lead() then look. NA for a period between two steps.
+period_steps <- function(periods, timeline) {
+  steps <- match(periods$keys, timeline$keys)
+  known <- which(!is.na(timeline$keys))
+  others <- unique(periods$keys[is.na(steps)])
+  if (length(others) == 0L) return(steps)
+  placed <- steps_on_grid(others, timeline$keys[known], known) %||%
+    steps_by_order(others, timeline$keys[known], known, periods$values)
+  placed[placed %in% known] <- NA
+  ifelse(is.na(steps), placed[match(periods$keys, others)], steps)
+}
+
+# NULL unless the `keys`, which are at these `steps`, are evenly spaced.
+steps_on_grid <- function(others, keys, steps) {
+  positions <- period_positions(c(keys, others))
+  gap <- even_step(keys[steps == seq_along(steps)])
+  if (is.null(positions) || is.null(gap)) return(NULL)
+  exact <- 1 + (positions[-seq_along(keys)] - positions[[1L]]) / gap
+  # Months and years differ a little in length, so each step takes the period nearest to it.
+  off <- abs(exact - round(exact))
+  nearest <- off == stats::ave(off, round(exact), FUN = min)
+  ifelse(nearest & off < 0.15, round(exact), NA)
+}
+
+steps_by_order <- function(others, keys, steps, values) {
+  all <- c(keys, others)
+  positions <- period_positions(all)
+  sorted <- if (!is.null(positions)) all[order(positions)] else all[pattern_order(all)]
+  if (length(sorted) == 0L && is.factor(values)) sorted <- period_keys(levels(values))
+  rank <- match(others, sorted)
+  ends <- range(match(keys, sorted))
+  ifelse(rank < ends[[1L]], rank - ends[[1L]] + 1L,
+         ifelse(rank > ends[[2L]], rank - ends[[2L]] + max(steps), NA))
+}

@@ -1,40 +1,6 @@
 # What a formula needs from outside the data (functions and constants), kept as plain
 # data, so that a fit predicts in a new process without holding the user's workspace.
 
-# The names that an expression looks up, as `functions` and `variables`.
-# codetools::findGlobals() does this too, but can take longer than a small fit.
-free_names <- function(expr) {
-  if (is.symbol(expr)) return(list(variables = setdiff(as.character(expr), "")))
-  if (!is.call(expr) || rlang::is_call(expr, c("::", ":::"))) return(list())
-  parts <- as.list(expr)
-  local <- NULL
-  if (identical(parts[[1L]], quote(`function`))) {
-    local <- c(names(parts[[2L]]), assigned_names(parts[[3L]]))
-    parts <- c(as.list(parts[[2L]]), parts[3L])
-  } else if (is.symbol(parts[[1L]])) {
-    name <- as.character(parts[[1L]])
-    inner <- free_in_parts(if (name %in% c("$", "@")) parts[2L] else parts[-1L])
-    return(list(functions = union(name, inner$functions), variables = inner$variables))
-  }
-  inner <- free_in_parts(parts)
-  list(functions = inner$functions, variables = setdiff(inner$variables, local))
-}
-
-free_in_parts <- function(parts) {
-  found <- lapply(parts, free_names)
-  gather <- function(kind) unique(as.character(unlist(lapply(found, `[[`, kind))))
-  list(functions = gather("functions"), variables = gather("variables"))
-}
-
-# A name that is assigned from itself, as in k <- k + 1, is first looked up outside.
-assigned_names <- function(expr) {
-  if (!is.call(expr) || rlang::is_call(expr, "function")) return(NULL)
-  own <- if (rlang::is_call(expr, c("<-", "=", "for")) && is.symbol(expr[[2L]])) {
-    setdiff(as.character(expr[[2L]]), all.vars(expr[[3L]]))
-  }
-  c(own, unlist(lapply(as.list(expr)[-1L], assigned_names)))
-}
-
 # `within` are the functions being captured already, which ends any recursion.
 capture_scope <- function(names, env, within = list()) {
   look_up <- function(names, mode) {
@@ -48,19 +14,21 @@ capture_scope <- function(names, env, within = list()) {
 
 capture_object <- function(object, name, within) {
   if (!is.function(object)) return(list(value = object))
-  home <- environment(object) %||% asNamespace("base")
-  if (isNamespace(topenv(home)) && identical(get0(name, topenv(home)), object)) {
-    return(list(package = unname(getNamespaceName(topenv(home)))))
-  }
-  # Attaching a package can turn mean() and the like into S4 generics.
-  if (isS4(object) && isTRUE(attr(object, "package") %in% loadedNamespaces())) {
-    return(list(package = attr(object, "package")))
-  }
+  package <- home_package(object, name)
+  if (!is.null(package)) return(list(package = package))
   if (is.primitive(object) || isS4(object)) return(list(value = object))
   bare <- utils::removeSource(object)
   definition <- call("function", formals(bare), body(bare))
   list(definition = definition,
-       scope = capture_scope(free_names(definition), home, c(within, object)))
+       scope = capture_scope(free_names(definition), environment(object), c(within, object)))
+}
+
+# The package that has this function under this name, or NULL.
+home_package <- function(fun, name) {
+  home <- topenv(environment(fun) %||% asNamespace("base"))
+  if (isNamespace(home) && identical(get0(name, home), fun)) return(unname(getNamespaceName(home)))
+  # Attaching a package can turn mean() and the like into S4 generics.
+  if (isS4(fun) && isTRUE(attr(fun, "package") %in% loadedNamespaces())) attr(fun, "package")
 }
 
 restore_scope <- function(scope, parent = globalenv()) {
@@ -100,4 +68,11 @@ detach_call <- function(call) {
   }
   if (is.numeric(call[["weights"]])) call$weights <- quote(weights)
   call
+}
+
+# What `expr` uses of a scope, and what the functions among those use in turn, by name.
+scope_used <- function(expr, scope) {
+  used <- scope[names(scope) %in% all.names(expr)]
+  c(used, unlist(unname(lapply(used, function(saved) scope_used(saved$definition, saved$scope))),
+                 recursive = FALSE))
 }

@@ -9,35 +9,58 @@ require_formula <- function(formula, arg, env) {
   formula
 }
 
-# `terms` has no response: the outcome is read apart, and new data need not have it.
+# `terms` has no response: the outcome is read apart, and new data need not have it. In the
+# `variables` and the `response_call`, each of the `shifts` in time is a column of its own.
 read_formula <- function(formula, data, arg, ids) {
   env <- environment(formula)
   response <- if (length(formula) == 3L) formula[[2L]]
   others <- setdiff(names(data), c(ids, all.vars(response), "", NA))
   terms <- formula_terms(expand_dot(formula[[length(formula)]], others), formula)
   variables <- term_variables(terms)
-  if (any(vapply(variables, identical, NA, response))) {
-    abort_input("The outcome {.field {variable_name(response)}} cannot also be a covariate.",
-                "dynmmsbm_error_formula")
-  }
+  names(variables) <- vapply(variables, variable_name, "")
   columns <- function(exprs) unique(unlist(lapply(exprs, variable_columns, data, arg, env)))
   spec <- list(
     response = response, terms = terms,
     response_columns = columns(c(response)), columns = columns(variables)
   )
-  outside <- free_names(as.call(c(quote(list), response, variables)))
-  outside$variables <- setdiff(outside$variables, names(data))
-  c(spec, list(scope = capture_scope(outside, env)))
+  read <- read_shifts(c(variables, response), data, env)
+  spec <- c(spec, list(variables = read$exprs[seq_along(variables)], shifts = read$shifts,
+                       response_call = if (!is.null(response)) read$exprs[[length(read$exprs)]]))
+  check_outcome_on_right(spec)
+  outside <- free_names(as.call(c(quote(list), read$exprs, lapply(read$shifts, `[[`, "call"))))
+  outside$variables <- setdiff(outside$variables, c(names(data), names(read$shifts)))
+  c(spec, list(scope = capture_scope(outside, env),
+               labelled = labelled_prototypes(data, c(spec$response_columns, spec$columns))))
+}
+
+# A tie that explains itself makes no likelihood.
+check_outcome_on_right <- function(spec) {
+  outcome <- spec$response_call
+  steps <- if (is.symbol(spec$response)) {
+    lapply(spec$variables, steps_back, as.character(outcome), spec$shifts)
+  }
+  unlagged <- names(Filter(function(steps) any(steps <= 0), steps))
+  is_plain <- vapply(spec$variables, identical, NA, outcome)
+  if (any(is_plain) || any(unlagged %in% names(spec$shifts))) {
+    abort_input(c("The outcome {.field {variable_name(spec$response)}} cannot also be a covariate.",
+                  i = "It may stand on the right only inside {.fn lag}."), "dynmmsbm_error_formula")
+  }
+  if (length(unlagged) > 0L) {
+    warn_fit(c("{.field {unlagged}} use{?s/} the outcome itself, so the model is not a likelihood.",
+               i = "The outcome should stand on the right only inside {.fn lag}."),
+             "dynmmsbm_warning_formula")
+  }
 }
 
 # Only the operators of a formula are entered: elsewhere a dot is an ordinary name.
 expand_dot <- function(expr, columns) {
-  if (identical(expr, quote(.))) {
-    total <- Reduce(function(a, b) call("+", a, b), lapply(columns, as.name))
-    return(call("(", total %||% 1))
-  }
-  if (!rlang::is_call(expr, c("+", "-", "*", ":", "^", "/", "(", "%in%"))) return(expr)
-  as.call(c(expr[[1L]], lapply(as.list(expr)[-1L], expand_dot, columns)))
+  if (!"." %in% all.vars(expr)) return(expr)
+  total <- Reduce(function(a, b) call("+", a, b), lapply(columns, as.name))
+  operators <- c("+", "-", "*", ":", "^", "/", "(", "%in%")
+  dots <- find_parts(expr, function(part) identical(part, quote(.)),
+                     function(part) rlang::is_call(part, operators))
+  for (path in dots) expr <- replace_part(expr, path, call("(", total %||% 1))
+  expr
 }
 
 formula_terms <- function(right_side, formula) {
@@ -95,7 +118,7 @@ variable_columns <- function(expr, data, arg, env) {
 evaluate_in_table <- function(expr, table, scope, name = variable_name(expr)) {
   if (is.symbol(expr)) return(table$columns[[as.character(expr)]])
   value <- on_error(
-    withr::with_collate("C", eval(expr, table$columns, scope)),
+    withr::with_collate("C", eval(expr, with_labels(table, expr), scope)),
     function(error) abort_variable(name, table, conditionMessage(error))
   )
   if (is.null(value) || NROW(value) != length(table$rows)) {

@@ -5,11 +5,20 @@ check_data_frame <- function(data, arg) {
   if (is.data.frame(data)) return(invisible())
   abort_input(c(
     "{.arg {arg}} must be a data frame, not an object of class {.cls {class(data)[1]}}.",
-    i = if (holds_graphs(data)) "{.fn as_dyads} turns graphs and matrices into data frames.",
+    i = if (is_table_matrix(data, arg)) {
+      "Convert it with {.fn as.data.frame}. The IDs must be in columns, not in the row names."
+    } else if (holds_graphs(data)) {
+      "{.fn as_dyads} turns graphs and matrices into data frames."
+    },
     i = if (identical(names(data), c("dyads", "nodes"))) {
       "Give its {.code $dyads} and its {.code $nodes} as two arguments."
     }
   ), "dynmmsbm_error_table")
+}
+
+# A matrix of nodes' traits, or of edges, is no adjacency matrix.
+is_table_matrix <- function(data, arg) {
+  is.matrix(data) && (endsWith(arg, "monad") || nrow(data) != ncol(data))
 }
 
 holds_graphs <- function(x) {
@@ -65,21 +74,12 @@ plain_column <- function(x, name, arg) {
   if (!typeof(x) %in% c("logical", "integer", "double", "character") || length(dim(x)) > 2L) {
     abort_column_type(name, arg, x)
   }
-  if (inherits(x, c("haven_labelled", "labelled")) && !is.factor(x)) return(unlabel(x))
+  if (is_labelled(x)) return(unlabel(x))
   if (inherits(x, "integer64")) return(from_integer64(x))
   if (inherits(x, "AsIs")) oldClass(x) <- setdiff(oldClass(x), "AsIs")
   if (length(dim(x)) == 1L) dim(x) <- NULL
   if (!is.null(names(x))) names(x) <- NULL
   x
-}
-
-# The values under Stata's or SPSS's labels, with SPSS's codes for "missing" as NA.
-unlabel <- function(x) {
-  values <- as.vector(unclass(x))
-  absent <- values %in% attr(x, "na_values")
-  range <- attr(x, "na_range")
-  if (!is.null(range)) absent <- absent | (values >= range[[1L]] & values <= range[[2L]])
-  replace(values, which(absent), NA)
 }
 
 # Its bits are not a double's. Values too long for a double can only be IDs, and become text.

@@ -1,10 +1,32 @@
 # Memberships and state probabilities for the node-periods of a prediction design.
 
+# As in the core.
+log_alpha_bound <- 20
+
 # One node-periods x groups matrix of log(alpha) for each state.
 log_dirichlet_parameters <- function(fit, x) {
   lapply(seq_len(fit$n_states), function(state) {
-    unname(x %*% matrix(fit$MonadCoef[, , state], ncol(x), fit$n_blocks))
+    log_alpha <- unname(x %*% matrix(fit$MonadCoef[, , state], ncol(x), fit$n_blocks))
+    pmin(pmax(log_alpha, -log_alpha_bound), log_alpha_bound)
   })
+}
+
+# For each state, d log(alpha) / d (x beta): zero where alpha is held at a bound.
+within_bound <- function(fit, x) {
+  lapply(log_dirichlet_parameters(fit, x), function(log_alpha) abs(log_alpha) < log_alpha_bound)
+}
+
+# With two groups at one bound, the covariates no longer tell them apart.
+inform_bounded <- function(fit, design) {
+  flattened <- lapply(log_dirichlet_parameters(fit, design$x), function(log_alpha) {
+    rowSums(log_alpha == log_alpha_bound) > 1L | rowSums(log_alpha > -log_alpha_bound) == 0L
+  })
+  labels <- design$label[Reduce(`|`, flattened)]
+  if (length(labels) == 0L || fit$n_blocks == 1L) return(invisible())
+  inform_input(c(
+    "The node covariates of {list_some(labels)} are so extreme that the model's bound on the
+     Dirichlet parameters evens out their memberships.", i = "Check their units."
+  ), "dynmmsbm_message_bound")
 }
 
 softmax_rows <- function(scores) {

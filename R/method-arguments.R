@@ -17,24 +17,17 @@ check_count <- function(x, min = 1, arg = rlang::caller_arg(x), call = rlang::ca
   with_user_call(call, require_whole(x, arg, min))
 }
 
+check_digits <- function(digits, call = rlang::caller_env()) {
+  if (is.null(digits)) return(invisible())
+  with_user_call(call, require_number(digits, "digits", above = 1, max = 22, closed = TRUE))
+}
+
 check_flag <- function(x, arg = rlang::caller_arg(x), call = rlang::caller_env()) {
   with_user_call(call, require_flag(x, arg))
 }
 
 match_choice <- function(x, choices, arg = rlang::caller_arg(x), call = rlang::caller_env()) {
   with_user_call(call, require_choice(x, arg, choices))
-}
-
-# An ignored `newdata = ` would return numbers for the wrong rows, so it is an error.
-check_no_dots <- function(..., .call = rlang::caller_env()) {
-  if (...length() == 0) {
-    return(invisible())
-  }
-  given <- setdiff(...names(), c("", NA))
-  abort_input(c(
-    if (length(given) > 0) "Unknown argument{?s}: {.arg {given}}." else "Too many arguments.",
-    i = if ("newdata" %in% given) "New data go in {.arg new.data.dyad} and {.arg new.data.monad}."
-  ), "dynmmsbm_error_option", .call)
 }
 
 chosen_periods <- function(fit, values, call = rlang::caller_env()) {

@@ -25,14 +25,39 @@
 #'   left out. An undirected pair may come once, in either order, or twice.
 #' * **Covariates** may be on any scale. Text is categorical, with its values in
 #'   the order of their Unicode code points; blank text is missing. Labelled
-#'   columns from Stata or SPSS are read as their values. For missing values, see
-#'   `missing` in [mmsbm_control()].
+#'   columns from Stata or SPSS are read as their values, and `haven::as_factor()`
+#'   in a formula sees their labels. For missing values, see `missing` in
+#'   [mmsbm_control()].
+#'
+#' The fit says so when a directed table is exactly symmetric, and when senders and
+#' receivers look like two kinds of node. If rows were merged or left out,
+#' `augment(fit, data = )` gives results that line up with your table.
 #'
 #' @section Formulas:
 #' Factors, interactions, transforms and splines work as in [glm()]. A `.` means
 #' every column but the IDs and the outcome. Whatever has a value for each row
 #' must be a column of the table. Your own functions and constants may appear,
 #' and are saved in the fit.
+#'
+#' @section Other periods:
+#' In either formula, these go by period, whatever the order of the rows:
+#'
+#' | Term | Is, for the same dyad or node |
+#' |---|---|
+#' | `lag(x, k = 1)` | the value `k` periods earlier |
+#' | `lead(x, k = 1)` | the value `k` periods later |
+#' | `diff(x, k = 1)` | `x - lag(x, k)` |
+#'
+#' They nest with each other and with any transform, and work in [predict.mmsbm()].
+#' The value is missing where there is no such row, unless you give a `default`. So the
+#' first period gets an indicator, or goes under listwise deletion. `data.monad` may
+#' begin before the network, to supply it. In a sample with `absent.dyads = "zero"`,
+#' the outcome of a pair without a row is 0. The outcome may stand on the right only
+#' lagged.
+#'
+#' The functions of these names in stats, dplyr and other attached packages give way,
+#' but one that you wrote keeps its meaning. Anything else that depends on the order of
+#' the rows, such as `cumsum()` or `data.table::shift()`, gets a warning.
 #'
 #' @section Size:
 #' There may be at most 32 groups and 16 states. A fit that would not fit in

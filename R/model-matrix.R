@@ -81,7 +81,14 @@ full_matrix <- function(recipe, frame, table) {
   }, "")
   frame <- bare_data_frame(frame, length(table$rows))
   attr(frame, "terms") <- recipe$terms
-  stats::model.matrix(recipe$terms, frame)
+  full <- without_warning(stats::model.matrix(recipe$terms, frame),
+                          gettext("term names will be truncated", domain = "stats"))
+  # R leaves a column without a name if its term's is thousands of characters long.
+  nameless <- which(!nzchar(colnames(full)))
+  if (length(nameless) > 0L) {
+    colnames(full)[nameless] <- attr(recipe$terms, "term.labels")[attr(full, "assign")[nameless]]
+  }
+  full
 }
 
 frame_offset <- function(recipe, frame) {

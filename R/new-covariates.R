@@ -1,17 +1,27 @@
 # The model frame of new data, computed just as the fit's was.
 
 new_frame <- function(recipe, table) {
-  for (name in recipe$pooled) {
-    abort_input(c(
-      "{.field {name}} cannot be computed for new data: each row's value depends on other rows.",
-      i = "Make it a column of the data and fit again, or use {.fn scale}, which is remembered."
-    ), "dynmmsbm_error_formula")
-  }
+  for (name in recipe$pooled) abort_pooled(name)
+  new_variables(recipe, conform_columns(recipe, table))
+}
+
+abort_pooled <- function(name) {
+  abort_input(c(
+    "{.field {name}} cannot be computed for new data: each row's value depends on other rows.",
+    i = "Make it a column of the data and fit again, or use {.fn scale}, which is remembered."
+  ), "dynmmsbm_error_formula")
+}
+
+conform_columns <- function(recipe, table) {
   for (name in recipe$columns) {
     table$columns[[name]] <- conform_column(table, name, recipe$prototypes[[name]])
   }
-  scope <- restore_scope(recipe$scope)
-  lapply(rlang::set_names(as.character(names(recipe$calls))), function(name) {
+  attach_labels(table, recipe)
+}
+
+new_variables <- function(recipe, table, names = base::names(recipe$calls),
+                          scope = restore_scope(recipe$scope)) {
+  lapply(rlang::set_names(as.character(names)), function(name) {
     value <- compute_with_examples(recipe$calls[[name]], table, scope, name,
                                    recipe$categories[[name]]$examples)
     shape <- recipe$shapes[[name]]

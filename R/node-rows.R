@@ -2,11 +2,11 @@
 
 # Gives the `table`, its `ids`, and its `periods`: NULL if it has no period column,
 # in which case a node's one row serves in every period.
-read_node_rows <- function(data, arg, forms, columns, by_number, like) {
+read_node_rows <- function(data, arg, forms, spec, by_number, like, columns = spec$columns) {
   time <- intersect(forms$timeID, names(data))
   table <- input_table(data, arg, c(node_id_name(forms), time), columns)
   list(
-    table = table,
+    table = attach_labels(table, spec),
     ids = read_ids(table, node_id_name(forms), by_number),
     periods = if (length(time) > 0L) read_periods(table, time, like)
   )

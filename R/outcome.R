@@ -18,6 +18,11 @@ read_outcome <- function(table, response, scope, levels = NULL) {
   outcome
 }
 
+# `spec` may be a recipe. Those of formats 1 to 3 have no `response_call`.
+read_spec_outcome <- function(spec, table, levels = NULL) {
+  read_outcome(table, spec[["response_call"]] %||% spec$response, restore_scope(spec$scope), levels)
+}
+
 outcome_from_text <- function(y, table, name, levels) {
   column <- distinct_values(y)
   text <- clean_text(column$values)

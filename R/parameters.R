@@ -80,9 +80,16 @@ parameter_table <- function(fit, param, reference = 1, call = rlang::caller_env(
   parameters[order(match(parameters$param, wanted), na.last = NA), ]
 }
 
+warn_of_reference <- function(reference, param) {
+  is_first <- is.atomic(reference) && isTRUE(reference %in% c(1, "Group 1"))
+  if (!identical(param, "MonadContrast") && !is_first) {
+    warn_unused("reference", "except on {.val MonadContrast}")
+  }
+}
+
 reference_group <- function(fit, reference, call) {
   choices <- if (is.numeric(reference)) seq_len(fit$n_blocks) else group_names(fit$n_blocks)
-  found <- match(reference, choices)
+  found <- if (is.atomic(reference)) match(reference, choices)
   if (length(found) != 1 || is.na(found)) {
     abort_input(
       "{.arg reference} must be one group: a number from 1 to {fit$n_blocks}, or its name.",

@@ -29,7 +29,7 @@ in_order <- function(labels) {
 
 # A row per group: its name, colour, and share of all memberships.
 group_key <- function(fit, names, call = rlang::caller_env()) {
-  if (is.null(names)) names <- group_names(fit$n_blocks)
+  names <- in_group_order(names, group_names(fit$n_blocks))
   if (!is.character(names) || length(names) != fit$n_blocks || anyNA(names) ||
       anyDuplicated(names)) {
     abort_input("{.arg group.names} must be {fit$n_blocks} distinct name{?s}, one for each group.",
@@ -37,6 +37,15 @@ group_key <- function(fit, names, call = rlang::caller_env()) {
   }
   data.frame(name = in_order(unname(names)), colour = group_colours(fit$n_blocks),
              share = unname(group_shares(fit)))
+}
+
+# Names on the `labels` may say which groups are meant, by their `own` names or their numbers.
+in_group_order <- function(labels, own) {
+  if (!is.character(labels) || is.null(names(labels))) return(labels %||% own)
+  at <- (match(names(labels), c(own, seq_along(own))) - 1L) %% length(own) + 1L
+  if (!anyNA(at) && !anyDuplicated(at)) return(replace(own, at, labels))
+  warn_unused_names("group.names", "they are not {list_some(own)}, so it is taken in order")
+  labels
 }
 
 # Okabe and Ito's colours, then Paul Tol's. No set of distinct hues is safe beyond twelve, so more

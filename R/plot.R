@@ -29,7 +29,8 @@
 #' @param param For `"coefficients"`, any of `"DyadCoef"`, `"MonadCoef"` and `"MonadContrast"`, as
 #'   in [tidy.mmsbm()]. The default is the first two.
 #' @param level For `"coefficients"`, the confidence level.
-#' @param group.names A name for each group, in their order, to replace "Group 1" and so on.
+#' @param group.names A name for each group, in their order, to replace "Group 1" and so on. Or say
+#'   which is which, for some or all, as in `c("Group 2" = "Doves")`.
 #' @param ... Must be empty.
 #' @return A ggplot.
 #' @examples
@@ -47,8 +48,10 @@ plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by 
                        param = NULL, level = 0.95, group.names = NULL, ...) {
   check_no_dots(...)
   type <- match_choice(type, names(picture_arguments))
-  check_picture_arguments(type, list(FX = FX, node = node, t = t, by = by, param = param))
   check_level(level)
+  check_picture_arguments(type, list(FX = FX, node = node, t = t, by = by, param = param,
+                                     level = if (level != 0.95) level, group.names = group.names))
+  if (!is.null(names(node))) warn_unused_names("node", "nodes are shown by their IDs")
   groups <- group_key(x, group.names)
   call <- rlang::current_env()
   switch(type,
@@ -74,10 +77,11 @@ autoplot.mmsbm <- function(object, ...) {
   plot.mmsbm(object, ...)
 }
 
-# The arguments that select what each picture shows.
+# The arguments that each picture uses.
 picture_arguments <- list(
-  groups = NULL, blockmodel = NULL, membership = "node", effect = c("FX", "node", "by"),
-  hmm = NULL, adjacency = "t", coefficients = "param", convergence = NULL
+  groups = "group.names", blockmodel = "group.names", membership = c("node", "group.names"),
+  effect = c("FX", "node", "by"), hmm = NULL, adjacency = c("t", "group.names"),
+  coefficients = c("param", "level", "group.names"), convergence = NULL
 )
 
 # Ignored in silence, a selection would make a picture of everything pass for one of a part.

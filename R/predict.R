@@ -17,6 +17,16 @@
 #' * With `forecast = TRUE`, the state probabilities \eqn{h} periods after the fit are those of
 #'   its last period, times the transition matrix \eqn{h} times.
 #'
+#' As in the fit, \eqn{\log \alpha} is kept between -20 and 20. A message says when new covariates
+#' reach that bound.
+#'
+#' @section Lags:
+#' `lag()` looks for the earlier period in the new data, and then in the fit's own tables. So new
+#' data need not have a column that is only used lagged. A lagged outcome that is in neither, as in
+#' a forecast of several periods, is drawn period by period, and the forecast is the mean over 200
+#' such histories, seeded by the fit. To forecast from the fit's last period alone, leave the
+#' outcome out of the new data.
+#'
 #' @param object A fit from [mmsbm()].
 #' @param new.data.dyad A data frame of dyads, with the ID columns and covariates of the fit's
 #'   `data.dyad`. The outcome is not needed. By default, the dyads of the fit.
@@ -28,7 +38,8 @@
 #' @param ... Must be empty.
 #' @return A number for each dyad, in the order of the rows of `new.data.dyad`, or else of
 #'   `object$dyadic.data`. It is `NA` for an empty row, a self-pair, and a row that lacks a
-#'   covariate which was never missing in the fit.
+#'   covariate which was never missing in the fit. If the fit merged or left out rows of your
+#'   table, a message says that its own dyads do not line up with it: see [augment.mmsbm()].
 #'
 #'   For `type = "mm"`, a groups by node-periods matrix with columns named `"node@time"`. It
 #'   covers the node-periods of `new.data.dyad`, or else of `new.data.monad`, or else of the fit.
@@ -49,17 +60,58 @@ predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, f
   check_no_dots(...)
   check_flag(forecast)
   type <- match_choice(type, c("link", "response", "mm"))
+  warn_of_idle_forecast(forecast, new.data.dyad, new.data.monad)
   call <- rlang::current_env()
   design <- if (type == "mm" && is.null(new.data.dyad) && !is.null(new.data.monad)) {
     node_prediction_design(object, new.data.monad, forecast, call)
   } else {
     prediction_design(object, new.data.dyad, new.data.monad, forecast, call)
   }
-  mixture <- membership_mixture(object, design, from_covariates = !is.null(new.data.monad))
-  if (type == "mm") {
-    membership <- t(sum_of_products(mixture$by_state, columns_at(mixture$weights, TRUE)))
-    dimnames(membership) <- list(rownames(object$MixedMembership), design$label)
-    return(membership)
+  from_covariates <- !is.null(new.data.monad)
+  if (from_covariates) inform_bounded(object, design)
+  if (type == "mm") return(predict_memberships(object, design, from_covariates))
+  if (is.null(new.data.dyad)) inform_unaligned(object)
+  with_user_call(call, predict_ties(object, design, from_covariates, log_odds = type == "link"))
+}
+
+warn_of_idle_forecast <- function(forecast, dyads, nodes) {
+  if (forecast && is.null(dyads) && is.null(nodes)) {
+    warn_unused("forecast", "without new data: the results are for the fit's own periods")
   }
-  tie_probability(tie_log_odds_parts(object, design), design, mixture, log_odds = type == "link")
+}
+
+predict_memberships <- function(fit, design, from_covariates) {
+  mixture <- membership_mixture(fit, design, from_covariates)
+  membership <- t(sum_of_products(mixture$by_state, columns_at(mixture$weights, TRUE)))
+  dimnames(membership) <- list(rownames(fit$MixedMembership), design$label)
+  if (fit$n_blocks > 1L) inform_flat_forecast(fit, t(membership), design$period, "node")
+  membership
+}
+
+predict_ties <- function(fit, design, from_covariates, log_odds = FALSE) {
+  mixture <- membership_mixture(fit, design, from_covariates)
+  values <- tie_probability(tie_log_odds_parts(fit, design), design, mixture, log_odds)
+  later <- if (!is.null(design$memory)) forecast_in_turn(fit, design, mixture, from_covariates)
+  at <- which(!is.na(later))
+  if (length(at) > 0L) values[at] <- if (log_odds) stats::qlogis(later[at]) else later[at]
+  if (length(design$periods) > ncol(fit$Kappa)) {
+    inform_flat_forecast(fit, as.matrix(values), design$period[design$sender], "pair")
+  }
+  values
+}
+
+# `values` has a row for each `unit`.
+inform_flat_forecast <- function(fit, values, period, unit) {
+  ahead <- which(period > ncol(fit$Kappa))
+  first <- ahead[match(period[ahead], period[ahead])]
+  if (!anyDuplicated(first) || any(abs(values[ahead, ] - values[first, ]) > 1e-12)) return()
+  inform_same_forecast(unit)
+}
+
+inform_same_forecast <- function(unit) {
+  inform_input(c(
+    "In each period, every {unit} gets the same forecast.",
+    i = "Memberships do not persist between periods, so a forecast knows only the covariates. Add
+         some that differ, such as {.fn lag} of the outcome."
+  ), "dynmmsbm_message_flat_forecast")
 }

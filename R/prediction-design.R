@@ -3,18 +3,37 @@
 # Per dyad row: `sender`, `receiver`, `d`, `offset`, `y`. Per node-period: see
 # node_prediction(). A row that cannot be predicted (it is empty, or misses a covariate
 # for which the fit has no indicator) keeps its place, with `sender` and `receiver` NA.
+# With a lagged outcome there is also a `memory`: see outcome_memory().
 prediction_design <- function(fit, new.data.dyad = NULL, new.data.monad = NULL, forecast = FALSE,
                               call = rlang::caller_env()) {
   with_user_call(call, {
     nodes <- read_new_nodes(fit, new.data.monad, new.data.dyad)
     dyads <- if (is.null(new.data.dyad)) {
       own_dyads(fit)
+    } else if (is.null(new.data.monad) && was_deleted_from(fit, new.data.dyad)) {
+      dyads_as_given(fit)
     } else {
       read_new_dyads(fit, new.data.dyad, nodes$by_number, forecast)
     }
     node_part <- node_prediction(fit, nodes$rows, dyads$index, dyads$keys, dyads$timeline)
-    c(dyad_prediction(fit, dyads, node_part$kept), node_part$design)
+    c(dyad_prediction(fit, dyads, node_part$kept), node_part$design,
+      list(memory = outcome_memory(fit, dyads)))
   })
+}
+
+# What listwise deletion left out of the fit's own table may hold nodes and levels that the fit
+# has never seen, and would refuse in new data.
+was_deleted_from <- function(fit, data) {
+  saved <- saved_table(fit, "data.dyad")
+  identical(fit$control$missing, "listwise deletion") && isTRUE(nrow(saved) > length(fit$Y)) &&
+    length(changed_columns(saved, data)) == 0L
+}
+
+dyads_as_given <- function(fit) {
+  dyads <- own_dyads(fit)
+  dyads$table$rows <- fit$blueprint$rows
+  dyads$spread <- suppressMessages(fit_rows_of(fit, saved_table(fit, "data.dyad"), "data.dyad"))
+  dyads
 }
 
 # The per-node-period half alone, for every row of `new.data.monad`.
@@ -36,18 +55,27 @@ read_new_nodes <- function(fit, data, dyad_data = NULL) {
   if (!is.null(data)) check_data_frame(data, "new.data.monad")
   ids <- c(as.list(data)[node_id_name(forms)],
            as.list(dyad_data)[c(forms$senderID, forms$receiverID)])
-  # Text IDs such as "007" must go on matching the fit's, so the fit's keys have a say.
-  keys <- unique(blueprint$node_keys)
-  by_number <- blueprint$by_number || (any_numeric(ids) && identical(id_keys(keys, TRUE), keys))
+  by_number <- reads_ids_as_numbers(fit, ids)
   rows <- if (!is.null(data)) {
-    read_node_rows(data, "new.data.monad", forms, blueprint$node$columns, by_number,
-                   blueprint$timeline$values)
+    check_same_labels(data, "new.data.monad", blueprint$node)
+    read_node_rows(data, "new.data.monad", forms, blueprint$node, by_number,
+                   blueprint$timeline$values, new_columns(blueprint$node, data))
   }
   list(rows = rows, by_number = by_number)
 }
 
+# Text IDs such as "007" must go on matching the fit's, so the fit's keys have a say.
+reads_ids_as_numbers <- function(fit, id_columns) {
+  keys <- unique(fit$blueprint$node_keys)
+  fit$blueprint$by_number || (any_numeric(id_columns) && identical(id_keys(keys, TRUE), keys))
+}
+
+new_columns <- function(recipe, data) {
+  setdiff(recipe$columns, setdiff(shifted_only(recipe), names(data)))
+}
+
 own_dyads <- function(fit) {
-  blueprint <- fit$blueprint
+  blueprint <- fit_blueprint(fit)
   keys <- unique(blueprint$node_keys)
   list(
     table = list(rows = seq_along(fit$Y), arg = "data.dyad"), n = length(fit$Y), y = fit$Y,
@@ -64,7 +92,9 @@ read_new_dyads <- function(fit, data, by_number, forecast) {
   recipe <- blueprint$dyad
   has_outcome <- !is.null(recipe$response) && all(recipe$response_columns %in% names(data))
   table <- input_table(data, "new.data.dyad", c(forms$senderID, forms$receiverID, forms$timeID),
-                       c(recipe$columns, if (has_outcome) recipe$response_columns))
+                       c(new_columns(recipe, data), if (has_outcome) recipe$response_columns))
+  check_same_labels(data, "new.data.dyad", recipe)
+  table <- attach_labels(table, recipe)
   periods <- read_periods(table, forms$timeID, blueprint$timeline$values)
   timeline <- extend_timeline(blueprint$timeline, periods, forecast, "new.data.dyad")
   dyads <- read_dyad_ids(table, forms, by_number)
@@ -76,15 +106,41 @@ read_new_dyads <- function(fit, data, by_number, forecast) {
                 "dynmmsbm_error_table")
   }
   if (length(self) > 0L) dyads <- slice_dyads(dyads, -self)
-  outcome <- if (has_outcome) {
-    read_outcome(dyads$table, recipe$response, restore_scope(recipe$scope),
-                 blueprint$outcome_levels)
+  past <- if (length(recipe[["shifts"]]) > 0L) dyads_in_time(fit, dyads, periods, timeline)
+  # An outcome that is itself shifted in time is known only from the fit's own table.
+  is_shifted <- any(all.vars(recipe[["response_call"]]) %in% names(recipe[["shifts"]]))
+  outcome <- if (has_outcome && !is_shifted) {
+    read_spec_outcome(recipe, dyads$table, blueprint$outcome_levels)
   }
   list(
     table = dyads$table, n = nrow(data), keys = dyads$keys, timeline = timeline, y = outcome$y,
-    frame = new_frame(recipe, clean_categories(dyads$table, recipe$columns)),
-    index = index_node_periods(dyads)
+    frame = new_frame(recipe, past$table %||% clean_categories(dyads$table, recipe$columns)),
+    index = index_node_periods(dyads), past = past
   )
+}
+
+# New dyads among the fit's history: their `table` with its shifts, and the `panel` that they head.
+dyads_in_time <- function(fit, dyads, periods, timeline) {
+  recipe <- fit$blueprint$dyad
+  steps <- extend_timeline(recipe$history$timeline, periods, TRUE, "new.data.dyad")$keys
+  dyads$period <- match(timeline$keys, steps)[dyads$period]
+  rows <- seq_along(dyads$period)
+  past <- mark_unknown_outcomes(recipe, with_history(recipe, dyad_panel(dyads, fit$directed)), rows)
+  table <- slice_table(apply_shifts(recipe, past$panel)$table, rows)
+  warn_of_missing_history(recipe, table, dyads$period)
+  c(past, list(table = table))
+}
+
+# The same for the rows of a new node table, with a row for each node-period of `index`.
+nodes_in_time <- function(fit, nodes, index, keys, timeline) {
+  recipe <- fit$blueprint$node
+  periods <- list(keys = timeline$keys[unique(index$period)], values = timeline$values)
+  steps <- extend_timeline(recipe$history$timeline, periods, TRUE, "new.data.monad")
+  panel <- apply_shifts(recipe, with_history(recipe, node_panel(nodes, steps)))
+  nodes$table <- slice_table(panel$table, seq_along(nodes$table$rows))
+  table <- match_node_rows(nodes, index, keys, timeline$keys, recipe$columns, fit$forms)
+  warn_of_missing_history(recipe, table, match(timeline$keys, steps$keys)[index$period])
+  table
 }
 
 # `kept` are the node-periods of the index that have all the covariates they need.
@@ -102,8 +158,8 @@ dyad_prediction <- function(fit, dyads, kept) {
     rows$sender[lost] <- rows$receiver[lost] <- NA
     inform_unpredictable(recipe, dyads$frame, dyads$table)
   }
-  if (nrow(d) == dyads$n) return(rows)
-  lapply(rows, slice_column, match(seq_len(dyads$n), dyads$table$rows))
+  if (nrow(d) == dyads$n && is.null(dyads$spread)) return(rows)
+  lapply(rows, slice_column, dyads$spread %||% match(seq_len(dyads$n), dyads$table$rows))
 }
 
 # The `design` has, per node-period, `x`, `node`, `period`, `label` and `fitted` (its
@@ -118,6 +174,9 @@ node_prediction <- function(fit, nodes, index, keys, timeline) {
   if (is.null(nodes)) {
     table <- list(rows = own_node_rows(blueprint, node, label, fitted), arg = "data.monad")
     frame <- lapply(as.list(fit$monadic.data)[names(recipe$calls)], slice_column, table$rows)
+  } else if (length(recipe[["shifts"]]) > 0L) {
+    table <- nodes_in_time(fit, nodes, index, keys, timeline)
+    frame <- new_frame(recipe, table)
   } else {
     table <- match_node_rows(nodes, index, keys, timeline$keys, recipe$columns, fit$forms)
     frame <- new_frame(recipe, clean_categories(table, recipe$columns))

@@ -2,6 +2,7 @@
 #' @method print mmsbm_selection
 #' @export
 print.mmsbm_selection <- function(x, ...) {
+  warn_of_dots(..., .accepted = setdiff(passed_by_others$print, "digits"))
   scores <- x$scores
   fitted <- scores[is.na(scores$error), ]
   failed <- scores[!is.na(scores$error), ]

@@ -2,6 +2,8 @@
 #' @method print mmsbm
 #' @export
 print.mmsbm <- function(x, digits = 3, ...) {
+  warn_of_dots(..., .accepted = passed_by_others$print)
+  check_digits(digits)
   writeLines(describe_fit(x))
   cat("\nShare of each group:\n")
   writeLines(named_values(as_percent(group_shares(x)), group_names(x$n_blocks)))

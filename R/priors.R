@@ -3,31 +3,45 @@
 build_priors <- function(control, design, n_blocks, n_states) {
   dyad_names <- as.character(names(design$d))
   beta <- function(name) beta_prior(control[[name]], name, colnames(design$x), n_blocks, n_states)
+  level <- default_block_mean(design)
+  shorthand <- if (!is.null(control$assortative)) c(5, -5) * (2 * control$assortative - 1)
+  mu_block <- control$mu_block %||% shorthand %||% level
   list(
-    block_mean = block_prior(block_prior_mean(control, design), "mu_block", n_blocks),
-    block_var = block_prior(control$var_block, "var_block", n_blocks),
+    block_mean = block_prior(mu_block, "mu_block", n_blocks, level),
+    block_var = block_prior(control$var_block, "var_block", n_blocks, control_default("var_block")),
     gamma_mean = gamma_prior(control$mu_gamma, "mu_gamma", dyad_names),
     gamma_var = gamma_prior(control$var_gamma, "var_gamma", dyad_names),
     beta_mean = beta("mu_beta"), beta_var = beta("var_beta"), eta = control$eta
   )
 }
 
-block_prior_mean <- function(control, design) {
-  if (!is.null(control$mu_block)) return(control$mu_block)
-  if (!is.null(control$assortative)) return(if (control$assortative) c(5, -5) else c(-5, 5))
+default_block_mean <- function(design) {
   level <- stats::qlogis(tie_density(design))
   if (is.null(design$offset)) return(level)
   observed <- !is.na(design$y)
   level - weighted_mean(design$offset[observed], design$weight[observed])
 }
 
-block_prior <- function(value, name, n_blocks) {
+block_prior <- function(value, name, n_blocks, default) {
   if (!length(value) %in% 1:2) {
     abort_shape(name, "one number, or two: for the diagonal and off it", value)
   }
+  value <- diagonal_first(value, name, default)
   prior <- matrix(value[[length(value)]], n_blocks, n_blocks)
   diag(prior) <- value[[1L]]
   prior
+}
+
+# Names may say which value is for the diagonal, and one that is left out keeps its default.
+diagonal_first <- function(value, name, default) {
+  if (is.null(names(value))) return(value)
+  is_off <- grepl("^(off|non|between)", names(value), ignore.case = TRUE)
+  is_on <- grepl("^(diag|on|within)", names(value), ignore.case = TRUE)
+  if (all(is_on | is_off) && !anyDuplicated(is_off)) {
+    return(replace(c(default, default), 1L + is_off, value))
+  }
+  warn_unused_names(name, "only {.val diagonal} and {.val off} are known")
+  value
 }
 
 gamma_prior <- function(value, name, predictors) {
@@ -53,12 +67,13 @@ is_bare_number <- function(value) {
 # With one state, a matrix will do.
 as_beta_array <- function(value, name, n_blocks, n_states) {
   if (is.matrix(value) && n_states == 1L) {
-    value <- array(value, c(dim(value), 1L), list(rownames(value), NULL, NULL))
+    value <- array(value, c(dim(value), 1L), list(rownames(value), colnames(value), NULL))
   }
   if (!identical(dim(value)[-1L], c(n_blocks, n_states))) {
     rule <- paste("an array of predictors by", n_blocks, "groups by", n_states, "states")
     abort_shape(name, rule, value)
   }
+  warn_of_dimnames(value, name, list(NULL, group_names(n_blocks), state_names(n_states)))
   value
 }
 

@@ -5,7 +5,7 @@ with_optional_seed <- function(seed, code, call = rlang::caller_env()) {
   if (is.null(seed)) {
     return(code)
   }
-  if (!rlang::is_scalar_integerish(seed, finite = TRUE) || abs(seed) > .Machine$integer.max) {
+  if (!is_one_number(seed) || seed != round(seed) || abs(seed) > .Machine$integer.max) {
     abort_input("{.arg seed} must be one whole number, or {.code NULL}.",
                 "dynmmsbm_error_option", call)
   }

@@ -47,15 +47,39 @@ network_recipe <- function(scenario, given) {
   if (!is.null(given$n.nodes)) given$n.nodes <- require_whole(given$n.nodes, "n.nodes", min = 2L)
   recipe <- utils::modifyList(scenario_parameters(scenario, given$n.nodes), given)
   recipe$directed <- require_flag(recipe$directed, "directed")
-  gamma <- as.vector(require_numbers(recipe$DyadCoef, "DyadCoef"))
-  recipe$DyadCoef <- stats::setNames(gamma, walk_names("d", length(gamma)))
+  gamma <- require_numbers(recipe$DyadCoef, "DyadCoef")
+  names <- walk_names("d", length(gamma))
+  recipe$DyadCoef <- stats::setNames(as.vector(by_names(c(gamma), names, "DyadCoef")), names)
   recipe$ties.only <- require_flag(recipe$ties.only %||% FALSE, "ties.only")
   require_recipe(!recipe$ties.only || length(gamma) == 0, "DyadCoef",
                  "`numeric(0)` with `ties.only = TRUE`, as a covariate needs a row for every pair")
   recipe$BlockModel <- recipe_blockmodel(recipe$BlockModel, recipe$directed)
   recipe$MonadCoef <- recipe_monad_coef(recipe$MonadCoef, rownames(recipe$BlockModel))
   recipe$states <- recipe_states(recipe, stretch = is.null(given$states))
+  check_network_size(recipe)
   recipe
+}
+
+check_network_size <- function(recipe) {
+  n_periods <- as.double(length(recipe$states))
+  n_pairs <- n_periods * choose(recipe$n.nodes, 2) * (1 + recipe$directed)
+  # The groups are taken to be of one size.
+  n_rows <- n_pairs * if (recipe$ties.only) mean(stats::plogis(recipe$BlockModel)) else 1
+  advice <- c(
+    i = "The network would have about {big_number(signif(n_rows, 3))} rows of dyads.",
+    i = if (recipe$ties.only) {
+      "Use fewer nodes or periods, or a sparser {.arg BlockModel}."
+    } else {
+      "Use fewer nodes or periods. For a large sparse network, use
+       {.code simulate_network(\"sparse\", ties.only = TRUE)}."
+    }
+  )
+  if (max(n_rows, n_periods * recipe$n.nodes) > .Machine$integer.max) {
+    abort_input(c("A data frame cannot hold so many rows.", advice), "dynmmsbm_error_memory")
+  }
+  per_node <- 150 + 80 * sum(dim(recipe$MonadCoef)[1:2])
+  require_memory(n_rows * (100 + 40 * length(recipe$DyadCoef)) +
+                   n_periods * recipe$n.nodes * per_node, advice)
 }
 
 recipe_blockmodel <- function(block, directed) {
@@ -67,6 +91,7 @@ recipe_blockmodel <- function(block, directed) {
     directed || isSymmetric(unname(block)), "BlockModel", "symmetric in an undirected network"
   )
   groups <- group_names(nrow(block))
+  warn_of_dimnames(block, "BlockModel", list(groups, groups))
   matrix(as.double(block), nrow(block), dimnames = list(groups, groups))
 }
 
@@ -80,13 +105,19 @@ recipe_monad_coef <- function(beta, groups) {
   require_recipe(fits, "MonadCoef", rule)
   predictors <- c("(Intercept)", walk_names("x", shape[1] - 1))
   states <- state_names(shape[3])
+  if (setequal(rownames(beta), predictors)) {
+    beta <- vctrs::vec_slice(beta, predictors)
+  }
+  # rbind() names rows after its arguments, which says nothing.
+  by_row <- if (all(nzchar(rownames(beta)))) predictors
+  warn_of_dimnames(beta, "MonadCoef", list(by_row, groups, states))
   array(require_numbers(beta, "MonadCoef"), shape, list(predictors, groups, states))
 }
 
 recipe_states <- function(recipe, stretch) {
   n_states <- dim(recipe$MonadCoef)[3]
   states <- recipe$states
-  n_periods <- require_whole(recipe$n.periods %||% max(1, length(states)), "n.periods")
+  n_periods <- require_whole(recipe$n.periods %||% max(1, length(states)), "n.periods", max = 1e7)
   if (stretch) {
     if (max(states) != n_states) states <- seq_len(n_states)
     states <- states[((seq_len(n_periods) - 1) * length(states)) %/% n_periods + 1]

@@ -18,7 +18,8 @@
 #' than of the non-ties, and its predicted odds are corrected for that.
 #'
 #' Spline knots, factor levels and the scaling of covariates come from all the rows. They do not
-#' depend on the outcomes.
+#' depend on the outcomes. A lagged outcome is a covariate, held out or not, so each of the
+#' `last.periods` is then forecast from the one before.
 #'
 #' @section The choice:
 #' The best model has the lowest log-loss. Another is within one standard error if its `excess`
@@ -55,6 +56,11 @@
 #'              resources = list(ncpus = 4, memory = 4000, walltime = 3600))
 #' select_mmsbm(..., mmsbm.control = list(threads = 4))
 #' ```
+#'
+#' An interrupt or a time limit ([setTimeLimit()]) ends the comparison, and stops the fits on your
+#' machine's workers. Fits elsewhere are cancelled if future and its backend can do so. If a time
+#' limit strikes while data are passing to or from a multisession worker, the plan's workers are
+#' restarted, and any other futures on them are lost.
 #'
 #' Forked and separate worker processes on one Linux machine have been tried. Slurm,
 #' future.batchtools and workers on other machines have not.
@@ -101,6 +107,10 @@ select_mmsbm <- function(..., n.blocks = 2:7, n.hmmstates = 1:2, folds = 5, last
     model$control$seed <- model$control$seed %||% draw_seed()
     held_out <- withr::with_seed(model$control$seed, hold_out(model$data$design, scheme))
     if (missing(n.hmmstates) && held_out$n_periods == 1L) grid <- model_grid(n.blocks, 1L)
+    design <- model$data$design
+    if (!is.null(last.periods) && length(design$d) == 0L && nrow(unique(design$x)) == 1L) {
+      inform_same_forecast("pair")
+    }
     scores <- score_grid(grid, predict_grid(grid, held_out, model), held_out)
     warn_of_cells(scores)
     best <- refit_chosen(model, scores[scores$chosen, ], call)

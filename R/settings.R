@@ -2,18 +2,28 @@
 
 # What the core is told: the options, with the seed and the threads decided.
 fit_settings <- function(control, method, n_blocks, n_states) {
-  unneeded <- c(
-    dyad_vcov_samp = control$dyad_vcov_samp != control_default("dyad_vcov_samp"),
-    opt_iter = control$opt_iter != control_default("opt_iter"),
-    se_sim = method != "collapsed" && control$se_sim != control_default("se_sim")
-  )
-  if (any(unneeded)) {
-    inform_input("{.arg {names(which(unneeded))}} {?has/have} no effect on the {method} estimator.",
-                 "dynmmsbm_message_unneeded")
-  }
+  inform_idle_options(control, method, n_states)
   control$seed <- control$seed %||% draw_seed()
   control$threads <- control$threads %||% default_threads()
   c(control, list(method = method, n_blocks = n_blocks, n_states = n_states))
+}
+
+inform_idle_options <- function(control, method, n_states) {
+  idle <- function(options, why) {
+    is_set <- function(name) !identical(c(control[[name]]) + 0, c(control_default(name)) + 0)
+    options <- Filter(is_set, options)
+    if (length(options) == 0L) return(invisible())
+    inform_input("{.arg {options}} {?has/have} no effect {why}.", "dynmmsbm_message_unneeded")
+  }
+  idle(c("dyad_vcov_samp", "opt_iter", if (method != "collapsed") "se_sim"),
+       paste("on the", method, "estimator"))
+  if (method == "collapsed" && !control$hessian) idle("se_sim", "with `hessian = FALSE`")
+  if (!isTRUE(control$svi)) {
+    idle(c("batch_size", "forget_rate", "delay"), "unless the steps are stochastic: `svi = TRUE`")
+  }
+  if (!isTRUE(control$init_gibbs)) idle("alpha", "without `init_gibbs = TRUE`")
+  if (!is.null(control$mu_block)) idle("assortative", "beside `mu_block`")
+  if (n_states == 1L) idle("eta", "with one state")
 }
 
 draw_seed <- function() {

@@ -5,9 +5,12 @@
 #' of many networks is `predict(type = "response")`.
 #'
 #' Without `new.data.monad`, a node-period of the fit draws its membership from the distribution
-#' fitted to its ties, the one that [memberships()] summarizes. With `new.data.monad`, it draws
-#' from the Dirichlet distribution that its covariates and the period's state imply. Periods
-#' after the fit need no special argument: their states continue the Markov chain.
+#' fitted to its ties. With `new.data.monad`, it draws from the Dirichlet distribution that its
+#' covariates and the period's state imply. Periods after the fit need no special argument: their
+#' states continue the Markov chain.
+#'
+#' With a lagged outcome in the formula, the periods are drawn in turn, each given the ties drawn
+#' before it. Their mean then differs from the predictions, which are given the observed ties.
 #'
 #' @inheritParams predict.mmsbm
 #' @param nsim The number of networks.
@@ -15,7 +18,8 @@
 #'   the generator as it was.
 #' @return A list of `nsim` vectors of 0 and 1, each with a value for every row of
 #'   `new.data.dyad`, or else of `object$dyadic.data`. It is `NA` where
-#'   [predict.mmsbm()] gives `NA`. A given `seed` is kept as the list's attribute `"seed"`.
+#'   [predict.mmsbm()] gives `NA`. Rows that list one dyad twice get the same draw. A given `seed`
+#'   is kept as the list's attribute `"seed"`.
 #'
 #'   The fit of an edge list, without `new.data.dyad`, draws every pair of its nodes. Each network
 #'   is then an edge list too: a data frame of the ties, with the fit's ID columns.
@@ -35,6 +39,9 @@ simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
   design <- prediction_design(object, new.data.dyad, new.data.monad, forecast = TRUE,
                               call = rlang::current_env())
   sampler <- if (is_edge_list(object) && is.null(new.data.dyad)) tie_table_sampler else row_sampler
+  if (is.null(new.data.dyad) && !is_edge_list(object)) {
+    inform_unaligned(object, "simulate(fit, new.data.dyad = )")
+  }
   draw <- sampler(object, design, from_covariates = !is.null(new.data.monad))
   steps <- cli::cli_progress_along(seq_len(nsim), "Simulating networks")
   draws <- with_optional_seed(seed, lapply(steps, function(i) draw()))
@@ -44,6 +51,30 @@ simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
 # A function that returns one draw of every dyad of `design` each time it is called.
 row_sampler <- function(fit, design, from_covariates) {
   draw_memberships <- membership_sampler(fit, design, from_covariates)
+  draw_ties <- if (can_draw_in_turn(fit, design)) {
+    function(memberships) draw_in_turn(fit, design, memberships)
+  } else {
+    tie_sampler(fit, design)
+  }
+  first <- first_of_each_dyad(fit, design)
+  function() {
+    memberships <- draw_memberships()
+    ties <- draw_ties(memberships)
+    if (is.null(first)) ties else ties[first]
+  }
+}
+
+# One network has one outcome for a dyad, however many rows list it with the same covariates.
+# NULL if none is listed twice.
+first_of_each_dyad <- function(fit, design) {
+  codes <- dyad_codes(design$sender, design$receiver, design$period, fit$directed)
+  if (all(is.na(codes)) || !any_repeated(codes[!is.na(codes)])) return(NULL)
+  rows <- data.frame(codes, log_odds = tie_log_odds_parts(fit, design)$dyad)
+  vctrs::vec_match(rows, rows)
+}
+
+# A function from memberships to a draw of every dyad.
+tie_sampler <- function(fit, design) {
   parts <- tie_log_odds_parts(fit, design)
   dyad_odds <- exp(parts$dyad)
   block_odds <- exp(parts$block)
@@ -52,8 +83,7 @@ row_sampler <- function(fit, design, from_covariates) {
   highest_rate <- 1 - 1 / (1 + max(block_odds) * dyad_odds)
   no_ties <- ifelse(is.na(design$sender), NA_integer_, 0L)
   highest_rate[is.na(no_ties)] <- 0
-  function() {
-    memberships <- draw_memberships()
+  function(memberships) {
     uniform <- stats::runif(length(dyad_odds))
     open <- which(uniform < highest_rate)
     roles <- cbind(draw_categories(memberships, design$sender[open]),
@@ -87,7 +117,9 @@ tie_table_sampler <- function(fit, design, from_covariates) {
 membership_sampler <- function(fit, design, from_covariates) {
   kept <- keeps_fitted_membership(design, from_covariates)
   fitted <- unname(fit$MixedMembership[, design$fitted[kept], drop = FALSE])
-  concentration <- fit$MembershipConcentration[design$fitted[kept]]
+  # The coefficients stay at their estimates. Formats 1 to 3 kept only the wider Dirichlets.
+  concentration <- fit[["conditional_concentration"]] %||% fit$MembershipConcentration
+  concentration <- concentration[design$fitted[kept]]
   log_alpha <- log_dirichlet_parameters(fit, design$x[!kept, , drop = FALSE])
   function() {
     memberships <- matrix(0, fit$n_blocks, length(kept))

@@ -26,6 +26,7 @@ start_gamma <- function(value, scaling) {
 start_block <- function(value, n_blocks, directed) {
   if (is.null(value)) return(NULL)
   require_matrix(value, "b_init_t", n_blocks, n_blocks, "groups by groups")
+  warn_of_dimnames(value, "b_init_t", rep(list(group_names(n_blocks)), 2L))
   value <- unname(value)
   if (directed) return(value)
   if (!isSymmetric(value)) {
@@ -46,13 +47,16 @@ start_kappa <- function(value, periods, n_states) {
   if (is.null(value)) return(NULL)
   require_matrix(value, "kappa_init_t", n_states, length(periods), "states by periods")
   at <- if (!is.null(colnames(value))) match(periods, period_keys(colnames(value)))
-  if (length(at) > 0L && !anyNA(at)) value <- value[, at, drop = FALSE]
+  is_by_name <- length(at) > 0L && !anyNA(at)
+  if (is_by_name) value <- value[, at, drop = FALSE]
+  warn_of_dimnames(value, "kappa_init_t", list(state_names(n_states), if (!is_by_name) periods))
   as_shares(value, "kappa_init_t")
 }
 
 start_membership <- function(value, labels, n_blocks) {
   if (is.null(value)) return(NULL)
   require_matrix(value, "mm_init_t", n_blocks, NULL, "groups by node-periods")
+  warn_of_dimnames(value, "mm_init_t", list(group_names(n_blocks)))
   given <- as.character(colnames(value))
   at <- match_labels(given, labels)
   if (all(is.na(at)) || anyDuplicated(at, incomparables = NA)) {

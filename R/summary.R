@@ -10,7 +10,7 @@
 #' @param x,object A fit from [mmsbm()], or for printing also its summary.
 #' @param digits The number of significant digits to show.
 #' @param signif.stars Whether to mark small p-values with stars.
-#' @param ... Ignored.
+#' @param ... Not used. An unknown argument gets a warning.
 #' @return `print()` returns `x`, invisibly. `summary()` returns a list of class
 #'   `"summary.mmsbm"`:
 #'
@@ -31,6 +31,7 @@
 #' @method summary mmsbm
 #' @export
 summary.mmsbm <- function(object, ...) {
+  warn_of_dots(...)
   result <- list(
     "Number of Dyads" = nobs(object),
     "Number of Blocks" = object$n_blocks,
@@ -80,6 +81,9 @@ summary_notes <- function(fit) {
 #' @export
 print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.signif.stars"),
                                 ...) {
+  warn_of_dots(..., .accepted = passed_by_others$print)
+  check_digits(digits)
+  signif.stars <- check_flag(signif.stars %||% FALSE, "signif.stars")
   percentages <- function(shares) noquote(rlang::set_names(as_percent(shares), names(shares)))
   writeLines(attr(x, "heading"))
   cat("\nShare of each group:\n")

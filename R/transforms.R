@@ -16,7 +16,9 @@ learn_variable <- function(expr, table, scope, observed = NULL) {
     if (is.null(observed)) value <- spread_rows(learnt, table)
   }
   value <- value %||% compute_variable(call, table, scope, name)
-  list(call = call, value = value, pooled = is_pooled(call, value, table, scope))
+  by_order <- depends_on_order(call, table, scope)
+  list(call = call, value = value, by_order = by_order,
+       pooled = by_order || is_pooled(call, value, table, scope))
 }
 
 compute_variable <- function(call, table, scope, name) {
@@ -45,12 +47,9 @@ incomplete_rows <- function(columns, n) {
 # poly() does, or spread them, as x - mean(x) does. These get the complete `rows` only.
 around_missing <- function(expr, table, scope, name) {
   evaluate <- function(table) {
-    withCallingHandlers(evaluate_in_table(expr, table, scope, name), warning = function(warning) {
-      # NaN is reported later, with its rows.
-      if (identical(conditionMessage(warning), gettext("NaNs produced", domain = "R"))) {
-        invokeRestart("muffleWarning")
-      }
-    })
+    # NaN is reported later, with its rows.
+    without_warning(evaluate_in_table(expr, table, scope, name),
+                    gettext("NaNs produced", domain = "R"))
   }
   if (!any(vapply(table$columns, anyNA, NA))) return(list(value = evaluate(table)))
   value <- tryCatch(evaluate(table), dynmmsbm_error = function(error) NULL)
@@ -109,14 +108,52 @@ spline_call <- function(expr, table, scope) {
 is_pooled <- function(call, value, table, scope) {
   spaced <- some_rows(length(table$rows), 9L)
   probes <- c(list(spaced[-1L], rev(spaced)), as.list(spaced))
-  plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(unclass(x))
   for (rows in probes) {
-    part <- tryCatch(
-      suppressWarnings(evaluate_in_table(call, slice_table(table, rows), scope)),
-      dynmmsbm_error = function(error) NA
-    )
-    same <- all.equal(plain(part), plain(slice_column(value, rows)), check.attributes = FALSE)
-    if (!all(is.na(part)) && !isTRUE(same)) return(TRUE)
+    part <- probe_rows(call, table, rows, scope)
+    if (!all(is.na(part)) && !same_values(part, slice_column(value, rows))) return(TRUE)
   }
   FALSE
+}
+
+# Does it change when the rows come in another order, as with cumsum(x)? The sample holds each
+# column's rarer values too, since an indicator may be zero in all the other rows.
+depends_on_order <- function(call, table, scope) {
+  rarer <- lapply(table$columns, function(x) {
+    if (!is.matrix(x)) c(which.min(unclass(x) == unclass(x)[1L]), utils::head(which(is.na(x)), 1L))
+  })
+  rows <- sort(unique(c(some_rows(length(table$rows), 200L), unlist(rarer))))
+  as_given <- probe_rows(call, table, rows, scope)
+  orders <- list(rev(seq_along(rows)), order(seq_along(rows) %% 3L))
+  any(vapply(orders, function(moved) {
+    again <- probe_rows(call, table, rows[moved], scope)
+    NROW(again) == length(rows) && NROW(as_given) == length(rows) &&
+      !same_values(again, slice_column(as_given, moved))
+  }, NA))
+}
+
+probe_rows <- function(call, table, rows, scope) {
+  tryCatch(suppressWarnings(evaluate_in_table(call, slice_table(table, rows), scope)),
+           dynmmsbm_error = function(error) NA)
+}
+
+same_values <- function(first, second) {
+  plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(unclass(x))
+  identical(first, second) || isTRUE(all.equal(plain(first), plain(second)))
+}
+
+# `learnt` is a named list of results of learn_variable().
+warn_of_row_order <- function(learnt, scope) {
+  advice <- c(i = "For the same dyad or node in another period, use {.fn lag}, {.fn lead} or
+                   {.fn diff} directly in the formula. Compute anything else as a column.")
+  for (name in names(learnt)) {
+    call <- learnt[[name]]$call
+    used <- scope_used(call, scope)
+    if (isTRUE(learnt[[name]]$by_order)) {
+      warn_fit(c("{.field {name}} depends on the order of the rows, and knows nothing of periods.",
+                 advice), "dynmmsbm_warning_row_order")
+    } else if (identical(used[["lag"]]$package, "stats")) {
+      warn_fit(c("{.field {name}} has {.fn stats::lag} in a function, where it shifts nothing.",
+                 advice), "dynmmsbm_warning_row_order")
+    }
+  }
 }

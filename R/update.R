@@ -22,9 +22,11 @@
 #'
 #' @section Arguments that you leave out:
 #' The formulas, with their functions and constants, the ID columns and the settings of the model
-#' come from the fit itself. The tables and `mmsbm.control` are looked up where you call `update()`,
-#' by the names in the fit's call. For a fit read from disk, give the tables if those names are
-#' gone; its options are then the ones that it saved.
+#' come from the fit itself. The tables, `weights` and `mmsbm.control` are looked up where you call
+#' `update()`, by the names in the fit's call. If what bears a name has changed since the fit, it is
+#' used, with a warning. If the name is gone, as for a fit made in a function or read from disk, the
+#' fit's own copy is used. That copy has only the columns that the fit used, so a formula with new
+#' ones needs its table.
 #'
 #' @param object A fit from [mmsbm()].
 #' @param formula.dyad,formula.monad Changes to the formulas, in which `.` stands for what was
@@ -65,22 +67,73 @@ update.mmsbm <- function(object, formula.dyad = NULL, formula.monad = NULL, ...,
 
 refit <- function(fit, call, changed, caller) {
   arguments <- eval(as.call(c(mmsbm_frame(), as.list(call)[-1L])), caller)
-  for (name in setdiff(names(call)[-1L], changed)) check_still_there(call[[name]], name, arguments)
+  kept <- setdiff(names(call)[-1L], changed)
+  for (name in intersect(c("data.dyad", "data.monad"), kept)) {
+    arguments[[name]] <- earlier_table(fit, name, call, arguments)
+  }
+  if ("weights" %in% kept) restore_weights(fit, call, arguments, "data.dyad" %in% kept)
+  for (name in setdiff(kept, "weights")) check_still_there(call[[name]], name, arguments)
   model <- read_model(arguments, caller)
+  if ("mmsbm.control" %in% kept) warn_of_changed_options(fit, call, model$control)
   start <- if (can_resume(fit, model)) resumed_start(fit, model)
   if (!is.null(start)) model$control$seed <- model$control$seed %||% fit$seed
   estimate_model(model, call, start)
 }
 
-# `weights` may name a column, and so cannot be evaluated without its table.
+# The table that bears the name in the call, or else the fit's own copy.
+earlier_table <- function(fit, name, call, arguments) {
+  saved <- saved_table(fit, name)
+  if (is.null(fit$blueprint[["tables"]])) return(check_still_there(call[[name]], name, arguments))
+  found <- on_error(arguments[[name]], function(error) NULL)
+  if (is.data.frame(found) && all((names(saved) %||% fit$forms$nodeID) %in% names(found))) {
+    changed <- if (is.null(saved)) "that it was NULL" else changed_columns(saved, found)
+    if (length(changed) > 0L) warn_of_change(name, call, changed)
+    return(found)
+  }
+  formula <- arguments[[if (name == "data.dyad") "formula.dyad" else "formula.monad"]] %||% ~1
+  new <- Filter(function(column) {
+    value <- get0(column, environment(formula))
+    is.null(value) || is.function(value)
+  }, setdiff(free_names(formula)$variables, c(names(saved), ".")))
+  if (length(new) > 0L) abort_gone(call[[name]], name, paste("The fit has no", list_some(new)))
+  saved
+}
+
+# Weights that were no column belong to the rows that they came with.
+restore_weights <- function(fit, call, arguments, has_same_table) {
+  saved <- saved_table(fit, "weights")
+  if (is.null(saved) || !has_same_table) return(invisible())
+  found <- tryCatch(resolve_weights(eval(quote(rlang::enquo(weights)), arguments),
+                                    arguments$data.dyad), dynmmsbm_error = function(error) NULL)
+  if (is.null(found) && length(saved) == nrow(arguments$data.dyad)) arguments$weights <- saved
+  if (!is.null(found) && !same_values(found, saved)) warn_of_change("weights", call, "its values")
+}
+
+warn_of_changed_options <- function(fit, call, control) {
+  own <- saved_options(fit)
+  given <- Filter(Negate(is.null), control[setdiff(names(control), c("threads", "verbose"))])
+  changed <- Filter(function(name) !identical(control[[name]], fit$control[[name]]),
+                    intersect(union(names(given), setdiff(names(own), "seed")), names(fit$control)))
+  if (length(changed) > 0L) warn_of_change("mmsbm.control", call, changed)
+}
+
+warn_of_change <- function(name, call, parts) {
+  warn_fit(c(
+    "{.code {clip_line(deparse1(call[[name]]))}} has changed since the fit, in
+     {list_some(parts, quote = FALSE)}. The new fit uses it as it is now.",
+    i = "To say which you mean, give {.arg {name}} to {.fn update}."
+  ), "dynmmsbm_warning_changed")
+}
+
+abort_gone <- function(expr, name, reason) {
+  abort_input(c(
+    "The fit's {.arg {name}} was {.code {clip_line(deparse1(expr))}}, which is not available.",
+    x = "{reason}", i = "Give {.arg {name}} to {.fn update}."
+  ), "dynmmsbm_error_option")
+}
+
 check_still_there <- function(expr, name, arguments) {
-  if (name == "weights") return(invisible())
-  on_error(arguments[[name]], function(error) {
-    abort_input(c(
-      "The fit's {.arg {name}} was {.code {clip_line(deparse1(expr))}}, which is not available.",
-      x = "{conditionMessage(error)}", i = "Give {.arg {name}} to {.fn update}."
-    ), "dynmmsbm_error_option")
-  })
+  on_error(arguments[[name]], function(error) abort_gone(expr, name, conditionMessage(error)))
 }
 
 updated_call <- function(fit, changes, caller) {
@@ -95,6 +148,10 @@ updated_call <- function(fit, changes, caller) {
   )
   settled <- intersect(names(Filter(is.language, arguments)), names(settings))
   arguments[settled] <- settings[settled]
+  # Dots belonged to a call that has ended.
+  for (name in intersect(c("data.dyad", "data.monad", "weights"), names(arguments))) {
+    if (any(grepl("^[.][.][0-9]", all.vars(arguments[[name]])))) arguments[[name]] <- as.name(name)
+  }
   if (!can_evaluate(arguments$mmsbm.control, caller)) arguments$mmsbm.control <- saved_options(fit)
   arguments[names(changes)] <- changes
   name <- if (identical(get0("mmsbm", caller), mmsbm)) quote(mmsbm) else quote(dynmmsbm::mmsbm)

@@ -48,8 +48,8 @@ tell them apart.
 \section{Shapes}{
 
 \itemize{
-\item Self-pairs are left out of the fit, so \code{predict(fit)} may be shorter than \code{data.dyad}. For a
-value per row, with \code{NA} at self-pairs, give the table again as \code{new.data.dyad}.
+\item Self-pairs are left out of the fit, so \code{predict(fit)} may be shorter than \code{data.dyad}, and
+says so. For a value per row, with \code{NA} at self-pairs, give the table again as \code{new.data.dyad}.
 \item \code{vcov_blockmodel} has a row for every cell, also in an undirected network. With
 \code{hessian = FALSE}, \code{vcov()} is an error rather than a list of \code{NULL}.
 \item \code{"(nid)"}, \code{"(sid)"} and \code{"(rid)"} are text. \code{Y} has no names. The columns of

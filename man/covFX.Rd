@@ -27,7 +27,7 @@ text.}
 
 \item{digits}{The number of significant digits to show.}
 
-\item{...}{Ignored.}
+\item{...}{Not used. An unknown argument gets a warning.}
 }
 \value{
 A list of class \code{"mmsbm_effect"}, of changes in the probability of a tie:

@@ -6,6 +6,8 @@
 \alias{nobs.mmsbm}
 \alias{logLik.mmsbm}
 \alias{formula.mmsbm}
+\alias{AIC.mmsbm}
+\alias{BIC.mmsbm}
 \title{Fitted values, residuals and the log-likelihood}
 \usage{
 \method{fitted}{mmsbm}(object, ...)
@@ -17,11 +19,15 @@
 \method{logLik}{mmsbm}(object, ...)
 
 \method{formula}{mmsbm}(x, which = c("dyad", "monad"), ...)
+
+\method{AIC}{mmsbm}(object, ..., k = 2)
+
+\method{BIC}{mmsbm}(object, ...)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{AIC()} and \code{BIC()}, more fits. Otherwise not used.}
 
 \item{type}{The kind of residual, as for \code{\link[=glm]{glm()}}: \code{"response"} (the outcome less its fitted
 probability), \code{"pearson"} or \code{"deviance"}.}
@@ -29,9 +35,12 @@ probability), \code{"pearson"} or \code{"deviance"}.}
 \item{x}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
 
 \item{which}{\code{"dyad"} for the formula of the ties, \code{"monad"} for that of the memberships.}
+
+\item{k}{The penalty for each parameter.}
 }
 \value{
-\code{fitted()} and \code{residuals()} give a number for each row of \code{object$dyadic.data}.
+\code{fitted()} and \code{residuals()} give a number for each row of \code{object$dyadic.data}. A
+message says if those are not all the rows of your table: see \code{\link[=augment.mmsbm]{augment.mmsbm()}}.
 \code{nobs()} gives the number of observed dyads, \code{logLik()} an object of class \code{"logLik"}, and
 \code{formula()} a formula.
 }
@@ -46,7 +55,8 @@ Pearson and deviance residuals are weighted as in \code{\link[=glm]{glm()}}.
 the log-likelihood with the memberships, roles and states summed out, and with one group is
 that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
 the dyad and node coefficients. The two estimators approximate differently (see
-\link{mmsbm_estimators}), so compare \code{AIC()} or \code{BIC()} only between fits of one \code{method}.
+\link{mmsbm_estimators}), so compare \code{AIC()} or \code{BIC()} only between fits of one \code{method} to the same
+dyads. Both warn otherwise. The dyads that stochastic steps set aside count too.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -65,11 +65,16 @@ node. Node IDs are held as text.
 
 \section{Saving a fit}{
 
-A fit is plain data, and \code{\link[=saveRDS]{saveRDS()}} keeps all of it, with any functions and
-constants of yours that the formulas use, and nothing else of your workspace.
-\code{format_version}, now 3, says how it is laid out. Later releases open the fits of
-earlier ones. Two fields are internal: \code{blueprint} says how to read new data, and
-\code{posteriors} keeps the marginal estimator's Dirichlets in each state, for \code{\link[=update]{update()}}.
+A fit is plain data, and \code{\link[=saveRDS]{saveRDS()}} keeps all of it: the columns of your tables, and any
+functions and constants of yours, that the model uses, and nothing else of your workspace.
+\code{format_version}, now 4, says how it is laid out. Later releases open the fits of earlier ones.
+Those of formats 1 to 3 kept no tables, so \code{\link[=update]{update()}} needs them, and their methods cannot say
+when rows were left out. A \code{lag()} in their formulas keeps the meaning that it was fitted with,
+until they are fitted again.
+
+Three fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
+estimator's Dirichlets in each state, for \code{\link[=update]{update()}}. \code{conditional_concentration} is
+\code{MembershipConcentration} with the coefficients taken as known, for \code{\link[=simulate]{simulate()}}.
 }
 
 \examples{

@@ -94,9 +94,14 @@ level is the tie. \code{NA} marks an unobserved dyad, which \code{\link[=predict
 left out. An undirected pair may come once, in either order, or twice.
 \item \strong{Covariates} may be on any scale. Text is categorical, with its values in
 the order of their Unicode code points; blank text is missing. Labelled
-columns from Stata or SPSS are read as their values. For missing values, see
-\code{missing} in \code{\link[=mmsbm_control]{mmsbm_control()}}.
+columns from Stata or SPSS are read as their values, and \code{haven::as_factor()}
+in a formula sees their labels. For missing values, see \code{missing} in
+\code{\link[=mmsbm_control]{mmsbm_control()}}.
 }
+
+The fit says so when a directed table is exactly symmetric, and when senders and
+receivers look like two kinds of node. If rows were merged or left out,
+\code{augment(fit, data = )} gives results that line up with your table.
 }
 
 \section{Formulas}{
@@ -105,6 +110,28 @@ Factors, interactions, transforms and splines work as in \code{\link[=glm]{glm()
 every column but the IDs and the outcome. Whatever has a value for each row
 must be a column of the table. Your own functions and constants may appear,
 and are saved in the fit.
+}
+
+\section{Other periods}{
+
+In either formula, these go by period, whatever the order of the rows:\tabular{ll}{
+   Term \tab Is, for the same dyad or node \cr
+   \code{lag(x, k = 1)} \tab the value \code{k} periods earlier \cr
+   \code{lead(x, k = 1)} \tab the value \code{k} periods later \cr
+   \code{diff(x, k = 1)} \tab \code{x - lag(x, k)} \cr
+}
+
+
+They nest with each other and with any transform, and work in \code{\link[=predict.mmsbm]{predict.mmsbm()}}.
+The value is missing where there is no such row, unless you give a \code{default}. So the
+first period gets an indicator, or goes under listwise deletion. \code{data.monad} may
+begin before the network, to supply it. In a sample with \code{absent.dyads = "zero"},
+the outcome of a pair without a row is 0. The outcome may stand on the right only
+lagged.
+
+The functions of these names in stats, dplyr and other attached packages give way,
+but one that you wrote keeps its meaning. Anything else that depends on the order of
+the rows, such as \code{cumsum()} or \code{data.table::shift()}, gets a warning.
 }
 
 \section{Size}{

@@ -93,8 +93,8 @@ use every dyad.}
 is \code{c(-5, 5)}.}
 
 \item{mu_block, var_block}{Prior mean and variance of the blockmodel's
-log-odds: one number, or \code{c(diagonal, off-diagonal)}. The mean defaults to
-the log-odds of the network's density.}
+log-odds: one number, or two, for the diagonal and off it. They may be named
+\code{diagonal} and \code{off}. The mean defaults to the log-odds of the network's density.}
 
 \item{mu_beta, var_beta}{Prior mean and variance of the node coefficients: one
 number, or an array of predictors by groups by states, whose row names say
@@ -120,7 +120,8 @@ columns that sum to one and are named \code{"node@time"}. It may cover only some
 \item{gamma_init}{Starting dyad coefficients: one for each predictor.}
 
 \item{threads}{Worker threads. The default is the cores available
-(\code{\link[parallelly:availableCores]{parallelly::availableCores()}}), and at most two under \verb{R CMD check}.}
+(\code{\link[parallelly:availableCores]{parallelly::availableCores()}}), one in a forked process such as a child of
+\code{\link[parallel:mclapply]{parallel::mclapply()}}, and at most two under \verb{R CMD check}.}
 
 \item{verbose}{Show progress?}
 }
@@ -146,7 +147,8 @@ average covariates.
 
 Starting values are on the scale of your data, as the fields of a fit are, so
 one fit can start another. Groups and states keep the order that starting
-values, or priors that differ between them, give them.
+values, or priors that differ between them, give them. They go by position,
+and names that say otherwise get a warning.
 }
 
 \examples{

@@ -40,7 +40,8 @@ in \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}. The default is the first two.}
 
 \item{level}{For \code{"coefficients"}, the confidence level.}
 
-\item{group.names}{A name for each group, in their order, to replace "Group 1" and so on.}
+\item{group.names}{A name for each group, in their order, to replace "Group 1" and so on. Or say
+which is which, for some or all, as in \code{c("Group 2" = "Doves")}.}
 
 \item{...}{Must be empty.}
 }

@@ -32,7 +32,8 @@ probability, or \code{"mm"} for memberships.}
 \value{
 A number for each dyad, in the order of the rows of \code{new.data.dyad}, or else of
 \code{object$dyadic.data}. It is \code{NA} for an empty row, a self-pair, and a row that lacks a
-covariate which was never missing in the fit.
+covariate which was never missing in the fit. If the fit merged or left out rows of your
+table, a message says that its own dyads do not line up with it: see \code{\link[=augment.mmsbm]{augment.mmsbm()}}.
 
 For \code{type = "mm"}, a groups by node-periods matrix with columns named \code{"node@time"}. It
 covers the node-periods of \code{new.data.dyad}, or else of \code{new.data.monad}, or else of the fit.
@@ -56,7 +57,19 @@ period's state probabilities.
 \item With \code{forecast = TRUE}, the state probabilities \eqn{h} periods after the fit are those of
 its last period, times the transition matrix \eqn{h} times.
 }
+
+As in the fit, \eqn{\log \alpha} is kept between -20 and 20. A message says when new covariates
+reach that bound.
 }
+\section{Lags}{
+
+\code{lag()} looks for the earlier period in the new data, and then in the fit's own tables. So new
+data need not have a column that is only used lagged. A lagged outcome that is in neither, as in
+a forecast of several periods, is drawn period by period, and the forecast is the mean over 200
+such histories, seeded by the fit. To forecast from the fit's last period alone, leave the
+outcome out of the new data.
+}
+
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)
 past <- net$dyads$time <= 7

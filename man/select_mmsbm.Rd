@@ -61,7 +61,8 @@ non-ties: five for each tie, and at least 100,000. A fold then hides a larger sh
 than of the non-ties, and its predicted odds are corrected for that.
 
 Spline knots, factor levels and the scaling of covariates come from all the rows. They do not
-depend on the outcomes.
+depend on the outcomes. A lagged outcome is a covariate, held out or not, so each of the
+\code{last.periods} is then forecast from the one before.
 }
 
 \section{The choice}{
@@ -100,6 +101,11 @@ On a Slurm cluster, install dynmmsbm where the nodes can load it, and ask for as
              resources = list(ncpus = 4, memory = 4000, walltime = 3600))
 select_mmsbm(..., mmsbm.control = list(threads = 4))
 }\if{html}{\out{</div>}}
+
+An interrupt or a time limit (\code{\link[=setTimeLimit]{setTimeLimit()}}) ends the comparison, and stops the fits on your
+machine's workers. Fits elsewhere are cancelled if future and its backend can do so. If a time
+limit strikes while data are passing to or from a multisession worker, the plan's workers are
+restarted, and any other futures on them are lost.
 
 Forked and separate worker processes on one Linux machine have been tried. Slurm,
 future.batchtools and workers on other machines have not.

@@ -32,7 +32,8 @@ fit's \code{data.monad}.}
 \value{
 A list of \code{nsim} vectors of 0 and 1, each with a value for every row of
 \code{new.data.dyad}, or else of \code{object$dyadic.data}. It is \code{NA} where
-\code{\link[=predict.mmsbm]{predict.mmsbm()}} gives \code{NA}. A given \code{seed} is kept as the list's attribute \code{"seed"}.
+\code{\link[=predict.mmsbm]{predict.mmsbm()}} gives \code{NA}. Rows that list one dyad twice get the same draw. A given \code{seed}
+is kept as the list's attribute \code{"seed"}.
 
 The fit of an edge list, without \code{new.data.dyad}, draws every pair of its nodes. Each network
 is then an edge list too: a data frame of the ties, with the fit's ID columns.
@@ -44,9 +45,12 @@ of many networks is \code{predict(type = "response")}.
 }
 \details{
 Without \code{new.data.monad}, a node-period of the fit draws its membership from the distribution
-fitted to its ties, the one that \code{\link[=memberships]{memberships()}} summarizes. With \code{new.data.monad}, it draws
-from the Dirichlet distribution that its covariates and the period's state imply. Periods
-after the fit need no special argument: their states continue the Markov chain.
+fitted to its ties. With \code{new.data.monad}, it draws from the Dirichlet distribution that its
+covariates and the period's state imply. Periods after the fit need no special argument: their
+states continue the Markov chain.
+
+With a lagged outcome in the formula, the periods are drawn in turn, each given the ties drawn
+before it. Their mean then differs from the predictions, which are given the observed ties.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -17,7 +17,7 @@
 
 \item{digits}{The number of significant digits to show.}
 
-\item{...}{Ignored.}
+\item{...}{Not used. An unknown argument gets a warning.}
 
 \item{signif.stars}{Whether to mark small p-values with stars.}
 }

@@ -6,11 +6,28 @@
 \alias{augment.mmsbm}
 \title{A fit as data frames}
 \usage{
-\method{tidy}{mmsbm}(x, param = "All", conf.int = FALSE, conf.level = 0.95, reference = 1, ...)
+\method{tidy}{mmsbm}(
+  x,
+  param = "All",
+  conf.int = FALSE,
+  conf.level = 0.95,
+  reference = 1,
+  ...,
+  exponentiate = FALSE
+)
 
 \method{glance}{mmsbm}(x, ...)
 
-\method{augment}{mmsbm}(x, newdata = NULL, new.data.monad = NULL, forecast = FALSE, ...)
+\method{augment}{mmsbm}(
+  x,
+  newdata = NULL,
+  new.data.monad = NULL,
+  forecast = FALSE,
+  ...,
+  data = NULL,
+  type.predict = c("response", "link"),
+  type.residuals = c("response", "pearson", "deviance")
+)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
@@ -25,7 +42,11 @@ the change in the log-odds of one group against the other, per unit of the covar
 
 \item{reference}{The group that \code{"MonadContrast"} compares the others with, by number or name.}
 
-\item{...}{Ignored by \code{tidy()} and \code{glance()}. Must be empty for \code{augment()}.}
+\item{...}{Not used. What packages for regression tables pass to \code{tidy()} and \code{glance()} is
+accepted, and any other argument gets a warning. Must be empty for \code{augment()}.}
+
+\item{exponentiate}{Whether to give \code{exp()} of the estimates and their limits, which makes
+odds ratios of the dyad coefficients and the contrasts. Standard errors stay as they are.}
 
 \item{newdata}{Dyads to predict, as \code{new.data.dyad} in \code{\link[=predict.mmsbm]{predict.mmsbm()}}. By default, the
 dyads of the fit.}
@@ -34,6 +55,13 @@ dyads of the fit.}
 fit's \code{data.monad}.}
 
 \item{forecast}{Whether the new data may hold periods after the last one of the fit.}
+
+\item{data}{The table that was fitted, or rows of it in any order. Each row gets the values of
+its dyad in the fit, also if it was merged with another, and \code{NA} if it was left out.}
+
+\item{type.predict}{\code{"response"} for probabilities in \code{.fitted}, or \code{"link"} for log-odds.}
+
+\item{type.residuals}{The kind of residual in \code{.resid}, as in \code{\link[=residuals.mmsbm]{residuals.mmsbm()}}.}
 }
 \value{
 A data frame.
@@ -43,8 +71,8 @@ A data frame.
 \code{conf.high}. An undirected blockmodel has a row for each pair of groups once.
 \item \code{glance()}: \code{method}, \code{directed}, \code{n.blocks}, \code{n.states}, \code{n.nodes}, \code{n.periods}, \code{nobs},
 \code{df}, \code{logLik}, \code{objective} (the last value of \code{LowerBound}), \code{iterations} and \code{converged}.
-\item \code{augment()}: \code{newdata}, or else the fit's model frame, with the probability of a tie in
-\code{.fitted} and, where the outcome is given, the outcome less that probability in \code{.resid}.
+\item \code{augment()}: \code{newdata}, \code{data}, or else the fit's model frame, with the probability of a tie
+in \code{.fitted} and, where the outcome is given, the outcome less that probability in \code{.resid}.
 }
 }
 \description{
@@ -59,5 +87,5 @@ fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nod
 tidy(fit)
 tidy(fit, param = "MonadContrast", conf.int = TRUE)
 glance(fit)
-head(augment(fit))
+head(augment(fit, data = net$dyads))
 }

@@ -47,9 +47,11 @@ nearest maximum, and does not look for a better one. If much has been added, com
 \section{Arguments that you leave out}{
 
 The formulas, with their functions and constants, the ID columns and the settings of the model
-come from the fit itself. The tables and \code{mmsbm.control} are looked up where you call \code{update()},
-by the names in the fit's call. For a fit read from disk, give the tables if those names are
-gone; its options are then the ones that it saved.
+come from the fit itself. The tables, \code{weights} and \code{mmsbm.control} are looked up where you call
+\code{update()}, by the names in the fit's call. If what bears a name has changed since the fit, it is
+used, with a warning. If the name is gone, as for a fit made in a function or read from disk, the
+fit's own copy is used. That copy has only the columns that the fit used, so a formula with new
+ones needs its table.
 }
 
 \examples{

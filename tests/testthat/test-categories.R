@@ -48,9 +48,17 @@ test_that("text that is hardly categories is refused", {
   expect_refusal(fit_kind(paste("note", 1:270)), "text", "differs in most rows")
 })
 
-test_that("labelled categories used as numbers get a message", {
-  skip_if_not_installed("haven")
-  kind <- haven::labelled(rep(1:3, 90), c(north = 1L, south = 2L, west = 3L))
-  expect_message(fit <- fit_kind(kind), "factor\\(kind\\)")
-  expect_same_fit(fit, fit_kind(1:3))
+test_that("coded categories are taken as categories", {
+  codes <- list(
+    c("R1", "R2", "R3"), c("18-29", "30-44", "45+"), c("<18", "18-64", ">65"), c("1", "2", "3+"),
+    c("#1", "#2", "#3"), c("\u00c91", "\u00c92", "\u00c93"), c("1st", "2nd", "3rd"),
+    c("$0-$9", "$10-$19", "$20+"), sprintf("%02d", 1:15), paste0("Q", 1:15), c("1", "2", "3")
+  )
+  for (levels in codes) {
+    kind <- rep_len(levels, 270)
+    said <- said_by(fit <- fit_kind(kind))
+    expect_named(fit$DyadCoef, paste0("kind", sort(levels, method = "radix")[-1]))
+    expect_identical(any(grepl("digits as text", said)), !anyNA(parse_number(levels)))
+  }
+  expect_refusal(fit_kind(paste0("$", 1:3)), "text", "numbers as text")
 })

@@ -22,3 +22,12 @@ test_that("percent signs and braces in names stay text", {
   expect_refusal(fit_odd(c("1,5", "2", "3")), "text", odd)
   expect_message(fit_odd(1), odd, fixed = TRUE)
 })
+
+test_that("a time limit inside a formula is not taken for a fault in it", {
+  endless <- function(x) repeat x <- x + 1
+  withr::defer(setTimeLimit())
+  setTimeLimit(elapsed = 0.5)
+  error <- tryCatch(fit_tables(formula = y ~ endless(d)), error = identity)
+  setTimeLimit()
+  expect_identical(conditionMessage(error), gettext("reached elapsed time limit", domain = "R"))
+})

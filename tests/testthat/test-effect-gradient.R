@@ -56,3 +56,14 @@ test_that("sums by node-period carry across chunks", {
   expect_equal(repeated$sums, 6 * once$sums)
   expect_equal(repeated$dyad, once$dyad[rows])
 })
+
+test_that("where alpha is held at its bound, its coefficients add nothing to an interval", {
+  for (fit in twin_fits()) {
+    fit$MonadCoef["(Intercept)", , ] <- 19
+    mean_effect <- function(fit) suppressMessages(covFX(fit, "x", 1, level = NULL))[[1]]
+    gradient <- numeric_jacobian(fit, mean_effect, step = 1e-7)
+    found <- suppressMessages(covFX(fit, "x", 1))$Intervals$overall
+    expect_within_factor(found$upper - found$estimate,
+                         qnorm(0.975) * sqrt(gradient %*% fit$vcov_joint %*% t(gradient)), 1.001)
+  }
+})

@@ -31,7 +31,8 @@ for (name in names(small_fit_recipes)) {
   test_that(paste("every method gives finite results, quietly:", name), {
     withr::local_options(cli.progress_show_after = Inf)
     inputs <- c(list(small_fit(name)), first_year)
-    expect_silent(results <- do.call(use_every_method, inputs))
+    said <- said_by(results <- do.call(use_every_method, inputs))
+    expect_length(said, as.integer(name == "no errors"))
     expect_true(all(is.finite(unlist(results$numbers))))
     # Nothing is finite too. Only covariances, effects and their intervals may be absent.
     has_errors <- name != "no errors"

@@ -29,3 +29,25 @@ test_that("formula() gives either formula", {
   expect_equal(formula(fit), y ~ d + offset(exposure), ignore_formula_env = TRUE)
   expect_equal(formula(fit, "monad"), small_node_formula, ignore_formula_env = TRUE)
 })
+
+test_that("stochastic steps count the dyads that they set aside", {
+  for (method in estimators) {
+    dyads <- tidy_tables(30)$dyads
+    fit <- fit_logit(y ~ d, dyads, list(svi = TRUE), method = method)
+    # The hundredth that is set aside is worth 17 of the log-likelihood.
+    expect_lt(abs(logLik(fit) - logLik(stats::glm(y ~ d, stats::binomial, dyads))), 1)
+  }
+})
+
+test_that("criteria are compared only on one scale", {
+  fit <- small_fit()
+  other <- small_fit("no covariates")
+  expect_silent(table <- AIC(fit, other, small_logit(), k = 3))
+  expect_equal(table[1:2, ], data.frame(df = c(29, 6), AIC = -2 * c(fit$log_lik, other$log_lik) +
+                                          3 * c(29, 6), row.names = c("fit", "other")))
+  expect_silent(BIC(paired_fits()$table, paired_fits()$edges))
+  expect_says(AIC(fit, small_fit("collapsed")), "different estimators")
+  expect_says(BIC(small_fit("collapsed"), small_logit()), "different estimators")
+  reversed <- fit_tables(with_column(tidy_dyads, y = rev(tidy_dyads$y)))
+  expect_says(BIC(tidy_fit(), reversed), "same dyads and outcomes")
+})

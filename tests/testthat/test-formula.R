@@ -7,7 +7,8 @@ test_that("a dot is every column but the IDs and the outcome", {
 test_that("a formula may be text, and the dyads' intercept is always the blockmodel", {
   expect_same_fit(fit_tables(formula = "y ~ d", node_formula = "~ x"))
   dyads <- with_column(tidy_dyads, f = gl(3, 1, 270))
-  expect_named(fit_tables(dyads, formula = y ~ 0 + f)$DyadCoef, c("f2", "f3"))
+  expect_says(fit <- fit_tables(dyads, formula = y ~ 0 + f), "cannot be removed")
+  expect_named(fit$DyadCoef, c("f2", "f3"))
 })
 
 test_that("a vector from the workspace is refused, since it cannot follow the rows", {
@@ -31,4 +32,25 @@ test_that("a formula that cannot work says why", {
   expect_refusal(fit_tables(nodes = NULL, node_formula = ~x), "table", "`data.monad` must be")
   expect_refusal(fit_tables(with_cells(tidy_dyads, "d", 1, "1,5"), formula = y ~ log(d)), "formula",
                  "Column d holds text")
+})
+
+test_that("a formula of hundreds of terms fits, predicts and updates", {
+  names <- paste0("V", 1:600)
+  wide <- cbind(tidy_dyads, withr::with_seed(1, as.data.frame(matrix(rnorm(270 * 600), 270))))
+  sum <- paste(names, collapse = " + ")
+  fit <- fit_tables(wide, formula = paste0("y ~ I(lag(d) + ", sum, ")"), n.blocks = 1)
+  expect_equal(fit$dyadic.data[[2]], c(rep(NA, 90), wide$d[1:180]) + unname(rowSums(wide[names])))
+  expect_equal(predict(fit, wide), predict(fit))
+  by_hand <- with_column(tidy_dyads, d = fit$dyadic.data[[2]])
+  expect_same_fit(fit, fit_tables(by_hand, n.blocks = 1), names = FALSE)
+  expect_same_fit(fit_tables(wide, formula = paste(c("y ~ .", names), collapse = " - ")))
+  fit <- suppressMessages(fit_tables(wide, formula = reformulate(names[1:300], "y"), n.blocks = 1))
+  expect_length(suppressWarnings(suppressMessages(update(fit, . ~ . - V1)))$DyadCoef, 299)
+})
+
+test_that("the outcome may stand on the right only lagged", {
+  for (formula in c(y ~ lead(y), y ~ diff(y), y ~ lag(y, 0), y ~ lag(lead(y)))) {
+    expect_refusal(fit_tables(formula = formula), "formula", "only inside `lag()`")
+  }
+  expect_says(fit_tables(formula = y ~ I(y * d)), "not a likelihood")
 })

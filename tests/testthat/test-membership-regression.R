@@ -9,3 +9,11 @@ test_that("state probabilities far ahead reach the chain's stationary distributi
   expect_equal(probabilities[1:6, ], unname(t(fit$Kappa)))
   expect_equal(probabilities[200, ], c(0.6, 0.8) / 1.4)
 })
+
+test_that("predictions bound the Dirichlet's parameters as the fit does", {
+  # The prior holds log(alpha) at 30 and 22. So sure a Dirichlet is the fitted membership too.
+  beyond <- array(c(30, 22), c(1, 2, 1))
+  fit <- fit_tables(node_formula = ~1, control = list(mu_beta = beyond, var_beta = 1e-6))
+  expect_says(expected <- predict(fit, new.data.monad = tidy_nodes, type = "mm"), "bound")
+  expect_equal(expected, fit$MixedMembership, tolerance = 1e-6)
+})

@@ -1,6 +1,7 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
-kinds <- c("1-marginal", "1-collapsed", outer(2:3, c("-marginal", "-edges", "-weighted"), paste0))
+kinds <- c("1-marginal", "1-collapsed", outer(2:4, c("-marginal", "-edges", "-weighted"), paste0),
+           "4-lagged")
 
 for (kind in kinds) {
   test_that(paste("a saved fit opens and works: format", kind), {
@@ -21,6 +22,10 @@ for (kind in kinds) {
       memberships(fit)$upper, tidy(fit)$std.error
     )
     for (values in numbers) expect_true(length(values) > 0 && all(is.finite(unlist(values))))
+    table <- tidy(fit, "DyadCoef")
+    expect_equal(table$estimate, unname(fit$DyadCoef))
+    expect_equal(table$std.error, sqrt(unname(diag(fit$vcov_dyad))))
+    expect_equal(augment(fit, data = saved$dyads)$.fitted, saved$fitted)
     expect_output(print(fit), fit$method, ignore.case = TRUE)
     expect_output(print(summary(fit)), "clip(x)", fixed = TRUE)
     expect_s3_class(plot(fit, "membership"), "ggplot")

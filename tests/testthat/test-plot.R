@@ -24,8 +24,9 @@ test_that("every picture draws in silence, whatever the shape of the fit", {
 
 test_that("a group has the user's name, as plain text, and one colour in every picture", {
   names <- c("100% {hawks}", "%s doves")
-  pictures <- every_picture(dated_fit(), group.names = names)
-  for (picture in pictures[c("groups", "blockmodel", "membership", "coefficients")]) {
+  types <- rlang::set_names(c("groups", "blockmodel", "membership", "coefficients"))
+  pictures <- lapply(types, plot, x = dated_fit(), group.names = names)
+  for (picture in pictures) {
     text <- drawn_text(picture)
     expect_true(all(names %in% sub("\n.*", "", text)))
     expect_false(any(grepl("Group", text)))

@@ -130,3 +130,13 @@ test_that("an unknown node, period or level is named in the error", {
   expect_error(predict(fit, row, transform(net$nodes, region = "east")), "east",
                class = "dynmmsbm_error")
 })
+
+test_that("a forecast that cannot tell pairs apart says so", {
+  net <- small_network()
+  flat <- small_fit("no covariates")
+  expect_says(predict(flat, net$future, forecast = TRUE), "every pair gets the same")
+  expect_says(augment(flat, net$future, forecast = TRUE), "every pair gets the same")
+  expect_says(predict(flat, net$future, forecast = TRUE, type = "mm"), "every node gets the same")
+  expect_silent(predict(flat, net$future[1, ], forecast = TRUE))
+  expect_silent(predict(small_fit(), net$future, net$nodes, forecast = TRUE))
+})

@@ -86,3 +86,11 @@ test_that("the sparse scenario keeps its mean degree at any size, as an edge lis
   }
   expect_true(all(network$dyads$y == 1 & network$dyads$sender < network$dyads$receiver))
 })
+
+test_that("a network too large to hold is refused before it is drawn", {
+  expect_refusal(simulate_network(n.nodes = 1e6), "memory", "ties.only = TRUE")
+  expect_refusal(simulate_network("sparse", 2e9, ties.only = TRUE), "memory", "so many rows")
+  withr::defer(mem.maxVSize(Inf))
+  mem.maxVSize(4000)
+  expect_refusal(simulate_network(n.nodes = 5000), "memory", "needs about", "ties.only = TRUE")
+})

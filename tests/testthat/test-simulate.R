@@ -58,7 +58,7 @@ test_that("a node's dyads share one draw of its membership", {
   fit$MixedMembership[, "A@2001"] <- c(0.3, 0.7)
   dyads <- data.frame(sender = "A", receiver = c("B", "D"), time = 2001, d = 0, exposure = 0)
   for (concentration in c(1e-3, 2, Inf)) {
-    fit$MembershipConcentration["A@2001"] <- concentration
+    fit$conditional_concentration[colnames(fit$MixedMembership) == "A@2001"] <- concentration
     draws <- draw_matrix(fit, 1000, 1, dyads)
     expect_frequencies(draws[, 1] * draws[, 2], 0.3^2 + 0.3 * 0.7 / (concentration + 1))
   }
@@ -105,4 +105,12 @@ test_that("the fit of an edge list draws edge lists over every pair, at the mode
     expect_lt(abs(mean(sizes) - sum(expected)), 4 * sd(sizes) / sqrt(150))
   }
   expect_length(simulate(fits$edges, 1, 1, network$dyads[1:7, ])[[1]], 7)
+})
+
+test_that("standard errors change no draw, and a dyad listed twice has one outcome", {
+  expect_identical(simulate(small_fit("no errors"), 3, 1), simulate(small_fit(), 3, 1))
+  dyads <- small_network(directed = FALSE)$dyads
+  both <- rbind(dyads, with_column(dyads, sender = dyads$receiver, receiver = dyads$sender))
+  draw <- simulate(small_fit("undirected"), 1, 1, both)[[1]]
+  expect_identical(draw[seq_len(nrow(dyads))], draw[-seq_len(nrow(dyads))])
 })

@@ -10,7 +10,7 @@ test_that("starting values are read on the user's scale", {
   expect_equal(start$gamma, 3 * 2 * sd(d))
   expect_equal(start$block, diag(2) + 3 * mean(d))
   expect_equal(start$beta[, , 1], rbind(3:4 + 1:2 * mean(x), 1:2 * 2 * sd(x)))
-  expect_true(all(vapply(start_for(), is.null, NA)))
+  expect_identical(unname(lengths(start_for())), integer(6))
 })
 
 test_that("memberships may be given for some node-periods, and fixed", {

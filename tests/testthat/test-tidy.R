@@ -3,9 +3,8 @@ net <- small_network()
 test_that("tidy() with one group gives the table of glm()", {
   row <- tidy(small_fit("one group"), "DyadCoef", conf.int = TRUE, conf.level = 0.8)
   logit <- small_logit()
-  expect_equal(unlist(row[-(1:4)], use.names = FALSE),
-               unname(c(coef(summary(logit))["d", ], confint.default(logit, "d", 0.8))),
-               tolerance = 1e-3)
+  expect_within_factor(unlist(row[-(1:4)]),
+                       c(coef(summary(logit))["d", ], confint.default(logit, "d", 0.8)), 1.002)
 })
 
 test_that("tidy() labels each coefficient by its term, group and state", {
@@ -50,4 +49,18 @@ test_that("augment() keeps new data as they are, with residuals only for a given
   expect_equal(augment(fit, net$future, net$nodes, forecast = TRUE), expected)
   unseen <- net$dyads[1:3, names(net$dyads) != "y"]
   expect_named(augment(fit, newdata = unseen), c(names(unseen), ".fitted"))
+})
+
+test_that("tidy() exponentiates estimates and limits, and nothing else", {
+  expected <- tidy(small_fit(), conf.int = TRUE)
+  scaled <- c("estimate", "conf.low", "conf.high")
+  expected[scaled] <- exp(expected[scaled])
+  expect_equal(tidy(small_fit(), conf.int = TRUE, exponentiate = TRUE), expected)
+})
+
+test_that("augment() has the kinds of prediction and residual that it has for glm()", {
+  table <- augment(small_fit("one group"), type.predict = "link", type.residuals = "deviance")
+  observed <- !is.na(table$y)
+  expect_equal(table$.fitted[observed], unname(predict(small_logit()))[observed], tolerance = 1e-4)
+  expect_equal(table$.resid, unname(residuals(small_logit())), tolerance = 1e-4)
 })

@@ -40,3 +40,18 @@ test_that("a transform that depends on other rows is refused for new data", {
     expect_refusal(prediction_design(fit, tidy_dyads[1:5, ]), "formula", "depends on other rows")
   }
 })
+
+test_that("a function that goes by the order of the rows gets a warning, and no other does", {
+  dyads <- with_column(tidy_dyads, rare = as.numeric(1:270 == 133))
+  lag <- function(x) c(0, utils::head(x, -1))
+  unshifted <- local(function(x) lag(x), asNamespace("stats"))
+  for (formula in c(y ~ cumsum(d), y ~ lag(rare), y ~ I(c(0, diff(d))), y ~ cummax(rare),
+                    y ~ ave(d, sender, FUN = cumsum), y ~ data.table::shift(d))) {
+    expect_says(fit_tables(dyads, formula = formula), "order of the rows")
+  }
+  expect_says(fit_tables(node_formula = ~ rev(x)), "order of the rows")
+  expect_says(fit_tables(formula = y ~ unshifted(d)), "shifts nothing")
+  for (formula in c(y ~ I(d / diff(range(d))), y ~ rank(d), y ~ poly(d, 2), y ~ ave(d, sender))) {
+    expect_silent(fit_tables(formula = formula))
+  }
+})

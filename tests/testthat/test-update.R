@@ -42,7 +42,7 @@ test_that("settings come from the fit, whatever their names have come to mean", 
   expect_identical(update(fit)$n_blocks, 1L)
 })
 
-test_that("a fit read from disk needs only its tables", {
+test_that("a fit read from disk, or made in a function, needs nothing else", {
   half <- function(x) x / 2
   fit <- fit_tables(formula = y ~ half(d), n.blocks = 1,
                     control = list(var_gamma = 0.01, vi_iter = 99))
@@ -50,6 +50,9 @@ test_that("a fit read from disk needs only its tables", {
   saveRDS(fit, path)
   rm(half)
   saved <- readRDS(path)
+  expect_same_fit(expect_silent(update(saved)), fit)
+  expect_refusal(update(saved, . ~ . + other), "option", "`data.dyad` was `dyads`", "other")
+  saved$blueprint$tables <- NULL
   expect_refusal(update(saved), "option", "`data.dyad` was `dyads`", "Give `data.dyad`")
   expect_same_fit(update(saved, data.dyad = tidy_dyads, data.monad = tidy_nodes), fit)
 })
@@ -67,4 +70,36 @@ test_that("arguments that mmsbm() would not take are refused", {
   expect_refusal(update(plain_fit, . ~ ., ~., 3), "option", "needs a name")
   expect_refusal(update(plain_fit, tidy_dyads), "option", "`formula.dyad` must be a formula")
   expect_refusal(update(plain_fit, evaluate = NA), "option", "`evaluate`")
+})
+
+test_that("rows that were left out, weights, and a node table that was NULL come back too", {
+  dyads <- with_cells(tidy_dyads, "d", 1:5, NA)
+  w <- rep_len(1:2, 270)
+  fit <- fit_tables(dyads, NULL, weights = w, control = list(missing = "listwise deletion"))
+  expected <- fit_tables(dyads, NULL, weights = w, control = list(vi_iter = NULL))
+  rm(dyads, w)
+  expect_same_fit(suppressMessages(update(fit, mmsbm.control = quick)), expected)
+})
+
+test_that("a table, weights or options that have changed are used, with a warning", {
+  rows <- tidy_dyads
+  traits <- tidy_nodes
+  w <- rep(1, 270)
+  options <- quick
+  fit_now <- function() {
+    mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", rows, traits, n.blocks = 1,
+          mmsbm.control = options, weights = w)
+  }
+  fit <- fit_now()
+  rows$unused <- 1
+  expect_silent(update(fit))
+  changes <- rlang::exprs(rows$y <- rev(rows$y), traits$x <- -traits$x, w[1] <- 9,
+                          options$var_gamma <- 0.01)
+  for (change in changes) {
+    eval(change)
+    expect_warning(later <- update(fit), paste0(all.vars(change)[1], "` has changed"),
+                   class = "dynmmsbm_warning_changed")
+    fit <- fit_now()
+    expect_same_fit(later, fit)
+  }
 })
