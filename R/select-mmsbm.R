@@ -125,8 +125,9 @@ model_grid <- function(n.blocks, n.hmmstates) {
     if (!is.numeric(x) || length(x) == 0L) abort_option(name, "one or more whole numbers", x)
     sort(unique(vapply(x, require_whole, 1L, name, max = max)))
   }
-  expand.grid(n.hmmstates = counts(n.hmmstates, "n.hmmstates", 16L),
-              n.blocks = counts(n.blocks, "n.blocks", 32L), KEEP.OUT.ATTRS = FALSE)[2:1]
+  expand.grid(n.hmmstates = counts(n.hmmstates, "n.hmmstates", core_limits()$states),
+              n.blocks = counts(n.blocks, "n.blocks", core_limits()$groups),
+              KEEP.OUT.ATTRS = FALSE)[2:1]
 }
 
 check_scheme <- function(folds, last.periods, folds_given) {

@@ -4,7 +4,8 @@
 #' and memberships behind it. Start from a named scenario, and replace any of its parts.
 #'
 #' Each covariate is a random walk over the periods, which starts from a normal draw of variance 2.
-#' Its steps have standard deviation 1, or 0.3 in the `"rare"` and `"sparse"` scenarios.
+#' Its steps have standard deviation 1, or 0.3 in the `"rare"` and `"sparse"` scenarios. As in a
+#' fit, \eqn{\log \alpha} is kept between -20 and 20.
 #'
 #' @section Scenarios:
 #' The first three are those of Olivella, Pratt and Imai (2022): directed, with 100 nodes, two
@@ -79,28 +80,30 @@ draw_network <- function(recipe) {
     time = rep(seq_len(n_periods), each = recipe$n.nodes)
   )
   x <- draw_walks(recipe$n.nodes, rownames(recipe$MonadCoef)[-1], recipe)
-  membership <- draw_true_memberships(cbind(1, x), recipe$MonadCoef, recipe$states[nodes$time])
+  model <- as_parameters(recipe$BlockModel, recipe$DyadCoef, recipe$MonadCoef, recipe$directed)
+  alpha <- dirichlet_parameters(model, cbind(1, x))
+  membership <- draw_dirichlet(in_state(alpha, recipe$states[nodes$time]))
   labels <- node_period_labels(nodes$node, nodes$time)
   dimnames(membership) <- list(rownames(recipe$BlockModel), labels)
   parameters <- recipe[c("BlockModel", "MonadCoef", "DyadCoef", "states", "directed")]
   list(
     dyads = if (recipe$ties.only) {
-      draw_edge_list(recipe, membership, nodes)
+      draw_edge_list(model, membership, nodes)
     } else {
-      draw_all_dyads(recipe, membership)
+      draw_all_dyads(model, membership, recipe)
     },
     nodes = cbind(nodes, x),
     truth = c(list(MixedMembership = membership), parameters)
   )
 }
 
-draw_edge_list <- function(recipe, membership, nodes) {
-  ties <- draw_ties(membership, nodes$time, stats::plogis(recipe$BlockModel), recipe$directed)
+draw_edge_list <- function(model, membership, nodes) {
+  ties <- draw_ties(model, nodes$time, membership)
   data.frame(sender = nodes$node[ties$sender], receiver = nodes$node[ties$receiver],
              time = nodes$time[ties$sender], y = rep.int(1L, length(ties$sender)))
 }
 
-draw_all_dyads <- function(recipe, membership) {
+draw_all_dyads <- function(model, membership, recipe) {
   n_periods <- length(recipe$states)
   pairs <- complete_pairs(recipe$n.nodes, recipe$directed)
   dyads <- data.frame(
@@ -110,12 +113,8 @@ draw_all_dyads <- function(recipe, membership) {
   )
   d <- draw_walks(length(pairs$first), names(recipe$DyadCoef), recipe)
   earlier <- (dyads$time - 1L) * recipe$n.nodes
-  roles <- cbind(
-    draw_categories(membership, earlier + dyads$sender),
-    draw_categories(membership, earlier + dyads$receiver)
-  )
-  log_odds <- recipe$BlockModel[roles] + drop(d %*% recipe$DyadCoef)
-  dyads$y <- stats::rbinom(nrow(dyads), 1, stats::plogis(log_odds))
+  design <- list(sender = earlier + dyads$sender, receiver = earlier + dyads$receiver, d = d)
+  dyads$y <- draw_outcomes(model, design, membership)
   cbind(dyads, d)
 }
 
@@ -136,13 +135,4 @@ draw_walks <- function(n_units, names, recipe) {
     stats::diffinv(steps, lag = n_units)[-seq_len(n_units)]
   }, numeric(length(spread))) |>
     matrix(nrow = length(spread), ncol = length(names), dimnames = list(NULL, names))
-}
-
-draw_true_memberships <- function(x, beta, state) {
-  log_alpha <- matrix(0, ncol(beta), nrow(x))
-  for (m in unique(state)) {
-    rows <- state == m
-    log_alpha[, rows] <- t(x[rows, , drop = FALSE] %*% matrix(beta[, , m], nrow(beta)))
-  }
-  draw_dirichlet(exp(log_alpha))
 }

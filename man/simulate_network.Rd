@@ -59,7 +59,8 @@ and memberships behind it. Start from a named scenario, and replace any of its p
 }
 \details{
 Each covariate is a random walk over the periods, which starts from a normal draw of variance 2.
-Its steps have standard deviation 1, or 0.3 in the \code{"rare"} and \code{"sparse"} scenarios.
+Its steps have standard deviation 1, or 0.3 in the \code{"rare"} and \code{"sparse"} scenarios. As in a
+fit, \eqn{\log \alpha} is kept between -20 and 20.
 }
 \section{Scenarios}{
 

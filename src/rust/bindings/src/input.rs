@@ -1,86 +1,15 @@
-//! Reads R's lists into the core's types. R's matrices are by column, so they arrive transposed.
+//! A problem to fit, from R's lists.
 
-use dynmmsbm_core::{Design, Error, Given, Instructions, Layout, Method, Priors, Problem, Result};
-use dynmmsbm_core::{Schedule, Settings, StartOptions};
-use extendr_api::prelude::{Conversions, List, Rinternals, Robj};
-use ndarray::{Array1, ArrayView2};
-use std::collections::HashMap;
+use crate::fields::{as_reals, malformed, Fields};
+use dynmmsbm_core::{BlockShape, Design, Families, Given, Instructions, Job, Layout, Method};
+use dynmmsbm_core::{
+    Priors, Problem, Result, SearchOptions, Settings, Size, StartOptions, StepSchedule,
+};
+use extendr_api::prelude::{Conversions, Robj};
+use ndarray::Array1;
 
-/// The elements of a named list, less those that are `NULL`.
-pub struct Fields(HashMap<String, Robj>);
-
-fn malformed(name: &str) -> Error {
-    Error::Input(format!("`{name}` is missing, or of the wrong type or shape"))
-}
-
-fn as_reals(value: &Robj) -> Option<&[f64]> {
-    // R gives an empty vector no valid address.
-    if extendr_api::Length::is_empty(value) {
-        Some(&[])
-    } else {
-        value.as_real_slice()
-    }
-}
-
-impl Fields {
-    pub fn new(list: List) -> Self {
-        let present = list.iter().filter(|(_, value)| !value.is_null());
-        Self(present.map(|(name, value)| (name.to_owned(), value)).collect())
-    }
-
-    fn read<'a, T>(&'a self, name: &str, convert: impl Fn(&'a Robj) -> Option<T>) -> Result<T> {
-        self.0.get(name).and_then(convert).ok_or_else(|| malformed(name))
-    }
-
-    fn optional<'a, T>(
-        &'a self,
-        name: &str,
-        read: impl Fn(&'a Self, &str) -> Result<T>,
-    ) -> Result<Option<T>> {
-        self.0.contains_key(name).then(|| read(self, name)).transpose()
-    }
-
-    pub fn reals(&self, name: &str) -> Result<&[f64]> {
-        self.read(name, as_reals)
-    }
-
-    fn vector(&self, name: &str) -> Result<Array1<f64>> {
-        Ok(self.reals(name)?.to_vec().into())
-    }
-
-    /// The transpose of an R matrix of the given shape.
-    pub fn transposed(
-        &self,
-        name: &str,
-        n_rows: usize,
-        n_columns: usize,
-    ) -> Result<ArrayView2<'_, f64>> {
-        let values = Some(self.reals(name)?).filter(|values| values.len() == n_rows * n_columns);
-        values
-            .and_then(|values| ArrayView2::from_shape((n_columns, n_rows), values).ok())
-            .ok_or_else(|| malformed(name))
-    }
-
-    pub fn number(&self, name: &str) -> Result<f64> {
-        self.read(name, |value| value.as_real().or(value.as_integer().map(f64::from)))
-    }
-
-    pub fn count(&self, name: &str) -> Result<usize> {
-        Ok(self.number(name)? as usize)
-    }
-
-    pub fn flag(&self, name: &str) -> Result<bool> {
-        self.read(name, Robj::as_bool)
-    }
-
-    /// R's indices. Those below one, and `NA`, become values that the core refuses.
-    fn indices(&self, name: &str) -> Result<&[u32]> {
-        let is_there = |value: &&Robj| !extendr_api::Length::is_empty(*value);
-        Ok(bytemuck::cast_slice(
-            self.read(name, |value| Some(value).filter(is_there)?.as_integer_slice())?,
-        ))
-    }
-}
+/// R does not choose one yet.
+pub const FAMILY: Families = Families::Bernoulli;
 
 /// What the core's design borrows, besides R's own vectors.
 pub struct Parts {
@@ -110,19 +39,43 @@ pub fn problem<'a>(
     settings: &Fields,
 ) -> Result<Problem<'a>> {
     let design = read_design(design, parts)?;
-    let layout = Layout {
-        n_groups: settings.count("n_blocks")?,
-        n_states: settings.count("n_states")?,
-        n_dyad_covariates: design.d.len(),
-        n_node_covariates: design.x.nrows(),
-        directed: design.directed,
-    };
+    let layout = read_layout(settings, design.directed, design.d.len(), design.x.nrows())?;
     Ok(Problem {
         priors: read_priors(priors, &layout)?,
         given: read_given(start, &layout, &design)?,
         settings: read_settings(settings)?,
         design,
         layout,
+    })
+}
+
+/// What a fit's memory depends on.
+pub fn job(job: &Fields) -> Result<Job> {
+    let columns = (job.count("n_dyad_columns")?, job.count("n_node_columns")?);
+    Ok(Job {
+        size: Size {
+            n_rows: job.number("n_rows")?,
+            n_node_periods: job.number("n_node_periods")?,
+            n_pairs: job.optional("n_pairs", Fields::number)?,
+        },
+        largest_period: job.number("largest_period")?,
+        layout: read_layout(job, job.flag("directed")?, columns.0, columns.1)?,
+        method: read_method(job)?,
+    })
+}
+
+fn read_layout(
+    settings: &Fields,
+    directed: bool,
+    n_dyad_covariates: usize,
+    n_node_covariates: usize,
+) -> Result<Layout> {
+    Ok(Layout {
+        family: FAMILY,
+        block: BlockShape { n_groups: settings.count("n_blocks")?, directed },
+        n_states: settings.count("n_states")?,
+        n_dyad_covariates,
+        n_node_covariates,
     })
 }
 
@@ -136,21 +89,21 @@ fn read_design<'a>(design: &'a Fields, parts: &'a Parts) -> Result<Design<'a>> {
         n_periods: design.count("n_periods")?,
         node_period,
         node_id,
-        x: design.transposed("x", n_nodes, design.reals("x")?.len() / n_nodes.max(1))?,
+        x: design.with_rows("x", n_nodes)?,
         sender,
         receiver: design.indices("receiver")?,
         weight: design.optional("weight", Fields::reals)?,
         is_complete: design.optional("complete", Fields::flag)?.unwrap_or(false),
         y: design.reals("y")?,
         offset: design.optional("offset", Fields::reals)?,
-        d: d.into_iter().flat_map(|values| values.chunks(sender.len())).collect(),
+        d: d.into_iter().flat_map(|values| values.chunks(sender.len().max(1))).collect(),
         d_centre: design.reals("d_centre")?,
         d_scale: design.reals("d_scale")?,
     })
 }
 
 fn read_cells(fields: &Fields, name: &str, layout: &Layout) -> Result<Array1<f64>> {
-    Ok(layout.cells(fields.transposed(name, layout.n_groups, layout.n_groups)?.t()))
+    Ok(layout.block.cells(fields.transposed(name, layout.n_groups(), layout.n_groups())?.t()))
 }
 
 fn read_priors(priors: &Fields, layout: &Layout) -> Result<Priors> {
@@ -170,11 +123,13 @@ fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given>
         .unwrap_or_default();
     Ok(Given {
         membership: start
-            .optional("membership", |start, name| start.transposed(name, layout.n_groups, n_nodes))?
+            .optional("membership", |start, name| {
+                start.transposed(name, layout.n_groups(), n_nodes)
+            })?
             .map(|membership| membership.t().to_owned()),
         concentration: start.optional("concentration", Fields::vector)?,
         posteriors: start.optional("posteriors", |start, name| {
-            let shape = (n_nodes, layout.n_states, layout.n_groups);
+            let shape = (n_nodes, layout.n_states, layout.n_groups());
             start.vector(name)?.into_shape_with_order(shape).map_err(|_| malformed(name))
         })?,
         fixed: (0..fixed.len()).filter(|&node| fixed[node].is_true()).collect(),
@@ -190,20 +145,39 @@ fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given>
     })
 }
 
+fn read_method(settings: &Fields) -> Result<Method> {
+    match settings.read("method", Robj::as_str)? {
+        "marginal" => Ok(Method::Marginal),
+        "collapsed" => Ok(Method::Collapsed),
+        _ => Err(malformed("method")),
+    }
+}
+
+/// Users get the defaults. The benchmark of the search switches its rules off, one by one.
+fn read_search(search: &Fields) -> Result<SearchOptions> {
+    let mut options = SearchOptions::default();
+    macro_rules! read {
+        ($($name:ident)*) => {$(
+            if let Some(value) = search.optional(stringify!($name), Fields::number)? {
+                options.$name = value as _;
+            }
+        )*};
+    }
+    read!(first_rescoring stale_after move_rate move_rate_per_node early_move_rate_per_node);
+    read!(still_share worthwhile_gain rounds_per_group move_budget many_periods);
+    Ok(options)
+}
+
 fn read_settings(settings: &Fields) -> Result<Settings> {
-    let method = match settings.read("method", Robj::as_str)? {
-        "marginal" => Method::Marginal,
-        "collapsed" => Method::Collapsed,
-        _ => return Err(malformed("method")),
-    };
-    let schedule = Schedule {
+    let search = settings.optional("search", |own, name| read_search(&own.list(name)?))?;
+    let schedule = StepSchedule {
         batch_size: settings.number("batch_size")?,
         forget_rate: settings.number("forget_rate")?,
         delay: settings.number("delay")?,
     };
     let is_scalar = settings.optional("scalar", Fields::flag)?.unwrap_or(false);
     Ok(Settings {
-        method,
+        method: read_method(settings)?,
         schedule: settings.flag("svi")?.then_some(schedule),
         seed: settings.number("seed")? as i64 as u64,
         n_starts: settings.count("nstart")?,
@@ -212,8 +186,7 @@ fn read_settings(settings: &Fields) -> Result<Settings> {
             gibbs_alpha: settings.flag("init_gibbs")?.then_some(settings.number("alpha")?),
             thorough_alignment: settings.flag("permute")?,
         },
-        warm_up: settings.count("warm_up")?,
-        warm_up_tolerance: settings.number("warm_up_tol")?,
+        search: search.unwrap_or_default(),
         most_iterations: settings.count("vi_iter")?,
         tolerance: settings.number("conv_tol")?,
         standard_errors: settings.flag("hessian")?,

@@ -2,14 +2,17 @@
 //!
 //! Errors travel back as data too. extendr would hand their text to R as a format string.
 
+mod fields;
 mod input;
 mod memory;
 mod output;
+mod predict;
 mod worker;
 
-use dynmmsbm_core::{Error, Result};
+use dynmmsbm_core::{Error, Result, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES};
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
-use input::{Fields, Parts};
+use fields::Fields;
+use input::Parts;
 
 fn as_data(work: impl FnOnce() -> Result<List>) -> List {
     worker::catching_panics(work).unwrap_or_else(|error| {
@@ -47,8 +50,35 @@ fn core_passes(design: List, priors: List, start: List, settings: List) -> List 
     })
 }
 
+/// Answers a `question` about a fit. `report` is as for a fit.
+#[extendr]
+fn core_predict(question: &str, fit: List, design: List, report: Function) -> List {
+    as_data(|| predict::answer(question, &Fields::new(fit), &Fields::new(design), &report))
+}
+
+/// What a fit of this size will take.
+#[extendr]
+fn core_needs(job: List) -> List {
+    as_data(|| {
+        let job = input::job(&Fields::new(job))?;
+        Ok(list!(
+            bytes = job.bytes(false),
+            bytes_with_errors = job.bytes(true),
+            is_huge = job.size.is_huge(job.layout.n_groups())
+        ))
+    })
+}
+
+#[extendr]
+fn core_limits() -> List {
+    list!(groups = MAX_GROUPS as i32, states = MAX_STATES as i32, log_alpha = LOG_ALPHA_BOUND)
+}
+
 extendr_module! {
     mod dynmmsbm;
     fn core_fit;
     fn core_passes;
+    fn core_predict;
+    fn core_needs;
+    fn core_limits;
 }

@@ -5,14 +5,14 @@ use extendr_api::prelude::{list, List, Robj};
 use ndarray::ArrayView2;
 use std::time::Duration;
 
-fn by_column(matrix: ArrayView2<f64>) -> Vec<f64> {
+pub fn by_column(matrix: ArrayView2<f64>) -> Vec<f64> {
     matrix.t().iter().copied().collect()
 }
 
 /// The place among the parameters of each cell of B by column, and then of γ and β.
 fn reported_order(layout: &Layout) -> Vec<usize> {
-    let k = layout.n_groups;
-    let cells = (0..k * k).map(|index| layout.cell(index % k, index / k));
+    let k = layout.n_groups();
+    let cells = (0..k * k).map(|index| layout.block.cell(index % k, index / k));
     cells.chain(layout.n_cells()..layout.n_parameters()).collect()
 }
 
@@ -35,7 +35,7 @@ pub fn fit(problem: &Problem, fit: &Fit) -> List {
         let column = |&j: &usize| order.iter().map(move |&i| uncertainty.covariance[[i, j]]);
         order.iter().flat_map(column).collect::<Vec<_>>().into()
     });
-    let agreement = || fit.race.agreement.iter();
+    let agreement = || fit.starts.agreement.iter();
     let shortfalls = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.shortfalls);
     list!(
         estimate = estimate(problem, &fit.estimate),
@@ -50,7 +50,7 @@ pub fn fit(problem: &Problem, fit: &Fit) -> List {
         one_group_log_lik = fit.one_group_log_likelihood,
         widened_concentration = fit.widened_concentration.to_vec(),
         given_groups = fit.given_groups.iter().flatten().map(|&g| g as i32 + 1).collect::<Vec<_>>(),
-        start_objectives = fit.race.objectives.clone(),
+        start_objectives = fit.starts.objectives.clone(),
         start_agreement = agreement().map(|own| own.shared).collect::<Vec<_>>(),
         start_beyond_chance = agreement().map(|own| own.beyond_chance).collect::<Vec<_>>(),
         definite = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.is_definite),

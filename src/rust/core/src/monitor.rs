@@ -10,6 +10,7 @@ pub enum Stage {
     Starting,
     Fitting,
     StandardErrors,
+    Predicting,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

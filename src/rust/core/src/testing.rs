@@ -1,11 +1,12 @@
 //! Small random problems with everything awkward in them, for the tests.
 
+use crate::model::tie::{BlockShape, Families};
 use crate::model::{Estimate, Layout, Model, Pinned, Priors};
 use crate::monitor::Monitor;
 use crate::network::tiles::COVARIATES;
 use crate::network::{Design, Network, Packing};
-use crate::parallel::Random;
-use crate::vector::Instructions;
+use crate::numeric::random::Random;
+use crate::numeric::vector::Instructions;
 use ndarray::{Array1, Array2, ArrayView1};
 use rand::{Rng, SeedableRng};
 
@@ -159,11 +160,11 @@ impl Fixture {
 
     pub fn around(network: Network, k: usize, directed: bool) -> Self {
         let layout = Layout {
-            n_groups: k,
+            family: Families::Bernoulli,
+            block: BlockShape { n_groups: k, directed },
             n_states: 2,
             n_dyad_covariates: network.periods[0].chunks[0].width - COVARIATES,
             n_node_covariates: 2,
-            directed,
         };
         let n_periods = network.periods.len();
         let kappa =
@@ -198,6 +199,10 @@ impl Fixture {
             monitor: &self.monitor,
         }
     }
+}
+
+pub fn logistic(log_odds: f64) -> f64 {
+    1.0 / (1.0 + (-log_odds).exp())
 }
 
 /// Five-point differences of a vector function: a row for each coordinate of `at`.

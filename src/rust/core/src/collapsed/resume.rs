@@ -1,12 +1,11 @@
 //! Goes on from an earlier fit, which keeps no roles and may lack some periods.
 
+use super::iteration::{starting_roles, Collapsed};
 use super::sweep::Sweep;
-use super::{starting_roles, Collapsed};
 use crate::error::Result;
-use crate::estimator::Estimator;
-use crate::linalg::arg_max;
 use crate::model::dirichlet::shares;
 use crate::model::{chain, Estimate, Model};
+use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array2, Axis};
 use rayon::prelude::*;
 
@@ -66,7 +65,7 @@ impl<'a> Collapsed<'a> {
                 .for_each(|(m, kappa)| *kappa = f64::from(m == state));
         }
         start.transition_counts = chain::independent_counts(start.kappa.view());
-        let mut fit = Self::new(model, &start)?;
+        let mut fit = Self::from_start(model, &start)?;
         for _ in 0..SETTLING_SWEEPS {
             fit.sweep(false)?;
         }

@@ -1,12 +1,12 @@
 //! The pass over the dyads: new roles, their counts, and the derivatives in B and γ.
 
-use super::pull::Pull;
-use crate::model::layout::{cell, n_cells};
-use crate::model::likelihood::TieModel;
+use super::role_prior::RolePrior;
+use crate::model::tie::{cell, n_cells};
+use crate::model::tie::{Family, TieModel};
 use crate::model::DyadTotals;
 use crate::network::ends::NodeSums;
 use crate::network::tiles::{Chunk, Pack, COVARIATES, LANES};
-use crate::vector::{each_group, GroupKernel, Lanes, Real, Sums};
+use crate::numeric::vector::{each_group, GroupKernel, Lanes, Real, Sums};
 use ndarray::{s, Array1, Array2};
 
 /// No role is less likely than e to this, against the likeliest: it keeps floats normal.
@@ -16,7 +16,7 @@ pub struct RoleUpdate<'a> {
     pub chunk: &'a Chunk,
     /// For each tile, φ and then ψ by group.
     pub roles: &'a mut [Pack],
-    pub pull: &'a Pull,
+    pub log_prior: &'a RolePrior,
     pub ties: &'a TieModel,
     pub with_information: bool,
 }
@@ -33,7 +33,7 @@ impl GroupKernel for RoleUpdate<'_> {
     ) -> Self::Output {
         let n_cells = n_cells(k, DIRECTED);
         let p = self.chunk.width - COVARIATES;
-        let mut counts = NodeSums::new(zero, k, self.pull.n_nodes());
+        let mut counts = NodeSums::new(zero, k, self.log_prior.n_nodes());
         let mut sums = Sums::new(zero, 1 + n_cells + p);
         let mut second =
             Sums::new(zero, if self.with_information { n_cells * (1 + p) + p * p } else { 0 });
@@ -44,16 +44,16 @@ impl GroupKernel for RoleUpdate<'_> {
         for ((tile, columns), roles) in self.chunk.iter().zip(self.roles.chunks_exact_mut(2 * k)) {
             counts.enter(tile);
             for lane in (0..LANES).step_by(V::WIDTH) {
-                let dyad = self.ties.observe(zero, columns, lane);
-                self.ties.log_likelihoods(&dyad, cells);
+                let dyad = self.ties.coefficients.observe(zero, columns, lane);
+                self.ties.family.log_likelihoods(&self.ties.coefficients, &dyad, cells);
                 let mut old = [[zero; CAP]; 2];
                 for g in 0..k {
                     old[0][g] = zero.load(&roles[g].0[lane..]);
                     old[1][g] = zero.load(&roles[k + g].0[lane..]);
                 }
-                let pull = self.pull.on(k, (tile, lane), dyad.weight, &old);
+                let log_prior = self.log_prior.at(k, (tile, lane), dyad.weight, &old);
                 let ([mut phi, psi], objective) =
-                    new_roles::<V, CAP, DIRECTED>(k, pull, &old[1], cells);
+                    new_roles::<V, CAP, DIRECTED>(k, log_prior, &old[1], cells);
                 let mut weighted = [[zero; 2]; CAP];
                 for g in 0..k {
                     phi[g].store(&mut roles[g].0[lane..]);
@@ -90,7 +90,7 @@ impl GroupKernel for RoleUpdate<'_> {
                 sums.end_term();
                 if self.with_information {
                     for c in 0..n_cells {
-                        shares[c] = shares[c] * dyad.variance(cells[c][1]);
+                        shares[c] = shares[c] * self.ties.family.information(&dyad, cells[c][1]);
                     }
                     add_information(&mut second.partial, shares, &columns[COVARIATES..], lane);
                     second.end_term();

@@ -1,7 +1,7 @@
 //! The collapsed update of each period's state, and the states' part of the objective.
 
-use crate::linalg::softmax;
 use crate::model::chain;
+use crate::numeric::linalg::softmax;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 /// Updates κ, periods × states, in order of time. `counts` are its transition counts, which

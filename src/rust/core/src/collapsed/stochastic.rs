@@ -1,14 +1,16 @@
 //! Stochastic steps for the collapsed estimator: a sweep over the dyads of a few nodes.
 
+use super::iteration::Collapsed;
+use super::states;
 use super::sweep::{self, Sweep};
-use super::{states, Collapsed};
 use crate::error::Result;
+use crate::estimator::{StepSchedule, Stepper};
 use crate::model::dirichlet::shares;
 use crate::model::{chain, DyadTotals};
 use crate::network::tiles::{self, Chunk, Kind, Pack, Pair, Plan, LANES};
 use crate::network::Period;
-use crate::parallel::{ordered_sum, stream, Purpose, Random};
-use crate::stochastic::{Schedule, Stepper};
+use crate::numeric::parallel::ordered_sum;
+use crate::numeric::random::{stream, Purpose, Random};
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 
@@ -82,7 +84,7 @@ fn sweep_batch(
     (counts, alphas): (ArrayView2<f64>, &[Array2<f64>]),
 ) -> Result<(Array2<f64>, DyadTotals)> {
     let chunks = &sweep.model.network.periods[t].chunks;
-    let width = 2 * sweep.model.layout.n_groups;
+    let width = 2 * sweep.model.layout.n_groups();
     let sources = plans.iter().flat_map(|(_, sources)| sources.iter().flatten());
     let places: Vec<_> = sources.map(|&source| sampler.locate(source as usize)).collect();
     let number = |(index, (tile, sources)): (usize, &Plan)| {
@@ -108,13 +110,13 @@ fn sweep_batch(
 
 pub struct Stochastic<'a, 'b> {
     estimator: &'b mut Collapsed<'a>,
-    schedule: Schedule,
+    schedule: StepSchedule,
     samplers: Vec<Sampler>,
     steps: usize,
 }
 
 impl<'a, 'b> Stochastic<'a, 'b> {
-    pub fn new(estimator: &'b mut Collapsed<'a>, schedule: Schedule, seed: u64) -> Self {
+    pub fn new(estimator: &'b mut Collapsed<'a>, schedule: StepSchedule, seed: u64) -> Self {
         let periods = estimator.model.network.periods.par_iter().enumerate();
         let samplers = periods
             .map(|(t, period)| Sampler::new(period, stream(seed, Purpose::Batches, t)))

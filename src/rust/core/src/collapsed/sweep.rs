@@ -1,16 +1,15 @@
 //! One sweep of collapsed variational EM: the roles of some dyads, and what follows from them.
 
-use super::acceleration::observed_information;
-use super::pull::Pull;
+use super::role_prior::RolePrior;
 use super::roles::RoleUpdate;
 use super::states;
 use crate::error::Result;
-use crate::model::dirichlet::{beta_gradient, Dirichlets};
-use crate::model::likelihood::TieModel;
+use crate::model::dirichlet::{beta_curvature, beta_gradient, shares, Dirichlets};
 use crate::model::newton::Newton;
+use crate::model::tie::TieModel;
 use crate::model::{DyadTotals, Model, PINNED_CONCENTRATION};
 use crate::network::tiles::{Chunk, Pack};
-use crate::parallel::{ordered_sum, Merge};
+use crate::numeric::parallel::{ordered_sum, Merge};
 use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
 
 /// A state less likely than this has no say in the roles or in the curvature.
@@ -68,7 +67,7 @@ impl<'a> Sweep<'a> {
         kappa: ArrayView2<'a, f64>,
         with_information: bool,
     ) -> Self {
-        let ties = TieModel::new(&model.layout, parameters);
+        let ties = model.layout.ties(parameters);
         Self { model, parameters, kappa, ties, with_information }
     }
 
@@ -93,12 +92,12 @@ impl<'a> Sweep<'a> {
             let certain = &pinned.membership * PINNED_CONCENTRATION + 1.0;
             states.iter_mut().for_each(|(_, alpha)| alpha.column_mut(pinned.node).assign(&certain));
         }
-        let pull = &Pull::new(*instructions, counts, &states);
+        let log_prior = &RolePrior::new(*instructions, counts, &states);
         ordered_sum(chunks.iter().zip(roles), |(chunk, roles)| {
             monitor.check()?;
             let (ties, with_information) = (&self.ties, self.with_information);
-            let update = RoleUpdate { chunk, roles, pull, ties, with_information };
-            Ok(instructions.unrolled(layout.n_groups, layout.directed, update))
+            let update = RoleUpdate { chunk, roles, log_prior, ties, with_information };
+            Ok(layout.block.run(*instructions, update))
         })
     }
 
@@ -166,4 +165,19 @@ pub fn newton(model: &Model, (dyads, nodes): &(DyadTotals, NodeTotals)) -> Optio
         .into_iter()
         .chain(nodes.information.as_ref()?.0.outer_iter());
     Some(Newton::new(&model.priors, model.layout.parts().zip(parts)))
+}
+
+/// The outer product of the nodes' scores, which estimates the information about the shares;
+/// and the whole curvature in the concentration, on which all the scores agree.
+fn observed_information(
+    prior: &Dirichlets,
+    posterior: &Dirichlets,
+    score: ArrayView2<f64>,
+    x: ArrayView2<f64>,
+) -> Array2<f64> {
+    let terms = (&prior.trigamma - &posterior.trigamma) * prior.parameter.pow2();
+    let level =
+        terms.sum_axis(Axis(0)) - 2.0 * &terms.row(prior.n_groups()) - score.sum_axis(Axis(0));
+    beta_curvature(x, score, Array1::ones(x.ncols()).view())
+        + beta_curvature(x, shares(prior.by_group()).view(), level.abs().view())
 }

@@ -1,11 +1,11 @@
+use super::sweep::Sweep;
 use super::*;
-use crate::model::likelihood::logistic;
-use crate::model::DyadTotals;
+use crate::estimator::{Ending, Estimator, StepSchedule, Stepper};
+use crate::model::{DyadTotals, Estimate};
 use crate::network::tiles::{COVARIATES, LANES, OFFSET};
-use crate::stochastic::Stepper;
-use crate::testing::{assert_close, differences, Fixture, Shape};
-use crate::vector::Instructions;
-use ndarray::{array, ArrayView1};
+use crate::numeric::vector::Instructions;
+use crate::testing::{assert_close, differences, logistic, Fixture, Shape};
+use ndarray::{array, s, Array1, Array2, ArrayView1};
 
 fn shapes(k: usize, n_nodes: usize) -> impl Iterator<Item = Shape> {
     Shape::all(k, n_nodes).filter(|shape| !shape.informative)
@@ -16,7 +16,7 @@ fn first_period(
     fixture: &Fixture,
     instructions: Instructions,
 ) -> (Collapsed<'_>, Array2<f64>, DyadTotals) {
-    let mut fit = Collapsed::new(fixture.model(instructions), &fixture.start).unwrap();
+    let mut fit = Collapsed::from_start(fixture.model(instructions), &fixture.start).unwrap();
     let sweep = Sweep::new(&fit.model, fit.parameters.view(), fit.kappa.view(), true);
     let dyads = (&fixture.network.periods[0].chunks[..], &mut fit.roles[0][..]);
     let (counts, totals) =
@@ -26,7 +26,7 @@ fn first_period(
 
 /// Σ φ ψ log L over the first period, straight from its definition.
 fn expected_log_likelihood(fit: &Collapsed, parameters: ArrayView1<f64>) -> f64 {
-    let (layout, k) = (fit.model.layout, fit.model.layout.n_groups);
+    let (layout, k) = (fit.model.layout, fit.model.layout.n_groups());
     let mut total = 0.0;
     for (chunk, roles) in fit.model.network.periods[0].chunks.iter().zip(&fit.roles[0]) {
         for dyad in chunk.dyads() {
@@ -39,7 +39,7 @@ fn expected_log_likelihood(fit: &Collapsed, parameters: ArrayView1<f64>) -> f64 
                 .map(|(j, at)| parameters[at] * value(COVARIATES + j))
                 .sum();
             for (g, h) in (0..k * k).map(|cell| (cell / k, cell % k)) {
-                let theta = logistic(parameters[layout.cell(g, h)] + shift + value(OFFSET));
+                let theta = logistic(parameters[layout.block.cell(g, h)] + shift + value(OFFSET));
                 total += dyad.weight
                     * role(g)
                     * role(k + h)
@@ -96,7 +96,7 @@ fn beta_derivatives_agree_with_finite_differences() {
 
 #[test]
 fn every_instruction_set_agrees_with_the_scalar_pass() {
-    // In the last, dyads are a small enough part of their nodes for the series of the pull.
+    // In the last, dyads are a small enough part of their nodes for the series of the roles' prior.
     let sizes = (1..=9).chain([12, 32, 3]).zip([2, 3, 5, 7, 8, 9, 15, 17, 21, 11, 6, 70]);
     for (shape, spread) in
         sizes.flat_map(|(k, n)| shapes(k, n)).flat_map(|shape| [(shape, 1.0), (shape, 12.0)])
@@ -123,9 +123,10 @@ fn every_instruction_set_agrees_with_the_scalar_pass() {
 fn acceleration_ends_at_a_fixed_point_of_the_plain_sweep() {
     for shape in shapes(2, 14) {
         let fixture = Fixture::new(shape, 1.0);
-        let mut fit = Collapsed::new(fixture.model(Instructions::best()), &fixture.start).unwrap();
-        let ending = crate::search::iterate(&mut Vec::new(), 2000, || fit.step(1e-5));
-        assert_eq!(ending, Ok(crate::Ending::Converged), "{shape:?}");
+        let mut fit =
+            Collapsed::from_start(fixture.model(Instructions::best()), &fixture.start).unwrap();
+        let ending = (0..2000).find_map(|_| fit.step(1e-5).unwrap().ending);
+        assert_eq!(ending, Some(Ending::Converged), "{shape:?}");
         let reached = fit.estimate();
         (0..20).for_each(|_| assert!(fit.pass().unwrap().is_finite()));
         assert_close(&fit.parameters, &reached.parameters, 2e-4, shape);
@@ -135,8 +136,9 @@ fn acceleration_ends_at_a_fixed_point_of_the_plain_sweep() {
 
 /// The first stochastic step, which is a whole one, from the fixture's start.
 fn stochastic_step(fixture: &Fixture, batch_size: f64, seed: u64) -> (f64, Estimate) {
-    let mut fit = Collapsed::new(fixture.model(Instructions::best()), &fixture.start).unwrap();
-    let schedule = crate::Schedule { batch_size, forget_rate: 0.75, delay: 0.0 };
+    let mut fit =
+        Collapsed::from_start(fixture.model(Instructions::best()), &fixture.start).unwrap();
+    let schedule = StepSchedule { batch_size, forget_rate: 0.75, delay: 0.0 };
     let objective = stochastic::Stochastic::new(&mut fit, schedule, seed).advance().unwrap();
     (objective, fit.estimate())
 }
@@ -145,7 +147,8 @@ fn stochastic_step(fixture: &Fixture, batch_size: f64, seed: u64) -> (f64, Estim
 fn a_stochastic_step_on_every_node_is_a_sweep() {
     for shape in shapes(3, 11) {
         let fixture = Fixture::new(shape, 1.0);
-        let mut fit = Collapsed::new(fixture.model(Instructions::best()), &fixture.start).unwrap();
+        let mut fit =
+            Collapsed::from_start(fixture.model(Instructions::best()), &fixture.start).unwrap();
         let (objective, stepped) = stochastic_step(&fixture, 1.0, 1);
         assert_close([&objective], [&fit.pass().unwrap()], 1e-5, shape);
         assert_close(&stepped.parameters, &fit.parameters, 1e-4, shape);

@@ -1,13 +1,14 @@
 //! The published standard errors: the mean Hessian over draws of the roles and states.
 
+use super::iteration::Collapsed;
 use super::sweep::Sweep;
-use super::Collapsed;
 use crate::error::Result;
 use crate::model::Uncertainty;
 use crate::monitor::Stage;
 use crate::network::tiles::{Pack, LANES};
 use crate::network::Period;
-use crate::parallel::{draw_index, ordered_sum, stream, Purpose, Random};
+use crate::numeric::parallel::ordered_sum;
+use crate::numeric::random::{draw_index, stream, Purpose, Random};
 use ndarray::{s, Array2, Array3};
 
 impl Collapsed<'_> {
@@ -31,7 +32,7 @@ impl Collapsed<'_> {
                     Array3::zeros((layout.n_states, layout.n_monadic(), layout.n_monadic()));
                 for _ in 0..n_draws {
                     model.monitor.check()?;
-                    let mut counts = draw_counts(period, &roles, layout.n_groups, &mut random);
+                    let mut counts = draw_counts(period, &roles, layout.n_groups(), &mut random);
                     sweep.pin(t, &mut counts);
                     if let Some((information, _)) =
                         sweep.score_nodes(t, counts.view(), &alphas).information

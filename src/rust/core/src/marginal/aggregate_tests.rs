@@ -1,11 +1,11 @@
 //! Non-ties in aggregate, against the same non-ties one by one.
 
-use super::lbfgs::Surface;
 use super::tests::in_all_states;
-use super::uncertainty::{information, Room, ROOM};
-use crate::parallel::Random;
+use super::uncertainty::{information, Budget, BUDGET};
+use crate::numeric::lbfgs::Objective;
+use crate::numeric::random::Random;
+use crate::numeric::vector::Instructions;
 use crate::testing::{all_pairs, assert_close, differences, network, Fixture, Reading};
-use crate::vector::Instructions;
 use ndarray::{array, s};
 use rand::{Rng, SeedableRng};
 
@@ -29,7 +29,7 @@ fn planted(directed: bool, reading: Reading, level: f64) -> Fixture {
         .start
         .parameters
         .slice_mut(s![..fixture.layout.n_cells()])
-        .assign(&fixture.layout.cells(block.view()));
+        .assign(&fixture.layout.block.cells(block.view()));
     for (node, mut shares) in fixture.start.membership.columns_mut().into_iter().enumerate() {
         shares[node % 2] += 1.0;
     }
@@ -44,9 +44,9 @@ fn the_gradient_agrees_with_finite_differences() {
         let fixture = planted(directed, EDGES, level);
         let fit = in_all_states(&fixture, Instructions::Scalar, 1.0);
         let at = &fit.point.position;
-        // The parameters, and the first few nodes of both scenes.
+        // The parameters, and the first few nodes of both period-states.
         let mut chosen: Vec<usize> = (0..fixture.layout.n_parameters()).collect();
-        chosen.extend(fit.joint.scenes.iter().flat_map(|(_, place)| place.clone().take(4)));
+        chosen.extend(fit.joint.period_states.iter().flat_map(|(_, place)| place.clone().take(4)));
         let slopes = differences(at.select(ndarray::Axis(0), &chosen).view(), 2e-2, |moved| {
             let mut position = at.clone();
             chosen.iter().zip(moved).for_each(|(&index, value)| position[index] = value);
@@ -68,11 +68,11 @@ fn objective_gradient_and_information_are_those_of_the_whole_table() {
         // The third order, θ² / 3 of some 450 ties, is a hundredth of the slope in a hot cell.
         assert_close(&sparse.point.gradient, &whole.point.gradient, 0.02, directed);
 
-        (0..150).for_each(|_| assert!(!whole.climb().unwrap().is_nan()));
+        (0..150).for_each(|_| assert!(!whole.step().unwrap().is_nan()));
         sparse.point = sparse.joint.evaluate(whole.point.position.clone()).unwrap();
-        let room = Room { cache_bytes: usize::MAX, vector_bytes: usize::MAX, ..ROOM };
+        let budget = Budget { cache_bytes: usize::MAX, vector_bytes: usize::MAX, ..BUDGET };
         let [found, expected] =
-            [sparse, whole].map(|fit| information(&fit.joint, &fit.point, room).unwrap().0);
+            [sparse, whole].map(|fit| information(&fit.joint, &fit.point, budget).unwrap().0);
         let scale = expected.diag().mapv(|own| (own.abs() + 1.0).sqrt());
         let scale = &scale * &scale.view().insert_axis(ndarray::Axis(1));
         assert_close(&(found / &scale), &(expected / &scale), 0.01, directed);

@@ -1,19 +1,19 @@
-//! The whole objective, as a function of the parameters and of log λ in the likely scenes.
+//! The whole objective, as a function of the parameters and of log λ in the likely period-states.
 
-use super::lbfgs::{Point, Surface};
-use super::scene::{Beliefs, NaturalMetric, Scene};
+use super::pass::rounding_noise;
+use super::posterior::{Memberships, NaturalMetric, PeriodState};
 use crate::error::Result;
 use crate::model::chain::{self, Smoothed};
 use crate::model::dirichlet::{beta_curvature, beta_gradient, log_alpha, Dirichlets};
-use crate::model::likelihood::TieModel;
 use crate::model::newton::Newton;
 use crate::model::{Model, Pinned};
 use crate::network::Network;
+use crate::numeric::lbfgs::{Objective, Point};
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Zip};
 use rayon::prelude::*;
 use std::ops::Range;
 
-/// A scene that has become less likely than this moves no faster than one at this.
+/// A period-state that has become less likely than this moves no faster than one at this.
 const LEAST_WEIGHT: f64 = 1e-3;
 /// The share of the information that known memberships would give which is always assumed, since
 /// scores vanish at a start.
@@ -21,8 +21,8 @@ const ASSUMED_INFORMATION: f64 = 0.01;
 
 pub struct Joint<'a> {
     pub model: Model<'a>,
-    /// The scenes that may occur, and where their log λ follow the parameters in a position.
-    pub scenes: Vec<(Scene, Range<usize>)>,
+    /// The period-states that may occur, and where their log λ follow the parameters in a position.
+    pub period_states: Vec<(PeriodState, Range<usize>)>,
     /// Where the chain's own iteration starts.
     pub transition_counts: Array2<f64>,
     newton: Newton,
@@ -31,13 +31,13 @@ pub struct Joint<'a> {
 /// What an evaluation leaves for the preconditioner and the estimator.
 pub struct Evaluation {
     pub states: Smoothed,
-    /// Periods × states; −∞ for the scenes that are ruled out.
+    /// Periods × states; −∞ for the period-states that are ruled out.
     pub scores: Array2<f64>,
-    /// For each scene.
+    /// For each period-state.
     responses: Vec<Response>,
 }
 
-/// How the log λ of a scene answer a gradient, and a change in log α.
+/// How the log λ of a period-state answer a gradient, and a change in log α.
 struct Response {
     metric: NaturalMetric,
     /// d log λ / d log α if the nodes keep their counts.
@@ -45,16 +45,16 @@ struct Response {
 }
 
 impl Response {
-    fn new(beliefs: &Beliefs, pinned: &[Pinned]) -> Self {
-        let mut following = Zip::from(beliefs.prior.by_group())
-            .and(beliefs.posterior.by_group())
+    fn new(memberships: &Memberships, pinned: &[Pinned]) -> Self {
+        let mut following = Zip::from(memberships.prior.by_group())
+            .and(memberships.posterior.by_group())
             .map_collect(|alpha, lambda| (alpha / lambda).min(1.0));
         pinned.iter().for_each(|pinned| following.column_mut(pinned.node).fill(0.0));
-        Self { metric: NaturalMetric::new(&beliefs.posterior), following }
+        Self { metric: NaturalMetric::new(&memberships.posterior), following }
     }
 }
 
-/// The information about a state's β, going by the spread of the scores of a scene's nodes.
+/// The information about a state's β, going by the spread of the scores of a period-state's nodes.
 fn score_spread(prior: &Dirichlets, scores: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
     let zeros = Array2::zeros(prior.trigamma.dim());
     let known = prior.information(zeros.view(), zeros.slice(s![..-1, ..]), x);
@@ -66,23 +66,26 @@ impl<'a> Joint<'a> {
     pub fn new<'b>(
         model: Model<'a>,
         parameters: ArrayView1<f64>,
-        scenes: impl Iterator<Item = (Scene, &'b Array2<f64>)>,
+        period_states: impl Iterator<Item = (PeriodState, &'b Array2<f64>)>,
         transition_counts: Array2<f64>,
     ) -> (Self, Array1<f64>) {
         let mut position = parameters.to_vec();
-        let place = |(scene, log_lambda): (Scene, &Array2<f64>)| {
+        let place = |(period_state, log_lambda): (PeriodState, &Array2<f64>)| {
             position.extend(log_lambda);
-            (scene, position.len() - log_lambda.len()..position.len())
+            (period_state, position.len() - log_lambda.len()..position.len())
         };
-        let scenes = scenes.map(place).collect();
-        (Self { model, scenes, transition_counts, newton: Newton::default() }, position.into())
+        let period_states = period_states.map(place).collect();
+        (
+            Self { model, period_states, transition_counts, newton: Newton::default() },
+            position.into(),
+        )
     }
 
     /// The same objective on other dyads of the same nodes. It cannot precondition.
     pub fn on<'b>(&'b self, network: &'b Network) -> Joint<'b> {
         Joint {
             model: Model { network, ..self.model.clone() },
-            scenes: self.scenes.clone(),
+            period_states: self.period_states.clone(),
             transition_counts: self.transition_counts.clone(),
             newton: Newton::default(),
         }
@@ -92,13 +95,13 @@ impl<'a> Joint<'a> {
         position.slice_move(s![..self.model.layout.n_parameters()])
     }
 
-    /// One scene's part of a position or a gradient, as groups × nodes.
+    /// One period-state's part of a position or a gradient, as groups × nodes.
     pub fn local<'b>(
         &self,
         vector: ArrayView1<'b, f64>,
         place: &Range<usize>,
     ) -> ArrayView2<'b, f64> {
-        let k = self.model.layout.n_groups;
+        let k = self.model.layout.n_groups();
         vector
             .slice_move(s![place.clone()])
             .into_shape_with_order((k, place.len() / k))
@@ -127,26 +130,29 @@ impl<'a> Joint<'a> {
     ) -> Result<(Point<Evaluation>, Vec<Array2<f64>>)> {
         let (model, layout) = (&self.model, self.model.layout);
         let parameters = self.parameters(position.view());
-        let ties = TieModel::new(&layout, parameters);
-        let score = |(scene, place): &(Scene, Range<usize>)| {
-            let x = model.network.periods[scene.period].x.view();
-            let beliefs = scene.beliefs(
+        let ties = layout.ties(parameters);
+        let score = |(period_state, place): &(PeriodState, Range<usize>)| {
+            let x = model.network.periods[period_state.period].x.view();
+            let memberships = period_state.memberships(
                 model,
-                scene.prior(model, parameters),
+                period_state.prior(model, parameters),
                 self.local(position.view(), place),
             );
-            let scored = scene.score(model, &ties, &beliefs, with_information)?;
-            let spread =
-                with_information.then(|| score_spread(&beliefs.prior, scored.by_alpha.view(), x));
+            let scored = period_state.score(model, &ties, &memberships, with_information)?;
+            let spread = with_information
+                .then(|| score_spread(&memberships.prior, scored.by_alpha.view(), x));
             let by_beta = beta_gradient(x, scored.by_alpha.view());
-            Ok(((scored, by_beta, spread), Response::new(&beliefs, &model.pinned[scene.period])))
+            Ok((
+                (scored, by_beta, spread),
+                Response::new(&memberships, &model.pinned[period_state.period]),
+            ))
         };
         let (scored, responses): (Vec<_>, Vec<_>) =
-            self.scenes.par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;
+            self.period_states.par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;
 
         let mut scores = Array2::from_elem((model.n_periods(), layout.n_states), f64::NEG_INFINITY);
-        for ((scene, _), (scored, ..)) in self.scenes.iter().zip(&scored) {
-            scores[[scene.period, scene.state]] = scored.objective;
+        for ((period_state, _), (scored, ..)) in self.period_states.iter().zip(&scored) {
+            scores[[period_state.period, period_state.state]] = scored.objective;
         }
         let states = chain::smooth(scores.view(), self.transition_counts.view(), model.priors.eta);
         let mut gradient = Array1::zeros(position.len());
@@ -154,14 +160,16 @@ impl<'a> Joint<'a> {
         let sizes = layout.parts().map(|part| if with_information { part.len() } else { 0 });
         let mut information: Vec<Array2<f64>> =
             sizes.map(|size| Array2::zeros((size, size))).collect();
-        for ((scene, place), (scored, by_beta, spread)) in self.scenes.iter().zip(scored) {
-            let kappa = states.kappa[[scene.period, scene.state]];
+        for ((period_state, place), (scored, by_beta, spread)) in
+            self.period_states.iter().zip(scored)
+        {
+            let kappa = states.kappa[[period_state.period, period_state.state]];
             gradient.slice_mut(s![..layout.n_dyadic()]).scaled_add(kappa, &scored.dyads.gradient);
-            gradient.slice_mut(s![layout.state(scene.state)]).scaled_add(kappa, &by_beta);
+            gradient.slice_mut(s![layout.state(period_state.state)]).scaled_add(kappa, &by_beta);
             gradient.slice_mut(s![place.clone()]).scaled_add(kappa, &scored.by_lambda.flatten());
             if let (Some(dyadic), Some(monadic)) = (scored.dyads.information, spread) {
                 information[0].scaled_add(kappa, &dyadic);
-                information[1 + scene.state].scaled_add(kappa, &monadic);
+                information[1 + period_state.state].scaled_add(kappa, &monadic);
             }
         }
         let value = states.log_evidence + model.priors.log_density(parameters);
@@ -172,7 +180,7 @@ impl<'a> Joint<'a> {
     }
 }
 
-impl Surface for Joint<'_> {
+impl Objective for Joint<'_> {
     type Extra = Evaluation;
 
     fn evaluate(&self, position: Array1<f64>) -> Result<Point<Evaluation>> {
@@ -183,29 +191,33 @@ impl Surface for Joint<'_> {
     /// curvature of the marginal likelihood rather than the far larger one of known memberships.
     fn precondition(&self, at: &Evaluation, vector: ArrayView1<f64>) -> Array1<f64> {
         let (layout, periods) = (self.model.layout, &self.model.network.periods);
-        let scenes = || self.scenes.par_iter().zip(&at.responses);
-        let carried: Vec<Array1<f64>> = scenes()
-            .map(|((scene, place), response)| {
+        let period_states = || self.period_states.par_iter().zip(&at.responses);
+        let carried: Vec<Array1<f64>> = period_states()
+            .map(|((period_state, place), response)| {
                 beta_gradient(
-                    periods[scene.period].x.view(),
+                    periods[period_state.period].x.view(),
                     (&response.following * &self.local(vector, place)).view(),
                 )
             })
             .collect();
         let mut gradient = self.parameters(vector).to_owned();
-        for ((scene, _), carried) in self.scenes.iter().zip(carried) {
-            gradient.slice_mut(s![layout.state(scene.state)]).scaled_add(1.0, &carried);
+        for ((period_state, _), carried) in self.period_states.iter().zip(carried) {
+            gradient.slice_mut(s![layout.state(period_state.state)]).scaled_add(1.0, &carried);
         }
         let step = self.newton.step(gradient.view(), f64::INFINITY);
-        let local = |((scene, place), response): (&(Scene, Range<usize>), &Response)| {
-            let weight = at.states.kappa[[scene.period, scene.state]].max(LEAST_WEIGHT);
-            let mut following =
-                log_alpha(layout.beta(step.view(), scene.state), periods[scene.period].x.view())
-                    * &response.following;
-            following.scaled_add(1.0 / weight, &response.metric.apply(self.local(vector, place)));
-            following
-        };
-        let locals: Vec<Array2<f64>> = scenes().map(local).collect();
+        let local =
+            |((period_state, place), response): (&(PeriodState, Range<usize>), &Response)| {
+                let weight =
+                    at.states.kappa[[period_state.period, period_state.state]].max(LEAST_WEIGHT);
+                let mut following = log_alpha(
+                    layout.beta(step.view(), period_state.state),
+                    periods[period_state.period].x.view(),
+                ) * &response.following;
+                following
+                    .scaled_add(1.0 / weight, &response.metric.apply(self.local(vector, place)));
+                following
+            };
+        let locals: Vec<Array2<f64>> = period_states().map(local).collect();
         let mut whole = step.to_vec();
         whole.reserve(vector.len());
         locals.iter().for_each(|local| {
@@ -215,6 +227,6 @@ impl Surface for Joint<'_> {
     }
 
     fn noise(&self) -> f64 {
-        super::rounding_noise(self.model.network.n_dyads())
+        rounding_noise(self.model.network.n_dyads())
     }
 }

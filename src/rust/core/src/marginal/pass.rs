@@ -2,13 +2,13 @@
 
 use super::dyad::{by_integrals, by_two_moments, Cells, End};
 use crate::error::Result;
-use crate::model::layout::n_cells;
-use crate::model::likelihood::{Observed, TieModel};
+use crate::model::tie::n_cells;
+use crate::model::tie::{Family, Observed, TieModel};
 use crate::model::{DyadTotals, Model, PINNED_CONCENTRATION};
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Kind, Pack, Tile, COVARIATES, LANES};
-use crate::parallel::ordered_sum;
-use crate::vector::{total, GroupKernel, Lanes, Real, Sums};
+use crate::numeric::parallel::ordered_sum;
+use crate::numeric::vector::{total, GroupKernel, Lanes, Real, Sums};
 use ndarray::{s, Array1, Array2, ArrayView2};
 
 /// Both ends of the dyads of a tile, from a table of means by group and then totals.
@@ -47,7 +47,7 @@ pub fn term<V: Lanes<f32>>(
         (dyad.outcome, dyad.weight) = (zero, dyad.weight * zero.splat(-kind.displaced));
         kind = Kind { is_binary: true, ..Kind::default() };
     }
-    (kind, dyad, if kind.is_binary && !kind.is_informative { ties.base(&dyad) } else { zero })
+    (kind, dyad, ties.family.base(&ties.coefficients, &dyad, kind))
 }
 
 /// A dyad's expected log-likelihood, by the approximation that suits its kind.
@@ -95,7 +95,7 @@ pub fn pass_over(
     ordered_sum(chunks, |chunk| {
         monitor.check()?;
         let pass = Pass { chunk, nodes, ties, with_outer_product };
-        Ok(instructions.unrolled(layout.n_groups, layout.directed, pass))
+        Ok(layout.block.run(*instructions, pass))
     })
 }
 
@@ -139,20 +139,19 @@ impl GroupKernel for Pass<'_> {
         let [level, slope] = &mut scratch;
         let (level, slope) =
             (&mut level.as_flattened_mut()[..n_cells], &mut slope.as_flattened_mut()[..n_cells]);
-        let (log_odds, odds) = (&ties.log_odds[..n_cells], &ties.odds[..n_cells]);
+        let block = &ties.coefficients.cells[..n_cells];
 
         for (tile, columns) in chunk.iter() {
             by_node.enter(tile);
             for lane in (0..LANES).step_by(V::WIDTH) {
-                let observed = ties.observe(zero, columns, lane);
+                let observed = ties.coefficients.observe(zero, columns, lane);
                 let ends = gather_ends::<V, CAP>(zero, k, nodes, tile, lane);
                 let mut by_ends = [End::<V, CAP>::filled(zero); 2];
                 for number in 0..n_terms(chunk) {
                     let (kind, dyad, base) = term(chunk, ties, observed, number);
                     for c in 0..n_cells {
-                        let (log_odds, odds) = (zero.splat(log_odds[c]), zero.splat(odds[c]));
                         [level[c], slope[c]] =
-                            dyad.likelihood(kind.is_binary, base, log_odds, odds);
+                            ties.family.likelihood(block[c].splat(zero), &dyad, kind, base);
                     }
                     let by_cell = &mut own[..n_cells];
                     let cells = Cells { base, level, slope };
@@ -211,4 +210,9 @@ fn add_outer_product<V: Real>(triangle: &mut [V], vector: &[V], weight: V) {
 
 fn from_lower_triangle(triangle: &Array1<f64>, size: usize) -> Array2<f64> {
     Array2::from_shape_fn((size, size), |(a, b)| triangle[a.max(b) * (a.max(b) + 1) / 2 + a.min(b)])
+}
+
+/// How far single precision may move the sum over this many dyads, in nats.
+pub fn rounding_noise(n_dyads: f64) -> f64 {
+    1e-6 + 2e-6 * n_dyads.sqrt()
 }

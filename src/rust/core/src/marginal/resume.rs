@@ -1,9 +1,8 @@
 //! Goes on from an earlier fit: its Dirichlets are restored, and those of new nodes are fitted.
 
-use super::agenda::Agenda;
-use super::refit::{refit, shaken, under_new_prior};
-use super::scene::Scene;
-use super::{Fitted, Marginal, HOPELESS, LIKELY, STARTING_COUNT};
+use super::local::{refit, smoothed_guess, under_new_prior};
+use super::optimizer::{Fitted, Optimizer, HOPELESS, LIKELY, STARTING_COUNT};
+use super::posterior::PeriodState;
 use crate::error::Result;
 use crate::estimator::Search;
 use crate::model::{Estimate, Model};
@@ -50,24 +49,24 @@ impl Earlier<'_> {
         (!self.is_new(node) && !lambda[0].is_nan()).then_some(lambda)
     }
 
-    fn log_lambda(&self, scene: Scene, guess: Guess) -> Array2<f64> {
-        let mut log_lambda = self.guessed(scene, guess);
-        let nodes = self.model.network.periods[scene.period].nodes.clone();
+    fn log_lambda(&self, period_state: PeriodState, guess: Guess) -> Array2<f64> {
+        let mut log_lambda = self.guessed(period_state, guess);
+        let nodes = self.model.network.periods[period_state.period].nodes.clone();
         for (mut own, node) in log_lambda.columns_mut().into_iter().zip(nodes) {
-            self.kept(node, scene.state).iter().for_each(|lambda| own.assign(&lambda.ln()));
+            self.kept(node, period_state.state).iter().for_each(|lambda| own.assign(&lambda.ln()));
         }
         log_lambda
     }
 
     /// Log λ from the summaries, which mix the states.
-    fn guessed(&self, scene: Scene, guess: Guess) -> Array2<f64> {
+    fn guessed(&self, period_state: PeriodState, guess: Guess) -> Array2<f64> {
         let Estimate { parameters, membership, concentration, kappa, .. } = self.estimate;
-        let period = &self.model.network.periods[scene.period];
-        let alpha = |state| self.model.alpha(parameters.view(), scene.period, state);
-        let own_alpha = alpha(scene.state);
+        let period = &self.model.network.periods[period_state.period];
+        let alpha = |state| self.model.alpha(parameters.view(), period_state.period, state);
+        let own_alpha = alpha(period_state.state);
         let mut mean_alpha = Array2::zeros(own_alpha.dim());
         kappa
-            .row(scene.period)
+            .row(period_state.period)
             .indexed_iter()
             .for_each(|(state, &kappa)| mean_alpha.scaled_add(kappa, &alpha(state)));
         let mut lambda = membership.slice(s![.., period.nodes.clone()]).to_owned();
@@ -87,7 +86,7 @@ impl Earlier<'_> {
             like.iter()
                 .for_each(|&like| lambda.scaled_add(STARTING_COUNT, &membership.column(like)));
         }
-        if self.is_mixed(scene.period) {
+        if self.is_mixed(period_state.period) {
             // A small λ may be all the other state's, and would here be far above its α.
             lambda.zip_mut_with(&mean_alpha, |lambda, &alpha| {
                 *lambda = if *lambda < alpha + LEAST_COUNT { lambda.min(alpha) } else { *lambda }
@@ -104,73 +103,82 @@ impl Earlier<'_> {
             .into_iter()
             .enumerate()
             .filter(|(_, &kappa)| kappa >= LIKELY);
-        let scenes = likely.map(|(state, _)| Scene { period, state });
+        let period_states = likely.map(|(state, _)| PeriodState { period, state });
         let first_node = self.model.network.periods[period].nodes.start;
-        let restore = |scene: Scene| {
+        let restore = |period_state: PeriodState| {
             let (parameters, guess) =
-                (self.estimate.parameters.view(), self.log_lambda(scene, Guess::Prior));
+                (self.estimate.parameters.view(), self.log_lambda(period_state, Guess::Prior));
             let guess = match search {
-                Search::Memberships => shaken(&guess.exp()),
-                _ if self.is_mixed(period) && self.kept(first_node, scene.state).is_none() => guess,
-                _ => return Ok((scene, guess)),
+                Search::Memberships => smoothed_guess(&guess.exp()),
+                _ if self.is_mixed(period)
+                    && self.kept(first_node, period_state.state).is_none() =>
+                {
+                    guess
+                }
+                _ => return Ok((period_state, guess)),
             };
-            Ok((scene, refit(self.model, parameters, scene, guess, f64::NEG_INFINITY)?.0))
+            Ok((
+                period_state,
+                refit(self.model, parameters, period_state, guess, f64::NEG_INFINITY)?.0,
+            ))
         };
-        scenes.map(restore).collect()
+        period_states.map(restore).collect()
     }
 
     /// The best of the guesses, refitted, in each state that has a chance.
     fn refitted(&self, period: usize) -> Result<Vec<Fitted>> {
-        let (mut scenes, mut best) = (Vec::new(), f64::NEG_INFINITY);
-        for scene in (0..self.model.layout.n_states).map(|state| Scene { period, state }) {
+        let (mut period_states, mut best) = (Vec::new(), f64::NEG_INFINITY);
+        for period_state in
+            (0..self.model.layout.n_states).map(|state| PeriodState { period, state })
+        {
             let mut own = (Array2::zeros((0, 0)), f64::NEG_INFINITY);
             for guess in [Guess::LastSeen, Guess::Prior, Guess::Cluster] {
                 let (parameters, start) =
-                    (self.estimate.parameters.view(), self.log_lambda(scene, guess));
+                    (self.estimate.parameters.view(), self.log_lambda(period_state, guess));
                 let tried =
-                    refit(self.model, parameters, scene, start, own.1.max(best - HOPELESS))?;
+                    refit(self.model, parameters, period_state, start, own.1.max(best - HOPELESS))?;
                 own = if own.0.is_empty() || tried.1 > own.1 { tried } else { own };
             }
             best = best.max(own.1);
-            scenes.push((scene, own));
+            period_states.push((period_state, own));
         }
-        scenes.retain(|(_, (_, score))| *score >= best - HOPELESS || !best.is_finite());
-        Ok(scenes.into_iter().map(|(scene, (log_lambda, _))| (scene, log_lambda)).collect())
+        period_states.retain(|(_, (_, score))| *score >= best - HOPELESS || !best.is_finite());
+        Ok(period_states
+            .into_iter()
+            .map(|(period_state, (log_lambda, _))| (period_state, log_lambda))
+            .collect())
     }
 }
 
-impl<'a> Marginal<'a> {
-    pub(super) fn from_earlier(
-        model: Model<'a>,
-        estimate: &Estimate,
-        search: Search,
-    ) -> Result<Self> {
-        let periods = &model.network.periods;
-        let mut earlier =
-            Earlier { model: &model, estimate, last_seen: vec![None; model.network.n_ids()] };
-        for (node, &id) in periods.iter().flat_map(|period| &period.node_id).enumerate() {
-            if !earlier.is_new(node) {
-                earlier.last_seen[id as usize] = Some(node);
-            }
+/// Also returns whether each period has a node that the earlier fit had not.
+pub fn restore<'a>(
+    model: Model<'a>,
+    estimate: &Estimate,
+    search: Search,
+) -> Result<(Optimizer<'a>, Vec<bool>)> {
+    let periods = &model.network.periods;
+    let mut earlier =
+        Earlier { model: &model, estimate, last_seen: vec![None; model.network.n_ids()] };
+    for (node, &id) in periods.iter().flat_map(|period| &period.node_id).enumerate() {
+        if !earlier.is_new(node) {
+            earlier.last_seen[id as usize] = Some(node);
         }
-        let is_new: Vec<bool> = periods
-            .iter()
-            .map(|period| period.nodes.clone().any(|node| earlier.is_new(node)))
-            .collect();
-        let scenes =
-            is_new.par_iter().with_max_len(1).enumerate().map(|(period, is_new)| match is_new {
-                true => earlier.refitted(period),
-                false => earlier.restored(period, search),
-            });
-        let scenes = scenes.collect::<Result<Vec<_>>>()?.concat();
-        let counts = estimate.transition_counts.clone();
-        let mut fit = Self::from_scenes(model, estimate.parameters.view(), &scenes, counts)?;
-        if search != Search::Everywhere {
-            if is_new.contains(&true) {
-                fit.next_refresh = FIRST_REFRESH;
-            }
-            fit.agenda = Agenda::confined_to(&fit.joint.model, is_new);
-        }
-        Ok(fit)
     }
+    let is_new: Vec<bool> = periods
+        .iter()
+        .map(|period| period.nodes.clone().any(|node| earlier.is_new(node)))
+        .collect();
+    let period_states =
+        is_new.par_iter().with_max_len(1).enumerate().map(|(period, is_new)| match is_new {
+            true => earlier.refitted(period),
+            false => earlier.restored(period, search),
+        });
+    let period_states = period_states.collect::<Result<Vec<_>>>()?.concat();
+    let counts = estimate.transition_counts.clone();
+    let mut optimizer =
+        Optimizer::from_period_states(model, estimate.parameters.view(), &period_states, counts)?;
+    if search != Search::Everywhere && is_new.contains(&true) {
+        optimizer.next_refresh = FIRST_REFRESH;
+    }
+    Ok((optimizer, is_new))
 }

@@ -3,13 +3,12 @@
 //! A batch measures only how the gradient has changed since the last whole pass, so its noise
 //! dies away as the fit settles (the variance reduction of Johnson and Zhang, 2013).
 
-use super::agenda::Scope;
-use super::lbfgs::Surface;
-use super::{Fitted, Marginal};
+use super::optimizer::{Fitted, Optimizer};
 use crate::error::Result;
+use crate::estimator::{StepSchedule, Stepper};
 use crate::model::dirichlet::shares;
-use crate::parallel::{streams, Purpose, Random};
-use crate::stochastic::{Schedule, Stepper};
+use crate::numeric::lbfgs::Objective;
+use crate::numeric::random::{streams, Purpose, Random};
 use ndarray::{Array1, Array2, ArrayView1};
 
 /// No variable moves further than this in a step.
@@ -20,10 +19,10 @@ const STEPS_PER_PASS: usize = 10;
 
 pub struct Stochastic<'a, 'b> {
     /// It stays where the last whole pass was made.
-    anchor: &'b mut Marginal<'a>,
+    anchor: &'b mut Optimizer<'a>,
     position: Array1<f64>,
     velocity: Array1<f64>,
-    schedule: Schedule,
+    schedule: StepSchedule,
     /// Halves whenever a whole pass finds that the steps have done harm.
     trust: f64,
     streams: Vec<Random>,
@@ -32,13 +31,13 @@ pub struct Stochastic<'a, 'b> {
 
 impl<'a, 'b> Stochastic<'a, 'b> {
     /// Holds each period in its likeliest state, since a batch would misjudge the others.
-    pub fn new(fit: &'b mut Marginal<'a>, schedule: Schedule, seed: u64) -> Result<Self> {
+    pub fn new(fit: &'b mut Optimizer<'a>, schedule: StepSchedule, seed: u64) -> Result<Self> {
         let n_periods = fit.joint.model.n_periods();
-        if fit.joint.scenes.len() > n_periods {
-            let leaders = (0..n_periods).map(|period| fit.leader(period));
-            let scenes: Vec<Fitted> =
-                leaders.map(|(scene, _, lambda)| (scene, lambda.ln())).collect();
-            let held = fit.with_scenes(fit.parameters(), &scenes)?;
+        if fit.joint.period_states.len() > n_periods {
+            let likeliest = (0..n_periods).map(|period| fit.likeliest(period));
+            let period_states: Vec<Fitted> =
+                likeliest.map(|(period_state, _, lambda)| (period_state, lambda.ln())).collect();
+            let held = fit.with_period_states(fit.parameters(), &period_states)?;
             fit.adopt(held);
         }
         let position = fit.point.position.clone();
@@ -48,7 +47,7 @@ impl<'a, 'b> Stochastic<'a, 'b> {
     }
 
     fn whole_pass(&mut self) -> Result<()> {
-        let Marginal { joint, point, .. } = self.anchor;
+        let Optimizer { joint, point, .. } = self.anchor;
         let reached = joint.refresh(self.position.clone())?;
         if reached.value > point.value - joint.noise() {
             *point = reached;
@@ -67,7 +66,7 @@ impl Stepper for Stochastic<'_, '_> {
             self.whole_pass()?;
         }
         self.steps += 1;
-        let Marginal { joint, point: anchor, .. } = &*self.anchor;
+        let Optimizer { joint, point: anchor, .. } = &*self.anchor;
         // As many dyads as that share of the nodes would touch.
         let share = self.schedule.batch_size * (2.0 - self.schedule.batch_size);
         let batch = joint.model.network.batch(share, &mut self.streams);
@@ -81,9 +80,9 @@ impl Stepper for Stochastic<'_, '_> {
         let length = self.trust * self.schedule.step_size(self.steps);
         self.velocity.zip_mut_with(
             &joint.precondition(&here.extra, gradient.view()),
-            |velocity, pull| {
+            |velocity, direction| {
                 *velocity =
-                    (MOMENTUM * *velocity + length * pull).clamp(-LONGEST_STEP, LONGEST_STEP);
+                    (MOMENTUM * *velocity + length * direction).clamp(-LONGEST_STEP, LONGEST_STEP);
             },
         );
         self.position += &self.velocity;
@@ -92,7 +91,7 @@ impl Stepper for Stochastic<'_, '_> {
 
     fn finish(&mut self) -> Result<f64> {
         self.whole_pass()?;
-        self.anchor.review(Scope::AllPeriods)?;
+        self.anchor.rescore_states(|_| true)?;
         Ok(self.anchor.point.value)
     }
 
@@ -102,10 +101,10 @@ impl Stepper for Stochastic<'_, '_> {
 
     fn membership(&self, period: usize) -> Array2<f64> {
         let joint = &self.anchor.joint;
-        let (scene, place) = &joint.scenes[period];
-        let alpha = joint.model.alpha(self.parameters(), period, scene.state);
+        let (period_state, place) = &joint.period_states[period];
+        let alpha = joint.model.alpha(self.parameters(), period, period_state.state);
         shares(
-            scene
+            period_state
                 .lambda(&joint.model, alpha.view(), joint.local(self.position.view(), place))
                 .view(),
         )

@@ -1,34 +1,44 @@
 use super::dyad::{by_integrals, by_two_moments, Cells, End};
-use super::*;
-use crate::linalg::Curvature;
+use super::optimizer::{Fitted, Optimizer};
+use super::posterior::PeriodState;
+use super::uncertainty;
+use crate::numeric::lbfgs::Objective;
+use crate::numeric::linalg::Curvature;
+use crate::numeric::vector::Instructions;
 use crate::testing::{assert_close, differences, Fixture, Reading, Shape};
-use crate::vector::Instructions;
-use ndarray::{array, Array1};
+use ndarray::{array, s, Array1, Array2};
 use statrs::distribution::{Beta, ContinuousCDF};
 
-/// The fixture's start, with every scene taking part.
-pub fn in_all_states(fixture: &Fixture, instructions: Instructions, count: f64) -> Marginal<'_> {
+/// The fixture's start, with every period-state taking part.
+pub fn in_all_states(fixture: &Fixture, instructions: Instructions, count: f64) -> Optimizer<'_> {
     let (model, start) = (fixture.model(instructions), &fixture.start);
     let fitted = |index: usize| {
-        let scene = Scene { period: index / 2, state: index % 2 };
-        let membership =
-            start.membership.slice(s![.., model.network.periods[scene.period].nodes.clone()]);
+        let period_state = PeriodState { period: index / 2, state: index % 2 };
+        let membership = start
+            .membership
+            .slice(s![.., model.network.periods[period_state.period].nodes.clone()]);
         (
-            scene,
-            (model.alpha(start.parameters.view(), scene.period, scene.state) + &membership * count)
+            period_state,
+            (model.alpha(start.parameters.view(), period_state.period, period_state.state)
+                + &membership * count)
                 .ln(),
         )
     };
-    let scenes: Vec<Fitted> = (0..2 * model.n_periods()).map(fitted).collect();
-    Marginal::from_scenes(model, start.parameters.view(), &scenes, start.transition_counts.clone())
-        .unwrap()
+    let period_states: Vec<Fitted> = (0..2 * model.n_periods()).map(fitted).collect();
+    Optimizer::from_period_states(
+        model,
+        start.parameters.view(),
+        &period_states,
+        start.transition_counts.clone(),
+    )
+    .unwrap()
 }
 
 #[test]
 fn the_gradient_agrees_with_finite_differences() {
     for (shape, count) in Shape::all(3, 5).flat_map(|shape| [(shape, 0.2), (shape, 4.0)]) {
         let fixture = Fixture::new(shape, 1.0);
-        let Marginal { joint, point, .. } = in_all_states(&fixture, Instructions::Scalar, count);
+        let Optimizer { joint, point, .. } = in_all_states(&fixture, Instructions::Scalar, count);
         let slopes = differences(point.position.view(), 5e-3, |moved| {
             array![joint.evaluate(moved).unwrap().value]
         });
@@ -76,13 +86,14 @@ fn rare_ties_keep_their_digits() {
         .assign(&array![-14.0, -13.0, -15.0, -12.0, -14.0, -13.5]);
     let expected = |instructions| {
         let (model, parameters) = (fixture.model(instructions), fixture.start.parameters.view());
-        let (scene, ties) = (
-            Scene { period: 0, state: 0 },
-            crate::model::likelihood::TieModel::new(&model.layout, parameters),
+        let (period_state, ties) =
+            (PeriodState { period: 0, state: 0 }, model.layout.ties(parameters));
+        let memberships = period_state.memberships(
+            &model,
+            period_state.prior(&model, parameters),
+            Array2::zeros((3, 40)).view(),
         );
-        let beliefs =
-            scene.beliefs(&model, scene.prior(&model, parameters), Array2::zeros((3, 40)).view());
-        scene.score(&model, &ties, &beliefs, false).unwrap().dyads.objective
+        period_state.score(&model, &ties, &memberships, false).unwrap().dyads.objective
     };
     assert!((expected(Instructions::best()) / expected(Instructions::Scalar) - 1.0).abs() < 1e-5);
 }
@@ -92,7 +103,7 @@ fn information_is_the_schur_complement_of_the_hessian() {
     for shape in Shape::all(2, 8).chain(Shape::all(3, 6)) {
         let fixture = Fixture::new(shape, 0.5);
         let mut fit = in_all_states(&fixture, Instructions::Scalar, 2.0);
-        (0..200).for_each(|_| assert!(!fit.climb().unwrap().is_nan()));
+        (0..200).for_each(|_| assert!(!fit.step().unwrap().is_nan()));
         let (size, at) = (fixture.layout.n_parameters(), fit.point.position.clone());
         let curvature =
             -differences(at.view(), 1e-2, |moved| fit.joint.evaluate(moved).unwrap().gradient);
@@ -102,25 +113,26 @@ fn information_is_the_schur_complement_of_the_hessian() {
         let across = curvature.slice(s![size.., ..size]);
         let expected = &curvature.slice(s![..size, ..size])
             - across.t().dot(&Curvature::new(nodes.view()).inverse()).dot(&across);
-        let rooms = [(0, usize::MAX), (usize::MAX, usize::MAX), (0, 0)].map(
-            |(cache_bytes, vector_bytes)| uncertainty::Room {
+        let budgets = [(0, usize::MAX), (usize::MAX, usize::MAX), (0, 0)].map(
+            |(cache_bytes, vector_bytes)| uncertainty::Budget {
                 cache_bytes,
                 vector_bytes,
-                ..uncertainty::ROOM
+                ..uncertainty::BUDGET
             },
         );
-        for (instructions, room) in
-            Instructions::available().into_iter().flat_map(|set| rooms.map(|room| (set, room)))
+        for (instructions, budget) in Instructions::available()
+            .into_iter()
+            .flat_map(|set| budgets.map(|budget| (set, budget)))
         {
             fit.joint.model.instructions = instructions;
             let (information, _, shortfalls) =
-                uncertainty::information(&fit.joint, &fit.point, room).unwrap();
+                uncertainty::information(&fit.joint, &fit.point, budget).unwrap();
             assert_eq!(shortfalls, Default::default());
             assert_close(
                 &fit.joint.model.priors.with_precision(0..size, information),
                 &expected,
                 3e-3,
-                (shape, instructions, room),
+                (shape, instructions, budget),
             );
         }
     }
@@ -130,10 +142,10 @@ fn information_is_the_schur_complement_of_the_hessian() {
 fn a_solve_that_runs_out_of_iterations_is_reported() {
     let fixture = Fixture::new(Shape::all(2, 8).next().unwrap(), 0.5);
     let mut fit = in_all_states(&fixture, Instructions::best(), 2.0);
-    (0..200).for_each(|_| assert!(!fit.climb().unwrap().is_nan()));
+    (0..200).for_each(|_| assert!(!fit.step().unwrap().is_nan()));
     let unsolved = |most_iterations| {
-        let room = uncertainty::Room { most_iterations, ..uncertainty::ROOM };
-        uncertainty::information(&fit.joint, &fit.point, room).unwrap().2.unsolved
+        let budget = uncertainty::Budget { most_iterations, ..uncertainty::BUDGET };
+        uncertainty::information(&fit.joint, &fit.point, budget).unwrap().2.unsolved
     };
     assert_close([&unsolved(0), &unsolved(60)], &[3.0, 0.0], 1e-9, "of three periods");
 }

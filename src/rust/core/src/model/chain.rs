@@ -1,7 +1,10 @@
 //! The hidden Markov chain of states, with a Dirichlet prior on each row of its transitions.
 
-use crate::vector::{ln_gamma, polygamma};
+use crate::numeric::vector::{ln_gamma, polygamma};
 use ndarray::{Array1, Array2, ArrayView2, Axis};
+
+/// The most hidden states that a model can have.
+pub const MAX_STATES: usize = 16;
 
 const MOST_ROUNDS: usize = 200;
 const COUNT_TOLERANCE: f64 = 1e-9;
@@ -45,7 +48,7 @@ pub fn smooth(scores: ArrayView2<f64>, counts: ArrayView2<f64>, eta: f64) -> Smo
     for round in 1.. {
         let log_moves = expected_log_transitions(counts.view(), eta);
         let mut smoothed = forward_backward(emission.view(), log_moves.mapv(f64::exp).view());
-        let change = crate::linalg::largest_magnitude(&(&smoothed.counts - &counts));
+        let change = crate::numeric::linalg::largest_magnitude(&(&smoothed.counts - &counts));
         if change < COUNT_TOLERANCE || round == MOST_ROUNDS {
             let prior =
                 log_prior(smoothed.counts.view(), eta) - (&smoothed.counts * &log_moves).sum();

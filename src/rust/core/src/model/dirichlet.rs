@@ -1,6 +1,6 @@
 //! The Dirichlet regression of memberships on node covariates.
 
-use crate::vector::Instructions;
+use crate::numeric::vector::Instructions;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 
 /// log α stays within this: beyond it, differences of ln Γ lose their digits.

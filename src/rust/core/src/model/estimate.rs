@@ -1,7 +1,8 @@
 //! The values of a fit that both estimators report.
 
-use super::{chain, dirichlet, Model, PINNED_CONCENTRATION};
-use crate::linalg::arg_max;
+use super::definition::{Model, PINNED_CONCENTRATION};
+use super::{chain, dirichlet};
+use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
 
 /// Where an estimator starts, or where it has arrived.
@@ -36,7 +37,7 @@ impl Estimate {
         posterior: impl Fn(usize, usize) -> Array2<f64>,
     ) -> Self {
         let n_nodes = model.network.n_node_periods();
-        let mut membership = Array2::zeros((model.layout.n_groups, n_nodes));
+        let mut membership = Array2::zeros((model.layout.n_groups(), n_nodes));
         let mut concentration = Array1::zeros(n_nodes);
         for (t, period) in model.network.periods.iter().enumerate() {
             let likely = kappa.row(t).into_iter().enumerate().filter(|(_, &weight)| weight > 0.0);

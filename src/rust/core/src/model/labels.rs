@@ -1,6 +1,6 @@
 //! Comparing memberships whose groups may be labelled differently.
 
-use crate::linalg::best_assignment;
+use crate::numeric::linalg::best_assignment;
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
 /// How much two sets of memberships have in common, with their labels matched.

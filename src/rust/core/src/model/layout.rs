@@ -1,45 +1,36 @@
 //! Where each parameter sits in the one vector that holds B, γ and β.
 
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
+use super::tie::{BlockShape, Families, TieModel};
+use ndarray::{s, ArrayView1, ArrayView2};
 use std::ops::Range;
 
 /// The free cells of B come first, row by row; then γ; then β by state, group and covariate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
-    pub n_groups: usize,
+    pub family: Families,
+    pub block: BlockShape,
     pub n_states: usize,
     pub n_dyad_covariates: usize,
     pub n_node_covariates: usize,
-    pub directed: bool,
-}
-
-/// The free cells of a k × k blockmodel.
-#[inline(always)]
-pub const fn n_cells(k: usize, directed: bool) -> usize {
-    if directed {
-        k * k
-    } else {
-        k * (k + 1) / 2
-    }
-}
-
-/// The place of B_gh among the free cells.
-#[inline(always)]
-pub const fn cell(k: usize, directed: bool, g: usize, h: usize) -> usize {
-    if directed {
-        return g * k + h;
-    }
-    let (row, column) = if g <= h { (g, h) } else { (h, g) };
-    row * k - row * (row + 1) / 2 + column
 }
 
 impl Layout {
-    pub fn n_cells(&self) -> usize {
-        n_cells(self.n_groups, self.directed)
+    pub fn n_groups(&self) -> usize {
+        self.block.n_groups
     }
 
-    pub fn cell(&self, g: usize, h: usize) -> usize {
-        cell(self.n_groups, self.directed, g, h)
+    pub fn n_cells(&self) -> usize {
+        self.block.n_cells()
+    }
+
+    /// B and γ among these parameters, ready for the kernels.
+    pub fn ties(&self, parameters: ArrayView1<f64>) -> TieModel {
+        let (cells, gamma) = (s![..self.n_cells()], s![self.gamma()]);
+        TieModel::new(self.family, parameters.slice(cells), parameters.slice(gamma))
+    }
+
+    pub fn with_one_group(self) -> Self {
+        Self { block: BlockShape { n_groups: 1, ..self.block }, ..self }
     }
 
     /// The length of B and γ together.
@@ -49,7 +40,7 @@ impl Layout {
 
     /// The length of one state's β.
     pub fn n_monadic(&self) -> usize {
-        self.n_groups * self.n_node_covariates
+        self.n_groups() * self.n_node_covariates
     }
 
     pub fn n_parameters(&self) -> usize {
@@ -73,17 +64,7 @@ impl Layout {
     /// One state's β, as groups × covariates.
     pub fn beta<'a>(&self, parameters: ArrayView1<'a, f64>, m: usize) -> ArrayView2<'a, f64> {
         let beta = parameters.slice_move(s![self.state(m)]);
-        beta.into_shape_with_order((self.n_groups, self.n_node_covariates))
+        beta.into_shape_with_order((self.n_groups(), self.n_node_covariates))
             .expect("β is contiguous")
-    }
-
-    pub fn block(&self, parameters: ArrayView1<f64>) -> Array2<f64> {
-        Array2::from_shape_fn((self.n_groups, self.n_groups), |(g, h)| parameters[self.cell(g, h)])
-    }
-
-    /// The free cells of a full blockmodel.
-    pub fn cells(&self, block: ArrayView2<f64>) -> Array1<f64> {
-        let free = block.indexed_iter().filter(|((g, h), _)| self.directed || g <= h);
-        free.map(|(_, &value)| value).collect()
     }
 }

@@ -1,113 +1,20 @@
-//! The model that both estimators fit: data, priors and the shape of the parameters.
+//! The model that every estimator fits: ties, memberships, the chain of states, and priors.
 
 pub mod chain;
+mod definition;
 pub mod dirichlet;
 mod estimate;
 pub mod labels;
-pub mod layout;
-pub mod likelihood;
+mod layout;
 pub mod newton;
+mod priors;
+pub mod tie;
 mod totals;
 mod uncertainty;
 
+pub use definition::{Model, Pinned, PINNED_CONCENTRATION};
 pub use estimate::Estimate;
 pub use layout::Layout;
+pub use priors::Priors;
 pub use totals::DyadTotals;
 pub use uncertainty::{Shortfalls, Uncertainty};
-
-use crate::error::{require, Result};
-use crate::monitor::Monitor;
-use crate::network::Network;
-use crate::vector::Instructions;
-use ndarray::{s, Array1, Array2, ArrayView1};
-use std::ops::Range;
-
-/// Independent normal priors on the parameters, and the prior of the transitions.
-#[derive(Clone, Debug)]
-pub struct Priors {
-    pub mean: Array1<f64>,
-    pub variance: Array1<f64>,
-    pub eta: f64,
-}
-
-impl Priors {
-    pub fn check(&self, layout: &Layout) -> Result<()> {
-        let lengths = [self.mean.len(), self.variance.len()];
-        require(lengths == [layout.n_parameters(); 2], "each parameter needs a prior")?;
-        let is_positive = |value: &f64| value.is_finite() && *value > 0.0;
-        let are_valid =
-            self.mean.iter().all(|mean| mean.is_finite()) && self.variance.iter().all(is_positive);
-        require(are_valid && is_positive(&self.eta), "priors must be finite, with positive spread")
-    }
-
-    pub fn log_density(&self, parameters: ArrayView1<f64>) -> f64 {
-        let squares = (&parameters - &self.mean).pow2() / &self.variance;
-        -0.5 * (squares.sum() + (&self.variance * std::f64::consts::TAU).ln().sum())
-    }
-
-    pub fn gradient(&self, parameters: ArrayView1<f64>) -> Array1<f64> {
-        (&self.mean - &parameters) / &self.variance
-    }
-
-    /// The data's information about a part of the parameters, plus the prior's.
-    pub fn with_precision(&self, part: Range<usize>, mut information: Array2<f64>) -> Array2<f64> {
-        information
-            .diag_mut()
-            .zip_mut_with(&self.variance.slice(s![part]), |own, variance| *own += 1.0 / variance);
-        information
-    }
-}
-
-/// A node, counted within its period, whose membership is known.
-#[derive(Clone, Debug)]
-pub struct Pinned {
-    pub node: usize,
-    pub membership: Array1<f64>,
-}
-
-/// The concentration that stands for certainty about a pinned membership.
-pub const PINNED_CONCENTRATION: f64 = 1e9;
-
-#[derive(Clone)]
-pub struct Model<'a> {
-    pub network: &'a Network,
-    pub layout: Layout,
-    pub priors: Priors,
-    /// For each period.
-    pub pinned: &'a [Vec<Pinned>],
-    pub instructions: Instructions,
-    pub monitor: &'a Monitor,
-}
-
-impl Model<'_> {
-    pub fn n_periods(&self) -> usize {
-        self.network.periods.len()
-    }
-
-    /// α of period t in state m, as groups × nodes.
-    pub fn alpha(&self, parameters: ArrayView1<f64>, t: usize, m: usize) -> Array2<f64> {
-        let beta = self.layout.beta(parameters, m);
-        dirichlet::alpha(self.instructions, beta, self.network.periods[t].x.view())
-    }
-
-    /// The same model with one state, whose prior is the mean of the states' priors.
-    pub fn with_one_state(&self) -> Self {
-        let layout = Layout { n_states: 1, ..self.layout };
-        let pooled = |all: &Array1<f64>| {
-            let mut first = all.slice(s![..layout.n_parameters()]).to_owned();
-            let mut beta = first.slice_mut(s![layout.state(0)]);
-            (1..self.layout.n_states).for_each(|m| beta += &all.slice(s![self.layout.state(m)]));
-            beta /= self.layout.n_states as f64;
-            first
-        };
-        let (mean, variance) = (pooled(&self.priors.mean), pooled(&self.priors.variance));
-        Self { layout, priors: Priors { mean, variance, eta: self.priors.eta }, ..self.clone() }
-    }
-
-    /// The parameters of a model with one state, with its β in each state of this one.
-    pub fn in_every_state(&self, one_state: ArrayView1<f64>) -> Array1<f64> {
-        let beta = one_state.slice(s![self.layout.state(0)]);
-        let copies = (1..self.layout.n_states).flat_map(|_| beta.iter());
-        one_state.iter().chain(copies).copied().collect()
-    }
-}

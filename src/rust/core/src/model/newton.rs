@@ -1,7 +1,7 @@
 //! Newton steps in separate parts of the parameters.
 
-use super::Priors;
-use crate::linalg::{largest_magnitude, Curvature};
+use super::priors::Priors;
+use crate::numeric::linalg::{largest_magnitude, Curvature};
 use ndarray::{s, Array1, ArrayView1, ArrayView2};
 use std::ops::Range;
 

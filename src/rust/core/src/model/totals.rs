@@ -1,6 +1,6 @@
 //! What a pass over some dyads adds up, under either estimator.
 
-use crate::parallel::Merge;
+use crate::numeric::parallel::Merge;
 use ndarray::{Array1, Array2};
 
 pub struct DyadTotals {

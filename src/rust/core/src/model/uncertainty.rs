@@ -1,8 +1,8 @@
 //! The covariance of the parameters, from the information that an estimator has gathered.
 
-use super::Model;
-use crate::linalg::{symmetric_eigen, Curvature};
-use crate::parallel::Merge;
+use super::definition::Model;
+use crate::numeric::linalg::{symmetric_eigen, Curvature};
+use crate::numeric::parallel::Merge;
 use ndarray::{Array1, Array2, Axis};
 
 /// What went wrong in finding how the memberships respond. Each is summed over the periods, with

@@ -1,7 +1,7 @@
 //! The pairs that an edge list leaves out: all of them where they are few, or else a sample.
 
 use super::tiles::Pair;
-use crate::parallel::Random;
+use crate::numeric::random::Random;
 use rand::Rng;
 
 /// Absent pairs are few if there are at most so many for each tie and node, or so many in all.

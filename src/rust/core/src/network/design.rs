@@ -1,5 +1,6 @@
 //! The data as the caller holds them, and the rules that they must keep.
 
+use super::size::Size;
 use crate::error::{require, Result};
 use ndarray::ArrayView2;
 use std::ops::Range;
@@ -60,14 +61,20 @@ impl Design<'_> {
         }
     }
 
+    pub fn size(&self) -> Size {
+        let pairs = (0..self.n_periods).map(|t| self.n_pairs(self.nodes_of(t).len()));
+        Size {
+            n_rows: self.y.len() as f64,
+            n_node_periods: self.node_period.len() as f64,
+            n_pairs: self.is_complete.then(|| pairs.sum()),
+        }
+    }
+
     /// The mean outcome of the observed dyads.
     pub fn density(&self) -> f64 {
         let observed = || (0..self.y.len()).filter(|&row| !self.y[row].is_nan());
-        let mut n_dyads: f64 = observed().map(|row| self.weight_of(row)).sum();
-        if self.is_complete {
-            let pairs = (0..self.n_periods).map(|t| self.n_pairs(self.nodes_of(t).len()));
-            n_dyads += pairs.sum::<f64>() - self.y.len() as f64;
-        }
+        let absent = self.size().n_pairs.map_or(0.0, |n_pairs| n_pairs - self.y.len() as f64);
+        let n_dyads = observed().map(|row| self.weight_of(row)).sum::<f64>() + absent;
         observed().map(|row| self.weight_of(row) * self.y[row]).sum::<f64>() / n_dyads
     }
 
@@ -101,10 +108,6 @@ impl Design<'_> {
         require(in_range && self.node_period.is_sorted(), "node-periods must be sorted by period")?;
         require(self.node_id.iter().all(|&id| id < i32::MAX as u32), "a node has no index")?;
         require(self.x.iter().all(|x| x.is_finite()), "node covariates must be finite")?;
-        require(
-            self.y.iter().all(|y| y.is_nan() || (0.0..=1.0).contains(y)),
-            "outcomes must lie in [0, 1]",
-        )?;
         require(self.y.iter().any(|y| !y.is_nan()), "no dyad is observed")?;
         let period = |node: u32| self.node_period.get(node as usize);
         let is_pair = |[p, q]: [u32; 2]| p != q && period(p).is_some() && period(p) == period(q);

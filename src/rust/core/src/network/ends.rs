@@ -1,7 +1,7 @@
 //! Moving values between nodes and the lanes of a tile: gathering them, and summing back.
 
 use super::tiles::{padded, Tile, LANES};
-use crate::vector::Lanes;
+use crate::numeric::vector::Lanes;
 use ndarray::{s, Array2, ArrayView1};
 
 /// Rows of values over the nodes of a period, ready for kernels.
@@ -81,13 +81,13 @@ impl<V: Lanes<f32>> NodeSums<V> {
     #[inline(always)]
     pub fn enter(&mut self, tile: &Tile) {
         if tile.is_run && tile.senders[0] as usize != self.sender {
-            self.settle();
+            self.polish();
             self.sender = tile.senders[0] as usize;
         }
     }
 
     #[inline(always)]
-    fn settle(&mut self) {
+    fn polish(&mut self) {
         for (row, pending) in self.pending.iter_mut().enumerate() {
             self.values[row * self.stride + self.sender] += pending.sum() as f32;
             *pending = pending.constant(0.0);
@@ -120,7 +120,7 @@ impl<V: Lanes<f32>> NodeSums<V> {
 
     #[inline(always)]
     pub fn finish(mut self) -> Array2<f32> {
-        self.settle();
+        self.polish();
         let padded = Array2::from_shape_vec((self.pending.len(), self.stride), self.values);
         padded.expect("each row has its stride").slice_move(s![.., ..self.n_nodes])
     }

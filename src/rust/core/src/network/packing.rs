@@ -1,10 +1,12 @@
 //! From the rows of a design to the chunks of each period.
 
+use super::absent;
+use super::design::Design;
+use super::period::{Network, Period};
 use super::tiles::{self, Chunk, Kind, Pair, COVARIATES, LANES, OFFSET, OUTCOME, WEIGHT};
-use super::{absent, Design, Network, Period};
 use crate::error::{require, Result};
 use crate::monitor::Monitor;
-use crate::parallel::{stream, Purpose};
+use crate::numeric::random::{stream, Purpose};
 use ndarray::s;
 use rayon::prelude::*;
 

@@ -1,10 +1,10 @@
-use crate::parallel::{streams, Purpose};
+use crate::numeric::random::{streams, Purpose};
 use crate::testing::{all_pairs, assert_close, network, Reading, Row};
 use rand::{Rng, SeedableRng};
 
 #[test]
 fn tiles_hold_each_observed_dyad_once_at_any_density() {
-    let random = &mut crate::parallel::Random::seed_from_u64(3);
+    let random = &mut crate::numeric::random::Random::seed_from_u64(3);
     for (n, density) in [(2, 1.0), (7, 1.0), (9, 0.9), (33, 0.5), (150, 0.03), (150, 0.95)] {
         let pairs = (0..n * n).map(|pair| (pair / n, pair % n)).filter(|(p, q)| p != q);
         let observed = pairs.filter(|_| random.random_bool(density));
@@ -22,7 +22,7 @@ fn tiles_hold_each_observed_dyad_once_at_any_density() {
 
 /// Rare ties and a few unobserved pairs: as a table, and as an edge list.
 fn sparse(n: usize, directed: bool) -> [Vec<Row>; 2] {
-    let random = &mut crate::parallel::Random::seed_from_u64(5);
+    let random = &mut crate::numeric::random::Random::seed_from_u64(5);
     let table = all_pairs(&[n], directed, |_, _| match random.random_range(0..500) {
         0..=2 => 1.0,
         3 => f64::NAN,

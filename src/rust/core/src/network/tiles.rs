@@ -46,7 +46,7 @@ impl Pair {
 /// A tile, and the source of each lane in use.
 pub type Plan = (Tile, [Option<u32>; LANES]);
 
-/// Room for `n_nodes` values, such that a run never reads past it.
+/// Budget for `n_nodes` values, such that a run never reads past it.
 pub fn padded(n_nodes: usize) -> usize {
     n_nodes.max(1).next_multiple_of(LANES)
 }

@@ -5,10 +5,10 @@
 //! how far it can be trusted.
 
 use crate::error::Result;
-use crate::linalg::{arg_max, best_assignment};
-use crate::model::likelihood::logit;
+use crate::model::tie::{Bernoulli, Family};
 use crate::model::Model;
 use crate::network::Period;
+use crate::numeric::linalg::{arg_max, best_assignment};
 use ndarray::{Array1, Array2, Axis};
 
 /// The chances tried that a node keeps its group rather than draws one afresh.
@@ -29,7 +29,7 @@ impl BlockCounts {
     }
 
     pub fn new(model: &Model, period: &Period, labels: &[usize]) -> Self {
-        let mut counts = Self::zeros(model.layout.n_groups);
+        let mut counts = Self::zeros(model.layout.n_groups());
         for chunk in &period.chunks {
             for dyad in chunk.dyads() {
                 let at = [labels[dyad.sender], labels[dyad.receiver]];
@@ -38,11 +38,11 @@ impl BlockCounts {
             }
         }
         if let Some(weight) = period.aggregate {
-            let mut sizes = Array2::zeros((1, model.layout.n_groups));
+            let mut sizes = Array2::zeros((1, model.layout.n_groups()));
             labels.iter().for_each(|&label| sizes[[0, label]] += 1.0);
             counts.dyads.scaled_add(weight, &sizes.t().dot(&sizes));
         }
-        if !model.layout.directed {
+        if !model.layout.block.directed {
             counts.ties = (&counts.ties + &counts.ties.t()) / 2.0;
             counts.dyads = (&counts.dyads + &counts.dyads.t()) / 2.0;
         }
@@ -104,7 +104,7 @@ impl Matching<'_> {
         let profile = |rates: &Array2<f64>, g: usize| {
             let k = rates.nrows() as f64;
             Array1::from(vec![rates[[g, g]], rates.row(g).sum() / k, rates.column(g).sum() / k])
-                .mapv(logit)
+                .mapv(|rate| Bernoulli.link(rate))
         };
         let own = self.counts.rates(self.density);
         let gain = Array2::from_shape_fn(own.dim(), |(g, h)| {
@@ -148,7 +148,7 @@ pub fn align_periods(
     thorough: bool,
 ) -> Result<BlockCounts> {
     let (k, periods, density) =
-        (model.layout.n_groups, &model.network.periods, model.network.density());
+        (model.layout.n_groups(), &model.network.periods, model.network.density());
     let first = arg_max(periods.iter().map(|period| period.ties.len() as f64));
     let mut history = Array2::<f64>::zeros((model.network.n_ids(), k));
     let mut pooled = BlockCounts::zeros(k);

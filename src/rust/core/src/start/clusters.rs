@@ -1,14 +1,15 @@
 //! Nodes are clustered in several ways, since no one way suits every network.
 
 use super::align::{self, BlockCounts, Matching};
+use super::given::Given;
 use super::spectral::Graph;
-use super::{gibbs, kmeans, Starts};
+use super::{gibbs, kmeans};
 use crate::error::Result;
-use crate::linalg::{arg_max, best_assignment};
-use crate::model::likelihood::logistic;
+use crate::model::tie::{Bernoulli, Family, Linear};
 use crate::model::{dirichlet, Model};
 use crate::network::{Period, Tie};
-use crate::parallel::{stream, Purpose};
+use crate::numeric::linalg::{arg_max, best_assignment};
+use crate::numeric::random::{stream, Purpose};
 use ndarray::{s, Array2, Axis};
 use rand::Rng;
 use rayon::prelude::*;
@@ -57,14 +58,39 @@ impl Source {
     }
 }
 
-impl Starts<'_> {
+#[derive(Clone, Copy, Debug)]
+pub struct StartOptions {
+    /// Whether ties are degree-corrected before they are clustered. `None` tries both.
+    pub spectral: Option<bool>,
+    /// The concentration of a Gibbs run that refines the clusters, if there is to be one.
+    pub gibbs_alpha: Option<f64>,
+    /// Whether the alignment of periods goes on from an assignment to exchanges of labels.
+    pub thorough_alignment: bool,
+}
+
+pub struct Clusterer<'a> {
+    model: &'a Model<'a>,
+    given: &'a Given,
+    options: StartOptions,
+    seed: u64,
+    sources: Vec<Source>,
+    /// The labels of the starts so far.
+    drawn: Vec<Vec<usize>>,
+}
+
+impl<'a> Clusterer<'a> {
+    pub fn new(model: &'a Model<'a>, given: &'a Given, options: StartOptions, seed: u64) -> Self {
+        let sources = Source::in_turn(options.spectral, model.layout.n_node_covariates > 1);
+        Self { model, given, options, seed, sources, drawn: Vec::new() }
+    }
+
     fn block_counts(&self, labels: &[Vec<usize>]) -> Vec<BlockCounts> {
         let periods = self.model.network.periods.par_iter().zip(labels);
         periods.map(|(period, labels)| BlockCounts::new(self.model, period, labels)).collect()
     }
 
     fn pooled_counts(&self, labels: &[Vec<usize>]) -> BlockCounts {
-        let names: Vec<usize> = (0..self.model.layout.n_groups).collect();
+        let names: Vec<usize> = (0..self.model.layout.n_groups()).collect();
         let mut pooled = BlockCounts::zeros(names.len());
         self.block_counts(labels).iter().for_each(|counts| pooled.add(counts, &names));
         pooled
@@ -92,7 +118,7 @@ impl Starts<'_> {
     /// Clusters unlike the earlier ones. Several sources often give the same, and a start that
     /// merely repeats another would seem to confirm it.
     pub(super) fn new_clusters(&mut self) -> Result<(Vec<usize>, BlockCounts)> {
-        let (number, k) = (self.drawn.len(), self.model.layout.n_groups);
+        let (number, k) = (self.drawn.len(), self.model.layout.n_groups());
         let (mut labels, mut counts) = self.named_clusters(number)?;
         if self.drawn.iter().any(|earlier| shared_labels(k, earlier, &labels) >= SAME_START) {
             let random = &mut stream(self.seed, Purpose::Scramble(number), 0);
@@ -147,14 +173,14 @@ impl Starts<'_> {
         let random = |task| stream(self.seed, Purpose::Start(number), task);
         let cluster_graph = |graph: Graph, degree_corrected, task| {
             let random = &mut random(task);
-            let points = graph.embed(layout.n_groups, degree_corrected, random, monitor)?;
-            kmeans::cluster(points.view(), layout.n_groups, random, monitor)
+            let points = graph.embed(layout.n_groups(), degree_corrected, random, monitor)?;
+            kmeans::cluster(points.view(), layout.n_groups(), random, monitor)
         };
         match source {
             Source::EachPeriod { degree_corrected, .. } => {
                 let periods = network.periods.par_iter().enumerate();
                 let graph = |period: &Period| {
-                    Graph::new(period.n_nodes(), layout.directed, period.ties.iter().copied())
+                    Graph::new(period.n_nodes(), layout.block.directed, period.ties.iter().copied())
                 };
                 periods
                     .map(|(t, period)| cluster_graph(graph(period), degree_corrected, t))
@@ -170,7 +196,7 @@ impl Starts<'_> {
                     })
                 });
                 let labels = cluster_graph(
-                    Graph::new(network.n_ids(), layout.directed, ties),
+                    Graph::new(network.n_ids(), layout.block.directed, ties),
                     degree_corrected,
                     0,
                 )?;
@@ -181,7 +207,7 @@ impl Starts<'_> {
                 let points = ndarray::concatenate(Axis(0), &columns)
                     .expect("periods share their covariates");
                 let labels =
-                    kmeans::cluster(points.view(), layout.n_groups, &mut random(0), monitor)?;
+                    kmeans::cluster(points.view(), layout.n_groups(), &mut random(0), monitor)?;
                 Ok(self.by_period(|node, _| labels[node]))
             }
         }
@@ -190,7 +216,7 @@ impl Starts<'_> {
     /// The group that each cluster is, going by the user's starting values or else the priors.
     fn users_names(&self, labels: &[usize], counts: &BlockCounts) -> Vec<usize> {
         let (model, given) = (self.model, self.given);
-        let (layout, k) = (model.layout, model.layout.n_groups);
+        let (layout, k) = (model.layout, model.layout.n_groups());
         let mut parameters = model.priors.mean.clone();
         given
             .cells
@@ -218,8 +244,12 @@ impl Starts<'_> {
                 agreement.row_mut(label).scaled_add(1.0, &shares);
             }
         }
-        let rates =
-            Some(layout.block(parameters.view()).mapv(|b| logistic(b).clamp(1e-9, 1.0 - 1e-9)));
+        let rates = Some(
+            layout
+                .block
+                .matrix(parameters.view())
+                .mapv(|b| Bernoulli.mean(Linear::new(b)).clamp(1e-9, 1.0 - 1e-9)),
+        );
         Matching { counts, density: model.network.density(), rates, node_scores: vec![agreement] }
             .solve(true)
     }

@@ -1,10 +1,10 @@
 //! A short collapsed Gibbs run of one period's blockmodel, without covariates.
 
 use crate::error::Result;
-use crate::linalg::arg_max;
 use crate::model::Model;
 use crate::network::Period;
-use crate::parallel::{draw_index, Random};
+use crate::numeric::linalg::arg_max;
+use crate::numeric::random::{draw_index, Random};
 use ndarray::Array2;
 
 const SWEEPS: usize = 20;
@@ -22,7 +22,7 @@ pub fn refine(
     if period.aggregate.is_some() {
         return Ok(labels.to_vec());
     }
-    let (layout, k) = (model.layout, model.layout.n_groups);
+    let (layout, k) = (model.layout, model.layout.n_groups());
     let mut roles: Vec<[u8; 2]> = period
         .dyads()
         .map(|dyad| [labels[dyad.sender] as u8, labels[dyad.receiver] as u8])
@@ -31,7 +31,7 @@ pub fn refine(
     // Non-ties and ties of each cell, with a Beta(½, ½) prior.
     let mut cells = vec![[0.5; 2]; layout.n_cells()];
     let tally = |cells: &mut [[f64; 2]], [g, h]: [u8; 2], y: f64, weight: f64| {
-        let cell = &mut cells[layout.cell(g.into(), h.into())];
+        let cell = &mut cells[layout.block.cell(g.into(), h.into())];
         *cell = [cell[0] + weight * (1.0 - y), cell[1] + weight * y];
     };
     for (dyad, &role) in period.dyads().zip(&roles) {
@@ -51,7 +51,8 @@ pub fn refine(
                     counts[[node, role[end].into()]] -= 1.0;
                     for (g, weight) in weights.iter_mut().enumerate() {
                         role[end] = g as u8;
-                        let [non_ties, ties] = cells[layout.cell(role[0].into(), role[1].into())];
+                        let [non_ties, ties] =
+                            cells[layout.block.cell(role[0].into(), role[1].into())];
                         *weight = (alpha + counts[[node, g]]) * (y * ties + (1.0 - y) * non_ties)
                             / (ties + non_ties);
                     }

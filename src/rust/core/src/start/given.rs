@@ -46,7 +46,7 @@ impl Given {
         });
         require(kappa_fits, "starting states must be probabilities, for each period")?;
         let membership_fits = self.membership.iter().all(|membership| {
-            membership.dim() == (layout.n_groups, network.n_node_periods())
+            membership.dim() == (layout.n_groups(), network.n_node_periods())
                 && membership.columns().into_iter().all(is_simplex_or_absent)
         });
         require(membership_fits, "starting memberships must be shares, for each node-period")?;
@@ -65,7 +65,7 @@ impl Given {
                 own.iter().all(|value| value.is_nan())
                     || own.iter().all(|&value| value > 0.0 && value.is_finite())
             };
-            lambda.dim() == (network.n_node_periods(), layout.n_states, layout.n_groups)
+            lambda.dim() == (network.n_node_periods(), layout.n_states, layout.n_groups())
                 && lambda.rows().into_iter().all(fits)
         });
         require(posteriors_fit, "an earlier fit's Dirichlets must be positive, for each state")?;

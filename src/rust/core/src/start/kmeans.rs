@@ -1,9 +1,9 @@
 //! k-means, seeded by k-means++.
 
 use crate::error::Result;
-use crate::linalg::arg_max;
 use crate::monitor::Monitor;
-use crate::parallel::{draw_index, Random};
+use crate::numeric::linalg::arg_max;
+use crate::numeric::random::{draw_index, Random};
 use ndarray::ArrayView2;
 use rand::seq::IndexedRandom;
 

@@ -1,10 +1,10 @@
 //! Places nodes in a few dimensions, by the leading singular vectors of their ties.
 
 use crate::error::Result;
-use crate::linalg::{orthonormal, symmetric_eigen};
 use crate::monitor::Monitor;
 use crate::network::Tie;
-use crate::parallel::Random;
+use crate::numeric::linalg::{orthonormal, symmetric_eigen};
+use crate::numeric::random::Random;
 use ndarray::{concatenate, s, Array1, Array2, ArrayView2, Axis};
 use rand::Rng;
 

@@ -1,9 +1,9 @@
 //! Starting states: periods are sorted by how their memberships depend on the covariates.
 
 use crate::error::Result;
-use crate::linalg::{arg_max, Curvature};
 use crate::model::{chain, Model};
-use crate::parallel::Random;
+use crate::numeric::linalg::{arg_max, Curvature};
+use crate::numeric::random::Random;
 use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 use rand::Rng;
 

@@ -1,7 +1,9 @@
+use super::clusters::Clusterer;
 use super::*;
-use crate::parallel::Random;
+use crate::numeric::random::Random;
+use crate::numeric::vector::Instructions;
 use crate::testing::{network, Fixture, Reading};
-use crate::vector::Instructions;
+use ndarray::{s, Array2};
 use rand::{Rng, SeedableRng};
 
 const N_NODES: usize = 60;
@@ -32,11 +34,10 @@ fn planted(within: [f64; 3], persistent: bool) -> (Fixture, Vec<usize>) {
 /// The share of node-periods that a start gets right, under one naming of the groups.
 fn accuracy((fixture, truth): &(Fixture, Vec<usize>), options: StartOptions, number: usize) -> f64 {
     let (model, given) = (fixture.model(Instructions::best()), Given::default());
-    let (labels, _) =
-        Starts::new(&model, &given, options, 1).unwrap().named_clusters(number).unwrap();
+    let (labels, _) = Clusterer::new(&model, &given, options, 1).named_clusters(number).unwrap();
     let mut confusion = Array2::<f64>::zeros((3, 3));
     labels.iter().zip(truth).for_each(|(&label, &truth)| confusion[[label, truth]] += 1.0);
-    let names = crate::linalg::best_assignment(confusion.view());
+    let names = crate::numeric::linalg::best_assignment(confusion.view());
     (0..3).map(|g| confusion[[g, names[g]]]).sum::<f64>() / truth.len() as f64
 }
 
@@ -70,7 +71,7 @@ fn no_start_repeats_another_even_where_every_source_finds_the_same_clusters() {
     let (fixture, truth) = planted([0.8; 3], true);
     let (model, given) = (fixture.model(Instructions::best()), Given::default());
     let options = StartOptions { spectral: None, gibbs_alpha: None, thorough_alignment: true };
-    let mut starts = Starts::new(&model, &given, options, 1).unwrap();
+    let mut starts = Clusterer::new(&model, &given, options, 1);
     let drawn: Vec<_> = (0..6).map(|_| starts.new_clusters().unwrap().0).collect();
     assert!(clusters::shared_labels(3, &drawn[0], &truth) > 0.97);
     for (a, b) in (0..6).flat_map(|a| (0..a).map(move |b| (a, b))) {

@@ -1,8 +1,8 @@
 //! The approximation for a dyad with a rare outcome.
 
-use super::{pull_back, Cells, End, LEAST_LIKELIHOOD};
-use crate::model::layout::cell;
-use crate::vector::{Real, SMALL};
+use super::terms::{propagate_to_means, Cells, End, LEAST_LIKELIHOOD};
+use crate::model::tie::cell;
+use crate::numeric::vector::{Real, SMALL};
 
 /// The trapezoid rule in log s: its first node, spacing and number of nodes.
 const FIRST_NODE: f64 = -7.5;
@@ -52,7 +52,7 @@ pub fn by_integrals<T: Real, const CAP: usize, const DIRECTED: bool>(
         gradient[0].mean[g] = by_log_f.mul_add(ratios[0][g], gradient[0].mean[g]);
     }
     let [by_v, by_u] = &by_sums;
-    pull_back::<T, CAP, DIRECTED>(k, cells.level, [by_v, by_u], &mut gradient);
+    propagate_to_means::<T, CAP, DIRECTED>(k, cells.level, [by_v, by_u], &mut gradient);
     for g in 0..k {
         for h in if DIRECTED { 0 } else { g }..k {
             let mut by_level = by_v[g].mul_add(q.mean[h], p.mean[g] * by_u[h]);

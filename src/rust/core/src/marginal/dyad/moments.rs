@@ -1,8 +1,8 @@
 //! The approximation for a dyad that says little about its ends.
 
-use super::{pull_back, Cells, End, LEAST_LIKELIHOOD};
-use crate::model::layout::cell;
-use crate::vector::Real;
+use super::terms::{propagate_to_means, Cells, End, LEAST_LIKELIHOOD};
+use crate::model::tie::cell;
+use crate::numeric::vector::Real;
 
 /// The mean and variance of π_p′ L π_q, and the sums that they are made of.
 pub(super) struct Moments<T, const CAP: usize> {
@@ -16,9 +16,9 @@ pub(super) struct Moments<T, const CAP: usize> {
     spreads: [T; 3],
     /// How much each of those counts.
     shares: [T; 3],
-    /// For each end, Λ / (1 + Λ) and what that lacks of one.
-    pub certainty: [T; 2],
-    pub doubt: [T; 2],
+    /// For each end, a = Λ / (1 + Λ) and b = 1 − a.
+    pub a: [T; 2],
+    pub b: [T; 2],
     pub variance: T,
     /// The mean with its base, its inverse, and the variance over its square.
     f: T,
@@ -68,8 +68,8 @@ impl<T: Real, const CAP: usize> Moments<T, CAP> {
             mean,
             spreads: [spread_p, spread_q, spread_both],
             shares: [share_p, share_q, share_both],
-            certainty: [a_p, a_q],
-            doubt: [b_p, b_q],
+            a: [a_p, a_q],
+            b: [b_p, b_q],
             variance,
             f,
             inverse,
@@ -96,8 +96,8 @@ pub fn by_two_moments<T: Real, const CAP: usize, const DIRECTED: bool>(
         mean,
         spreads: [spread_p, spread_q, spread_both],
         shares: [share_p, share_q, share_both],
-        certainty: [a_p, a_q],
-        doubt: [b_p, b_q],
+        a: [a_p, a_q],
+        b: [b_p, b_q],
         f,
         inverse,
         relative,
@@ -128,7 +128,7 @@ pub fn by_two_moments<T: Real, const CAP: usize, const DIRECTED: bool>(
     for g in 0..k {
         (by_v[g], by_u[g]) = (p.mean[g] * row_term[g], q.mean[g] * column_term[g]);
     }
-    pull_back::<T, CAP, DIRECTED>(k, cells.level, [&by_v, &by_u], &mut gradient);
+    propagate_to_means::<T, CAP, DIRECTED>(k, cells.level, [&by_v, &by_u], &mut gradient);
     let mut doubled = [zero; CAP];
     for g in 0..k {
         doubled[g] = (by_both + by_both) * p.mean[g];

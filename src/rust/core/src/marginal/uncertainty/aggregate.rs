@@ -2,7 +2,7 @@
 //! between nodes they have low rank.
 
 use crate::marginal::aggregate::Aggregate;
-use crate::model::layout::{cell, n_cells};
+use crate::model::tie::{cell, n_cells};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis};
 
@@ -48,13 +48,13 @@ fn moment_slopes(lambda: ArrayView1<f64>, mut slopes: ArrayViewMut2<f32>) {
 
 impl AggregateHessian {
     pub fn new(aggregate: &Aggregate, is_free: &[bool]) -> Self {
-        let Aggregate { layout, beliefs, odds, moments, .. } = aggregate;
-        let (k, n_moments) = (layout.n_groups, n_cells(layout.n_groups, false));
+        let Aggregate { layout, memberships, odds, moments, .. } = aggregate;
+        let (k, n_moments) = (layout.n_groups(), n_cells(layout.n_groups(), false));
         let mut jacobian = Array2::zeros((is_free.len() * k, n_moments));
         for (node, slopes) in
             jacobian.axis_chunks_iter_mut(Axis(0), k).enumerate().filter(|(node, _)| is_free[*node])
         {
-            moment_slopes(beliefs.posterior.by_group().column(node), slopes);
+            moment_slopes(memberships.posterior.by_group().column(node), slopes);
         }
         let mut in_moments = Array2::zeros((n_moments, n_moments));
         for (c, mut column) in in_moments.columns_mut().into_iter().enumerate() {
@@ -80,9 +80,9 @@ impl AggregateHessian {
     /// derivative in Q, this is the Hessian of (λ′Gλ + diag(G)·λ) / (Λ (Λ + 1)).
     pub fn own_block(&self, lambda: ArrayView1<f64>) -> Array2<f64> {
         let (field, total) = (&self.by_moments, lambda.sum());
-        let pull = field.dot(&lambda);
-        let top = lambda.dot(&(&pull + &field.diag()));
-        let top_slope = (pull * 2.0 + field.diag()) * lambda;
+        let product = field.dot(&lambda);
+        let top = lambda.dot(&(&product + &field.diag()));
+        let top_slope = (product * 2.0 + field.diag()) * lambda;
         let (first, second) =
             (total.recip() + (total + 1.0).recip(), total.powi(-2) + (total + 1.0).powi(-2));
         Array2::from_shape_fn((self.k, self.k), |(g, h)| {

@@ -1,7 +1,7 @@
 //! Multiplies many vectors at once by the Hessian's blocks between the two ends of each dyad.
 
 use crate::network::tiles::{Chunk, Pack, LANES, WEIGHT};
-use crate::vector::{GroupKernel, Lanes};
+use crate::numeric::vector::{GroupKernel, Lanes};
 
 pub struct Coupling<'a> {
     pub chunk: &'a Chunk,

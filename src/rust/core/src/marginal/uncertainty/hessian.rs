@@ -3,12 +3,12 @@
 use crate::error::Result;
 use crate::marginal::dyad::{Curvature, CurvedDyad, IntegralsCurvature, MomentsCurvature};
 use crate::marginal::pass::{extend_to_gamma, gather_ends, n_terms, term};
-use crate::model::layout::{cell, n_cells};
-use crate::model::likelihood::{Observed, TieModel};
+use crate::model::tie::{cell, n_cells};
+use crate::model::tie::{Family, Linear, Observed, TieModel};
 use crate::monitor::Monitor;
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Pack, Tile, COVARIATES, LANES};
-use crate::vector::{Dual, GroupKernel, Lanes, Sums};
+use crate::numeric::vector::{Dual, GroupKernel, Lanes, Sums};
 use ndarray::Array2;
 
 pub struct Hessian<'a> {
@@ -66,20 +66,19 @@ impl GroupKernel for Hessian<'_> {
             for index in 0..n_terms(chunk) * LANES / V::WIDTH {
                 let (number, lane) = (index * V::WIDTH / LANES, index * V::WIDTH % LANES);
                 let (kind, dyad, base) =
-                    term(chunk, ties, ties.observe(zero, columns, lane), number);
+                    term(chunk, ties, ties.coefficients.observe(zero, columns, lane), number);
                 let shifted = Observed {
                     weight: Dual::fixed(dyad.weight),
                     outcome: Dual::fixed(dyad.outcome),
-                    shift: Dual::new(dyad.shift, zero.constant(1.0)),
-                    factor: Dual::new(dyad.factor, dyad.factor),
+                    shift: Linear {
+                        value: Dual::new(dyad.shift.value, zero.constant(1.0)),
+                        exp: Dual::new(dyad.shift.exp, dyad.shift.exp),
+                    },
                 };
                 for c in 0..n_cells {
-                    let (log_odds, odds) = (
-                        Dual::fixed(zero.splat(ties.log_odds[c])),
-                        Dual::fixed(zero.splat(ties.odds[c])),
-                    );
-                    cells[c] =
-                        shifted.likelihood(kind.is_binary, Dual::fixed(base), log_odds, odds);
+                    let Linear { value, exp } = ties.coefficients.cells[c].splat(zero);
+                    let cell = Linear { value: Dual::fixed(value), exp: Dual::fixed(exp) };
+                    cells[c] = ties.family.likelihood(cell, &shifted, kind, Dual::fixed(base));
                 }
                 let ends = &gather_ends::<V, CAP>(zero, k, nodes, tile, lane);
                 let dyad = CurvedDyad { ends, base, cells: &cells, weight: dyad.weight };

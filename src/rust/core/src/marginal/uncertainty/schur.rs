@@ -1,55 +1,68 @@
-//! One scene's information about the parameters, once its memberships are free to respond.
+//! One period-state's information about the parameters, once its memberships are free to respond.
 //!
 //! With curvature A in the parameters, H in log λ and C between them, that is A − C′H⁻¹C.
 
 use super::aggregate::AggregateHessian;
 use super::hessian::Hessian;
 use super::solve::{NodeCurvature, Solved};
-use super::Room;
 use crate::error::Result;
-use crate::linalg::Curvature;
 use crate::marginal::aggregate::Aggregate;
-use crate::marginal::scene::{Beliefs, Scene};
+use crate::marginal::posterior::{Memberships, PeriodState};
 use crate::model::dirichlet::alpha_slope;
-use crate::model::likelihood::TieModel;
+use crate::model::tie::TieModel;
 use crate::model::{Model, Shortfalls};
 use crate::network::tiles::{Pack, LANES};
-use crate::parallel::ordered_sum;
-use crate::vector::tetragamma;
+use crate::numeric::linalg::Curvature;
+use crate::numeric::parallel::ordered_sum;
+use crate::numeric::vector::tetragamma;
 use ndarray::{s, Array1, Array2, Array3, Axis};
 
 /// Single-precision matrices are multiplied in double, so many rows at a time.
 const ROWS_AT_ONCE: usize = 4096;
 
-/// A scene is no maximum if more than this share of its nodes are not at one.
+/// A period-state is no maximum if more than this share of its nodes are not at one.
 const MOST_UNSETTLED: f64 = 0.01;
 
-pub struct SceneInformation {
-    /// About B, γ and the β of the scene's state.
+/// The memory and the work that a period-state may spend.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// On second derivatives that it could compute again.
+    pub cache_bytes: usize,
+    /// On each matrix of conjugate gradients, which take as many parameters at once as fit.
+    pub vector_bytes: usize,
+    /// Of conjugate gradients.
+    pub most_iterations: usize,
+}
+
+pub const BUDGET: Budget =
+    Budget { cache_bytes: 128 << 20, vector_bytes: 64 << 20, most_iterations: 60 };
+
+pub struct PeriodInformation {
+    /// About B, γ and the β of the period-state's state.
     pub information: Array2<f64>,
     /// How each log λ, by node and then group, responds to each of those.
     pub response: Array2<f32>,
     pub shortfalls: Shortfalls,
 }
 
-pub fn scene_information(
+pub fn period_information(
     model: &Model,
-    scene: Scene,
+    period_state: PeriodState,
     ties: &TieModel,
-    beliefs: &Beliefs,
-    room: Room,
-) -> Result<SceneInformation> {
-    let (k, n_nodes) = beliefs.mean.dim();
+    memberships: &Memberships,
+    budget: Budget,
+) -> Result<PeriodInformation> {
+    let (k, n_nodes) = memberships.mean.dim();
     let size = model.layout.n_dyadic() + model.layout.n_monadic();
-    let at_once = (room.vector_bytes / (n_nodes * k * size_of::<f64>()).max(1))
+    let at_once = (budget.vector_bytes / (n_nodes * k * size_of::<f64>()).max(1))
         .min(size + LANES - 1)
         .max(LANES)
         / LANES
         * LANES;
     // Several rounds would each have to compute again what is not kept.
-    let cache_bytes = if at_once < size { usize::MAX } else { room.cache_bytes };
+    let cache_bytes = if at_once < size { usize::MAX } else { budget.cache_bytes };
     let (mut information, mut across, curvature) =
-        blocks(model, scene, ties, beliefs, cache_bytes)?;
+        blocks(model, period_state, ties, memberships, cache_bytes)?;
     let held_still = curvature.n_held_still as f64;
     let (mut is_saddle, mut is_unsolved) = (held_still > MOST_UNSETTLED * n_nodes as f64, false);
     let mut response = Array2::zeros(across.dim());
@@ -62,7 +75,7 @@ pub fn scene_information(
             .zip_mut_with(&across.slice(own), |to, &from| *to = f64::from(from));
         whole.slice_mut(s![..width]).assign(&information.diag().slice(s![first..first + width]));
         let Solved { solution, residual, is_definite, converged } =
-            curvature.solve(targets, whole, room.most_iterations)?;
+            curvature.solve(targets, whole, budget.most_iterations)?;
         response
             .slice_mut(own)
             .zip_mut_with(&solution.slice(s![.., ..width]), |to, from| *to = -from as f32);
@@ -79,7 +92,7 @@ pub fn scene_information(
     {
         information += &response.mapv(f64::from).t().dot(&across.mapv(f64::from));
     }
-    Ok(SceneInformation {
+    Ok(PeriodInformation {
         information: (&information + &information.t()) / 2.0,
         response,
         shortfalls: Shortfalls {
@@ -93,13 +106,13 @@ pub fn scene_information(
 /// A, C and H. The dyads' blocks between their ends are kept as far as they fit in `cache_bytes`.
 fn blocks<'a>(
     model: &'a Model,
-    scene: Scene,
+    period_state: PeriodState,
     ties: &'a TieModel,
-    beliefs: &'a Beliefs,
+    memberships: &'a Memberships,
     mut cache_bytes: usize,
 ) -> Result<(Array2<f64>, Array2<f32>, NodeCurvature<'a>)> {
-    let (layout, period) = (model.layout, &model.network.periods[scene.period]);
-    let (k, n_nodes, n_dyadic) = (layout.n_groups, period.n_nodes(), layout.n_dyadic());
+    let (layout, period) = (model.layout, &model.network.periods[period_state.period]);
+    let (k, n_nodes, n_dyadic) = (layout.n_groups(), period.n_nodes(), layout.n_dyadic());
     let mut between_ends: Vec<Option<Vec<Pack>>> = Vec::new();
     for chunk in &period.chunks {
         let left = cache_bytes.checked_sub(chunk.tiles.len() * k * k * size_of::<Pack>());
@@ -110,12 +123,12 @@ fn blocks<'a>(
         ordered_sum(period.chunks.iter().zip(&mut between_ends), |(chunk, cache)| {
             let hessian = Hessian {
                 chunk,
-                nodes: &beliefs.table,
+                nodes: &memberships.table,
                 ties,
                 monitor: model.monitor,
                 between_ends_only: false,
             };
-            let second = model.instructions.unrolled(k, layout.directed, hessian)?;
+            let second = layout.block.run(model.instructions, hessian)?;
             *cache = cache.is_some().then_some(second.between_ends);
             Ok((second.by_node, second.dyadic))
         })?;
@@ -123,17 +136,19 @@ fn blocks<'a>(
     let size = n_dyadic + layout.n_monadic();
     let mut is_free = vec![k > 1; n_nodes];
     let mut following = Array2::zeros((k + 1, n_nodes));
-    for pinned in &model.pinned[scene.period] {
+    for pinned in &model.pinned[period_state.period] {
         is_free[pinned.node] = false;
-        following.column_mut(pinned.node).assign(&beliefs.posterior.trigamma.column(pinned.node));
+        following
+            .column_mut(pinned.node)
+            .assign(&memberships.posterior.trigamma.column(pinned.node));
     }
     let mut information = Array2::zeros((size, size));
     information.slice_mut(s![..n_dyadic, ..n_dyadic]).assign(&-dyadic);
-    let score = beliefs.posterior.score(&beliefs.prior);
-    let monadic = beliefs.prior.information(following.view(), score.view(), period.x.view());
+    let score = memberships.posterior.score(&memberships.prior);
+    let monadic = memberships.prior.information(following.view(), score.view(), period.x.view());
     information.slice_mut(s![n_dyadic.., n_dyadic..]).assign(&monadic);
 
-    let aggregate = Aggregate::new(layout, period, ties, beliefs)
+    let aggregate = Aggregate::new(layout, period, ties, memberships)
         .map(|aggregate| AggregateHessian::new(&aggregate, &is_free));
     let (mut own, mut own_inverse) =
         (Array3::zeros((n_nodes, k, k)), Array3::zeros((n_nodes, k, k)));
@@ -141,10 +156,10 @@ fn blocks<'a>(
     for node in (0..n_nodes).filter(|&node| is_free[node]) {
         model.monitor.check()?;
         let from_dyads = |g: usize, j: usize| f64::from(by_node[[g * (k + n_dyadic) + j, node]]);
-        let (mut block, with_alpha) = divergence_curvature(beliefs, node);
+        let (mut block, with_alpha) = divergence_curvature(memberships, node);
         block.indexed_iter_mut().for_each(|((g, h), value)| *value -= from_dyads(g, h));
         if let Some(aggregate) = &aggregate {
-            block -= &aggregate.own_block(beliefs.posterior.by_group().column(node));
+            block -= &aggregate.own_block(memberships.posterior.by_group().column(node));
         }
         let block = (&block + &block.t()) / 2.0;
         let factorized = Curvature::new(block.view());
@@ -171,7 +186,7 @@ fn blocks<'a>(
     let curvature = NodeCurvature {
         model,
         chunks: &period.chunks,
-        nodes: &beliefs.table,
+        nodes: &memberships.table,
         ties,
         between_ends,
         aggregate,
@@ -184,7 +199,7 @@ fn blocks<'a>(
 
 /// The Hessian of a node's KL divergence: in log λ, and between log λ and log α.
 fn divergence_curvature(
-    Beliefs { prior, posterior, .. }: &Beliefs,
+    Memberships { prior, posterior, .. }: &Memberships,
     node: usize,
 ) -> (Array2<f64>, Array2<f64>) {
     let k = prior.n_groups();

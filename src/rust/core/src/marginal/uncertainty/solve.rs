@@ -1,14 +1,14 @@
-//! Conjugate gradients with the curvature in a scene's log λ, which is never formed.
+//! Conjugate gradients with the curvature in a period-state's log λ, which is never formed.
 
 use super::aggregate::AggregateHessian;
 use super::coupling::Coupling;
 use super::hessian::Hessian;
 use crate::error::Result;
-use crate::model::likelihood::TieModel;
+use crate::model::tie::TieModel;
 use crate::model::Model;
 use crate::network::ends::NodeTable;
 use crate::network::tiles::{Chunk, Pack};
-use crate::parallel::ordered_sum;
+use crate::numeric::parallel::ordered_sum;
 use ndarray::{Array1, Array2, Array3, Zip};
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ use rayon::prelude::*;
 const TOLERANCE: f64 = 1e-4;
 const NODES_PER_TASK: usize = 1024;
 
-/// Minus the Hessian in the log λ of a scene.
+/// Minus the Hessian in the log λ of a period-state.
 pub struct NodeCurvature<'a> {
     pub model: &'a Model<'a>,
     pub chunks: &'a [Chunk],
@@ -101,17 +101,15 @@ impl NodeCurvature<'_> {
                 monitor,
                 between_ends_only: true,
             };
-            let anew = cached
-                .is_none()
-                .then(|| instructions.unrolled(layout.n_groups, layout.directed, hessian))
-                .transpose()?;
+            let anew =
+                cached.is_none().then(|| layout.block.run(*instructions, hessian)).transpose()?;
             let between_ends = cached
                 .as_deref()
                 .or(anew.as_ref().map(|anew| &anew.between_ends[..]))
                 .unwrap_or_default();
             let vectors = single.as_slice().expect("the layout is standard");
             let coupling = Coupling { chunk, between_ends, vectors, width: single.ncols() };
-            let product = instructions.unrolled(layout.n_groups, true, coupling);
+            let product = instructions.unrolled(layout.n_groups(), true, coupling);
             Ok(Array2::from_shape_vec(single.dim(), product).expect("it is shaped as the vectors"))
         };
         let (coupled, in_aggregate) = rayon::join(

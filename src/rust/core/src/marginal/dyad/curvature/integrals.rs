@@ -1,9 +1,10 @@
 //! The second derivatives of [`by_integrals`], from its gradient on dual numbers.
 
-use super::{Curvature, CurvedDyad};
-use crate::marginal::dyad::{by_integrals, Cells, End};
-use crate::model::layout::{cell, n_cells};
-use crate::vector::{Dual, Real};
+use super::interface::{Curvature, CurvedDyad};
+use crate::marginal::dyad::integrals::by_integrals;
+use crate::marginal::dyad::terms::{Cells, End};
+use crate::model::tie::{cell, n_cells};
+use crate::numeric::vector::{Dual, Real};
 
 pub struct IntegralsCurvature<T, const CAP: usize, const DIRECTED: bool> {
     k: usize,

@@ -5,11 +5,11 @@
 //! Here m is zero, and s is tr(ℓ′ P ℓ Q), where an end with mean p has P = a p p′ + b diag(p),
 //! a = Λ / (1 + Λ) and b = 1 − a. Dual numbers give the same, but take a gradient for each column.
 
-use super::{Curvature, CurvedDyad};
+use super::interface::{Curvature, CurvedDyad};
 use crate::marginal::dyad::moments::Moments;
-use crate::marginal::dyad::Cells;
-use crate::model::layout::{cell, n_cells};
-use crate::vector::Real;
+use crate::marginal::dyad::terms::Cells;
+use crate::model::tie::{cell, n_cells};
+use crate::numeric::vector::Real;
 
 /// A number for m and one for s: their derivatives in some variable, or the value's in them.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ pub struct MomentsCurvature<T, const CAP: usize, const DIRECTED: bool> {
     /// For each free cell: ℓ, its two derivatives in the log-odds, and those of m and s in ℓ.
     level: Vec<T>,
     slope: Vec<T>,
-    bend: Vec<T>,
+    second: Vec<T>,
     effects: Vec<Pair<T>>,
     variance: T,
     gradient: Pair<T>,
@@ -77,7 +77,7 @@ impl<T: Real, const CAP: usize, const DIRECTED: bool> MomentsCurvature<T, CAP, D
             effects: vec![pair; cells.len()],
             level: cells.clone(),
             slope: cells.clone(),
-            bend: cells,
+            second: cells,
             variance: zero,
             gradient: pair,
             inverses: [zero; 3],
@@ -163,16 +163,17 @@ impl<T: Real, const CAP: usize, const DIRECTED: bool> Curvature<T, CAP>
     fn set(&mut self, &CurvedDyad { ends, base, cells, weight }: &CurvedDyad<T, CAP>) {
         let (k, one) = (self.k, weight.constant(1.0));
         for (c, [level, slope]) in cells.iter().enumerate() {
-            (self.level[c], self.slope[c], self.bend[c]) = (level.value, slope.value, slope.slope);
+            (self.level[c], self.slope[c], self.second[c]) =
+                (level.value, slope.value, slope.slope);
         }
         let cells = Cells { base, level: &self.level, slope: &self.slope };
-        let Moments { sums, mean, certainty, doubt, variance, inverse, relative, .. } =
+        let Moments { sums, mean, a, b, variance, inverse, relative, .. } =
             Moments::new::<DIRECTED>(k, ends, &cells);
         for level in &mut self.level {
             *level = *level - mean;
         }
         for (end, side) in self.sides.iter_mut().enumerate() {
-            (side.mean, side.a, side.b) = (ends[end].mean, certainty[end], doubt[end]);
+            (side.mean, side.a, side.b) = (ends[end].mean, a[end], b[end]);
             for g in 0..k {
                 side.sums[g] = sums[end][g] - mean;
             }
@@ -269,6 +270,6 @@ impl<T: Real, const CAP: usize, const DIRECTED: bool> Curvature<T, CAP>
             by_cell[c] = (moved * p.b).mul_add(q.b, by_cell[c]);
         }
         self.to_log_odds(by_cell);
-        by_cell[c] = self.gradient.dot(effect).mul_add(self.bend[c], by_cell[c]);
+        by_cell[c] = self.gradient.dot(effect).mul_add(self.second[c], by_cell[c]);
     }
 }

@@ -1,8 +1,8 @@
 use super::*;
-use crate::marginal::dyad::{by_integrals, by_two_moments, Cells};
-use crate::model::layout::{cell, n_cells};
-use crate::model::likelihood::logistic;
-use crate::testing::{assert_close, differences};
+use crate::marginal::dyad::{by_integrals, by_two_moments, Cells, End};
+use crate::model::tie::{cell, n_cells};
+use crate::numeric::vector::Dual;
+use crate::testing::{assert_close, differences, logistic};
 use ndarray::{array, s, Array1, Array2, ArrayView1};
 
 const K: usize = 3;

@@ -1,0 +1,126 @@
+#' The effect of a node covariate on ties
+#'
+#' Changes a node covariate for every node in every period, and reports how the probability of a
+#' tie changes: on average, and by period, node, dyad, and node and period.
+#'
+#' Both the changed and the unchanged covariates go through the membership regression, as in
+#' [predict.mmsbm()] with `new.data.monad`, so a shift of zero gives exactly zero. The change is
+#' made in the raw column, before the formula's transforms and interactions. A missing number
+#' stays missing. The averages run over all the dyads of the fit, observed or not, and a node's
+#' average over those that it sends or receives. They include the pairs that an edge list leaves
+#' out, and use a fit's weights. The two effects by dyad cover only the rows of the fit.
+#'
+#' The intervals come from the delta method, with the joint covariance of the blockmodel and
+#' both sets of coefficients. They take the periods' state probabilities as known. They need a fit
+#' made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
+#'
+#' @param fm A fit from [mmsbm()].
+#' @param cov The name of a column of `data.monad` that the node formula uses.
+#' @param shift For a numeric column, the amount to add. For a factor, text or logical column,
+#'   the level to set every node to. For a numeric column inside `factor()`, give the level as
+#'   text.
+#' @param max.val,min.val A cap and a floor for the shifted values of a numeric column, or
+#'   `FALSE` for none. They apply also to values that lay beyond them before the shift.
+#' @param level The confidence level, or `NULL` to skip the intervals, which is faster.
+#' @return A list of class `"mmsbm_effect"`, of changes in the probability of a tie:
+#'
+#' * `Overall Avg. Effect`, a number.
+#' * `Avg. Effect by Time`, `Avg. Effect by Node`, `Avg. Effect by Dyad`,
+#'   `Avg. Effect Dyad-Time` (one for each row of `fm$dyadic.data`) and
+#'   `Avg. Effect by Node-Time`. These are vectors, named by period, by node,
+#'   `"sender_receiver"` (both kinds of dyad) and `"node@time"`.
+#' * `Intervals`, a list of the data frames `overall`, `time`, `node` and `node_time`, with the
+#'   columns `estimate`, `lower` and `upper`. The limits are `NA` if there are no intervals.
+#'
+#' NetMix's names for the first five, such as `Overall Avg. Effect of x`, select them too.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' effect <- covFX(fit, "x", shift = 1, max.val = 10)
+#' effect
+#' effect$Intervals$time
+#' @export
+covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95) {
+  check_fit(fm)
+  rlang::check_required(cov)
+  rlang::check_required(shift)
+  if (!is.null(level)) check_level(level)
+  if (!has_standard_errors(fm)) {
+    if (!missing(level) && !is.null(level)) require_standard_errors(fm)
+    level <- NULL
+  }
+  design <- prediction_design(fm)
+  change <- with_user_call(environment(), {
+    change_covariate(fm, design, cov, shift, max.val, min.val)
+  })
+  effects <- with_user_call(environment(), sum_effects(fm, design, change$x, !is.null(level)))
+  structure(effect_elements(fm, design, effects, level), covariate = cov,
+            change = change$description, level = level, caveat = standard_error_caveat(fm),
+            class = "mmsbm_effect")
+}
+
+# `dyad` has the effect for each row. `sums` has a row per node-period, summed over its `count`
+# dyads: the effect, and then perhaps the gradient, in the order of the joint covariance.
+sum_effects <- function(fit, design, changed, gradient) {
+  require_memory(40 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
+                 c(i = "Use {.code level = NULL}."))
+  design <- c(design, list(changed = changed, gradient = gradient, weight = fit[["weights"]]))
+  effects <- ask_core(if (is_edge_list(fit)) "effects on all pairs" else "effects", fit, design,
+                      "Computing effects")
+  effects$sums <- matrix(effects$sums, nrow(design$x))
+  effects
+}
+
+effect_elements <- function(fit, design, effects, level) {
+  used <- which(effects$count > 0)
+  average <- function(group, ids) {
+    means <- group_means(effects$sums[used, , drop = FALSE], group, effects$count[used])
+    data.frame(ids[!duplicated(group), , drop = FALSE], effect_interval(fit, means, level),
+               row.names = NULL)
+  }
+  ids <- node_period_table(fit)[used, ]
+  period <- design$period[used]
+  intervals <- list(
+    overall = average(rep(1L, length(used)), ids[0]), time = average(period, ids["time"]),
+    node = average(ids$node, ids["node"]), node_time = average(used, ids)
+  )
+  intervals$node <- intervals$node[match(sort_ids(intervals$node$node), intervals$node$node), ]
+  rownames(intervals$node) <- NULL
+  pairs <- dyad_pairs(design, fit$directed)
+  list(
+    "Overall Avg. Effect" = intervals$overall$estimate,
+    "Avg. Effect by Time" =
+      rlang::set_names(intervals$time$estimate, colnames(fit$Kappa)[unique(period)]),
+    "Avg. Effect by Node" = rlang::set_names(intervals$node$estimate, intervals$node$node),
+    "Avg. Effect by Dyad" =
+      rlang::set_names(c(rowsum(effects$dyad, pairs$index)) / tabulate(pairs$index), pairs$label),
+    "Avg. Effect Dyad-Time" = rlang::set_names(effects$dyad, pairs$label[pairs$index]),
+    "Avg. Effect by Node-Time" = rlang::set_names(intervals$node_time$estimate, design$label[used]),
+    Intervals = intervals
+  )
+}
+
+# The delta method. Each row of `means` holds an effect, and then its gradient.
+effect_interval <- function(fit, means, level) {
+  estimate <- unname(means[, 1])
+  if (is.null(level)) {
+    return(data.frame(estimate, lower = NA_real_, upper = NA_real_))
+  }
+  gradient <- unname(means[, -1, drop = FALSE])
+  variance <- rowSums((gradient %*% fit$vcov_joint) * gradient)
+  data.frame(estimate, wald_interval(estimate, sqrt(pmax(variance, 0)), level))
+}
+
+# Each dyad's `index` among the distinct pairs of nodes, and their `label`. An undirected pair
+# is one pair whichever end a row lists first, and is named as its first row has it.
+dyad_pairs <- function(design, directed) {
+  nodes <- sort_ids(unique(design$node))
+  node <- match(design$node, nodes)
+  from <- node[design$sender]
+  to <- node[design$receiver]
+  code <- node_pair_code(from, to, length(nodes), directed)
+  first <- which(!duplicated(code))
+  first <- first[order(code[first])]
+  list(index = match(code, code[first]), label = paste0(nodes[from[first]], "_", nodes[to[first]]))
+}

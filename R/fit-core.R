@@ -1,0 +1,56 @@
+# A fit by the core, on the standardized scale.
+
+run_core <- function(design, priors, start, settings) {
+  settings <- resolve_settings(settings, design)
+  # The core bounds the blockmodel and the rest of the log-odds apart, so the level of an offset
+  # must not lie in one with its opposite in the other.
+  start <- as.list(start)
+  level <- if (!is.null(design$offset)) mean(design$offset) else 0
+  if (level != 0) {
+    design$offset <- design$offset - level
+    priors$block_mean <- priors$block_mean + level
+    if (!is.null(start$block)) start$block <- start$block + level
+  }
+  result <- watch_core(new_watcher(isTRUE(settings$verbose)), "wrap__core_fit", design, priors,
+                       start, settings)
+  estimate <- shape_estimate(result$estimate, design, settings)
+  estimate$block <- estimate$block - level
+  c(estimate, list(
+    vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
+    objective = result$objective,
+    iterations = length(result$objective),
+    converged = result$ending == "converged",
+    log_lik = result$log_lik,
+    widened_concentration = result$widened_concentration,
+    given_groups = result$given_groups,
+    settings = settings,
+    evidence = result[c("ending", "one_group_log_lik", "start_objectives", "start_agreement",
+                        "start_beyond_chance", "definite", "unsolved", "held_still")]
+  ))
+}
+
+# `vi_iter` plain passes with their objectives and seconds, for tests and benchmarks.
+run_passes <- function(design, priors, start, settings) {
+  settings <- resolve_settings(settings, design)
+  result <- call_core("wrap__core_passes", design, priors, as.list(start), settings)
+  c(shape_estimate(result$estimate, design, settings), result[c("objective", "seconds")])
+}
+
+shape_estimate <- function(estimate, design, settings) {
+  k <- settings$n_blocks
+  m <- settings$n_states
+  sizes <- c(block = k^2, gamma = length(design$d_centre), beta = ncol(design$x) * k * m)
+  parts <- split(estimate$parameters, rep(factor(names(sizes)), sizes))
+  list(
+    block = matrix(parts$block, k),
+    gamma = parts$gamma,
+    beta = array(parts$beta, c(ncol(design$x), k, m)),
+    kappa = matrix(estimate$kappa, m),
+    transition = matrix(estimate$transition, m),
+    membership = matrix(estimate$membership, k),
+    concentration = estimate$concentration,
+    posteriors = if (length(estimate$posteriors) > 0L) {
+      array(estimate$posteriors, c(k, m, length(estimate$concentration)))
+    }
+  )
+}

@@ -1,0 +1,114 @@
+# What went well or badly in a fit, kept in it.
+
+#' Diagnostics of a fit
+#'
+#' Every fit keeps a list `diagnostics`, and `print()` shows what it says. A failure to converge,
+#' and a marginal fit whose standard errors cannot be trusted, also raise a warning. Groups that do
+#' no better than one group get a message.
+#'
+#' @section Elements:
+#' * `converged`, `iterations`: whether the stopping rule was met, and after how many iterations.
+#' * `ending`: `"converged"`; `"iterations"`, if they ran out; or `"line search"`, if the gradient
+#'   still promised a rise of more than `conv_tol` that no step could deliver.
+#' * `gain`: how far `logLik()` lies above that of one group, which is a logistic regression.
+#'   `beats_one_group` is `FALSE` when twice the gain is below the 99th percentile of a chi-squared
+#'   distribution, with a degree of freedom for each parameter that the groups add. The groups may
+#'   then be noise. That is a rule of thumb and no exact test: [select_mmsbm()] can compare them
+#'   with `n.blocks = 1` on dyads left out. It is `NA` with one group.
+#' * `starts`: a data frame with a row for each start. `objective` is where its brief run ended,
+#'   and `NaN` if it went non-finite and was dropped. `agreement` is the mean share of membership
+#'   that it had in common with the best start, with labels matched. `beyond_chance` is Cohen's
+#'   kappa of that: zero if any two nodes have as much in common. A start *agrees* when these are at
+#'   least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise `nstart`,
+#'   or compare seeds by `LowerBound`. No start begins with nearly the same clusters as another.
+#' * `empty_groups`: groups whose memberships add up to less than 1% of an even share, or to less
+#'   than half a node. Their coefficients reflect the prior. Lower `n.blocks`.
+#' * `alike_groups`: a matrix with a row for each pair of groups whose probabilities of a tie, to
+#'   and from every group that is not empty, are within 0.25 of each other in log-odds. The data
+#'   cannot tell who belongs to which. Lower `n.blocks`.
+#' * `empty_states`: states that hold less than half a period. Lower `n.hmmstates`. A state that
+#'   no period is in reports the coefficients of the commonest state, so that it cannot distort a
+#'   forecast, with the prior's variance. If you gave it a prior mean of its own, it reports that.
+#' * `alike_states`: pairs of states whose expected memberships differ by less than 0.05 on
+#'   average, and whose concentrations typically differ by less than a factor of two. Which period
+#'   is in which then means little. Lower `n.hmmstates`.
+#' * `concentration`: the median over node-periods of the Dirichlet's total, \eqn{\sum_k
+#'   \alpha_k}. `runaway` is `TRUE` when it is above 100: memberships are then all but a function
+#'   of the covariates. This is usual for `method = "collapsed"`; see [mmsbm_estimators].
+#' * `positive_definite`: whether the curvature at the estimate is that of a maximum; `NA` with
+#'   `hessian = FALSE`. If not, the directions concerned get the prior's variance, and no standard
+#'   error of the fit should be trusted. This is common for `method = "collapsed"`, whose errors
+#'   rest on drawn roles, at which the estimate need not be a maximum.
+#' * `unsolved_periods`: in how many periods conjugate gradients ran out of iterations while finding
+#'   how the memberships respond to the coefficients. The standard errors are then too small.
+#' * `held_still`: how many node-periods lay between two maxima, so that the standard errors take
+#'   their memberships as known. A few among many do no harm. Past 1% of a period's nodes,
+#'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.
+#'
+#' Fits saved in formats 1 to 3 lack `ending`, `gain`, `beats_one_group`, `beyond_chance` and the
+#' last two.
+#'
+#' @name mmsbm_diagnostics
+#' @examples
+#' network <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
+#'   n.blocks = 2, mmsbm.control = list(seed = 1, threads = 2)
+#' )
+#' fit$diagnostics$starts
+NULL
+
+runaway_concentration <- 100
+
+# `result` and `design` are the core's, with groups and states in the fit's order.
+diagnose_fit <- function(fit, result, design) {
+  evidence <- result$evidence
+  sizes <- rowSums(fit$MixedMembership)
+  groups <- unname(which(sizes >= max(0.5, 0.01 * mean(sizes))))
+  states <- unname(which(rowSums(fit$Kappa) >= 0.5))
+  alpha <- dirichlet_parameters(as_parameters(result$block, result$gamma, result$beta), design$x)
+  alphas <- lapply(asplit(alpha, 3L), t)
+  totals <- colSums(alpha)
+  kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]
+  concentration <- stats::median(exp(rowSums(log(totals) * kappa)))
+  gain <- fit$log_lik - evidence$one_group_log_lik
+  added <- attr(logLik(fit), "df") - 1 - length(fit$DyadCoef)
+  diagnostics <- list(
+    converged = fit$converged,
+    iterations = fit$niter,
+    starts = data.frame(
+      objective = evidence$start_objectives, agreement = evidence$start_agreement,
+      beyond_chance = evidence$start_beyond_chance
+    ),
+    empty_groups = setdiff(seq_len(fit$n_blocks), groups),
+    alike_groups = pairs_where(groups, function(g, h) groups_alike(fit$BlockModel, groups, g, h)),
+    empty_states = setdiff(seq_len(fit$n_states), states),
+    alike_states = pairs_where(states, function(m, n) states_alike(alphas[[m]], alphas[[n]])),
+    concentration = concentration,
+    runaway = fit$n_blocks > 1 && concentration > runaway_concentration,
+    positive_definite = evidence$definite %||% NA,
+    ending = evidence$ending,
+    gain = gain,
+    beats_one_group = if (fit$n_blocks > 1) 2 * gain > stats::qchisq(0.99, added) else NA,
+    unsolved_periods = round(evidence$unsolved %||% NA),
+    held_still = round(evidence$held_still %||% NA)
+  )
+  warn_of_diagnostics(diagnostics, fit$method)
+  diagnostics
+}
+
+pairs_where <- function(members, is_alike) {
+  if (length(members) < 2) {
+    return(matrix(integer(), 0, 2))
+  }
+  pairs <- t(utils::combn(members, 2))
+  pairs[mapply(is_alike, pairs[, 1], pairs[, 2]), , drop = FALSE]
+}
+
+groups_alike <- function(block, others, g, h) {
+  max(abs(c(block[g, others] - block[h, others], block[others, g] - block[others, h]))) < 0.25
+}
+
+states_alike <- function(first, second) {
+  apart <- rowSums(abs(first / rowSums(first) - second / rowSums(second))) / 2
+  mean(apart) < 0.05 && stats::median(abs(log(rowSums(first) / rowSums(second)))) < log(2)
+}

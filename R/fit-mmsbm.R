@@ -1,0 +1,213 @@
+#' Fit a dynamic mixed-membership stochastic blockmodel regression
+#'
+#' Finds latent groups in a network observed over one or more periods. In each
+#' period every node has a mixed membership of the groups, which depends on its
+#' covariates and on the period's hidden state. The chance of a tie depends on
+#' the groups in which the two nodes act, and on the dyad's covariates.
+#'
+#' @section The tables:
+#' Any kind of data frame will do, with its rows in any order. For graphs and
+#' adjacency matrices, see [as_dyads()]. Whatever could be read in two ways is an
+#' error that names the column and the rows.
+#'
+#' * **Nodes** may be numbers, text or factors, and differ in type and encoding
+#'   between columns. They may enter, leave and return. `data.monad` may list
+#'   more nodes than the network has. Without the period column, its covariates
+#'   hold in every period.
+#' * **Periods** may be numbers, dates, times, factors, or text whose order is
+#'   evident (`"9"`, `"2001-03-01"`, `"2001Q4"`, `"wave 10"`). Other text must be
+#'   a factor, with levels in the order of time. Each period is one step after
+#'   the one before, whatever the gap.
+#' * **The outcome** may be logical, 0/1, a fraction, or a factor with two levels.
+#'   Labels such as `"yes"` and `"no"` mean what they say; otherwise the second
+#'   level is the tie. `NA` marks an unobserved dyad, which [predict()] fills in.
+#' * **Rows** that are empty, pair a node with itself, or repeat another row are
+#'   left out. An undirected pair may come once, in either order, or twice.
+#' * **Covariates** may be on any scale. Text is categorical, with its values in
+#'   the order of their Unicode code points; blank text is missing. Labelled
+#'   columns from Stata or SPSS are read as their values, and `haven::as_factor()`
+#'   in a formula sees their labels. For missing values, see `missing` in
+#'   [mmsbm_control()].
+#'
+#' The fit says so when a directed table is exactly symmetric, and when senders and
+#' receivers look like two kinds of node. If rows were merged or left out,
+#' `augment(fit, data = )` gives results that line up with your table.
+#'
+#' @section Formulas:
+#' Factors, interactions, transforms and splines work as in [glm()]. A `.` means
+#' every column but the IDs and the outcome. Whatever has a value for each row
+#' must be a column of the table. Your own functions and constants may appear,
+#' and are saved in the fit.
+#'
+#' @section Other periods:
+#' In either formula, these go by period, whatever the order of the rows:
+#'
+#' | Term | Is, for the same dyad or node |
+#' |---|---|
+#' | `lag(x, k = 1)` | the value `k` periods earlier |
+#' | `lead(x, k = 1)` | the value `k` periods later |
+#' | `diff(x, k = 1)` | `x - lag(x, k)` |
+#'
+#' They nest with each other and with any transform, and work in [predict.mmsbm()].
+#' The value is missing where there is no such row, unless you give a `default`. So the
+#' first period gets an indicator, or goes under listwise deletion. `data.monad` may
+#' begin before the network, to supply it. In a sample with `absent.dyads = "zero"`,
+#' the outcome of a pair without a row is 0. The outcome may stand on the right only
+#' lagged.
+#'
+#' The functions of these names in stats, dplyr and other attached packages give way,
+#' but one that you wrote keeps its meaning. Anything else that depends on the order of
+#' the rows, such as `cumsum()` or `data.table::shift()`, gets a warning.
+#'
+#' @section Size:
+#' There may be at most 32 groups and 16 states. A fit that would not fit in
+#' memory is refused before it starts, with the size it would need. For networks
+#' with too many pairs to list, see [mmsbm_edge_lists].
+#'
+#' @param formula.dyad The outcome and the dyad covariates, as in
+#'   `tie ~ distance`. It may have an [offset()]. The blockmodel takes the place
+#'   of its intercept.
+#' @param formula.monad The node covariates that predict membership, as in
+#'   `~ age`.
+#' @param senderID,receiverID Names of the columns of `data.dyad` that hold the
+#'   two nodes.
+#' @param nodeID Name of the column of `data.monad` that holds the node.
+#' @param timeID Name of the column that holds the period, in both tables. Without
+#'   it there is one period, named `1`.
+#' @param data.dyad A data frame with a row for each dyad and period.
+#' @param data.monad A data frame with a row for each node and period.
+#' @param n.blocks Number of groups.
+#' @param n.hmmstates Number of hidden states.
+#' @param directed Is the network directed?
+#' @param mmsbm.control A list of options: see [mmsbm_control()].
+#' @param method The estimator. `"marginal"` sums the roles out exactly.
+#'   `"collapsed"` is the one that Olivella, Pratt and Imai published. See
+#'   [mmsbm_estimators].
+#' @param absent.dyads What a pair without a row means. With `"zero"` it has no
+#'   tie, so `data.dyad` may be an edge list. A period's nodes are then those of
+#'   `data.monad`, or without it those in that period's rows. `~ 1` makes every
+#'   row a tie. Dyad covariates then need `weights`.
+#' @param weights Sampling weights, for rows that are a sample of the pairs: a
+#'   column of `data.dyad`, with or without quotes, an expression in its columns,
+#'   or a number for each row. See [mmsbm_edge_lists].
+#' @return A fit of class `"mmsbm"`: see [mmsbm-object] for its fields, and
+#'   [mmsbm_diagnostics] for what is checked in it.
+#' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic
+#'   blockmodel regression for network data: application to international
+#'   militarized conflicts. *Journal of the American Statistical Association*.
+#' @examples
+#' network <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~ x,
+#'   senderID = "sender", receiverID = "receiver", nodeID = "node", timeID = "time",
+#'   data.dyad = network$dyads, data.monad = network$nodes,
+#'   n.blocks = 2, n.hmmstates = 2, mmsbm.control = list(seed = 1)
+#' )
+#' plogis(fit$BlockModel)
+#' fit$DyadCoef
+#' @export
+mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID = NULL,
+                  timeID = NULL, data.dyad, data.monad = NULL, n.blocks, n.hmmstates = 1,
+                  directed = TRUE, mmsbm.control = list(),
+                  method = c("marginal", "collapsed"), absent.dyads = c("unobserved", "zero"),
+                  weights = NULL) {
+  call <- match.call()
+  caller <- parent.frame()
+  with_user_call(environment(), estimate_model(read_model(environment(), caller), call))
+}
+
+# `arguments` is a frame with the formals of mmsbm(), and `caller` is where formulas given as text
+# belong. Gives the prepared `data`, the `job`, the `control` and the `forms`.
+read_model <- function(arguments, caller) {
+  required <- c("formula.dyad", "senderID", "receiverID", "data.dyad", "n.blocks")
+  absent <- vapply(required, function(name) eval(call("missing", as.name(name)), arguments), NA)
+  if (!absent[["formula.dyad"]] && holds_graphs(arguments$formula.dyad)) {
+    check_data_frame(arguments$formula.dyad, "data.dyad")
+  }
+  if (!absent[["data.dyad"]]) check_data_frame(arguments$data.dyad, "data.dyad")
+  require_arguments(absent)
+  forms <- c(
+    list(formula.dyad = require_formula(arguments$formula.dyad, "formula.dyad", caller),
+         formula.monad = require_formula(arguments$formula.monad %||% ~1, "formula.monad", caller)),
+    check_id_names(arguments$senderID, arguments$receiverID, arguments$nodeID, arguments$timeID)
+  )
+  require_arguments(c(nodeID = is.null(forms$nodeID) && !is.null(arguments$data.monad)))
+  control <- check_control(arguments$mmsbm.control)
+  job <- list(
+    n_blocks = require_whole(arguments$n.blocks, "n.blocks", max = core_limits()$groups),
+    n_states = require_whole(arguments$n.hmmstates, "n.hmmstates", max = core_limits()$states),
+    directed = require_flag(arguments$directed, "directed"),
+    method = require_choice(arguments$method, "method", c("marginal", "collapsed")),
+    absent = require_choice(arguments$absent.dyads, "absent.dyads", c("unobserved", "zero")),
+    missing = control$missing, hessian = control$hessian,
+    weights = resolve_weights(eval(quote(rlang::enquo(weights)), arguments), arguments$data.dyad)
+  )
+  forms["weights"] <- list(if (is.character(job$weights)) job$weights)
+  data <- prepare_data(forms, arguments$data.dyad, arguments$data.monad, job)
+  list(data = data, job = job, control = control, forms = forms)
+}
+
+require_arguments <- function(absent) {
+  if (any(absent)) {
+    abort_input("{.arg {names(absent)[absent]}} must be given.", "dynmmsbm_error_option")
+  }
+}
+
+check_id_names <- function(senderID, receiverID, nodeID, timeID) {
+  ids <- list(
+    senderID = require_column_name(senderID, "senderID"),
+    receiverID = require_column_name(receiverID, "receiverID"),
+    nodeID = require_column_name(nodeID, "nodeID", optional = TRUE),
+    timeID = require_column_name(timeID, "timeID", optional = TRUE)
+  )
+  if (anyDuplicated(c(senderID, receiverID, timeID)) || anyDuplicated(c(nodeID, timeID))) {
+    abort_input("Within a table, each ID argument must name a different column.",
+                "dynmmsbm_error_option")
+  }
+  ids
+}
+
+estimate_model <- function(model, call, start = NULL) {
+  data <- model$data
+  job <- model$job
+  control <- model$control
+  design <- data$design
+  priors <- build_priors(control, design, job$n_blocks, job$n_states)
+  start <- start %||% build_start(control, data$blueprint, job$directed, job$n_blocks, job$n_states)
+  settings <- fit_settings(control, job$method, job$n_blocks, job$n_states)
+  release_garbage(design)
+  result <- run_core(design, priors, start, settings)
+  result <- reorder_result(result, label_order(result, priors, start))
+  fit <- new_fit(result, data, model$forms, call)
+  inform_constant_in_state(design$x, data$blueprint$node_scaling,
+                           likeliest_states(fit$Kappa)[design$node_period])
+  fit["diagnostics"] <- list(diagnose_fit(fit, result, design))
+  fit
+}
+
+# The arguments of mmsbm(), for the functions that take them in `...`.
+
+# A function that matches arguments as mmsbm() does, and returns them for read_model().
+mmsbm_frame <- function() {
+  rlang::new_function(formals(mmsbm), quote(environment()), topenv())
+}
+
+# The full names of the arguments. R's own error would print the values, tables and all.
+check_argument_names <- function(given) {
+  given <- given[!is.na(given) & nzchar(given)]
+  known <- names(formals(mmsbm))
+  full <- known[pmatch(given, known, duplicates.ok = TRUE)]
+  for (name in given[is.na(full)]) {
+    nearest <- nearest_name(name, known)
+    advice <- if (name %in% control_names()) {
+      "It is an option: put it in {.arg mmsbm.control}."
+    } else if (!is.null(nearest)) {
+      "Did you mean {.arg {nearest}}?"
+    }
+    abort_input(c("{.arg {name}} is not an argument of {.fn mmsbm}.", i = advice),
+                "dynmmsbm_error_option")
+  }
+  if (anyDuplicated(full)) {
+    abort_input("{.arg {full[duplicated(full)][1]}} is given twice.", "dynmmsbm_error_option")
+  }
+  full
+}

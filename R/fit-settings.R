@@ -1,0 +1,88 @@
+# From the options to the settings of one fit, which depend on the estimator and the data.
+
+# What the core is told: the options, with the seed and the threads decided.
+fit_settings <- function(control, method, n_blocks, n_states) {
+  inform_idle_options(control, method, n_states)
+  control$seed <- control$seed %||% draw_seed()
+  control$threads <- control$threads %||% default_threads()
+  c(control, list(method = method, n_blocks = n_blocks, n_states = n_states))
+}
+
+inform_idle_options <- function(control, method, n_states) {
+  idle <- function(options, why) {
+    is_set <- function(name) !identical(c(control[[name]]) + 0, c(control_default(name)) + 0)
+    options <- Filter(is_set, options)
+    if (length(options) == 0L) return(invisible())
+    inform_input("{.arg {options}} {?has/have} no effect {why}.", "dynmmsbm_message_unneeded")
+  }
+  idle(c("dyad_vcov_samp", "opt_iter", if (method != "collapsed") "se_sim"),
+       paste("on the", method, "estimator"))
+  if (method == "collapsed" && !control$hessian) idle("se_sim", "with `hessian = FALSE`")
+  if (!isTRUE(control$svi)) {
+    idle(c("batch_size", "forget_rate", "delay"), "unless the steps are stochastic: `svi = TRUE`")
+  }
+  if (!isTRUE(control$init_gibbs)) idle("alpha", "without `init_gibbs = TRUE`")
+  if (!is.null(control$mu_block)) idle("assortative", "beside `mu_block`")
+  if (n_states == 1L) idle("eta", "with one state")
+}
+
+draw_seed <- function() {
+  sample.int(.Machine$integer.max, 1L)
+}
+
+# Chosen by the studies in bench/, and listed in ?mmsbm_estimators.
+estimator_defaults <- list(
+  marginal = list(nstart = 4L, vi_iter = 3000L, conv_tol = 1e-4),
+  collapsed = list(nstart = 3L, vi_iter = 3000L, conv_tol = 2e-3)
+)
+held_out_tolerance <- 1e-4
+
+# Past this many rows the marginal estimator takes stochastic steps, unless told otherwise.
+stochastic_rows <- 2e7
+
+resolve_settings <- function(settings, design) {
+  is_large_table <- !isTRUE(design$complete) && length(design$y) > stochastic_rows
+  settings$svi <- settings$svi %||% (is_large_table && settings$method == "marginal")
+  defaults <- size_defaults(settings, design)
+  for (option in names(defaults)) {
+    settings[[option]] <- settings[[option]] %||% defaults[[option]]
+  }
+  settings
+}
+
+# `rows` is a design, or fit_rows().
+size_defaults <- function(settings, rows) {
+  defaults <- c(estimator_defaults[[settings$method]], list(init_gibbs = FALSE))
+  if (settings$method == "marginal") {
+    # Each node adds its own small rise to the objective.
+    defaults$conv_tol <- defaults$conv_tol * max(1, length(rows$node_period) / 2e4)
+  }
+  if (settings$svi) defaults$conv_tol <- held_out_tolerance
+  if (core_needs(settings, size_of(rows))$is_huge) defaults$nstart <- 2L
+  defaults
+}
+
+# How many threads a fit takes when the user does not say.
+
+# A forked child cannot tell how many siblings share the cores with it.
+default_threads <- function() {
+  if (is_forked()) 1L else usable_cores()
+}
+
+usable_cores <- function() {
+  cores <- as.integer(parallelly::availableCores())
+  if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) min(cores, 2L) else cores
+}
+
+loaded <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  loaded$process <- Sys.getpid()
+}
+
+# The process tells of any fork since the package was loaded, and parallelly of R's own before that.
+is_forked <- function() {
+  # Where parallelly advises against forks, as in RStudio, it would not look for one.
+  withr::local_options(parallelly.fork.enable = TRUE)
+  Sys.getpid() != loaded$process || parallelly::isForkedChild()
+}

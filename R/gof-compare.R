@@ -1,0 +1,206 @@
+#' Goodness of fit
+#'
+#' Simulates networks from a fit, and draws their structure beside that of the observed network.
+#' An observed count outside its interval is a feature that the model does not reproduce.
+#'
+#' Every statistic is counted within each period, among the nodes present in it, and summed over
+#' the periods. An unobserved dyad is a non-tie in the observed and the simulated networks alike.
+#' A fractional outcome is a tie from one half up. Networks are drawn as by [simulate.mmsbm()].
+#' For edge lists and weights, see [mmsbm_edge_lists].
+#'
+#' @section Statistics:
+#' * `"Geodesics"`: pairs, by the length of the shortest path from one node to the other. It is
+#'   `Inf` where there is none.
+#' * `"Degree"`, `"Indegree"`, `"Outdegree"`: nodes, by their number of ties in all, received, and
+#'   sent. The three are the same in an undirected network.
+#' * `"3-Motifs"`: triples of nodes, by the pattern of their ties. There are four patterns in an
+#'   undirected network. The 16 directed ones are named by their numbers of mutual, one-way and
+#'   absent ties, with a letter for down, up, cyclic or transitive.
+#' * `"Dyad Shared Partners"`: pairs, by the number of nodes that lie on a path of two ties from
+#'   the first to the second. `"Edge Shared Partners"` counts only the pairs that are tied.
+#' * `"Incoming K-stars"`: sets of k ties into one node, for k from 1 to 6.
+#'
+#' @param x A fit from [mmsbm()].
+#' @param gof_stat Any of the statistics below, or `"all"`.
+#' @param level The share of the simulated counts that an interval holds.
+#' @param samples The number of networks to simulate.
+#' @param new.data.dyad,new.data.monad Data to check the fit against in place of its own, as in
+#'   [simulate.mmsbm()]. `new.data.dyad` needs the outcome, and rows for non-ties as well as ties.
+#'   It may hold periods after those of the fit.
+#' @inheritParams simulate.mmsbm
+#' @return A ggplot. Its `$data` holds the numbers: a data frame with the `statistic`, its `value`
+#'   (such as a degree), the `observed` count, and the `lower` limit, `median` and `upper` limit
+#'   of the simulated counts.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' check <- gof(fit, c("Indegree", "3-Motifs"), samples = 20, seed = 1)
+#' check
+#' subset(check$data, observed < lower | observed > upper)
+#' @export
+gof <- function(x, ...) {
+  UseMethod("gof")
+}
+
+#' @rdname gof
+#' @export
+gof.mmsbm <- function(x, gof_stat = c("Geodesics", "Degree"), level = 0.95, samples = 50,
+                      new.data.dyad = NULL, new.data.monad = NULL, seed = NULL, ...) {
+  check_no_dots(...)
+  check_level(level)
+  check_count(samples)
+  statistics <- chosen_statistics(gof_stat)
+  design <- prediction_design(x, new.data.dyad, new.data.monad, forecast = TRUE,
+                              call = rlang::current_env())
+  networks <- if (is_edge_list(x) && is.null(new.data.dyad)) {
+    edge_list_networks(x, design, statistics, rlang::current_env())
+  } else {
+    row_networks(x, design, !is.null(new.data.dyad), rlang::current_env())
+  }
+  if (any(design$y > 0 & design$y < 1, na.rm = TRUE)) {
+    inform_input("The outcome has fractions: those from one half up count as ties.")
+  }
+  measure <- network_measurer(design$period, networks$present, x$directed, statistics)
+  draws <- cli::cli_progress_along(seq_len(samples), "Simulating networks")
+  simulated <- with_optional_seed(seed, lapply(draws, function(i) measure(networks$draw())))
+  plot_gof(compare_counts(measure(networks$observed), simulated, level), level)
+}
+
+# The ties that were `observed`, a function to `draw` others, and the node-periods `present`. One
+# with no counted dyad is left out, as it is not known to be an isolate.
+row_networks <- function(fit, design, is_new, call) {
+  require_every_pair(fit, design, is_new, call)
+  counted <- counted_dyads(design, fit$directed, is_new, call)
+  ends <- design[c("sender", "receiver")]
+  present <- logical(length(design$period))
+  for (end in ends) present[end[counted]] <- TRUE
+  ties_of <- function(outcome) {
+    ties <- which(outcome >= 0.5)
+    lapply(ends, `[`, ties[counted[ties]])
+  }
+  draw <- row_sampler(fit, design)
+  list(present = present, observed = ties_of(design$y), draw = function() ties_of(draw()))
+}
+
+chosen_statistics <- function(gof_stat, call = rlang::caller_env()) {
+  statistics <- network_statistics()
+  # No choice at all gets the same error as a wrong one.
+  if (length(gof_stat) == 0) gof_stat <- NA
+  chosen <- vapply(gof_stat, match_choice, "", c(names(statistics), "all"), "gof_stat", call)
+  if ("all" %in% chosen) statistics else statistics[unique(chosen)]
+}
+
+# Which rows are part of the network. New data may hold a pair twice, and self-pairs, which have
+# no sender in the design.
+counted_dyads <- function(design, directed, is_new, call) {
+  counted <- !is.na(design$y) & !is.na(design$sender)
+  if (!any(counted)) {
+    abort_input("{.arg new.data.dyad} must hold observed outcomes to compare with.",
+                "dynmmsbm_error_option", call)
+  }
+  if (is_new) {
+    pair <- dyad_codes(design$sender, design$receiver, design$period, directed)[counted]
+    y <- design$y[counted]
+    if (any(y != y[match(pair, pair)])) {
+      abort_input("{.arg new.data.dyad} holds a dyad twice, with different outcomes.",
+                  "dynmmsbm_error_option", call)
+    }
+    if (all(y == 1)) {
+      warn_fit(c("Every row of {.arg new.data.dyad} is a tie, so only those pairs are compared.",
+                 i = "If it is an edge list, add rows for the pairs without a tie."))
+    }
+    counted[counted] <- !duplicated(pair)
+  }
+  counted
+}
+
+# A function from the two ends of a network's ties to its statistics.
+network_measurer <- function(period, present, directed, statistics) {
+  position <- cumsum(present)
+  function(ties) {
+    graph <- tie_graph(position[ties$sender], position[ties$receiver], period[present], directed)
+    lapply(statistics, function(statistic) statistic(graph))
+  }
+}
+
+compare_counts <- function(observed, simulated, level) {
+  tables <- lapply(names(observed), function(statistic) {
+    counts <- align_counts(lapply(c(list(observed), simulated), `[[`, statistic))
+    limits <- apply(counts[, -1, drop = FALSE], 1, stats::quantile, 0.5 + c(-1, 0, 1) * level / 2)
+    data.frame(
+      statistic = factor(statistic, names(observed)), value = rownames(counts),
+      observed = counts[, 1], lower = limits[1, ], median = limits[2, ], upper = limits[3, ],
+      row.names = NULL
+    )
+  })
+  do.call(rbind, tables)
+}
+
+# A column for each network. Numbered values span those that any of them has.
+align_counts <- function(networks) {
+  values <- unique(unlist(lapply(networks, names)))
+  numbered <- all(is_count_label(values))
+  if (numbered) values <- values[order(as.numeric(values))]
+  counts <- do.call(cbind, lapply(networks, function(counts) counts[values]))
+  counts[is.na(counts)] <- 0
+  rownames(counts) <- values
+  seen <- which(rowSums(counts) > 0)
+  if (numbered && length(seen) > 0) counts[seq(min(seen), max(seen)), , drop = FALSE] else counts
+}
+
+# Triads have names such as "003", which are not numbers.
+is_count_label <- function(labels) {
+  grepl("^(0|[1-9][0-9]*|Inf)$", labels)
+}
+
+# gof() where the rows are not the whole network: an edge list, or a weighted sample.
+
+# As row_networks(), for every pair of an edge list's nodes.
+edge_list_networks <- function(fit, design, statistics, call) {
+  code <- function(pairs) dyad_codes(pairs$sender, pairs$receiver, design$period, fit$directed)
+  ends <- design[c("sender", "receiver")]
+  unseen <- lapply(ends, `[`, is.na(design$y) & !is.na(design$sender))
+  n_partners <- (tabulate(design$period)[design$period] - 1) * (1 + fit$directed)
+  present <- tabulate(unlist(unseen, use.names = FALSE), length(design$period)) < n_partners
+  observed <- lapply(ends, `[`, which(design$y >= 0.5 & !is.na(design$sender)))
+  with_user_call(call, check_statistics_affordable(names(statistics), observed, design$period))
+  draw <- edge_list_sampler(fit, design)
+  list(present = present, observed = observed, draw = function() {
+    ties <- draw()
+    lapply(ties, `[`, !code(ties) %in% code(unseen))
+  })
+}
+
+# Geodesics visit every pair that is connected, and the others every path of two ties.
+check_statistics_affordable <- function(names, ties, period, most_pairs = 2.5e7) {
+  n_pairs <- count_all_pairs(period, directed = TRUE)
+  cheap <- "Degrees and stars work at any size: try {.code gof_stat = \"Degree\"}."
+  if ("Geodesics" %in% names && n_pairs > most_pairs) {
+    abort_input(c(
+      "Geodesics need a path for each of {big_number(n_pairs)} ordered pairs, and the limit is
+       {big_number(most_pairs)}.", i = cheap
+    ), "dynmmsbm_error_size")
+  }
+  if (any(grepl("Motifs|Partners", names))) {
+    n_paths <- sum(tabulate(unlist(ties, use.names = FALSE))^2)
+    require_memory(80 * min(n_paths, n_pairs), c(i = cheap))
+  }
+}
+
+# The structure of a sample of the pairs says nothing of the network's.
+require_every_pair <- function(fit, design, is_new, call) {
+  if (!absent_are_zero(fit) && !is_weighted(fit)) return(invisible())
+  listed <- which(!is.na(design$sender))
+  codes <- dyad_codes(design$sender[listed], design$receiver[listed], design$period, fit$directed)
+  if (length(unique(codes)) == count_all_pairs(design$period, fit$directed)) return(invisible())
+  abort_input(c(
+    if (is_new) {
+      "{.arg new.data.dyad} lacks some pairs of its nodes, so it is not a whole network."
+    } else {
+      "The rows of a weighted fit are a sample of the pairs, not the whole network."
+    },
+    i = "Give {.arg new.data.dyad} a row for every pair of some nodes and periods, with the outcome
+         {.code NA} where it was not observed."
+  ), "dynmmsbm_error_sample", call)
+}

@@ -1,0 +1,119 @@
+# The node-periods of an edge list, which need no row among the dyads. Its pairs are never built.
+
+#' Edge lists and sampled non-ties
+#'
+#' Two ways to fit a network that has too many pairs to list. In both, time and memory grow with
+#' the rows and the nodes, not with the pairs.
+#'
+#' @section Edge lists:
+#' With `absent.dyads = "zero"`, `data.dyad` lists the ties, and every other pair of nodes in a
+#' period is a non-tie. It may also hold fractions, zeros, and `NA` for a pair that was not
+#' observed. List the nodes in `data.monad`, or those without a tie in a period are taken to be
+#' absent from it. The model is the same as for the table of all pairs. It can have node
+#' covariates and hidden states, but no dyad covariates.
+#'
+#' A small or dense network gives the fit of its full table, to 0.1%. On a large sparse one the
+#' non-ties are approximated. In tests on 300 and 1,000 nodes, the marginal estimator was within a
+#' quarter of a standard error of its full table's fit, and its memberships within 0.01 on average.
+#' The collapsed one samples the non-ties, and its memberships were within 0.05.
+#'
+#' @section Sampled non-ties:
+#' For dyad covariates, list every tie and a random sample of the non-ties: the case-control
+#' design. As `weights`, give each row one over its chance of being drawn, which for a tie is 1.
+#' A row of weight 2 counts as two rows, in the likelihood, the default priors and the
+#' standardizing of covariates, so do not rescale the weights. As in [glm()], they do not move the
+#' knots of a spline.
+#'
+#' Give a pair one row, with the sum of the weights if it was drawn twice. Sample several non-ties
+#' for each tie, and some for every node in every period: a node with only ties seems to tie with
+#' everyone. A thin sample makes memberships look more mixed than they are.
+#'
+#' With `absent.dyads = "zero"` as well, a period's nodes are those of `data.monad`, and a warning
+#' says if the weights do not add up to about the number of pairs.
+#'
+#' **Standard errors take the weights as frequencies.** They are those of the whole network, and
+#' leave out the variance from sampling, so they are too small unless the sample is large. To
+#' judge by how much, fit a second sample.
+#'
+#' @section Methods:
+#' | Method | Edge list | Weights |
+#' |---|---|---|
+#' | `print()`, `summary()`, `glance()`, `nobs()`, `logLik()` | all pairs | weighted |
+#' | `predict()`, `fitted()`, `residuals()`, `augment()` | the rows | the rows |
+#' | `simulate()` | all pairs, as edge lists | the rows |
+#' | `gof()` | all pairs | needs `new.data.dyad` |
+#' | `covFX()`: averages | all pairs, exactly | weighted |
+#' | `covFX()`: by dyad | the rows | the rows |
+#' | `plot(type = "adjacency")` | all pairs | weighted |
+#'
+#' The rows are mostly ties, so a plain mean over them does not describe the network. For other
+#' pairs, give `new.data.dyad`, which is always read as just the pairs that it lists. For [gof()]
+#' it must list every pair of its nodes. On an edge list, `gof()` refuses geodesics past 25 million
+#' ordered pairs, and motifs and shared partners that would not fit in memory. The other methods
+#' do not look at dyads.
+#'
+#' @name mmsbm_edge_lists
+#' @examples
+#' network <- simulate_network("rare", n.nodes = 60, n.periods = 3, seed = 1)
+#' dyads <- network$dyads
+#' control <- list(seed = 1, threads = 2, nstart = 1)
+#'
+#' # The ties alone
+#' mmsbm(~1, ~x, "sender", "receiver", "node", "time", dyads[dyads$y == 1, ], network$nodes,
+#'       n.blocks = 2, directed = FALSE, mmsbm.control = control, absent.dyads = "zero")
+#'
+#' # The ties and a third of the non-ties, with a dyad covariate
+#' dyads$chance <- ifelse(dyads$y == 1, 1, 1 / 3)
+#' set.seed(1)
+#' drawn <- dyads[runif(nrow(dyads)) < dyads$chance, ]
+#' mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", drawn, network$nodes,
+#'       n.blocks = 2, directed = FALSE, mmsbm.control = control, absent.dyads = "zero",
+#'       weights = 1 / chance)
+NULL
+
+# The node table's node-periods, as codes. A node that is alone in its period has no dyad.
+edge_list_node_periods <- function(nodes, dyads, timeline, forms, job) {
+  periods <- timeline$keys
+  copies <- if (is.null(nodes$periods)) length(periods) else 1
+  check_memory(job, list(n_rows = length(dyads$y),
+                         n_node_periods = as.double(length(nodes$table$rows)) * copies))
+  match_node_rows(nodes, index_node_periods(dyads), dyads$keys, periods, character(), forms)
+  listed <- in_company(unique(listed_node_periods(nodes, dyads$keys, periods)), dyads$keys)
+  used <- tabulate(split_codes(listed, length(dyads$keys))$period, length(periods)) > 0L
+  silent <- periods[used & tabulate(dyads$period, length(periods)) == 0L]
+  if (length(silent) > 0L) {
+    inform_input(c(
+      "Some periods of {.arg data.monad} have no rows in {.arg data.dyad}: {list_some(silent)}.",
+      i = if (is.null(dyads$weight)) {
+        "They are fitted as periods with no ties. Remove them if they were not observed."
+      } else {
+        "With weights, nothing is then known of their ties. Sample non-ties in every period."
+      }
+    ), "dynmmsbm_message_no_ties")
+  }
+  listed
+}
+
+in_company <- function(codes, keys) {
+  period <- split_codes(codes, length(keys))$period
+  codes[tabulate(period)[period] > 1L]
+}
+
+# `gone` are positions in the network's index.
+unlist_node_periods <- function(network, gone) {
+  keys <- network$dyads$keys
+  codes <- pair_code(network$index$node, network$index$period, length(keys))
+  in_company(codes[!gone], keys)
+}
+
+abort_edge_list_covariates <- function() {
+  abort_input(c(
+    "{.code absent.dyads = \"zero\"} needs {.arg weights} when there are dyad covariates or an
+     offset.",
+    x = "A covariate's effect is found by comparing ties with non-ties, and pairs without a row
+         have no values for it.",
+    i = "Add a random sample of the non-ties, with their covariates. As {.arg weights}, give each
+         row one over its chance of being drawn, which for a tie is 1.",
+    i = "Or give every pair a row, or fit without dyad covariates."
+  ), "dynmmsbm_error_formula")
+}

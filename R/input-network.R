@@ -1,0 +1,119 @@
+# The user's two tables as one checked network: its `dyads` (see read_dyad_ids()) with
+# their `index`, the `nodes` (see read_node_rows()) or NULL, and the `timeline`.
+# An edge list also has the node-periods `listed` in its node table. The `specs` come back with
+# their shifts in time learnt, since those need the rows that are later left out.
+
+read_network <- function(forms, specs, data.dyad, data.monad, job) {
+  ids <- c(forms$senderID, forms$receiverID, forms$timeID)
+  table <- input_table(data.dyad, "data.dyad", ids,
+                       c(specs$dyad$response_columns, specs$dyad$columns))
+  table <- attach_labels(table, specs$dyad)
+  id_columns <- c(table$columns[ids[1:2]], as.list(data.monad)[forms$nodeID])
+  by_number <- any_numeric(id_columns)
+  periods <- read_periods(table, forms$timeID)
+  nodes <- if (!is.null(data.monad)) {
+    read_node_rows(data.monad, "data.monad", forms, specs$node, by_number, periods$values)
+  }
+  edge_list <- job$absent == "zero"
+  dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) nodes$ids$keys)
+  if (!all(vapply(id_columns, is.numeric, NA))) {
+    check_lookalike_ids(dyads$keys, c(ids[1:2], forms$nodeID), vouched = !is.null(nodes))
+  }
+  timeline <- new_timeline(periods, forms$timeID, nodes$periods, join = edge_list)
+  dyads$period <- id_positions(periods, timeline$keys)
+  given <- dyads
+  dyads <- drop_self_pairs(dyads)
+  if (length(specs$dyad$shifts) > 0L) {
+    shifted <- learn_shifts(specs$dyad, dyad_panel(dyads, job$directed), timeline,
+                            describe_outcomes(specs$dyad, dyads$table, job))
+    specs$dyad <- shifted$spec
+    dyads$table <- shifted$table
+  }
+  if (length(specs$node$shifts) > 0L) {
+    shifted <- learn_shifts(specs$node, node_panel(nodes, timeline), timeline)
+    specs$node <- shifted$spec
+    nodes$table <- shifted$table
+  }
+
+  outcome <- read_spec_outcome(specs$dyad, dyads$table)
+  dyads$y <- outcome$y
+  dyads$weight <- read_weights(job$weights, data.dyad, dyads$table, outcome$y)
+  dyads$table$columns <- clean_categories(dyads$table, specs$dyad$columns)$columns[
+    c(specs$dyad$columns, names(specs$dyad$shifts))
+  ]
+  listed <- if (edge_list && !is.null(nodes)) {
+    edge_list_node_periods(nodes, dyads, timeline, forms, job)
+  }
+  network <- with_dyads(list(nodes = nodes, timeline = timeline, by_number = by_number,
+                             levels = outcome$levels, listed = listed, specs = specs), dyads)
+  repeated <- repeated_dyads(dyads, network$index, job$directed, forms)
+  if (length(repeated) > 0L) network <- with_dyads(network, slice_dyads(dyads, -repeated))
+  if (edge_list && !is.null(dyads$weight)) {
+    check_weight_total(network$dyads$weight, count_all_pairs(network$index$period, job$directed))
+  }
+  check_network_shape(network, given, job)
+  network
+}
+
+with_dyads <- function(network, dyads) {
+  network$dyads <- dyads
+  network$index <- index_node_periods(dyads, network$listed)
+  network
+}
+
+# Dyads that have more than one row: left out if the rows agree, and refused if not.
+
+# The rows that repeat an earlier dyad. It is an error if they disagree with it.
+repeated_dyads <- function(dyads, index, directed, forms) {
+  codes <- dyad_codes(index$sender, index$receiver, index$period, directed)
+  if (!any_repeated(codes)) return(integer())
+  rows <- which(duplicated(codes))
+  firsts <- match(codes[rows], codes)
+  reversed <- dyads$sender[rows] != dyads$sender[firsts]
+  compared <- c(rlang::set_names(list(dyads$y), outcome_name(forms)), dyads$table$columns)
+  if (!is.null(dyads$weight)) {
+    mirrored <- all(reversed) && 2 * length(rows) == length(codes)
+    if (!mirrored) abort_weighted_repeats(dyads, rows, firsts)
+    compared <- c(compared, list("(weights)" = dyads$weight))
+  }
+  conflict <- find_disagreement(compared, rows, firsts)
+  if (!is.null(conflict)) {
+    at <- conflict$at
+    abort_dyad_conflict(dyads, rows[at], firsts[at], conflict$column, all(reversed[at]), forms)
+  }
+  if (!all(reversed)) {
+    inform_input("Left out {sum(!reversed)} repeated row{?s} of {.arg data.dyad}.",
+                 "dynmmsbm_message_duplicates")
+  }
+  rows
+}
+
+list_row_pairs <- function(dyads, firsts, rows) {
+  list_some(quote = FALSE, limit = 3L, paste0(
+    "rows ", dyads$table$rows[firsts], " and ", dyads$table$rows[rows], " (",
+    dyads$keys[dyads$sender[firsts]], " with ", dyads$keys[dyads$receiver[firsts]], ")"
+  ))
+}
+
+abort_dyad_conflict <- function(dyads, rows, firsts, column, reversed, forms) {
+  abort_input(c(
+    if (reversed) {
+      "The network is undirected, but the two rows of a pair disagree on {.field {column}}."
+    } else {
+      "{.arg data.dyad} has rows for the same dyad and period that disagree on {.field {column}}."
+    },
+    x = "See {list_row_pairs(dyads, firsts, rows)}.",
+    i = if (reversed) "Use {.code directed = TRUE}, or keep one row for each pair.",
+    i = if (!reversed) "Keep one row for each dyad and period.",
+    i = if (!reversed && is.null(forms$timeID)) "If the periods differ, give {.arg timeID}."
+  ), "dynmmsbm_error_duplicate")
+}
+
+# Leaving out a pair that was drawn twice would lose half of its weight.
+abort_weighted_repeats <- function(dyads, rows, firsts) {
+  abort_input(c(
+    "With {.arg weights}, each dyad must have one row in each period.",
+    x = "See {list_row_pairs(dyads, firsts, rows)}.",
+    i = "If a pair was drawn more than once, keep one row, with the sum of the weights."
+  ), "dynmmsbm_error_duplicate")
+}

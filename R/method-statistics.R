@@ -1,0 +1,134 @@
+#' Fitted values, residuals and the log-likelihood
+#'
+#' The usual accessors of a model. A dyad whose outcome is `NA` has a fitted value, but no
+#' residual, and does not count as an observation. The pairs that an edge list leaves out count
+#' as observations, but have no row. A weighted row counts as often as its weight says, and its
+#' Pearson and deviance residuals are weighted as in [glm()].
+#'
+#' `logLik()` is the estimator's objective less the priors of the coefficients. It approximates
+#' the log-likelihood with the memberships, roles and states summed out, and with one group is
+#' that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
+#' the dyad and node coefficients. The two estimators approximate differently (see
+#' [mmsbm_estimators]), so compare `AIC()` or `BIC()` only between fits of one `method` to the same
+#' dyads. Both warn otherwise. The dyads that stochastic steps set aside count too.
+#'
+#' @inheritParams predict.mmsbm
+#' @param x A fit from [mmsbm()].
+#' @param type The kind of residual, as for [glm()]: `"response"` (the outcome less its fitted
+#'   probability), `"pearson"` or `"deviance"`.
+#' @param which `"dyad"` for the formula of the ties, `"monad"` for that of the memberships.
+#' @param ... For `AIC()` and `BIC()`, more fits. Otherwise not used.
+#' @param k The penalty for each parameter.
+#' @return `fitted()` and `residuals()` give a number for each row of `object$dyadic.data`. A
+#'   message says if those are not all the rows of your table: see [augment.mmsbm()].
+#'   `nobs()` gives the number of observed dyads, `logLik()` an object of class `"logLik"`, and
+#'   `formula()` a formula.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' summary(fitted(fit))
+#' summary(residuals(fit, type = "pearson"))
+#' nobs(fit)
+#' logLik(fit)
+#' formula(fit, "monad")
+#' @export
+fitted.mmsbm <- function(object, ...) {
+  check_no_dots(...)
+  stats::predict(object, type = "response")
+}
+
+#' @rdname fitted.mmsbm
+#' @export
+residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"), ...) {
+  check_no_dots(...)
+  type <- match_choice(type, c("response", "pearson", "deviance"))
+  inform_unaligned(object)
+  design <- prediction_design(object)
+  tie_residuals(design$y, predict_ties(object, design, "link"), type, object[["weights"]])
+}
+
+tie_residuals <- function(outcome, log_odds, type, weight = NULL) {
+  family <- stats::binomial()
+  probability <- family$linkinv(log_odds)
+  difference <- outcome - probability
+  weight <- weight %||% 1
+  switch(type,
+    response = difference,
+    pearson = difference * sqrt(weight / family$variance(probability)),
+    deviance = sign(difference) * sqrt(pmax(family$dev.resids(outcome, probability, weight), 0))
+  )
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats nobs
+#' @export
+nobs.mmsbm <- function(object, ...) {
+  warn_of_dots(..., .accepted = "use.fallback")
+  n <- max(1, round(count_dyads(fit_rows(object))$observed))
+  if (n <= .Machine$integer.max) as.integer(n) else n
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats logLik
+#' @export
+logLik.mmsbm <- function(object, ...) {
+  check_no_dots(..., .accepted = "REML")
+  # With one group the node coefficients have no bearing on the ties.
+  n_monad <- if (object$n_blocks > 1) length(object$MonadCoef) else 0
+  df <- sum(free_cells(object)) + length(object$DyadCoef) + n_monad
+  structure(object$log_lik, df = df, nobs = nobs(object), class = "logLik")
+}
+
+#' @rdname fitted.mmsbm
+#' @export
+formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
+  warn_of_dots(..., .accepted = "env")
+  which <- match_choice(which, c("dyad", "monad"))
+  x$forms[[paste0("formula.", which)]]
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats AIC
+#' @export
+AIC.mmsbm <- function(object, ..., k = 2) {
+  with_user_call(environment(), require_number(k, "k", closed = TRUE))
+  warn_of_scales(list(object, ...))
+  NextMethod()
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats BIC
+#' @export
+BIC.mmsbm <- function(object, ...) {
+  warn_of_scales(list(object, ...))
+  NextMethod()
+}
+
+warn_of_scales <- function(models) {
+  fits <- Filter(function(model) inherits(model, "mmsbm"), models)
+  differ <- function(describe) {
+    values <- lapply(fits, describe)
+    !all(vapply(values, same_values, NA, values[[1L]]))
+  }
+  # Other models report a likelihood, which only the marginal estimator approximates.
+  methods <- c(vapply(fits, `[[`, "", "method"), if (length(fits) < length(models)) "marginal")
+  reason <- if (length(unique(methods)) > 1L) {
+    "they come from different estimators. Fit them by one {.arg method}"
+  } else if (differ(function(fit) fit$directed) || differ(ties_by_node)) {
+    "they were not fitted to the same dyads and outcomes"
+  } else if (differ(function(fit) isTRUE(fit$control$svi) && fit$format_version < 4L)) {
+    "one was saved without the dyads that its stochastic steps set aside. Fit it again"
+  }
+  if (!is.null(reason)) {
+    warn_fit(paste0("These fits' log-likelihoods are not on one scale: ", reason, "."),
+             "dynmmsbm_warning_comparison")
+  }
+}
+
+# The same for any order of the rows, and for an edge list and its table.
+ties_by_node <- function(fit) {
+  ties <- which(fit$Y > 0)
+  strength <- fit$Y[ties] * (fit[["weights"]][ties] %||% 1)
+  c(nobs(fit), rowsum(c(strength, strength), c(fit$NodeIndex[ties, ])))
+}

@@ -1,0 +1,125 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' A fit as data frames
+#'
+#' `tidy()` gives a row for each coefficient, `glance()` one row for the whole fit, and
+#' `augment()` a row for each dyad. [coef.mmsbm()] says what the coefficients mean. For a fit
+#' made with `hessian = FALSE`, the standard errors and all that follows from them are `NA`.
+#'
+#' @inheritParams predict.mmsbm
+#' @inheritParams coef.mmsbm
+#' @param x A fit from [mmsbm()].
+#' @param param `"DyadCoef"`, `"MonadCoef"`, `"BlockModel"`, or `"All"` for those three.
+#'   `"MonadContrast"` gives each group's node coefficients less those of the `reference` group:
+#'   the change in the log-odds of one group against the other, per unit of the covariate.
+#' @param conf.int Whether to add confidence intervals.
+#' @param conf.level Their level.
+#' @param exponentiate Whether to give `exp()` of the estimates and their limits, which makes
+#'   odds ratios of the dyad coefficients and the contrasts. Standard errors stay as they are.
+#' @param newdata Dyads to predict, as `new.data.dyad` in [predict.mmsbm()]. By default, the
+#'   dyads of the fit.
+#' @param data The table that was fitted, or rows of it in any order. Each row gets the values of
+#'   its dyad in the fit, also if it was merged with another, and `NA` if it was left out.
+#' @param type.predict `"response"` for probabilities in `.fitted`, or `"link"` for log-odds.
+#' @param type.residuals The kind of residual in `.resid`, as in [residuals.mmsbm()].
+#' @param ... Not used. What packages for regression tables pass to `tidy()` and `glance()` is
+#'   accepted, and any other argument gets a warning. Must be empty for `augment()`.
+#' @return A data frame.
+#'
+#' * `tidy()`: `param`, `term`, `group` and `state` (both `NA` except for node coefficients),
+#'   `estimate`, `std.error`, `statistic` and `p.value`, and if asked `conf.low` and
+#'   `conf.high`. An undirected blockmodel has a row for each pair of groups once.
+#' * `glance()`: `method`, `directed`, `n.blocks`, `n.states`, `n.nodes`, `n.periods`, `nobs`,
+#'   `df`, `logLik`, `objective` (the last value of `LowerBound`), `iterations` and `converged`.
+#' * `augment()`: `newdata`, `data`, or else the fit's model frame, with the probability of a tie
+#'   in `.fitted` and, where the outcome is given, the outcome less that probability in `.resid`.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' tidy(fit)
+#' tidy(fit, param = "MonadContrast", conf.int = TRUE)
+#' glance(fit)
+#' head(augment(fit, data = net$dyads))
+#' @export
+tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, reference = 1, ...,
+                       exponentiate = FALSE) {
+  warn_of_dots(..., .accepted = passed_by_others$tables)
+  param <- match_choice(param, parameter_sets)
+  check_flag(conf.int)
+  check_level(conf.level)
+  exponentiate <- check_flag(exponentiate %||% FALSE, "exponentiate")
+  warn_of_reference(reference, param)
+  rows <- parameter_table(x, param, reference)
+  rows$group <- factor(rows$group, seq_len(x$n_blocks), group_names(x$n_blocks))
+  rows$state <- factor(rows$state, seq_len(x$n_states), state_names(x$n_states))
+  result <- cbind(rows[c("param", "term", "group", "state", "estimate", "std.error")],
+                  wald_test(rows$estimate, rows$std.error))
+  if (conf.int) {
+    result[c("conf.low", "conf.high")] <- wald_interval(rows$estimate, rows$std.error, conf.level)
+  }
+  if (exponentiate) {
+    scaled <- intersect(c("estimate", "conf.low", "conf.high"), names(result))
+    result[scaled] <- lapply(result[scaled], exp)
+  }
+  rownames(result) <- NULL
+  result
+}
+
+#' @rdname tidy.mmsbm
+#' @export
+glance.mmsbm <- function(x, ...) {
+  warn_of_dots(..., .accepted = passed_by_others$tables)
+  log_lik <- logLik(x)
+  data.frame(
+    method = x$method, directed = x$directed, n.blocks = x$n_blocks, n.states = x$n_states,
+    n.nodes = length(unique(fit_nodes(x)$node)), n.periods = ncol(x$Kappa), nobs = nobs(x),
+    df = attr(log_lik, "df"), logLik = as.numeric(log_lik), objective = x$LowerBound,
+    iterations = x$niter, converged = x$converged
+  )
+}
+
+#' @rdname tidy.mmsbm
+#' @export
+augment.mmsbm <- function(x, newdata = NULL, new.data.monad = NULL, forecast = FALSE, ...,
+                          data = NULL, type.predict = c("response", "link"),
+                          type.residuals = c("response", "pearson", "deviance")) {
+  check_no_dots(...)
+  check_flag(forecast)
+  type.predict <- match_choice(type.predict, c("response", "link"))
+  type.residuals <- match_choice(type.residuals, c("response", "pearson", "deviance"))
+  warn_of_idle_forecast(forecast, newdata, new.data.monad)
+  if (!is.null(newdata) && !is.null(data)) warn_unused("data", "beside {.arg newdata}")
+  with_user_call(environment(), {
+    design <- prediction_design(x, newdata, new.data.monad, forecast)
+    added <- list(.fitted = predict_ties(x, design, type.predict))
+    if (!is.null(design$y)) {
+      log_odds <- if (type.predict == "link") added$.fitted else stats::qlogis(added$.fitted)
+      added$.resid <- tie_residuals(design$y, log_odds, type.residuals,
+                                    if (is.null(newdata)) x[["weights"]])
+    }
+    if (is.null(newdata) && is.null(data)) inform_unaligned(x)
+    if (is.null(newdata) && !is.null(data)) added <- lapply(added, `[`, rows_to_augment(x, data))
+    result <- newdata %||% data %||% x$dyadic.data
+    attr(result, "terms") <- NULL
+    for (name in names(added)) result[[name]] <- added[[name]]
+    result
+  })
+}
+
+rows_to_augment <- function(fit, data) {
+  check_data_frame(data, "data")
+  rows <- fit_rows_of(fit, data, "data")
+  check_as_fitted(fit, data, rows, "data")
+  rows
+}

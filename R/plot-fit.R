@@ -1,0 +1,113 @@
+#' Pictures of a fit
+#'
+#' Every picture is a ggplot: print it to draw it, add to it with `+`, and save it with
+#' [ggplot2::ggsave()]. `plot()` and `autoplot()` are the same. A group has the same
+#' colour-blind-safe colour in every picture.
+#'
+#' @section Types:
+#' * `"groups"`: the blockmodel as a graph. A group's area is its share of all memberships, and
+#'   the likelier a tie, the heavier its line.
+#' * `"blockmodel"`: the same probabilities as a heat map. Both pictures use a log-odds scale,
+#'   which tells 0.001 from 0.01 as well as 0.1 from 0.5, and hold the dyad covariates at zero.
+#' * `"membership"`: the groups' mean shares over time, or a panel for each `node`, which is blank
+#'   while the node is absent.
+#' * `"effect"`: the result `FX` of [covFX()], with its intervals.
+#' * `"hmm"`: the probability of each hidden state over time.
+#' * `"adjacency"`: the observed ties, averaged over the periods `t`, with each node placed in its
+#'   largest group. Beyond 400 nodes, a cell averages several neighbours.
+#' * `"coefficients"`: estimates with confidence intervals, if the fit has standard errors.
+#' * `"convergence"`: the objective by iteration.
+#'
+#' @param x,object A fit from [mmsbm()].
+#' @param type Which picture to make.
+#' @param FX For `"effect"`, a result of [covFX()].
+#' @param node For `"membership"` and `"effect"`, the nodes to show.
+#' @param t For `"adjacency"`, the periods to show, by their values. By default, all.
+#' @param by For `"effect"`: `"time"`, `"node"`, or `"both"`, which is a panel over time for each
+#'   `node` or, without `node`, a heat map of all. The default is `"node"` for a fit of one
+#'   period, and otherwise `"both"` if `node` is given and `"time"` if not.
+#' @param param For `"coefficients"`, any of `"DyadCoef"`, `"MonadCoef"` and `"MonadContrast"`, as
+#'   in [tidy.mmsbm()]. The default is the first two.
+#' @param level For `"coefficients"`, the confidence level.
+#' @param group.names A name for each group, in their order, to replace "Group 1" and so on. Or say
+#'   which is which, for some or all, as in `c("Group 2" = "Doves")`.
+#' @param ... Must be empty.
+#' @return A ggplot.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' plot(fit, "blockmodel", group.names = c("Hawks", "Doves"))
+#' plot(fit, "membership", node = 1:4)
+#' plot(fit, "effect", FX = covFX(fit, "x", shift = 1), by = "node")
+#' plot(fit, "adjacency", t = 9) + ggplot2::labs(title = "The last period")
+#' @importFrom rlang .data
+#' @method plot mmsbm
+#' @export
+plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by = NULL,
+                       param = NULL, level = 0.95, group.names = NULL, ...) {
+  check_no_dots(...)
+  type <- match_choice(type, names(picture_arguments))
+  check_level(level)
+  check_picture_arguments(type, list(FX = FX, node = node, t = t, by = by, param = param,
+                                     level = if (level != 0.95) level, group.names = group.names))
+  if (!is.null(names(node))) warn_unused_names("node", "nodes are shown by their IDs")
+  groups <- group_key(x, group.names)
+  call <- rlang::current_env()
+  switch(type,
+    groups = plot_group_graph(x, groups),
+    blockmodel = plot_blockmodel(x, groups),
+    membership = plot_membership(x, groups, node, call),
+    effect = plot_effect(x, FX, node, by, call),
+    hmm = plot_states(x),
+    adjacency = plot_adjacency(x, groups, t, call),
+    coefficients = plot_coefficients(x, groups, param, level, call),
+    convergence = plot_convergence(x)
+  )
+}
+
+#' @importFrom ggplot2 autoplot
+#' @export
+ggplot2::autoplot
+
+#' @rdname plot.mmsbm
+#' @method autoplot mmsbm
+#' @export
+autoplot.mmsbm <- function(object, ...) {
+  plot.mmsbm(object, ...)
+}
+
+# The arguments that each picture uses.
+picture_arguments <- list(
+  groups = "group.names", blockmodel = "group.names", membership = c("node", "group.names"),
+  effect = c("FX", "node", "by"), hmm = NULL, adjacency = c("t", "group.names"),
+  coefficients = c("param", "level", "group.names"), convergence = NULL
+)
+
+# Ignored in silence, a selection would make a picture of everything pass for one of a part.
+check_picture_arguments <- function(type, arguments) {
+  unused <- setdiff(names(Filter(Negate(is.null), arguments)), picture_arguments[[type]])
+  if (length(unused) > 0) {
+    warn_fit("The picture {.val {type}} does not use {.arg {unused}}.", "dynmmsbm_warning_unused")
+  }
+}
+
+# The objective by iteration. Its first rise dwarfs the rest, so the second half has its own panel.
+plot_convergence <- function(fit) {
+  n <- length(fit$LowerBound_full)
+  late <- if (n >= 10) seq(n %/% 2 + 1, n)
+  iteration <- c(seq_len(n), late)
+  trace <- data.frame(
+    iteration = iteration, objective = unname(fit$LowerBound_full)[iteration],
+    part = rep(c("All iterations", "Second half"), c(n, length(late)))
+  )
+  outcome <- if (fit$converged) "Converged after" else "Not converged after"
+  ggplot2::ggplot(trace, ggplot2::aes(.data$iteration, .data$objective)) +
+    (if (n > 1) ggplot2::geom_line()) +
+    (if (n <= 30) ggplot2::geom_point(size = 1)) +
+    ggplot2::facet_wrap("part", scales = "free") +
+    ggplot2::scale_x_continuous("Iteration", breaks = function(x) unique(round(pretty(x)))) +
+    ggplot2::scale_y_continuous("Objective", labels = function(x) plain_numbers(x, digits = 12)) +
+    ggplot2::labs(subtitle = paste(outcome, count_of(fit$niter, "iteration"))) +
+    theme_figure()
+}

@@ -1,0 +1,122 @@
+#' Simulate networks from a fit
+#'
+#' Draws outcomes for the dyads of a fit, or for new ones. Each network has its own draw of the
+#' hidden states and of every membership. The coefficients stay at their estimates, so the mean
+#' of many networks is `predict(type = "response")`.
+#'
+#' Without `new.data.monad`, a node-period of the fit draws its membership from the distribution
+#' fitted to its ties. With `new.data.monad`, it draws from the Dirichlet distribution that its
+#' covariates and the period's state imply. Periods after the fit need no special argument: their
+#' states continue the Markov chain.
+#'
+#' With a lagged outcome in the formula, the periods are drawn in turn, each given the ties drawn
+#' before it. Their mean then differs from the predictions, which are given the observed ties.
+#'
+#' @inheritParams predict.mmsbm
+#' @param nsim The number of networks.
+#' @param seed `NULL` to draw from R's generator as it stands, or a number. A given seed leaves
+#'   the generator as it was.
+#' @return A list of `nsim` vectors of 0 and 1, each with a value for every row of
+#'   `new.data.dyad`, or else of `object$dyadic.data`. It is `NA` where
+#'   [predict.mmsbm()] gives `NA`. Rows that list one dyad twice get the same draw. A given `seed`
+#'   is kept as the list's attribute `"seed"`.
+#'
+#'   The fit of an edge list, without `new.data.dyad`, draws every pair of its nodes. Each network
+#'   is then an edge list too: a data frame of the ties, with the fit's ID columns.
+#' @seealso [simulate_network()] to draw from parameters of your choice.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' sapply(simulate(fit, nsim = 5, seed = 1), mean)
+#' mean(net$dyads$y)
+#' @importFrom stats simulate
+#' @export
+simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
+                           new.data.monad = NULL, ...) {
+  check_no_dots(...)
+  check_count(nsim)
+  design <- prediction_design(object, new.data.dyad, new.data.monad, forecast = TRUE,
+                              call = rlang::current_env())
+  sampler <- if (is_edge_list(object) && is.null(new.data.dyad)) tie_table_sampler else row_sampler
+  if (is.null(new.data.dyad) && !is_edge_list(object)) {
+    inform_unaligned(object, "simulate(fit, new.data.dyad = )")
+  }
+  draw <- sampler(object, design)
+  steps <- cli::cli_progress_along(seq_len(nsim), "Simulating networks")
+  draws <- with_optional_seed(seed, lapply(steps, function(i) draw()))
+  structure(draws, seed = if (!is.null(seed)) structure(seed, kind = as.list(RNGkind())))
+}
+
+# A function that returns one draw of every dyad of `design` each time it is called.
+row_sampler <- function(fit, design) {
+  draw_memberships <- membership_sampler(fit, design)
+  draw <- if (can_draw_in_turn(fit, design)) draw_in_turn else draw_outcomes
+  first <- first_of_each_dyad(fit, design)
+  function() {
+    ties <- draw(fit, design, draw_memberships())
+    if (is.null(first)) ties else ties[first]
+  }
+}
+
+# One network has one outcome for a dyad, however many rows list it with the same covariates.
+# NULL if none is listed twice.
+first_of_each_dyad <- function(fit, design) {
+  codes <- dyad_codes(design$sender, design$receiver, design$period, fit$directed)
+  if (all(is.na(codes)) || !any_repeated(codes[!is.na(codes)])) return(NULL)
+  rows <- data.frame(codes, cbind(design$d, design$offset), check.names = FALSE)
+  vctrs::vec_match(rows, rows)
+}
+
+# The same for every pair of the node-periods of `design`, as the two ends of each tie.
+edge_list_sampler <- function(fit, design) {
+  draw_memberships <- membership_sampler(fit, design)
+  function() draw_ties(fit, design$period, draw_memberships())
+}
+
+tie_table_sampler <- function(fit, design) {
+  draw <- edge_list_sampler(fit, design)
+  ids <- unlist(fit$forms[c("senderID", "receiverID", "timeID")], use.names = FALSE)
+  function() {
+    ties <- draw()
+    columns <- list(design$node[ties$sender], design$node[ties$receiver],
+                    design$periods[design$period[ties$sender]])
+    bare_data_frame(rlang::set_names(columns[seq_along(ids)], ids), length(ties$sender))
+  }
+}
+
+# A function that returns a draw of the groups x node-periods matrix of memberships.
+membership_sampler <- function(fit, design) {
+  kept <- !is.null(design$known) & !is.na(design$fitted)
+  # The coefficients stay at their estimates. Formats 1 to 3 kept only the wider Dirichlets.
+  concentration <- fit[["conditional_concentration"]] %||% fit$MembershipConcentration
+  concentration <- concentration[design$fitted]
+  # An infinite concentration gives the mean.
+  free <- which(kept & is.finite(concentration))
+  known <- design$known %||% matrix(0, fit$n_blocks, length(kept))
+  fitted <- known[, free, drop = FALSE] * rep(pmax(concentration[free], 1e-100), each = nrow(known))
+  alpha <- dirichlet_parameters(fit, design$x[!kept, , drop = FALSE])
+  function() {
+    memberships <- known
+    memberships[, free] <- draw_dirichlet(fitted)
+    if (!all(kept)) {
+      state <- draw_states(fit, length(design$periods))[design$period[!kept]]
+      memberships[, !kept] <- draw_dirichlet(in_state(alpha, state))
+    }
+    memberships
+  }
+}
+
+# From groups x node-periods x states, each node-period's values in its own state.
+in_state <- function(by_state, state) {
+  matrix(by_state, nrow(by_state))[, (state - 1L) * length(state) + seq_along(state), drop = FALSE]
+}
+
+draw_states <- function(fit, last_period) {
+  draw <- function(probability) sample.int(fit$n_states, 1L, prob = probability)
+  states <- unname(apply(fit$Kappa, 2L, draw))
+  while (length(states) < last_period) {
+    states <- c(states, draw(fit$TransitionKernel[states[[length(states)]], ]))
+  }
+  states
+}

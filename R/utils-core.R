@@ -1,0 +1,87 @@
+# Calls into the Rust core, which calls `report()` back ten times a second, on R's own thread.
+
+#' @useDynLib dynmmsbm, .registration = TRUE
+NULL
+
+call_core <- function(name, ...) {
+  result <- .Call(name, ..., PACKAGE = "dynmmsbm")
+  if (!is.null(result$error) && !result$interrupted) {
+    abort_input("The {if (name == 'wrap__core_fit') 'fit' else 'computation'} failed:
+                 {result$error}.", "dynmmsbm_error_core", call = NULL)
+  }
+  result
+}
+
+# Only the watcher may notice an interrupt, since it alone can hold one until the core has ended.
+watch_core <- function(watcher, name, ...) {
+  on.exit(watcher$close())
+  list(...) # The arguments are computed while interrupts are still heard.
+  result <- suspendInterrupts(call_core(name, ..., watcher$report))
+  if (isTRUE(result$interrupted)) watcher$resignal()
+  result
+}
+
+# The most `groups` and `states`, and the bound on `log_alpha`.
+core_limits <- function() {
+  call_core("wrap__core_limits")
+}
+
+stage_names <- c(starts = "Trying starts", iterations = "Fitting", errors = "Standard errors")
+
+# A `verbose` fit shows a bar for each stage. Other work has one bar, with a `title`, which cli
+# shows once it has taken a while.
+new_watcher <- function(verbose = FALSE, title = NULL) {
+  state <- new.env(parent = emptyenv())
+  new_bar <- function(name, total) {
+    cli::cli_progress_bar(name, total = total, auto_terminate = FALSE, .auto_close = FALSE,
+                          .envir = baseenv())
+  }
+  if (!is.null(title)) state$bar <- new_bar(title, NA)
+
+  close <- function() {
+    if (!is.null(state$bar)) {
+      cli::cli_progress_done(state$bar)
+    }
+    state$bar <- NULL
+  }
+
+  draw <- function(stage, done, total) {
+    if (!identical(stage, state$stage)) {
+      close()
+      state$stage <- stage
+      # A fit seldom needs all its iterations, so a share of them would mislead.
+      state$bar <- new_bar(stage_names[[stage]],
+                           if (stage == "iterations" || total == 0) NA else total)
+    }
+    cli::cli_progress_update(set = done, id = state$bar, force = cli::is_dynamic_tty(stderr()))
+  }
+
+  # Returns TRUE to stop the fit. A condition cannot cross the core, so it waits in `state`.
+  report <- function(stage, done, total) {
+    hold <- function(condition) {
+      state$condition <- condition
+      TRUE
+    }
+    tryCatch(
+      allowInterrupts({
+        # Gives R its chance to notice Ctrl-C or a time limit.
+        .C("C_check_interrupt", PACKAGE = "dynmmsbm")
+        if (verbose && is.null(state$condition)) draw(stage, done, total)
+        if (!is.null(title)) cli::cli_progress_update(set = done, total = total, id = state$bar)
+        is_called_off()
+      }),
+      interrupt = hold,
+      error = hold
+    )
+  }
+
+  resignal <- function() {
+    if (inherits(state$condition, "error")) {
+      stop(state$condition)
+    }
+    rlang::interrupt()
+  }
+
+  # Outside its handlers, a time limit would be lost in the core, and pass for an interrupt.
+  list(report = function(...) suspendInterrupts(report(...)), resignal = resignal, close = close)
+}

@@ -1,0 +1,93 @@
+//! Predictions, effects and draws, from a fit's fields and a design as R holds them.
+
+use crate::fields::{malformed, Fields};
+use crate::input::FAMILY;
+use crate::output::by_column;
+use crate::worker;
+use dynmmsbm_core::predict::{Dyads, Nodes, Scale};
+use dynmmsbm_core::{Predictor, Result};
+use extendr_api::prelude::{list, Function, List, Robj};
+use ndarray::ArrayView3;
+
+fn predictor(fit: &Fields) -> Result<Predictor<'_>> {
+    let (k, n_states, beta) =
+        (fit.count("n_blocks")?, fit.count("n_states")?, fit.reals("MonadCoef")?);
+    let shape = (n_states, k, beta.len() / (k * n_states).max(1));
+    let predictor = Predictor {
+        family: FAMILY,
+        block: fit.transposed("BlockModel", k, k)?.reversed_axes(),
+        gamma: fit.reals("DyadCoef")?,
+        beta: ArrayView3::from_shape(shape, beta).map_err(|_| malformed("MonadCoef"))?,
+        kappa: fit.with_rows("Kappa", n_states)?,
+        transition: fit.transposed("TransitionKernel", n_states, n_states)?.reversed_axes(),
+    };
+    predictor.check().map(|()| predictor)
+}
+
+fn nodes<'a>(design: &'a Fields, predictor: &Predictor) -> Result<Nodes<'a>> {
+    let period = design.indices("period")?;
+    Ok(Nodes {
+        x: design.transposed("x", period.len(), predictor.beta.dim().2)?,
+        known: design.optional("known", |own, name| own.with_rows(name, predictor.n_groups()))?,
+        period,
+    })
+}
+
+fn dyads<'a>(design: &'a Fields, predictor: &Predictor) -> Result<Dyads<'a>> {
+    let sender = design.indices("sender")?;
+    Ok(Dyads {
+        receiver: design.indices("receiver")?,
+        d: design.transposed("d", sender.len(), predictor.gamma.len())?,
+        offset: design.optional("offset", Fields::reals)?,
+        sender,
+    })
+}
+
+/// The answer to one `question`. Arguments besides the fit's are elements of the `design`.
+pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) -> Result<List> {
+    let predictor = &predictor(fit)?;
+    let (nodes, dyads) = (|| nodes(design, predictor), || dyads(design, predictor));
+    let (membership, report) =
+        (|| design.with_rows("membership", predictor.n_groups()), Some(report));
+    let value: Robj = match question {
+        "alpha" => {
+            let by_state = predictor.alpha(nodes()?.x)?;
+            by_state.iter().flat_map(|alpha| by_column(alpha.view())).collect::<Vec<_>>().into()
+        }
+        "mm" => by_column(predictor.memberships(&nodes()?)?.t()).into(),
+        "response" | "link" => {
+            let (nodes, dyads) = (nodes()?, dyads()?);
+            let scale = if question == "link" { Scale::Link } else { Scale::Response };
+            worker::run(1, report, |monitor| predictor.means(&nodes, &dyads, scale, monitor))?
+                .into()
+        }
+        "effects" | "effects on all pairs" => {
+            let (nodes, dyads, with_gradient) = (nodes()?, dyads()?, design.flag("gradient")?);
+            let change = (&nodes, design.with_rows("changed", nodes.period.len())?);
+            let weight = design.optional("weight", Fields::reals)?;
+            let effects = worker::run(1, report, |monitor| match question {
+                "effects" => predictor.effects(change, (&dyads, weight), with_gradient, monitor),
+                _ => predictor.effects_on_all_pairs(change, &dyads, with_gradient, monitor),
+            })?;
+            let sums = by_column(effects.sums.view());
+            list!(dyad = effects.by_dyad, sums = sums, count = effects.counts.to_vec()).into()
+        }
+        "ties" => {
+            let (membership, dyads) = (membership()?, dyads()?);
+            let uniforms = design.transposed("uniforms", dyads.sender.len(), 3)?;
+            worker::run(1, report, |monitor| predictor.draw(membership, &dyads, uniforms, monitor))?
+                .into()
+        }
+        "edge list" => {
+            let (membership, seed) = (membership()?, design.number("seed")? as u64);
+            let pairs = (design.indices("period")?, fit.flag("directed")?);
+            let ties = worker::run(1, report, |monitor| {
+                predictor.draw_edge_list(membership, pairs, seed, monitor)
+            })?;
+            let ends = |end: usize| ties.iter().map(|tie| tie[end] as i32 + 1).collect::<Vec<_>>();
+            list!(sender = ends(0), receiver = ends(1)).into()
+        }
+        _ => return Err(malformed("question")),
+    };
+    Ok(list!(value = value))
+}

@@ -1,0 +1,58 @@
+//! The methods that an estimator must have.
+
+use super::options::SearchOptions;
+use super::stochastic::{StepSchedule, Stepper};
+use crate::error::Result;
+use crate::model::{Estimate, Model, Uncertainty};
+use ndarray::Array2;
+
+/// Why the iterations ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    Converged,
+    /// The gradient promised a rise that no step delivered.
+    LineSearchFailed,
+    IterationLimit,
+}
+
+pub struct Step {
+    pub objective: f64,
+    /// `None` while there is further to go.
+    pub ending: Option<Ending>,
+}
+
+impl Step {
+    pub fn new(objective: f64, converged: bool) -> Self {
+        Self { objective, ending: converged.then_some(Ending::Converged) }
+    }
+}
+
+/// Where a resumed fit may still look for a higher maximum.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Search {
+    Everywhere,
+    /// In the periods that have a node-period which the earlier fit had not.
+    NewPeriods,
+    /// In each node's memberships, which saw only a sample of its dyads.
+    Memberships,
+}
+
+pub trait Estimator<'a>: Sized + Send {
+    fn new(model: Model<'a>, start: &Estimate, options: SearchOptions) -> Result<Self>;
+    /// Goes on from an earlier fit. A node-period that it lacks has no concentration.
+    fn resume(
+        model: Model<'a>,
+        earlier: &Estimate,
+        search: Search,
+        options: SearchOptions,
+    ) -> Result<Self>;
+    /// Carries a fit with one state on into `model`, from these probabilities of its states.
+    fn split_states(self, model: Model<'a>, kappa: Array2<f64>) -> Result<Self>;
+    /// One plain pass over the dyads, for tests and benchmarks. Returns the objective.
+    fn pass(&mut self) -> Result<f64>;
+    fn step(&mut self, tolerance: f64) -> Result<Step>;
+    fn stochastic(&mut self, schedule: StepSchedule, seed: u64) -> Result<impl Stepper>;
+    fn estimate(&self) -> Estimate;
+    /// An estimator whose errors rest on draws makes `n_draws`.
+    fn uncertainty(&mut self, n_draws: usize, seed: u64) -> Result<Uncertainty>;
+}

@@ -1,0 +1,11 @@
+//! What a fit asks of an estimator. The estimators know this floor, and not each other.
+
+mod interface;
+mod options;
+mod stochastic;
+mod window;
+
+pub use interface::{Ending, Estimator, Search, Step};
+pub use options::SearchOptions;
+pub use stochastic::{StepSchedule, Stepper};
+pub use window::Window;

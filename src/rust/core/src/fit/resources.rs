@@ -1,0 +1,72 @@
+//! The memory that a fit will need, known before any of it is taken.
+
+use super::problem::Method;
+use crate::marginal::SOLVER_BUDGET;
+use crate::model::tie::n_cells;
+use crate::model::Layout;
+use crate::network::Size;
+
+/// Tiles are about a tenth empty.
+const PADDING: f64 = 1.1;
+
+/// All that the memory depends on. The estimates are in bytes, and rough.
+pub struct Job {
+    pub size: Size,
+    /// The nodes of the largest period, or zero while they are not known.
+    pub largest_period: f64,
+    pub layout: Layout,
+    pub method: Method,
+}
+
+impl Job {
+    /// The peak of the caller's tables and the core together.
+    pub fn bytes(&self, standard_errors: bool) -> f64 {
+        let (tables, iterations) = (self.table_bytes(standard_errors), self.iteration_bytes());
+        match standard_errors && self.method == Method::Marginal {
+            // By then the core has freed about half of what its iterations held.
+            true => tables + iterations.max(iterations / 2.0 + self.error_bytes()),
+            false => tables + iterations,
+        }
+    }
+
+    fn counts(&self) -> [f64; 4] {
+        let Layout { n_states, n_dyad_covariates, n_node_covariates, .. } = self.layout;
+        [self.layout.n_groups(), n_states, n_dyad_covariates, n_node_covariates].map(|n| n as f64)
+    }
+
+    /// The caller holds each model matrix up to three times, and seven values' worth of indices for
+    /// a dyad. A node-period has its names, and a few copies of its memberships in each state.
+    fn table_bytes(&self, standard_errors: bool) -> f64 {
+        let [k, m, p, q] = self.counts();
+        let per_node = 200.0 + 32.0 * q + 8.0 * k * (3.0 + 3.0 * m);
+        let side = if standard_errors { k * k + p + q * k * m } else { p };
+        self.size.n_rows * (56.0 + 24.0 * p)
+            + self.size.n_node_periods * per_node
+            + 48.0 * side * side
+    }
+
+    fn iteration_bytes(&self) -> f64 {
+        let [k, m, p, _] = self.counts();
+        // The collapsed estimator has both roles of each dyad, for the best start and the latest.
+        let (roles, per_membership, dyads_per_item) = match self.method {
+            Method::Marginal => (0.0, 8.0 * (30.0 + 10.0 * m), 2.0),
+            Method::Collapsed => (16.0 * k, 8.0 * 12.0, 9.0),
+        };
+        let per_dyad = PADDING * (4.0 * (3.0 + p) + 9.0 + roles) + 12.0;
+        self.size.n_dyads(dyads_per_item) * per_dyad + self.size.n_node_periods * k * per_membership
+    }
+
+    /// What the marginal estimator's standard errors add. Large periods take turns.
+    fn error_bytes(&self) -> f64 {
+        let [k, _, p, q] = self.counts();
+        let n_parameters = self.layout.n_cells() as f64 + p + k * q;
+        let n_moments = self.size.n_pairs.map_or(0, |_| n_cells(self.layout.n_groups(), false));
+        // A node's block and its inverse, two rows against the parameters, and the solver's vectors.
+        let per_membership = 16.0 * k + 8.0 * n_parameters + 450.0 + 4.0 * n_moments as f64;
+        let n_memberships = self.largest_period * k;
+        // Each dyad's block is kept once the solver needs several rounds.
+        let keeps_blocks = 8.0 * n_memberships * n_parameters > SOLVER_BUDGET.vector_bytes as f64;
+        let n_dyads = self.size.n_rows * self.largest_period / self.size.n_node_periods;
+        n_memberships * per_membership + f64::from(keeps_blocks) * PADDING * 4.0 * k * k * n_dyads
+    }
+}

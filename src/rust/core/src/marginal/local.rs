@@ -1,0 +1,141 @@
+//! Fits one period-state's memberships while the parameters hold still, to learn what it would score.
+
+use super::pass::rounding_noise;
+use super::posterior::{NaturalMetric, PeriodState};
+use crate::error::Result;
+use crate::model::dirichlet::Dirichlets;
+use crate::model::tie::TieModel;
+use crate::model::Model;
+use crate::numeric::lbfgs::{Lbfgs, Objective, Point};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Zip};
+
+const MEMORY: usize = 5;
+const MOST_STEPS: usize = 40;
+/// A rise per step, in nats, too small to change a state's probability.
+pub const TOLERANCE: f64 = 0.01;
+/// The tolerance grows in proportion for a period with more nodes than this.
+const TOLERATED_NODES: f64 = 500.0;
+/// How many more steps like its last a period-state is credited with, before it is given up.
+const HOPE: f64 = 20.0;
+
+struct Local<'a> {
+    model: &'a Model<'a>,
+    period_state: PeriodState,
+    ties: &'a TieModel,
+    prior: Dirichlets,
+}
+
+impl Local<'_> {
+    fn by_group<'b>(&self, vector: ArrayView1<'b, f64>) -> ArrayView2<'b, f64> {
+        vector
+            .into_shape_with_order(self.prior.by_group().dim())
+            .expect("there is a value for each α")
+    }
+}
+
+impl Objective for Local<'_> {
+    type Extra = NaturalMetric;
+
+    fn evaluate(&self, position: Array1<f64>) -> Result<Point<NaturalMetric>> {
+        let memberships = self.period_state.memberships(
+            self.model,
+            self.prior.clone(),
+            self.by_group(position.view()),
+        );
+        let scored = self.period_state.score(self.model, self.ties, &memberships, false)?;
+        let extra = NaturalMetric::new(&memberships.posterior);
+        Ok(Point {
+            position,
+            value: scored.objective,
+            gradient: scored.by_lambda.into_flat(),
+            extra,
+        })
+    }
+
+    fn precondition(&self, metric: &NaturalMetric, vector: ArrayView1<f64>) -> Array1<f64> {
+        metric.apply(self.by_group(vector)).into_flat()
+    }
+
+    fn noise(&self) -> f64 {
+        rounding_noise(self.model.network.periods[self.period_state.period].n_dyads.sum() / 2.0)
+    }
+}
+
+/// Returns the period-state's log λ and score. Stops early once it is clear that the score stays
+/// below `worthwhile`.
+pub fn refit(
+    model: &Model,
+    parameters: ArrayView1<f64>,
+    period_state: PeriodState,
+    log_lambda: Array2<f64>,
+    worthwhile: f64,
+) -> Result<(Array2<f64>, f64)> {
+    let n_nodes = model.network.periods[period_state.period].n_nodes() as f64;
+    let tolerance = TOLERANCE * (n_nodes / TOLERATED_NODES).max(1.0);
+    optimize(model, parameters, period_state, log_lambda, |values| {
+        recent_rise(values) < tolerance || is_hopeless(values, worthwhile)
+    })
+}
+
+/// As [`refit`], for a period-state that is nearly fitted, until it rises by less than `tolerance`.
+pub fn polish(
+    model: &Model,
+    parameters: ArrayView1<f64>,
+    period_state: PeriodState,
+    log_lambda: Array2<f64>,
+    tolerance: f64,
+) -> Result<Array2<f64>> {
+    Ok(optimize(model, parameters, period_state, log_lambda, |values| {
+        recent_rise(values) < tolerance
+    })?
+    .0)
+}
+
+/// Optimizes until `is_done` with the values so far.
+fn optimize(
+    model: &Model,
+    parameters: ArrayView1<f64>,
+    period_state: PeriodState,
+    log_lambda: Array2<f64>,
+    is_done: impl Fn(&[f64]) -> bool,
+) -> Result<(Array2<f64>, f64)> {
+    let ties = &model.layout.ties(parameters);
+    let local = Local { model, period_state, ties, prior: period_state.prior(model, parameters) };
+    let (mut point, mut lbfgs) = (local.evaluate(log_lambda.into_flat())?, Lbfgs::new(MEMORY));
+    let mut values = vec![point.value];
+    while values.len() <= MOST_STEPS && !is_done(&values) {
+        let rise = lbfgs.step(&local, &mut point)?.rise;
+        values.push(values[values.len() - 1] + rise);
+    }
+    Ok((local.by_group(point.position.view()).to_owned(), point.value))
+}
+
+/// The larger of the last two rises in `values`, once there are two.
+fn recent_rise(values: &[f64]) -> f64 {
+    match values {
+        [.., a, b, c] => (b - a).max(c - b),
+        _ => f64::INFINITY,
+    }
+}
+
+/// Whether an ascent through `values` has slowed too much to reach `goal`.
+pub fn is_hopeless(values: &[f64], goal: f64) -> bool {
+    values.last().is_some_and(|last| last + HOPE * recent_rise(values) < goal)
+}
+
+/// A guess at log λ that frees each node from its corner, where its gradient all but vanishes.
+pub fn smoothed_guess(lambda: &Array2<f64>) -> Array2<f64> {
+    (lambda + 1.0).ln()
+}
+
+/// A guess at log λ under a new prior: what the data added stays, and what they took away is
+/// taken in proportion.
+pub fn under_new_prior(
+    lambda: ArrayView2<f64>,
+    old_alpha: ArrayView2<f64>,
+    new_alpha: ArrayView2<f64>,
+) -> Array2<f64> {
+    Zip::from(lambda).and(old_alpha).and(new_alpha).map_collect(|lambda, old, new| {
+        ((lambda - old).max(0.0) + new * (lambda / old).min(1.0)).ln()
+    })
+}

@@ -1,0 +1,157 @@
+//! Proposals for the labels of a period or a state, and their trials.
+//!
+//! Memberships adapt to wrong labels, by growing purer or more mixed, so a better labelling
+//! looks worse until they have adapted to it too. Hence every proposal is refitted.
+
+use super::exchange::{exchanges, Exchange};
+use crate::error::Result;
+use crate::estimator::SearchOptions;
+use crate::marginal::local::{self, is_hopeless, refit};
+use crate::marginal::optimizer::{Fitted, Optimizer};
+use crate::marginal::posterior::PeriodState;
+use crate::model::dirichlet::shares;
+use crate::numeric::linalg::{arg_max, best_assignment};
+use ndarray::{s, Array2, Axis};
+use rayon::prelude::*;
+
+impl Optimizer<'_> {
+    /// Refits each period from other beginnings. Returns the rise in the objective.
+    pub fn move_periods(
+        &mut self,
+        exchanges: &[Exchange],
+        is_open: &[bool],
+        effort: usize,
+    ) -> Result<f64> {
+        let (model, parameters) = (&self.joint.model, self.parameters());
+        let improve = |period: usize| -> Result<Vec<Fitted>> {
+            let scores = self.point.extra.scores.row(period);
+            let mut to_beat = scores[arg_max(scores.iter().copied())] + local::TOLERANCE;
+            let mut kept: Vec<Fitted> = self.states_of(period).collect();
+            if !is_open[period] {
+                return Ok(kept);
+            }
+            for (period_state, start) in self.proposals(period, exchanges, effort) {
+                let (log_lambda, score) = refit(model, parameters, period_state, start, to_beat)?;
+                if score > to_beat {
+                    kept.retain(|(other, _)| *other != period_state);
+                    kept.push((period_state, log_lambda));
+                    to_beat = score;
+                }
+            }
+            kept.sort_by_key(|(period_state, _)| period_state.state);
+            Ok(kept)
+        };
+        let periods = (0..model.n_periods()).into_par_iter().with_max_len(1);
+        let period_states = periods.map(improve).collect::<Result<Vec<_>>>()?.concat();
+        if period_states
+            .iter()
+            .all(|(period_state, new)| self.log_lambda(*period_state).is_some_and(|old| old == new))
+        {
+            return Ok(0.0);
+        }
+        let moved = self.with_period_states(parameters, &period_states)?;
+        Ok(self.adopt(moved))
+    }
+
+    /// A period's memberships smoothed; under the labels that each state's regression suggests;
+    /// and under the exchanges that its dyads mind least.
+    fn proposals(&self, period: usize, exchanges: &[Exchange], effort: usize) -> Vec<Fitted> {
+        let model = &self.joint.model;
+        let (likeliest, alpha, lambda) = self.likeliest(period);
+        let (k, membership) = (lambda.nrows(), shares(lambda.view()));
+        let alphas: Vec<_> = (0..model.layout.n_states)
+            .map(|state| model.alpha(self.parameters(), period, state))
+            .collect();
+        // The regression's log-likelihood, for each label given to each present group.
+        let fits: Vec<Array2<f64>> =
+            alphas.iter().map(|alpha| shares(alpha.view()).ln().dot(&membership.t())).collect();
+        let mut by_dyads: Vec<&Exchange> = exchanges.iter().collect();
+        by_dyads.sort_by(|a, b| b.gains[period].total_cmp(&a.gains[period]));
+        let by_dyads = by_dyads.into_iter().take(effort).map(|exchange| exchange.labels(k));
+        let mut labellings: Vec<Vec<usize>> =
+            fits.iter().map(|fit| best_assignment(fit.view())).chain(by_dyads).collect();
+        labellings.sort();
+        labellings.dedup();
+        let relabelled =
+            labellings.into_iter().filter(|labels| !labels.is_sorted()).map(|labels| {
+                let state =
+                    arg_max(fits.iter().map(|fit| (0..k).map(|g| fit[[g, labels[g]]]).sum()));
+                let (lambda, alpha) =
+                    (lambda.select(Axis(0), &labels), alpha.select(Axis(0), &labels));
+                (
+                    PeriodState { period, state },
+                    local::under_new_prior(lambda.view(), alpha.view(), alphas[state].view()),
+                )
+            });
+        relabelled.chain([(likeliest, local::smoothed_guess(&lambda))]).collect()
+    }
+
+    /// Exchanges two labels in all periods of a state, along with their β. Only B can object,
+    /// so B must adapt too. Returns the rise from the first exchange that succeeds.
+    pub fn move_states(
+        &mut self,
+        is_open: &[bool],
+        options: &SearchOptions,
+        effort: usize,
+        tolerance: f64,
+    ) -> Result<f64> {
+        let kappa = &self.point.extra.states.kappa;
+        let occupied: Vec<usize> =
+            (0..kappa.ncols()).filter(|&state| kappa.column(state).sum() >= 0.5).collect();
+        if occupied.len() < 2 {
+            return Ok(0.0);
+        }
+        let exchanges = exchanges(self, is_open, options)?;
+        let gain =
+            |&(exchange, state): &(&Exchange, usize)| exchange.gains.dot(&kappa.column(state));
+        let mut candidates = Vec::new();
+        for exchange in &exchanges {
+            let mut own: Vec<_> = occupied.iter().map(|&state| (exchange, state)).collect();
+            // An exchange in every state changes nothing, so one state can stay as it is.
+            own.swap_remove(arg_max(own.iter().map(|candidate| -gain(candidate))));
+            candidates.extend(own);
+        }
+        candidates.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
+        for (exchange, state) in candidates.into_iter().take(effort * (occupied.len() - 1)) {
+            let trial = self.try_exchange(exchange, state, options, tolerance)?;
+            if trial.point.value > self.point.value + 10.0 * tolerance {
+                return Ok(self.adopt(trial));
+            }
+        }
+        Ok(0.0)
+    }
+
+    fn try_exchange(
+        &self,
+        exchange: &Exchange,
+        state: usize,
+        options: &SearchOptions,
+        tolerance: f64,
+    ) -> Result<Self> {
+        let layout = self.joint.model.layout;
+        let labels = exchange.labels(layout.n_groups());
+        let mut parameters = self.parameters().to_owned();
+        let beta = layout.beta(self.parameters(), state).select(Axis(0), &labels);
+        parameters.slice_mut(s![layout.state(state)]).assign(&beta.flatten());
+        let exchanged = |(period_state, log_lambda): Fitted| match period_state.state == state {
+            true => (period_state, log_lambda.select(Axis(0), &labels)),
+            false => (period_state, log_lambda),
+        };
+        let period_states =
+            (0..self.joint.model.n_periods()).flat_map(|period| self.states_of(period));
+        let mut trial = self.with_period_states(
+            parameters.view(),
+            &period_states.map(exchanged).collect::<Vec<_>>(),
+        )?;
+        let mut values = vec![trial.point.value];
+        while values.len() <= options.most_trial_iterations && trial.step()? >= tolerance {
+            values.push(trial.point.value);
+            if values.len() > options.least_trial_iterations
+                && is_hopeless(&values, self.point.value)
+            {
+                break;
+            }
+        }
+        Ok(trial)
+    }
+}

@@ -1,0 +1,61 @@
+//! One period's part of the objective under one state, given its nodes' Dirichlets.
+
+use super::aggregate::Aggregate;
+use super::pass::pass_over;
+use super::posterior::{Memberships, PeriodState};
+use crate::error::Result;
+use crate::model::tie::TieModel;
+use crate::model::{DyadTotals, Model};
+use ndarray::{s, Array2, Axis, Zip};
+
+pub struct Scored {
+    /// The expected log-likelihood, less the divergence of the memberships from their prior.
+    pub objective: f64,
+    pub dyads: DyadTotals,
+    /// The gradients in log λ and in log α, groups × nodes.
+    pub by_lambda: Array2<f64>,
+    pub by_alpha: Array2<f64>,
+}
+
+impl PeriodState {
+    pub fn score(
+        self,
+        model: &Model,
+        ties: &TieModel,
+        memberships: &Memberships,
+        with_outer_product: bool,
+    ) -> Result<Scored> {
+        let (layout, k) = (model.layout, model.layout.n_groups());
+        let Memberships { prior, posterior, mean, table, .. } = memberships;
+        let period = &model.network.periods[self.period];
+        let (mut by_node, mut dyads) =
+            pass_over(model, &period.chunks, table, ties, with_outer_product)?;
+        if let Some(aggregate) = Aggregate::new(layout, period, ties, memberships) {
+            aggregate.add_to(&mut by_node, &mut dyads);
+        }
+        let mut shortfall = &prior.parameter - &posterior.parameter;
+        let mut by_lambda = by_node.slice(s![..k, ..]).to_owned();
+        let common = &by_node.row(k) - (&by_lambda * mean).sum_axis(Axis(0));
+        by_lambda += &common;
+        by_lambda *= mean;
+        for pinned in &model.pinned[self.period] {
+            // With these at zero, what is left is the evidence of the node's counts.
+            shortfall.column_mut(pinned.node).fill(0.0);
+            by_lambda.column_mut(pinned.node).fill(0.0);
+        }
+        let expected_logs = (&shortfall * &posterior.digamma).sum_axis(Axis(1));
+        let closeness = posterior.evidence(prior) + expected_logs.sum() - 2.0 * expected_logs[k];
+        let by_shortfall = shortfall * &posterior.trigamma;
+        Zip::from(&mut by_lambda)
+            .and(posterior.by_group())
+            .and(by_shortfall.slice(s![..k, ..]))
+            .and_broadcast(by_shortfall.row(k))
+            .for_each(|gradient, lambda, own, total| *gradient += lambda * (own - total));
+        Ok(Scored {
+            objective: dyads.objective + closeness,
+            dyads,
+            by_lambda,
+            by_alpha: posterior.score(prior),
+        })
+    }
+}

@@ -1,0 +1,63 @@
+//! A model together with its data: all that an estimator is given.
+
+use super::dirichlet;
+use super::layout::Layout;
+use super::priors::Priors;
+use crate::monitor::Monitor;
+use crate::network::Network;
+use crate::numeric::vector::Instructions;
+use ndarray::{s, Array1, Array2, ArrayView1};
+
+/// A node, counted within its period, whose membership is known.
+#[derive(Clone, Debug)]
+pub struct Pinned {
+    pub node: usize,
+    pub membership: Array1<f64>,
+}
+
+/// The concentration that stands for certainty about a pinned membership.
+pub const PINNED_CONCENTRATION: f64 = 1e9;
+
+#[derive(Clone)]
+pub struct Model<'a> {
+    pub network: &'a Network,
+    pub layout: Layout,
+    pub priors: Priors,
+    /// For each period.
+    pub pinned: &'a [Vec<Pinned>],
+    pub instructions: Instructions,
+    pub monitor: &'a Monitor,
+}
+
+impl Model<'_> {
+    pub fn n_periods(&self) -> usize {
+        self.network.periods.len()
+    }
+
+    /// α of period t in state m, as groups × nodes.
+    pub fn alpha(&self, parameters: ArrayView1<f64>, t: usize, m: usize) -> Array2<f64> {
+        let beta = self.layout.beta(parameters, m);
+        dirichlet::alpha(self.instructions, beta, self.network.periods[t].x.view())
+    }
+
+    /// The same model with one state, whose prior is the mean of the states' priors.
+    pub fn with_one_state(&self) -> Self {
+        let layout = Layout { n_states: 1, ..self.layout };
+        let pooled = |all: &Array1<f64>| {
+            let mut first = all.slice(s![..layout.n_parameters()]).to_owned();
+            let mut beta = first.slice_mut(s![layout.state(0)]);
+            (1..self.layout.n_states).for_each(|m| beta += &all.slice(s![self.layout.state(m)]));
+            beta /= self.layout.n_states as f64;
+            first
+        };
+        let (mean, variance) = (pooled(&self.priors.mean), pooled(&self.priors.variance));
+        Self { layout, priors: Priors { mean, variance, eta: self.priors.eta }, ..self.clone() }
+    }
+
+    /// The parameters of a model with one state, with its β in each state of this one.
+    pub fn in_every_state(&self, one_state: ArrayView1<f64>) -> Array1<f64> {
+        let beta = one_state.slice(s![self.layout.state(0)]);
+        let copies = (1..self.layout.n_states).flat_map(|_| beta.iter());
+        one_state.iter().chain(copies).copied().collect()
+    }
+}

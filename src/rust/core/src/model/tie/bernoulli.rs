@@ -1,0 +1,146 @@
+//! Ties that are 0 or 1, or a fraction between: θ = logistic(linear predictor).
+
+use super::family::Family;
+use super::linear::{Coefficients, Linear, Observed};
+use crate::network::tiles::Kind;
+use crate::numeric::vector::{Lanes, Real, SMALL};
+
+/// An outcome is rare if its share is below this.
+const RARE: f64 = 0.1;
+/// Below these odds, 1 − L keeps more digits of a non-tie's likelihood than L does.
+const COMPLEMENT_ODDS: f64 = 1000.0;
+/// Below these odds, three terms give θ and log(1 − θ) in single precision.
+const TINY_ODDS: f32 = 0.005;
+
+#[derive(Clone, Copy)]
+pub struct Bernoulli;
+
+impl Family for Bernoulli {
+    fn admits(self, outcome: f64) -> bool {
+        (0.0..=1.0).contains(&outcome)
+    }
+
+    fn is_informative(self, outcome: f64, density: f64) -> bool {
+        (density < RARE && outcome >= 0.5) || (1.0 - density < RARE && outcome < 0.5)
+    }
+
+    fn link(self, mean: f64) -> f64 {
+        (mean / (1.0 - mean)).ln()
+    }
+
+    #[inline(always)]
+    fn mean(self, linear: Linear<f64>) -> f64 {
+        // `min` turns the NaN of infinite odds into one.
+        (linear.exp / (1.0 + linear.exp)).min(1.0)
+    }
+
+    #[inline(always)]
+    fn mean_slope(self, mean: f64) -> f64 {
+        mean * (1.0 - mean)
+    }
+
+    #[inline(always)]
+    fn link_of_mixture(self, average: impl Fn(fn(Linear<f64>) -> f64) -> f64) -> f64 {
+        let tie = average(|linear| Self.mean(linear));
+        // Near one, subtraction would lose the digits of the complement.
+        match tie > 0.9999 {
+            true => (tie / average(|linear| 1.0 / (1.0 + linear.exp))).ln(),
+            false => self.link(tie),
+        }
+    }
+
+    /// The rarer outcome takes the top of the interval, as in R's `rbinom()`.
+    fn draw(self, linear: Linear<f64>, uniform: f64) -> f64 {
+        let mean = self.mean(linear);
+        f64::from(if mean > 0.5 { uniform < mean } else { uniform >= 1.0 - mean })
+    }
+
+    #[inline(always)]
+    fn log_likelihoods<V: Lanes<f32>>(
+        self,
+        coefficients: &Coefficients,
+        dyad: &Observed<V>,
+        cells: &mut [[V; 2]],
+    ) {
+        let (y, shift, own) = (dyad.outcome, dyad.shift, &coefficients.cells[..cells.len()]);
+        // The scalar reference takes no short cut.
+        let reach = if V::WIDTH > 1 { 1.0 / shift.exp.largest() } else { 0.0 };
+        let mut order = &coefficients.descending[..];
+        while let [c, rest @ ..] = order {
+            if own[*c].exp < TINY_ODDS * reach {
+                break;
+            }
+            let linear = own[*c].splat(y).plus(shift);
+            cells[*c] = match own[*c].exp < SMALL as f32 * reach {
+                true => log_likelihood(y, linear, linear.exp.ln_1p_of_small()),
+                false => log_likelihood(y, linear, linear.exp.ln_1p()),
+            };
+            order = rest;
+        }
+        for &c in order {
+            cells[c] = log_likelihood_of_tiny_odds(y, own[c].splat(y).plus(shift));
+        }
+    }
+
+    /// θ (1 − θ).
+    #[inline(always)]
+    fn information<V: Real>(self, dyad: &Observed<V>, score: V) -> V {
+        (dyad.outcome - score) * (score.constant(1.0) - dyad.outcome + score)
+    }
+
+    /// One for a non-tie among common ones, whose L is near one.
+    #[inline(always)]
+    fn base<V: Lanes<f32>>(self, coefficients: &Coefficients, dyad: &Observed<V>, kind: Kind) -> V {
+        let (zero, one) = (dyad.outcome.constant(0.0), dyad.outcome.constant(1.0));
+        if !kind.is_binary || kind.is_informative {
+            return zero;
+        }
+        let highest =
+            dyad.shift.exp * zero.splat(coefficients.cells[coefficients.descending[0]].exp);
+        highest.if_below(zero.constant(COMPLEMENT_ODDS), one - dyad.outcome, zero)
+    }
+
+    #[inline(always)]
+    fn likelihood<V: Real>(
+        self,
+        cell: Linear<V>,
+        dyad: &Observed<V>,
+        kind: Kind,
+        base: V,
+    ) -> [V; 2] {
+        let (y, one, linear) = (dyad.outcome, base.constant(1.0), cell.plus(dyad.shift));
+        if !kind.is_binary {
+            let [log, score] = log_likelihood(y, linear, linear.exp.ln_1p());
+            let level = log.exp();
+            return [level, level * score];
+        }
+        let (odds, no_tie) = (linear.exp, one / (one + linear.exp));
+        [odds.mul_add(y - base, one - y - base) * no_tie, (y + y - one) * (odds * no_tie) * no_tie]
+    }
+}
+
+/// log L and its derivative, y − θ, given log(1 + odds).
+#[inline(always)]
+fn log_likelihood<V: Real>(y: V, linear: Linear<V>, normalizer: V) -> [V; 2] {
+    [y * linear.value - normalizer, y - linear.exp / (y.constant(1.0) + linear.exp)]
+}
+
+/// The same below [`TINY_ODDS`], as most are in a sparse network, with no division.
+#[inline(always)]
+fn log_likelihood_of_tiny_odds<V: Real>(y: V, Linear { value, exp: odds }: Linear<V>) -> [V; 2] {
+    let [minus_third, half, one] = [y.constant(-1.0 / 3.0), y.constant(0.5), y.constant(1.0)];
+    let minus_normalizer = odds.mul_add(minus_third, half).mul_add(odds, -one) * odds;
+    [y.mul_add(value, minus_normalizer), (one - odds).mul_add(odds, -one).mul_add(odds, y)]
+}
+
+/// θ and φ such that −log(1 − θ) = θ + φ² / 2, and their derivatives in the log-odds.
+pub fn non_tie_terms(odds: f64) -> ([f64; 2], [f64; 2]) {
+    // Below this the difference would cancel, and the series is exact.
+    const SERIES: f64 = 1e-5;
+    let theta = odds / (1.0 + odds);
+    let phi = match theta < SERIES {
+        true => theta * (1.0 + theta / 3.0),
+        false => (2.0 * (odds.ln_1p() - theta)).sqrt(),
+    };
+    ([theta, phi], [theta / (1.0 + odds), theta * theta / phi])
+}

@@ -1,0 +1,76 @@
+//! The linear predictor of a tie, B_gh + d·γ + offset, in its two parts: the cell's and the dyad's.
+
+use crate::network::tiles::{Pack, COVARIATES, OFFSET, OUTCOME, WEIGHT};
+use crate::numeric::vector::{Lanes, Real};
+use ndarray::ArrayView1;
+
+/// In the kernels each part stays within this, so that the exponential of their sum fits a float.
+const BOUND: f64 = 40.0;
+
+/// A linear predictor, or a part of one, with its exponential: one `exp` for each cell and one for
+/// each dyad then serve every pair of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Linear<T> {
+    pub value: T,
+    pub exp: T,
+}
+
+impl<T: Real> Linear<T> {
+    #[inline(always)]
+    pub fn new(value: T) -> Self {
+        Self { value, exp: value.exp() }
+    }
+
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        Self { value: self.value + other.value, exp: self.exp * other.exp }
+    }
+}
+
+/// The dyads of a tile, with their own part of the linear predictor.
+#[derive(Clone, Copy)]
+pub struct Observed<V> {
+    pub weight: V,
+    pub outcome: V,
+    pub shift: Linear<V>,
+}
+
+/// B and γ, in the form in which kernels read them.
+pub struct Coefficients {
+    pub cells: Vec<Linear<f32>>,
+    /// The cells, from the highest down.
+    pub descending: Vec<usize>,
+    gamma: Vec<f32>,
+}
+
+impl Coefficients {
+    pub fn new(cells: ArrayView1<f64>, gamma: ArrayView1<f64>) -> Self {
+        let bounded = cells.iter().map(|cell| cell.clamp(-BOUND, BOUND));
+        let cells: Vec<_> =
+            bounded.map(|cell| Linear { value: cell as f32, exp: cell.exp() as f32 }).collect();
+        let mut descending: Vec<usize> = (0..cells.len()).collect();
+        descending.sort_by(|&a, &b| cells[b].exp.total_cmp(&cells[a].exp));
+        Self { cells, descending, gamma: gamma.iter().map(|&gamma| gamma as f32).collect() }
+    }
+
+    /// Reads the dyads of a tile, from `lane` on.
+    #[inline(always)]
+    pub fn observe<V: Lanes<f32>>(&self, zero: V, columns: &[Pack], lane: usize) -> Observed<V> {
+        let mut shift = zero.load(&columns[OFFSET].0[lane..]);
+        for (column, &gamma) in columns[COVARIATES..].iter().zip(&self.gamma) {
+            shift = zero.load(&column.0[lane..]).mul_add(zero.splat(gamma), shift);
+        }
+        Observed {
+            weight: zero.load(&columns[WEIGHT].0[lane..]),
+            outcome: zero.load(&columns[OUTCOME].0[lane..]),
+            shift: Linear::new(shift.at_least(zero.constant(-BOUND)).at_most(zero.constant(BOUND))),
+        }
+    }
+}
+
+impl Linear<f32> {
+    #[inline(always)]
+    pub fn splat<V: Lanes<f32>>(self, any: V) -> Linear<V> {
+        Linear { value: any.splat(self.value), exp: any.splat(self.exp) }
+    }
+}

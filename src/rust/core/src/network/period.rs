@@ -1,0 +1,156 @@
+//! A network over time, laid out period by period for the kernels.
+
+use super::tiles::{Chunk, Dyad, LANES};
+use crate::numeric::random::Random;
+use ndarray::{Array1, Array2};
+use rand::Rng;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// An informative dyad takes about as long as this many others.
+const COST_OF_INFORMATIVE: f64 = 6.0;
+
+/// A dyad with an outcome above zero. Its strength is that outcome times its weight.
+#[derive(Clone, Copy, Debug)]
+pub struct Tie {
+    pub sender: u32,
+    pub receiver: u32,
+    pub strength: f32,
+}
+
+pub struct Period {
+    /// Its node-periods, among those of the whole network.
+    pub nodes: Range<usize>,
+    pub node_id: Vec<u32>,
+    /// Node covariates: columns × nodes.
+    pub x: Array2<f64>,
+    /// The weight of each node's observed dyads, as sender or receiver.
+    pub n_dyads: Array1<f64>,
+    pub ties: Vec<Tie>,
+    /// Never empty, though a chunk may be.
+    pub chunks: Vec<Chunk>,
+    /// If there is one, every ordered pair of nodes, a node and itself too, is a non-tie of this
+    /// weight. The chunks take back those that are not.
+    pub aggregate: Option<f64>,
+}
+
+pub struct Network {
+    pub periods: Vec<Period>,
+}
+
+impl Network {
+    pub fn n_node_periods(&self) -> usize {
+        self.periods.last().map_or(0, |period| period.nodes.end)
+    }
+
+    pub fn n_dyads(&self) -> f64 {
+        self.periods.iter().map(|period| period.n_dyads.sum() / 2.0).sum()
+    }
+
+    pub fn n_ties(&self) -> f64 {
+        self.periods.iter().flat_map(|period| &period.ties).map(|tie| f64::from(tie.strength)).sum()
+    }
+
+    /// The mean outcome, kept off 0 and 1.
+    pub fn density(&self) -> f64 {
+        (self.n_ties() + 0.5) / (self.n_dyads() + 1.0)
+    }
+
+    /// Distinct nodes, over all periods.
+    pub fn n_ids(&self) -> usize {
+        let ids = self.periods.iter().flat_map(|period| &period.node_id);
+        ids.max().map_or(0, |&id| id as usize + 1)
+    }
+
+    /// The work of a pass, in dyads.
+    pub fn cost(&self) -> f64 {
+        let cost = |chunk: &Chunk| {
+            (chunk.tiles.len() * LANES) as f64
+                * if chunk.kind.is_informative { COST_OF_INFORMATIVE } else { 1.0 }
+        };
+        self.periods.iter().flat_map(|period| &period.chunks).map(cost).sum()
+    }
+
+    /// The same nodes, with the chunks that `replace` makes of each. It has a stream for each period.
+    fn with_chunks(
+        &self,
+        streams: &mut [Random],
+        replace: impl Fn(&Period, &Chunk, &mut Random) -> Chunk + Sync,
+    ) -> Self {
+        let periods = self.periods.par_iter().zip(streams).map(|(period, random)| {
+            let chunks = period.chunks.iter().map(|chunk| replace(period, chunk, random)).collect();
+            Period::new(
+                period.nodes.clone(),
+                period.node_id.clone(),
+                period.x.clone(),
+                chunks,
+                period.aggregate,
+            )
+        });
+        Self { periods: periods.collect() }
+    }
+
+    /// A share of the dyads, as if the others were unobserved. No period may be in aggregate.
+    pub fn thinned(&self, share: f64, streams: &mut [Random]) -> Self {
+        self.with_chunks(streams, |_, chunk, random| {
+            chunk.select(&draw_tiles(chunk, share, random), 1.0)
+        })
+    }
+
+    /// A share of the dyads, weighted to stand for all. Informative ones are all there, since
+    /// a node has too few of them to sample.
+    pub fn batch(&self, share: f64, streams: &mut [Random]) -> Self {
+        self.with_chunks(streams, |period, chunk, random| {
+            match chunk.kind.is_informative || period.aggregate.is_some() {
+                true => chunk.clone(),
+                false => chunk.select(&draw_tiles(chunk, share, random), (1.0 / share) as f32),
+            }
+        })
+    }
+}
+
+/// Each tile has the chance `share`, and those drawn are spread evenly over the senders.
+fn draw_tiles(chunk: &Chunk, share: f64, random: &mut Random) -> Vec<usize> {
+    let mut drawn = Vec::new();
+    let stride = 1.0 / share;
+    for stratum in 0..(chunk.tiles.len() as f64 * share).ceil() as usize {
+        drawn.push(((stratum as f64 + random.random::<f64>()) * stride) as usize);
+    }
+    drawn.retain(|&index| index < chunk.tiles.len());
+    drawn.dedup();
+    drawn
+}
+
+impl Period {
+    pub(super) fn new(
+        nodes: Range<usize>,
+        node_id: Vec<u32>,
+        x: Array2<f64>,
+        chunks: Vec<Chunk>,
+        aggregate: Option<f64>,
+    ) -> Self {
+        let mut n_dyads =
+            Array1::from_elem(nodes.len(), 2.0 * nodes.len() as f64 * aggregate.unwrap_or(0.0));
+        let mut ties = Vec::new();
+        for chunk in &chunks {
+            chunk.dyads().for_each(|Dyad { sender, receiver, outcome, weight, .. }| {
+                n_dyads[sender] += weight - f64::from(chunk.kind.displaced);
+                n_dyads[receiver] += weight - f64::from(chunk.kind.displaced);
+                if outcome > 0.0 {
+                    let strength = (outcome * weight) as f32;
+                    ties.push(Tie { sender: sender as u32, receiver: receiver as u32, strength });
+                }
+            });
+        }
+        ties.shrink_to_fit();
+        Self { nodes, node_id, x, n_dyads, ties, chunks, aggregate }
+    }
+
+    pub fn n_nodes(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn dyads(&self) -> impl Iterator<Item = Dyad> + '_ {
+        self.chunks.iter().flat_map(Chunk::dyads)
+    }
+}

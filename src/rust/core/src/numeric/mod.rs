@@ -1,0 +1,7 @@
+//! Arithmetic that knows nothing of networks: vectors, linear algebra, an optimizer, threads and draws.
+
+pub mod lbfgs;
+pub mod linalg;
+pub mod parallel;
+pub mod random;
+pub mod vector;

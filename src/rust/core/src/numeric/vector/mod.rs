@@ -1,0 +1,21 @@
+//! Arithmetic written once, and run on scalars or on the machine's vector instructions.
+//!
+//! A kernel is generic over [`Lanes`]. Everything that it calls must be `#[inline(always)]`:
+//! only inlined code is compiled for the instruction set that is chosen at run time.
+
+mod dual;
+mod gamma;
+mod instructions;
+mod packed;
+mod real;
+mod scalar;
+mod slices;
+mod sums;
+#[cfg(test)]
+mod tests;
+
+pub use dual::Dual;
+pub use gamma::{ln_gamma, polygamma, tetragamma};
+pub use instructions::{each_group, GroupKernel, Instructions, MAX_GROUPS};
+pub use real::{Lanes, Real, SMALL};
+pub use sums::{total, Sums};

@@ -1,0 +1,64 @@
+//! The mean of a tie given memberships: the sum over g and h of π_pg π_qh μ_gh.
+
+use super::predictor::{membership, Dyads, Nodes, Predictor};
+use crate::error::Result;
+use crate::model::tie::{Family, Linear};
+use crate::monitor::Monitor;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scale {
+    Response,
+    Link,
+}
+
+impl Predictor<'_> {
+    /// A value for each dyad, and NaN for one that is passed over.
+    pub fn means(
+        &self,
+        nodes: &Nodes,
+        dyads: &Dyads,
+        scale: Scale,
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
+        let (by_state, weights) =
+            (self.memberships_by_state(nodes)?, self.state_probabilities(nodes)?);
+        let (k, cells) = (self.n_groups(), self.cells());
+        let (mut means, mut shares) = (vec![f64::NAN; dyads.sender.len()], vec![0.0; k * k]);
+        let is_known = |node: usize| nodes.known.is_some_and(|known| !known[[node, 0]].is_nan());
+        self.for_each_row(dyads, weights.nrows(), monitor, |row| {
+            let [p, q] = row.ends;
+            // Both ends share the state, so states are averaged outside the product.
+            shares.fill(0.0);
+            let is_stateless = is_known(p) && is_known(q);
+            for state in 0..if is_stateless { 1 } else { weights.ncols() } {
+                let weight = if is_stateless { 1.0 } else { weights[[p, state]] };
+                let receiver = membership(&by_state, q, state);
+                for (row, sender) in shares.chunks_exact_mut(k).zip(membership(&by_state, p, state))
+                {
+                    row.iter_mut()
+                        .zip(receiver)
+                        .for_each(|(share, own)| *share += weight * sender * own);
+                }
+            }
+            // Shares that round to more than one must not take a mean out of its range.
+            let total = shares.iter().sum::<f64>();
+            means[row.index] = match scale {
+                Scale::Response => {
+                    mix(&shares, &cells, |cell| self.family.mean(cell.plus(row.shift))) / total
+                }
+                Scale::Link => {
+                    let average = |of: fn(Linear<f64>) -> f64| {
+                        mix(&shares, &cells, |cell| of(cell.plus(row.shift))) / total
+                    };
+                    self.family.link_of_mixture(average) + row.excess
+                }
+            };
+        })?;
+        Ok(means)
+    }
+}
+
+#[inline(always)]
+fn mix(shares: &[f64], cells: &[Linear<f64>], of: impl Fn(Linear<f64>) -> f64) -> f64 {
+    shares.iter().zip(cells).map(|(share, &cell)| share * of(cell)).sum()
+}

@@ -1,0 +1,13 @@
+//! What follows from given parameters: memberships, the means of ties, effects, and draws.
+
+mod all_pairs;
+mod draw;
+mod effect;
+mod mean;
+mod predictor;
+#[cfg(test)]
+mod tests;
+
+pub use effect::Effects;
+pub use mean::Scale;
+pub use predictor::{Dyads, Nodes, Predictor};

@@ -1,0 +1,165 @@
+net <- small_network()
+
+test_that("effects are differences of the plain formula, averaged in each way", {
+  for (name in c("directed", "undirected", "collapsed")) {
+    fit <- with_uncertain_states(small_fit(name))
+    data <- small_network(fit$directed)
+    dyads <- data$dyads
+    expected <- plain_effect(fit, data, transform(data$nodes, x = x + 1.5))
+    mean_by <- function(...) c(tapply(c(expected, expected), paste0(...), mean))
+    ends <- c(dyads$sender, dyads$receiver)
+    effect <- covFX(fit, "x", 1.5)
+    expect_equal(effect[["Overall Avg. Effect"]], mean(expected))
+    expect_equal(effect[["Avg. Effect by Time"]], c(tapply(expected, dyads$time, mean)))
+    expect_equal(effect[["Avg. Effect by Node"]], mean_by(ends))
+    pair <- paste0(dyads$sender, "_", dyads$receiver)
+    expect_mapequal(effect[["Avg. Effect by Dyad"]], c(tapply(expected, pair, mean)))
+    expect_equal(effect[["Avg. Effect Dyad-Time"]], setNames(expected, pair))
+    by_node_time <- mean_by(ends, "@", dyads$time)
+    expect_mapequal(effect[["Avg. Effect by Node-Time"]], by_node_time)
+    table <- effect$Intervals$node_time
+    expect_equal(table$estimate, unname(by_node_time[paste0(table$node, "@", table$time)]))
+  }
+})
+
+test_that("the elements come in NetMix's order, and the intervals as data frames", {
+  effect <- covFX(small_fit(), "x", 1)
+  expect_named(effect, c("Overall Avg. Effect", "Avg. Effect by Time", "Avg. Effect by Node",
+                         "Avg. Effect by Dyad", "Avg. Effect Dyad-Time",
+                         "Avg. Effect by Node-Time", "Intervals"))
+  limits <- c("estimate", "lower", "upper")
+  expect_equal(lapply(effect$Intervals, names), list(
+    overall = limits, time = c("time", limits), node = c("node", limits),
+    node_time = c("node", "time", limits)
+  ))
+  expect_equal(effect$Intervals$time$time, 2001:2006)
+})
+
+test_that("a shift of zero gives exactly zero, intervals too", {
+  effect <- covFX(small_fit(), "size", 0)
+  limits <- lapply(effect$Intervals, `[`, c("estimate", "lower", "upper"))
+  expect_identical(unique(unlist(c(effect[1:6], limits), use.names = FALSE)), 0)
+})
+
+test_that("an undirected pair is one dyad, whichever end each row lists first", {
+  data <- small_network(directed = FALSE)
+  swap <- data$dyads$time == 2003
+  data$dyads[swap, c("sender", "receiver")] <- data$dyads[swap, c("receiver", "sender")]
+  effect <- covFX(fit_small_network(directed = FALSE, net = data), "x", 1)
+  expect_length(effect[["Avg. Effect by Dyad"]], choose(18, 2))
+  pair <- data$dyads$sender %in% c("A", "B") & data$dyads$receiver %in% c("A", "B")
+  first <- transform(data$dyads[pair, ][1, ], label = paste0(sender, "_", receiver))
+  expect_equal(effect[["Avg. Effect by Dyad"]][[first$label]],
+               mean(effect[["Avg. Effect Dyad-Time"]][pair]))
+})
+
+test_that("without standard errors the estimates remain, and asking for a level is an error", {
+  effect <- covFX(small_fit("no errors"), "x", 1)
+  expect_equal(effect[["Overall Avg. Effect"]],
+               mean(plain_effect(small_fit("no errors"), net, transform(net$nodes, x = x + 1))))
+  expect_equal(colSums(is.na(effect$Intervals$node[-1])), c(estimate = 0, lower = 18, upper = 18))
+  expect_output(print(effect), "hessian = TRUE")
+  expect_error(covFX(small_fit("no errors"), "x", 1, level = 0.9), "hessian",
+               class = "dynmmsbm_error_standard_errors")
+})
+
+test_that("level = NULL skips the intervals and changes no estimate", {
+  quick <- covFX(small_fit(), "x", 1, level = NULL)
+  expect_equal(quick[1:6], covFX(small_fit(), "x", 1)[1:6])
+  expect_true(is.na(quick$Intervals$overall$lower))
+})
+
+test_that("a weighted fit's averages are weighted", {
+  fit <- with_uncertain_states(small_fit("weighted"))
+  data <- sampled_network()
+  expected <- plain_effect(fit, data, transform(data$nodes, x = x + 1))
+  effect <- covFX(fit, "x", 1)
+  expect_equal(effect[["Overall Avg. Effect"]], weighted.mean(expected, data$dyads$w))
+  own <- data$dyads$sender == "B" | data$dyads$receiver == "B"
+  expect_equal(effect[["Avg. Effect by Node"]][["B"]],
+               weighted.mean(expected[own], data$dyads$w[own]))
+  expect_equal(unname(effect[["Avg. Effect Dyad-Time"]]), expected)
+})
+
+# Central differences of `value(fit)` in each parameter, in the order of the joint covariance.
+numeric_jacobian <- function(fit, value, step = 1e-5) {
+  slopes <- lapply(c("BlockModel", "DyadCoef", "MonadCoef"), function(field) {
+    lapply(seq_along(fit[[field]]), function(i) {
+      moved <- function(by) {
+        fit[[field]][i] <- fit[[field]][i] + by
+        value(fit)
+      }
+      (moved(step) - moved(-step)) / (2 * step)
+    })
+  })
+  do.call(cbind, unlist(slopes, recursive = FALSE))
+}
+
+test_that("intervals are the delta method's, by finite differences of predict()", {
+  for (name in c("directed", "undirected")) {
+    fit <- with_uncertain_states(small_fit(name))
+    data <- small_network(fit$directed)
+    dyads <- data$dyads
+    designs <- lapply(list(data$nodes, transform(data$nodes, size = size + 2)), function(nodes) {
+      prediction_design(fit, dyads, nodes)
+    })
+    jacobian <- numeric_jacobian(fit, function(fit) {
+      probability <- lapply(designs, tie_means, fit = fit, type = "response")
+      probability[[2]] - probability[[1]]
+    })
+    margin <- function(node, time) {
+      rows <- (dyads$sender %in% node | dyads$receiver %in% node) & dyads$time %in% time
+      gradient <- colMeans(jacobian[rows, ])
+      qnorm(0.95) * sqrt(drop(gradient %*% fit$vcov_joint %*% gradient))
+    }
+    intervals <- covFX(fit, "size", 2, level = 0.9)$Intervals
+    expect_length(intervals, 4)
+    for (table in intervals) {
+      expected <- unname(mapply(margin, table$node %||% list(LETTERS),
+                                table$time %||% list(2001:2006)))
+      expect_equal(table$upper - table$estimate, expected, tolerance = 1e-6)
+      expect_equal(table$estimate - table$lower, expected, tolerance = 1e-6)
+    }
+  }
+})
+
+test_that("sums by node-period count a dyad as often as it is listed", {
+  fit <- small_fit()
+  design <- prediction_design(fit)
+  changed <- design$x + 0.5
+  once <- sum_effects(fit, design, changed, gradient = TRUE)
+  per_dyad <- c("sender", "receiver", "d", "offset")
+  rows <- rep(seq_along(design$sender), 6)
+  design[per_dyad] <- lapply(design[per_dyad], slice_column, rows)
+  repeated <- sum_effects(fit, design, changed, gradient = TRUE)
+  expect_equal(repeated$sums, 6 * once$sums)
+  expect_equal(repeated$dyad, once$dyad[rows])
+})
+
+test_that("where alpha is held at its bound, its coefficients add nothing to an interval", {
+  for (fit in twin_fits()) {
+    fit$MonadCoef["(Intercept)", , ] <- 19
+    mean_effect <- function(fit) suppressMessages(covFX(fit, "x", 1, level = NULL))[[1]]
+    gradient <- numeric_jacobian(fit, mean_effect, step = 1e-7)
+    found <- suppressMessages(covFX(fit, "x", 1))$Intervals$overall
+    expect_within_factor(found$upper - found$estimate,
+                         qnorm(0.975) * sqrt(gradient %*% fit$vcov_joint %*% t(gradient)), 1.001)
+  }
+})
+
+test_that("an edge list's effects and intervals are those of its full table", {
+  for (directed in c(TRUE, FALSE)) {
+    fits <- twin_fits(directed)
+    effects <- lapply(fits, covFX, "x", 1.5, max.val = 2)
+    expect_lt(effects$table$Intervals$overall$lower, effects$table$Intervals$overall$upper)
+    expect_equal(effects$edges$Intervals, effects$table$Intervals)
+    expect_equal(covFX(fits$edges, "x", 1.5, 2, level = NULL)[1:3], effects$table[1:3])
+    rows <- lapply(fits, function(fit) paste(fit$NodeIndex[, 1], fit$NodeIndex[, 2]))
+    expect_equal(effects$edges[[5]], effects$table[[5]][match(rows$edges, rows$table)])
+  }
+})
+
+test_that("a shift of zero gives exactly zero over all pairs", {
+  limits <- covFX(small_fit("edge list"), "x", 0)$Intervals$node_time[-(1:2)]
+  expect_identical(unique(unlist(limits, use.names = FALSE)), 0)
+})

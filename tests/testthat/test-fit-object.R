@@ -1,0 +1,83 @@
+test_that("the fields have their documented shapes and names", {
+  fit <- suppressMessages(fit_tables(n.hmmstates = 2, control = list(hessian = TRUE)))
+  groups <- c("Group 1", "Group 2")
+  states <- c("State 1", "State 2")
+  expect_identical(dimnames(fit$BlockModel), list(groups, groups))
+  expect_identical(dimnames(fit$MonadCoef), list(c("(Intercept)", "x"), groups, states))
+  expect_identical(dimnames(fit$Kappa), list(states, c("1", "2", "3")))
+  expect_identical(rownames(fit$vcov_blockmodel)[2:3], c("Group 2:Group 1", "Group 1:Group 2"))
+  expect_identical(rownames(fit$vcov_monad)[2:3],
+                   c("State 1:Group 1:x", "State 1:Group 2:(Intercept)"))
+  expect_identical(fit$vcov_joint[5, 5, drop = FALSE], fit$vcov_dyad)
+  expect_identical(fit$vcov_joint, t(fit$vcov_joint))
+  expect_named(fit$dyadic.data, c("y", "d", "(tid)", "(sid)", "(rid)"))
+  expect_named(fit$monadic.data, c("x", "(tid)", "(nid)"))
+  expect_identical(fit$LowerBound, fit$LowerBound_full[[length(fit$LowerBound_full)]])
+  expect_gte(sum(fit$MixedMembership[1, ]), sum(fit$MixedMembership[2, ]))
+  expect_null(tidy_fit()$vcov_joint)
+})
+
+test_that("the accessors describe the columns of MixedMembership", {
+  expect_identical(fit_nodes(tidy_fit()),
+                   data.frame(node = as.character(tidy_nodes$node), period = tidy_nodes$time))
+  expect_identical(node_covariates(tidy_fit()), tidy_nodes)
+  bare <- fit_tables(nodes = NULL, nodeID = NULL)
+  expect_identical(prediction_design(bare, NULL, node_covariates(bare)), prediction_design(bare))
+})
+
+test_that("a fit from a later release, or another package, is refused", {
+  fit <- tidy_fit()
+  fit$format_version <- fit$format_version + 1L
+  expect_refusal(prediction_design(fit), "format", "later release")
+  fit$format_version <- NULL
+  expect_refusal(fit_periods(fit), "format", "another package")
+})
+
+test_that("the dyads' IDs keep their spelling, whether or not they are integers", {
+  for (keys in list(c("100000", "-3"), c("007", "8"), c("3000000000", "1"), c("1.5", "a"))) {
+    expect_identical(keys_at(keys, c(2L, 1L, 2L)), keys[c(2, 1, 2)])
+  }
+})
+
+# Each parameter's variance is its own value, so it can be followed through a reordering.
+unordered <- list(
+  block = matrix(1:9, 3), gamma = 10, beta = array(11:28, c(2, 3, 3)), vcov = diag(1:28),
+  membership = cbind(c(0.2, 0.1, 0.7), c(0.3, 0.2, 0.5)), transition = matrix(1:9, 3),
+  kappa = cbind(c(0.1, 0.3, 0.6), c(0.9, 0, 0.1)), given_groups = 1:3
+)
+flat <- list(beta_mean = array(0, c(2, 3, 3)), beta_var = array(1:2, c(2, 3, 3)))
+
+test_that("groups go by size, and states by first appearance", {
+  order <- label_order(unordered, flat, list())
+  expect_identical(order, list(groups = c(3L, 1L, 2L), states = c(3L, 1L, 2L)))
+  result <- reorder_result(unordered, order)
+  expect_equal(result$block[1, ], c(9, 3, 6))
+  expect_equal(result$transition[1, ], c(9, 3, 6))
+  expect_equal(result$beta[, 1, 2], unordered$beta[, 3, 1])
+  expect_equal(result$membership[, 1], c(0.7, 0.2, 0.1))
+  expect_equal(result$kappa[, 1], c(0.6, 0.1, 0.3))
+  expect_equal(diag(result$vcov), c(result$block, result$gamma, result$beta))
+})
+
+test_that("starting values and priors that name groups or states keep their order", {
+  kept <- function(priors, start) vapply(label_order(unordered, priors, start), identical, NA, 1:3)
+  expect_identical(kept(flat, list(membership = 1)), c(groups = TRUE, states = FALSE))
+  expect_identical(kept(flat, list(kappa = 1, gamma = 1)), c(groups = FALSE, states = TRUE))
+  expect_identical(kept(flat, list(beta = 1)), c(groups = TRUE, states = TRUE))
+  by_group <- flat
+  by_group$beta_mean[1, 2, ] <- 1
+  expect_identical(kept(by_group, list()), c(groups = TRUE, states = FALSE))
+})
+
+test_that("the groups keep the labels of starting memberships that cover only some nodes", {
+  for (seed in 1:6) {
+    network <- simulate_network("medium", n.nodes = 40, n.periods = 4, seed = seed)
+    truth <- network$truth$MixedMembership
+    some <- withr::with_seed(seed, sample(which(abs(truth[1, ] - 0.5) > 0.3), 8))
+    for (labels in list(1:2, 2:1)) {
+      given <- `rownames<-`(truth[labels, some], NULL)
+      fit <- fit_simulated(network, mm_init_t = given, hessian = FALSE, seed = seed)
+      expect_gt(stats::cor(fit$MixedMembership[1, ], truth[labels[1], ]), 0.5)
+    }
+  }
+})

@@ -1,0 +1,19 @@
+test_that("random tables and options give each method's shape, or an error of the package", {
+  skip_on_cran()
+  calls <- do.call(rbind, lapply(1:60, run_random_case))
+  expect_identical(with(calls, paste(seed, method, finding)[!is.na(finding)]), character())
+  # Refusing everything would pass the line above.
+  expect_gt(mean(calls$result[calls$method == "mmsbm"]), 0.5)
+  expect_setequal(calls$method[calls$result], calls$method)
+})
+
+test_that("the judge of those calls finds each kind of fault", {
+  finding <- function(code, shape = is.numeric) judge_call(code, shape)$finding
+  expect_null(finding(1))
+  expect_null(finding(abort_input("Refused.")))
+  expect_match(finding(list()[[2]]), "out of bounds")
+  expect_match(finding(1:3 + 1:2), "not a multiple")
+  expect_match(finding(call_core("wrap__core_needs", list())), "is missing")
+  expect_match(finding("one"), "another shape")
+  expect_match(finding(list(c(1, NaN)), is.list), "NaN")
+})
