@@ -6,7 +6,6 @@ use crate::estimator::{Ending, Estimator, Search, Step};
 use crate::model::labels::Agreement;
 use crate::model::{Estimate, Model};
 use crate::monitor::Stage;
-use crate::network::tiles::LANES;
 use crate::network::Network;
 use crate::numeric::linalg::arg_max;
 use crate::numeric::random::{stream, streams, Purpose};
@@ -58,10 +57,9 @@ impl StartResults {
 pub fn sample_for_starts(network: &Network, settings: &Settings) -> Option<Network> {
     let (periods, search) = (|| network.periods.iter(), settings.search);
     let n_ties: usize = periods().map(|period| period.ties.len()).sum();
-    let n_slots: usize =
-        periods().flat_map(|period| &period.chunks).map(|chunk| chunk.tiles.len() * LANES).sum();
-    let n_rarer = n_ties.min(n_slots - n_ties).max(1) as f64;
-    let share = (search.sample_cost / network.cost())
+    let n_dyads: usize = periods().map(|period| period.dyads().count()).sum();
+    let n_rarer = n_ties.min(n_dyads - n_ties).max(1) as f64;
+    let share = (search.sample_cost / network.cost)
         .max(search.sample_per_node * network.n_node_periods() as f64 / (2.0 * n_rarer));
     let pays = share < 0.5 && periods().all(|period| period.aggregate.is_none());
     pays.then(|| {

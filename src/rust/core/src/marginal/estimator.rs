@@ -33,7 +33,7 @@ impl<'a> Marginal<'a> {
             n_states: layout.n_states,
             n_periods: network.periods.len(),
             n_node_periods: network.n_node_periods(),
-            cost: network.cost(),
+            cost: network.cost,
         };
         let search = Searcher { is_open: vec![true; problem.n_periods], optimizer, options };
         Self { search, schedule: Schedule::new(options, problem) }

@@ -52,7 +52,7 @@ impl Packing<'_, '_> {
         }
         let periods =
             rows_by_period.into_par_iter().enumerate().map(|(t, rows)| self.period(t, rows));
-        Ok(Network { periods: periods.collect::<Result<_>>()? })
+        Ok(Network { periods: periods.collect::<Result<_>>()?, cost: design.size().cost() })
     }
 
     fn takes_row(&self, row: usize) -> bool {

@@ -1,14 +1,11 @@
 //! A network over time, laid out period by period for the kernels.
 
-use super::tiles::{Chunk, Dyad, LANES};
+use super::tiles::{Chunk, Dyad};
 use crate::numeric::random::Random;
 use ndarray::{Array1, Array2};
 use rand::Rng;
 use rayon::prelude::*;
 use std::ops::Range;
-
-/// An informative dyad takes about as long as this many others.
-const COST_OF_INFORMATIVE: f64 = 6.0;
 
 /// A dyad with an outcome above zero. Its strength is that outcome times its weight.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +33,8 @@ pub struct Period {
 
 pub struct Network {
     pub periods: Vec<Period>,
+    /// The work of a pass: see [`super::Size::cost`].
+    pub cost: f64,
 }
 
 impl Network {
@@ -62,18 +61,11 @@ impl Network {
         ids.max().map_or(0, |&id| id as usize + 1)
     }
 
-    /// The work of a pass, in dyads.
-    pub fn cost(&self) -> f64 {
-        let cost = |chunk: &Chunk| {
-            (chunk.tiles.len() * LANES) as f64
-                * if chunk.kind.is_informative { COST_OF_INFORMATIVE } else { 1.0 }
-        };
-        self.periods.iter().flat_map(|period| &period.chunks).map(cost).sum()
-    }
-
-    /// The same nodes, with the chunks that `replace` makes of each. It has a stream for each period.
+    /// The same nodes, with the `share` that `replace` keeps of each chunk. It has a stream for each
+    /// period.
     fn with_chunks(
         &self,
+        share: f64,
         streams: &mut [Random],
         replace: impl Fn(&Period, &Chunk, &mut Random) -> Chunk + Sync,
     ) -> Self {
@@ -87,12 +79,12 @@ impl Network {
                 period.aggregate,
             )
         });
-        Self { periods: periods.collect() }
+        Self { periods: periods.collect(), cost: share * self.cost }
     }
 
     /// A share of the dyads, as if the others were unobserved. No period may be in aggregate.
     pub fn thinned(&self, share: f64, streams: &mut [Random]) -> Self {
-        self.with_chunks(streams, |_, chunk, random| {
+        self.with_chunks(share, streams, |_, chunk, random| {
             chunk.select(&draw_tiles(chunk, share, random), 1.0)
         })
     }
@@ -100,7 +92,7 @@ impl Network {
     /// A share of the dyads, weighted to stand for all. Informative ones are all there, since
     /// a node has too few of them to sample.
     pub fn batch(&self, share: f64, streams: &mut [Random]) -> Self {
-        self.with_chunks(streams, |period, chunk, random| {
+        self.with_chunks(share, streams, |period, chunk, random| {
             match chunk.kind.is_informative || period.aggregate.is_some() {
                 true => chunk.clone(),
                 false => chunk.select(&draw_tiles(chunk, share, random), (1.0 / share) as f32),

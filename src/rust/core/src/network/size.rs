@@ -1,7 +1,7 @@
 //! How large a network is, and what a pass over it costs.
 
 /// An edge list's tie brings some non-ties with it, or takes as long as so many dyads of a table.
-const COST_PER_ITEM: f64 = 8.0;
+const COST_PER_ITEM: f64 = 6.0;
 /// A pass is huge once its cost times K² is above this.
 const HUGE: f64 = 2e9;
 

@@ -49,6 +49,10 @@ fn a_small_edge_list_is_laid_out_as_its_table_is() {
     }
 }
 
+fn n_held(network: &super::Network) -> f64 {
+    network.periods.iter().map(|period| period.dyads().count() as f64).sum()
+}
+
 #[test]
 fn a_large_edge_list_stands_for_every_pair_without_holding_them() {
     for directed in [false, true] {
@@ -59,8 +63,8 @@ fn a_large_edge_list_stands_for_every_pair_without_holding_them() {
         });
         assert_close(&aggregated.periods[0].n_dyads, &whole.periods[0].n_dyads, 1e-12, directed);
         assert_close([&sampled.n_dyads()], [&whole.n_dyads()], 0.005, directed);
-        assert!(sampled.cost() < 10.0 * (edges.len() + 600) as f64);
-        assert!(aggregated.cost() < 1.1 * (edges.len() + 600) as f64);
+        assert!(n_held(&sampled) < 10.0 * (edges.len() + 600) as f64);
+        assert!(n_held(&aggregated) < 1.1 * (edges.len() + 600) as f64);
         let is_listed = |p: usize, q: usize| edges.iter().any(|row| (row.1, row.2) == (p, q));
         let mut non_ties = sampled.periods[0].dyads().filter(|dyad| dyad.outcome == 0.0);
         assert!(non_ties
@@ -75,5 +79,5 @@ fn a_batch_keeps_every_informative_dyad_and_stands_for_the_rest() {
     let batch = whole.batch(0.1, &mut streams(1, Purpose::Batches, 1));
     assert_eq!(batch.periods[0].ties.len(), whole.periods[0].ties.len());
     assert_close([&batch.n_dyads()], [&whole.n_dyads()], 0.01, "weight");
-    assert!(batch.cost() < 0.15 * whole.cost());
+    assert!(n_held(&batch) < 0.15 * n_held(&whole));
 }

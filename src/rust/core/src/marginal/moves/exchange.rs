@@ -37,7 +37,7 @@ pub fn exchanges(
     };
     let change = |exchange: &Exchange| (exchanged(exchange) - &block).abs().sum();
     exchanges.sort_by(|a, b| change(a).total_cmp(&change(b)));
-    let affordable = (options.exchange_budget / model.network.cost()) as usize;
+    let affordable = (options.exchange_budget / model.network.cost) as usize;
     exchanges.truncate(affordable.clamp(options.least_exchanges, options.most_exchanges));
     // Exchanging the labels of B does to the dyads what exchanging those of the nodes would.
     let tie_model = |block: Array2<f64>| {

@@ -39,7 +39,7 @@ pub fn information(
     let mut responses = vec![Array2::zeros((0, size)); joint.period_states.len()];
     let keeps_responses = point.position.len() * size <= MOST_RESPONSES;
     let period_states = joint.period_states.iter().zip(gradients.rows_mut()).zip(&mut responses);
-    let in_turn = model.network.cost() / model.n_periods() as f64 > LARGE_PERIOD;
+    let in_turn = model.network.cost / model.n_periods() as f64 > LARGE_PERIOD;
     let (information, shortfalls) = sum_in_turn_or_at_once(
         in_turn,
         period_states,
