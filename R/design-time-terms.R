@@ -21,6 +21,7 @@ read_shifts <- function(exprs, data, env) {
 
 # diff(range(x)) and c(NA, diff(x)) are base R's own idioms, and keep its meaning.
 shift_paths <- function(expr, data, env) {
+  outside_functions <- function(part) is.call(part) && !rlang::is_call(part, "function")
   paths <- find_parts(expr, function(part) is_time_call(part, env), outside_functions)
   Filter(function(path) {
     call <- part_at(expr, path)

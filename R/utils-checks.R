@@ -44,7 +44,9 @@ require_column_name <- function(x, name, optional = FALSE) {
                   x = "{conditionMessage(error)}"), "dynmmsbm_error_option")
   })
   if (is.null(x) && optional) return(NULL)
-  if (!checkmate::test_string(x, min.chars = 1L)) abort_option(name, "a column's name, in quotes", x)
+  if (!checkmate::test_string(x, min.chars = 1L)) {
+    abort_option(name, "a column's name, in quotes", x)
+  }
   as.vector(x)
 }
 

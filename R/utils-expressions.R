@@ -47,9 +47,9 @@ searchable <- function(expr) {
   if (!is.call(expr)) return(expr)
   if (rlang::is_call(expr, c("<-", "=")) && any(expr[[2L]] == all.vars(expr[[3L]]))) {
     expr <- expr[-2L]
-    expr[[1L]] <- quote(c)
+    expr[[1L]] <- quote(`{`)
   }
-  if (rlang::is_call(expr, c("~", "quote", "bquote", "expression"))) expr[[1L]] <- quote(c)
+  if (rlang::is_call(expr, c("~", "quote", "bquote", "expression"))) expr[[1L]] <- quote(`{`)
   parts <- as.list(expr)
   while (rlang::is_call(expr, operators) && rlang::is_call(parts[[2L]], operators)) {
     parts <- c(parts[1L], as.list(parts[[2L]])[-1L], parts[-(1:2)])

@@ -46,6 +46,9 @@ test_that("only the names that are looked up outside count", {
   }))
   expect_setequal(free_names(expr)$variables, c("a", "c", "w", "k"))
   expect_setequal(intersect(free_names(expr)$functions, c(letters, "sd")), c("f", "g"))
+  hidden <- free_names(quote(function(x, h) h(x) + h + resid(lm(x ~ z)) + eval(quote(w))))
+  expect_setequal(hidden$variables, c("z", "w"))
+  expect_true("h" %in% hidden$functions)
 })
 
 test_that("functions made by other functions, and S4 generics, are kept", {

@@ -52,7 +52,7 @@ test_that("the core refuses a malformed design with an error, not a crash", {
     "two nodes" = list(design = list(sender = replace(problem$design$sender, 1, 99L))),
     "two nodes" = list(design = list(sender = replace(problem$design$sender, 1, NA))),
     "two nodes" = list(design = list(sender = problem$design$receiver)),
-    "outcomes must lie" = list(design = list(y = problem$design$y + 1)),
+    "not one of its family" = list(design = list(y = problem$design$y + 1)),
     "`y`" = list(design = list(y = "100%s")),
     "must be finite" = list(design = list(d = problem$design$d / 0)),
     "sorted by period" = list(design = list(node_period = rev(problem$design$node_period))),

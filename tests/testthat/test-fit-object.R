@@ -22,7 +22,8 @@ test_that("the accessors describe the columns of MixedMembership", {
                    data.frame(node = as.character(tidy_nodes$node), period = tidy_nodes$time))
   expect_identical(node_covariates(tidy_fit()), tidy_nodes)
   bare <- fit_tables(nodes = NULL, nodeID = NULL)
-  expect_identical(prediction_design(bare, NULL, node_covariates(bare)), prediction_design(bare))
+  expect_identical(prediction_design(bare, NULL, node_covariates(bare)),
+                   replace(prediction_design(bare), "known", list(NULL)))
 })
 
 test_that("a fit from a later release, or another package, is refused", {

@@ -6,7 +6,7 @@ test_that("tibbles, grouped or not, and data.tables give the same fit", {
     dyads <- convert(tidy_dyads)
     expect_same_fit(fit_tables(dyads, convert(tidy_nodes), y ~ ., ~.))
     expect_identical(prediction_design(tidy_fit(), dyads, convert(tidy_nodes)),
-                     prediction_design(tidy_fit()))
+                     replace(prediction_design(tidy_fit()), "known", list(NULL)))
   }
 })
 

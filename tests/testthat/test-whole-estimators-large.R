@@ -22,8 +22,18 @@ fit_sparse <- function(network, as_edges, method = "marginal", ...) {
 test_that("non-ties in aggregate give the table's fit, within a tenth of a standard error", {
   for (directed in c(FALSE, TRUE)) {
     network <- sparse_table(directed)
-    table <- fit_sparse(network, as_edges = FALSE)
-    edges <- fit_sparse(network, as_edges = TRUE)
+    start <- fit_sparse(network, as_edges = FALSE)
+    expect_gt(fit_sparse(network, as_edges = TRUE)$LowerBound, start$LowerBound - 5)
+    # Maxima that differ in a few nodes lie a nat apart, which says nothing of the approximation. So
+    # both fits resume from one of them, as update() does with an unfinished fit.
+    start$converged <- FALSE
+    resume <- function(dyads, absent) {
+      update(start, data.dyad = dyads, data.monad = network$nodes, absent.dyads = absent,
+             mmsbm.control = list(seed = 1, threads = 2))
+    }
+    table <- resume(network$dyads, "unobserved")
+    edges <- resume(network$dyads[network$dyads$y > 0, ], "zero")
+    expect_true(is_edge_list(edges) && edges$converged)
     estimates <- function(fit) c(fit$BlockModel, fit$MonadCoef)
     errors <- function(fit) sqrt(diag(fit$vcov_joint))
     expect_false(identical(estimates(edges), estimates(table)))

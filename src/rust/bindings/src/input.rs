@@ -163,8 +163,9 @@ fn read_search(search: &Fields) -> Result<SearchOptions> {
             }
         )*};
     }
-    read!(first_rescoring stale_after move_rate move_rate_per_node early_move_rate_per_node);
-    read!(still_share worthwhile_gain rounds_per_group move_budget many_periods);
+    read!(start_budget one_state_iterations first_rescoring stale_after move_rate);
+    read!(move_rate_per_node early_move_rate_per_node still_share negligible_gain worthwhile_gain);
+    read!(rounds_per_group move_budget many_periods exchange_budget);
     Ok(options)
 }
 

@@ -7,17 +7,18 @@ use crate::worker;
 use dynmmsbm_core::predict::{Dyads, Nodes, Scale};
 use dynmmsbm_core::{Predictor, Result};
 use extendr_api::prelude::{list, Function, List, Robj};
-use ndarray::ArrayView3;
 
 fn predictor(fit: &Fields) -> Result<Predictor<'_>> {
-    let (k, n_states, beta) =
-        (fit.count("n_blocks")?, fit.count("n_states")?, fit.reals("MonadCoef")?);
-    let shape = (n_states, k, beta.len() / (k * n_states).max(1));
+    let (k, n_states) = (fit.count("n_blocks")?, fit.count("n_states")?);
+    let n_columns = fit.reals("MonadCoef")?.len() / (k * n_states).max(1);
+    let beta = fit.transposed("MonadCoef", n_columns, k * n_states)?;
     let predictor = Predictor {
         family: FAMILY,
         block: fit.transposed("BlockModel", k, k)?.reversed_axes(),
         gamma: fit.reals("DyadCoef")?,
-        beta: ArrayView3::from_shape(shape, beta).map_err(|_| malformed("MonadCoef"))?,
+        beta: beta
+            .into_shape_with_order((n_states, k, n_columns))
+            .map_err(|_| malformed("MonadCoef"))?,
         kappa: fit.with_rows("Kappa", n_states)?,
         transition: fit.transposed("TransitionKernel", n_states, n_states)?.reversed_axes(),
     };
