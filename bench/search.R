@@ -11,7 +11,6 @@ rules <- list(
   `long starts` = list(start_budget = 0),
   `one state first` = list(one_state_iterations = 1),
   `routine rescoring` = list(first_rescoring = 0),
-  `rescoring before the end` = list(stale_after = never),
   `moves` = list(rounds_per_group = 0),
   `more than one round` = list(move_budget = 0),
   `repeating what paid` = list(worthwhile_gain = never),
@@ -74,13 +73,13 @@ wanted <- function(part) length(parts) == 0 || part %in% parts
 
 if (wanted("small")) {
   cat("Seeds 1 to 3 of:", toString(names(other_networks)[c(1, 3, 4)]), "\n")
-  ablate(Map(simulated, rep(other_networks[c(1, 3, 4)], each = 3), 1:3), rules[1:11])
+  ablate(Map(simulated, rep(other_networks[c(1, 3, 4)], each = 3), 1:3), rules[1:10])
 }
 if (wanted("conflict")) {
   cat("Conflict, 1816 to 1945, seeds 1 to 3\n")
-  ablate(lapply(1:3, conflict, years = 1816:1945), rules[1:13])
+  ablate(lapply(1:3, conflict, years = 1816:1945), rules[1:12])
 }
 if (wanted("large")) {
   cat("Edge lists of 2,000 and 8,000 nodes\n")
-  ablate(lapply(c(2000, 8000), edge_list, seed = 1), rules[c(5, 13, 14)])
+  ablate(lapply(c(2000, 8000), edge_list, seed = 1), rules[c(4, 12, 13)])
 }

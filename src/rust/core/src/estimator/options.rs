@@ -24,8 +24,6 @@ pub struct SearchOptions {
     /// The iteration at which unlikely states are first scored again. Each later time waits twice
     /// as long.
     pub first_rescoring: usize,
-    /// Iterations after which those scores are too old to stop on.
-    pub stale_after: usize,
     /// Moves within periods are tried below this rate, or below the second for each node-period.
     pub move_rate: f64,
     pub move_rate_per_node: f64,
@@ -76,7 +74,6 @@ impl Default for SearchOptions {
             sample_per_node: 60.0,
             sample_iterations: 200,
             first_rescoring: 20,
-            stale_after: 40,
             move_rate: 0.05,
             move_rate_per_node: 2e-5,
             early_move_rate_per_node: 5e-4,

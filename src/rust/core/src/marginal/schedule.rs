@@ -48,8 +48,8 @@ pub struct Schedule {
     still_rate: f64,
     /// The iteration of the next routine rescoring. A fit whose states have formed needs none.
     next_rescoring: Option<usize>,
-    /// When the states were last rescored, if the fit was nearly still and nothing has moved since.
-    rescored: Option<usize>,
+    /// Whether the states were rescored once the fit was nearly still, and nothing has moved since.
+    is_rescored: bool,
     period_rounds: Rounds,
     state_rounds: Rounds,
 }
@@ -71,7 +71,7 @@ impl Schedule {
             move_rate: slow.max(options.early_move_rate_per_node * beyond_few),
             still_rate: options.still_share * slow,
             next_rescoring: Some(options.first_rescoring),
-            rescored: None,
+            is_rescored: false,
             period_rounds: rounds(n_states),
             state_rounds: rounds(n_states - 1),
         }
@@ -101,23 +101,20 @@ impl Schedule {
             gain += moves.move_periods(self.effort)?;
             self.period_rounds.is_due = gain > worthwhile_gain;
         }
-        let is_stale = self
-            .rescored
-            .is_none_or(|last| rate < tolerance && iteration - last > self.options.stale_after);
-        if (is_still && is_stale)
+        if (is_still && !self.is_rescored)
             || self.next_rescoring == Some(iteration)
             || gain > negligible_gain
         {
             self.next_rescoring = self.next_rescoring.and(Some(2 * iteration));
             gain += moves.rescore_states(is_still)?;
-            self.rescored = (is_still && gain < negligible_gain).then_some(iteration);
+            self.is_rescored = is_still && gain < negligible_gain;
         }
         if is_still && gain < negligible_gain && self.state_rounds.take() {
             let gain = moves.move_states(self.effort, still_rate)?;
             self.state_rounds.is_due = gain > 0.0;
             self.period_rounds.is_due = gain > worthwhile_gain;
             if gain > 0.0 {
-                self.rescored = None;
+                self.is_rescored = false;
                 return Ok(true);
             }
         }
