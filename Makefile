@@ -7,7 +7,7 @@ ifneq ($(wildcard ../shared/data),)
 export DYNMMSBM_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: demo install test dist check vignettes
+.PHONY: demo install test test-current dist check vignettes
 
 demo: install
 	@Rscript tools/demo.R
@@ -19,6 +19,10 @@ install:
 test:
 	@sh tools/setup.sh test
 	@Rscript tools/test.R
+
+# To run only some files: make test-current ONLY=tables
+test-current:
+	@sh tools/current-r.sh $(ONLY)
 
 dist:
 	@sh tools/setup.sh test

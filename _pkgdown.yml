@@ -7,16 +7,16 @@ reference:
 - title: Fit the model
   contents: [mmsbm, mmsbm_control, update.mmsbm, mmsbm_edge_lists, mmsbm_estimators, coming-from-netmix]
 - title: Choose and check a model
-  contents: [select_mmsbm, plot.mmsbm_selection, mmsbm_diagnostics, gof, fitted.mmsbm]
+  contents: [select_mmsbm, plot.mmsbm_selection, mmsbm_diagnostics, gof, fitted.mmsbm, anova.mmsbm]
 - title: Read a fit
-  contents: [summary.mmsbm, coef.mmsbm, tidy.mmsbm, memberships, head.mmsbm, plot.mmsbm, mmsbm-object]
+  contents: [summary.mmsbm, relabel_groups, block_rates, coef.mmsbm, tidy.mmsbm, mmsbm_tables, memberships, head.mmsbm, plot.mmsbm, mmsbm-object]
 - title: Predict and ask what if
   contents: [predict.mmsbm, covFX, simulate.mmsbm]
 
 articles:
 - title: Guides
   navbar: ~
-  contents: [dynmmsbm, large-networks, model]
+  contents: [dynmmsbm, conflict, large-networks, model]
 - title: Studies
   navbar: Studies
-  contents: [conflict, accuracy]
+  contents: [replication, accuracy]

@@ -11,6 +11,9 @@
 #'
 #' @param years The years to keep, from 1816 to 2014. `peace_years` counts from 1816 regardless.
 #' @param dir A folder that already holds the eight `.rda` files. Nothing is then downloaded.
+#' @param coding `"paper"` codes two columns as the authors did. `border` is then 1 in every year
+#'   for a pair that was ever contiguous, by land or across at most 24 miles of water. `peace_years`
+#'   starts at 1 in a pair's first year, and is still 0 in the year after an onset.
 #'
 #' @return A list of two data frames. `nodes` has a row per state and year:
 #' * `year`, `country` (an abbreviation), `ccode` (the Correlates of War code) and `name`.
@@ -35,7 +38,8 @@
 #' panel <- conflict_data(1991:2010)
 #' head(panel$dyads)
 #' tapply(panel$dyads$onset, panel$dyads$year, sum)
-conflict_data <- function(years = 1816:2010, dir = NULL) {
+conflict_data <- function(years = 1816:2010, dir = NULL, coding = c("yearly", "paper")) {
+  coding <- match_choice(coding, c("yearly", "paper"))
   outside <- setdiff(years, 1816:2014)
   if (!is.numeric(years) || length(years) == 0 || length(outside) > 0) {
     abort_input(c(
@@ -45,7 +49,7 @@ conflict_data <- function(years = 1816:2010, dir = NULL) {
   }
   read <- conflict_table_reader(dir)
   nodes <- conflict_nodes(read, max(years))
-  dyads <- conflict_dyads(read, nodes)
+  dyads <- conflict_dyads(read, nodes, coding)
   lapply(list(nodes = nodes, dyads = dyads), function(columns) {
     if (!all(seq(1816, max(years)) %in% years)) {
       columns <- lapply(columns, `[`, columns$year %in% years)
@@ -72,7 +76,7 @@ conflict_nodes <- function(read, last_year) {
   )
 }
 
-conflict_dyads <- function(read, nodes) {
+conflict_dyads <- function(read, nodes, coding) {
   # Nodes are sorted by year and code, so each one pairs with the rest of its year.
   rows <- seq_along(nodes$year)
   later <- findInterval(nodes$year, nodes$year) - rows
@@ -91,12 +95,18 @@ conflict_dyads <- function(read, nodes) {
   alliances <- read("cow_alliance")
   dyads$alliance <- as.integer(key %in% key_of(alliances))
   dyads$alliance[dyads$year > max(alliances$year)] <- NA
-  contiguity <- spell_years(read("cow_contdir"), "stdate", "enddate")
-  dyads$border <- as.integer(key %in% key_of(contiguity)[contiguity$conttype == 1])
+  pair <- conflict_key(0L, dyads$ccode1, dyads$ccode2)
+  contiguity <- read("cow_contdir")
+  dyads$border <- as.integer(if (coding == "paper") {
+    pair %in% conflict_key(0L, contiguity$ccode1, contiguity$ccode2)[contiguity$conttype %in% 1:3]
+  } else {
+    contiguity <- spell_years(contiguity, "stdate", "enddate")
+    key %in% key_of(contiguity)[contiguity$conttype == 1]
+  })
   dyads$distance <- capital_distances(read("cow_capitals"), nodes, first, second)
   organizations <- read("cow_igo_ndy")
   dyads$igo <- as.integer(organizations$dyadigos)[match(key, key_of(organizations))]
-  dyads$peace_years <- peace_years(dyads$ccode1 * 1000L + dyads$ccode2, dyads$onset)
+  dyads$peace_years <- peace_years(pair, dyads$onset, first = as.integer(coding == "paper"))
   dyads
 }
 
@@ -126,12 +136,14 @@ capital_distances <- function(capitals, nodes, first, second) {
   2 * 6371 * asin(sqrt(haversine))
 }
 
-# For rows in time order: how many earlier rows each pair has since its last onset.
-peace_years <- function(pair, onset) {
+# For rows in time order: how many earlier rows each pair has since its last onset. Until its first,
+# the count starts from `first`.
+peace_years <- function(pair, onset, first = 0L) {
   by_pair <- order(pair, method = "radix")
   position <- seq_along(pair)
-  restarts <- c(TRUE, diff(pair[by_pair]) != 0L | utils::head(onset[by_pair], -1) == 1L)
+  is_new <- c(TRUE, diff(pair[by_pair]) != 0L)
+  start <- cummax(position * (is_new | c(FALSE, utils::head(onset[by_pair], -1) == 1L)))
   count <- integer(length(pair))
-  count[by_pair] <- position - cummax(position * restarts)
+  count[by_pair] <- position - start + first * is_new[start]
   count
 }

@@ -1,11 +1,11 @@
 # From the user's tables to the design that the core fits.
 
-# `job` holds directed, absent, missing, method, hessian, n_blocks, n_states and weights (see
-# resolve_weights()). Gives the `design`, the `blueprint` that new data are read by, and the two
-# model frames.
+# `job` holds directed, absent, missing, method, hessian, n_blocks, n_states, weights (see
+# resolve_weights()) and subset. Gives the `design`, the `blueprint` that new data are read by, and
+# the two model frames.
 prepare_data <- function(forms, data.dyad, data.monad, job) {
   specs <- read_specs(forms, data.dyad, data.monad, job)
-  used <- used_columns(forms, specs)
+  used <- used_columns(forms, specs, job)
   data.dyad <- detach_columns(data.dyad, used$dyad)
   data.monad <- detach_columns(data.monad, used$node)
   network <- read_network(forms, specs, data.dyad, data.monad, job)
@@ -41,7 +41,7 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
       list(dyad = dyad$recipe, node = node$recipe, dyad_scaling = dyad_part$scaling,
            node_scaling = node_part$scaling),
       describe_nodes(network, node_table, forms),
-      describe_tables(data.dyad, data.monad, used, job$weights, network$dyads$table$rows)
+      describe_tables(data.dyad, data.monad, used, job, network$dyads$table$rows)
     ),
     dyad_frame = dyad$frame, node_frame = node$frame, absent = job$absent
   )

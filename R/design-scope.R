@@ -67,6 +67,7 @@ detach_call <- function(call) {
     if (inherits(call[[name]], "formula")) attributes(call[[name]]) <- NULL
   }
   if (is.numeric(call[["weights"]])) call$weights <- quote(weights)
+  if (is.logical(call[["subset"]]) || is.numeric(call[["subset"]])) call$subset <- quote(subset)
   call
 }
 

@@ -10,8 +10,10 @@
 #' read the contrasts between groups.
 #'
 #' `"collapsed"` is the collapsed variational EM of Olivella, Pratt and Imai (2022). Use it to
-#' reproduce published work. Its memberships tend to become a function of the covariates, and
-#' **its standard errors are too small**, since they take the roles as known.
+#' compare with published work. Its memberships tend to become a function of the covariates, and
+#' **its standard errors are too small**, since they take the roles as known. The published update
+#' then cannot move a period out of its state, so this package adds a step that can. To keep the
+#' states where you put them, hold `Kappa` with the option `fixed`.
 #'
 #' Either finds one of many local maxima. Compare seeds, and see [mmsbm_diagnostics].
 #'
@@ -19,7 +21,8 @@
 #' * The marginal estimator has converged when its objective, `LowerBound`, has risen by less than
 #'   `conv_tol` per iteration over the last ten, unless that is because its line search failed.
 #' * The collapsed one has converged when no parameter, on the standardized scale, has changed by
-#'   `conv_tol` in any of the last ten sweeps.
+#'   `conv_tol` in any of the last ten sweeps. With held parameters, nor may any node's share of a
+#'   role.
 #' * With `svi = TRUE`, one in a hundred ties and non-ties is set aside. The fit stops when their
 #'   log-likelihood has changed by less than `conv_tol` of itself per step over the last ten, or has
 #'   not improved for twenty. That is less exact than a batch fit. The objective includes them.

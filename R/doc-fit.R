@@ -2,8 +2,8 @@
 #'
 #' [mmsbm()] returns a list of class `"mmsbm"`. Everything in it is on the scale of
 #' your data. Below, K is the number of groups and M the number of states. Groups
-#' are ordered by size and states by first appearance, unless starting values or
-#' priors tell them apart.
+#' are ordered by size and states by first appearance, unless starting values, held
+#' values or priors tell them apart. [relabel_groups()] changes their order and names.
 #'
 #' @section Estimates:
 #' | Field | Holds |
@@ -34,6 +34,7 @@
 #' | `niter`, `converged` | the iterations taken, and whether they sufficed |
 #' | `diagnostics` | see [mmsbm_diagnostics] |
 #' | `n_blocks`, `n_states`, `directed`, `method`, `seed`, `call` | as given, or drawn |
+#' | `fixed` | `NULL`, or the four fields that can be held, without names, and `NA` where free |
 #' | `control` | every option, as it was used |
 #' | `forms` | the two formulas and the names of the columns of IDs and weights |
 #'

@@ -31,6 +31,8 @@
 #'   intervals.
 #' * Groups are ordered by size and states by first appearance, unless starting values or priors
 #'   tell them apart.
+#' * The pictures of the blockmodel, and the printed summary, average over the data's dyad
+#'   covariates: see [block_rates()]. `BlockModel` and the summary's list hold them at zero.
 #' * [gof()] sums counts over periods, and gives every statistic for undirected networks too.
 #'
 #' @section Shapes:

@@ -1,55 +1,57 @@
-# The change to a node covariate whose effect covFX() measures.
+# The changes to a covariate that covFX() and block_rates() make, as functions of its raw column.
 
-# Gives the changed node design `x`, row for row as `design$x`, and a `description` in words.
-change_covariate <- function(fit, design, cov, shift, max.val, min.val) {
-  table <- node_covariates(fit)
-  cov <- require_node_covariate(fit, cov)
-  by_level <- is_categorical(table[[cov]]) || (is.character(shift) && makes_categories(fit, cov))
-  change <- if (by_level) set_level else shift_number
-  limits <- list(optional_limit(max.val, "max.val"), optional_limit(min.val, "min.val"))
-  if (!is.null(names(shift)) && !identical(names(shift), cov)) {
-    warn_unused_names("shift", "it is applied to {.field {cov}}")
-  }
-  changed <- change(table[[cov]], cov, shift, limits[[1L]], limits[[2L]])
-  table[[cov]] <- changed$values
-  # A lag reaches periods before the fit's first, and the change holds in those too.
-  past <- fit$blueprint$node[["history"]]$table$columns[[cov]]
-  if (!is.null(past)) {
-    fit$blueprint$node$history$table$columns[[cov]] <-
-      change(past, cov, shift, limits[[1L]], limits[[2L]])$values
-  }
-  list(x = changed_design(fit, design, table, changed$description),
-       description = changed$description)
-}
-
-require_node_covariate <- function(fit, cov) {
-  cov <- require_column_name(cov, "cov")
-  known <- fit_blueprint(fit)$node$columns
-  found <- match(as_utf8(cov), as_utf8(known))
+# The `name` of a column as the fit spells it, and the `formula` that uses it: the first of `among`.
+find_covariate <- function(fit, cov, among, arg) {
+  cov <- require_column_name(cov, arg)
+  known <- lapply(fit_blueprint(fit)[among], function(recipe) as.character(recipe$columns))
+  columns <- unlist(known, use.names = FALSE)
+  found <- match(as_utf8(cov), as_utf8(columns))
   if (is.na(found)) {
     abort_input(c(
-      "{.arg cov} must be a column that the node formula uses, and {.val {cov}} is not.",
-      i = if (length(known) > 0) "Those columns are {list_some(known, limit = 10)}.",
-      i = if (length(known) == 0) "This fit has no node covariates.",
-      i = if (cov %in% fit$blueprint$dyad$columns) {
-        "For a dyad covariate, compare {.fn predict} on changed and unchanged dyads."
-      }
+      "{.arg {arg}} must name a column that the {.or {among}} formula uses, and
+       {.val {cov}} is not.",
+      i = if (length(columns) > 0) "Those columns are {list_some(unique(columns), limit = 10)}.",
+      i = if (length(columns) == 0) "This fit has no {.or {among}} covariates."
     ), "dynmmsbm_error_column")
   }
-  if (known[found] %in% c(node_id_name(fit$forms), fit$forms$timeID)) {
+  formula <- rep(among, lengths(known))[[found]]
+  ids <- if (formula == "node") node_id_name(fit$forms) else fit$forms[c("senderID", "receiverID")]
+  if (columns[found] %in% c(ids, fit$forms$timeID)) {
     abort_input(c(
-      "{.field {cov}} identifies the node-periods, so it cannot be changed.",
-      i = "Put a copy of that column in the node formula, and fit again."
+      "{.field {cov}} identifies the {formula}-periods, so it cannot be changed.",
+      i = "Put a copy of that column in the {formula} formula, and fit again."
     ), "dynmmsbm_error_column")
   }
-  known[found]
+  list(name = columns[[found]], formula = formula)
 }
 
-# Whether the node formula turns this column into levels, as factor(cov) does.
-makes_categories <- function(fit, cov) {
-  recipe <- fit$blueprint$node
-  calls <- recipe$calls[names(recipe$categories)]
-  length(unlist(lapply(calls, steps_back, cov, recipe[["shifts"]]))) > 0L
+# Functions that give the column `before` (NULL for as it is) and `after`, and a `description`.
+covariate_change <- function(fit, formula, cov, shift, max.val, min.val) {
+  cap <- optional_limit(max.val, "max.val")
+  floor <- optional_limit(min.val, "min.val")
+  is_pair <- is.atomic(shift) && length(shift) == 2L
+  if (is_pair) {
+    shift <- by_names(shift, c("from", "to"), "shift")
+  } else if (!is.null(names(shift)) && !identical(names(shift), cov)) {
+    warn_unused_names("shift", "it is applied to {.field {cov}}")
+  }
+  if (!is_pair && !takes_levels(fit, formula, cov, shift)) {
+    return(shift_number(cov, shift, cap, floor))
+  }
+  if (!is.null(c(cap, floor))) {
+    abort_input("{.arg max.val} and {.arg min.val} limit a number that is added, and {.field {cov}}
+                 is set to a level.", "dynmmsbm_error_option")
+  }
+  set <- function(value) setter(fit, formula, cov, value, "shift")
+  if (!is_pair) return(list(after = set(shift), description = paste(cov, "set to", shift)))
+  list(before = set(shift[1L]), after = set(shift[2L]),
+       description = paste(cov, "from", shift[1L], "to", shift[2L]))
+}
+
+takes_levels <- function(fit, formula, cov, value) {
+  recipe <- fit$blueprint[[formula]]
+  is_categorical(raw_column(fit, formula, cov)) ||
+    (is.character(value) && any(uses_columns(recipe, cov)[names(recipe$categories)]))
 }
 
 optional_limit <- function(limit, name) {
@@ -62,57 +64,45 @@ optional_limit <- function(limit, name) {
   limit
 }
 
-shift_number <- function(values, cov, shift, cap, floor) {
+shift_number <- function(cov, shift, cap, floor) {
   if (!is_one_number(shift)) abort_option("shift", "a number, as the covariate is numeric", shift)
   if (isTRUE(floor > cap)) abort_option("min.val", "no more than `max.val`", floor)
-  shifted <- values + shift
-  if (!is.null(cap)) shifted <- pmin(shifted, cap)
-  if (!is.null(floor)) shifted <- pmax(shifted, floor)
   words <- c(
     paste(cov, if (shift < 0) "-" else "+", format(abs(shift))),
     if (!is.null(cap)) paste("capped at", format(cap)),
     if (!is.null(floor)) paste("floored at", format(floor))
   )
-  list(values = shifted, description = paste(words, collapse = ", "))
+  after <- function(values) {
+    values <- values + shift
+    if (!is.null(cap)) values <- pmin(values, cap)
+    if (!is.null(floor)) values <- pmax(values, floor)
+    values
+  }
+  list(after = after, description = paste(words, collapse = ", "))
 }
 
-set_level <- function(values, cov, shift, cap, floor) {
-  if (!is.null(c(cap, floor))) {
-    abort_input("{.arg max.val} and {.arg min.val} are for numbers, and {.field {cov}} has levels.",
-                "dynmmsbm_error_option")
+# A function that gives every row of a column one `value`, which came in the argument `arg`.
+setter <- function(fit, formula, cov, value, arg) {
+  values <- raw_column(fit, formula, cov)
+  if (takes_levels(fit, formula, cov, value)) {
+    value <- find_level(values, cov, value, arg)
+  } else if (is.na(value) || is.null(convert_like(value, values)) || is.infinite(value)) {
+    abort_option(arg, paste("a finite value like those of", cov), value)
   }
+  function(values) replace(values, TRUE, value)
+}
+
+find_level <- function(values, cov, value, arg) {
   levels <- if (is.logical(values)) c(FALSE, TRUE) else sort(unique(values), method = "radix")
   # A number never stands for TRUE or FALSE: a shift of 0 reads as no change, but would be one.
-  found <- if (is.atomic(shift) && length(shift) == 1) {
-    match(clean_text(category_labels(shift)), clean_text(category_labels(levels)))
+  found <- if (is.atomic(value) && length(value) == 1) {
+    match(clean_text(category_labels(value)), clean_text(category_labels(levels)))
   }
   if (length(found) == 0 || is.na(found)) {
     abort_input(c(
-      "{.arg shift} must be the level to set {.field {cov}} to, not {describe_value(shift)}.",
+      "{.arg {arg}} must be the level to set {.field {cov}} to, not {describe_value(value)}.",
       i = "Its levels are {list_some(levels, limit = 10)}."
     ), "dynmmsbm_error_level")
   }
-  values[] <- levels[found]
-  list(values = values, description = paste(cov, "set to", levels[found]))
-}
-
-# A value shifted out of a transform's range, as of cut(), must not pass for a missing one.
-changed_design <- function(fit, design, table, description) {
-  refuse <- function(cause = NULL) {
-    cli::cli_abort(c(
-      "The node formula cannot be computed with {description}.",
-      i = "Keep the covariate in range with {.arg min.val} or {.arg max.val}.",
-      i = if (inherits(cause, "dynmmsbm_error_level")) {
-        "To set every node to one level, give it in quotes as {.arg shift}."
-      }
-    ), class = c("dynmmsbm_error_covariate", "dynmmsbm_error"), parent = cause)
-  }
-  changed <- tryCatch(node_prediction_design(fit, table, call = NULL),
-                      dynmmsbm_error_covariate = refuse, dynmmsbm_error_level = refuse,
-                      dynmmsbm_message_unpredictable = function(message) refuse())
-  inform_bounded(fit, changed)
-  x <- changed$x[match(design$fitted, changed$fitted), , drop = FALSE]
-  markers <- unique(fit$blueprint$node$indicators)
-  if (any(x[, markers] > design$x[, markers])) refuse()
-  x
+  levels[found]
 }

@@ -1,24 +1,28 @@
-#' The effect of a node covariate on ties
+#' The effect of a covariate on ties
 #'
-#' Changes a node covariate for every node in every period, and reports how the probability of a
+#' Changes a covariate for every node or dyad in every period, and reports how the probability of a
 #' tie changes: on average, and by period, node, dyad, and node and period.
 #'
-#' Both the changed and the unchanged covariates go through the membership regression, as in
-#' [predict.mmsbm()] with `new.data.monad`, so a shift of zero gives exactly zero. The change is
-#' made in the raw column, before the formula's transforms and interactions. A missing number
-#' stays missing. The averages run over all the dyads of the fit, observed or not, and a node's
-#' average over those that it sends or receives. They include the pairs that an edge list leaves
-#' out, and use a fit's weights. The two effects by dyad cover only the rows of the fit.
+#' For a node covariate, both the changed and the unchanged values go through the membership
+#' regression, as in [predict.mmsbm()] with `new.data.monad`. For a dyad covariate, the nodes keep
+#' their fitted memberships. A shift of zero gives exactly zero. The change is made in the raw
+#' column, before the formula's transforms, lags and interactions. A missing number that is shifted
+#' stays missing.
+#'
+#' The averages run over all the dyads of the fit, observed or not, and a node's average over those
+#' that it sends or receives. They include the pairs that an edge list leaves out, and use a fit's
+#' weights. The two effects by dyad cover only the rows of the fit.
 #'
 #' The intervals come from the delta method, with the joint covariance of the blockmodel and
-#' both sets of coefficients. They take the periods' state probabilities as known. They need a fit
-#' made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
+#' both sets of coefficients. They take the state probabilities and fitted memberships as known.
+#' They need a fit made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
 #'
 #' @param fm A fit from [mmsbm()].
-#' @param cov The name of a column of `data.monad` that the node formula uses.
+#' @param cov The name of a column that the node formula uses, or else the dyad formula.
 #' @param shift For a numeric column, the amount to add. For a factor, text or logical column,
-#'   the level to set every node to. For a numeric column inside `factor()`, give the level as
-#'   text.
+#'   the level to set every row to. For a numeric column inside `factor()`, give the level as
+#'   text. Two values, as in `c("no", "yes")` or `c(0, 1)`, compare every row at the first with
+#'   every row at the second.
 #' @param max.val,min.val A cap and a floor for the shifted values of a numeric column, or
 #'   `FALSE` for none. They apply also to values that lay beyond them before the shift.
 #' @param level The confidence level, or `NULL` to skip the intervals, which is faster.
@@ -40,6 +44,7 @@
 #' effect <- covFX(fit, "x", shift = 1, max.val = 10)
 #' effect
 #' effect$Intervals$time
+#' covFX(fit, "d", shift = c(from = -1, to = 1))$Intervals$overall
 #' @export
 covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95) {
   check_fit(fm)
@@ -51,10 +56,11 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
     level <- NULL
   }
   design <- prediction_design(fm)
-  change <- with_user_call(environment(), {
-    change_covariate(fm, design, cov, shift, max.val, min.val)
+  with_user_call(environment(), {
+    found <- find_covariate(fm, cov, c("node", "dyad"), "cov")
+    change <- covariate_change(fm, found$formula, found$name, shift, max.val, min.val)
+    effects <- sum_effects(fm, design, found, change, !is.null(level))
   })
-  effects <- with_user_call(environment(), sum_effects(fm, design, change$x, !is.null(level)))
   structure(effect_elements(fm, design, effects, level), covariate = cov,
             change = change$description, level = level, caveat = standard_error_caveat(fm),
             class = "mmsbm_effect")
@@ -62,12 +68,21 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
 
 # `dyad` has the effect for each row. `sums` has a row per node-period, summed over its `count`
 # dyads: the effect, and then perhaps the gradient, in the order of the joint covariance.
-sum_effects <- function(fit, design, changed, gradient) {
+sum_effects <- function(fit, design, covariate, change, gradient) {
   require_memory(40 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
                  c(i = "Use {.code level = NULL}."))
-  design <- c(design, list(changed = changed, gradient = gradient, weight = fit[["weights"]]))
-  effects <- ask_core(if (is_edge_list(fit)) "effects on all pairs" else "effects", fit, design,
-                      "Computing effects")
+  is_dyad <- covariate$formula == "dyad"
+  changed <- function(when) {
+    changes <- rlang::set_names(change[when], covariate$name)
+    if (is_dyad) return(changed_dyads(fit, changes, change$description))
+    list(x = changed_nodes(fit, design, changes, change$description))
+  }
+  before <- if (!is.null(change$before)) changed("before")
+  asked <- c(replace(design, names(before), before),
+             list(changed = changed("after"), gradient = gradient, weight = fit[["weights"]]))
+  question <- if (is_dyad) "dyad effects" else "effects"
+  if (is_edge_list(fit)) question <- "effects on all pairs"
+  effects <- ask_core(question, fit, asked, "Computing effects")
   effects$sums <- matrix(effects$sums, nrow(design$x))
   effects
 }
@@ -101,15 +116,14 @@ effect_elements <- function(fit, design, effects, level) {
   )
 }
 
-# The delta method. Each row of `means` holds an effect, and then its gradient.
+# Each row of `means` holds an effect, and then its gradient.
 effect_interval <- function(fit, means, level) {
   estimate <- unname(means[, 1])
   if (is.null(level)) {
     return(data.frame(estimate, lower = NA_real_, upper = NA_real_))
   }
-  gradient <- unname(means[, -1, drop = FALSE])
-  variance <- rowSums((gradient %*% fit$vcov_joint) * gradient)
-  data.frame(estimate, wald_interval(estimate, sqrt(pmax(variance, 0)), level))
+  error <- delta_error(fit, unname(means[, -1, drop = FALSE]))
+  data.frame(estimate, wald_interval(estimate, error, level))
 }
 
 # Each dyad's `index` among the distinct pairs of nodes, and their `label`. An undirected pair

@@ -18,6 +18,21 @@
 #' values, or priors that differ between them, give them. They go by position,
 #' and names that say otherwise get a warning.
 #'
+#' @section Held values:
+#' The elements of `fixed` have the shapes and scales of a fit's fields of the same
+#' names: see [mmsbm-object]. `NA` leaves a value free, as does a predictor or a
+#' period that is not named. Groups and states go by position, as starting values do.
+#'
+#' * `list(DyadCoef = c(distance = 0))` tests a value, with [anova.mmsbm()].
+#' * `old[c("BlockModel", "DyadCoef", "MonadCoef")]` scores new nodes or periods
+#'   under the fit `old`. Terms such as splines and `scale()` are learnt anew from
+#'   the new data, so give them their knots or centres in the formula.
+#' * `list(Kappa = )` says which periods are in which state.
+#'
+#' The free parameters are estimated given the held ones, and only they have standard
+#' errors and count in the degrees of freedom. The objective still includes every
+#' parameter's prior, so it can be compared with that of a free fit.
+#'
 #' @param ... Must be empty: options are given by their full names.
 #' @param seed A whole number that fixes the result, at any number of threads.
 #'   Giving one leaves R's random number generator untouched. By default it is
@@ -70,6 +85,8 @@
 #'   ([parallelly::availableCores()]), one in a forked process such as a child of
 #'   [parallel::mclapply()], and at most two under `R CMD check`.
 #' @param verbose Show progress?
+#' @param fixed Values to hold: a list with any of `BlockModel`, `DyadCoef`,
+#'   `MonadCoef` and `Kappa`.
 #' @return A list of all the options.
 #' @examples
 #' control <- mmsbm_control(seed = 1, hessian = FALSE, var_gamma = c(distance = 1))
@@ -88,7 +105,7 @@ mmsbm_control <- function(..., seed = NULL, nstart = NULL, nstarts = NULL, spect
                           mu_beta = 0, var_beta = 5, mu_gamma = 0, var_gamma = 5, eta = 1,
                           mm_init_t = NULL, fixed_mm = NULL, kappa_init_t = NULL,
                           b_init_t = NULL, beta_init = NULL, gamma_init = NULL,
-                          threads = NULL, verbose = interactive()) {
+                          threads = NULL, verbose = interactive(), fixed = NULL) {
   with_user_call(environment(), check_control(c(mget(control_names()), list(...))))
 }
 
@@ -149,6 +166,7 @@ control_check <- function(name) {
     missing = function(x, name) require_choice(x, name, control_default("missing")),
     var_block = , var_beta = , var_gamma = function(x, name) require_numbers(x, name, TRUE),
     fixed_mm = require_labels,
+    fixed = require_held,
     mu_block = , mu_beta = , mu_gamma = , mm_init_t = , kappa_init_t = , b_init_t = ,
     beta_init = , gamma_init = require_numbers
   )

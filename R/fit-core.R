@@ -9,6 +9,7 @@ run_core <- function(design, priors, start, settings) {
   if (level != 0) {
     design$offset <- design$offset - level
     priors$block_mean <- priors$block_mean + level
+    if (!is.null(priors$held)) priors$held$values <- priors$held$values + level * priors$held$block
     if (!is.null(start$block)) start$block <- start$block + level
   }
   result <- watch_core(new_watcher(isTRUE(settings$verbose)), "wrap__core_fit", design, priors,

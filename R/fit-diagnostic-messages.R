@@ -59,13 +59,16 @@ convergence_message <- function(diagnostics) {
   )
 }
 
+is_agreement <- function(found) {
+  found$agreement >= agreeing_start[["agreement"]] &
+    (found[["beyond_chance"]] %||% 1) >= agreeing_start[["beyond_chance"]]
+}
+
 starts_message <- function(starts) {
   if (nrow(starts) < 2) {
     return(NULL)
   }
-  agrees <- starts$agreement >= agreeing_start[["agreement"]] &
-    (starts[["beyond_chance"]] %||% 1) >= agreeing_start[["beyond_chance"]]
-  n_agreeing <- sum(agrees, na.rm = TRUE)
+  n_agreeing <- sum(is_agreement(starts), na.rm = TRUE)
   if (n_agreeing > 1) {
     return(paste(n_agreeing, "of", nrow(starts), "starts found this structure."))
   }
@@ -77,7 +80,11 @@ dropped_starts_message <- function(starts) {
   if (n > 0) cli::pluralize("{n} start{?s} went non-finite, and {?was/were} dropped.")
 }
 
-surplus_message <- function(what, empty, alike, option) {
+surplus_message <- function(what, empty, alike, option, names = NULL) {
+  if (!is.null(names)) {
+    empty <- names[empty]
+    alike[] <- names[alike]
+  }
   findings <- c(
     if (length(empty) > 0) paste0("Empty ", what, ": ", toString(empty), "."),
     if (nrow(alike) > 0) {
@@ -104,7 +111,8 @@ format_diagnostics <- function(fit) {
     if (isFALSE(found$beats_one_group)) one_group_message(found, fit$method),
     if (!isFALSE(found$beats_one_group)) starts_message(found$starts),
     dropped_starts_message(found$starts),
-    surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks"),
+    surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks",
+                    if (has_named_groups(fit)) fit_groups(fit)),
     surplus_message("states", found$empty_states, found$alike_states, "n.hmmstates"),
     if (found$runaway) runaway_message(found$concentration, fit$method),
     if (isFALSE(found$positive_definite)) curvature_message(fit$method),

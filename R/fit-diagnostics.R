@@ -14,7 +14,7 @@
 #'   `beats_one_group` is `FALSE` when twice the gain is below the 99th percentile of a chi-squared
 #'   distribution, with a degree of freedom for each parameter that the groups add. The groups may
 #'   then be noise. That is a rule of thumb and no exact test: [select_mmsbm()] can compare them
-#'   with `n.blocks = 1` on dyads left out. It is `NA` with one group.
+#'   with `n.blocks = 1` on dyads left out. It is `NA` with one group, or held parameters.
 #' * `starts`: a data frame with a row for each start. `objective` is where its brief run ended,
 #'   and `NaN` if it went non-finite and was dropped. `agreement` is the mean share of membership
 #'   that it had in common with the best start, with labels matched. `beyond_chance` is Cohen's
@@ -22,7 +22,8 @@
 #'   least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise `nstart`,
 #'   or compare seeds by `LowerBound`. No start begins with nearly the same clusters as another.
 #' * `empty_groups`: groups whose memberships add up to less than 1% of an even share, or to less
-#'   than half a node. Their coefficients reflect the prior. Lower `n.blocks`.
+#'   than half a node. Their coefficients reflect the prior, so printouts and plots mark them.
+#'   Lower `n.blocks`.
 #' * `alike_groups`: a matrix with a row for each pair of groups whose probabilities of a tie, to
 #'   and from every group that is not empty, are within 0.25 of each other in log-odds. The data
 #'   cannot tell who belongs to which. Lower `n.blocks`.
@@ -33,8 +34,9 @@
 #'   average, and whose concentrations typically differ by less than a factor of two. Which period
 #'   is in which then means little. Lower `n.hmmstates`.
 #' * `concentration`: the median over node-periods of the Dirichlet's total, \eqn{\sum_k
-#'   \alpha_k}. `runaway` is `TRUE` when it is above 100: memberships are then all but a function
-#'   of the covariates. This is usual for `method = "collapsed"`; see [mmsbm_estimators].
+#'   \alpha_k}. `runaway` is `TRUE` when it is above 100 and was not held there: memberships are
+#'   then all but a function of the covariates. This is usual for `method = "collapsed"`; see
+#'   [mmsbm_estimators].
 #' * `positive_definite`: whether the curvature at the estimate is that of a maximum; `NA` with
 #'   `hessian = FALSE`. If not, the directions concerned get the prior's variance, and no standard
 #'   error of the fit should be trusted. This is common for `method = "collapsed"`, whose errors
@@ -72,6 +74,7 @@ diagnose_fit <- function(fit, result, design) {
   concentration <- stats::median(exp(rowSums(log(totals) * kappa)))
   gain <- fit$log_lik - evidence$one_group_log_lik
   added <- attr(logLik(fit), "df") - 1 - length(fit$DyadCoef)
+  is_free <- fit$n_blocks > 1 && !any(is_held(fit))
   diagnostics <- list(
     converged = fit$converged,
     iterations = fit$niter,
@@ -84,11 +87,12 @@ diagnose_fit <- function(fit, result, design) {
     empty_states = setdiff(seq_len(fit$n_states), states),
     alike_states = pairs_where(states, function(m, n) states_alike(alphas[[m]], alphas[[n]])),
     concentration = concentration,
-    runaway = fit$n_blocks > 1 && concentration > runaway_concentration,
+    runaway = fit$n_blocks > 1 && concentration > runaway_concentration &&
+      anyNA(fit$fixed$MonadCoef[1L, , ] %||% NA),
     positive_definite = evidence$definite %||% NA,
     ending = evidence$ending,
     gain = gain,
-    beats_one_group = if (fit$n_blocks > 1) 2 * gain > stats::qchisq(0.99, added) else NA,
+    beats_one_group = if (is_free) 2 * gain > stats::qchisq(0.99, added) else NA,
     unsolved_periods = round(evidence$unsolved %||% NA),
     held_still = round(evidence$held_still %||% NA)
   )

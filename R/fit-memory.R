@@ -11,7 +11,7 @@ check_model_size <- function(job, n_nodes, n_periods) {
     abort_input(c("{.arg n.blocks} is {job$n_blocks}, but there are only {n_nodes} nodes.",
                   i = "Ask for fewer groups."), "dynmmsbm_error_size")
   }
-  if (job$n_states > n_periods) {
+  if (job$n_states > n_periods && !isTRUE(job$holds_states)) {
     abort_input(c(
       "{.arg n.hmmstates} is {job$n_states}, but the data have only {n_periods} period{?s}.",
       i = if (n_periods == 1L) "Give {.arg timeID}, or ask for one state." else "Ask for fewer."

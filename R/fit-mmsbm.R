@@ -90,6 +90,10 @@
 #' @param weights Sampling weights, for rows that are a sample of the pairs: a
 #'   column of `data.dyad`, with or without quotes, an expression in its columns,
 #'   or a number for each row. See [mmsbm_edge_lists].
+#' @param subset Which rows of `data.dyad` to fit: a condition on its columns, or
+#'   row numbers. Lags still see the other rows, but knots and factor levels do not.
+#'   From an edge list it removes the periods that lose every row. In the others,
+#'   the pairs that it leaves out are non-ties.
 #' @return A fit of class `"mmsbm"`: see [mmsbm-object] for its fields, and
 #'   [mmsbm_diagnostics] for what is checked in it.
 #' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic
@@ -109,7 +113,7 @@ mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID
                   timeID = NULL, data.dyad, data.monad = NULL, n.blocks, n.hmmstates = 1,
                   directed = TRUE, mmsbm.control = list(),
                   method = c("marginal", "collapsed"), absent.dyads = c("unobserved", "zero"),
-                  weights = NULL) {
+                  weights = NULL, subset = NULL) {
   call <- match.call()
   caller <- parent.frame()
   with_user_call(environment(), estimate_model(read_model(environment(), caller), call))
@@ -139,8 +143,11 @@ read_model <- function(arguments, caller) {
     method = require_choice(arguments$method, "method", c("marginal", "collapsed")),
     absent = require_choice(arguments$absent.dyads, "absent.dyads", c("unobserved", "zero")),
     missing = control$missing, hessian = control$hessian,
-    weights = resolve_weights(eval(quote(rlang::enquo(weights)), arguments), arguments$data.dyad)
+    weights = resolve_weights(eval(quote(rlang::enquo(weights)), arguments), arguments$data.dyad),
+    holds_states = !is.null(control[["fixed"]][["MonadCoef"]])
   )
+  subset <- eval(quote(rlang::enquo(subset)), arguments)
+  job$subset <- list(rows = resolve_subset(subset, arguments$data.dyad), columns = all.vars(subset))
   forms["weights"] <- list(if (is.character(job$weights)) job$weights)
   data <- prepare_data(forms, arguments$data.dyad, arguments$data.monad, job)
   list(data = data, job = job, control = control, forms = forms)
@@ -172,14 +179,18 @@ estimate_model <- function(model, call, start = NULL) {
   control <- model$control
   design <- data$design
   priors <- build_priors(control, design, job$n_blocks, job$n_states)
+  held <- held_values(control[["fixed"]], data$blueprint, job)
+  priors$held <- held_for_core(held, data$blueprint, job$directed)
   start <- start %||% build_start(control, data$blueprint, job$directed, job$n_blocks, job$n_states)
   settings <- fit_settings(control, job$method, job$n_blocks, job$n_states)
   release_garbage(design)
   result <- run_core(design, priors, start, settings)
-  result <- reorder_result(result, label_order(result, priors, start))
-  fit <- new_fit(result, data, model$forms, call)
-  inform_constant_in_state(design$x, data$blueprint$node_scaling,
-                           likeliest_states(fit$Kappa)[design$node_period])
+  result <- reorder_result(result, label_order(result, priors, start, held))
+  fit <- new_fit(result, data, model$forms, call, held)
+  if (anyNA(held$MonadCoef %||% NA)) {
+    inform_constant_in_state(design$x, data$blueprint$node_scaling,
+                             likeliest_states(fit$Kappa)[design$node_period])
+  }
   fit["diagnostics"] <- list(diagnose_fit(fit, result, design))
   fit
 }

@@ -3,7 +3,8 @@
 # Raise this only with code that still reads the fits that users have saved.
 fit_format_version <- 4L
 
-new_fit <- function(result, data, forms, call) {
+new_fit <- function(result, data, forms, call, held = NULL) {
+  if (!is.null(held)) result$kappa <- ifelse(is.na(held$Kappa), result$kappa, held$Kappa)
   blueprint <- data$blueprint
   settings <- result$settings
   groups <- group_names(nrow(result$block))
@@ -18,7 +19,7 @@ new_fit <- function(result, data, forms, call) {
       Kappa = array(result$kappa, dim(result$kappa), list(states, blueprint$timeline$keys)),
       TransitionKernel = array(result$transition, dim(result$transition), list(states, states))
     ),
-    fit_parameters(result, blueprint, groups, states),
+    fit_parameters(result, blueprint, groups, states, held),
     list(
       LowerBound = result$objective[length(result$objective)], LowerBound_full = result$objective,
       log_lik = result$log_lik, niter = result$iterations, converged = result$converged,
@@ -29,33 +30,39 @@ new_fit <- function(result, data, forms, call) {
     ),
     fit_frames(data, forms),
     list(blueprint = blueprint, posteriors = result$posteriors, diagnostics = NULL,
-         format_version = fit_format_version, conditional_concentration = result$concentration)
+         format_version = fit_format_version, conditional_concentration = result$concentration,
+         fixed = held)
   )
   structure(fit, class = "mmsbm")
 }
 
-fit_parameters <- function(result, blueprint, groups, states) {
-  parts <- parameter_parts(result)
+fit_parameters <- function(result, blueprint, groups, states, held) {
+  parts <- parameter_parts(result$block, result$gamma, result$beta)
   convert <- function(theta) {
     parameters_to_user_scale(theta, parts, blueprint$dyad_scaling, blueprint$node_scaling)
   }
   theta <- convert(matrix(c(result$block, result$gamma, result$beta)))
-  dyad_names <- names(blueprint$dyad_scaling$scale)
-  node_names <- names(blueprint$node_scaling$scale)
-  vcov <- NULL
-  if (!is.null(result$vcov)) {
-    names <- parameter_names(groups, states, dyad_names, node_names)
-    vcov <- convert(t(convert(result$vcov)))
-    vcov <- array((vcov + t(vcov)) / 2, dim(vcov), list(names, names))
-  }
-  part_vcov <- function(at) vcov[at, at, drop = FALSE]
-  list(
+  vcov <- if (!is.null(result$vcov)) convert(t(convert(result$vcov)))
+  # The way to the standardized scale and back leaves its rounding on held values.
+  at <- which(!is.na(held_parameters(held)))
+  theta[at] <- held_parameters(held)[at] %||% numeric()
+  if (!is.null(vcov)) vcov[at, ] <- vcov[, at] <- 0
+  estimates <- list(
     BlockModel = array(theta[parts$block], dim(result$block), list(groups, groups)),
-    DyadCoef = rlang::set_names(theta[parts$gamma], dyad_names),
-    MonadCoef = array(theta[parts$beta], dim(result$beta), list(node_names, groups, states)),
-    vcov_blockmodel = part_vcov(parts$block), vcov_dyad = part_vcov(parts$gamma),
-    vcov_monad = part_vcov(parts$beta), vcov_joint = vcov
+    DyadCoef = rlang::set_names(theta[parts$gamma], names(blueprint$dyad_scaling$scale)),
+    MonadCoef = array(theta[parts$beta], dim(result$beta),
+                      list(names(blueprint$node_scaling$scale), groups, states))
   )
+  c(estimates, covariances(if (!is.null(vcov)) (vcov + t(vcov)) / 2, estimates))
+}
+
+# The four fields, named after the `estimates`, from the `joint` covariance or NULL.
+covariances <- function(joint, estimates) {
+  if (!is.null(joint)) dimnames(joint) <- rep(list(parameter_names(estimates)), 2L)
+  parts <- parameter_parts(estimates$BlockModel, estimates$DyadCoef, estimates$MonadCoef)
+  part <- function(at) joint[at, at, drop = FALSE]
+  list(vcov_blockmodel = part(parts$block), vcov_dyad = part(parts$gamma),
+       vcov_monad = part(parts$beta), vcov_joint = joint)
 }
 
 fit_frames <- function(data, forms) {
@@ -87,8 +94,9 @@ keys_at <- function(keys, at) {
 
 # The order of groups and states. The likelihood has none, so a fit is given one.
 
-# Groups by size and states by first appearance, unless starts or priors tell them apart.
-label_order <- function(result, priors, start) {
+# Groups by size and states by first appearance, unless starts, priors or held values tell them
+# apart.
+label_order <- function(result, priors, start, held = NULL) {
   given <- function(names) !all(vapply(start[names], is.null, NA))
   named_by_prior <- function(margin) {
     any(vapply(priors[c("beta_mean", "beta_var")], function(prior) {
@@ -103,6 +111,8 @@ label_order <- function(result, priors, start) {
   is_free <- is.null(start$fixed) && !isTRUE(start$resume) && !named_by_prior(c(1L, 3L))
   if (is_free && given("membership")) groups <- result$given_groups
   if (given(c("kappa", "beta")) || named_by_prior(c(1L, 2L))) states <- sort(states)
+  if (!identical(reorder_held(held, groups, sort(states)), held)) groups <- sort(groups)
+  if (!identical(reorder_held(held, groups, states), held)) states <- sort(states)
   list(groups = groups, states = states)
 }
 
@@ -110,14 +120,17 @@ likeliest_states <- function(kappa) {
   max.col(t(kappa), ties.method = "first")
 }
 
+# The rows of the joint covariance, once the groups and states are in this order.
+moved_parameters <- function(block, gamma, beta, groups, states) {
+  parts <- parameter_parts(block, gamma, beta)
+  c(array(parts$block, dim(block))[groups, groups], parts$gamma,
+    array(parts$beta, dim(beta))[, groups, states])
+}
+
 reorder_result <- function(result, order) {
   groups <- order$groups
   states <- order$states
-  parts <- parameter_parts(result)
-  moved <- c(
-    array(parts$block, dim(result$block))[groups, groups], parts$gamma,
-    array(parts$beta, dim(result$beta))[, groups, states]
-  )
+  moved <- moved_parameters(result$block, result$gamma, result$beta, groups, states)
   if (!is.null(result$vcov)) result$vcov <- result$vcov[moved, moved, drop = FALSE]
   result$block <- result$block[groups, groups, drop = FALSE]
   result$beta <- result$beta[, groups, states, drop = FALSE]

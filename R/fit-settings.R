@@ -74,12 +74,6 @@ usable_cores <- function() {
   if (nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))) min(cores, 2L) else cores
 }
 
-loaded <- new.env(parent = emptyenv())
-
-.onLoad <- function(libname, pkgname) {
-  loaded$process <- Sys.getpid()
-}
-
 # The process tells of any fork since the package was loaded, and parallelly of R's own before that.
 is_forked <- function() {
   # Where parallelly advises against forks, as in RStudio, it would not look for one.

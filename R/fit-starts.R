@@ -1,6 +1,7 @@
 # The user's starting values, checked and put on the standardized scale.
 
-start_options <- c("mm_init_t", "fixed_mm", "kappa_init_t", "b_init_t", "beta_init", "gamma_init")
+start_options <- c("mm_init_t", "fixed_mm", "kappa_init_t", "b_init_t", "beta_init", "gamma_init",
+                   "fixed")
 
 build_start <- function(control, blueprint, directed, n_blocks, n_states) {
   gamma <- start_gamma(control$gamma_init, blueprint$dyad_scaling)
@@ -23,14 +24,14 @@ start_gamma <- function(value, scaling) {
   to_standard_scale(matrix(value[order(at)]), scaling)
 }
 
-start_block <- function(value, n_blocks, directed) {
+start_block <- function(value, n_blocks, directed, name = "b_init_t") {
   if (is.null(value)) return(NULL)
-  require_matrix(value, "b_init_t", n_blocks, n_blocks, "groups by groups")
-  warn_of_dimnames(value, "b_init_t", rep(list(group_names(n_blocks)), 2L))
+  require_matrix(value, name, n_blocks, n_blocks, "groups by groups")
+  warn_of_dimnames(value, name, rep(list(group_names(n_blocks)), 2L))
   value <- unname(value)
   if (directed) return(value)
   if (!isSymmetric(value)) {
-    abort_input("{.arg b_init_t} must be symmetric, as the network is undirected.",
+    abort_input("{.arg {name}} must be symmetric, as the network is undirected.",
                 "dynmmsbm_error_shape")
   }
   (value + t(value)) / 2

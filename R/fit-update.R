@@ -2,12 +2,13 @@
 #'
 #' Calls [mmsbm()] again with some arguments changed, as [update()] does for any model. When
 #' periods or nodes have been added, or the fit stopped at its iteration limit, the new fit resumes
-#' from the old one. That is quicker, and groups and states keep their labels.
+#' from the old one. That is quicker, and groups and states keep their labels. Those from
+#' [relabel_groups()] carry over to any fit with as many groups.
 #'
 #' @section When a fit resumes:
 #' The formulas, `n.blocks`, `n.hmmstates`, `directed` and `method` must be as they were, with no
-#' new starting values. At least nine in ten of the earlier ties must still be ties, where they are
-#' observed. The fit then resumes in two cases:
+#' new starting or held values. At least nine in ten of the earlier ties must still be ties, where
+#' they are observed. The fit then resumes in two cases:
 #'
 #' * **The data have new node-periods.** The tables replace the old ones, so give the old and the
 #'   new rows together. Early periods may be dropped. This is the online estimation of Olivella,
@@ -22,9 +23,11 @@
 #'
 #' @section Arguments that you leave out:
 #' The formulas, with their functions and constants, the ID columns and the settings of the model
-#' come from the fit itself. The tables, `weights` and `mmsbm.control` are looked up where you call
-#' `update()`, by the names in the fit's call. If what bears a name has changed since the fit, it is
-#' used, with a warning. If the name is gone, as for a fit made in a function or read from disk, the
+#' come from the fit itself. The tables, `weights`, `subset` and `mmsbm.control` are looked up where
+#' you call `update()`, by the names in the fit's call. If what bears a name has changed since the
+#' fit, it is used, with a warning.
+#'
+#' If the name is gone, as for a fit made in a function or read from disk, the
 #' fit's own copy is used. That copy has only the columns that the fit used, so a formula with new
 #' ones needs its table.
 #'
@@ -71,13 +74,41 @@ refit <- function(fit, call, changed, caller) {
   for (name in intersect(c("data.dyad", "data.monad"), kept)) {
     arguments[[name]] <- earlier_table(fit, name, call, arguments)
   }
-  if ("weights" %in% kept) restore_weights(fit, call, arguments, "data.dyad" %in% kept)
-  for (name in setdiff(kept, "weights")) check_still_there(call[[name]], name, arguments)
+  for (name in intersect(names(row_arguments), kept)) {
+    restore_rows(fit, name, call, arguments, "data.dyad" %in% kept)
+  }
+  for (name in setdiff(kept, names(row_arguments))) check_still_there(call[[name]], name, arguments)
   model <- read_model(arguments, caller)
-  if ("mmsbm.control" %in% kept) warn_of_changed_options(fit, call, model$control)
-  start <- if (can_resume(fit, model)) resumed_start(fit, model)
+  model$control <- with_numbered_groups(model$control, fit_groups(fit))
+  earlier <- fit
+  if ("mmsbm.control" %in% kept) {
+    warn_of_changed_options(fit, call, model$control)
+    # The options' values for each group and state are in the order that was fitted.
+    earlier <- do.call(reorder_fit, c(list(fit), lapply(fitted_order(fit), order)))
+  }
+  start <- if (can_resume(earlier, model)) resumed_start(earlier, model)
   if (!is.null(start)) model$control$seed <- model$control$seed %||% fit$seed
-  estimate_model(model, call, start)
+  carry_labels(estimate_model(model, call, start), fit)
+}
+
+# A fit's own fields, given back as options, have its names for the groups.
+with_numbered_groups <- function(control, groups) {
+  rapply(control, how = "replace", classes = c("matrix", "array"), function(value) {
+    is_groups <- vapply(dimnames(value), identical, NA, groups)
+    if (any(is_groups)) dimnames(value)[is_groups] <- list(group_names(length(groups)))
+    value
+  })
+}
+
+carry_labels <- function(fit, earlier) {
+  if (!is_relabelled(earlier)) return(fit)
+  tryCatch(label_like(fit, earlier), dynmmsbm_error = function(error) {
+    inform_input(c(
+      "The new fit has other groups or other node-periods, so it cannot take the old one's labels.",
+      i = "Name its groups with {.fn relabel_groups}."
+    ), "dynmmsbm_message_labels")
+    fit
+  })
 }
 
 # The table that bears the name in the call, or else the fit's own copy.
@@ -99,14 +130,19 @@ earlier_table <- function(fit, name, call, arguments) {
   saved
 }
 
-# Weights that were no column belong to the rows that they came with.
-restore_weights <- function(fit, call, arguments, has_same_table) {
-  saved <- saved_table(fit, "weights")
+# The arguments that may have a value for each row, and how they are read.
+row_arguments <- list(weights = function(...) resolve_weights(...),
+                      subset = function(...) resolve_subset(...))
+
+# Values that were no column belong to the rows that they came with.
+restore_rows <- function(fit, name, call, arguments, has_same_table) {
+  saved <- saved_table(fit, name)
   if (is.null(saved) || !has_same_table) return(invisible())
-  found <- tryCatch(resolve_weights(eval(quote(rlang::enquo(weights)), arguments),
-                                    arguments$data.dyad), dynmmsbm_error = function(error) NULL)
-  if (is.null(found) && length(saved) == nrow(arguments$data.dyad)) arguments$weights <- saved
-  if (!is.null(found) && !same_values(found, saved)) warn_of_change("weights", call, "its values")
+  quosure <- eval(rlang::expr(rlang::enquo(!!as.name(name))), arguments)
+  found <- tryCatch(row_arguments[[name]](quosure, arguments$data.dyad),
+                    dynmmsbm_error = function(error) NULL)
+  if (is.null(found) && length(saved) == nrow(arguments$data.dyad)) arguments[[name]] <- saved
+  if (!is.null(found) && !same_values(found, saved)) warn_of_change(name, call, "its values")
 }
 
 warn_of_changed_options <- function(fit, call, control) {
@@ -144,12 +180,13 @@ updated_call <- function(fit, changes, caller) {
     list(n.blocks = as.double(fit$n_blocks), n.hmmstates = as.double(fit$n_states),
          directed = fit$directed, method = fit$method),
     Filter(Negate(is.null), list(absent.dyads = fit$absent.dyads, weights = fit$forms$weights)),
-    if (!is_weighted(fit)) list(weights = NULL)
+    if (!is_weighted(fit)) list(weights = NULL),
+    if (is.null(saved_table(fit, "subset"))) list(subset = NULL)
   )
   settled <- intersect(names(Filter(is.language, arguments)), names(settings))
   arguments[settled] <- settings[settled]
   # Dots belonged to a call that has ended.
-  for (name in intersect(c("data.dyad", "data.monad", "weights"), names(arguments))) {
+  for (name in intersect(c("data.dyad", "data.monad", names(row_arguments)), names(arguments))) {
     if (any(grepl("^[.][.][0-9]", all.vars(arguments[[name]])))) arguments[[name]] <- as.name(name)
   }
   if (!can_evaluate(arguments$mmsbm.control, caller)) arguments$mmsbm.control <- saved_options(fit)
@@ -175,14 +212,12 @@ saved_options <- function(fit) {
 }
 
 updated_formula <- function(fit, which, change, caller) {
-  recipe <- fit_blueprint(fit)[[if (which == "dyad") "dyad" else "node"]]
+  recipe <- formula_recipe(fit, which)
   formula <- stats::formula(fit, which)
   if (!is.null(change)) {
     change <- require_formula(change, paste0("formula.", which), caller)
     caller <- environment(change)
-    # In the terms, a dot of the old formula is spelt out.
-    formula[[length(formula)]] <- recipe$terms[[2L]]
-    formula <- stats::update.formula(formula, change)
+    formula <- stats::update.formula(spelt_out_formula(fit, which), change)
     if (length(formula) == 3L && identical(formula[[2L]], quote(.))) formula[[2L]] <- NULL
   }
   saved <- recipe$scope[!names(recipe$scope) %in% all.names(change)]

@@ -1,10 +1,10 @@
 # The columns of the user's tables that a fit keeps, and which of their rows are the fit's.
 # Fits of formats 1 to 3 keep none.
 
-used_columns <- function(forms, specs) {
+used_columns <- function(forms, specs, job) {
   list(
     dyad = unique(c(forms$senderID, forms$receiverID, forms$timeID, forms$weights,
-                    specs$dyad$response_columns, specs$dyad$columns)),
+                    specs$dyad$response_columns, specs$dyad$columns, job$subset$columns)),
     node = unique(c(forms$nodeID, forms$timeID, specs$node$columns))
   )
 }
@@ -19,13 +19,14 @@ detach_columns <- function(data, used) {
 }
 
 # `rows` are those of `data.dyad` that are the fit's dyads.
-describe_tables <- function(data.dyad, data.monad, used, weights, rows) {
+describe_tables <- function(data.dyad, data.monad, used, job, rows) {
   keep <- function(data, columns) {
     if (!is.null(data)) bare_data_frame(as.list(data)[intersect(columns, names(data))], nrow(data))
   }
   list(
     tables = list(data.dyad = keep(data.dyad, used$dyad), data.monad = keep(data.monad, used$node),
-                  weights = if (is.numeric(weights)) rlang::duplicate(weights)),
+                  weights = if (is.numeric(job$weights)) rlang::duplicate(job$weights),
+                  subset = job$subset$rows),
     rows = rows
   )
 }

@@ -43,6 +43,7 @@
 #' | `simulate()` | all pairs, as edge lists | the rows |
 #' | `gof()` | all pairs | needs `new.data.dyad` |
 #' | `covFX()`: averages | all pairs, exactly | weighted |
+#' | `block_rates()` | all pairs | weighted |
 #' | `covFX()`: by dyad | the rows | the rows |
 #' | `plot(type = "adjacency")` | all pairs | weighted |
 #'
@@ -79,6 +80,7 @@ edge_list_node_periods <- function(nodes, dyads, timeline, forms, job) {
                          n_node_periods = as.double(length(nodes$table$rows)) * copies))
   match_node_rows(nodes, index_node_periods(dyads), dyads$keys, periods, character(), forms)
   listed <- in_company(unique(listed_node_periods(nodes, dyads$keys, periods)), dyads$keys)
+  listed <- listed[!split_codes(listed, length(dyads$keys))$period %in% dyads$left_out]
   used <- tabulate(split_codes(listed, length(dyads$keys))$period, length(periods)) > 0L
   silent <- periods[used & tabulate(dyads$period, length(periods)) == 0L]
   if (length(silent) > 0L) {

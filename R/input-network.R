@@ -8,13 +8,16 @@ read_network <- function(forms, specs, data.dyad, data.monad, job) {
   table <- input_table(data.dyad, "data.dyad", ids,
                        c(specs$dyad$response_columns, specs$dyad$columns))
   table <- attach_labels(table, specs$dyad)
+  edge_list <- job$absent == "zero"
+  # Other rows are not even checked, unless they supply lags or say which periods to leave out.
+  needs_all <- edge_list || length(c(specs$dyad$shifts, specs$node$shifts)) > 0L
+  table <- subset_table(table, if (!needs_all) job$subset$rows)
   id_columns <- c(table$columns[ids[1:2]], as.list(data.monad)[forms$nodeID])
   by_number <- any_numeric(id_columns)
   periods <- read_periods(table, forms$timeID)
   nodes <- if (!is.null(data.monad)) {
     read_node_rows(data.monad, "data.monad", forms, specs$node, by_number, periods$values)
   }
-  edge_list <- job$absent == "zero"
   dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) nodes$ids$keys)
   if (!all(vapply(id_columns, is.numeric, NA))) {
     check_lookalike_ids(dyads$keys, c(ids[1:2], forms$nodeID), vouched = !is.null(nodes))
@@ -35,6 +38,7 @@ read_network <- function(forms, specs, data.dyad, data.monad, job) {
     nodes$table <- shifted$table
   }
 
+  dyads <- subset_dyads(dyads, job$subset$rows, edge_list)
   outcome <- read_spec_outcome(specs$dyad, dyads$table)
   dyads$y <- outcome$y
   dyads$weight <- read_weights(job$weights, data.dyad, dyads$table, outcome$y)
@@ -48,9 +52,7 @@ read_network <- function(forms, specs, data.dyad, data.monad, job) {
                              levels = outcome$levels, listed = listed, specs = specs), dyads)
   repeated <- repeated_dyads(dyads, network$index, job$directed, forms)
   if (length(repeated) > 0L) network <- with_dyads(network, slice_dyads(dyads, -repeated))
-  if (edge_list && !is.null(dyads$weight)) {
-    check_weight_total(network$dyads$weight, count_all_pairs(network$index$period, job$directed))
-  }
+  if (edge_list) check_weight_total(network, job$directed)
   check_network_shape(network, given, job)
   network
 }

@@ -79,7 +79,10 @@ check_has_non_ties <- function(y) {
 
 # With `absent.dyads = "zero"` the rows stand for every pair, so their weights should add up to
 # about as many. The slack is for small samples.
-check_weight_total <- function(weights, n_pairs) {
+check_weight_total <- function(network, directed) {
+  weights <- network$dyads$weight
+  if (is.null(weights)) return(invisible())
+  n_pairs <- count_all_pairs(network$index$period, directed)
   if (abs(log(sum(weights) / n_pairs)) < log(1.5)) return(invisible())
   warn_fit(c(
     "The weights add up to {big_number(round(sum(weights)))}, but the network has

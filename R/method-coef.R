@@ -9,7 +9,7 @@
 #'   change in the log-odds of one group against the other, and is usually the number to read.
 #'   What all groups share sets how closely memberships follow the covariates.
 #' * `BlockModel` holds the log-odds of a tie from the row's group to the column's, with every
-#'   dyad covariate at zero.
+#'   dyad covariate at zero. [block_rates()] gives probabilities at the data's own covariates.
 #'
 #' `vcov()` and `confint()` need a fit made with `hessian = TRUE`, the default. The intervals are
 #' normal ones. With `method = "collapsed"` they are too narrow, as that estimator's standard
@@ -29,7 +29,8 @@
 #'   `object$vcov_joint`.
 #'
 #'   `confint()` gives a matrix of lower and upper limits, with a row for each parameter.
-#' @seealso [tidy.mmsbm()] for the same numbers as a data frame.
+#' @seealso [tidy.mmsbm()] for the same numbers as a data frame, and [mmsbm_tables] for
+#'   packages that expect one vector.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,

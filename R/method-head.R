@@ -35,7 +35,7 @@ head.mmsbm <- function(x, n = 6, t = NULL, node = TRUE, t.correct = FALSE, ...) 
   chosen <- if (is.null(t)) TRUE else nodes$period %in% chosen_periods(x, t)
   shares <- shares[chosen, , drop = FALSE]
   if (node) shares <- group_means(shares, nodes$node[chosen])
-  lapply(rlang::set_names(seq_len(x$n_blocks), group_names(x$n_blocks)), function(group) {
+  lapply(rlang::set_names(seq_len(x$n_blocks), fit_groups(x)), function(group) {
     head(sort(rlang::set_names(shares[, group], rownames(shares)), decreasing = TRUE), n)
   })
 }

@@ -39,7 +39,7 @@ memberships <- function(fit, level = 0.95) {
   data.frame(
     node = nodes$node[column],
     time = nodes$time[column],
-    group = gl(fit$n_blocks, 1, length(column), labels = group_names(fit$n_blocks)),
+    group = gl(fit$n_blocks, 1, length(column), labels = fit_groups(fit)),
     estimate = estimate,
     lower = share_quantile((1 - level) / 2, estimate, concentration),
     upper = share_quantile((1 + level) / 2, estimate, concentration)

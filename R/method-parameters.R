@@ -12,23 +12,30 @@ require_standard_errors <- function(fit, call = rlang::caller_env()) {
   }
 }
 
-parameter_names <- function(groups, states, dyad_terms, node_terms) {
-  beta <- expand.grid(term = node_terms, group = groups, state = states)
-  c(outer(groups, groups, paste, sep = ":"), dyad_terms,
-    paste(beta$state, beta$group, beta$term, sep = ":"))
+# `estimates` has the fields of a fit, with their names.
+parameter_names <- function(estimates) {
+  groups <- rownames(estimates$BlockModel)
+  beta <- expand.grid(dimnames(estimates$MonadCoef))
+  c(outer(groups, groups, paste, sep = ":"), names(estimates$DyadCoef),
+    paste(beta[[3L]], beta[[2L]], beta[[1L]], sep = ":"))
 }
 
-# The positions of the three kinds of parameter, in a result of the core.
-parameter_parts <- function(result) {
-  sizes <- lengths(result[c("block", "gamma", "beta")])
+# The positions of the three kinds of parameter.
+parameter_parts <- function(block, gamma, beta) {
+  sizes <- lengths(list(block = block, gamma = gamma, beta = beta))
   Map(function(size, end) end - size + seq_len(size), sizes, cumsum(sizes))
 }
 
-# `position` is the row in the joint covariance. `group` and `state` are integers, or NA.
+# `position` is the row in the joint covariance, and `base` that of a parameter to subtract. `group`
+# and `state` are integers, or NA. A row `is_prior` if the data say nothing of it.
 all_parameters <- function(fit) {
   beta <- fit$MonadCoef
-  name <- parameter_names(group_names(fit$n_blocks), state_names(fit$n_states),
-                          names(fit$DyadCoef), rownames(beta))
+  name <- parameter_names(fit)
+  held <- is_held(fit)
+  empty <- empty_groups(fit)
+  unused <- (empty | fit$n_blocks == 1L)[slice.index(beta, 2)] |
+    slice.index(beta, 3) %in% fit$diagnostics$empty_states
+  variance <- if (has_standard_errors(fit)) unname(diag(fit$vcov_joint)) else NA_real_
   sizes <- lengths(unclass(fit)[c("BlockModel", "DyadCoef", "MonadCoef")])
   shared <- utils::head(name, -length(beta))
   data.frame(
@@ -38,8 +45,9 @@ all_parameters <- function(fit) {
     group = c(rep(NA, length(shared)), slice.index(beta, 2)),
     state = c(rep(NA, length(shared)), slice.index(beta, 3)),
     estimate = unname(c(fit$BlockModel, fit$DyadCoef, beta)),
-    std.error = if (has_standard_errors(fit)) sqrt(unname(diag(fit$vcov_joint))) else NA_real_,
-    position = seq_len(sum(sizes))
+    std.error = ifelse(held, NA_real_, sqrt(variance)),
+    position = seq_len(sum(sizes)), base = NA_integer_, held = held,
+    is_prior = c(outer(empty, empty, `|`), logical(sizes[["DyadCoef"]]), unused) & !held
   )
 }
 
@@ -54,15 +62,18 @@ monad_contrasts <- function(fit, reference) {
   contrasts <- parameters[parameters$param == "MonadCoef" & parameters$group != reference, ]
   own <- contrasts$position
   base <- own + (reference - contrasts$group) * nrow(fit$MonadCoef)
-  groups <- group_names(fit$n_blocks)
+  groups <- fit_groups(fit)
   contrasts$param <- rep("MonadContrast", length(own))
   contrasts$name <- sprintf("%s:%s - %s:%s", state_names(fit$n_states)[contrasts$state],
                             groups[contrasts$group], groups[reference], contrasts$term)
   contrasts$estimate <- contrasts$estimate - parameters$estimate[base]
+  contrasts$base <- base
+  contrasts$held <- contrasts$held & parameters$held[base]
+  contrasts$is_prior <- contrasts$is_prior | parameters$is_prior[base]
   if (has_standard_errors(fit)) {
     covariance <- function(i, j) fit$vcov_joint[cbind(i, j)]
     variance <- covariance(own, own) + covariance(base, base) - 2 * covariance(own, base)
-    contrasts$std.error <- sqrt(pmax(variance, 0))
+    contrasts$std.error <- replace(sqrt(pmax(variance, 0)), contrasts$held, NA)
   }
   contrasts
 }
@@ -88,7 +99,7 @@ warn_of_reference <- function(reference, param) {
 }
 
 reference_group <- function(fit, reference, call) {
-  choices <- if (is.numeric(reference)) seq_len(fit$n_blocks) else group_names(fit$n_blocks)
+  choices <- if (is.numeric(reference)) seq_len(fit$n_blocks) else fit_groups(fit)
   found <- if (is.atomic(reference)) match(reference, choices)
   if (length(found) != 1 || is.na(found)) {
     abort_input(
@@ -97,6 +108,18 @@ reference_group <- function(fit, reference, call) {
     )
   }
   found
+}
+
+# The delta method. Each row of `gradient` is in the first parameters of the joint covariance.
+delta_error <- function(fit, gradient) {
+  if (!has_standard_errors(fit)) return(NA_real_)
+  own <- seq_len(ncol(gradient))
+  sqrt(pmax(rowSums((gradient %*% fit$vcov_joint[own, own]) * gradient), 0))
+}
+
+# The group that printouts and pictures compare the others with.
+default_reference <- function(fit) {
+  which.min(empty_groups(fit))
 }
 
 wald_test <- function(estimate, std.error) {

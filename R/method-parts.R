@@ -38,6 +38,15 @@ node_period_table <- function(fit) {
   data.frame(node = nodes$node, time = fit_periods(fit)[nodes$period])
 }
 
+fit_groups <- function(fit) {
+  rownames(fit$BlockModel)
+}
+
+# For each group.
+empty_groups <- function(fit) {
+  seq_len(fit$n_blocks) %in% fit$diagnostics$empty_groups
+}
+
 group_shares <- function(fit) {
   rowMeans(fit$MixedMembership)
 }

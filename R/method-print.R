@@ -6,13 +6,19 @@ print.mmsbm <- function(x, digits = 3, ...) {
   check_digits(digits)
   writeLines(describe_fit(x))
   cat("\nShare of each group:\n")
-  writeLines(named_values(as_percent(group_shares(x)), group_names(x$n_blocks)))
+  writeLines(named_values(share_labels(x), fit_groups(x)))
   if (length(x$DyadCoef) > 0) {
     cat("Dyad coefficients:\n")
-    writeLines(named_values(vapply(x$DyadCoef, format, "", digits = digits), names(x$DyadCoef)))
+    rows <- parameter_table(x, "DyadCoef")
+    values <- vapply(rows$estimate, format, "", digits = digits)
+    writeLines(named_values(paste0(values, ifelse(rows$held, " (held)", "")), rows$name))
   }
   writeLines(c("", wrap_lines(format_diagnostics(x))))
   invisible(x)
+}
+
+share_labels <- function(fit) {
+  ifelse(empty_groups(fit), "empty", as_percent(group_shares(fit)))
 }
 
 # The lines that head both print() and summary().
@@ -33,8 +39,16 @@ describe_fit <- function(fit) {
     if (is_edge_list(fit) || is_weighted(fit)) {
       sprintf("Rows:        %s, %s", big_number(length(fit$Y)),
               if (is_weighted(fit)) "weighted to stand for those dyads" else "as an edge list")
-    }
+    },
+    describe_held(fit)
   )
+}
+
+describe_held <- function(fit) {
+  held <- Filter(function(values) !all(is.na(values)), fit[["fixed"]])
+  if (length(held) == 0L) return(NULL)
+  parts <- paste0(ifelse(vapply(held, anyNA, NA), "part of ", ""), names(held))
+  paste("Held:       ", toString(parts))
 }
 
 # "name: value" items, filled into lines and cut short so that any fit prints on one screen.

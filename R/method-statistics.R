@@ -8,12 +8,14 @@
 #' `logLik()` is the estimator's objective less the priors of the coefficients. It approximates
 #' the log-likelihood with the memberships, roles and states summed out, and with one group is
 #' that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
-#' the dyad and node coefficients. The two estimators approximate differently (see
+#' the dyad and node coefficients, less those held by `fixed`.
+#'
+#' The two estimators approximate differently (see
 #' [mmsbm_estimators]), so compare `AIC()` or `BIC()` only between fits of one `method` to the same
 #' dyads. Both warn otherwise. The dyads that stochastic steps set aside count too.
 #'
 #' @inheritParams predict.mmsbm
-#' @param x A fit from [mmsbm()].
+#' @param x,formula A fit from [mmsbm()].
 #' @param type The kind of residual, as for [glm()]: `"response"` (the outcome less its fitted
 #'   probability), `"pearson"` or `"deviance"`.
 #' @param which `"dyad"` for the formula of the ties, `"monad"` for that of the memberships.
@@ -21,8 +23,8 @@
 #' @param k The penalty for each parameter.
 #' @return `fitted()` and `residuals()` give a number for each row of `object$dyadic.data`. A
 #'   message says if those are not all the rows of your table: see [augment.mmsbm()].
-#'   `nobs()` gives the number of observed dyads, `logLik()` an object of class `"logLik"`, and
-#'   `formula()` a formula.
+#'   `nobs()` gives the number of observed dyads, `logLik()` an object of class `"logLik"`,
+#'   `formula()` a formula, and `model.frame()` the fit's `dyadic.data` or `monadic.data`.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
@@ -74,9 +76,9 @@ nobs.mmsbm <- function(object, ...) {
 #' @export
 logLik.mmsbm <- function(object, ...) {
   check_no_dots(..., .accepted = "REML")
+  rows <- parameter_table(object, "All")
   # With one group the node coefficients have no bearing on the ties.
-  n_monad <- if (object$n_blocks > 1) length(object$MonadCoef) else 0
-  df <- sum(free_cells(object)) + length(object$DyadCoef) + n_monad
+  df <- as.double(sum(!rows$held & (object$n_blocks > 1 | rows$param != "MonadCoef")))
   structure(object$log_lik, df = df, nobs = nobs(object), class = "logLik")
 }
 
@@ -86,6 +88,27 @@ formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
   warn_of_dots(..., .accepted = "env")
   which <- match_choice(which, c("dyad", "monad"))
   x$forms[[paste0("formula.", which)]]
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats model.frame
+#' @export
+model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
+  warn_of_dots(...)
+  which <- match_choice(which, c("dyad", "monad"))
+  frame <- formula[[paste0(which, "ic.data")]]
+  structure(frame, terms = stats::terms(spelt_out_formula(formula, which)))
+}
+
+# In the terms, a dot is spelt out.
+spelt_out_formula <- function(fit, which) {
+  formula <- stats::formula(fit, which)
+  formula[[length(formula)]] <- formula_recipe(fit, which)$terms[[2L]]
+  formula
+}
+
+formula_recipe <- function(fit, which) {
+  fit_blueprint(fit)[[if (which == "dyad") "dyad" else "node"]]
 }
 
 #' @rdname fitted.mmsbm
@@ -106,6 +129,15 @@ BIC.mmsbm <- function(object, ...) {
 }
 
 warn_of_scales <- function(models) {
+  reason <- scales_differ(models)
+  if (!is.null(reason)) {
+    warn_fit(paste0("These fits' log-likelihoods are not on one scale: ", reason, "."),
+             "dynmmsbm_warning_comparison")
+  }
+}
+
+# The reason, or NULL.
+scales_differ <- function(models) {
   fits <- Filter(function(model) inherits(model, "mmsbm"), models)
   differ <- function(describe) {
     values <- lapply(fits, describe)
@@ -113,16 +145,12 @@ warn_of_scales <- function(models) {
   }
   # Other models report a likelihood, which only the marginal estimator approximates.
   methods <- c(vapply(fits, `[[`, "", "method"), if (length(fits) < length(models)) "marginal")
-  reason <- if (length(unique(methods)) > 1L) {
+  if (length(unique(methods)) > 1L) {
     "they come from different estimators. Fit them by one {.arg method}"
   } else if (differ(function(fit) fit$directed) || differ(ties_by_node)) {
     "they were not fitted to the same dyads and outcomes"
   } else if (differ(function(fit) isTRUE(fit$control$svi) && fit$format_version < 4L)) {
     "one was saved without the dyads that its stochastic steps set aside. Fit it again"
-  }
-  if (!is.null(reason)) {
-    warn_fit(paste0("These fits' log-likelihoods are not on one scale: ", reason, "."),
-             "dynmmsbm_warning_comparison")
   }
 }
 

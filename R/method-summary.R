@@ -1,7 +1,10 @@
 #' Print and summarize a fit
 #'
 #' `print()` shows on one screen what was fitted, the sizes of the groups, the dyad coefficients
-#' and the diagnostics. `summary()` adds the blockmodel, the states, and regression tables.
+#' and the diagnostics. `summary()` prints tests of the dyad coefficients, the [block_rates()], and
+#' tests of the contrasts between groups: the log-odds of belonging to one rather than another. The
+#' raw node coefficients come last, without tests, since zero is no special value for them. An empty
+#' group or state has no estimates to print.
 #'
 #' [coef.mmsbm()] says what the coefficients mean. With `method = "collapsed"` the standard
 #' errors are too small, as they treat the groups in which nodes act as known. With
@@ -10,6 +13,8 @@
 #' @param x,object A fit from [mmsbm()], or for printing also its summary.
 #' @param digits The number of significant digits to show.
 #' @param signif.stars Whether to mark small p-values with stars.
+#' @param reference The group that the contrasts compare the others with, by number or name. By
+#'   default the first that is not empty.
 #' @param ... Not used. An unknown argument gets a warning.
 #' @return `print()` returns `x`, invisibly. `summary()` returns a list of class
 #'   `"summary.mmsbm"`:
@@ -17,7 +22,7 @@
 #' * `Number of Dyads`, those observed, and `Number of Blocks`.
 #' * `Percent of Observations in Each Block`: each group's mean membership, as a share of one.
 #' * `Blockmodel Matrix`: the probability of a tie from the row's group to the column's, with
-#'   every dyad covariate at zero.
+#'   every dyad covariate at zero. The printed rates are averaged over the data's covariates.
 #' * `Monadic Coefficients` and `Dyadic Coefficients`: matrices with the columns `Coefficient`
 #'   and `Std. Error`.
 #' * `Markov State Probabilities`, with more than one state: each state's share of the periods.
@@ -30,8 +35,9 @@
 #' summary(fit)$`Blockmodel Matrix`
 #' @method summary mmsbm
 #' @export
-summary.mmsbm <- function(object, ...) {
+summary.mmsbm <- function(object, ..., reference = NULL) {
   warn_of_dots(...)
+  reference <- reference_group(object, reference %||% default_reference(object), environment())
   result <- list(
     "Number of Dyads" = nobs(object),
     "Number of Blocks" = object$n_blocks,
@@ -45,7 +51,26 @@ summary.mmsbm <- function(object, ...) {
       rlang::set_names(rowMeans(object$Kappa), state_names(object$n_states))
   }
   structure(result, class = "summary.mmsbm", heading = describe_fit(object),
-            directed = object$directed, notes = summary_notes(object))
+            directed = object$directed, notes = summary_notes(object),
+            tables = summary_tables(object, reference))
+}
+
+# What the printout shows besides the list.
+summary_tables <- function(fit, reference) {
+  groups <- fit_groups(fit)
+  estimated <- function(param) {
+    rows <- parameter_table(fit, param, reference)
+    rows$group <- groups[rows$group]
+    rows[!rows$is_prior, ]
+  }
+  list(
+    dyad = estimated("DyadCoef"), contrasts = estimated("MonadContrast"),
+    raw = estimated("MonadCoef"),
+    reference = groups[reference], shares = rlang::set_names(share_labels(fit), groups),
+    rates = matrix(stats::plogis(block_log_odds(fit)$log_odds), fit$n_blocks, byrow = TRUE,
+                   dimnames = list(groups, groups)),
+    basis = rates_basis(fit)
+  )
 }
 
 coefficient_matrix <- function(rows) {
@@ -67,13 +92,9 @@ standard_error_caveat <- function(fit) {
 }
 
 summary_notes <- function(fit) {
-  reading <- if (fit$n_blocks == 1) {
-    "With one group the node coefficients have no bearing on the ties: they are their prior."
-  } else {
-    paste("The differences between groups' node coefficients are log-odds of membership:",
-          "see tidy(fit, param = \"MonadContrast\").")
-  }
-  c(standard_error_caveat(fit), reading, "", format_diagnostics(fit))
+  one_group <- "With one group the node covariates have no bearing on the ties."
+  notes <- c(standard_error_caveat(fit), if (fit$n_blocks == 1) one_group)
+  c(notes, if (length(notes) > 0) "", format_diagnostics(fit))
 }
 
 #' @rdname summary.mmsbm
@@ -84,37 +105,59 @@ print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.si
   warn_of_dots(..., .accepted = passed_by_others$print)
   check_digits(digits)
   signif.stars <- check_flag(signif.stars %||% FALSE, "signif.stars")
-  percentages <- function(shares) noquote(rlang::set_names(as_percent(shares), names(shares)))
+  tables <- attr(x, "tables")
+  states <- x[["Markov State Probabilities"]]
   writeLines(attr(x, "heading"))
-  cat("\nShare of each group:\n")
-  print(percentages(x[["Percent of Observations in Each Block"]]), right = TRUE)
-  if (!is.null(x[["Markov State Probabilities"]])) {
-    cat("\nShare of the periods in each state:\n")
-    print(percentages(x[["Markov State Probabilities"]]), right = TRUE)
+  print_tests("Dyad coefficients", tables$dyad, tables$dyad$term, digits, signif.stars)
+  print_title(paste0(toString(c("Probability of a tie", tables$basis)),
+                     if (attr(x, "directed")) " (rows send, columns receive)"))
+  rates <- formatC(tables$rates, digits = digits, format = "g", flag = "#")
+  print(noquote(replace(rates, is.na(tables$rates), "empty")), right = TRUE)
+  print_title("Share of each group")
+  print(noquote(tables$shares), right = TRUE)
+  if (!is.null(states)) {
+    print_title("Share of the periods in each state")
+    print(noquote(rlang::set_names(as_percent(states), names(states))), right = TRUE)
   }
-  dyadic <- x[["Dyadic Coefficients"]]
-  cat("\nProbability of a tie", if (attr(x, "directed")) " (rows send, columns receive)",
-      if (nrow(dyadic) > 0) ", with dyad covariates at zero", ":\n", sep = "")
-  print(noquote(formatC(x[["Blockmodel Matrix"]], digits = digits, format = "g", flag = "#")),
-        right = TRUE)
-  print_coefficients("Dyad coefficients", dyadic, digits, signif.stars)
-  print_coefficients("Node coefficients", x[["Monadic Coefficients"]], digits, signif.stars)
-  if (isTRUE(signif.stars) && !all(is.na(x[["Monadic Coefficients"]][, "Std. Error"]))) {
+  in_state <- function(rows) if (!is.null(states)) paste(", in state", rows$state[[1L]])
+  for (rows in split(tables$contrasts, tables$contrasts$state)) {
+    rows <- rows[order(in_order(rows$term)), ]
+    print_tests(paste0("Contrasts: log-odds of each group against ", tables$reference,
+                       in_state(rows)),
+                rows, paste0(rows$term, ": ", rows$group), digits, signif.stars)
+  }
+  if (signif.stars && !all(is.na(c(tables$dyad$std.error, tables$contrasts$std.error)))) {
     cat("---\n*** p < 0.001, ** p < 0.01, * p < 0.05, . p < 0.1\n")
   }
+  for (rows in split(tables$raw, tables$raw$state)) print_raw(rows, in_state(rows), digits)
   writeLines(c("", wrap_lines(attr(x, "notes"))))
   invisible(x)
 }
 
-print_coefficients <- function(title, coefficients, digits, signif.stars) {
-  if (nrow(coefficients) == 0) {
-    return(invisible())
-  }
-  cat("\n", title, ":\n", sep = "")
-  if (all(is.na(coefficients[, "Std. Error"]))) {
-    return(print(coefficients[, "Coefficient", drop = FALSE], digits = digits))
-  }
-  test <- wald_test(coefficients[, "Coefficient"], coefficients[, "Std. Error"])
-  table <- cbind(coefficients, "z value" = test$statistic, "Pr(>|z|)" = test$p.value)
-  stats::printCoefmat(table, digits = digits, signif.stars = signif.stars, signif.legend = FALSE)
+print_title <- function(title) {
+  writeLines(c("", wrap_lines(paste0(title, ":"))))
+}
+
+print_tests <- function(title, rows, labels, digits, signif.stars) {
+  if (nrow(rows) == 0) return(invisible())
+  print_title(title)
+  rows$name <- paste0(labels, ifelse(rows$held, " (held)", ""))
+  table <- coefficient_matrix(rows)
+  if (all(is.na(rows$std.error))) return(print(table[, 1L, drop = FALSE], digits = digits))
+  test <- wald_test(rows$estimate, rows$std.error)
+  table <- cbind(table, "z value" = test$statistic, "Pr(>|z|)" = test$p.value)
+  stats::printCoefmat(table, digits = digits, signif.stars = signif.stars, signif.legend = FALSE,
+                      na.print = "")
+}
+
+# One state's coefficients, as groups by terms.
+print_raw <- function(rows, state, digits) {
+  has_errors <- !is.na(rows$std.error)
+  number <- function(x) vapply(x, format, "", digits = digits)
+  notes <- ifelse(has_errors, sprintf(" (%s)", number(signif(rows$std.error, 2))),
+                  ifelse(rows$held, " (held)", ""))
+  print_title(paste0("Node coefficients", if (any(has_errors)) " (standard errors)", state))
+  cells <- list(in_order(rows$group), in_order(rows$term))
+  print(noquote(tapply(paste0(number(rows$estimate), notes), cells, identity)), right = TRUE,
+        na.print = "")
 }

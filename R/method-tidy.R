@@ -14,7 +14,8 @@ generics::augment
 #'
 #' `tidy()` gives a row for each coefficient, `glance()` one row for the whole fit, and
 #' `augment()` a row for each dyad. [coef.mmsbm()] says what the coefficients mean. For a fit
-#' made with `hessian = FALSE`, the standard errors and all that follows from them are `NA`.
+#' made with `hessian = FALSE`, the standard errors and all that follows from them are `NA`, as
+#' they are for a value that was held. For tables with uniquely named rows, see [mmsbm_tables].
 #'
 #' @inheritParams predict.mmsbm
 #' @inheritParams coef.mmsbm
@@ -40,7 +41,8 @@ generics::augment
 #'   `estimate`, `std.error`, `statistic` and `p.value`, and if asked `conf.low` and
 #'   `conf.high`. An undirected blockmodel has a row for each pair of groups once.
 #' * `glance()`: `method`, `directed`, `n.blocks`, `n.states`, `n.nodes`, `n.periods`, `nobs`,
-#'   `df`, `logLik`, `objective` (the last value of `LowerBound`), `iterations` and `converged`.
+#'   `df`, `logLik`, `objective` (the last value of `LowerBound`), `iterations`, `converged`, `AIC`
+#'   and `BIC`.
 #' * `augment()`: `newdata`, `data`, or else the fit's model frame, with the probability of a tie
 #'   in `.fitted` and, where the outcome is given, the outcome less that probability in `.resid`.
 #' @examples
@@ -61,7 +63,7 @@ tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, re
   exponentiate <- check_flag(exponentiate %||% FALSE, "exponentiate")
   warn_of_reference(reference, param)
   rows <- parameter_table(x, param, reference)
-  rows$group <- factor(rows$group, seq_len(x$n_blocks), group_names(x$n_blocks))
+  rows$group <- factor(rows$group, seq_len(x$n_blocks), fit_groups(x))
   rows$state <- factor(rows$state, seq_len(x$n_states), state_names(x$n_states))
   result <- cbind(rows[c("param", "term", "group", "state", "estimate", "std.error")],
                   wald_test(rows$estimate, rows$std.error))
@@ -85,7 +87,8 @@ glance.mmsbm <- function(x, ...) {
     method = x$method, directed = x$directed, n.blocks = x$n_blocks, n.states = x$n_states,
     n.nodes = length(unique(fit_nodes(x)$node)), n.periods = ncol(x$Kappa), nobs = nobs(x),
     df = attr(log_lik, "df"), logLik = as.numeric(log_lik), objective = x$LowerBound,
-    iterations = x$niter, converged = x$converged
+    iterations = x$niter, converged = x$converged,
+    AIC = stats::AIC(log_lik), BIC = stats::BIC(log_lik)
   )
 }
 

@@ -75,7 +75,7 @@ tie_cells <- function(tie) {
   list(
     ggplot2::geom_raster(ggplot2::aes(fill = shade(.data$tie))),
     ggplot2::scale_fill_gradient(
-      if (!binary) "Share of\nties", low = "white", high = "black", na.value = "#F7F0DC",
+      if (!binary) "Share of\nties", low = "white", high = "black", na.value = no_value_colour,
       limits = c(0, 1), breaks = shade(breaks), guide = if (binary) "legend" else "colourbar",
       labels = if (binary) c("Tie", "No tie") else plain_numbers(breaks)
     )

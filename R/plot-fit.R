@@ -8,29 +8,33 @@
 #' * `"groups"`: the blockmodel as a graph. A group's area is its share of all memberships, and
 #'   the likelier a tie, the heavier its line.
 #' * `"blockmodel"`: the same probabilities as a heat map. Both pictures use a log-odds scale,
-#'   which tells 0.001 from 0.01 as well as 0.1 from 0.5, and hold the dyad covariates at zero.
+#'   which tells 0.001 from 0.01 as well as 0.1 from 0.5, and show [block_rates()], which are
+#'   averaged over the data's dyad covariates. An empty group is marked, and has no rates.
 #' * `"membership"`: the groups' mean shares over time, or a panel for each `node`, which is blank
 #'   while the node is absent.
+#' * `"flow"`: an alluvial plot of how many nodes have each group as their largest, and how they
+#'   move from one of the periods `t` to the next.
 #' * `"effect"`: the result `FX` of [covFX()], with its intervals.
 #' * `"hmm"`: the probability of each hidden state over time.
 #' * `"adjacency"`: the observed ties, averaged over the periods `t`, with each node placed in its
 #'   largest group. Beyond 400 nodes, a cell averages several neighbours.
-#' * `"coefficients"`: estimates with confidence intervals, if the fit has standard errors.
+#' * `"coefficients"`: estimates with confidence intervals, if the fit has standard errors. Each
+#'   term has its own axis.
 #' * `"convergence"`: the objective by iteration.
 #'
 #' @param x,object A fit from [mmsbm()].
 #' @param type Which picture to make.
 #' @param FX For `"effect"`, a result of [covFX()].
 #' @param node For `"membership"` and `"effect"`, the nodes to show.
-#' @param t For `"adjacency"`, the periods to show, by their values. By default, all.
+#' @param t For `"adjacency"` and `"flow"`, the periods to show, by their values. By default all,
+#'   or for `"flow"` at most eight, evenly spaced.
 #' @param by For `"effect"`: `"time"`, `"node"`, or `"both"`, which is a panel over time for each
 #'   `node` or, without `node`, a heat map of all. The default is `"node"` for a fit of one
 #'   period, and otherwise `"both"` if `node` is given and `"time"` if not.
 #' @param param For `"coefficients"`, any of `"DyadCoef"`, `"MonadCoef"` and `"MonadContrast"`, as
 #'   in [tidy.mmsbm()]. The default is the first two.
 #' @param level For `"coefficients"`, the confidence level.
-#' @param group.names A name for each group, in their order, to replace "Group 1" and so on. Or say
-#'   which is which, for some or all, as in `c("Group 2" = "Doves")`.
+#' @param group.names Names for the groups in this picture alone, given as to [relabel_groups()].
 #' @param ... Must be empty.
 #' @return A ggplot.
 #' @examples
@@ -39,6 +43,7 @@
 #'              n.blocks = 2, mmsbm.control = list(seed = 1))
 #' plot(fit, "blockmodel", group.names = c("Hawks", "Doves"))
 #' plot(fit, "membership", node = 1:4)
+#' plot(fit, "flow")
 #' plot(fit, "effect", FX = covFX(fit, "x", shift = 1), by = "node")
 #' plot(fit, "adjacency", t = 9) + ggplot2::labs(title = "The last period")
 #' @importFrom rlang .data
@@ -62,7 +67,8 @@ plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by 
     hmm = plot_states(x),
     adjacency = plot_adjacency(x, groups, t, call),
     coefficients = plot_coefficients(x, groups, param, level, call),
-    convergence = plot_convergence(x)
+    convergence = plot_convergence(x),
+    flow = plot_flow(x, groups, t, call)
   )
 }
 
@@ -81,7 +87,8 @@ autoplot.mmsbm <- function(object, ...) {
 picture_arguments <- list(
   groups = "group.names", blockmodel = "group.names", membership = c("node", "group.names"),
   effect = c("FX", "node", "by"), hmm = NULL, adjacency = c("t", "group.names"),
-  coefficients = c("param", "level", "group.names"), convergence = NULL
+  coefficients = c("param", "level", "group.names"), convergence = NULL,
+  flow = c("t", "group.names")
 )
 
 # Ignored in silence, a selection would make a picture of everything pass for one of a part.

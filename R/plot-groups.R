@@ -8,8 +8,8 @@ plot_group_graph <- function(fit, groups) {
   radius <- widest * pmax(sqrt(groups$share / max(groups$share)), 0.12)
   loop <- max(0.55 * widest, 0.07)
 
-  cells <- block_cells(fit)[c(free_cells(fit)), ]
-  cells <- cells[order(cells$log_odds), ]
+  cells <- block_log_odds(fit)[c(t(free_cells(fit))), ]
+  cells <- cells[order(cells$log_odds, na.last = NA), ]
   edges <- stack_shapes(cells, Map(function(from, to) {
     if (from == to) {
       return(loop_path(outward[from], radius[from], loop))
@@ -19,9 +19,10 @@ plot_group_graph <- function(fit, groups) {
   circle <- exp(2i * pi * seq(0, 1, length.out = 90))
   discs <- stack_shapes(groups, Map(function(at, size) at + size * circle, outward, radius))
   label_at <- outward * (1 + radius + 1.6 * loop + 0.08)
+  names <- fold_labels(as.character(groups$name), 16)
   labels <- data.frame(
     x = Re(label_at), y = Im(label_at),
-    label = paste0(groups$name, if (n > 12) " " else "\n", as_percent(groups$share))
+    label = paste0(names, if (n > 12) " " else "\n", share_labels(fit))
   )
 
   limits <- log_odds_limits(cells$log_odds)
@@ -47,11 +48,13 @@ plot_group_graph <- function(fit, groups) {
     edge_scale(ggplot2::scale_colour_gradient, low = "grey85", high = "grey10") +
     scale_groups(groups, "fill", guide = "none") +
     ggplot2::scale_x_continuous(NULL, breaks = NULL, expand = ggplot2::expansion(
-      add = 0.1 + 0.05 * max(nchar(as.character(groups$name), "width"))
+      add = 0.1 + 0.05 * widest_line(names)
     )) +
-    ggplot2::scale_y_continuous(NULL, breaks = NULL, expand = ggplot2::expansion(add = 0.25)) +
+    ggplot2::scale_y_continuous(NULL, breaks = NULL, expand = ggplot2::expansion(
+      add = 0.1 + 0.15 * max(lengths(strsplit(names, "\n", fixed = TRUE)))
+    )) +
     ggplot2::coord_fixed(clip = "off") +
-    baseline_caption(fit) +
+    rates_caption(fit, groups) +
     theme_matrix()
 }
 

@@ -1,6 +1,7 @@
 # What the pictures share: the theme, the groups' names and colours, and the probability scale.
 
 accent_colour <- "#1F5A96"
+no_value_colour <- "#F7F0DC"
 
 theme_figure <- function() {
   ggplot2::theme_bw(base_size = 11) +
@@ -27,25 +28,29 @@ in_order <- function(labels) {
   factor(labels, unique(labels))
 }
 
-# A row per group: its name, colour, and share of all memberships.
+# A row per group: its name, colour, share of all memberships, and whether it is empty.
 group_key <- function(fit, names, call = rlang::caller_env()) {
-  names <- in_group_order(names, group_names(fit$n_blocks))
-  if (!is.character(names) || length(names) != fit$n_blocks || anyNA(names) ||
-      anyDuplicated(names)) {
-    abort_input("{.arg group.names} must be {fit$n_blocks} distinct name{?s}, one for each group.",
-                "dynmmsbm_error_option", call)
-  }
-  data.frame(name = in_order(unname(names)), colour = group_colours(fit$n_blocks),
-             share = unname(group_shares(fit)))
+  names <- with_user_call(call, require_group_names(names, fit_groups(fit), "group.names"))
+  data.frame(name = in_order(names), colour = group_colours(fit$n_blocks),
+             share = unname(group_shares(fit)), is_empty = empty_groups(fit))
 }
 
-# Names on the `labels` may say which groups are meant, by their `own` names or their numbers.
-in_group_order <- function(labels, own) {
-  if (!is.character(labels) || is.null(names(labels))) return(labels %||% own)
-  at <- (match(names(labels), c(own, seq_along(own))) - 1L) %% length(own) + 1L
-  if (!anyNA(at) && !anyDuplicated(at)) return(replace(own, at, labels))
-  warn_unused_names("group.names", "they are not {list_some(own)}, so it is taken in order")
-  labels
+empty_caption <- function(groups) {
+  if (any(groups$is_empty)) {
+    paste0("Empty, so not estimated: ", toString(groups$name[groups$is_empty]), ".")
+  }
+}
+
+# Breaks lines at spaces, and a long word after its punctuation or else anywhere.
+fold_labels <- function(labels, width) {
+  piece <- sprintf("(.{1,%d}$|.{%d,%d}[ _:.,(]|.{1,%d})", width, width %/% 3, width - 1, width)
+  vapply(regmatches(labels, gregexpr(piece, labels, perl = TRUE)), function(lines) {
+    paste(trimws(lines), collapse = "\n")
+  }, "")
+}
+
+widest_line <- function(labels) {
+  max(nchar(unlist(strsplit(labels, "\n", fixed = TRUE)), "width"), 0)
 }
 
 # Okabe and Ito's colours, then Paul Tol's. No set of distinct hues is safe beyond twelve, so more
@@ -63,13 +68,14 @@ group_colours <- function(n) {
 
 scale_groups <- function(groups, aesthetics, ...) {
   ggplot2::scale_discrete_manual(aesthetics, name = NULL, values = groups$colour,
-                                 limits = levels(groups$name), ...)
+                                 limits = levels(groups$name),
+                                 labels = function(names) fold_labels(names, 24), ...)
 }
 
 # The range of log-odds that a scale covers. A small block can have a rate of almost 0 or 1,
 # which must not squeeze the others together.
 log_odds_limits <- function(log_odds) {
-  limits <- range(log_odds)
+  limits <- range(log_odds, na.rm = TRUE)
   limits <- c(max(limits[1], min(limits[2], 0) - 12), min(limits[2], max(limits[1], 0) + 7))
   # The lowest rate should still show, and rates that are alike should look alike.
   c(limits[2] - max(1.1 * diff(limits), 2), limits[2])
@@ -92,7 +98,7 @@ probability_labels <- function(log_odds) {
   value <- ifelse(log_odds > 0, 1 - tail, tail)
   text <- sub("[.]?0*$", "", sprintf("%.*f", as.integer(digits), value))
   text[value > 0.9995] <- ">0.999"
-  ifelse(value < 1e-5, sprintf("%.0e", value), text)
+  ifelse(value < 9.5e-5, sprintf("%.0e", value), text)
 }
 
 # 0.0001 rather than 1e-04, unless that is far longer.
@@ -111,9 +117,9 @@ group_matrix_frame <- function(groups, ends, directed) {
   low <- c(0.5, utils::head(high, -1))
   shown <- high > low
   bar <- 0.5 - max(ends) * c(0.035, 0.01)
-  names <- as.character(groups$name)[shown]
+  names <- fold_labels(as.character(groups$name)[shown], 24)
   middle <- (low + high)[shown] / 2
-  upright <- max(nchar(names, "width")) / 60 > min(diff(middle), Inf) / max(ends)
+  upright <- widest_line(names) / 60 > min(diff(middle), Inf) / max(ends)
   list(
     ggplot2::annotate("rect", xmin = low[shown], xmax = high[shown], ymin = bar[1], ymax = bar[2],
                       fill = groups$colour[shown]),

@@ -102,13 +102,20 @@ can_draw_in_turn <- function(fit, design) {
   FALSE
 }
 
-# The probabilities of the rows that come after an unknown outcome, and NA for the others.
-forecast_in_turn <- function(fit, design) {
+# The rows of a design whose history holds an outcome that is not known.
+after_unknown_outcomes <- function(design) {
   memory <- design$memory
   step <- memory$panel$step[memory$at]
-  first <- min(step[memory$unknown], Inf)
-  if (!any(step > first)) return(NULL)
-  design$sender[memory$rows[step < first]] <- NA
+  memory$rows[step > min(step[memory$unknown], Inf)]
+}
+
+# The probabilities of those rows, and NA for the others.
+forecast_in_turn <- function(fit, design) {
+  memory <- design$memory
+  drawn <- after_unknown_outcomes(design)
+  if (length(drawn) == 0L) return(NULL)
+  step <- memory$panel$step[memory$at]
+  design$sender[memory$rows[step < min(step[memory$unknown])]] <- NA
   draw_memberships <- membership_sampler(fit, design)
   total <- numeric(length(design$sender))
   nodes <- list(x = design$x, period = design$period, known = design$known)
@@ -120,6 +127,6 @@ forecast_in_turn <- function(fit, design) {
       draw_outcomes(fit, part, memberships)
     })
   })
-  later <- seq_along(total) %in% memory$rows[step > first] & !is.na(design$sender)
+  later <- seq_along(total) %in% drawn & !is.na(design$sender)
   ifelse(later, total / forecast_paths, NA)
 }

@@ -20,6 +20,13 @@
 #' As in the fit, \eqn{\log \alpha} is kept between -20 and 20. A message says when new covariates
 #' reach that bound.
 #'
+#' @section Uncertainty:
+#' Standard errors come from the delta method, with the joint covariance of the blockmodel and both
+#' sets of coefficients. A membership that was fitted to ties adds its own variance, as if it were
+#' independent of them. Where memberships come from the covariates, the errors are those of the mean
+#' over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
+#' the scale of log-odds, and share the limits in [mmsbm_estimators].
+#'
 #' @section Lags:
 #' `lag()` looks for the earlier period in the new data, and then in the fit's own tables. So new
 #' data need not have a column that is only used lagged. A lagged outcome that is in neither, as in
@@ -36,32 +43,43 @@
 #' @param type `"response"` for the probability of a tie, `"link"` for the log-odds of that
 #'   probability, or `"mm"` for memberships.
 #' @param ... Must be empty.
+#' @param se.fit Whether to give standard errors too.
+#' @param interval `"confidence"` for an interval around each prediction.
+#' @param level Its confidence level.
 #' @return A number for each dyad, in the order of the rows of `new.data.dyad`, or else of
 #'   `object$dyadic.data`. It is `NA` for an empty row, a self-pair, and a row that lacks a
 #'   covariate which was never missing in the fit. If the fit merged or left out rows of your
 #'   table, a message says that its own dyads do not line up with it: see [augment.mmsbm()].
 #'
+#'   With `interval`, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit`, a list of
+#'   that vector or matrix as `fit`, the errors as `se.fit`, and a `residual.scale` of 1.
+#'
 #'   For `type = "mm"`, a groups by node-periods matrix with columns named `"node@time"`. It
 #'   covers the node-periods of `new.data.dyad`, or else of `new.data.monad`, or else of the fit.
-#' @seealso [simulate.mmsbm()] to draw networks, [covFX()] for the effect of a node covariate.
+#' @seealso [simulate.mmsbm()] to draw networks, [covFX()] for the effect of a covariate.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' past <- net$dyads$time <= 7
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time",
 #'              net$dyads[past, ], net$nodes, n.blocks = 2, mmsbm.control = list(seed = 1))
-#' head(predict(fit, type = "response"))
+#' head(predict(fit, type = "response", interval = "confidence"))
 #'
 #' # The last two periods, from their covariates alone
 #' ahead <- predict(fit, net$dyads[!past, ], net$nodes, forecast = TRUE, type = "response")
 #' tapply(ahead, net$dyads$y[!past], mean)
 #' @export
 predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, forecast = FALSE,
-                          type = c("link", "response", "mm"), ...) {
+                          type = c("link", "response", "mm"), ..., se.fit = FALSE,
+                          interval = c("none", "confidence"), level = 0.95) {
   check_no_dots(...)
   check_flag(forecast)
   type <- match_choice(type, c("link", "response", "mm"))
   warn_of_idle_forecast(forecast, new.data.dyad, new.data.monad)
   call <- rlang::current_env()
+  se.fit <- check_flag(se.fit)
+  level <- interval_level(interval, level, call)
+  is_uncertain <- se.fit || !is.null(level)
+  if (is_uncertain) check_can_be_uncertain(object, type, call)
   design <- if (type == "mm" && is.null(new.data.dyad) && !is.null(new.data.monad)) {
     node_prediction_design(object, new.data.monad, forecast, call)
   } else {
@@ -70,7 +88,10 @@ predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, f
   if (!is.null(new.data.monad)) inform_bounded(object, design)
   if (type == "mm") return(predict_memberships(object, design))
   if (is.null(new.data.dyad)) inform_unaligned(object)
-  with_user_call(call, predict_ties(object, design, type))
+  with_user_call(call, {
+    values <- predict_ties(object, design, type)
+    if (is_uncertain) with_uncertainty(object, design, values, type, se.fit, level) else values
+  })
 }
 
 warn_of_idle_forecast <- function(forecast, dyads, nodes) {

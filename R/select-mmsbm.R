@@ -145,7 +145,7 @@ refuse_starting_values <- function(control) {
   if (length(given) > 0L) {
     abort_input(c(
       "{.arg {given}} cannot be used to compare models.",
-      i = "Starting values suit one model only, and may have seen the dyads that are held out."
+      i = "Such values suit one model only, and may have seen the dyads that are held out."
     ), "dynmmsbm_error_option")
   }
 }

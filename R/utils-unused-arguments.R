@@ -41,7 +41,8 @@ passed_by_others <- list(
   print = c("quote", "right", "max", "width", "na.print", "print.gap", "useSource", "digits"),
   # broom, modelsummary, mice and their kin.
   tables = c("conf.int", "conf.level", "exponentiate", "effects", "parametric", "quick", "dfcom",
-             "verbose", "vcov", "shape", "coef_rename", "gof_map")
+             "verbose", "vcov", "shape", "coef_rename", "gof_map"),
+  parameters = c("verbose", "vcov", "effects", "component", "pretty_names", "digits", "ci_random")
 )
 
 # `why` is a cli template that follows "has no effect".

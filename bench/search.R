@@ -78,8 +78,12 @@ if (wanted("small")) {
 if (wanted("conflict")) {
   cat("Conflict, 1816 to 1945, seeds 1 to 3\n")
   ablate(lapply(1:3, conflict, years = 1816:1945), rules[1:12])
+  cat("Conflict, all years, seeds 1 and 2\n")
+  ablate(lapply(1:2, conflict, years = 1816:2010), rules[3])
 }
 if (wanted("large")) {
   cat("Edge lists of 2,000 and 8,000 nodes\n")
   ablate(lapply(c(2000, 8000), edge_list, seed = 1), rules[c(4, 12, 13)])
+  cat("An edge list of 40,000 nodes\n")
+  ablate(list(edge_list(40000, seed = 1)), rules[13])
 }

@@ -48,7 +48,7 @@ parameters. The difference between two groups' coefficients (\code{"MonadContras
 change in the log-odds of one group against the other, and is usually the number to read.
 What all groups share sets how closely memberships follow the covariates.
 \item \code{BlockModel} holds the log-odds of a tie from the row's group to the column's, with every
-dyad covariate at zero.
+dyad covariate at zero. \code{\link[=block_rates]{block_rates()}} gives probabilities at the data's own covariates.
 }
 
 \code{vcov()} and \code{confint()} need a fit made with \code{hessian = TRUE}, the default. The intervals are
@@ -64,5 +64,6 @@ vcov(fit, "DyadCoef")
 confint(fit, "MonadContrast")
 }
 \seealso{
-\code{\link[=tidy.mmsbm]{tidy.mmsbm()}} for the same numbers as a data frame.
+\code{\link[=tidy.mmsbm]{tidy.mmsbm()}} for the same numbers as a data frame, and \link{mmsbm_tables} for
+packages that expect one vector.
 }

@@ -41,6 +41,8 @@ regression, so a shift of zero has no effect. It shifts the raw column, before a
 intervals.
 \item Groups are ordered by size and states by first appearance, unless starting values or priors
 tell them apart.
+\item The pictures of the blockmodel, and the printed summary, average over the data's dyad
+covariates: see \code{\link[=block_rates]{block_rates()}}. \code{BlockModel} and the summary's list hold them at zero.
 \item \code{\link[=gof]{gof()}} sums counts over periods, and gives every statistic for undirected networks too.
 }
 }

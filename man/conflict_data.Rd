@@ -11,12 +11,16 @@ Correlates of War project. Polity scores are from the Center for Systemic Peace 
 others). Please cite them when you use the panel.
 }
 \usage{
-conflict_data(years = 1816:2010, dir = NULL)
+conflict_data(years = 1816:2010, dir = NULL, coding = c("yearly", "paper"))
 }
 \arguments{
 \item{years}{The years to keep, from 1816 to 2014. \code{peace_years} counts from 1816 regardless.}
 
 \item{dir}{A folder that already holds the eight \code{.rda} files. Nothing is then downloaded.}
+
+\item{coding}{\code{"paper"} codes two columns as the authors did. \code{border} is then 1 in every year
+for a pair that was ever contiguous, by land or across at most 24 miles of water. \code{peace_years}
+starts at 1 in a pair's first year, and is still 0 in the year after an onset.}
 }
 \value{
 A list of two data frames. \code{nodes} has a row per state and year:

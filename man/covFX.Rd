@@ -3,7 +3,7 @@
 \name{covFX}
 \alias{covFX}
 \alias{print.mmsbm_effect}
-\title{The effect of a node covariate on ties}
+\title{The effect of a covariate on ties}
 \usage{
 covFX(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95)
 
@@ -12,11 +12,12 @@ covFX(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95)
 \arguments{
 \item{fm}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
 
-\item{cov}{The name of a column of \code{data.monad} that the node formula uses.}
+\item{cov}{The name of a column that the node formula uses, or else the dyad formula.}
 
 \item{shift}{For a numeric column, the amount to add. For a factor, text or logical column,
-the level to set every node to. For a numeric column inside \code{factor()}, give the level as
-text.}
+the level to set every row to. For a numeric column inside \code{factor()}, give the level as
+text. Two values, as in \code{c("no", "yes")} or \code{c(0, 1)}, compare every row at the first with
+every row at the second.}
 
 \item{max.val, min.val}{A cap and a floor for the shifted values of a numeric column, or
 \code{FALSE} for none. They apply also to values that lay beyond them before the shift.}
@@ -44,20 +45,23 @@ columns \code{estimate}, \code{lower} and \code{upper}. The limits are \code{NA}
 NetMix's names for the first five, such as \verb{Overall Avg. Effect of x}, select them too.
 }
 \description{
-Changes a node covariate for every node in every period, and reports how the probability of a
+Changes a covariate for every node or dyad in every period, and reports how the probability of a
 tie changes: on average, and by period, node, dyad, and node and period.
 }
 \details{
-Both the changed and the unchanged covariates go through the membership regression, as in
-\code{\link[=predict.mmsbm]{predict.mmsbm()}} with \code{new.data.monad}, so a shift of zero gives exactly zero. The change is
-made in the raw column, before the formula's transforms and interactions. A missing number
-stays missing. The averages run over all the dyads of the fit, observed or not, and a node's
-average over those that it sends or receives. They include the pairs that an edge list leaves
-out, and use a fit's weights. The two effects by dyad cover only the rows of the fit.
+For a node covariate, both the changed and the unchanged values go through the membership
+regression, as in \code{\link[=predict.mmsbm]{predict.mmsbm()}} with \code{new.data.monad}. For a dyad covariate, the nodes keep
+their fitted memberships. A shift of zero gives exactly zero. The change is made in the raw
+column, before the formula's transforms, lags and interactions. A missing number that is shifted
+stays missing.
+
+The averages run over all the dyads of the fit, observed or not, and a node's average over those
+that it sends or receives. They include the pairs that an edge list leaves out, and use a fit's
+weights. The two effects by dyad cover only the rows of the fit.
 
 The intervals come from the delta method, with the joint covariance of the blockmodel and
-both sets of coefficients. They take the periods' state probabilities as known. They need a fit
-made with \code{hessian = TRUE}, and are too narrow with \code{method = "collapsed"}.
+both sets of coefficients. They take the state probabilities and fitted memberships as known.
+They need a fit made with \code{hessian = TRUE}, and are too narrow with \code{method = "collapsed"}.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)
@@ -66,4 +70,5 @@ fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nod
 effect <- covFX(fit, "x", shift = 1, max.val = 10)
 effect
 effect$Intervals$time
+covFX(fit, "d", shift = c(from = -1, to = 1))$Intervals$overall
 }

@@ -6,6 +6,7 @@
 \alias{nobs.mmsbm}
 \alias{logLik.mmsbm}
 \alias{formula.mmsbm}
+\alias{model.frame.mmsbm}
 \alias{AIC.mmsbm}
 \alias{BIC.mmsbm}
 \title{Fitted values, residuals and the log-likelihood}
@@ -20,6 +21,8 @@
 
 \method{formula}{mmsbm}(x, which = c("dyad", "monad"), ...)
 
+\method{model.frame}{mmsbm}(formula, which = c("dyad", "monad"), ...)
+
 \method{AIC}{mmsbm}(object, ..., k = 2)
 
 \method{BIC}{mmsbm}(object, ...)
@@ -32,7 +35,7 @@
 \item{type}{The kind of residual, as for \code{\link[=glm]{glm()}}: \code{"response"} (the outcome less its fitted
 probability), \code{"pearson"} or \code{"deviance"}.}
 
-\item{x}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
+\item{x, formula}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
 
 \item{which}{\code{"dyad"} for the formula of the ties, \code{"monad"} for that of the memberships.}
 
@@ -41,8 +44,8 @@ probability), \code{"pearson"} or \code{"deviance"}.}
 \value{
 \code{fitted()} and \code{residuals()} give a number for each row of \code{object$dyadic.data}. A
 message says if those are not all the rows of your table: see \code{\link[=augment.mmsbm]{augment.mmsbm()}}.
-\code{nobs()} gives the number of observed dyads, \code{logLik()} an object of class \code{"logLik"}, and
-\code{formula()} a formula.
+\code{nobs()} gives the number of observed dyads, \code{logLik()} an object of class \code{"logLik"},
+\code{formula()} a formula, and \code{model.frame()} the fit's \code{dyadic.data} or \code{monadic.data}.
 }
 \description{
 The usual accessors of a model. A dyad whose outcome is \code{NA} has a fitted value, but no
@@ -54,7 +57,9 @@ Pearson and deviance residuals are weighted as in \code{\link[=glm]{glm()}}.
 \code{logLik()} is the estimator's objective less the priors of the coefficients. It approximates
 the log-likelihood with the memberships, roles and states summed out, and with one group is
 that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
-the dyad and node coefficients. The two estimators approximate differently (see
+the dyad and node coefficients, less those held by \code{fixed}.
+
+The two estimators approximate differently (see
 \link{mmsbm_estimators}), so compare \code{AIC()} or \code{BIC()} only between fits of one \code{method} to the same
 dyads. Both warn otherwise. The dyads that stochastic steps set aside count too.
 }

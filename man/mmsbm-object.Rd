@@ -6,8 +6,8 @@
 \description{
 \code{\link[=mmsbm]{mmsbm()}} returns a list of class \code{"mmsbm"}. Everything in it is on the scale of
 your data. Below, K is the number of groups and M the number of states. Groups
-are ordered by size and states by first appearance, unless starting values or
-priors tell them apart.
+are ordered by size and states by first appearance, unless starting values, held
+values or priors tell them apart. \code{\link[=relabel_groups]{relabel_groups()}} changes their order and names.
 }
 \section{Estimates}{
 \tabular{ll}{
@@ -41,6 +41,7 @@ These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
    \code{niter}, \code{converged} \tab the iterations taken, and whether they sufficed \cr
    \code{diagnostics} \tab see \link{mmsbm_diagnostics} \cr
    \code{n_blocks}, \code{n_states}, \code{directed}, \code{method}, \code{seed}, \code{call} \tab as given, or drawn \cr
+   \code{fixed} \tab \code{NULL}, or the four fields that can be held, without names, and \code{NA} where free \cr
    \code{control} \tab every option, as it was used \cr
    \code{forms} \tab the two formulas and the names of the columns of IDs and weights \cr
 }

@@ -19,7 +19,8 @@ mmsbm(
   mmsbm.control = list(),
   method = c("marginal", "collapsed"),
   absent.dyads = c("unobserved", "zero"),
-  weights = NULL
+  weights = NULL,
+  subset = NULL
 )
 }
 \arguments{
@@ -62,6 +63,11 @@ row a tie. Dyad covariates then need \code{weights}.}
 \item{weights}{Sampling weights, for rows that are a sample of the pairs: a
 column of \code{data.dyad}, with or without quotes, an expression in its columns,
 or a number for each row. See \link{mmsbm_edge_lists}.}
+
+\item{subset}{Which rows of \code{data.dyad} to fit: a condition on its columns, or
+row numbers. Lags still see the other rows, but knots and factor levels do not.
+From an edge list it removes the periods that lose every row. In the others,
+the pairs that it leaves out are non-ties.}
 }
 \value{
 A fit of class \code{"mmsbm"}: see \link{mmsbm-object} for its fields, and

@@ -39,7 +39,8 @@ mmsbm_control(
   beta_init = NULL,
   gamma_init = NULL,
   threads = NULL,
-  verbose = interactive()
+  verbose = interactive(),
+  fixed = NULL
 )
 }
 \arguments{
@@ -124,6 +125,9 @@ columns that sum to one and are named \code{"node@time"}. It may cover only some
 \code{\link[parallel:mclapply]{parallel::mclapply()}}, and at most two under \verb{R CMD check}.}
 
 \item{verbose}{Show progress?}
+
+\item{fixed}{Values to hold: a list with any of \code{BlockModel}, \code{DyadCoef},
+\code{MonadCoef} and \code{Kappa}.}
 }
 \value{
 A list of all the options.
@@ -149,6 +153,24 @@ Starting values are on the scale of your data, as the fields of a fit are, so
 one fit can start another. Groups and states keep the order that starting
 values, or priors that differ between them, give them. They go by position,
 and names that say otherwise get a warning.
+}
+
+\section{Held values}{
+
+The elements of \code{fixed} have the shapes and scales of a fit's fields of the same
+names: see \link{mmsbm-object}. \code{NA} leaves a value free, as does a predictor or a
+period that is not named. Groups and states go by position, as starting values do.
+\itemize{
+\item \code{list(DyadCoef = c(distance = 0))} tests a value, with \code{\link[=anova.mmsbm]{anova.mmsbm()}}.
+\item \code{old[c("BlockModel", "DyadCoef", "MonadCoef")]} scores new nodes or periods
+under the fit \code{old}. Terms such as splines and \code{scale()} are learnt anew from
+the new data, so give them their knots or centres in the formula.
+\item \code{list(Kappa = )} says which periods are in which state.
+}
+
+The free parameters are estimated given the held ones, and only they have standard
+errors and count in the degrees of freedom. The objective still includes every
+parameter's prior, so it can be compared with that of a free fit.
 }
 
 \examples{

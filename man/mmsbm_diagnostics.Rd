@@ -18,7 +18,7 @@ still promised a rise of more than \code{conv_tol} that no step could deliver.
 \code{beats_one_group} is \code{FALSE} when twice the gain is below the 99th percentile of a chi-squared
 distribution, with a degree of freedom for each parameter that the groups add. The groups may
 then be noise. That is a rule of thumb and no exact test: \code{\link[=select_mmsbm]{select_mmsbm()}} can compare them
-with \code{n.blocks = 1} on dyads left out. It is \code{NA} with one group.
+with \code{n.blocks = 1} on dyads left out. It is \code{NA} with one group, or held parameters.
 \item \code{starts}: a data frame with a row for each start. \code{objective} is where its brief run ended,
 and \code{NaN} if it went non-finite and was dropped. \code{agreement} is the mean share of membership
 that it had in common with the best start, with labels matched. \code{beyond_chance} is Cohen's
@@ -26,7 +26,8 @@ kappa of that: zero if any two nodes have as much in common. A start \emph{agree
 least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise \code{nstart},
 or compare seeds by \code{LowerBound}. No start begins with nearly the same clusters as another.
 \item \code{empty_groups}: groups whose memberships add up to less than 1\% of an even share, or to less
-than half a node. Their coefficients reflect the prior. Lower \code{n.blocks}.
+than half a node. Their coefficients reflect the prior, so printouts and plots mark them.
+Lower \code{n.blocks}.
 \item \code{alike_groups}: a matrix with a row for each pair of groups whose probabilities of a tie, to
 and from every group that is not empty, are within 0.25 of each other in log-odds. The data
 cannot tell who belongs to which. Lower \code{n.blocks}.
@@ -37,8 +38,9 @@ forecast, with the prior's variance. If you gave it a prior mean of its own, it 
 average, and whose concentrations typically differ by less than a factor of two. Which period
 is in which then means little. Lower \code{n.hmmstates}.
 \item \code{concentration}: the median over node-periods of the Dirichlet's total, \eqn{\sum_k
-  \alpha_k}. \code{runaway} is \code{TRUE} when it is above 100: memberships are then all but a function
-of the covariates. This is usual for \code{method = "collapsed"}; see \link{mmsbm_estimators}.
+  \alpha_k}. \code{runaway} is \code{TRUE} when it is above 100 and was not held there: memberships are
+then all but a function of the covariates. This is usual for \code{method = "collapsed"}; see
+\link{mmsbm_estimators}.
 \item \code{positive_definite}: whether the curvature at the estimate is that of a maximum; \code{NA} with
 \code{hessian = FALSE}. If not, the directions concerned get the prior's variance, and no standard
 error of the fit should be trusted. This is common for \code{method = "collapsed"}, whose errors

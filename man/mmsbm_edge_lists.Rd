@@ -49,6 +49,7 @@ judge by how much, fit a second sample.
    \code{simulate()} \tab all pairs, as edge lists \tab the rows \cr
    \code{gof()} \tab all pairs \tab needs \code{new.data.dyad} \cr
    \code{covFX()}: averages \tab all pairs, exactly \tab weighted \cr
+   \code{block_rates()} \tab all pairs \tab weighted \cr
    \code{covFX()}: by dyad \tab the rows \tab the rows \cr
    \code{plot(type = "adjacency")} \tab all pairs \tab weighted \cr
 }

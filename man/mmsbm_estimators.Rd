@@ -15,8 +15,10 @@ Its intervals are too narrow with rare ties, on a few dozen nodes, and for raw n
 read the contrasts between groups.
 
 \code{"collapsed"} is the collapsed variational EM of Olivella, Pratt and Imai (2022). Use it to
-reproduce published work. Its memberships tend to become a function of the covariates, and
-\strong{its standard errors are too small}, since they take the roles as known.
+compare with published work. Its memberships tend to become a function of the covariates, and
+\strong{its standard errors are too small}, since they take the roles as known. The published update
+then cannot move a period out of its state, so this package adds a step that can. To keep the
+states where you put them, hold \code{Kappa} with the option \code{fixed}.
 
 Either finds one of many local maxima. Compare seeds, and see \link{mmsbm_diagnostics}.
 }
@@ -27,7 +29,8 @@ Either finds one of many local maxima. Compare seeds, and see \link{mmsbm_diagno
 \item The marginal estimator has converged when its objective, \code{LowerBound}, has risen by less than
 \code{conv_tol} per iteration over the last ten, unless that is because its line search failed.
 \item The collapsed one has converged when no parameter, on the standardized scale, has changed by
-\code{conv_tol} in any of the last ten sweeps.
+\code{conv_tol} in any of the last ten sweeps. With held parameters, nor may any node's share of a
+role.
 \item With \code{svi = TRUE}, one in a hundred ties and non-ties is set aside. The fit stops when their
 log-likelihood has changed by less than \code{conv_tol} of itself per step over the last ten, or has
 not improved for twenty. That is less exact than a batch fit. The objective includes them.

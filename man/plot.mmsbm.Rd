@@ -29,7 +29,8 @@
 
 \item{node}{For \code{"membership"} and \code{"effect"}, the nodes to show.}
 
-\item{t}{For \code{"adjacency"}, the periods to show, by their values. By default, all.}
+\item{t}{For \code{"adjacency"} and \code{"flow"}, the periods to show, by their values. By default all,
+or for \code{"flow"} at most eight, evenly spaced.}
 
 \item{by}{For \code{"effect"}: \code{"time"}, \code{"node"}, or \code{"both"}, which is a panel over time for each
 \code{node} or, without \code{node}, a heat map of all. The default is \code{"node"} for a fit of one
@@ -40,8 +41,7 @@ in \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}. The default is the first two.}
 
 \item{level}{For \code{"coefficients"}, the confidence level.}
 
-\item{group.names}{A name for each group, in their order, to replace "Group 1" and so on. Or say
-which is which, for some or all, as in \code{c("Group 2" = "Doves")}.}
+\item{group.names}{Names for the groups in this picture alone, given as to \code{\link[=relabel_groups]{relabel_groups()}}.}
 
 \item{...}{Must be empty.}
 }
@@ -59,14 +59,18 @@ colour-blind-safe colour in every picture.
 \item \code{"groups"}: the blockmodel as a graph. A group's area is its share of all memberships, and
 the likelier a tie, the heavier its line.
 \item \code{"blockmodel"}: the same probabilities as a heat map. Both pictures use a log-odds scale,
-which tells 0.001 from 0.01 as well as 0.1 from 0.5, and hold the dyad covariates at zero.
+which tells 0.001 from 0.01 as well as 0.1 from 0.5, and show \code{\link[=block_rates]{block_rates()}}, which are
+averaged over the data's dyad covariates. An empty group is marked, and has no rates.
 \item \code{"membership"}: the groups' mean shares over time, or a panel for each \code{node}, which is blank
 while the node is absent.
+\item \code{"flow"}: an alluvial plot of how many nodes have each group as their largest, and how they
+move from one of the periods \code{t} to the next.
 \item \code{"effect"}: the result \code{FX} of \code{\link[=covFX]{covFX()}}, with its intervals.
 \item \code{"hmm"}: the probability of each hidden state over time.
 \item \code{"adjacency"}: the observed ties, averaged over the periods \code{t}, with each node placed in its
 largest group. Beyond 400 nodes, a cell averages several neighbours.
-\item \code{"coefficients"}: estimates with confidence intervals, if the fit has standard errors.
+\item \code{"coefficients"}: estimates with confidence intervals, if the fit has standard errors. Each
+term has its own axis.
 \item \code{"convergence"}: the objective by iteration.
 }
 }
@@ -77,6 +81,7 @@ fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nod
              n.blocks = 2, mmsbm.control = list(seed = 1))
 plot(fit, "blockmodel", group.names = c("Hawks", "Doves"))
 plot(fit, "membership", node = 1:4)
+plot(fit, "flow")
 plot(fit, "effect", FX = covFX(fit, "x", shift = 1), by = "node")
 plot(fit, "adjacency", t = 9) + ggplot2::labs(title = "The last period")
 }

@@ -10,7 +10,10 @@
   new.data.monad = NULL,
   forecast = FALSE,
   type = c("link", "response", "mm"),
-  ...
+  ...,
+  se.fit = FALSE,
+  interval = c("none", "confidence"),
+  level = 0.95
 )
 }
 \arguments{
@@ -28,12 +31,21 @@ fit's \code{data.monad}.}
 probability, or \code{"mm"} for memberships.}
 
 \item{...}{Must be empty.}
+
+\item{se.fit}{Whether to give standard errors too.}
+
+\item{interval}{\code{"confidence"} for an interval around each prediction.}
+
+\item{level}{Its confidence level.}
 }
 \value{
 A number for each dyad, in the order of the rows of \code{new.data.dyad}, or else of
 \code{object$dyadic.data}. It is \code{NA} for an empty row, a self-pair, and a row that lacks a
 covariate which was never missing in the fit. If the fit merged or left out rows of your
 table, a message says that its own dyads do not line up with it: see \code{\link[=augment.mmsbm]{augment.mmsbm()}}.
+
+With \code{interval}, a matrix with the columns \code{fit}, \code{lwr} and \code{upr}. With \code{se.fit}, a list of
+that vector or matrix as \code{fit}, the errors as \code{se.fit}, and a \code{residual.scale} of 1.
 
 For \code{type = "mm"}, a groups by node-periods matrix with columns named \code{"node@time"}. It
 covers the node-periods of \code{new.data.dyad}, or else of \code{new.data.monad}, or else of the fit.
@@ -61,6 +73,15 @@ its last period, times the transition matrix \eqn{h} times.
 As in the fit, \eqn{\log \alpha} is kept between -20 and 20. A message says when new covariates
 reach that bound.
 }
+\section{Uncertainty}{
+
+Standard errors come from the delta method, with the joint covariance of the blockmodel and both
+sets of coefficients. A membership that was fitted to ties adds its own variance, as if it were
+independent of them. Where memberships come from the covariates, the errors are those of the mean
+over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
+the scale of log-odds, and share the limits in \link{mmsbm_estimators}.
+}
+
 \section{Lags}{
 
 \code{lag()} looks for the earlier period in the new data, and then in the fit's own tables. So new
@@ -75,12 +96,12 @@ net <- simulate_network("medium", n.nodes = 30, seed = 1)
 past <- net$dyads$time <= 7
 fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time",
              net$dyads[past, ], net$nodes, n.blocks = 2, mmsbm.control = list(seed = 1))
-head(predict(fit, type = "response"))
+head(predict(fit, type = "response", interval = "confidence"))
 
 # The last two periods, from their covariates alone
 ahead <- predict(fit, net$dyads[!past, ], net$nodes, forecast = TRUE, type = "response")
 tapply(ahead, net$dyads$y[!past], mean)
 }
 \seealso{
-\code{\link[=simulate.mmsbm]{simulate.mmsbm()}} to draw networks, \code{\link[=covFX]{covFX()}} for the effect of a node covariate.
+\code{\link[=simulate.mmsbm]{simulate.mmsbm()}} to draw networks, \code{\link[=covFX]{covFX()}} for the effect of a covariate.
 }

@@ -8,7 +8,7 @@
 \usage{
 \method{print}{mmsbm}(x, digits = 3, ...)
 
-\method{summary}{mmsbm}(object, ...)
+\method{summary}{mmsbm}(object, ..., reference = NULL)
 
 \method{print}{summary.mmsbm}(x, digits = 3, signif.stars = getOption("show.signif.stars"), ...)
 }
@@ -19,6 +19,9 @@
 
 \item{...}{Not used. An unknown argument gets a warning.}
 
+\item{reference}{The group that the contrasts compare the others with, by number or name. By
+default the first that is not empty.}
+
 \item{signif.stars}{Whether to mark small p-values with stars.}
 }
 \value{
@@ -28,7 +31,7 @@
 \item \verb{Number of Dyads}, those observed, and \verb{Number of Blocks}.
 \item \verb{Percent of Observations in Each Block}: each group's mean membership, as a share of one.
 \item \verb{Blockmodel Matrix}: the probability of a tie from the row's group to the column's, with
-every dyad covariate at zero.
+every dyad covariate at zero. The printed rates are averaged over the data's covariates.
 \item \verb{Monadic Coefficients} and \verb{Dyadic Coefficients}: matrices with the columns \code{Coefficient}
 and \verb{Std. Error}.
 \item \verb{Markov State Probabilities}, with more than one state: each state's share of the periods.
@@ -36,7 +39,10 @@ and \verb{Std. Error}.
 }
 \description{
 \code{print()} shows on one screen what was fitted, the sizes of the groups, the dyad coefficients
-and the diagnostics. \code{summary()} adds the blockmodel, the states, and regression tables.
+and the diagnostics. \code{summary()} prints tests of the dyad coefficients, the \code{\link[=block_rates]{block_rates()}}, and
+tests of the contrasts between groups: the log-odds of belonging to one rather than another. The
+raw node coefficients come last, without tests, since zero is no special value for them. An empty
+group or state has no estimates to print.
 }
 \details{
 \code{\link[=coef.mmsbm]{coef.mmsbm()}} says what the coefficients mean. With \code{method = "collapsed"} the standard

@@ -70,7 +70,8 @@ A data frame.
 \code{estimate}, \code{std.error}, \code{statistic} and \code{p.value}, and if asked \code{conf.low} and
 \code{conf.high}. An undirected blockmodel has a row for each pair of groups once.
 \item \code{glance()}: \code{method}, \code{directed}, \code{n.blocks}, \code{n.states}, \code{n.nodes}, \code{n.periods}, \code{nobs},
-\code{df}, \code{logLik}, \code{objective} (the last value of \code{LowerBound}), \code{iterations} and \code{converged}.
+\code{df}, \code{logLik}, \code{objective} (the last value of \code{LowerBound}), \code{iterations}, \code{converged}, \code{AIC}
+and \code{BIC}.
 \item \code{augment()}: \code{newdata}, \code{data}, or else the fit's model frame, with the probability of a tie
 in \code{.fitted} and, where the outcome is given, the outcome less that probability in \code{.resid}.
 }
@@ -78,7 +79,8 @@ in \code{.fitted} and, where the outcome is given, the outcome less that probabi
 \description{
 \code{tidy()} gives a row for each coefficient, \code{glance()} one row for the whole fit, and
 \code{augment()} a row for each dyad. \code{\link[=coef.mmsbm]{coef.mmsbm()}} says what the coefficients mean. For a fit
-made with \code{hessian = FALSE}, the standard errors and all that follows from them are \code{NA}.
+made with \code{hessian = FALSE}, the standard errors and all that follows from them are \code{NA}, as
+they are for a value that was held. For tables with uniquely named rows, see \link{mmsbm_tables}.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -23,13 +23,14 @@ A fit of class \code{"mmsbm"}, or a call.
 \description{
 Calls \code{\link[=mmsbm]{mmsbm()}} again with some arguments changed, as \code{\link[=update]{update()}} does for any model. When
 periods or nodes have been added, or the fit stopped at its iteration limit, the new fit resumes
-from the old one. That is quicker, and groups and states keep their labels.
+from the old one. That is quicker, and groups and states keep their labels. Those from
+\code{\link[=relabel_groups]{relabel_groups()}} carry over to any fit with as many groups.
 }
 \section{When a fit resumes}{
 
 The formulas, \code{n.blocks}, \code{n.hmmstates}, \code{directed} and \code{method} must be as they were, with no
-new starting values. At least nine in ten of the earlier ties must still be ties, where they are
-observed. The fit then resumes in two cases:
+new starting or held values. At least nine in ten of the earlier ties must still be ties, where
+they are observed. The fit then resumes in two cases:
 \itemize{
 \item \strong{The data have new node-periods.} The tables replace the old ones, so give the old and the
 new rows together. Early periods may be dropped. This is the online estimation of Olivella,
@@ -47,9 +48,11 @@ nearest maximum, and does not look for a better one. If much has been added, com
 \section{Arguments that you leave out}{
 
 The formulas, with their functions and constants, the ID columns and the settings of the model
-come from the fit itself. The tables, \code{weights} and \code{mmsbm.control} are looked up where you call
-\code{update()}, by the names in the fit's call. If what bears a name has changed since the fit, it is
-used, with a warning. If the name is gone, as for a fit made in a function or read from disk, the
+come from the fit itself. The tables, \code{weights}, \code{subset} and \code{mmsbm.control} are looked up where
+you call \code{update()}, by the names in the fit's call. If what bears a name has changed since the
+fit, it is used, with a warning.
+
+If the name is gone, as for a fit made in a function or read from disk, the
 fit's own copy is used. That copy has only the columns that the fit used, so a formula with new
 ones needs its table.
 }

@@ -11,7 +11,8 @@ Sys.setenv(
   R_CRAN_WEB = paste0("file://", cran),
   `_R_CHECK_XREFS_REPOSITORIES_` = paste0("file://", cran),
   `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
-  `_R_CHECK_SYSTEM_CLOCK_` = "false"
+  `_R_CHECK_SYSTEM_CLOCK_` = "false",
+  `_R_CHECK_FORCE_SUGGESTS_` = "false"
 )
 # Outside UTF-8, R switches to an American locale that the machine may not have, and warns.
 if (!l10n_info()[["UTF-8"]]) Sys.setenv(LC_ALL = "C.UTF-8")
@@ -29,8 +30,12 @@ found <- tools::check_packages_in_dir_details(logs = "dynmmsbm.Rcheck/00check.lo
 # R remarks on sizes past 5 MB, which the Rust crates reach both as source and compiled.
 on_size <- found$Check == "installed package size" |
   grepl("^Maintainer: [^\n]*\\s+Size of tarball: [0-9]+ bytes$", found$Output)
+# `make test-current` has the suggested packages that this R may be too old for.
+current <- trimws(strsplit(read.dcf("DESCRIPTION", "Config/Needs/current"), ",")[[1]])
+on_current <- grepl("^Packages? suggested but not available for checking:\\W*$",
+                    gsub(paste(current, collapse = "|"), "", found$Output))
 allowed <- found$Status %in% c("OK", "INFO", "Note_to_CRAN_maintainers") |
-  (found$Status == "NOTE" & on_size)
+  (found$Status == "NOTE" & (on_size | on_current))
 if (any(found$Check == "whether package can be installed" & !allowed)) {
   writeLines(readLines("dynmmsbm.Rcheck/00install.out"))
 }

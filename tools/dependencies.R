@@ -2,11 +2,20 @@
 #   Rscript tools/dependencies.R missing use|test   prints those absent or too old
 #   Rscript tools/dependencies.R install use|test   installs them from CRAN
 #   Rscript tools/dependencies.R undeclared         fails if the code uses one that is not listed
+# The purpose `current` is for the R tests on a current R. It alone has the suggested packages that
+# are also in Config/Needs/current, as Debian's R is too old for them.
+
+entries_of <- function(fields) {
+  trimws(unlist(strsplit(stats::na.omit(c(read.dcf("DESCRIPTION", fields))), ",")))
+}
 
 # The least version of each package, by name.
 declared_packages <- function(purpose) {
-  fields <- c("Depends", "Imports", if (purpose == "test") c("Suggests", "Config/Needs/check"))
-  entries <- trimws(unlist(strsplit(stats::na.omit(c(read.dcf("DESCRIPTION", fields))), ",")))
+  entries <- c(entries_of(c("Depends", "Imports")), switch(purpose,
+    test = setdiff(entries_of(c("Suggests", "Config/Needs/check")),
+                   entries_of("Config/Needs/current")),
+    current = entries_of(c("Suggests", "Config/Needs/current"))
+  ))
   least <- ifelse(grepl(">=", entries), gsub(".*>=|[)[:space:]]", "", entries), "0.0")
   names(least) <- sub("[([:space:]].*", "", entries)
   least[names(least) != "R"]
@@ -45,7 +54,8 @@ refuse_undeclared <- function() {
     tokens$text[tokens$token == "SYMBOL_PACKAGE"]
   }))
   base <- rownames(utils::installed.packages(.Library, priority = "base"))
-  undeclared <- setdiff(used, c("dynmmsbm", base, names(declared_packages("test"))))
+  declared <- names(c(declared_packages("test"), declared_packages("current")))
+  undeclared <- setdiff(used, c("dynmmsbm", base, declared))
   if (length(undeclared) > 0) stop("Not in DESCRIPTION: ", toString(undeclared), call. = FALSE)
 }
 

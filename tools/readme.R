@@ -12,6 +12,6 @@ run_readme <- function(root = ".") {
 }
 
 if (sys.nframe() == 0) {
-  grDevices::png("man/figures/README-example.png", width = 7, height = 2.8, units = "in", res = 96)
+  grDevices::png("man/figures/README-example.png", width = 5, height = 3.6, units = "in", res = 96)
   invisible(run_readme())
 }

@@ -49,3 +49,17 @@ expect_effect <- function(fit, data, changed, ...) {
   effect <- covFX(fit, ...)[["Avg. Effect Dyad-Time"]]
   testthat::expect_equal(unname(effect), plain_effect(fit, data, changed))
 }
+
+# Central differences of `value(fit)` in each parameter, in the order of the joint covariance.
+numeric_jacobian <- function(fit, value, step = 1e-5) {
+  slopes <- lapply(c("BlockModel", "DyadCoef", "MonadCoef"), function(field) {
+    lapply(seq_along(fit[[field]]), function(i) {
+      moved <- function(by) {
+        fit[[field]][i] <- fit[[field]][i] + by
+        value(fit)
+      }
+      (moved(step) - moved(-step)) / (2 * step)
+    })
+  })
+  do.call(cbind, unlist(slopes, recursive = FALSE))
+}

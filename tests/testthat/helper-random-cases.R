@@ -39,7 +39,18 @@ random_tables <- function(seed, directed) {
   list(dyads = shuffled(dyads[!is_future, ]), future = dyads[is_future, ], nodes = shuffled(nodes))
 }
 
-random_options <- function(seed, k, nodes) {
+random_held <- function(k, n_states, nodes) {
+  values <- function(n) replace(stats::rnorm(n, 0, pick(1, 1, 30)), stats::runif(n) < pick(0, 0.5),
+                                NA)
+  held <- list(
+    BlockModel = stats::toeplitz(values(k)), DyadCoef = c(d = values(1)),
+    MonadCoef = array(values(k * n_states), c(1, k, n_states), list(pick("(Intercept)", "x"))),
+    Kappa = matrix(c(pick(0, 0.3, 1), rep(NA, n_states - 1)), dimnames = list(NULL, nodes$time[1]))
+  )
+  held[stats::runif(4) < c(0.5, 0.2, 0.5, 0.4 * (n_states > 1))]
+}
+
+random_options <- function(seed, k, n_states, nodes) {
   options <- list(
     svi = TRUE, hessian = FALSE, missing = "listwise deletion", init_gibbs = TRUE,
     spectral = pick(TRUE, FALSE), permute = FALSE, assortative = pick(TRUE, FALSE),
@@ -54,6 +65,7 @@ random_options <- function(seed, k, nodes) {
                                 dimnames = list(NULL, labels))
     if (sometimes(0.3)) options$fixed_mm <- labels[1]
   }
+  if (sometimes(0.25)) options$fixed <- random_held(k, n_states, nodes)
   c(options, list(seed = seed, threads = 1, verbose = FALSE, nstart = pick(1, 2),
                   vi_iter = pick(1, 5, 30, 30)))
 }
@@ -62,6 +74,7 @@ random_case <- function(seed) {
   directed <- pick(TRUE, FALSE)
   case <- random_tables(seed, directed)
   k <- pick(1, 2, 2, 2, 3, 4)
+  n_states <- pick(1, 1, 2)
   kind <- pick("table", "table", "table", "edge list", "weighted")
   formula <- pick(y ~ 1, y ~ d, y ~ d * f + e, y ~ offset(e), y ~ splines::ns(d, 2), y ~ lag(y),
                   y ~ lag(d, 2) + diff(e), y ~ scale(d) + factor(lag(f)), lead(y) ~ d,
@@ -70,8 +83,9 @@ random_case <- function(seed) {
     formula.dyad = if (kind == "edge list") y ~ 1 else formula,
     formula.monad = pick(~1, ~x, ~x, ~ 0 + x, ~ x * g, ~ lag(x), ~ poly(x, 2), ~ x + lag(g)),
     senderID = "sender", receiverID = "receiver", nodeID = "node", timeID = "time",
-    data.dyad = case$dyads, data.monad = case$nodes, n.blocks = k, n.hmmstates = pick(1, 1, 2),
-    directed = directed, mmsbm.control = random_options(seed, k, case$nodes),
+    data.dyad = case$dyads, data.monad = case$nodes, n.blocks = k, n.hmmstates = n_states,
+    directed = directed, mmsbm.control = random_options(seed, k, n_states, case$nodes),
+    subset = if (sometimes()) stats::runif(nrow(case$dyads)) < 0.8,
     method = pick("marginal", "marginal", "collapsed"), weights = if (kind == "weighted") "w",
     absent.dyads = if (kind == "edge list" || kind == "weighted" && sometimes(0.5)) "zero" else "un"
   )
@@ -119,7 +133,8 @@ method_calls <- function(fit, case) {
     print = list(utils::capture.output(print(fit), summary(fit)), is_text),
     coef = list(coef(fit), function(x) identical(names(x), c("MonadCoef", "DyadCoef"))),
     vcov = list(vcov(fit), function(x) all(diag(x$BlockModel) >= 0) && nrow(x$BlockModel) == k^2),
-    confint = list(confint(fit), function(x) nrow(x) == n_terms && all(x[, 1] <= x[, 2])),
+    confint = list(confint(fit),
+                   function(x) nrow(x) == n_terms && !any(x[, 1] > x[, 2], na.rm = TRUE)),
     tidy = list(tidy(fit, conf.int = TRUE), function(x) nrow(x) == n_terms),
     contrasts = list(tidy(fit, "MonadContrast", exponentiate = TRUE),
                      function(x) nrow(x) == length(fit$MonadCoef) * (k - 1) / k),
@@ -149,6 +164,17 @@ method_calls <- function(fit, case) {
     simulate_new = list(simulate(fit, 1, 1, rbind(dyads, case$future), case$nodes),
                         function(x) length(x[[1]]) == nrow(dyads) + nrow(case$future)),
     covFX = list(covFX(fit, "x", pick(0.5, -3, 1e4)), function(x) abs(x[[1]]) <= 1),
+    dyad_effect = list(covFX(fit, pick("d", "f", "y"), pick(1, 0:1, c("a", "b"))),
+                       function(x) abs(x[[1]]) <= 1),
+    errors = list(predict(fit, dyads, pick(NULL, case$nodes), type = "response", se.fit = TRUE,
+                          interval = "confidence"),
+                  function(x) length(x$se.fit) == nrow(dyads) && is_share(x$fit)),
+    rates = list(block_rates(fit, pick(NULL, NULL, list(d = 1))),
+                 function(x) nrow(x) == k^2 && is_share(as.matrix(x[3:5]))),
+    relabel = list(relabel_groups(fit, LETTERS[1:k], like = fit),
+                   function(x) identical(rownames(x$BlockModel), LETTERS[1:k])),
+    frame = list(model.frame(fit), function(x) nrow(x) == n),
+    anova = list(anova(fit, fit), function(x) nrow(x) == 2),
     gof = list(gof(fit, sample(names(network_statistics()), 1), samples = 2)$data,
                function(x) all(x$lower <= x$upper)),
     plot = list(random_picture(fit), function(x) length(x) > 0),
@@ -165,7 +191,8 @@ spoilt_call <- function(fit, case) {
   table <- case$dyads
   table[[sample(names(table), 1)]] <- pick(NULL, NA, Inf, "x", 1e300, TRUE, Sys.Date(), list(1))
   method <- pick(predict.mmsbm, simulate.mmsbm, augment.mmsbm, tidy.mmsbm, confint.mmsbm,
-                 head.mmsbm, memberships, residuals.mmsbm, plot.mmsbm, update.mmsbm, print.mmsbm)
+                 head.mmsbm, memberships, residuals.mmsbm, plot.mmsbm, update.mmsbm, print.mmsbm,
+                 block_rates, relabel_groups, summary.mmsbm)
   name <- sample(setdiff(names(formals(method))[-1], "..."), 1)
   if (grepl("data$|dyad$", name) && sometimes(0.8)) odd <- table
   utils::capture.output(result <- do.call(method, rlang::list2(fit, !!name := odd)))

@@ -37,3 +37,17 @@ test_that("years outside the tables are an error", {
     expect_error(conflict_data(years, dir = tempdir()), "1816 to 2014", class = "dynmmsbm_error")
   }
 })
+
+test_that("the paper's coding changes the border and the years of peace, and nothing else", {
+  yearly <- conflict_data(1816:1950, dir = shared_data("cow"))$dyads
+  paper <- conflict_data(1816:1950, dir = shared_data("cow"), coding = "paper")$dyads
+  same <- setdiff(names(paper), c("border", "peace_years"))
+  expect_identical(paper[same], yearly[same])
+  pair <- paste(paper$country1, paper$country2)
+  expect_true(all(paper$border >= yearly$border))
+  expect_true(all(tapply(paper$border, pair, stats::var) %in% c(0, NA)))
+  # The Channel is narrow enough, and the Atlantic is not.
+  expect_identical(paper$border[match(c("UKG FRN", "USA FRN"), pair)], 1:0)
+  has_fought <- stats::ave(paper$onset, pair, FUN = cumsum) - paper$onset > 0
+  expect_identical(paper$peace_years, yearly$peace_years + !has_fought)
+})

@@ -19,7 +19,8 @@ for (kind in kinds) {
     numbers <- list(
       predict(fit, later$dyads, later$nodes, forecast = TRUE), coef(fit), vcov(fit), confint(fit),
       logLik(fit), head(fit), simulate(fit, 1, 1, saved$dyads), covFX(fit, "x", 1)[[1]],
-      memberships(fit)$upper, tidy(fit)$std.error
+      memberships(fit)$upper, tidy(fit)$std.error, block_rates(fit)$upper[1], glance(fit)$BIC,
+      predict(relabel_groups(fit, c("a", "b"), like = fit), se.fit = TRUE)
     )
     for (values in numbers) expect_true(length(values) > 0 && all(is.finite(unlist(values))))
     table <- tidy(fit, "DyadCoef")

@@ -81,20 +81,6 @@ test_that("a weighted fit's averages are weighted", {
   expect_equal(unname(effect[["Avg. Effect Dyad-Time"]]), expected)
 })
 
-# Central differences of `value(fit)` in each parameter, in the order of the joint covariance.
-numeric_jacobian <- function(fit, value, step = 1e-5) {
-  slopes <- lapply(c("BlockModel", "DyadCoef", "MonadCoef"), function(field) {
-    lapply(seq_along(fit[[field]]), function(i) {
-      moved <- function(by) {
-        fit[[field]][i] <- fit[[field]][i] + by
-        value(fit)
-      }
-      (moved(step) - moved(-step)) / (2 * step)
-    })
-  })
-  do.call(cbind, unlist(slopes, recursive = FALSE))
-}
-
 test_that("intervals are the delta method's, by finite differences of predict()", {
   for (name in c("directed", "undirected")) {
     fit <- with_uncertain_states(small_fit(name))
@@ -126,12 +112,15 @@ test_that("intervals are the delta method's, by finite differences of predict()"
 test_that("sums by node-period count a dyad as often as it is listed", {
   fit <- small_fit()
   design <- prediction_design(fit)
-  changed <- design$x + 0.5
-  once <- sum_effects(fit, design, changed, gradient = TRUE)
+  sums <- function(design) {
+    sum_effects(fit, design, list(name = "x", formula = "node"), shift_number("x", 0.5, NULL, NULL),
+                gradient = TRUE)
+  }
+  once <- sums(design)
   per_dyad <- c("sender", "receiver", "d", "offset")
   rows <- rep(seq_along(design$sender), 6)
   design[per_dyad] <- lapply(design[per_dyad], slice_column, rows)
-  repeated <- sum_effects(fit, design, changed, gradient = TRUE)
+  repeated <- sums(design)
   expect_equal(repeated$sums, 6 * once$sums)
   expect_equal(repeated$dyad, once$dyad[rows])
 })

@@ -51,3 +51,12 @@ test_that("criteria are compared only on one scale", {
   reversed <- fit_tables(with_column(tidy_dyads, y = rev(tidy_dyads$y)))
   expect_says(BIC(tidy_fit(), reversed), "same dyads and outcomes")
 })
+
+test_that("model.frame() has the fit's rows, with the terms that model.response() needs", {
+  fit <- small_fit()
+  frame <- model.frame(fit)
+  expect_equal(unname(stats::model.response(frame)), small_network()$dyads$y)
+  expect_equal(stats::model.offset(frame), small_network()$dyads$exposure)
+  expect_identical(colnames(stats::model.matrix(small_node_formula, model.frame(fit, "monad"))),
+                   rownames(fit$MonadCoef))
+})

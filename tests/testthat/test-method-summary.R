@@ -33,3 +33,16 @@ test_that("the summary says when standard errors are too small, or absent", {
   expect_match(summary_text("no errors"), "hessian = TRUE")
   expect_no_match(summary_text("no errors"), "NA|z value")
 })
+
+test_that("the summary leads with what can be read, and raw node coefficients get no stars", {
+  fit <- small_fit()
+  lines <- capture.output(print(summary(fit, reference = 2), signif.stars = TRUE))
+  first <- function(pattern) grep(pattern, lines)[1]
+  titles <- vapply(c("^Dyad coef", "^Probability of a tie", "^Contrasts.*Group 2", "^Node coef"),
+                   first, 1L)
+  expect_false(is.unsorted(titles))
+  expect_no_match(lines[-seq_len(titles[[4]])], "[*]|z value")
+  contrast <- tidy(fit, "MonadContrast", reference = 2)[2, ]
+  printed <- scan(text = sub("x: Group 1", "", lines[first("^x: Group 1")]), n = 2, quiet = TRUE)
+  expect_within_factor(printed, c(contrast$estimate, contrast$std.error), 1.01)
+})

@@ -29,7 +29,8 @@ test_that("glance() describes the fit in one row", {
   expect_equal(glance(fit), data.frame(
     method = "collapsed", directed = TRUE, n.blocks = 2, n.states = 2, n.nodes = 18, n.periods = 6,
     nobs = sum(!is.na(net$dyads$y)), df = 4 + 1 + 24, logLik = fit$log_lik,
-    objective = fit$LowerBound, iterations = fit$niter, converged = fit$converged
+    objective = fit$LowerBound, iterations = fit$niter, converged = fit$converged,
+    AIC = 2 * 29 - 2 * fit$log_lik, BIC = log(nobs(fit)) * 29 - 2 * fit$log_lik
   ))
 })
 

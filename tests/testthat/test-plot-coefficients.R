@@ -20,3 +20,17 @@ test_that("asking for coefficients that the fit lacks is an error", {
   expect_error(plot(fit, "coefficients", param = "MonadContrast"), "no coefficients")
   expect_error(plot(fit, "coefficients", param = "Slopes"), "DyadCoef")
 })
+
+test_that("each term has its own axis, and long labels are folded whole", {
+  net <- small_network()
+  long <- "kilometres_between_the_two_capitals_by_the_great_circle_route"
+  net$dyads[[long]] <- 1e4 * net$dyads$exposure
+  fit <- fit_small_network(stats::reformulate(c("d", long), "y"), ~x, net = net)
+  picture <- plot(fit, "coefficients")
+  expect_identical(levels(picture$data$panel), c("d", long, "(Intercept)", "x"))
+  axes <- ggplot2::ggplot_build(picture)$layout$panel_params
+  expect_lt(diff(axes[[2]]$x.range), diff(axes[[1]]$x.range) / 100)
+  title <- grep("^kilometres", drawn_text(picture), value = TRUE)
+  expect_identical(gsub("\n", "", title), long)
+  expect_lte(widest_line(title), 38)
+})

@@ -157,3 +157,16 @@ test_that("the collapsed conflict fit is near the published one", {
   expect_equal(fit$DyadCoef[["border"]], 2.123, tolerance = 0.1)
   expect_true(fit$diagnostics$runaway)
 })
+
+test_that("the collapsed estimator leaves wrong states, however concentrated its memberships", {
+  for (seed in 1:4) {
+    network <- simulate_network("medium", n.nodes = 60, seed = seed)
+    fit <- function(...) fit_simulated(network, "collapsed", hessian = FALSE, ...)
+    right <- fit()
+    wrong <- fit(kappa_init_t = diag(2)[, c(1, 2, 1, 1, 1, 2, 2, 1, 2)],
+                 beta_init = right$MonadCoef,
+                 b_init_t = right$BlockModel)
+    expect_equal(likeliest_states(wrong$Kappa), network$truth$states, ignore_attr = TRUE)
+    expect_lt(abs(wrong$LowerBound - right$LowerBound), 0.5)
+  }
+})

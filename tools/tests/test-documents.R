@@ -1,13 +1,17 @@
-test_that("the README's example runs, and finds the groups that its picture shows", {
+test_that("the README's example runs, prints what it shows, and finds the groups that it names", {
   source(file.path(root, "tools", "readme.R"), local = TRUE)
   withr::local_pdf(NULL)
-  shown <- capture.output(session <- run_readme(root))
-  expect_match(shown, "Group 2", all = FALSE)
+  printed <- capture.output(session <- run_readme(root))
+  shown <- sub("^#> ", "", grep("^#> ", read_source("README.md"), value = TRUE))
+  number <- "[0-9][.][0-9]+"
+  expect_identical(gsub(number, "", printed), gsub(number, "", shown))
+  # Processors round differently, which may move a last digit.
+  numbers <- function(lines) as.numeric(unlist(regmatches(lines, gregexpr(number, lines))))
+  expect_lt(max(abs(numbers(printed) - numbers(shown))), 0.011)
 
-  truth <- session$network$truth
-  found <- session$fit$MixedMembership[1, colnames(truth$MixedMembership)]
-  expect_gt(abs(stats::cor(found, truth$MixedMembership[1, ])), 0.9)
-  expect_equal(apply(session$fit$Kappa, 2, which.max), truth$states, ignore_attr = TRUE)
+  top <- lapply(utils::head(session$fit, 4), names)
+  expect_match(top$`Kerr County`, "Kerr")
+  expect_true(all(c("Texas.Highway.Patrol", "Red.Cross") %in% top$Hub))
 })
 
 test_that("every file that the guides name is there", {

@@ -1,7 +1,7 @@
 //! A problem to fit, from R's lists.
 
 use crate::fields::{as_reals, malformed, Fields};
-use dynmmsbm_core::{BlockShape, Design, Families, Given, Instructions, Job, Layout, Method};
+use dynmmsbm_core::{BlockShape, Design, Families, Given, Held, Instructions, Job, Layout, Method};
 use dynmmsbm_core::{
     Priors, Problem, Result, SearchOptions, Settings, Size, StartOptions, StepSchedule,
 };
@@ -42,6 +42,7 @@ pub fn problem<'a>(
     let layout = read_layout(settings, design.directed, design.d.len(), design.x.nrows())?;
     Ok(Problem {
         priors: read_priors(priors, &layout)?,
+        held: read_held(priors, &layout, &design)?,
         given: read_given(start, &layout, &design)?,
         settings: read_settings(settings)?,
         design,
@@ -114,6 +115,19 @@ fn read_priors(priors: &Fields, layout: &Layout) -> Result<Priors> {
         Ok(cells.into_iter().chain(gamma).chain(beta).collect())
     };
     Ok(Priors { mean: joined("mean")?, variance: joined("var")?, eta: priors.number("eta")? })
+}
+
+/// `held` has the `values` of the layout's parameters and their map `to_user`, and `kappa`.
+fn read_held(priors: &Fields, layout: &Layout, design: &Design) -> Result<Held> {
+    let Some(fields) = priors.optional("held", Fields::list)? else { return Ok(Held::default()) };
+    let (mut held, size) = (Held::default(), layout.n_parameters());
+    if let Some(values) = fields.optional("values", Fields::vector)? {
+        let to_user = fields.transposed("to_user", size, size)?.t().to_owned();
+        held = held.with_parameters(values, to_user)?;
+    }
+    let kappa = fields
+        .optional("kappa", |own, name| own.transposed(name, layout.n_states, design.n_periods));
+    Ok(kappa?.into_iter().fold(held, |held, kappa| held.with_kappa(kappa.to_owned())))
 }
 
 fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given> {

@@ -9,7 +9,7 @@ mod output;
 mod predict;
 mod worker;
 
-use dynmmsbm_core::{Error, Result, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES};
+use dynmmsbm_core::{matching, Agreement, Error, Result, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES};
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
 use fields::Fields;
 use input::Parts;
@@ -69,6 +69,20 @@ fn core_needs(job: List) -> List {
     })
 }
 
+/// For `first` and `second`, each of `k` labels by cases: the label of `second` that each of `first`
+/// is, and how far they then agree.
+#[extendr]
+fn core_matching(shares: List) -> List {
+    as_data(|| {
+        let shares = Fields::new(shares);
+        let first = shares.with_rows("first", shares.count("k")?)?.reversed_axes();
+        let second = shares.transposed("second", first.nrows(), first.ncols())?.reversed_axes();
+        let order: Vec<i32> = matching(first, second).iter().map(|&g| g as i32 + 1).collect();
+        let Agreement { shared, beyond_chance } = Agreement::between(first, second);
+        Ok(list!(order = order, agreement = shared, beyond_chance = beyond_chance))
+    })
+}
+
 #[extendr]
 fn core_limits() -> List {
     list!(groups = MAX_GROUPS as i32, states = MAX_STATES as i32, log_alpha = LOG_ALPHA_BOUND)
@@ -80,5 +94,6 @@ extendr_module! {
     fn core_passes;
     fn core_predict;
     fn core_needs;
+    fn core_matching;
     fn core_limits;
 }

@@ -4,7 +4,7 @@ use crate::fields::{malformed, Fields};
 use crate::input::FAMILY;
 use crate::output::by_column;
 use crate::worker;
-use dynmmsbm_core::predict::{Dyads, Nodes, Scale};
+use dynmmsbm_core::predict::{Dyads, Effects, Nodes, Scale};
 use dynmmsbm_core::{Predictor, Result};
 use extendr_api::prelude::{list, Function, List, Robj};
 
@@ -44,6 +44,11 @@ fn dyads<'a>(design: &'a Fields, predictor: &Predictor) -> Result<Dyads<'a>> {
     })
 }
 
+fn as_list(effects: Effects) -> Robj {
+    let sums = by_column(effects.sums.view());
+    list!(dyad = effects.by_dyad, sums = sums, count = effects.counts.to_vec()).into()
+}
+
 /// The answer to one `question`. Arguments besides the fit's are elements of the `design`.
 pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) -> Result<List> {
     let predictor = &predictor(fit)?;
@@ -64,14 +69,38 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
         }
         "effects" | "effects on all pairs" => {
             let (nodes, dyads, with_gradient) = (nodes()?, dyads()?, design.flag("gradient")?);
-            let change = (&nodes, design.with_rows("changed", nodes.period.len())?);
+            let changed = design.list("changed")?;
+            let change = (&nodes, changed.with_rows("x", nodes.period.len())?);
             let weight = design.optional("weight", Fields::reals)?;
-            let effects = worker::run(1, report, |monitor| match question {
+            as_list(worker::run(1, report, |monitor| match question {
                 "effects" => predictor.effects(change, (&dyads, weight), with_gradient, monitor),
                 _ => predictor.effects_on_all_pairs(change, &dyads, with_gradient, monitor),
-            })?;
-            let sums = by_column(effects.sums.view());
-            list!(dyad = effects.by_dyad, sums = sums, count = effects.counts.to_vec()).into()
+            })?)
+        }
+        "dyad effects" => {
+            let (nodes, own, changed) = (nodes()?, dyads()?, design.list("changed")?);
+            let (changed, with_gradient) =
+                (self::dyads(&changed, predictor)?, design.flag("gradient")?);
+            let rows = (&own, design.optional("weight", Fields::reals)?);
+            as_list(worker::run(1, report, |monitor| {
+                predictor.dyad_effects(&nodes, rows, &changed, with_gradient, monitor)
+            })?)
+        }
+        "link errors" => {
+            let (nodes, dyads, links) = (nodes()?, dyads()?, design.reals("link")?);
+            let size = design.reals("covariance")?.len().isqrt();
+            let covariance = design.transposed("covariance", size, size)?;
+            let spread = (covariance, design.reals("concentration")?);
+            worker::run(1, report, |monitor| {
+                predictor.link_errors(&nodes, (&dyads, links), spread, monitor)
+            })?
+            .into()
+        }
+        "block rates" => {
+            let (dyads, weight) = (dyads()?, design.optional("weight", Fields::reals)?);
+            let rates =
+                worker::run(1, report, |monitor| predictor.block_rates(&dyads, weight, monitor))?;
+            by_column(rates.view()).into()
         }
         "ties" => {
             let (membership, dyads) = (membership()?, dyads()?);

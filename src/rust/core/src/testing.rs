@@ -194,6 +194,7 @@ impl Fixture {
             network: &self.network,
             layout: self.layout,
             priors,
+            held: Default::default(),
             pinned: &self.pinned,
             instructions,
             monitor: &self.monitor,

@@ -39,8 +39,7 @@ impl Acceleration {
     pub fn learn_curvature(&mut self, model: &Model, nodes: &NodeTotals) {
         if let Some((known, observed)) = &nodes.information {
             let blend = known * KNOWN_SHARE + observed * OBSERVED_MARGIN;
-            self.newton =
-                Newton::new(&model.priors, model.layout.parts().skip(1).zip(blend.outer_iter()));
+            self.newton = Newton::new(model, model.layout.parts().skip(1).zip(blend.outer_iter()));
         }
     }
 

@@ -1,11 +1,10 @@
 //! The collapsed estimator as a fit sees it.
 
-use super::acceleration::Acceleration;
 use super::iteration::Collapsed;
 use super::stochastic;
 use super::sweep::{Sweep, LONGEST_STEP};
 use crate::error::Result;
-use crate::estimator::{Estimator, Search, SearchOptions, Step, StepSchedule, Stepper, Window};
+use crate::estimator::{Estimator, Search, SearchOptions, Step, StepSchedule, Stepper};
 use crate::model::newton::Newton;
 use crate::model::{chain, Estimate, Model, Uncertainty};
 use crate::numeric::linalg::largest_magnitude;
@@ -16,13 +15,34 @@ use ndarray::{s, Array2, Axis};
 const DYADIC_RANGE: f64 = 0.3;
 const MONADIC_RANGE: f64 = 1.5;
 
-impl<'a> Estimator<'a> for Collapsed<'a> {
-    fn new(model: Model<'a>, start: &Estimate, _: SearchOptions) -> Result<Self> {
-        Self::from_start(model, start)
+impl Collapsed<'_> {
+    fn searching(self, options: SearchOptions) -> Self {
+        let rounds_left = options.rounds_per_group * (self.model.layout.n_groups() - 1);
+        Self { next_rescoring: options.first_rescoring, rounds_left, ..self }
     }
 
-    fn resume(model: Model<'a>, earlier: &Estimate, _: Search, _: SearchOptions) -> Result<Self> {
-        Self::from_earlier(model, earlier)
+    /// The largest change in any node's shares of its counts, since these.
+    fn change_in_roles(&self, before: &[Array2<f64>]) -> f64 {
+        let periods = self.counts.iter().zip(before).zip(&self.model.network.periods);
+        let changes = periods.map(|((now, before), period)| {
+            largest_magnitude(&((now - before) / period.n_dyads.mapv(|n| n.max(1.0))))
+        });
+        changes.fold(0.0, f64::max)
+    }
+}
+
+impl<'a> Estimator<'a> for Collapsed<'a> {
+    fn new(model: Model<'a>, start: &Estimate, options: SearchOptions) -> Result<Self> {
+        Ok(Self::from_start(model, start)?.searching(options))
+    }
+
+    fn resume(
+        model: Model<'a>,
+        earlier: &Estimate,
+        _: Search,
+        options: SearchOptions,
+    ) -> Result<Self> {
+        Ok(Self::from_earlier(model, earlier)?.searching(options))
     }
 
     fn split_states(self, model: Model<'a>, kappa: Array2<f64>) -> Result<Self> {
@@ -39,19 +59,13 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
                 .slice_mut(s![model.layout.n_dyadic()..])
                 .scaled_add(1.0, &nodes.gradient(kappa.view()));
             let by_state = nodes.information.iter().flat_map(|(known, _)| known.outer_iter());
-            let newton = Newton::new(&model.priors, model.layout.parts().skip(1).zip(by_state));
+            let newton = Newton::new(&model, model.layout.parts().skip(1).zip(by_state));
             parameters += &newton.step(gradient.view(), LONGEST_STEP);
         }
-        Ok(Self {
-            model,
-            parameters,
-            transition_counts: chain::independent_counts(kappa.view()),
-            kappa,
-            staleness: f64::INFINITY,
-            acceleration: Acceleration::default(),
-            changes: Window::default(),
-            ..self
-        })
+        let transition_counts = chain::independent_counts(kappa.view());
+        let mut split = Self { model, parameters, transition_counts, kappa, steps: 0, ..self };
+        split.restart();
+        Ok(split)
     }
 
     fn pass(&mut self) -> Result<f64> {
@@ -60,6 +74,8 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
 
     fn step(&mut self, tolerance: f64) -> Result<Step> {
         let before = self.parameters.clone();
+        // Held parameters cannot show whether the roles are still moving.
+        let counts = self.model.held.has_parameters().then(|| self.counts.clone());
         let (objective, gradient) = self.sweep(self.staleness > 1.0)?;
         let moving = (&mut self.parameters, &mut self.counts[..]);
         self.acceleration.lengthen_step(
@@ -68,14 +84,19 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             self.kappa.view(),
             moving,
         );
-        self.acceleration.add_momentum(&mut self.parameters, &mut self.counts, gradient.view());
+        // Only the parameters' gradient can tell momentum when to stop.
+        if !self.model.held.has_every_parameter() {
+            self.acceleration.add_momentum(&mut self.parameters, &mut self.counts, gradient.view());
+        }
         let moves = &self.parameters - &before;
         let (dyadic, monadic) = moves.view().split_at(Axis(0), self.model.layout.n_dyadic());
         self.staleness += (largest_magnitude(dyadic) / DYADIC_RANGE)
             .max(largest_magnitude(monadic) / MONADIC_RANGE);
         // One small step proves little, since momentum starts again from rest.
-        self.changes.push(largest_magnitude(&moves));
-        Ok(Step::new(objective, self.changes.largest() < tolerance))
+        let in_roles = counts.map_or(0.0, |before| self.change_in_roles(&before));
+        self.changes.push(largest_magnitude(&moves).max(in_roles));
+        let is_still = self.changes.largest() < tolerance;
+        Ok(Step::new(objective, !self.rescore_if_due(is_still)? && is_still))
     }
 
     fn stochastic(&mut self, schedule: StepSchedule, seed: u64) -> Result<impl Stepper> {

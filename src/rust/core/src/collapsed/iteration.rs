@@ -26,6 +26,10 @@ pub struct Collapsed<'a> {
     pub(super) staleness: f64,
     pub(super) acceleration: Acceleration,
     pub(super) changes: Window,
+    pub(super) steps: usize,
+    /// The step of the next routine rescoring, and how many more may come before the fit stops.
+    pub(super) next_rescoring: usize,
+    pub(super) rounds_left: usize,
 }
 
 pub fn starting_roles(chunk: &Chunk, membership: ArrayView2<f64>) -> Vec<Pack> {
@@ -60,7 +64,16 @@ impl<'a> Collapsed<'a> {
             staleness: f64::INFINITY,
             acceleration: Acceleration::default(),
             changes: Window::default(),
+            steps: 0,
+            next_rescoring: 0,
+            rounds_left: 0,
         })
+    }
+
+    /// Forgets the way that the fit came, after a jump.
+    pub(super) fn restart(&mut self) {
+        self.staleness = f64::INFINITY;
+        (self.acceleration, self.changes) = Default::default();
     }
 
     /// Updates all roles, then the states, and takes a Newton step in the parameters. Returns
@@ -78,10 +91,10 @@ impl<'a> Collapsed<'a> {
             Ok((dyads, sweep.score_nodes(t, counts.view(), &alphas)))
         })?;
         states::update(
+            model,
             &mut self.kappa,
             &mut self.transition_counts,
             totals.1.evidence().view(),
-            model.priors.eta,
         );
         let states = (self.kappa.view(), self.transition_counts.view());
         let (objective, gradient) =

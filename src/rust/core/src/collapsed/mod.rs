@@ -3,6 +3,7 @@
 mod acceleration;
 mod estimator;
 mod iteration;
+mod rescoring;
 mod resume;
 mod role_prior;
 mod roles;

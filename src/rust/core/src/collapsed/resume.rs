@@ -1,7 +1,7 @@
 //! Goes on from an earlier fit, which keeps no roles and may lack some periods.
 
-use super::iteration::{starting_roles, Collapsed};
-use super::sweep::Sweep;
+use super::iteration::Collapsed;
+use super::rescoring::{Settled, SETTLING_SWEEPS};
 use crate::error::Result;
 use crate::model::dirichlet::shares;
 use crate::model::{chain, Estimate, Model};
@@ -9,40 +9,19 @@ use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array2, Axis};
 use rayon::prelude::*;
 
-/// Until the roles are back, a step would lead the parameters astray.
-const SETTLING_SWEEPS: usize = 4;
-
-/// A period's objective in one state, after a few sweeps of it alone from these memberships.
-fn score(
-    model: &Model,
-    earlier: &Estimate,
-    (t, state): (usize, usize),
-    membership: &Array2<f64>,
-) -> Result<f64> {
-    let (period, mut kappa) = (&model.network.periods[t], Array2::zeros(earlier.kappa.dim()));
-    kappa[[t, state]] = 1.0;
-    let sweep = Sweep::new(model, earlier.parameters.view(), kappa.view(), false);
-    let (alphas, mut counts, mut objective) = (sweep.alphas(t), membership * &period.n_dyads, 0.0);
-    let mut roles: Vec<_> =
-        period.chunks.iter().map(|chunk| starting_roles(chunk, membership.view())).collect();
-    for _ in 0..SETTLING_SWEEPS {
-        let swept = sweep.update_roles(t, (&period.chunks, &mut roles), counts.view(), &alphas)?;
-        (counts, objective) = (swept.0, swept.1.objective);
-        sweep.pin(t, &mut counts);
-    }
-    Ok(objective + sweep.score_nodes(t, counts.view(), &alphas).evidence()[[0, state]])
-}
-
 /// The state and memberships that suit a new period best: its clusters, or what a state expects.
 fn best_guess(model: &Model, earlier: &Estimate, t: usize) -> Result<(usize, Array2<f64>)> {
     let clusters = earlier.membership.slice(s![.., model.network.periods[t].nodes.clone()]);
     let mut guesses = Vec::new();
-    for state in 0..model.layout.n_states {
+    let is_allowed = |&state: &usize| model.held.kappa_of(t).is_none_or(|held| held[state] != 0.0);
+    for state in (0..model.layout.n_states).filter(is_allowed) {
         guesses.push((state, shares(model.alpha(earlier.parameters.view(), t, state).view())));
         guesses.push((state, clusters.to_owned()));
     }
-    let scores =
-        guesses.iter().map(|(state, membership)| score(model, earlier, (t, *state), membership));
+    let scores = guesses.iter().map(|(state, membership)| {
+        let parameters = earlier.parameters.view();
+        Ok(Settled::from_membership(model, parameters, (t, *state), membership.view())?.score)
+    });
     let best = arg_max(scores.collect::<Result<Vec<_>>>()?);
     Ok(guesses.swap_remove(best))
 }
@@ -64,6 +43,7 @@ impl<'a> Collapsed<'a> {
                 .indexed_iter_mut()
                 .for_each(|(m, kappa)| *kappa = f64::from(m == state));
         }
+        model.held.impose_kappa(&mut start.kappa);
         start.transition_counts = chain::independent_counts(start.kappa.view());
         let mut fit = Self::from_start(model, &start)?;
         for _ in 0..SETTLING_SWEEPS {

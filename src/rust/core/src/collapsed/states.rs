@@ -1,18 +1,18 @@
 //! The collapsed update of each period's state, and the states' part of the objective.
 
-use crate::model::chain;
+use crate::model::{chain, hold_shares, Model};
 use crate::numeric::linalg::softmax;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 /// Updates κ, periods × states, in order of time. `counts` are its transition counts, which
 /// follow each period's change.
 pub fn update(
+    model: &Model,
     kappa: &mut Array2<f64>,
     counts: &mut Array2<f64>,
     evidence: ArrayView2<f64>,
-    eta: f64,
 ) {
-    let (n_periods, n_states) = kappa.dim();
+    let ((n_periods, n_states), eta) = (kappa.dim(), model.priors.eta);
     for t in 0..n_periods {
         let neighbour = |t: Option<usize>| match t.filter(|&t| t < n_periods) {
             Some(t) => kappa.row(t).to_owned(),
@@ -32,9 +32,14 @@ pub fn update(
             for n in (0..n_states).filter(|&n| n != m) {
                 log += b[n] * (eta + counts[[m, n]]).ln() + a[n] * (eta + counts[[n, m]]).ln();
             }
-            kappa[[t, m]] = log;
+            // A held state must not crowd the free ones out of the range of a double.
+            let is_held = model.held.kappa_of(t).is_some_and(|held| !held[m].is_nan());
+            kappa[[t, m]] = if is_held { f64::MIN } else { log };
         }
         softmax(kappa.row_mut(t));
+        if let Some(held) = model.held.kappa_of(t) {
+            hold_shares(kappa.row_mut(t), held);
+        }
         add_transitions(counts, 1.0, a.view(), kappa.row(t), b.view());
     }
 }

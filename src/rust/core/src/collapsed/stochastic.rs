@@ -128,6 +128,7 @@ impl<'a, 'b> Stochastic<'a, 'b> {
 impl Stepper for Stochastic<'_, '_> {
     fn advance(&mut self) -> Result<f64> {
         self.steps += 1;
+        self.estimator.rescore_if_due(false)?;
         let (rho, share) = (self.schedule.step_size(self.steps), self.schedule.batch_size);
         let Collapsed { model, parameters, kappa, transition_counts, roles, counts, .. } =
             self.estimator;
@@ -152,10 +153,10 @@ impl Stepper for Stochastic<'_, '_> {
             Ok((dyads, sweep.score_nodes(t, counts.view(), &alphas)))
         })?;
         states::update(
+            model,
             kappa,
             &mut chain::independent_counts(kappa.view()),
             totals.1.evidence().view(),
-            model.priors.eta,
         );
         let new_counts = chain::independent_counts(kappa.view());
         transition_counts.zip_mut_with(&new_counts, |old, new| *old += rho * (new - *old));

@@ -164,7 +164,7 @@ pub fn newton(model: &Model, (dyads, nodes): &(DyadTotals, NodeTotals)) -> Optio
     let parts = [dyads.information.as_ref()?.view()]
         .into_iter()
         .chain(nodes.information.as_ref()?.0.outer_iter());
-    Some(Newton::new(&model.priors, model.layout.parts().zip(parts)))
+    Some(Newton::new(model, model.layout.parts().zip(parts)))
 }
 
 /// The outer product of the nodes' scores, which estimates the information about the shares;

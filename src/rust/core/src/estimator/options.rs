@@ -38,7 +38,8 @@ pub struct SearchOptions {
     pub negligible_gain: f64,
     /// Periods are moved again after a gain of this many nats.
     pub worthwhile_gain: f64,
-    /// The most rounds of each kind of move, for each group.
+    /// The most rounds of each kind of move, for each group. The collapsed estimator's one move is
+    /// to rescore the states when it is still.
     pub rounds_per_group: usize,
     /// Rounds, and proposals in each, are at most this over the cost of a pass, and at least one.
     pub move_budget: f64,

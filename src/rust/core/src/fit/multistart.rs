@@ -165,7 +165,13 @@ impl<'a> MultiStart<'a, '_> {
             iterate(&mut trace, limit, || estimator.step(search.start_tolerance))?;
             Ok(trace)
         };
-        let mut estimator = match given.beta.is_some() || model.layout.n_states == 1 {
+        let knows_states = model.held.tells_states_apart(&model.layout);
+        let mut estimator = match knows_states || given.beta.is_some() || model.layout.n_states == 1
+        {
+            // Each period then finds its state as the new periods of an earlier fit do.
+            true if knows_states && given.kappa.is_none() => {
+                E::resume(model.clone(), start, Search::Everywhere, search)?
+            }
             true => E::new(model.clone(), start, search)?,
             false => {
                 let single = model.with_one_state();

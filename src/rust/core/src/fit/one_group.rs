@@ -48,8 +48,8 @@ pub fn fit(model: &Model) -> Result<OneGroup> {
     );
     let pinned = &vec![Vec::new(); model.n_periods()];
     let priors = Priors { mean, variance, eta: model.priors.eta };
-    let mut estimator =
-        Collapsed::from_start(Model { layout, priors: priors.clone(), pinned, ..*model }, &start)?;
+    let free = Model { layout, priors: priors.clone(), held: Default::default(), pinned, ..*model };
+    let mut estimator = Collapsed::from_start(free, &start)?;
     let mut last = f64::NEG_INFINITY;
     for _ in 0..MOST_STEPS {
         let objective = estimator.pass()?;

@@ -5,7 +5,7 @@ use crate::error::{require, Result};
 use crate::estimator::{SearchOptions, StepSchedule};
 use crate::model::chain::MAX_STATES;
 use crate::model::tie::Family;
-use crate::model::{Layout, Model, Pinned, Priors};
+use crate::model::{Held, Layout, Model, Pinned, Priors};
 use crate::monitor::Monitor;
 use crate::network::{Design, Network, Packing};
 use crate::numeric::vector::{Instructions, MAX_GROUPS};
@@ -39,6 +39,7 @@ pub struct Problem<'a> {
     pub design: Design<'a>,
     pub layout: Layout,
     pub priors: Priors,
+    pub held: Held,
     pub given: Given,
     pub settings: Settings,
 }
@@ -72,6 +73,7 @@ impl Problem<'_> {
             "the layout is not the design's",
         )?;
         self.priors.check(layout)?;
+        self.held.check(layout, design.n_periods)?;
         let is_marginal = settings.method == Method::Marginal;
         let density = is_marginal.then(|| design.density());
         let is_aside = settings.schedule.map(|_| held_out::set_aside(design, settings.seed));
@@ -121,6 +123,7 @@ impl Problem<'_> {
             network: &prepared.network,
             layout: self.layout,
             priors: self.priors.clone(),
+            held: self.held.clone().into(),
             pinned: &prepared.pinned,
             instructions: self.settings.instructions,
             monitor,

@@ -3,7 +3,7 @@
 use super::pass::rounding_noise;
 use super::posterior::{Memberships, NaturalMetric, PeriodState};
 use crate::error::Result;
-use crate::model::chain::{self, Smoothed};
+use crate::model::chain::Smoothed;
 use crate::model::dirichlet::{beta_curvature, beta_gradient, log_alpha, Dirichlets};
 use crate::model::newton::Newton;
 use crate::model::{Model, Pinned};
@@ -119,16 +119,17 @@ impl<'a> Joint<'a> {
             .zip(by_cell)
             .for_each(|(own, gradient)| *own += gradient.abs());
         let parts = self.model.layout.parts().zip(information.iter().map(Array2::view));
-        self.newton = Newton::new(&self.model.priors, parts);
+        self.newton = Newton::new(&self.model, parts);
         Ok(point)
     }
 
     fn evaluate_with(
         &self,
-        position: Array1<f64>,
+        mut position: Array1<f64>,
         with_information: bool,
     ) -> Result<(Point<Evaluation>, Vec<Array2<f64>>)> {
         let (model, layout) = (&self.model, self.model.layout);
+        model.held.impose(position.view_mut());
         let parameters = self.parameters(position.view());
         let ties = layout.ties(parameters);
         let score = |(period_state, place): &(PeriodState, Range<usize>)| {
@@ -154,7 +155,7 @@ impl<'a> Joint<'a> {
         for ((period_state, _), (scored, ..)) in self.period_states.iter().zip(&scored) {
             scores[[period_state.period, period_state.state]] = scored.objective;
         }
-        let states = chain::smooth(scores.view(), self.transition_counts.view(), model.priors.eta);
+        let states = model.smooth(scores.view(), self.transition_counts.view());
         let mut gradient = Array1::zeros(position.len());
         gradient.slice_mut(s![..parameters.len()]).assign(&model.priors.gradient(parameters));
         let sizes = layout.parts().map(|part| if with_information { part.len() } else { 0 });
@@ -172,6 +173,7 @@ impl<'a> Joint<'a> {
                 information[1 + period_state.state].scaled_add(kappa, &monadic);
             }
         }
+        model.held.pull_back(gradient.view_mut());
         let value = states.log_evidence + model.priors.log_density(parameters);
         Ok((
             Point { position, value, gradient, extra: Evaluation { states, scores, responses } },

@@ -47,22 +47,22 @@ impl<'a> Optimizer<'a> {
         Ok(Self { joint, point, lbfgs, rises, forgone: 0.0, steps: 0, next_refresh: 2 })
     }
 
-    /// Starts with each period held in its likeliest state, until the first rescoring.
+    /// Starts with each period in its likeliest state, until the first rescoring. One whose κ is held
+    /// needs all its likely states at once.
     pub fn in_likeliest_states(
         model: Model<'a>,
         parameters: ArrayView1<f64>,
         kappa: ArrayView2<f64>,
         log_lambda: impl Fn(PeriodState) -> Array2<f64>,
     ) -> Result<Self> {
-        let period_state = |(period, kappa): (usize, ArrayView1<f64>)| PeriodState {
-            period,
-            state: arg_max(kappa.iter().copied()),
+        let takes_part = |((period, state), &own): &((usize, usize), &f64)| {
+            *state == arg_max(kappa.row(*period).iter().copied())
+                || (own >= LIKELY && model.held.kappa_of(*period).is_some())
         };
         let period_states: Vec<Fitted> = kappa
-            .rows()
-            .into_iter()
-            .enumerate()
-            .map(period_state)
+            .indexed_iter()
+            .filter(takes_part)
+            .map(|((period, state), _)| PeriodState { period, state })
             .map(|period_state| (period_state, log_lambda(period_state)))
             .collect();
         Self::from_period_states(
@@ -128,8 +128,7 @@ impl<'a> Optimizer<'a> {
             all.map(score).collect::<Result<_>>()?;
         let scores =
             Array2::from_shape_vec(kappa.dim(), scores).expect("each period_state has a score");
-        let states =
-            chain::smooth(scores.view(), self.point.extra.states.counts.view(), model.priors.eta);
+        let states = model.smooth(scores.view(), self.point.extra.states.counts.view());
         period_states.retain(|(period_state, _)| {
             states.kappa[[period_state.period, period_state.state]] >= LIKELY
         });

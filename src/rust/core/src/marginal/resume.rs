@@ -128,21 +128,28 @@ impl Earlier<'_> {
     /// The best of the guesses, refitted, in each state that has a chance.
     fn refitted(&self, period: usize) -> Result<Vec<Fitted>> {
         let (mut period_states, mut best) = (Vec::new(), f64::NEG_INFINITY);
-        for period_state in
-            (0..self.model.layout.n_states).map(|state| PeriodState { period, state })
+        // Where κ is held, it alone says which states have a chance.
+        let is_held = self.model.held.kappa_of(period).is_some();
+        let margin = if is_held { f64::INFINITY } else { HOPELESS };
+        let was_seen = |&id: &u32| self.last_seen[id as usize].is_some();
+        let knows_none = !self.model.network.periods[period].node_id.iter().any(was_seen);
+        let guesses = &[Guess::LastSeen, Guess::Prior, Guess::Cluster][usize::from(knows_none)..];
+        for period_state in (0..self.model.layout.n_states)
+            .filter(|&state| !is_held || self.estimate.kappa[[period, state]] >= LIKELY)
+            .map(|state| PeriodState { period, state })
         {
             let mut own = (Array2::zeros((0, 0)), f64::NEG_INFINITY);
-            for guess in [Guess::LastSeen, Guess::Prior, Guess::Cluster] {
+            for &guess in guesses {
                 let (parameters, start) =
                     (self.estimate.parameters.view(), self.log_lambda(period_state, guess));
                 let tried =
-                    refit(self.model, parameters, period_state, start, own.1.max(best - HOPELESS))?;
+                    refit(self.model, parameters, period_state, start, own.1.max(best - margin))?;
                 own = if own.0.is_empty() || tried.1 > own.1 { tried } else { own };
             }
             best = best.max(own.1);
             period_states.push((period_state, own));
         }
-        period_states.retain(|(_, (_, score))| *score >= best - HOPELESS || !best.is_finite());
+        period_states.retain(|(_, (_, score))| *score >= best - margin || !best.is_finite());
         Ok(period_states
             .into_iter()
             .map(|(period_state, (log_lambda, _))| (period_state, log_lambda))

@@ -86,6 +86,7 @@ impl Stepper for Stochastic<'_, '_> {
             },
         );
         self.position += &self.velocity;
+        joint.model.held.impose(self.position.view_mut());
         Ok(here.value - there.value + anchor.value)
     }
 

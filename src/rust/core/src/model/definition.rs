@@ -1,12 +1,15 @@
 //! A model together with its data: all that an estimator is given.
 
+use super::chain::{self, Smoothed};
 use super::dirichlet;
+use super::held::Held;
 use super::layout::Layout;
 use super::priors::Priors;
 use crate::monitor::Monitor;
 use crate::network::Network;
 use crate::numeric::vector::Instructions;
-use ndarray::{s, Array1, Array2, ArrayView1};
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
+use std::sync::Arc;
 
 /// A node, counted within its period, whose membership is known.
 #[derive(Clone, Debug)]
@@ -23,6 +26,7 @@ pub struct Model<'a> {
     pub network: &'a Network,
     pub layout: Layout,
     pub priors: Priors,
+    pub held: Arc<Held>,
     /// For each period.
     pub pinned: &'a [Vec<Pinned>],
     pub instructions: Instructions,
@@ -40,6 +44,11 @@ impl Model<'_> {
         dirichlet::alpha(self.instructions, beta, self.network.periods[t].x.view())
     }
 
+    /// The states given their `scores`, periods × states, from these transition `counts`.
+    pub fn smooth(&self, scores: ArrayView2<f64>, counts: ArrayView2<f64>) -> Smoothed {
+        chain::smooth(scores, counts, self.priors.eta, self.held.kappa())
+    }
+
     /// The same model with one state, whose prior is the mean of the states' priors.
     pub fn with_one_state(&self) -> Self {
         let layout = Layout { n_states: 1, ..self.layout };
@@ -51,13 +60,16 @@ impl Model<'_> {
             first
         };
         let (mean, variance) = (pooled(&self.priors.mean), pooled(&self.priors.variance));
-        Self { layout, priors: Priors { mean, variance, eta: self.priors.eta }, ..self.clone() }
+        let priors = Priors { mean, variance, eta: self.priors.eta };
+        Self { layout, priors, held: self.held.in_one_state(&self.layout).into(), ..self.clone() }
     }
 
     /// The parameters of a model with one state, with its β in each state of this one.
     pub fn in_every_state(&self, one_state: ArrayView1<f64>) -> Array1<f64> {
         let beta = one_state.slice(s![self.layout.state(0)]);
         let copies = (1..self.layout.n_states).flat_map(|_| beta.iter());
-        one_state.iter().chain(copies).copied().collect()
+        let mut parameters: Array1<f64> = one_state.iter().chain(copies).copied().collect();
+        self.held.impose(parameters.view_mut());
+        parameters
     }
 }

@@ -100,6 +100,7 @@ impl Estimate {
                 self.parameters.slice_mut(s![state]).assign(&beta);
             }
         }
+        model.held.impose(self.parameters.view_mut());
     }
 }
 

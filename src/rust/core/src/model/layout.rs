@@ -56,6 +56,12 @@ impl Layout {
         start..start + self.n_monadic()
     }
 
+    /// The β of group g in state m.
+    pub fn group(&self, m: usize, g: usize) -> Range<usize> {
+        let start = self.state(m).start + g * self.n_node_covariates;
+        start..start + self.n_node_covariates
+    }
+
     /// (B, γ), and each state's β: the parts whose curvature is treated separately.
     pub fn parts(&self) -> impl Iterator<Item = Range<usize>> + '_ {
         std::iter::once(0..self.n_dyadic()).chain((0..self.n_states).map(|m| self.state(m)))

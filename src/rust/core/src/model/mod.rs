@@ -4,6 +4,7 @@ pub mod chain;
 mod definition;
 pub mod dirichlet;
 mod estimate;
+mod held;
 pub mod labels;
 mod layout;
 pub mod newton;
@@ -14,6 +15,7 @@ mod uncertainty;
 
 pub use definition::{Model, Pinned, PINNED_CONCENTRATION};
 pub use estimate::Estimate;
+pub use held::{hold_shares, Held};
 pub use layout::Layout;
 pub use priors::Priors;
 pub use totals::DyadTotals;

@@ -48,10 +48,21 @@ pub struct Uncertainty {
 impl Uncertainty {
     /// Inverts the data's information plus the prior's. Along a direction in which that sum is
     /// not positive the data are taken to say nothing, which leaves the prior's variance.
+    /// Held parameters vary only as the free ones carry them.
     pub fn from_information(model: &Model, information: Array2<f64>) -> Self {
-        let spread = model.priors.variance.sqrt();
+        let (all, variance) = (0..information.nrows(), &model.priors.variance);
+        let precision = model.priors.with_precision(all.clone(), information);
+        let Some(directions) = model.held.directions(all) else {
+            return Self::from_precision(precision, variance.sqrt());
+        };
+        let spread = variance.recip().dot(&directions.pow2()).recip().sqrt();
+        let free = Self::from_precision(directions.t().dot(&precision).dot(&directions), spread);
+        Self { covariance: directions.dot(&free.covariance).dot(&directions.t()), ..free }
+    }
+
+    /// `spread` is the prior's.
+    fn from_precision(precision: Array2<f64>, spread: Array1<f64>) -> Self {
         let scale = &spread * &spread.view().insert_axis(Axis(1));
-        let precision = model.priors.with_precision(0..spread.len(), information);
         let factorized = Curvature::new(precision.view());
         let covariance = match factorized.was_definite {
             true => factorized.inverse(),

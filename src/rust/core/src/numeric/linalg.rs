@@ -43,6 +43,12 @@ impl Curvature {
     }
 }
 
+/// `matrix`⁻¹ `sides`, unless the matrix is singular.
+pub fn solve(matrix: ArrayView2<f64>, sides: ArrayView2<f64>) -> Option<Array2<f64>> {
+    let solved = to_nalgebra(matrix).lu().solve(&to_nalgebra(sides))?;
+    solved.iter().all(|value| value.is_finite()).then(|| to_ndarray(&solved))
+}
+
 /// The eigenvalues of a symmetric matrix, largest first, and its eigenvectors by column.
 pub fn symmetric_eigen(matrix: ArrayView2<f64>) -> (Array1<f64>, Array2<f64>) {
     let eigen = to_nalgebra(matrix).symmetric_eigen();

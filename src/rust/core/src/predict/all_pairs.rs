@@ -1,7 +1,8 @@
 //! Effects over every pair of each period. Without dyad covariates a tie's mean is linear in each
 //! end's membership, so a node's partners can be summed first.
 
-use super::effect::{Effects, Regression};
+use super::effect::Effects;
+use super::gradient::Regression;
 use super::predictor::{Dyads, Nodes, Predictor};
 use crate::error::{require, Result};
 use crate::model::tie::{Family, Linear};
@@ -39,7 +40,7 @@ impl Predictor<'_> {
         let mut effects = self.effects((nodes, changed), (dyads, None), false, monitor)?;
         let (regressions, kappa) =
             (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
-        effects.sums = Array2::zeros((kappa.nrows(), self.effect_width(with_gradient)));
+        effects.sums = Array2::zeros((kappa.nrows(), self.width(with_gradient)));
         let (means, n_beta) = (self.block_means()?, self.n_groups() * nodes.x.nrows());
         for own in periods(nodes.period)? {
             effects.counts.slice_mut(s![own.clone()]).fill(2.0 * (own.len() - 1) as f64);

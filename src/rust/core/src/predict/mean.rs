@@ -24,12 +24,11 @@ impl Predictor<'_> {
             (self.memberships_by_state(nodes)?, self.state_probabilities(nodes)?);
         let (k, cells) = (self.n_groups(), self.cells());
         let (mut means, mut shares) = (vec![f64::NAN; dyads.sender.len()], vec![0.0; k * k]);
-        let is_known = |node: usize| nodes.known.is_some_and(|known| !known[[node, 0]].is_nan());
         self.for_each_row(dyads, weights.nrows(), monitor, |row| {
             let [p, q] = row.ends;
             // Both ends share the state, so states are averaged outside the product.
             shares.fill(0.0);
-            let is_stateless = is_known(p) && is_known(q);
+            let is_stateless = nodes.is_known(p) && nodes.is_known(q);
             for state in 0..if is_stateless { 1 } else { weights.ncols() } {
                 let weight = if is_stateless { 1.0 } else { weights[[p, state]] };
                 let receiver = membership(&by_state, q, state);

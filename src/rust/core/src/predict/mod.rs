@@ -3,8 +3,11 @@
 mod all_pairs;
 mod draw;
 mod effect;
+mod gradient;
 mod mean;
 mod predictor;
+mod rates;
+mod spread;
 #[cfg(test)]
 mod tests;
 

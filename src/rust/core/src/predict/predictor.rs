@@ -33,6 +33,12 @@ pub struct Nodes<'a> {
     pub known: Option<ArrayView2<'a, f64>>,
 }
 
+impl Nodes<'_> {
+    pub(super) fn is_known(&self, node: usize) -> bool {
+        self.known.is_some_and(|known| !known[[node, 0]].is_nan())
+    }
+}
+
 pub struct Dyads<'a> {
     /// Node-periods, counted from one. A row with any other number is passed over.
     pub sender: &'a [u32],

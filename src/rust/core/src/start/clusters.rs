@@ -10,7 +10,7 @@ use crate::model::{dirichlet, Model};
 use crate::network::{Period, Tie};
 use crate::numeric::linalg::{arg_max, best_assignment};
 use crate::numeric::random::{stream, Purpose};
-use ndarray::{s, Array2, Axis};
+use ndarray::{s, Array1, Array2, ArrayView1, Axis};
 use rand::Rng;
 use rayon::prelude::*;
 
@@ -74,6 +74,8 @@ pub struct Clusterer<'a> {
     options: StartOptions,
     seed: u64,
     sources: Vec<Source>,
+    /// The parameters that the user's values and priors lead one to expect.
+    expected: Array1<f64>,
     /// The labels of the starts so far.
     drawn: Vec<Vec<usize>>,
 }
@@ -81,7 +83,17 @@ pub struct Clusterer<'a> {
 impl<'a> Clusterer<'a> {
     pub fn new(model: &'a Model<'a>, given: &'a Given, options: StartOptions, seed: u64) -> Self {
         let sources = Source::in_turn(options.spectral, model.layout.n_node_covariates > 1);
-        Self { model, given, options, seed, sources, drawn: Vec::new() }
+        let (layout, mut expected) = (model.layout, model.priors.mean.clone());
+        given.cells.iter().for_each(|own| expected.slice_mut(s![..layout.n_cells()]).assign(own));
+        given.beta.iter().for_each(|own| expected.slice_mut(s![layout.n_dyadic()..]).assign(own));
+        Self { model, given, options, seed, sources, expected, drawn: Vec::new() }
+    }
+
+    /// Brings in the held values. The level of a held B depends on γ.
+    pub fn with_gamma(mut self, gamma: ArrayView1<f64>) -> Self {
+        self.expected.slice_mut(s![self.model.layout.gamma()]).assign(&gamma);
+        self.model.held.impose(self.expected.view_mut());
+        self
     }
 
     fn block_counts(&self, labels: &[Vec<usize>]) -> Vec<BlockCounts> {
@@ -213,19 +225,11 @@ impl<'a> Clusterer<'a> {
         }
     }
 
-    /// The group that each cluster is, going by the user's starting values or else the priors.
+    /// The group that each cluster is, going by the user's values or else the priors.
     fn users_names(&self, labels: &[usize], counts: &BlockCounts) -> Vec<usize> {
         let (model, given) = (self.model, self.given);
         let (layout, k) = (model.layout, model.layout.n_groups());
-        let mut parameters = model.priors.mean.clone();
-        given
-            .cells
-            .iter()
-            .for_each(|cells| parameters.slice_mut(s![..layout.n_cells()]).assign(cells));
-        given
-            .beta
-            .iter()
-            .for_each(|beta| parameters.slice_mut(s![layout.n_dyadic()..]).assign(beta));
+        let parameters = &self.expected;
         let mut agreement = Array2::zeros((k, k));
         if given.membership.is_some() {
             for (node, &label) in labels.iter().enumerate() {

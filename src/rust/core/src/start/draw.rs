@@ -4,8 +4,8 @@ use super::clusters::{Clusterer, StartOptions};
 use super::given::Given;
 use crate::error::Result;
 use crate::model::tie::Family;
-use crate::model::{Estimate, Model};
-use ndarray::{s, Array2, ArrayView1};
+use crate::model::{Estimate, Layout, Model};
+use ndarray::{s, Array1, Array2, ArrayView1};
 
 /// The share of a starting membership that is spread evenly, so that a node can still move.
 const BLUR: f64 = 0.1;
@@ -14,19 +14,22 @@ pub struct Starts<'a> {
     model: &'a Model<'a>,
     given: &'a Given,
     clusterer: Clusterer<'a>,
-    /// The intercept and γ of the model with one group.
-    one_group: ArrayView1<'a, f64>,
+    /// Those of the model with one group, unless the user gave γ.
+    intercept: f64,
+    gamma: Array1<f64>,
 }
 
 impl<'a> Starts<'a> {
     pub fn new(
         model: &'a Model<'a>,
         given: &'a Given,
-        one_group: ArrayView1<'a, f64>,
+        one_group: ArrayView1<f64>,
         options: StartOptions,
         seed: u64,
     ) -> Self {
-        Self { model, given, clusterer: Clusterer::new(model, given, options, seed), one_group }
+        let gamma = given.gamma.clone().unwrap_or_else(|| one_group.slice(s![1..]).to_owned());
+        let clusterer = Clusterer::new(model, given, options, seed).with_gamma(gamma.view());
+        Self { model, given, clusterer, intercept: one_group[0], gamma }
     }
 
     /// The next start. It has one state, unless the user's values name the states.
@@ -46,15 +49,14 @@ impl<'a> Starts<'a> {
             }
         }
         let density = model.network.density();
-        let block = counts.rates(density).mapv(|rate| {
-            layout.family.link(rate) - layout.family.link(density) + self.one_group[0]
-        });
+        let block = counts
+            .rates(density)
+            .mapv(|rate| layout.family.link(rate) - layout.family.link(density) + self.intercept);
         let cells = given.cells.clone().unwrap_or_else(|| layout.block.cells(block.view()));
-        let gamma = given.gamma.clone().unwrap_or_else(|| self.one_group.slice(s![1..]).to_owned());
-        let (n_states, priors) = match given.kappa.is_some() || given.beta.is_some() {
-            true => (layout.n_states, model.priors.clone()),
-            false => (1, model.with_one_state().priors),
-        };
+        let names_states =
+            given.kappa.is_some() || given.beta.is_some() || model.held.tells_states_apart(&layout);
+        let Model { layout: Layout { n_states, .. }, priors, held, .. } =
+            if names_states { model.clone() } else { model.with_one_state() };
         let beta =
             given.beta.clone().unwrap_or_else(|| priors.mean.slice_move(s![layout.n_dyadic()..]));
         let mut kappa = Array2::from_elem((model.n_periods(), n_states), 1.0 / n_states as f64);
@@ -63,7 +65,10 @@ impl<'a> Starts<'a> {
                 *even = if given.is_nan() { *even } else { given }
             });
         }
-        let parameters = cells.into_iter().chain(gamma).chain(beta).collect();
+        let mut parameters: Array1<f64> =
+            cells.iter().chain(&self.gamma).chain(&beta).copied().collect();
+        held.impose(parameters.view_mut());
+        held.impose_kappa(&mut kappa);
         let mut start = Estimate::start(parameters, membership, kappa);
         given.concentration.iter().for_each(|given| start.concentration.assign(given));
         start.posteriors.clone_from(&given.posteriors);

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::model::{chain, Model};
-use crate::numeric::linalg::{arg_max, Curvature};
+use crate::numeric::linalg::{arg_max, best_assignment, Curvature};
 use crate::numeric::random::Random;
 use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 use rand::Rng;
@@ -46,8 +46,14 @@ pub fn from_memberships(
             Array2::from_shape_fn((n_periods, n_states), |(t, m)| f64::from(states[t] == m));
         tries.push(refine(model, &moments, kappa, membership.ncols() as f64)?);
     }
-    let kappa = tries.swap_remove(arg_max(tries.iter().map(|(_, score)| *score))).0;
-    Ok(kappa * (1.0 - FLOOR) + FLOOR / n_states as f64)
+    let mut kappa = tries.swap_remove(arg_max(tries.iter().map(|(_, score)| *score))).0;
+    if let Some(held) = model.held.kappa() {
+        let overlap = held.mapv(|share| if share.is_nan() { 0.0 } else { share }).t().dot(&kappa);
+        kappa = kappa.select(Axis(1), &best_assignment(overlap.view()));
+    }
+    kappa = kappa * (1.0 - FLOOR) + FLOOR / n_states as f64;
+    model.held.impose_kappa(&mut kappa);
+    Ok(kappa)
 }
 
 /// EM, for as long as every state keeps a period. Returns κ and its evidence.
@@ -82,6 +88,7 @@ fn refine(
             scores.view(),
             chain::independent_counts(kappa.view()).view(),
             model.priors.eta,
+            None,
         );
         if smoothed.kappa.sum_axis(Axis(0)).iter().any(|&periods| periods < 0.5) {
             break;

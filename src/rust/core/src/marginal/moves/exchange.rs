@@ -7,7 +7,7 @@ use ndarray::{s, Array1, Array2, Axis};
 use rayon::prelude::*;
 
 pub struct Exchange {
-    groups: [usize; 2],
+    pub groups: [usize; 2],
     /// What each period's dyads gain at once, before anything adapts.
     pub gains: Array1<f64>,
 }

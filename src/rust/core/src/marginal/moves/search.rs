@@ -10,6 +10,7 @@ use crate::marginal::local::{self, is_hopeless, refit};
 use crate::marginal::optimizer::{Fitted, Optimizer};
 use crate::marginal::posterior::PeriodState;
 use crate::model::dirichlet::shares;
+use crate::model::Model;
 use crate::numeric::linalg::{arg_max, best_assignment};
 use ndarray::{s, Array2, Axis};
 use rayon::prelude::*;
@@ -25,7 +26,8 @@ impl Optimizer<'_> {
         let (model, parameters) = (&self.joint.model, self.parameters());
         let improve = |period: usize| -> Result<Vec<Fitted>> {
             let scores = self.point.extra.scores.row(period);
-            let mut to_beat = scores[arg_max(scores.iter().copied())] + local::TOLERANCE;
+            let best = self.held_state(period).unwrap_or_else(|| arg_max(scores.iter().copied()));
+            let mut to_beat = scores[best] + local::TOLERANCE;
             let mut kept: Vec<Fitted> = self.states_of(period).collect();
             if !is_open[period] {
                 return Ok(kept);
@@ -53,6 +55,12 @@ impl Optimizer<'_> {
         Ok(self.adopt(moved))
     }
 
+    /// A period whose κ is held can be moved only within its likeliest state.
+    fn held_state(&self, period: usize) -> Option<usize> {
+        let kappa = self.point.extra.states.kappa.row(period);
+        self.joint.model.held.kappa_of(period).map(|_| arg_max(kappa.iter().copied()))
+    }
+
     /// A period's memberships smoothed; under the labels that each state's regression suggests;
     /// and under the exchanges that its dyads mind least.
     fn proposals(&self, period: usize, exchanges: &[Exchange], effort: usize) -> Vec<Fitted> {
@@ -74,8 +82,9 @@ impl Optimizer<'_> {
         labellings.dedup();
         let relabelled =
             labellings.into_iter().filter(|labels| !labels.is_sorted()).map(|labels| {
-                let state =
-                    arg_max(fits.iter().map(|fit| (0..k).map(|g| fit[[g, labels[g]]]).sum()));
+                let state = self.held_state(period).unwrap_or_else(|| {
+                    arg_max(fits.iter().map(|fit| (0..k).map(|g| fit[[g, labels[g]]]).sum()))
+                });
                 let (lambda, alpha) =
                     (lambda.select(Axis(0), &labels), alpha.select(Axis(0), &labels));
                 (
@@ -111,6 +120,10 @@ impl Optimizer<'_> {
             own.swap_remove(arg_max(own.iter().map(|candidate| -gain(candidate))));
             candidates.extend(own);
         }
+        let Model { layout, held, .. } = &self.joint.model;
+        candidates.retain(|(Exchange { groups: [g, h], .. }, state)| {
+            held.are_alike(layout.group(*state, *g), layout.group(*state, *h))
+        });
         candidates.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
         for (exchange, state) in candidates.into_iter().take(effort * (occupied.len() - 1)) {
             let trial = self.try_exchange(exchange, state, options, tolerance)?;

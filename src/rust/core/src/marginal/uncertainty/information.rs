@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::marginal::joint::{Evaluation, Joint};
 use crate::marginal::posterior::PeriodState;
 use crate::model::dirichlet::beta_gradient;
-use crate::model::{chain, Layout, Model, Shortfalls, Uncertainty};
+use crate::model::{Layout, Model, Shortfalls, Uncertainty};
 use crate::monitor::Stage;
 use crate::numeric::lbfgs::Point;
 use crate::numeric::linalg::largest_magnitude;
@@ -131,8 +131,7 @@ fn lost_to_states(
             for ((period_state, _), slope) in joint.period_states.iter().zip(along) {
                 scores[[period_state.period, period_state.state]] += step * slope;
             }
-            let kappa =
-                chain::smooth(scores.view(), at.states.counts.view(), joint.model.priors.eta).kappa;
+            let kappa = joint.model.smooth(scores.view(), at.states.counts.view()).kappa;
             joint
                 .period_states
                 .iter()

@@ -1,0 +1,107 @@
+# The fit's own design, with some raw columns changed. `changes` has a function for each, by name.
+
+raw_column <- function(fit, formula, cov) {
+  if (formula == "node") return(node_covariates(fit)[[cov]])
+  (fit$blueprint$dyad[["history"]]$table %||% raw_dyads(fit, cov))$columns[[cov]]
+}
+
+# For each variable of a recipe, whether it depends on any of these columns, in any period.
+uses_columns <- function(recipe, columns) {
+  lengths(lapply(recipe$calls, steps_back, columns, recipe[["shifts"]])) > 0L
+}
+
+with_changes <- function(columns, changes) {
+  for (name in names(changes)) columns[[name]] <- changes[[name]](columns[[name]])
+  columns
+}
+
+# The node design `x`, row for row as `design$x`.
+changed_nodes <- function(fit, design, changes, description) {
+  table <- with_changes(node_covariates(fit), changes)
+  # A lag reaches periods before the fit's first, and the change holds in those too.
+  past <- fit$blueprint$node[["history"]]$table$columns
+  if (!is.null(past)) fit$blueprint$node$history$table$columns <- with_changes(past, changes)
+  changed <- unless_out_of_range(node_prediction_design(fit, table, call = NULL), "node",
+                                 description)
+  inform_bounded(fit, changed)
+  x <- changed$x[match(design$fitted, changed$fitted), , drop = FALSE]
+  check_none_lost(x, design$x, fit$blueprint$node, "node", description)
+  x
+}
+
+# The `sender`, `receiver`, `d` and `offset` of the fit's rows.
+changed_dyads <- function(fit, changes = list(), description = NULL) {
+  dyads <- own_dyads(fit)
+  rows <- function(dyads) {
+    dyad_prediction(fit, dyads, seq_along(dyads$index$node))[c("sender", "receiver", "d", "offset")]
+  }
+  own <- rows(dyads)
+  if (length(changes) == 0L) return(own)
+  changed <- unless_out_of_range(formula = "dyad", description = description, {
+    variables <- changed_variables(fit, changes)
+    dyads$frame[names(variables)] <- variables
+    rows(dyads)
+  })
+  check_none_lost(changed$d, own$d, fit$blueprint$dyad, "dyad", description)
+  changed
+}
+
+changed_variables <- function(fit, changes) {
+  recipe <- fit$blueprint$dyad
+  names <- names(which(uses_columns(recipe, names(changes))))
+  for (name in intersect(names, recipe$pooled)) abort_pooled(name)
+  panel <- recipe[["history"]]
+  if (is.null(panel)) {
+    recipe$columns <- intersect(recipe$columns, unlist(lapply(recipe$calls[names], all.vars)))
+    table <- raw_dyads(fit, recipe$columns)
+    table$columns <- with_changes(table$columns, changes)
+    return(new_variables(recipe, conform_columns(recipe, table), names))
+  }
+  if (panel$lists_every_tie && any(names(changes) %in% recipe$response_columns)) {
+    abort_input(c("The earlier outcomes of pairs that have no row cannot be changed.",
+                  i = "Make the lagged outcome a column of its own, and fit again."),
+                "dynmmsbm_error_column")
+  }
+  panel$table$columns <- with_changes(panel$table$columns, changes)
+  table <- apply_shifts(recipe, panel)$table
+  new_variables(recipe, slice_table(table, match(fit$blueprint$rows, table$rows)), names)
+}
+
+# Raw `columns` at the fit's rows. Formats 1 to 3 have only those that their formula takes as they
+# are.
+raw_dyads <- function(fit, columns) {
+  saved <- saved_table(fit, "data.dyad")
+  data <- saved %||% fit$dyadic.data
+  absent <- setdiff(columns, names(data))
+  if (length(absent) > 0L) {
+    abort_input(c("This fit was saved without the column{?s} {.field {absent}}.",
+                  i = "Fit it again."), "dynmmsbm_error_format")
+  }
+  rows <- if (is.null(saved)) seq_along(fit$Y) else fit$blueprint$rows
+  values <- lapply(rlang::set_names(columns), function(name) {
+    slice_column(plain_column(data[[name]], name, "data.dyad"), rows)
+  })
+  clean_categories(list(columns = values, rows = rows, arg = "data.dyad"), columns)
+}
+
+unless_out_of_range <- function(expr, formula, description) {
+  refuse <- function(cause) abort_out_of_range(formula, description, cause)
+  tryCatch(expr, dynmmsbm_error_covariate = refuse, dynmmsbm_error_level = refuse,
+           dynmmsbm_message_unpredictable = function(message) refuse(NULL))
+}
+
+# A value shifted out of a transform's range, as of cut(), must not pass for a missing one.
+check_none_lost <- function(changed, own, recipe, formula, description) {
+  markers <- unique(recipe$indicators)
+  if (any(changed[, markers] > own[, markers])) abort_out_of_range(formula, description)
+}
+
+abort_out_of_range <- function(formula, description, cause = NULL) {
+  cli::cli_abort(c(
+    "The {formula} formula cannot be computed with {description}.",
+    i = "Keep the covariate in range. In {.fn covFX}, {.arg min.val} and {.arg max.val} do that.",
+    i = if (inherits(cause, "dynmmsbm_error_level")) {
+      "To set every {formula} to one level, give it in quotes."
+    }
+  ), class = c("dynmmsbm_error_covariate", "dynmmsbm_error"), parent = cause)
+}

@@ -1,0 +1,120 @@
+#' Compare fits
+#'
+#' Lists fits to the same dyads from the fewest parameters to the most, and tests each against the
+#' one before where a likelihood-ratio test is valid. Where it is not, the table says why.
+#'
+#' A test needs two converged fits by the marginal estimator, without weights, with the same numbers
+#' of groups and states. The smaller must be the larger with some predictors dropped, or some
+#' parameters held by `fixed`, and both must have found the same groups, or each have had its own
+#' confirmed by a second start. The statistic is then about chi-squared. It shares the limits of the
+#' standard errors: see [mmsbm_estimators].
+#'
+#' No such test is valid for the number of groups or states, since the smaller model leaves the
+#' larger one's extra parameters undefined. Use [select_mmsbm()] for those.
+#'
+#' @param object,... Two or more fits from [mmsbm()].
+#' @param test Accepted as for [glm()]: `"Chisq"` or `"LRT"`, which are the same.
+#' @return A data frame of class `"anova"`, with a row for each fit and the columns `Groups`,
+#'   `States`, `npar`, `AIC`, `BIC`, `logLik`, `Chisq`, `Df` and `Pr(>Chisq)`. The last three are
+#'   `NA` where there is no test.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' anova(update(fit, . ~ . - d), fit, update(fit, n.blocks = 3))
+#' @importFrom stats anova
+#' @export
+anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
+  match_choice(test, c("Chisq", "LRT"))
+  fits <- list(object, ...)
+  if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "mmsbm"))) {
+    abort_input(c("{.fn anova} compares two or more fits from {.fn mmsbm}.",
+                  i = "For tests of one fit's coefficients, see {.fn summary} and {.fn tidy}."),
+                "dynmmsbm_error_option")
+  }
+  warn_of_scales(fits)
+  about <- do.call(rbind, lapply(fits, glance))
+  written <- as.list(substitute(list(object, ...)))[-1L]
+  labels <- ifelse(vapply(written, is.symbol, NA), vapply(written, rlang::as_label, ""),
+                   paste("Fit", seq_along(fits)))
+  table <- data.frame(Groups = about$n.blocks, States = about$n.states, npar = about$df,
+                      about[c("AIC", "BIC", "logLik")], row.names = make.unique(labels))
+  fits <- fits[order(table$npar)]
+  table <- table[order(table$npar), ]
+  obstacles <- c("", mapply(obstacle_to_test, utils::head(fits, -1L), fits[-1L]))
+  change <- function(values) ifelse(nzchar(obstacles), NA, c(NA, diff(values)))
+  table$Chisq <- 2 * pmax(change(table$logLik), 0)
+  table$Df <- change(table$npar) + 0
+  table$`Pr(>Chisq)` <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
+  formulas <- vapply(fits, function(fit) {
+    paste(deparse1(stats::formula(fit)), "with memberships", deparse1(stats::formula(fit, "monad")))
+  }, "")
+  notes <- paste0("No test of ", rownames(table), ": ", obstacles, ".")[nzchar(obstacles)]
+  heading <- c(wrap_lines(c(paste0(rownames(table), ": ", formulas), notes)), "")
+  structure(table, heading = heading, class = c("anova", "data.frame"))
+}
+
+# Why `large` cannot be tested against `small`, or "".
+obstacle_to_test <- function(small, large) {
+  fits <- list(small, large)
+  either <- function(has) any(vapply(fits, has, NA))
+  differ <- function(...) !identical(unclass(small)[c(...)], unclass(large)[c(...)])
+  obstacles <- rlang::quos(
+    "its likelihood is not on the scale of the fit before" = !is.null(scales_differ(fits)),
+    "none is valid for the number of groups or states" = differ("n_blocks", "n_states"),
+    "the collapsed objective is no likelihood" = small$method != "marginal",
+    "weighted rows are not independent dyads" = either(is_weighted),
+    "the fit before is not nested in it" = !is_nested(small, large),
+    "one of the two did not converge" = either(function(fit) !fit$converged),
+    "stochastic steps stop short of the maximum" = either(function(fit) isTRUE(fit$control$svi)),
+    "a group or state is empty, or like another" = either(has_surplus),
+    "one of the two may be at a poorer local maximum" = !are_at_best(small, large)
+  )
+  for (name in names(obstacles)) if (rlang::eval_tidy(obstacles[[name]])) return(name)
+  ""
+}
+
+has_surplus <- function(fit) {
+  surplus <- c("empty_groups", "alike_groups", "empty_states", "alike_states")
+  length(unlist(fit$diagnostics[surplus])) > 0L
+}
+
+# The larger model can do no worse, but for the pull of the priors. If it has other groups, its gain
+# may be that of a better maximum, unless several starts of each fit agree.
+are_at_best <- function(small, large) {
+  is_confirmed <- function(fit) sum(is_agreement(fit$diagnostics$starts), na.rm = TRUE) > 1L
+  large$log_lik > small$log_lik - 1 &&
+    (small$n_blocks == 1L || (is_confirmed(small) && is_confirmed(large)) ||
+       is_agreement(match_shares(small$MixedMembership, large$MixedMembership)))
+}
+
+# Whether `small` is `large` with more held, where a predictor that it lacks is held at zero.
+is_nested <- function(small, large) {
+  values <- lapply(list(small, large), function(fit) {
+    rows <- all_parameters(name_groups(fit, group_names(fit$n_blocks)))
+    rlang::set_names(replace(rows$estimate, !rows$held, NA), rows$name)
+  })
+  own <- values[[1L]]
+  held <- Filter(Negate(is.na), values[[2L]])
+  own[setdiff(names(held), names(own))] <- 0
+  others <- function(fit) {
+    list(fit$control[["fixed_mm"]], Filter(Negate(is.na), as.double(fit[["fixed"]]$Kappa)))
+  }
+  all(names(values[[1L]]) %in% names(values[[2L]]), identical(others(small), others(large)),
+      isTRUE(all(own[names(held)] == held)), has_same_predictors(small, large),
+      attr(logLik(large), "df") > attr(logLik(small), "df"))
+}
+
+# A name may stand for other values in another table. The sums allow for any order of the rows.
+has_same_predictors <- function(small, large) {
+  moments <- lapply(list(small, large), function(fit) {
+    design <- prediction_design(fit)
+    of <- function(x) rbind(colMeans(x), colMeans(x^2), colMeans(x^3))
+    offset <- cbind(offset = design$offset %||% 0)
+    list(of(design$d), of(design$x), of(offset))
+  })
+  all(mapply(function(own, other) {
+    shared <- intersect(colnames(own), colnames(other))
+    isTRUE(all.equal(own[, shared], other[, shared], tolerance = 1e-6))
+  }, moments[[1L]], moments[[2L]]))
+}

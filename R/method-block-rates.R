@@ -1,0 +1,87 @@
+#' The chance of a tie between each two groups
+#'
+#' `BlockModel` is the log-odds of a tie with every dyad covariate at zero, which may be far from
+#' any real dyad. This gives rates that can be read: the probability of a tie if the sender acts in
+#' one group and the receiver in another, averaged over the covariates of all the fit's dyads.
+#'
+#' The average counts each row of the fit by its weight, and includes any offset. It is the same set
+#' of dyads for every pair of groups, so the rates differ only by the groups. The intervals come
+#' from the delta method, on the scale of log-odds.
+#'
+#' @param fit A fit from [mmsbm()].
+#' @param at A list of values for columns of `data.dyad`, such as `list(border = 1)`, to give every
+#'   dyad. The other covariates are averaged over. A data frame gives the rates at each of its rows.
+#' @param level The confidence level.
+#' @return A data frame with a row for each ordered pair of groups, and the columns `sender` and
+#'   `receiver` (factors), `estimate`, `lower` and `upper`. The columns of `at` follow if it has
+#'   several rows. The limits are `NA` with `hessian = FALSE`. All three numbers are `NA` for an
+#'   empty group (see [mmsbm_diagnostics]), of which the data say nothing.
+#' @examples
+#' net <- simulate_network("medium", n.nodes = 30, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, mmsbm.control = list(seed = 1))
+#' block_rates(fit)
+#' block_rates(fit, at = data.frame(d = c(-5, 5)))
+#' @export
+block_rates <- function(fit, at = NULL, level = 0.95) {
+  check_fit(fit)
+  check_level(level)
+  with_user_call(environment(), {
+    at <- require_settings(fit, at)
+    tables <- lapply(seq_len(max(nrow(at), 1L)), function(row) {
+      settings <- lapply(at, `[`, row)
+      changes <- Map(function(cov, value) setter(fit, "dyad", cov, value, "at"), names(at),
+                     settings)
+      described <- toString(paste(names(at), "at", vapply(settings, format, "")))
+      rates <- rate_table(fit, changed_dyads(fit, changes, described), level)
+      if (nrow(at) > 1L) data.frame(rates, settings, check.names = FALSE) else rates
+    })
+    do.call(rbind, tables)
+  })
+}
+
+require_settings <- function(fit, at) {
+  if (is.null(at) || is.atomic(at)) at <- as.list(at)
+  is_table <- is.list(at) && all(rlang::is_named2(at), !anyDuplicated(names(at)),
+                                 vapply(at, is.atomic, NA),
+                                 lengths(at) %in% c(1L, max(lengths(at), 1L)))
+  if (!is_table) abort_option("at", "a list of values, named by column", at)
+  columns <- vapply(names(at), function(cov) find_covariate(fit, cov, "dyad", "at")$name, "")
+  n <- max(lengths(at), 0L)
+  bare_data_frame(rlang::set_names(lapply(at, rep, length.out = n), unname(columns)), n)
+}
+
+rate_table <- function(fit, dyads, level) {
+  cells <- block_log_odds(fit, dyads)
+  limits <- wald_interval(cells$log_odds, cells$std.error, level)
+  groups <- in_order(fit_groups(fit))
+  data.frame(sender = groups[cells$from], receiver = groups[cells$to],
+             estimate = stats::plogis(cells$log_odds), lapply(limits, stats::plogis))
+}
+
+# The cells row by row: their groups `from` and `to`, and the `log_odds` of their rate over `dyads`,
+# with its `std.error`.
+block_log_odds <- function(fit, dyads = changed_dyads(fit)) {
+  k <- fit$n_blocks
+  cells <- data.frame(from = rep(seq_len(k), each = k), to = seq_len(k))
+  position <- cells$from + k * (cells$to - 1L)
+  cells$log_odds <- fit$BlockModel[position]
+  gradient <- cbind(diag(k^2)[position, ], matrix(0, k^2, ncol(dyads$d)))
+  if (ncol(dyads$d) > 0L || !is.null(dyads$offset)) {
+    means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = fit[["weights"]]))), k^2)
+    # A rate that rounds to 0 or 1 has no log-odds.
+    rate <- scales::squish(means[, 1L], c(.Machine$double.xmin, 1 - .Machine$double.neg.eps))
+    cells$log_odds <- stats::qlogis(rate)
+    gradient <- cbind(gradient[, seq_len(k^2)] * means[, 2L], means[, -(1:2), drop = FALSE]) /
+      (rate * (1 - rate))
+  }
+  cells$std.error <- delta_error(fit, gradient)
+  is_empty <- empty_groups(fit)
+  cells[is_empty[cells$from] | is_empty[cells$to], c("log_odds", "std.error")] <- NA
+  cells
+}
+
+# How a printout or a picture says where its rates hold.
+rates_basis <- function(fit) {
+  if (length(fit_blueprint(fit)$dyad$calls) > 0L) "averaged over the data's dyad covariates"
+}
