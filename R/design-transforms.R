@@ -6,6 +6,10 @@
 learn_variable <- function(expr, table, scope, observed = NULL) {
   if (is.symbol(expr)) return(list(call = expr, value = evaluate_in_table(expr, table, scope)))
   name <- variable_name(expr)
+  # Some columns of a basis, as in bs(x, 5)[, 1:3], have the knots of the whole.
+  if (rlang::is_call(expr, "[") && length(expr) > 3L && is.call(expr[[2L]])) {
+    expr[[2L]] <- learn_variable(expr[[2L]], table, scope, observed)$call
+  }
   table <- columns_for(expr, table)
   teaching <- if (is.null(observed)) table else slice_table(table, observed)
   call <- spline_call(expr, teaching, scope)

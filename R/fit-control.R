@@ -33,6 +33,12 @@
 #' errors and count in the degrees of freedom. The objective still includes every
 #' parameter's prior, so it can be compared with that of a free fit.
 #'
+#' If `MonadCoef` is held whole, and `mm_init_t` covers every node-period, the fit goes
+#' to the nearest maximum and looks for no other. So a fit's own values give that fit
+#' back. A period whose state is uncertain may return a little changed, since its
+#' memberships are a mixture. So may the collapsed estimator's objective, since a fit
+#' does not keep each dyad's roles.
+#'
 #' @param ... Must be empty: options are given by their full names.
 #' @param seed A whole number that fixes the result, at any number of threads.
 #'   Giving one leaves R's random number generator untouched. By default it is

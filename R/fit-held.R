@@ -96,8 +96,18 @@ held_for_core <- function(held, blueprint, directed) {
                                       blueprint$node_scaling)
   by_row <- t(array(parts$block, dim(held$BlockModel)))
   own <- c(by_row[directed | lower.tri(by_row, diag = TRUE)], parts$gamma, parts$beta)
+  kappa <- without_twin_states(held)
   list(values = values[own], to_user = to_user[own, own, drop = FALSE],
-       block = own %in% parts$block, kappa = if (!all(is.na(held$Kappa))) held$Kappa)
+       block = own %in% parts$block, kappa = if (!all(is.na(kappa))) kappa)
+}
+
+# A fit reports an unused state as a copy of another. Held so, the copy stays unused: nothing could
+# tell the two apart.
+without_twin_states <- function(held) {
+  beta <- apply(held$MonadCoef, 3L, c, simplify = FALSE)
+  is_twin <- duplicated(beta) & !vapply(beta, anyNA, NA)
+  held$Kappa[is_twin, colSums(!is.na(held$Kappa)) == 0] <- 0
+  held$Kappa
 }
 
 # In the order of the joint covariance.

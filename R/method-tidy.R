@@ -15,7 +15,8 @@ generics::augment
 #' `tidy()` gives a row for each coefficient, `glance()` one row for the whole fit, and
 #' `augment()` a row for each dyad. [coef.mmsbm()] says what the coefficients mean. For a fit
 #' made with `hessian = FALSE`, the standard errors and all that follows from them are `NA`, as
-#' they are for a value that was held. For tables with uniquely named rows, see [mmsbm_tables].
+#' they are for a value that was held. The rows of an empty group or state hold only its prior. For
+#' tables that leave those out, with uniquely named rows, see [mmsbm_tables].
 #'
 #' @inheritParams predict.mmsbm
 #' @inheritParams coef.mmsbm

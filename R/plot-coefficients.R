@@ -6,7 +6,9 @@ plot_coefficients <- function(fit, groups, param, level, call) {
   several_states <- fit$n_states > 1 && !all(is.na(rows$group))
   n_columns <- min(ceiling(sqrt(nlevels(rows$panel))), 3)
   side_by_side <- ggplot2::position_dodge(0.7)
-  titles <- function(titles) fold_labels(titles, 66 %/% n_columns)
+  # Among many panels, names beside each would take the room of the estimates.
+  has_legend <- n_columns > 2 && !all(is.na(rows$group))
+  titles <- function(titles) fold_labels(titles, c(60, 24, 20)[[n_columns]])
   # The flipped axis runs upwards, so the order of the states is reversed to put the first on top.
   ggplot2::ggplot(rows, ggplot2::aes(.data$label, .data$estimate, colour = .data$group,
                                      group = -as.integer(.data$state))) +
@@ -14,18 +16,21 @@ plot_coefficients <- function(fit, groups, param, level, call) {
     ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper),
                             position = side_by_side, na.rm = TRUE) +
     ggplot2::geom_point(ggplot2::aes(shape = .data$state), position = side_by_side) +
-    ggplot2::facet_wrap("panel", scales = "free_x", ncol = n_columns,
+    ggplot2::facet_wrap("panel", scales = "free", ncol = n_columns,
                         labeller = ggplot2::as_labeller(titles)) +
-    ggplot2::scale_x_discrete(NULL, limits = rev, labels = function(x) fold_labels(x, 22)) +
+    ggplot2::scale_x_discrete(NULL, limits = rev, labels = function(x) fold_labels(x, 22),
+                              breaks = if (!has_legend) levels(groups$name)) +
     ggplot2::scale_y_continuous("Estimate", labels = plain_numbers, n.breaks = 4,
                                 guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::scale_shape_manual(NULL, values = shapes, limits = state_names(fit$n_states),
                                 guide = if (several_states) "legend" else "none") +
-    scale_groups(groups, "colour", guide = "none", na.value = "black") +
+    scale_groups(groups, "colour", na.value = "black", breaks = levels(droplevels(rows$group)),
+                 guide = if (has_legend) "legend" else "none") +
     ggplot2::coord_flip() +
     ggplot2::labs(caption = coefficient_caption(fit, groups, rows, level)) +
     theme_figure() +
-    ggplot2::theme(legend.position = "bottom", axis.text = ggplot2::element_text(size = 7.5),
+    ggplot2::theme(legend.position = if (has_legend) "right" else "bottom",
+                   axis.text = ggplot2::element_text(size = 7.5),
                    strip.text = ggplot2::element_text(size = 8), strip.clip = "off",
                    panel.spacing.x = ggplot2::unit(1, "lines"))
 }
@@ -49,8 +54,8 @@ coefficient_rows <- function(fit, groups, param, level, call) {
   panel <- paste0(panel, ifelse(dyad & panel %in% panel[!dyad], ", of the dyad", ""))
   against <- paste(", against", groups$name[default_reference(fit)])
   rows$panel <- in_order(paste0(panel, ifelse(rows$param == "MonadContrast", against, "")))
-  rows$label <- factor(ifelse(dyad, "All dyads", as.character(rows$group)),
-                       unique(c("All dyads", levels(groups$name))))
+  rows$label <- factor(ifelse(dyad, "", as.character(rows$group)),
+                       unique(c("", levels(groups$name))))
   rows
 }
 

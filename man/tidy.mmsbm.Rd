@@ -80,7 +80,8 @@ in \code{.fitted} and, where the outcome is given, the outcome less that probabi
 \code{tidy()} gives a row for each coefficient, \code{glance()} one row for the whole fit, and
 \code{augment()} a row for each dyad. \code{\link[=coef.mmsbm]{coef.mmsbm()}} says what the coefficients mean. For a fit
 made with \code{hessian = FALSE}, the standard errors and all that follows from them are \code{NA}, as
-they are for a value that was held. For tables with uniquely named rows, see \link{mmsbm_tables}.
+they are for a value that was held. The rows of an empty group or state hold only its prior. For
+tables that leave those out, with uniquely named rows, see \link{mmsbm_tables}.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

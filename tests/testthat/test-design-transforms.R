@@ -55,3 +55,11 @@ test_that("a function that goes by the order of the rows gets a warning, and no 
     expect_silent(fit_tables(formula = formula))
   }
 })
+
+test_that("some columns of a basis keep the knots of the whole in new data", {
+  for (formula in c(y ~ splines::bs(d, knots = 0)[, 1:3], y ~ poly(d, 3)[, 2], y ~ scale(d)[, 1])) {
+    fit <- fit_logit(formula, tidy_dyads)
+    expected <- stats::predict(stats::glm(formula, stats::binomial, tidy_dyads))[1:5]
+    expect_equal(predict(fit, tidy_dyads[1:5, ]), unname(expected), tolerance = 1e-3)
+  }
+})

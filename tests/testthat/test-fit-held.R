@@ -139,3 +139,18 @@ test_that("a value of the wrong shape, or an unknown name, is refused", {
   refused("shape", list(Kappa = cbind(`1` = c(1.4, NA))), "sum to one")
   expect_same_fit(fit_tables(control = list(fixed = list(DyadCoef = NA))))
 })
+
+test_that("a fit comes back also where nodes have several maxima, or a state is unused", {
+  for (scenario in c("easy", "rare")) for (seed in 1:3) {
+    network <- simulate_network(scenario, n.nodes = 60, seed = seed)
+    fit_it <- function(...) fit_simulated(network, hessian = FALSE, ...)
+    fit <- fit_it()
+    again <- fit_it(fixed = fit[fields[1:3]], mm_init_t = fit$MixedMembership)
+    # Where the state is uncertain, the memberships are a mixture that does not give each state's.
+    is_certain <- apply(fit$Kappa, 2, max) > 0.999
+    gaps <- abs(again$MixedMembership - fit$MixedMembership)
+    expect_lt(max(gaps[, is_certain[fit_nodes(fit)$period]]), 0.005)
+    expect_lt(max(abs(again$Kappa - fit$Kappa)[, is_certain]), 0.005)
+    expect_lt(abs(again$LowerBound - fit$LowerBound), 0.02 + 0.1 * sum(!is_certain))
+  }
+})

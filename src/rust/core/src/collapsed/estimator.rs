@@ -85,7 +85,7 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
             moving,
         );
         // Only the parameters' gradient can tell momentum when to stop.
-        if !self.model.held.has_every_parameter() {
+        if !self.model.held.has_all(0..self.parameters.len()) {
             self.acceleration.add_momentum(&mut self.parameters, &mut self.counts, gradient.view());
         }
         let moves = &self.parameters - &before;

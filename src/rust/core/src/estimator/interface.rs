@@ -35,6 +35,8 @@ pub enum Search {
     NewPeriods,
     /// In each node's memberships, which saw only a sample of its dyads.
     Memberships,
+    /// Nowhere: the mean memberships are those of a maximum, though their concentrations are lost.
+    Nowhere,
 }
 
 pub trait Estimator<'a>: Sized + Send {

@@ -125,6 +125,8 @@ impl Problem<'_> {
             .transpose()?;
         let added = uncertainty.as_ref().and_then(|own| own.membership_variance.as_ref());
         let log_likelihood = objective - model.priors.log_density(estimate.parameters.view());
+        let unused = estimate.cost_of_unused_states(model);
+        trace.iter_mut().for_each(|objective| *objective += unused);
         estimate.fill_unused_states(model);
         let given = self.given.membership.as_ref();
         Ok(Fit {

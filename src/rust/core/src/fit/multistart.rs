@@ -165,9 +165,13 @@ impl<'a> MultiStart<'a, '_> {
             iterate(&mut trace, limit, || estimator.step(search.start_tolerance))?;
             Ok(trace)
         };
-        let knows_states = model.held.tells_states_apart(&model.layout);
-        let mut estimator = match knows_states || given.beta.is_some() || model.layout.n_states == 1
-        {
+        let (Model { layout, held, .. }, has_beta) = (model, given.beta.is_some());
+        let knows_states = held.tells_states_apart(layout);
+        let knows_beta = has_beta || held.has_all(layout.n_dyadic()..layout.n_parameters());
+        let mut estimator = match knows_states || knows_beta || layout.n_states == 1 {
+            true if held.has_parameters() && knows_beta && given.has_all_memberships() => {
+                E::resume(model.clone(), start, Search::Nowhere, search)?
+            }
             // Each period then finds its state as the new periods of an earlier fit do.
             true if knows_states && given.kappa.is_none() => {
                 E::resume(model.clone(), start, Search::Everywhere, search)?

@@ -84,7 +84,10 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         search: Search,
         options: SearchOptions,
     ) -> Result<Self> {
-        let (optimizer, is_new) = resume::restore(model, earlier, search)?;
+        let (optimizer, mut is_new) = resume::restore(model, earlier, search)?;
+        if search == Search::Nowhere {
+            is_new.fill(false);
+        }
         let mut fit = Self::from_optimizer(optimizer, options);
         if search != Search::Everywhere {
             fit.schedule.confine(is_new.contains(&true));

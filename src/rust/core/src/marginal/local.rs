@@ -7,7 +7,7 @@ use crate::model::dirichlet::Dirichlets;
 use crate::model::tie::TieModel;
 use crate::model::Model;
 use crate::numeric::lbfgs::{Lbfgs, Objective, Point};
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Zip};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 
 const MEMORY: usize = 5;
 const MOST_STEPS: usize = 40;
@@ -23,6 +23,14 @@ struct Local<'a> {
     period_state: PeriodState,
     ties: &'a TieModel,
     prior: Dirichlets,
+    freedom: Freedom,
+}
+
+/// What may change in each node's Dirichlet.
+#[derive(Clone, Copy)]
+enum Freedom {
+    All,
+    Total,
 }
 
 impl Local<'_> {
@@ -53,7 +61,15 @@ impl Objective for Local<'_> {
     }
 
     fn precondition(&self, metric: &NaturalMetric, vector: ArrayView1<f64>) -> Array1<f64> {
-        metric.apply(self.by_group(vector)).into_flat()
+        let vector = self.by_group(vector);
+        match self.freedom {
+            Freedom::All => metric.apply(vector),
+            // A Dirichlet's information about the log of its total is near K, whatever its size.
+            Freedom::Total => {
+                Array2::ones(vector.dim()) * vector.sum_axis(Axis(0)) / vector.nrows() as f64
+            }
+        }
+        .into_flat()
     }
 
     fn noise(&self) -> f64 {
@@ -72,7 +88,7 @@ pub fn refit(
 ) -> Result<(Array2<f64>, f64)> {
     let n_nodes = model.network.periods[period_state.period].n_nodes() as f64;
     let tolerance = TOLERANCE * (n_nodes / TOLERATED_NODES).max(1.0);
-    optimize(model, parameters, period_state, log_lambda, |values| {
+    optimize(model, parameters, period_state, (log_lambda, Freedom::All), |values| {
         recent_rise(values) < tolerance || is_hopeless(values, worthwhile)
     })
 }
@@ -85,10 +101,26 @@ pub fn polish(
     log_lambda: Array2<f64>,
     tolerance: f64,
 ) -> Result<Array2<f64>> {
-    Ok(optimize(model, parameters, period_state, log_lambda, |values| {
+    Ok(optimize(model, parameters, period_state, (log_lambda, Freedom::All), |values| {
         recent_rise(values) < tolerance
     })?
     .0)
+}
+
+/// As [`refit`], from the Dirichlets that suit these `means` best. Their totals are found first, or a
+/// node that has several maxima might stray to another meanwhile.
+pub fn refit_from_means(
+    model: &Model,
+    parameters: ArrayView1<f64>,
+    period_state: PeriodState,
+    means: ArrayView2<f64>,
+) -> Result<(Array2<f64>, f64)> {
+    const LEAST_SHARE: f64 = 1e-12;
+    let totals = period_state.prior(model, parameters).total().to_owned() + 1.0;
+    let start = ((means.mapv(|share| share.max(LEAST_SHARE)) * totals).ln(), Freedom::Total);
+    let (log_lambda, _) =
+        optimize(model, parameters, period_state, start, |values| recent_rise(values) < TOLERANCE)?;
+    refit(model, parameters, period_state, log_lambda, f64::NEG_INFINITY)
 }
 
 /// Optimizes until `is_done` with the values so far.
@@ -96,11 +128,12 @@ fn optimize(
     model: &Model,
     parameters: ArrayView1<f64>,
     period_state: PeriodState,
-    log_lambda: Array2<f64>,
+    (log_lambda, freedom): (Array2<f64>, Freedom),
     is_done: impl Fn(&[f64]) -> bool,
 ) -> Result<(Array2<f64>, f64)> {
     let ties = &model.layout.ties(parameters);
-    let local = Local { model, period_state, ties, prior: period_state.prior(model, parameters) };
+    let prior = period_state.prior(model, parameters);
+    let local = Local { model, period_state, ties, prior, freedom };
     let (mut point, mut lbfgs) = (local.evaluate(log_lambda.into_flat())?, Lbfgs::new(MEMORY));
     let mut values = vec![point.value];
     while values.len() <= MOST_STEPS && !is_done(&values) {

@@ -1,6 +1,6 @@
 //! Goes on from an earlier fit: its Dirichlets are restored, and those of new nodes are fitted.
 
-use super::local::{refit, smoothed_guess, under_new_prior};
+use super::local::{refit, refit_from_means, smoothed_guess, under_new_prior};
 use super::optimizer::{Fitted, Optimizer, HOPELESS, LIKELY, STARTING_COUNT};
 use super::posterior::PeriodState;
 use crate::error::Result;
@@ -125,12 +125,39 @@ impl Earlier<'_> {
         period_states.map(restore).collect()
     }
 
+    /// The Dirichlets behind the estimate's means, in each state that has a chance.
+    fn recovered(&self, period: usize) -> Result<Vec<Fitted>> {
+        let Estimate { parameters, membership, kappa, .. } = self.estimate;
+        let means = membership.slice(s![.., self.model.network.periods[period].nodes.clone()]);
+        let mut scored = Vec::new();
+        for state in (0..kappa.ncols()).filter(|&state| kappa[[period, state]] >= LIKELY) {
+            let period_state = PeriodState { period, state };
+            let fitted = refit_from_means(self.model, parameters.view(), period_state, means)?;
+            scored.push((period_state, fitted));
+        }
+        Ok(self.hopeful(period, scored))
+    }
+
+    /// How far below a period's best a state may score. Where κ is held, it alone has a say.
+    fn margin(&self, period: usize) -> f64 {
+        self.model.held.kappa_of(period).map_or(HOPELESS, |_| f64::INFINITY)
+    }
+
+    fn hopeful(
+        &self,
+        period: usize,
+        scored: Vec<(PeriodState, (Array2<f64>, f64))>,
+    ) -> Vec<Fitted> {
+        let best = scored.iter().fold(f64::NEG_INFINITY, |best, own| best.max(own.1 .1));
+        let is_hopeful = |score: f64| score >= best - self.margin(period) || !best.is_finite();
+        let kept = scored.into_iter().filter(|(_, (_, score))| is_hopeful(*score));
+        kept.map(|(period_state, (log_lambda, _))| (period_state, log_lambda)).collect()
+    }
+
     /// The best of the guesses, refitted, in each state that has a chance.
     fn refitted(&self, period: usize) -> Result<Vec<Fitted>> {
         let (mut period_states, mut best) = (Vec::new(), f64::NEG_INFINITY);
-        // Where κ is held, it alone says which states have a chance.
-        let is_held = self.model.held.kappa_of(period).is_some();
-        let margin = if is_held { f64::INFINITY } else { HOPELESS };
+        let (is_held, margin) = (self.model.held.kappa_of(period).is_some(), self.margin(period));
         let was_seen = |&id: &u32| self.last_seen[id as usize].is_some();
         let knows_none = !self.model.network.periods[period].node_id.iter().any(was_seen);
         let guesses = &[Guess::LastSeen, Guess::Prior, Guess::Cluster][usize::from(knows_none)..];
@@ -149,11 +176,7 @@ impl Earlier<'_> {
             best = best.max(own.1);
             period_states.push((period_state, own));
         }
-        period_states.retain(|(_, (_, score))| *score >= best - margin || !best.is_finite());
-        Ok(period_states
-            .into_iter()
-            .map(|(period_state, (log_lambda, _))| (period_state, log_lambda))
-            .collect())
+        Ok(self.hopeful(period, period_states))
     }
 }
 
@@ -177,6 +200,7 @@ pub fn restore<'a>(
         .collect();
     let period_states =
         is_new.par_iter().with_max_len(1).enumerate().map(|(period, is_new)| match is_new {
+            true if search == Search::Nowhere => earlier.recovered(period),
             true => earlier.refitted(period),
             false => earlier.restored(period, search),
         });

@@ -4,6 +4,7 @@ use super::definition::{Model, PINNED_CONCENTRATION};
 use super::{chain, dirichlet};
 use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
+use std::ops::Range;
 
 /// Where an estimator starts, or where it has arrived.
 #[derive(Clone, Debug)]
@@ -83,17 +84,31 @@ impl Estimate {
         self.concentration.indexed_iter().map(widened).collect()
     }
 
+    fn unused_states(&self, model: &Model) -> Vec<Range<usize>> {
+        const UNUSED: f64 = 0.01;
+        let periods = self.kappa.sum_axis(Axis(0));
+        (0..periods.len()).filter(|&m| periods[m] < UNUSED).map(|m| model.layout.state(m)).collect()
+    }
+
+    /// What the prior loses by the held β of states that no period is in. A free β would go to the
+    /// prior's mean there, whatever it is then reported as.
+    pub(crate) fn cost_of_unused_states(&self, model: &Model) -> f64 {
+        let mut free = self.parameters.clone();
+        for state in
+            self.unused_states(model).into_iter().filter(|own| model.held.has_all(own.clone()))
+        {
+            free.slice_mut(s![state.clone()]).assign(&model.priors.mean.slice(s![state]));
+        }
+        model.priors.log_density(free.view()) - model.priors.log_density(self.parameters.view())
+    }
+
     /// Gives each state that no period is in the β of the commonest state. The data say nothing
     /// of its own, and the prior's mean would leak into forecasts through the transitions.
     /// A state with a prior of its own keeps that.
     pub(crate) fn fill_unused_states(&mut self, model: &Model) {
-        const UNUSED: f64 = 0.01;
-        let periods = self.kappa.sum_axis(Axis(0));
-        let commonest = model.layout.state(arg_max(periods.iter().copied()));
+        let commonest = model.layout.state(arg_max(self.kappa.sum_axis(Axis(0))));
         let beta = self.parameters.slice(s![commonest.clone()]).to_owned();
-        for state in
-            (0..periods.len()).filter(|&m| periods[m] < UNUSED).map(|m| model.layout.state(m))
-        {
+        for state in self.unused_states(model) {
             if model.priors.mean.slice(s![state.clone()])
                 == model.priors.mean.slice(s![commonest.clone()])
             {

@@ -79,8 +79,8 @@ impl Held {
         self.parameters.is_some()
     }
 
-    pub fn has_every_parameter(&self) -> bool {
-        self.parameters.as_ref().is_some_and(|own| own.free.is_empty())
+    pub fn has_all(&self, part: Range<usize>) -> bool {
+        self.parameters.as_ref().is_some_and(|own| !own.free.iter().any(|at| part.contains(at)))
     }
 
     /// Gives the held parameters the values that the free ones imply.

@@ -53,8 +53,10 @@ impl<'a> Starts<'a> {
             .rates(density)
             .mapv(|rate| layout.family.link(rate) - layout.family.link(density) + self.intercept);
         let cells = given.cells.clone().unwrap_or_else(|| layout.block.cells(block.view()));
-        let names_states =
-            given.kappa.is_some() || given.beta.is_some() || model.held.tells_states_apart(&layout);
+        let names_states = given.kappa.is_some()
+            || given.beta.is_some()
+            || model.held.tells_states_apart(&layout)
+            || model.held.has_all(layout.n_dyadic()..layout.n_parameters());
         let Model { layout: Layout { n_states, .. }, priors, held, .. } =
             if names_states { model.clone() } else { model.with_one_state() };
         let beta =
