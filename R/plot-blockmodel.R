@@ -25,7 +25,7 @@ plot_blockmodel <- function(fit, groups) {
   known <- !is.na(cells$log_odds)
   cells$label <- replace(rep("empty", n^2), known, probability_labels(cells$log_odds[known]))
   picture + ggplot2::geom_text(
-    ggplot2::aes(label = .data$label), cells, size = min(4, 130 / (n * max(nchar(cells$label), 5))),
+    ggplot2::aes(label = .data$label), cells, size = min(4, 118 / (n * max(nchar(cells$label), 5))),
     colour = ifelse(known & cells$log_odds > mean(limits), "white", "black")
   )
 }
