@@ -22,6 +22,10 @@ find_covariate <- function(fit, cov, among, arg) {
       i = "Put a copy of that column in the {formula} formula, and fit again."
     ), "dynmmsbm_error_column")
   }
+  if (sum(columns == columns[[found]]) > 1L) {
+    inform_input(c("Both formulas have a column {.field {cov}}, and that of the nodes is changed.",
+                   i = "For the other, rename it and fit again."), "dynmmsbm_message_column")
+  }
   list(name = columns[[found]], formula = formula)
 }
 

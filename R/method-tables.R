@@ -16,6 +16,7 @@
 #' All of them see the same terms, each with a name of its own. A dyad coefficient keeps its name. A
 #' node coefficient is named like `"State 1:Group 2:x"`, and a cell of the blockmodel like
 #' `"Group 2:Group 1"`, sender first. In a hypothesis for `glht()`, put such a name in backticks.
+#' Write its hypotheses out, as `mcp()` cannot be used.
 #'
 #' Left out are the terms of empty groups and states, and the node coefficients of a fit with one
 #' group, which are only their priors. A held term has no standard error or test.

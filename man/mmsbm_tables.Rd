@@ -23,6 +23,7 @@ matrix. These packages are each given what they need, so call them on a fit as o
 All of them see the same terms, each with a name of its own. A dyad coefficient keeps its name. A
 node coefficient is named like \code{"State 1:Group 2:x"}, and a cell of the blockmodel like
 \code{"Group 2:Group 1"}, sender first. In a hypothesis for \code{glht()}, put such a name in backticks.
+Write its hypotheses out, as \code{mcp()} cannot be used.
 
 Left out are the terms of empty groups and states, and the node coefficients of a fit with one
 group, which are only their priors. A held term has no standard error or test.

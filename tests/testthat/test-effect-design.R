@@ -54,6 +54,12 @@ test_that("a dyad covariate that leaves its range is refused", {
   expect_refusal(covFX(mixed, "kind", c("air", "rail")), "level", "\"rail\"")
 })
 
+test_that("a column that both formulas use is changed for the nodes, with a message", {
+  fit <- fit_tables(with_column(tidy_dyads, x = tidy_dyads$d), formula = y ~ x)
+  expect_says(effect <- covFX(fit, "x", 1), "that of the nodes is changed")
+  expect_equal(effect[[1]], covFX(tidy_fit(), "x", 1)[[1]])
+})
+
 test_that("a fit that was saved without a raw column says so", {
   fit <- readRDS(test_path("fixtures", "format-3-marginal.rds"))$fit
   expect_refusal(covFX(fit, "d", 1), "format", "Fit it again")
