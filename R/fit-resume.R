@@ -136,5 +136,7 @@ own_predictors <- function(recipe, frame, rows, keep_intercept) {
 # The slight ridge leaves alone what the old rows say nothing about.
 corrected <- function(coefficients, x, target) {
   gap <- target - x %*% coefficients
-  unname(coefficients + solve(crossprod(x) + diag(1e-6, ncol(x)), crossprod(x, gap)))
+  # Unlike solve(), this does not lose the ridge beside huge values.
+  parts <- svd(x)
+  unname(coefficients + parts$v %*% (parts$d / (parts$d^2 + 1e-6) * crossprod(parts$u, gap)))
 }

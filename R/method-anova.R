@@ -27,7 +27,10 @@
 anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   match_choice(test, c("Chisq", "LRT"))
   fits <- list(object, ...)
-  if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "mmsbm"))) {
+  is_fit <- vapply(fits, inherits, NA, "mmsbm")
+  unknown <- unknown_dots(setdiff(names(fits)[!is_fit], ""), NULL, environment())
+  if (!is.null(unknown)) abort_input(unknown, "dynmmsbm_error_option")
+  if (length(fits) < 2L || !all(is_fit)) {
     abort_input(c("{.fn anova} compares two or more fits from {.fn mmsbm}.",
                   i = "For tests of one fit's coefficients, see {.fn summary} and {.fn tidy}."),
                 "dynmmsbm_error_option")

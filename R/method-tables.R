@@ -102,6 +102,7 @@ coefci.mmsbm <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NULL, 
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.mmsbm <- function(model, hypothesis.matrix, rhs = NULL, vcov. = NULL, ...,
                                    param = "All", reference = NULL) {
+  warn_of_dots(..., .accepted = c("test", "error.df", "singular.ok", "verbose"))
   rows <- flat_terms(model, param, reference)
   covariance <- own_covariance(model, rows, vcov.)
   if (is.character(hypothesis.matrix)) {

@@ -157,3 +157,9 @@ test_that("an edge list and a weighted sample resume too", {
     expect_identical(unname(later$MixedMembership[1, ] > 0.5), tables$nodes$node %% 3 == 0)
   }
 })
+
+test_that("coefficients are corrected also where two huge columns are the same", {
+  x <- cbind(1, 1e7 * (1:20), 1e7 * (1:20))
+  target <- x %*% c(2, 1e-7, 0)
+  expect_equal(x %*% corrected(matrix(0, 3), x, target), target, tolerance = 1e-5)
+})

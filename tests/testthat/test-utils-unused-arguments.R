@@ -3,10 +3,12 @@ test_that("no method passes over an argument that it does not know", {
   objects <- list(mmsbm = fit, summary.mmsbm = summary(fit), mmsbm_effect = covFX(fit, "x", 1))
   methods <- getNamespaceInfo("dynmmsbm", "S3methods")
   methods <- methods[methods[, 2] %in% names(objects) & grepl("^[a-z]", methods[, 1]), ]
+  # Other packages hand their own arguments on to these.
+  methods <- methods[!methods[, 1] %in% c("modelparm", "model_performance", "glance_custom"), ]
   expect_gt(nrow(methods), 20)
   for (i in seq_len(nrow(methods))) {
     said <- tryCatch(
-      utils::capture.output(do.call(methods[i, 1], list(objects[[methods[i, 2]]], zzz = 1))),
+      utils::capture.output(do.call(methods[[i, 3]], list(objects[[methods[i, 2]]], zzz = 1))),
       dynmmsbm_warning_unused = conditionMessage, dynmmsbm_error_option = conditionMessage
     )
     expect_match(said, "zzz", info = methods[i, 3])
