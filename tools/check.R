@@ -5,6 +5,9 @@
 cran <- tempfile()
 dir.create(file.path(cran, "src", "contrib"), recursive = TRUE)
 cat("", file = file.path(cran, "src", "contrib", "PACKAGES"))
+dir.create(file.path(cran, "web", "packages"), recursive = TRUE)
+saveRDS(cbind(Package = character(), Maintainer = character()),
+        file.path(cran, "web", "packages", "packages.rds"))
 cat("options(repos = c(CRAN = Sys.getenv('R_CRAN_WEB')))\n", file = file.path(cran, "Rprofile"))
 Sys.setenv(
   R_PROFILE_USER = file.path(cran, "Rprofile"),
