@@ -4,7 +4,7 @@
 NULL
 
 call_core <- function(name, ...) {
-  result <- .Call(name, ..., PACKAGE = "dynmmsbm")
+  result <- .Call(dontCheck(name), ..., PACKAGE = "dynmmsbm")
   if (!is.null(result$error) && !result$interrupted) {
     abort_input("The {if (name == 'wrap__core_fit') 'fit' else 'computation'} failed:
                  {result$error}.", "dynmmsbm_error_core", call = NULL)

@@ -40,8 +40,9 @@ random_tables <- function(seed, directed) {
 }
 
 random_held <- function(k, n_states, nodes) {
-  values <- function(n) replace(stats::rnorm(n, 0, pick(1, 1, 30)), stats::runif(n) < pick(0, 0.5),
-                                NA)
+  values <- function(n) {
+    replace(stats::rnorm(n, 0, pick(1, 1, 30)), stats::runif(n) < pick(0, 0.5), NA)
+  }
   held <- list(
     BlockModel = stats::toeplitz(values(k)), DyadCoef = c(d = values(1)),
     MonadCoef = array(values(k * n_states), c(1, k, n_states), list(pick("(Intercept)", "x"))),
