@@ -35,9 +35,9 @@
 #'
 #' If `MonadCoef` is held whole, and `mm_init_t` covers every node-period, the fit goes
 #' to the nearest maximum and looks for no other. So a fit's own values give that fit
-#' back. A period whose state is uncertain may return a little changed, since its
-#' memberships are a mixture. So may the collapsed estimator's objective, since a fit
-#' does not keep each dyad's roles.
+#' back. A period whose state is uncertain may return changed, and the objective
+#' with it, since its memberships are a mixture. The collapsed estimator's objective
+#' may differ too, since a fit does not keep each dyad's roles.
 #'
 #' @param ... Must be empty: options are given by their full names.
 #' @param seed A whole number that fixes the result, at any number of threads.
