@@ -4,7 +4,8 @@
 NULL
 
 call_core <- function(name, ...) {
-  result <- .Call(dontCheck(name), ..., PACKAGE = "dynmmsbm")
+  # R CMD check refuses a direct .Call() whose routine or arguments it cannot read.
+  result <- do.call(.Call, list(name, ..., PACKAGE = "dynmmsbm"))
   if (!is.null(result$error) && !result$interrupted) {
     abort_input("The {if (name == 'wrap__core_fit') 'fit' else 'computation'} failed:
                  {result$error}.", "dynmmsbm_error_core", call = NULL)
