@@ -50,6 +50,7 @@ shape_estimate <- function(estimate, design, settings) {
     transition = matrix(estimate$transition, m),
     membership = matrix(estimate$membership, k),
     concentration = estimate$concentration,
+    effects = shape_effects(estimate$effects, settings, design),
     posteriors = if (length(estimate$posteriors) > 0L) {
       array(estimate$posteriors, c(k, m, length(estimate$concentration)))
     }

@@ -113,7 +113,7 @@ mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID
                   timeID = NULL, data.dyad, data.monad = NULL, n.blocks, n.hmmstates = 1,
                   directed = TRUE, mmsbm.control = list(),
                   method = c("marginal", "collapsed"), absent.dyads = c("unobserved", "zero"),
-                  weights = NULL, subset = NULL) {
+                  weights = NULL, subset = NULL, activity = FALSE, persistence = FALSE) {
   call <- match.call()
   caller <- parent.frame()
   with_user_call(environment(), estimate_model(read_model(environment(), caller), call))
@@ -146,10 +146,12 @@ read_model <- function(arguments, caller) {
     weights = resolve_weights(eval(quote(rlang::enquo(weights)), arguments), arguments$data.dyad),
     holds_states = !is.null(control[["fixed"]][["MonadCoef"]])
   )
+  job <- c(job, effect_options(arguments$activity, arguments$persistence, job$method))
   subset <- eval(quote(rlang::enquo(subset)), arguments)
   job$subset <- list(rows = resolve_subset(subset, arguments$data.dyad), columns = all.vars(subset))
   forms["weights"] <- list(if (is.character(job$weights)) job$weights)
   data <- prepare_data(forms, arguments$data.dyad, arguments$data.monad, job)
+  job <- without_idle_persistence(job, data$design)
   list(data = data, job = job, control = control, forms = forms)
 }
 
@@ -182,7 +184,7 @@ estimate_model <- function(model, call, start = NULL) {
   held <- held_values(control[["fixed"]], data$blueprint, job)
   priors$held <- held_for_core(held, data$blueprint, job$directed)
   start <- start %||% build_start(control, data$blueprint, job$directed, job$n_blocks, job$n_states)
-  settings <- fit_settings(control, job$method, job$n_blocks, job$n_states)
+  settings <- c(fit_settings(control, job$method, job$n_blocks, job$n_states), job[effect_kinds])
   release_garbage(design)
   result <- run_core(design, priors, start, settings)
   result <- reorder_result(result, label_order(result, priors, start, held))

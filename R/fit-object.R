@@ -1,7 +1,7 @@
 # The fit: the core's result on the user's scale, with names, as plain data.
 
 # Raise this only with code that still reads the fits that users have saved.
-fit_format_version <- 4L
+fit_format_version <- 5L
 
 new_fit <- function(result, data, forms, call, held = NULL) {
   if (!is.null(held)) result$kappa <- ifelse(is.na(held$Kappa), result$kappa, held$Kappa)
@@ -31,7 +31,8 @@ new_fit <- function(result, data, forms, call, held = NULL) {
     fit_frames(data, forms),
     list(blueprint = blueprint, posteriors = result$posteriors, diagnostics = NULL,
          format_version = fit_format_version, conditional_concentration = result$concentration,
-         fixed = held)
+         fixed = held),
+    effect_fields(result$effects, settings, groups, labels)
   )
   structure(fit, class = "mmsbm")
 }
@@ -136,6 +137,7 @@ reorder_result <- function(result, order) {
   result$beta <- result$beta[, groups, states, drop = FALSE]
   result$membership <- result$membership[groups, , drop = FALSE]
   result$posteriors <- result$posteriors[groups, states, , drop = FALSE]
+  result$effects$leaning <- result$effects$leaning[groups, , drop = FALSE]
   result$kappa <- result$kappa[states, , drop = FALSE]
   result$transition <- result$transition[states, states, drop = FALSE]
   result

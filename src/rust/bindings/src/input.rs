@@ -2,6 +2,7 @@
 
 use crate::fields::{as_reals, malformed, Fields};
 use dynmmsbm_core::{BlockShape, Design, Families, Given, Held, Instructions, Job, Layout, Method};
+use dynmmsbm_core::{Dynamics, EffectKinds, NodeEffects};
 use dynmmsbm_core::{
     Priors, Problem, Result, SearchOptions, Settings, Size, StartOptions, StepSchedule,
 };
@@ -71,12 +72,16 @@ fn read_layout(
     n_dyad_covariates: usize,
     n_node_covariates: usize,
 ) -> Result<Layout> {
+    let is_on = |name| {
+        Ok::<_, dynmmsbm_core::Error>(settings.optional(name, Fields::flag)?.unwrap_or(false))
+    };
     Ok(Layout {
         family: FAMILY,
         block: BlockShape { n_groups: settings.count("n_blocks")?, directed },
         n_states: settings.count("n_states")?,
         n_dyad_covariates,
         n_node_covariates,
+        effects: EffectKinds { activity: is_on("activity")?, persistence: is_on("persistence")? },
     })
 }
 
@@ -155,7 +160,18 @@ fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given>
         cells: start.optional("block", |start, name| read_cells(start, name, layout))?,
         gamma: start.optional("gamma", Fields::vector)?,
         beta: start.optional("beta", Fields::vector)?,
+        effects: start
+            .optional("effects", |start, name| read_effects(&start.list(name)?, layout))?,
         is_earlier_fit: start.optional("resume", Fields::flag)?.unwrap_or(false),
+    })
+}
+
+/// `values` are effects × node-periods, and each process has its `sd` and `rho`.
+fn read_effects(effects: &Fields, layout: &Layout) -> Result<NodeEffects> {
+    let dynamics = effects.reals("sd")?.iter().zip(effects.reals("rho")?);
+    Ok(NodeEffects {
+        values: effects.with_rows("values", layout.n_effects())?.to_owned(),
+        dynamics: dynamics.map(|(&sd, &rho)| Dynamics { sd, rho }).collect(),
     })
 }
 

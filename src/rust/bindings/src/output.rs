@@ -1,6 +1,6 @@
 //! Writes the core's results as R lists of flat vectors, each in R's order.
 
-use dynmmsbm_core::{transition_matrix, Ending, Estimate, Fit, Layout, Problem};
+use dynmmsbm_core::{transition_matrix, Ending, Estimate, Fit, Layout, NodeEffects, Problem};
 use extendr_api::prelude::{list, List, Robj};
 use ndarray::ArrayView2;
 use std::time::Duration;
@@ -16,6 +16,18 @@ fn reported_order(layout: &Layout) -> Vec<usize> {
     cells.chain(layout.n_cells()..layout.n_parameters()).collect()
 }
 
+/// The `values` and `variances` are effects × node-periods.
+fn effects(estimate: &Estimate) -> Robj {
+    let Some(NodeEffects { values, dynamics }) = &estimate.effects else { return ().into() };
+    list!(
+        values = by_column(values.t()),
+        variances = estimate.effect_variances.iter().flatten().copied().collect::<Vec<_>>(),
+        sd = dynamics.iter().map(|own| own.sd).collect::<Vec<_>>(),
+        rho = dynamics.iter().map(|own| own.rho).collect::<Vec<_>>()
+    )
+    .into()
+}
+
 fn estimate(problem: &Problem, estimate: &Estimate) -> List {
     let order = reported_order(&problem.layout);
     let transition = transition_matrix(estimate.transition_counts.view(), problem.priors.eta);
@@ -25,6 +37,7 @@ fn estimate(problem: &Problem, estimate: &Estimate) -> List {
         transition = by_column(transition.view()),
         membership = by_column(estimate.membership.view()),
         concentration = estimate.concentration.to_vec(),
+        effects = effects(estimate),
         posteriors = estimate.posteriors.iter().flatten().copied().collect::<Vec<_>>()
     )
 }

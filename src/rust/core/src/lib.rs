@@ -26,6 +26,7 @@ pub use estimator::{Ending, SearchOptions, StepSchedule};
 pub use fit::{Fit, Job, Method, Problem, Settings};
 pub use model::chain::{transition_matrix, MAX_STATES};
 pub use model::dirichlet::LOG_ALPHA_BOUND;
+pub use model::effects::{Dynamics, EffectKinds, NodeEffects};
 pub use model::labels::{matching, Agreement};
 pub use model::tie::{BlockShape, Families};
 pub use model::{Estimate, Held, Layout, Priors};

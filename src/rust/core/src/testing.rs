@@ -165,6 +165,7 @@ impl Fixture {
             n_states: 2,
             n_dyad_covariates: network.periods[0].chunks[0].width - COVARIATES,
             n_node_covariates: 2,
+            effects: Default::default(),
         };
         let n_periods = network.periods.len();
         let kappa =
@@ -196,6 +197,7 @@ impl Fixture {
             priors,
             held: Default::default(),
             pinned: &self.pinned,
+            effects: self.start.effects.clone().map(Into::into),
             instructions,
             monitor: &self.monitor,
         }

@@ -71,7 +71,7 @@ impl Acceleration {
                 let mut beta = Array2::zeros((layout.n_groups(), layout.n_node_covariates));
                 (0..layout.n_states)
                     .for_each(|m| beta.scaled_add(kappa[[t, m]], &layout.beta(extra.view(), m)));
-                *counts *= &alpha(model.instructions, beta.view(), period.x.view());
+                *counts *= &alpha(model.instructions, beta.view(), period.x.view(), None);
                 *counts *= &(&period.n_dyads / (counts.sum_axis(Axis(0)) + f64::MIN_POSITIVE));
             },
         );

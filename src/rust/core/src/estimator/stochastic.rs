@@ -1,7 +1,9 @@
 //! What the estimators' stochastic forms share.
 
 use crate::error::Result;
+use crate::model::effects::NodeEffects;
 use ndarray::{Array2, ArrayView1};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
 pub struct StepSchedule {
@@ -21,6 +23,9 @@ pub trait Stepper: Sync {
     /// One step. Returns an estimate of the objective, on the scale of the whole data.
     fn advance(&mut self) -> Result<f64>;
     fn parameters(&self) -> ArrayView1<'_, f64>;
+    fn effects(&self) -> Option<Arc<NodeEffects>> {
+        None
+    }
     /// The mean memberships of a period, groups × nodes.
     fn membership(&self, period: usize) -> Array2<f64>;
     /// Leaves the fit where the steps ended, and returns its objective from a whole pass.

@@ -11,7 +11,7 @@ use crate::marginal::Marginal;
 use crate::model::{labels, Estimate, Model, Uncertainty};
 use crate::monitor::{Monitor, Stage};
 use crate::network::Network;
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 
 pub struct Fit {
     pub estimate: Estimate,
@@ -82,7 +82,7 @@ impl Problem<'_> {
     ) -> Result<Fit> {
         let Self { given, settings, .. } = self;
         let one_group = one_group::fit(model)?;
-        let baseline = whole_log_likelihood(&one_group, model, held_out)?;
+        let baseline = one_group.log_likelihood(model, held_out)?;
         let finish =
             |estimator: E, results| self.finish(estimator, model, held_out, results, baseline);
         if let Some((estimate, results)) = rough {
@@ -167,18 +167,4 @@ impl Problem<'_> {
         trace.push(steps.finish()?);
         Ok(ending)
     }
-}
-
-/// With the dyads that were set aside.
-fn whole_log_likelihood(
-    one_group: &OneGroup,
-    model: &Model,
-    held_out: Option<&Network>,
-) -> Result<f64> {
-    let Some(held_out) = held_out else { return Ok(one_group.log_likelihood) };
-    let model = Model { layout: model.layout.with_one_group(), ..model.clone() };
-    let in_one_group = |period: usize| Array2::ones((1, held_out.periods[period].n_nodes()));
-    let set_aside = HeldOut::new(&model, held_out)
-        .log_likelihood_at(one_group.coefficients.view(), in_one_group)?;
-    Ok(one_group.log_likelihood + set_aside)
 }

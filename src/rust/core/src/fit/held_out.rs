@@ -3,12 +3,14 @@
 use crate::error::Result;
 use crate::estimator::{Step, Stepper, Window};
 use crate::marginal;
+use crate::model::effects::NodeEffects;
 use crate::model::{Estimate, Model};
 use crate::network::{Design, Network};
 use crate::numeric::parallel::ordered_sum;
 use crate::numeric::random::{stream, Purpose};
 use ndarray::{s, Array2, ArrayView1};
 use rand::Rng;
+use std::sync::Arc;
 
 /// The share of ties, and of non-ties, that is set aside.
 pub const HELD_OUT_SHARE: f64 = 0.01;
@@ -75,25 +77,32 @@ impl<'a> HeldOut<'a> {
     }
 
     fn log_likelihood(&self, stepper: &impl Stepper) -> Result<f64> {
-        self.log_likelihood_at(stepper.parameters(), |period| stepper.membership(period))
+        self.log_likelihood_at(stepper.parameters(), stepper.effects(), |period| {
+            stepper.membership(period)
+        })
     }
 
     /// The log probability of the dyads set aside, given the others.
     pub fn log_likelihood_of(&self, estimate: &Estimate) -> Result<f64> {
-        self.log_likelihood_at(estimate.parameters.view(), |period| {
-            let nodes = self.model.network.periods[period].nodes.clone();
-            estimate.membership.slice(s![.., nodes]).to_owned()
-        })
+        self.log_likelihood_at(
+            estimate.parameters.view(),
+            estimate.effects.clone().map(Arc::new),
+            |period| {
+                let nodes = self.model.network.periods[period].nodes.clone();
+                estimate.membership.slice(s![.., nodes]).to_owned()
+            },
+        )
     }
 
-    pub fn log_likelihood_at(
+    fn log_likelihood_at(
         &self,
         parameters: ArrayView1<f64>,
+        effects: Option<Arc<NodeEffects>>,
         membership: impl Fn(usize) -> Array2<f64> + Sync,
     ) -> Result<f64> {
-        let ties = self.model.layout.ties(parameters);
+        let (model, ties) = (self.model.given(effects), self.model.layout.ties(parameters));
         ordered_sum(0..self.model.n_periods(), |period| {
-            marginal::log_likelihood_at(&self.model, period, &ties, membership(period).view())
+            marginal::log_likelihood_at(&model, period, &ties, membership(period).view())
         })
     }
 }

@@ -182,7 +182,10 @@ impl<'a> MultiStart<'a, '_> {
                 let parameters =
                     start.parameters.slice(s![..single.layout.n_parameters()]).to_owned();
                 let certain = Array2::ones((model.n_periods(), 1));
-                let pooled = Estimate::start(parameters, start.membership.clone(), certain);
+                let pooled = Estimate {
+                    effects: start.effects.clone(),
+                    ..Estimate::start(parameters, start.membership.clone(), certain)
+                };
                 let mut one_state = E::new(single, &pooled, search)?;
                 run(&mut one_state, self.iterations.min(search.one_state_iterations))?;
                 let random = &mut stream(settings.seed, Purpose::States(number), 0);

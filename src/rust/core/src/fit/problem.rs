@@ -75,6 +75,10 @@ impl Problem<'_> {
         self.priors.check(layout)?;
         self.held.check(layout, design.n_periods)?;
         let is_marginal = settings.method == Method::Marginal;
+        require(
+            is_marginal || layout.n_effects() == 0,
+            "only the marginal estimator has node effects",
+        )?;
         let density = is_marginal.then(|| design.density());
         let is_aside = settings.schedule.map(|_| held_out::set_aside(design, settings.seed));
         let is_taken = |row: usize| is_aside.as_ref().is_none_or(|is_aside| !is_aside[row]);
@@ -125,6 +129,7 @@ impl Problem<'_> {
             priors: self.priors.clone(),
             held: self.held.clone().into(),
             pinned: &prepared.pinned,
+            effects: None,
             instructions: self.settings.instructions,
             monitor,
         }

@@ -63,7 +63,7 @@ impl Moves for Searcher<'_> {
 
 impl<'a> Estimator<'a> for Marginal<'a> {
     fn new(model: Model<'a>, start: &Estimate, options: SearchOptions) -> Result<Self> {
-        let parameters = start.parameters.view();
+        let (model, parameters) = (model.given(start.effects.clone()), start.parameters.view());
         let log_lambda = |PeriodState { period, state }| {
             let nodes = model.network.periods[period].nodes.clone();
             let counts = &start.membership.slice(s![.., nodes]) * STARTING_COUNT;
@@ -84,7 +84,8 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         search: Search,
         options: SearchOptions,
     ) -> Result<Self> {
-        let (optimizer, mut is_new) = resume::restore(model, earlier, search)?;
+        let (optimizer, mut is_new) =
+            resume::restore(model.given(earlier.effects.clone()), earlier, search)?;
         if search == Search::Nowhere {
             is_new.fill(false);
         }
@@ -98,6 +99,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
 
     fn split_states(self, model: Model<'a>, kappa: Array2<f64>) -> Result<Self> {
         let Searcher { optimizer, options, .. } = self.search;
+        let model = model.given(optimizer.point.extra.effects.clone());
         let parameters = model.in_every_state(optimizer.parameters());
         let log_lambda =
             |period_state: PeriodState| optimizer.likeliest(period_state.period).2.ln();

@@ -3,10 +3,12 @@
 //! Every period has its own Dirichlets in every state, so that no state gains from being the one
 //! that they were fitted to. Unlikely states sit out the iterations, and are rescored now and then.
 
+mod adaptation;
 mod aggregate;
 #[cfg(test)]
 mod aggregate_tests;
 mod dyad;
+mod effects;
 mod estimator;
 mod joint;
 mod local;

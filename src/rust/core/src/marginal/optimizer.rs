@@ -1,5 +1,6 @@
 //! L-BFGS on the whole objective, over the states that are likely in each period.
 
+use super::effects::Laplace;
 use super::joint::{Evaluation, Joint};
 use super::local;
 use super::posterior::PeriodState;
@@ -8,8 +9,9 @@ use crate::estimator::Window;
 use crate::model::{chain, Estimate, Model};
 use crate::numeric::lbfgs::{Lbfgs, Objective, Outcome, Point};
 use crate::numeric::linalg::arg_max;
-use ndarray::{s, Array2, Array3, ArrayView1, ArrayView2};
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 const MEMORY: usize = 12;
 /// A starting membership counts as this many observations.
@@ -18,6 +20,11 @@ pub const STARTING_COUNT: f64 = 5.0;
 pub const LIKELY: f64 = 1e-3;
 /// A period-state this far below its period's best, in nats, cannot become likely.
 pub const HOPELESS: f64 = 15.0;
+/// σ and ρ are improved after this many steps, and after twice as many from then on.
+const ADAPTATION: usize = 5;
+/// Past steps mislead once the log of an innovation's scale has changed by more than this.
+const FORGOTTEN_BEYOND: f64 = 0.2;
+
 pub struct Optimizer<'a> {
     pub joint: Joint<'a>,
     pub point: Point<Evaluation>,
@@ -39,9 +46,24 @@ impl<'a> Optimizer<'a> {
         period_states: &[Fitted],
         counts: Array2<f64>,
     ) -> Result<Self> {
+        let mut fit = Self::from_parts(model, parameters, period_states, (counts, None))?;
+        // The first measurement gives the variances over which the second averages.
+        for _ in 0..if fit.joint.model.layout.leanings().is_empty() { 1 } else { 2 } {
+            fit.joint.measure(&mut fit.point)?;
+        }
+        Ok(fit)
+    }
+
+    /// With transition counts, and perhaps what is known of the effects' curvature.
+    pub fn from_parts(
+        model: Model<'a>,
+        parameters: ArrayView1<f64>,
+        period_states: &[Fitted],
+        known: (Array2<f64>, Option<Arc<Laplace>>),
+    ) -> Result<Self> {
         let period_states =
             period_states.iter().map(|(period_state, log_lambda)| (*period_state, log_lambda));
-        let (mut joint, position) = Joint::new(model, parameters, period_states, counts);
+        let (mut joint, position) = Joint::new(model, parameters, period_states, known);
         let point = joint.refresh(position)?;
         let (lbfgs, rises) = (Lbfgs::new(MEMORY), Window::default());
         Ok(Self { joint, point, lbfgs, rises, forgone: 0.0, steps: 0, next_refresh: 2 })
@@ -77,6 +99,11 @@ impl<'a> Optimizer<'a> {
         self.joint.parameters(self.point.position.view())
     }
 
+    /// With the node effects where they now are.
+    pub fn model(&self) -> Model<'a> {
+        self.joint.model.given(self.point.extra.effects.clone())
+    }
+
     /// The log λ of a period-state that takes part in the iterations.
     pub fn log_lambda(&self, period_state: PeriodState) -> Option<ArrayView2<'_, f64>> {
         let key = |period_state: &PeriodState| (period_state.period, period_state.state);
@@ -90,7 +117,7 @@ impl<'a> Optimizer<'a> {
 
     /// A period's likeliest period-state, with its α and λ.
     pub fn likeliest(&self, period: usize) -> (PeriodState, Array2<f64>, Array2<f64>) {
-        let model = &self.joint.model;
+        let model = &self.model();
         let period_state = PeriodState {
             period,
             state: arg_max(self.point.extra.states.kappa.row(period).iter().copied()),
@@ -103,7 +130,7 @@ impl<'a> Optimizer<'a> {
 
     /// Scores every state of the periods that are open, and goes on with the likely ones. Returns the rise in the objective.
     pub fn rescore_states(&mut self, is_open: impl Fn(usize) -> bool + Sync) -> Result<f64> {
-        let (model, parameters) = (&self.joint.model, self.parameters());
+        let (model, parameters) = (&self.model(), self.parameters());
         let n_states = model.layout.n_states;
         let (kappa, old_scores) = (&self.point.extra.states.kappa, &self.point.extra.scores);
         let score = |index: usize| {
@@ -140,24 +167,29 @@ impl<'a> Optimizer<'a> {
         {
             return Ok(0.0);
         }
-        let rescored =
-            Self::from_period_states(model.clone(), parameters, &period_states, states.counts)?;
+        let rescored = Self::from_parts(
+            model.clone(),
+            parameters,
+            &period_states,
+            (states.counts, self.joint.laplace.clone()),
+        )?;
         Ok(self.adopt(rescored))
     }
 
     /// Lets each period-state be optimized alone. A node that is leaving a corner needs many steps, which
     /// its period can take alone for a small part of their cost. Returns the rise.
     pub fn optimize_periods(&mut self, tolerance: f64) -> Result<f64> {
-        let (joint, kappa) = (&self.joint, &self.point.extra.states.kappa);
+        let (joint, kappa, model) = (&self.joint, &self.point.extra.states.kappa, &self.model());
         let settled =
             joint.period_states.par_iter().with_max_len(1).map(|(period_state, place)| {
                 let log_lambda = joint.local(self.point.position.view(), place).to_owned();
                 let tolerance =
                     tolerance / kappa[[period_state.period, period_state.state]].max(LIKELY);
-                local::polish(&joint.model, self.parameters(), *period_state, log_lambda, tolerance)
+                local::polish(model, self.parameters(), *period_state, log_lambda, tolerance)
             });
         let settled: Vec<Array2<f64>> = settled.collect::<Result<_>>()?;
-        let position = self.parameters().iter().chain(settled.iter().flatten()).copied().collect();
+        let before = joint.shared(self.point.position.view());
+        let position = before.iter().flatten().chain(settled.iter().flatten()).copied().collect();
         let point = joint.evaluate(position)?;
         Ok(point.value - std::mem::replace(&mut self.point, point).value)
     }
@@ -175,12 +207,12 @@ impl<'a> Optimizer<'a> {
         parameters: ArrayView1<f64>,
         period_states: &[Fitted],
     ) -> Result<Self> {
-        Self::from_period_states(
-            self.joint.model.clone(),
-            parameters,
-            period_states,
-            self.point.extra.states.counts.clone(),
-        )
+        Self::from_parts(self.model(), parameters, period_states, self.known())
+    }
+
+    /// What a fit near this one takes over, so that their objectives compare.
+    pub fn known(&self) -> (Array2<f64>, Option<Arc<Laplace>>) {
+        (self.point.extra.states.counts.clone(), self.joint.laplace.clone())
     }
 
     /// Goes on from where another has arrived. Returns the rise in the objective.
@@ -190,22 +222,39 @@ impl<'a> Optimizer<'a> {
         rise
     }
 
+    /// Improves the dynamics of the node effects, if there are any. Returns the position to go on from,
+    /// and the gain that is expected of it.
+    pub fn adapt(&mut self) -> Result<Option<(Array1<f64>, f64)>> {
+        let Some(old) = self.joint.laplace.clone() else { return Ok(None) };
+        let adapted = self.joint.adapt(&old, &self.point)?;
+        if self.joint.laplace.iter().any(|new| new.distance(&old) > FORGOTTEN_BEYOND) {
+            self.lbfgs.forget();
+        }
+        Ok(Some(adapted))
+    }
+
     /// One quasi-Newton step. Returns the mean rise of the latest few.
     pub fn step(&mut self) -> Result<f64> {
         self.steps += 1;
         self.joint.transition_counts.assign(&self.point.extra.states.counts);
+        let is_due = self.steps % (2 * ADAPTATION) == 0 || self.steps == ADAPTATION;
+        let adapted = if is_due { self.adapt()? } else { None };
+        let (position, gain) = adapted.unzip();
         if self.steps == self.next_refresh {
             self.next_refresh += (self.steps / 2).clamp(3, 40);
-            self.point = self.joint.refresh(self.point.position.clone())?;
+            self.point =
+                self.joint.refresh(position.unwrap_or_else(|| self.point.position.clone()))?;
+        } else if let Some(position) = position {
+            self.point = self.joint.evaluate(position)?;
         }
         let Outcome { rise, forgone } = self.lbfgs.step(&self.joint, &mut self.point)?;
-        self.rises.push(rise);
+        self.rises.push(rise + gain.unwrap_or(0.0));
         self.forgone = forgone;
         Ok(self.rises.mean())
     }
 
     pub fn estimate(&self) -> Estimate {
-        let (model, states) = (&self.joint.model, &self.point.extra.states);
+        let (model, states) = (&self.model(), &self.point.extra.states);
         let (layout, periods) = (model.layout, &model.network.periods);
         let shape = (model.network.n_node_periods(), layout.n_states, layout.n_groups());
         let mut posteriors = Array3::from_elem(shape, f64::NAN);
@@ -227,6 +276,7 @@ impl<'a> Optimizer<'a> {
                 posteriors.slice(at(period, state)).t().as_standard_layout().into_owned()
             },
         );
-        Estimate { posteriors: Some(posteriors), ..summary }
+        let effect_variances = self.joint.laplace.as_ref().map(|laplace| laplace.variances(model));
+        Estimate { posteriors: Some(posteriors), effect_variances, ..summary }
     }
 }

@@ -28,6 +28,33 @@ pub fn gather_ends<V: Lanes<f32>, const CAP: usize>(
     ends
 }
 
+/// The sender's activity plus the receiver's, from the `n` rows that follow the totals.
+#[inline(always)]
+pub fn gather_activity<V: Lanes<f32>>(
+    zero: V,
+    (k, n): (usize, usize),
+    nodes: &NodeTable,
+    at: (&Tile, usize),
+) -> V {
+    match n {
+        0 => zero,
+        1 => {
+            let [[sender, receiver]] = nodes.gather(zero, k + 1, at);
+            sender + receiver
+        }
+        _ => {
+            let [[sender, _], [_, receiver]] = nodes.gather(zero, k + 1, at);
+            sender + receiver
+        }
+    }
+}
+
+/// Which of a node's `n` activities it has at this `end` of a dyad.
+#[inline(always)]
+pub fn activity_at(end: usize, n: usize) -> usize {
+    end.min(n - 1)
+}
+
 /// A dyad is one term of the objective, or two if it displaces a non-tie of the aggregate.
 #[inline(always)]
 pub fn n_terms(chunk: &Chunk) -> usize {
@@ -66,24 +93,25 @@ fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
     }
 }
 
-/// Fills in the derivatives in γ, which follow from those in the cells.
+/// Fills in the derivatives in γ, which follow from those in the cells. Returns that in the shift.
 #[inline(always)]
 pub fn extend_to_gamma<V: Lanes<f32>>(
     derivatives: &mut [V],
     n_cells: usize,
     columns: &[Pack],
     lane: usize,
-) {
+) -> V {
     let (by_cell, by_covariate) = derivatives.split_at_mut(n_cells);
     let by_shift = total(by_cell);
     for (derivative, column) in by_covariate.iter_mut().zip(&columns[COVARIATES..]) {
         *derivative = by_shift.load(&column.0[lane..]) * by_shift;
     }
+    by_shift
 }
 
-/// A pass over some chunks of one period, from a table of means by group and then totals. Returns
-/// the gradient in each node's means and in the log of its total, and the totals. Their information
-/// is the sum of each dyad's gradient times its transpose.
+/// A pass over some chunks of one period, from a table of means by group, totals and activities.
+/// Returns the gradient in each node's means, the log of its total and its activities, and the totals.
+/// Their information is the sum of each dyad's gradient times its transpose.
 pub fn pass_over(
     model: &Model,
     chunks: &[Chunk],
@@ -107,8 +135,9 @@ pub fn log_likelihood_at(
     membership: ArrayView2<f64>,
 ) -> Result<f64> {
     let certain = Array1::from_elem(membership.ncols(), PINNED_CONCENTRATION);
-    let nodes =
-        NodeTable::new(certain.len(), membership.rows().into_iter().chain([certain.view()]));
+    let activities = model.activities(period);
+    let rows = membership.rows().into_iter().chain([certain.view()]).chain(activities.rows());
+    let nodes = NodeTable::new(certain.len(), rows);
     Ok(pass_over(model, &model.network.periods[period].chunks, &nodes, ties, false)?.1.objective)
 }
 
@@ -132,6 +161,8 @@ impl GroupKernel for Pass<'_> {
         let n_cells = n_cells(k, DIRECTED);
         let size = n_cells + chunk.width - COVARIATES;
         let mut by_node = NodeSums::new(zero, k + 1, nodes.n_nodes);
+        let n_activities = nodes.n_rows() - k - 1;
+        let mut by_activity = NodeSums::new(zero, n_activities, nodes.n_nodes);
         let mut sums = Sums::new(zero, size + 1);
         let mut outer = Sums::new(zero, if with_outer_product { size * (size + 1) / 2 } else { 0 });
         let (mut own, mut by_rows) = (vec![zero; size], vec![[zero; 2]; k + 1]);
@@ -143,10 +174,12 @@ impl GroupKernel for Pass<'_> {
 
         for (tile, columns) in chunk.iter() {
             by_node.enter(tile);
+            by_activity.enter(tile);
             for lane in (0..LANES).step_by(V::WIDTH) {
-                let observed = ties.coefficients.observe(zero, columns, lane);
+                let activity = gather_activity(zero, (k, n_activities), nodes, (tile, lane));
+                let observed = ties.coefficients.observe(activity, columns, lane);
                 let ends = gather_ends::<V, CAP>(zero, k, nodes, tile, lane);
-                let mut by_ends = [End::<V, CAP>::filled(zero); 2];
+                let (mut by_ends, mut by_shift) = ([End::<V, CAP>::filled(zero); 2], zero);
                 for number in 0..n_terms(chunk) {
                     let (kind, dyad, base) = term(chunk, ties, observed, number);
                     for c in 0..n_cells {
@@ -166,7 +199,7 @@ impl GroupKernel for Pass<'_> {
                     by_ends[0].add(k, &gradient[0]);
                     by_ends[1].add(k, &gradient[1]);
 
-                    extend_to_gamma(&mut own, n_cells, columns, lane);
+                    by_shift = by_shift + extend_to_gamma(&mut own, n_cells, columns, lane);
                     for (sum, &own) in sums.partial.iter_mut().zip(&own) {
                         *sum = *sum + own;
                     }
@@ -183,6 +216,11 @@ impl GroupKernel for Pass<'_> {
                 }
                 by_rows[k] = [p.total, q.total];
                 by_node.add(tile, lane, &by_rows[..=k]);
+                match n_activities {
+                    0 => {}
+                    1 => by_activity.add(tile, lane, &[[by_shift; 2]]),
+                    _ => by_activity.add(tile, lane, &[[by_shift, zero], [zero, by_shift]]),
+                }
             }
         }
         let (sums, outer) = (sums.finish(), outer.finish());
@@ -191,7 +229,14 @@ impl GroupKernel for Pass<'_> {
             gradient: sums.slice(s![..size]).to_owned(),
             information: with_outer_product.then(|| from_lower_triangle(&outer, size)),
         };
-        (by_node.finish().mapv(f64::from), totals)
+        let (by_node, by_activity) = (by_node.finish(), by_activity.finish());
+        let mut all = Array2::zeros((nodes.n_rows(), nodes.n_nodes));
+        for (mut to, from) in
+            all.rows_mut().into_iter().zip(by_node.rows().into_iter().chain(by_activity.rows()))
+        {
+            to.zip_mut_with(&from, |to, &from| *to = from.into());
+        }
+        (all, totals)
     }
 }
 

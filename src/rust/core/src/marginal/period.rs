@@ -6,7 +6,7 @@ use super::posterior::{Memberships, PeriodState};
 use crate::error::Result;
 use crate::model::tie::TieModel;
 use crate::model::{DyadTotals, Model};
-use ndarray::{s, Array2, Axis, Zip};
+use ndarray::{s, Array2, ArrayViewMut2, Axis, Zip};
 
 pub struct Scored {
     /// The expected log-likelihood, less the divergence of the memberships from their prior.
@@ -15,6 +15,19 @@ pub struct Scored {
     /// The gradients in log λ and in log α, groups × nodes.
     pub by_lambda: Array2<f64>,
     pub by_alpha: Array2<f64>,
+    /// A row for each that a node has.
+    pub by_activity: Array2<f64>,
+}
+
+impl Scored {
+    /// Adds `weight` times the gradient in the effects to a matrix of the period's nodes × effects.
+    pub fn add_by_effect(&self, weight: f64, sums: ArrayViewMut2<f64>) {
+        let (mut activities, mut leanings) = sums.split_at(Axis(1), self.by_activity.nrows());
+        activities.scaled_add(weight, &self.by_activity.t());
+        if !leanings.is_empty() {
+            leanings.scaled_add(weight, &self.by_alpha.t());
+        }
+    }
 }
 
 impl PeriodState {
@@ -56,6 +69,7 @@ impl PeriodState {
             dyads,
             by_lambda,
             by_alpha: posterior.score(prior),
+            by_activity: by_node.slice(s![k + 1.., ..]).to_owned(),
         })
     }
 }

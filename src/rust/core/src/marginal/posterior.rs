@@ -1,6 +1,6 @@
 //! The posterior of one period's memberships under one state: a Dirichlet for each node.
 
-use crate::model::dirichlet::{shares, Dirichlets};
+use crate::model::dirichlet::{shares, Dirichlets, NodeInformation};
 use crate::model::{Model, PINNED_CONCENTRATION};
 use crate::network::ends::NodeTable;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
@@ -22,7 +22,18 @@ pub struct Memberships {
     /// The posterior means, groups × nodes.
     pub mean: Array2<f64>,
     pub total: Array1<f64>,
+    /// A row for each that a node has.
+    pub activities: Array2<f64>,
+    /// The means by group, the total and the activities.
     pub table: NodeTable,
+}
+
+impl Memberships {
+    /// What the dyads say about each node's log α, if they act as counts would.
+    pub fn information_in_log_alpha(&self) -> NodeInformation {
+        let (trigamma, score) = (self.posterior.trigamma.view(), self.posterior.score(&self.prior));
+        self.prior.node_information(trigamma, score.view()).without_negative_curvature()
+    }
 }
 
 impl PeriodState {
@@ -62,8 +73,10 @@ impl PeriodState {
             mean.column_mut(pinned.node).assign(&pinned.membership);
             total[pinned.node] = PINNED_CONCENTRATION;
         }
-        let table = NodeTable::new(total.len(), mean.rows().into_iter().chain([total.view()]));
-        Memberships { prior, posterior, mean, total, table }
+        let activities = model.activities(self.period).to_owned();
+        let rows = mean.rows().into_iter().chain([total.view()]).chain(activities.rows());
+        let table = NodeTable::new(total.len(), rows);
+        Memberships { prior, posterior, mean, total, activities, table }
     }
 }
 

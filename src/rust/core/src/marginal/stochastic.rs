@@ -7,9 +7,11 @@ use super::optimizer::{Fitted, Optimizer};
 use crate::error::Result;
 use crate::estimator::{StepSchedule, Stepper};
 use crate::model::dirichlet::shares;
+use crate::model::effects::NodeEffects;
 use crate::numeric::lbfgs::Objective;
 use crate::numeric::random::{streams, Purpose, Random};
 use ndarray::{Array1, Array2, ArrayView1};
+use std::sync::Arc;
 
 /// No variable moves further than this in a step.
 const LONGEST_STEP: f64 = 1.0;
@@ -56,6 +58,10 @@ impl<'a, 'b> Stochastic<'a, 'b> {
             self.velocity.fill(0.0);
             self.trust /= 2.0;
         }
+        if let Some((position, _)) = self.anchor.adapt()? {
+            self.position.assign(&position);
+            self.anchor.point = self.anchor.joint.evaluate(position)?;
+        }
         Ok(())
     }
 }
@@ -100,10 +106,15 @@ impl Stepper for Stochastic<'_, '_> {
         self.anchor.joint.parameters(self.position.view())
     }
 
+    fn effects(&self) -> Option<Arc<NodeEffects>> {
+        self.anchor.joint.given(self.position.view()).effects
+    }
+
     fn membership(&self, period: usize) -> Array2<f64> {
         let joint = &self.anchor.joint;
         let (period_state, place) = &joint.period_states[period];
-        let alpha = joint.model.alpha(self.parameters(), period, period_state.state);
+        // Only a pinned node reads α, and the leanings of the last whole pass do for that.
+        let alpha = self.anchor.model().alpha(self.parameters(), period, period_state.state);
         shares(
             period_state
                 .lambda(&joint.model, alpha.view(), joint.local(self.position.view(), place))

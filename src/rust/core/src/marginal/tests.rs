@@ -125,11 +125,10 @@ fn information_is_the_schur_complement_of_the_hessian() {
             .flat_map(|set| budgets.map(|budget| (set, budget)))
         {
             fit.joint.model.instructions = instructions;
-            let (information, _, shortfalls) =
-                uncertainty::information(&fit.joint, &fit.point, budget).unwrap();
-            assert_eq!(shortfalls, Default::default());
+            let found = uncertainty::information(&fit.joint, &fit.point, budget).unwrap();
+            assert_eq!(found.shortfalls, Default::default());
             assert_close(
-                &fit.joint.model.priors.with_precision(0..size, information),
+                &fit.joint.model.priors.with_precision(0..size, found.matrix),
                 &expected,
                 3e-3,
                 (shape, instructions, budget),
@@ -145,7 +144,7 @@ fn a_solve_that_runs_out_of_iterations_is_reported() {
     (0..200).for_each(|_| assert!(!fit.step().unwrap().is_nan()));
     let unsolved = |most_iterations| {
         let budget = uncertainty::Budget { most_iterations, ..uncertainty::BUDGET };
-        uncertainty::information(&fit.joint, &fit.point, budget).unwrap().2.unsolved
+        uncertainty::information(&fit.joint, &fit.point, budget).unwrap().shortfalls.unsolved
     };
     assert_close([&unsolved(0), &unsolved(60)], &[3.0, 0.0], 1e-9, "of three periods");
 }

@@ -2,6 +2,7 @@
 
 use super::chain::{self, Smoothed};
 use super::dirichlet;
+use super::effects::NodeEffects;
 use super::held::Held;
 use super::layout::Layout;
 use super::priors::Priors;
@@ -9,6 +10,7 @@ use crate::monitor::Monitor;
 use crate::network::Network;
 use crate::numeric::vector::Instructions;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A node, counted within its period, whose membership is known.
@@ -29,6 +31,8 @@ pub struct Model<'a> {
     pub held: Arc<Held>,
     /// For each period.
     pub pinned: &'a [Vec<Pinned>],
+    /// The values at which the node effects are taken as known. Without them they are zero.
+    pub effects: Option<Arc<NodeEffects>>,
     pub instructions: Instructions,
     pub monitor: &'a Monitor,
 }
@@ -38,10 +42,28 @@ impl Model<'_> {
         self.network.periods.len()
     }
 
+    pub fn given(&self, effects: Option<impl Into<Arc<NodeEffects>>>) -> Self {
+        Self { effects: effects.map(Into::into), ..self.clone() }
+    }
+
+    /// Some of the effects of period t, if there are any, with a column for each node.
+    fn effects_of(&self, t: usize, which: Range<usize>) -> Option<ArrayView2<'_, f64>> {
+        let effects = self.effects.as_ref().filter(|_| !which.is_empty())?;
+        Some(effects.values.slice(s![self.network.periods[t].nodes.clone(), which]).reversed_axes())
+    }
+
+    /// The activities of period t, with a column for each node and perhaps no rows.
+    pub fn activities(&self, t: usize) -> ArrayView2<'_, f64> {
+        let none = || ArrayView2::from_shape((0, self.network.periods[t].n_nodes()), &[]);
+        self.effects_of(t, 0..self.layout.n_activities())
+            .or_else(|| none().ok())
+            .expect("it is empty")
+    }
+
     /// α of period t in state m, as groups × nodes.
     pub fn alpha(&self, parameters: ArrayView1<f64>, t: usize, m: usize) -> Array2<f64> {
-        let beta = self.layout.beta(parameters, m);
-        dirichlet::alpha(self.instructions, beta, self.network.periods[t].x.view())
+        let (beta, x) = (self.layout.beta(parameters, m), self.network.periods[t].x.view());
+        dirichlet::alpha(self.instructions, beta, x, self.effects_of(t, self.layout.leanings()))
     }
 
     /// The states given their `scores`, periods × states, from these transition `counts`.

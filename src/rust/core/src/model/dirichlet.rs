@@ -1,7 +1,7 @@
 //! The Dirichlet regression of memberships on node covariates.
 
 use crate::numeric::vector::Instructions;
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, Zip};
 
 /// log α stays within this: beyond it, differences of ln Γ lose their digits.
 pub const LOG_ALPHA_BOUND: f64 = 20.0;
@@ -17,8 +17,16 @@ pub fn log_alpha(beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
     log_alpha
 }
 
-pub fn alpha(instructions: Instructions, beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
-    instructions.bounded_exp(log_alpha(beta, x).view(), LOG_ALPHA_BOUND)
+/// α, with the nodes' `leanings` if they have any.
+pub fn alpha(
+    instructions: Instructions,
+    beta: ArrayView2<f64>,
+    x: ArrayView2<f64>,
+    leanings: Option<ArrayView2<f64>>,
+) -> Array2<f64> {
+    let mut log_alpha = log_alpha(beta, x);
+    leanings.iter().for_each(|leanings| log_alpha += leanings);
+    instructions.bounded_exp(log_alpha.view(), LOG_ALPHA_BOUND)
 }
 
 /// dα / d log α, which is zero where α is held at a bound.
@@ -88,21 +96,76 @@ impl Dirichlets {
         score
     }
 
-    /// Minus the Hessian in β of the evidence. `trigamma` is the posterior's, or zero to hold
+    /// Minus the Hessian in log α of the evidence. `trigamma` is the posterior's, or zero to hold
     /// the posterior fixed, which gives the Hessian of KL.
+    pub fn node_information(
+        &self,
+        trigamma: ArrayView2<f64>,
+        score: ArrayView2<f64>,
+    ) -> NodeInformation {
+        let k = self.n_groups();
+        let gap = &self.trigamma - &trigamma;
+        let slope = self.by_group().mapv(alpha_slope);
+        let diagonal = &slope * &slope * gap.slice(s![..k, ..]) - score;
+        NodeInformation { diagonal, slope, weight: -&gap.row(k) }
+    }
+
+    /// The same in β.
     pub fn information(
         &self,
         trigamma: ArrayView2<f64>,
         score: ArrayView2<f64>,
         x: ArrayView2<f64>,
     ) -> Array2<f64> {
-        let k = self.n_groups();
-        let gap = &self.trigamma - &trigamma;
-        let slope = self.by_group().mapv(alpha_slope);
-        let diagonal = &slope * &slope * gap.slice(s![..k, ..]) - score;
-        let mut curvature = beta_curvature(x, slope.view(), (-&gap.row(k)).view());
+        self.node_information(trigamma, score).about_beta(x)
+    }
+}
+
+/// For each node, a matrix in log α: diag(`diagonal`) + `weight` `slope` `slope`′.
+pub struct NodeInformation {
+    diagonal: Array2<f64>,
+    slope: Array2<f64>,
+    weight: Array1<f64>,
+}
+
+impl NodeInformation {
+    pub fn at(&self, node: usize, g: usize, h: usize) -> f64 {
+        let Self { diagonal, slope, weight } = self;
+        f64::from(g == h) * diagonal[[g, node]] + weight[node] * slope[[g, node]] * slope[[h, node]]
+    }
+
+    /// The sums over the nodes of the trace, and of all the entries.
+    pub fn sizes(&self) -> Array1<f64> {
+        let of_slopes = [self.slope.pow2().sum_axis(Axis(0)), self.slope.sum_axis(Axis(0)).pow2()];
+        of_slopes.iter().map(|own| self.diagonal.sum() + self.weight.dot(own)).collect()
+    }
+
+    /// Adds `weight` times each matrix to its like among nodes × groups × groups.
+    pub fn add_to(&self, weight: f64, sums: &mut Array3<f64>) {
+        let (k, sums) = (self.slope.nrows(), sums.as_slice_mut().expect("the layout is standard"));
+        let mut slope = vec![0.0; k];
+        for (node, sums) in sums.chunks_exact_mut(k * k).enumerate() {
+            slope.iter_mut().enumerate().for_each(|(g, own)| *own = self.slope[[g, node]]);
+            for (g, row) in sums.chunks_exact_mut(k).enumerate() {
+                let factor = weight * self.weight[node] * slope[g];
+                row.iter_mut().zip(&slope).for_each(|(sum, slope)| *sum += factor * slope);
+                row[g] += weight * self.diagonal[[g, node]];
+            }
+        }
+    }
+
+    /// Raises each matrix until it is positive semidefinite.
+    pub fn without_negative_curvature(mut self) -> Self {
+        self.diagonal.mapv_inplace(|own| own.max(f64::MIN_POSITIVE));
+        let reach = (&self.slope * &self.slope / &self.diagonal).sum_axis(Axis(0));
+        self.weight.zip_mut_with(&reach, |weight, reach| *weight = weight.max(-1.0 / reach));
+        self
+    }
+
+    pub fn about_beta(&self, x: ArrayView2<f64>) -> Array2<f64> {
+        let mut curvature = beta_curvature(x, self.slope.view(), self.weight.view());
         let q = x.nrows();
-        for (g, row) in diagonal.rows().into_iter().enumerate() {
+        for (g, row) in self.diagonal.rows().into_iter().enumerate() {
             let mut block = curvature.slice_mut(s![g * q..(g + 1) * q, g * q..(g + 1) * q]);
             block += &(&x * &row).dot(&x.t());
         }

@@ -1,6 +1,7 @@
 //! The values of a fit that both estimators report.
 
 use super::definition::{Model, PINNED_CONCENTRATION};
+use super::effects::NodeEffects;
 use super::{chain, dirichlet};
 use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
@@ -19,6 +20,9 @@ pub struct Estimate {
     /// Periods × states.
     pub kappa: Array2<f64>,
     pub transition_counts: Array2<f64>,
+    pub effects: Option<NodeEffects>,
+    /// Their posterior variances, given the parameters.
+    pub effect_variances: Option<Array2<f64>>,
 }
 
 impl Estimate {
@@ -26,7 +30,16 @@ impl Estimate {
     pub fn start(parameters: Array1<f64>, membership: Array2<f64>, kappa: Array2<f64>) -> Self {
         let concentration = Array1::from_elem(membership.ncols(), f64::NAN);
         let transition_counts = chain::independent_counts(kappa.view());
-        Self { parameters, membership, concentration, posteriors: None, kappa, transition_counts }
+        Self {
+            parameters,
+            membership,
+            concentration,
+            posteriors: None,
+            kappa,
+            transition_counts,
+            effects: None,
+            effect_variances: None,
+        }
     }
 
     /// Summarizes each node's mixture of Dirichlets over the states by one Dirichlet, with the
@@ -68,6 +81,8 @@ impl Estimate {
             posteriors: None,
             kappa: kappa.to_owned(),
             transition_counts: transition_counts.to_owned(),
+            effects: model.effects.as_deref().cloned(),
+            effect_variances: None,
         }
     }
 
@@ -120,7 +135,7 @@ impl Estimate {
 }
 
 /// The total of the Dirichlet with this mean whose variances sum to `variance`.
-fn matching_concentration(mean: ArrayView1<f64>, variance: f64) -> f64 {
+pub fn matching_concentration(mean: ArrayView1<f64>, variance: f64) -> f64 {
     const LEAST: f64 = 1e-6;
     let spread: f64 = mean.iter().map(|share| share * (1.0 - share)).sum();
     match variance > 0.0 {

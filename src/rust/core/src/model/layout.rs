@@ -1,5 +1,6 @@
 //! Where each parameter sits in the one vector that holds B, γ and β.
 
+use super::effects::{EffectKinds, Process};
 use super::tie::{BlockShape, Families, TieModel};
 use ndarray::{s, ArrayView1, ArrayView2};
 use std::ops::Range;
@@ -12,6 +13,8 @@ pub struct Layout {
     pub n_states: usize,
     pub n_dyad_covariates: usize,
     pub n_node_covariates: usize,
+    /// These are no parameters, and have no place in the vector.
+    pub effects: EffectKinds,
 }
 
 impl Layout {
@@ -45,6 +48,28 @@ impl Layout {
 
     pub fn n_parameters(&self) -> usize {
         self.n_dyadic() + self.n_states * self.n_monadic()
+    }
+
+    /// A node-period's activities: none, one, or one as sender and one as receiver.
+    pub fn n_activities(&self) -> usize {
+        usize::from(self.effects.activity) * (1 + usize::from(self.block.directed))
+    }
+
+    /// The place of a node-period's leanings among its effects, which they end.
+    pub fn leanings(&self) -> Range<usize> {
+        let has_any = self.effects.persistence && self.n_groups() > 1;
+        self.n_activities()..self.n_activities() + usize::from(has_any) * self.n_groups()
+    }
+
+    pub fn n_effects(&self) -> usize {
+        self.leanings().end
+    }
+
+    pub fn processes(&self) -> Vec<Process> {
+        let all = (0..self.n_activities()).map(|end| end..end + 1).chain([self.leanings()]);
+        all.filter(|columns| !columns.is_empty())
+            .map(|columns| Process { columns, drifts: self.effects.persistence })
+            .collect()
     }
 
     pub fn gamma(&self) -> Range<usize> {

@@ -3,6 +3,7 @@
 pub mod chain;
 mod definition;
 pub mod dirichlet;
+pub mod effects;
 mod estimate;
 mod held;
 pub mod labels;

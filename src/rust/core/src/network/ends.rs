@@ -23,6 +23,11 @@ impl NodeTable {
         Self { values, stride, n_nodes }
     }
 
+    #[inline(always)]
+    pub fn n_rows(&self) -> usize {
+        self.values.len() / self.stride
+    }
+
     /// The values of `N` rows from `first` on, at the senders and at the receivers, from `lane` on.
     #[inline(always)]
     pub fn gather<V: Lanes<f32>, const N: usize>(

@@ -3,6 +3,7 @@
 mod absent;
 mod design;
 pub mod ends;
+mod histories;
 mod packing;
 mod period;
 mod size;
@@ -11,6 +12,7 @@ mod tests;
 pub mod tiles;
 
 pub use design::Design;
+pub use histories::Link;
 pub use packing::Packing;
 pub use period::{Network, Period, Tie};
 pub use size::Size;

@@ -2,6 +2,7 @@
 
 pub mod lbfgs;
 pub mod linalg;
+pub mod mesh;
 pub mod parallel;
 pub mod random;
 pub mod vector;

@@ -74,7 +74,7 @@ impl Predictor<'_> {
     /// α for each state, as groups × node-periods.
     pub fn alpha(&self, x: ArrayView2<f64>) -> Result<Vec<Array2<f64>>> {
         require(x.nrows() == self.beta.dim().2, "each node covariate needs a coefficient")?;
-        Ok(self.beta.outer_iter().map(|beta| alpha(Instructions::best(), beta, x)).collect())
+        Ok(self.beta.outer_iter().map(|beta| alpha(Instructions::best(), beta, x, None)).collect())
     }
 
     /// The mean memberships given each state: node-periods × states × groups.

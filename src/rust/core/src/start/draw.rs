@@ -1,6 +1,7 @@
 //! One start after another, from clusters of the nodes and whatever the user gave.
 
 use super::clusters::{Clusterer, StartOptions};
+use super::effects;
 use super::given::Given;
 use crate::error::Result;
 use crate::model::tie::Family;
@@ -74,6 +75,7 @@ impl<'a> Starts<'a> {
         let mut start = Estimate::start(parameters, membership, kappa);
         given.concentration.iter().for_each(|given| start.concentration.assign(given));
         start.posteriors.clone_from(&given.posteriors);
+        start.effects = effects::start(model, given, &labels);
         Ok(start)
     }
 }

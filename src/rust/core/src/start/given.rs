@@ -1,6 +1,7 @@
 //! The starting values that the user gave.
 
 use crate::error::{require, Result};
+use crate::model::effects::NodeEffects;
 use crate::model::{Layout, Pinned};
 use crate::network::Network;
 use ndarray::{Array1, Array2, Array3};
@@ -21,6 +22,8 @@ pub struct Given {
     pub cells: Option<Array1<f64>>,
     pub gamma: Option<Array1<f64>>,
     pub beta: Option<Array1<f64>>,
+    /// An earlier fit's, with NaN in the rows that it lacks.
+    pub effects: Option<NodeEffects>,
     /// Whether these values are an earlier fit, which goes on alone.
     pub is_earlier_fit: bool,
 }
@@ -69,6 +72,12 @@ impl Given {
                 && lambda.rows().into_iter().all(fits)
         });
         require(posteriors_fit, "an earlier fit's Dirichlets must be positive, for each state")?;
+        let effects_fit = self.effects.iter().all(|NodeEffects { values, dynamics }| {
+            values.dim() == (network.n_node_periods(), layout.n_effects())
+                && dynamics.len() == layout.processes().len()
+                && dynamics.iter().all(|own| own.sd > 0.0 && own.rho > 0.0 && own.rho <= 1.0)
+        });
+        require(effects_fit, "an earlier fit's node effects must be of the model's shape")?;
         require(
             !self.is_earlier_fit || self.beta.is_some(),
             "an earlier fit needs its parameters",

@@ -3,6 +3,7 @@
 mod align;
 mod clusters;
 mod draw;
+pub mod effects;
 mod gibbs;
 mod given;
 mod kmeans;

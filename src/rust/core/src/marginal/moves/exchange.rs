@@ -26,7 +26,7 @@ pub fn exchanges(
     is_open: &[bool],
     options: &SearchOptions,
 ) -> Result<Vec<Exchange>> {
-    let model = &fit.joint.model;
+    let model = &fit.model();
     let (layout, k) = (model.layout, model.layout.n_groups());
     let pairs = (0..k).flat_map(|a| (0..a).map(move |b| [a, b])).filter(|_| model.n_periods() > 1);
     let mut exchanges: Vec<Exchange> =

@@ -14,8 +14,9 @@ use crate::model::Model;
 use crate::numeric::linalg::{arg_max, best_assignment};
 use ndarray::{s, Array2, Axis};
 use rayon::prelude::*;
+use std::sync::Arc;
 
-impl Optimizer<'_> {
+impl<'a> Optimizer<'a> {
     /// Refits each period from other beginnings. Returns the rise in the objective.
     pub fn move_periods(
         &mut self,
@@ -23,7 +24,7 @@ impl Optimizer<'_> {
         is_open: &[bool],
         effort: usize,
     ) -> Result<f64> {
-        let (model, parameters) = (&self.joint.model, self.parameters());
+        let (model, parameters) = (&self.model(), self.parameters());
         let improve = |period: usize| -> Result<Vec<Fitted>> {
             let scores = self.point.extra.scores.row(period);
             let best = self.held_state(period).unwrap_or_else(|| arg_max(scores.iter().copied()));
@@ -64,7 +65,7 @@ impl Optimizer<'_> {
     /// A period's memberships smoothed; under the labels that each state's regression suggests;
     /// and under the exchanges that its dyads mind least.
     fn proposals(&self, period: usize, exchanges: &[Exchange], effort: usize) -> Vec<Fitted> {
-        let model = &self.joint.model;
+        let model = &self.model();
         let (likeliest, alpha, lambda) = self.likeliest(period);
         let (k, membership) = (lambda.nrows(), shares(lambda.view()));
         let alphas: Vec<_> = (0..model.layout.n_states)
@@ -134,6 +135,23 @@ impl Optimizer<'_> {
         Ok(0.0)
     }
 
+    /// In the periods whose likeliest state is this one.
+    fn with_leanings_exchanged(&self, exchange: &Exchange, state: usize) -> Model<'a> {
+        let mut model = self.model();
+        let (leanings, kappa) = (model.layout.leanings(), &self.point.extra.states.kappa);
+        let Some(effects) = model.effects.as_mut().filter(|_| !leanings.is_empty()) else {
+            return model;
+        };
+        let (values, [g, h]) =
+            (&mut Arc::make_mut(effects).values, exchange.groups.map(|g| leanings.start + g));
+        for (period, kappa) in model.network.periods.iter().zip(kappa.rows()) {
+            if arg_max(kappa.iter().copied()) == state {
+                period.nodes.clone().for_each(|node| values.swap([node, g], [node, h]));
+            }
+        }
+        model
+    }
+
     fn try_exchange(
         &self,
         exchange: &Exchange,
@@ -152,9 +170,11 @@ impl Optimizer<'_> {
         };
         let period_states =
             (0..self.joint.model.n_periods()).flat_map(|period| self.states_of(period));
-        let mut trial = self.with_period_states(
+        let mut trial = Self::from_parts(
+            self.with_leanings_exchanged(exchange, state),
             parameters.view(),
             &period_states.map(exchanged).collect::<Vec<_>>(),
+            self.known(),
         )?;
         let mut values = vec![trial.point.value];
         while values.len() <= options.most_trial_iterations && trial.step()? >= tolerance {

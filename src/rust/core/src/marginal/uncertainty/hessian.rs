@@ -2,13 +2,15 @@
 
 use crate::error::Result;
 use crate::marginal::dyad::{Curvature, CurvedDyad, IntegralsCurvature, MomentsCurvature};
-use crate::marginal::pass::{extend_to_gamma, gather_ends, n_terms, term};
+use crate::marginal::pass::{
+    activity_at, extend_to_gamma, gather_activity, gather_ends, n_terms, term,
+};
 use crate::model::tie::{cell, n_cells};
 use crate::model::tie::{Family, Linear, Observed, TieModel};
 use crate::monitor::Monitor;
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Pack, Tile, COVARIATES, LANES};
-use crate::numeric::vector::{Dual, GroupKernel, Lanes, Sums};
+use crate::numeric::vector::{total, Dual, GroupKernel, Lanes, Sums};
 use ndarray::Array2;
 
 pub struct Hessian<'a> {
@@ -16,18 +18,31 @@ pub struct Hessian<'a> {
     pub nodes: &'a NodeTable,
     pub ties: &'a TieModel,
     pub monitor: &'a Monitor,
-    /// Leaves out all but `between_ends`.
+    /// Leaves out all but `between_ends`. Only for nodes without activities.
     pub between_ends_only: bool,
 }
 
 pub struct SecondDerivatives {
-    /// For each tile: the sender's log λ_g against the receiver's log λ_h, at g K + h.
+    /// For each tile: the sender's log λ_g against the receiver's log λ_h, at g K + h. With
+    /// activities there follow each end's log λ against the dyad's shift, and that against itself.
     pub between_ends: Vec<Pack>,
     /// For each group, rows for its log λ against each log λ of the same node and then against
-    /// B and γ; a column for each node.
+    /// B and γ. Then the same for each activity, with itself after the log λ. A column for each node.
     pub by_node: Array2<f32>,
     /// B and γ against themselves.
     pub dyadic: Array2<f64>,
+}
+
+/// How many of `between_ends` a tile has.
+#[inline(always)]
+pub fn n_between_ends(k: usize, n_activities: usize) -> usize {
+    k * k + usize::from(n_activities > 0) * (2 * k + 1)
+}
+
+#[inline(always)]
+fn add_to<V: Lanes<f32>>(sums: &mut Pack, lane: usize, second: V) {
+    let sums = &mut sums.0[lane..];
+    (second + second.load(sums)).store(sums);
 }
 
 impl GroupKernel for Hessian<'_> {
@@ -42,9 +57,13 @@ impl GroupKernel for Hessian<'_> {
         let Self { chunk, nodes, ties, monitor, between_ends_only } = self;
         let n_cells = n_cells(k, DIRECTED);
         let size = n_cells + chunk.width - COVARIATES;
-        let n_rows = if between_ends_only { 0 } else { k * (k + size) };
+        let n_activities = nodes.n_rows() - k - 1;
+        let per_tile = n_between_ends(k, n_activities);
+        let n_rows =
+            if between_ends_only { 0 } else { k * (k + size) + n_activities * (k + 1 + size) };
         let mut sums = CurvatureSums::<V, DIRECTED> {
             k,
+            n_activities,
             between_ends_only,
             by_node: NodeSums::new(zero, n_rows, nodes.n_nodes),
             dyadic: Sums::new(zero, size * size),
@@ -52,21 +71,22 @@ impl GroupKernel for Hessian<'_> {
             column: vec![zero; size],
             by_shift: vec![zero; size],
         };
-        let mut between_ends = vec![Pack::default(); chunk.tiles.len() * k * k];
+        let mut between_ends = vec![Pack::default(); chunk.tiles.len() * per_tile];
         let mut cells = vec![[Dual::fixed(zero); 2]; n_cells];
         let mut moments = MomentsCurvature::<V, CAP, DIRECTED>::new(zero, k);
         let mut integrals = IntegralsCurvature::<V, CAP, DIRECTED>::new(zero, k);
 
         for ((tile, columns), between_ends) in
-            chunk.iter().zip(between_ends.chunks_exact_mut(k * k))
+            chunk.iter().zip(between_ends.chunks_exact_mut(per_tile))
         {
             // A chunk of a large network takes seconds here.
             monitor.check()?;
             sums.by_node.enter(tile);
             for index in 0..n_terms(chunk) * LANES / V::WIDTH {
                 let (number, lane) = (index * V::WIDTH / LANES, index * V::WIDTH % LANES);
+                let activity = gather_activity(zero, (k, n_activities), nodes, (tile, lane));
                 let (kind, dyad, base) =
-                    term(chunk, ties, ties.coefficients.observe(zero, columns, lane), number);
+                    term(chunk, ties, ties.coefficients.observe(activity, columns, lane), number);
                 let shifted = Observed {
                     weight: Dual::fixed(dyad.weight),
                     outcome: Dual::fixed(dyad.outcome),
@@ -96,6 +116,7 @@ impl GroupKernel for Hessian<'_> {
 
 struct CurvatureSums<V, const DIRECTED: bool> {
     k: usize,
+    n_activities: usize,
     between_ends_only: bool,
     by_node: NodeSums<V>,
     dyadic: Sums<V>,
@@ -124,12 +145,16 @@ impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
             let [own, other] = curvature.node_column(end, j, &mut self.column[..n_cells]);
             if end == 0 {
                 for (sums, &second) in between_ends[j * k..].iter_mut().zip(&other[..k]) {
-                    let sums = &mut sums.0[lane..];
-                    (second + second.load(sums)).store(sums);
+                    add_to(sums, lane, second);
                 }
             }
             if !self.between_ends_only {
-                extend_to_gamma(&mut self.column, n_cells, columns, lane);
+                let with_shift = extend_to_gamma(&mut self.column, n_cells, columns, lane);
+                if self.n_activities > 0 {
+                    add_to(&mut between_ends[(k + end) * k + j], lane, with_shift);
+                    let row = self.activity_rows(end) + j;
+                    self.node_columns[row][end] = with_shift;
+                }
                 let (with_own, with_dyadic) = self.node_columns[j * (k + size)..].split_at_mut(k);
                 for (slot, &second) in with_own.iter_mut().zip(&own) {
                     slot[end] = second;
@@ -139,8 +164,26 @@ impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
                 }
             }
         }
-        self.by_node.add(tile, lane, &self.node_columns);
         self.add_dyadic(curvature, columns, lane);
+        if self.n_activities > 0 {
+            let in_shift = total(&self.by_shift[..n_cells]);
+            add_to(&mut between_ends[(k + 2) * k], lane, in_shift);
+            for end in 0..2 {
+                let row = self.activity_rows(end) + k;
+                self.node_columns[row][end] = in_shift;
+                for (slot, &second) in self.node_columns[row + 1..].iter_mut().zip(&self.by_shift) {
+                    slot[end] = second;
+                }
+            }
+        }
+        self.by_node.add(tile, lane, &self.node_columns);
+    }
+
+    /// The first row of `by_node` for the activity that a node has at this end.
+    #[inline(always)]
+    fn activity_rows(&self, end: usize) -> usize {
+        let (k, size) = (self.k, self.column.len());
+        k * (k + size) + activity_at(end, self.n_activities) * (k + 1 + size)
     }
 
     #[inline(always)]

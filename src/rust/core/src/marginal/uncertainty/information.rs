@@ -1,16 +1,19 @@
 //! The information about the parameters, summed over the periods and their states.
 
-use super::schur::{self, Budget, BUDGET};
+use super::blocks::{blocks, Blocks};
+use super::effects::with_effects;
+use super::parts::{own_parameters, Information, Part, Response};
+use super::schur::{complement, Budget, BUDGET};
 use crate::error::Result;
 use crate::marginal::joint::{Evaluation, Joint};
-use crate::marginal::posterior::PeriodState;
-use crate::model::dirichlet::beta_gradient;
-use crate::model::{Layout, Model, Shortfalls, Uncertainty};
+use crate::model::tie::TieModel;
+use crate::model::{Model, Uncertainty};
 use crate::monitor::Stage;
 use crate::numeric::lbfgs::Point;
 use crate::numeric::linalg::largest_magnitude;
 use crate::numeric::parallel::sum_in_turn_or_at_once;
-use ndarray::{s, Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
+use rayon::prelude::*;
 
 /// How far a score is nudged to see how the states respond, in nats.
 const NUDGE: f64 = 1e-3;
@@ -19,97 +22,87 @@ const LARGE_PERIOD: f64 = 2e5;
 /// Past this many responses the parameters are so sure that they add nothing to a membership.
 const MOST_RESPONSES: usize = 1 << 25;
 
-/// The parameters that a period-state depends on.
-fn own_parameters(layout: &Layout, period_state: PeriodState) -> Vec<usize> {
-    (0..layout.n_dyadic()).chain(layout.state(period_state.state)).collect()
-}
-
-/// Minus the Hessian of the objective in the parameters, less their prior, with all else at its
-/// best. Also returns, for each period-state, how its mean memberships respond, and what went wrong.
+/// Minus the Hessian of the objective in the parameters, less their prior, with all else at its best.
 pub fn information(
     joint: &Joint,
     point: &Point<Evaluation>,
     budget: Budget,
-) -> Result<(Array2<f64>, Vec<Array2<f32>>, Shortfalls)> {
-    let (model, layout) = (&joint.model, joint.model.layout);
-    let parameters = joint.parameters(point.position.view());
-    let (ties, size) = (layout.ties(parameters), layout.n_parameters());
-    model.monitor.begin(Stage::StandardErrors, joint.period_states.len());
-    let mut gradients = Array2::zeros((joint.period_states.len(), size));
-    let mut responses = vec![Array2::zeros((0, size)); joint.period_states.len()];
-    let keeps_responses = point.position.len() * size <= MOST_RESPONSES;
-    let period_states = joint.period_states.iter().zip(gradients.rows_mut()).zip(&mut responses);
+) -> Result<Information> {
+    let model = &joint.model.given(point.extra.effects.clone());
+    let ties = &model.layout.ties(joint.parameters(point.position.view()));
+    let keeps_responses = point.position.len() * model.layout.n_parameters() <= MOST_RESPONSES;
+    let part = |index: usize| Part::new(model, ties, joint, point, index);
+    let n_parts = joint.period_states.len();
+    model.monitor.begin(Stage::StandardErrors, n_parts);
+    let mut found = match &joint.laplace {
+        Some(laplace) => {
+            let parts: Vec<Part> = (0..n_parts).into_par_iter().map(part).collect::<Result<_>>()?;
+            with_effects(model, ties, &parts, &laplace.chains, (budget, keeps_responses))?
+        }
+        None => period_by_period(model, ties, (n_parts, part), (budget, keeps_responses))?,
+    };
+    found.matrix -= &lost_to_states(joint, &point.extra, found.gradients.view())?;
+    Ok(found)
+}
+
+/// Without node effects, the periods are independent given the parameters.
+fn period_by_period(
+    model: &Model,
+    ties: &TieModel,
+    (n_parts, part): (usize, impl Fn(usize) -> Result<Part> + Sync),
+    (budget, keeps_responses): (Budget, bool),
+) -> Result<Information> {
+    let (layout, size) = (model.layout, model.layout.n_parameters());
+    let (mut gradients, mut responses) = (Array2::zeros((n_parts, size)), Vec::new());
+    responses.resize_with(n_parts, || None);
+    let outputs = gradients.rows_mut().into_iter().zip(&mut responses).enumerate();
     let in_turn = model.network.cost / model.n_periods() as f64 > LARGE_PERIOD;
-    let (information, shortfalls) = sum_in_turn_or_at_once(
-        in_turn,
-        period_states,
-        |(((period_state, place), mut gradient), response)| {
-            let memberships = period_state.memberships(
-                model,
-                period_state.prior(model, parameters),
-                joint.local(point.position.view(), place),
-            );
-            let scored = period_state.score(model, &ties, &memberships, false)?;
-            let by_beta = beta_gradient(
-                model.network.periods[period_state.period].x.view(),
-                scored.by_alpha.view(),
-            );
-            gradient.slice_mut(s![..layout.n_dyadic()]).assign(&scored.dyads.gradient);
-            gradient.slice_mut(s![layout.state(period_state.state)]).assign(&by_beta);
-            let own = schur::period_information(model, *period_state, &ties, &memberships, budget)?;
-            if keeps_responses {
-                *response = response_of_means(own.response, memberships.mean.view());
-            }
-            let (kappa, indices) = (
-                point.extra.states.kappa[[period_state.period, period_state.state]],
-                own_parameters(&layout, *period_state),
-            );
-            let mut information = Array2::zeros((size, size));
-            for ((a, b), value) in own.information.indexed_iter() {
-                information[[indices[a], indices[b]]] = kappa * value;
-            }
+    let (matrix, shortfalls) =
+        sum_in_turn_or_at_once(in_turn, outputs, |(index, (mut gradient, response))| {
+            let part = part(index)?;
+            gradient.assign(&part.gradient);
+            let indices = own_parameters(&layout, part.period_state);
+            // Several rounds would each have to compute again what is not kept.
+            let takes_rounds =
+                budget.at_once(part.memberships.mean.len(), indices.len()) < indices.len();
+            let cache_bytes = if takes_rounds { usize::MAX } else { budget.cache_bytes };
+            let Blocks { in_parameters, across, in_nodes } =
+                blocks(model, part.period_state, ties, &part.memberships, cache_bytes)?;
+            let own = complement((in_parameters, across), &in_nodes, budget)?;
+            let mut matrix = Array2::zeros((size, size));
+            part.add_information(&layout, own.information.view(), &mut matrix);
+            let shortfalls = part.shortfalls(in_nodes.n_held_still, &own);
+            *response = keeps_responses.then(|| Response::new(&part, indices, own.response));
             model.monitor.tick();
-            Ok((information, own.shortfalls.weighted(kappa)))
-        },
-    )?;
-    Ok((
-        information - lost_to_states(joint, &point.extra, gradients.view())?,
+            Ok((matrix, shortfalls))
+        })?;
+    let responses = responses.into_iter().flatten().collect();
+    Ok(Information {
+        matrix,
+        gradients,
         responses,
+        membership_variance: Array1::zeros(model.network.n_node_periods()),
         shortfalls,
-    ))
+    })
 }
 
 pub fn measure(joint: &Joint, point: &Point<Evaluation>) -> Result<Uncertainty> {
-    let (information, responses, shortfalls) = information(joint, point, BUDGET)?;
+    let Information { matrix, responses, membership_variance: mut variance, shortfalls, .. } =
+        information(joint, point, BUDGET)?;
     let Model { layout, network, .. } = &joint.model;
-    let mut uncertainty = Uncertainty::from_information(&joint.model, information);
-    let mut variance = Array1::zeros(network.n_node_periods());
-    for ((period_state, _), response) in
-        joint.period_states.iter().zip(responses).filter(|(_, own)| !own.is_empty())
-    {
-        let (indices, response) = (own_parameters(layout, *period_state), response.mapv(f64::from));
-        let covariance = uncertainty.covariance.select(Axis(0), &indices).select(Axis(1), &indices);
+    let mut uncertainty = Uncertainty::from_information(&joint.model, matrix);
+    for Response { period, kappa, parameters, of_means } in responses {
+        let response = of_means.mapv(f64::from);
+        let covariance =
+            uncertainty.covariance.select(Axis(0), &parameters).select(Axis(1), &parameters);
         let by_membership = (response.dot(&covariance) * &response).sum_axis(Axis(1));
-        let kappa = point.extra.states.kappa[[period_state.period, period_state.state]];
         for (index, own) in by_membership.into_iter().enumerate() {
-            variance
-                [network.periods[period_state.period].nodes.start + index / layout.n_groups()] +=
+            variance[network.periods[period].nodes.start + index / layout.n_groups()] +=
                 kappa * own;
         }
     }
     uncertainty.is_definite &= shortfalls.saddles < 0.5;
     Ok(Uncertainty { membership_variance: Some(variance), shortfalls, ..uncertainty })
-}
-
-/// From the response of log λ to that of the means.
-fn response_of_means(mut response: Array2<f32>, mean: ArrayView2<f64>) -> Array2<f32> {
-    for (mut own, mean) in response.axis_chunks_iter_mut(Axis(0), mean.nrows()).zip(mean.columns())
-    {
-        let mean = mean.mapv(|share| share as f32);
-        own -= &mean.dot(&own);
-        own *= &mean.insert_axis(Axis(1));
-    }
-    response
 }
 
 /// The covariance, over the paths of states, of the gradient (Louis's missing information).

@@ -1,9 +1,13 @@
 //! Standard errors that allow for uncertain memberships and states.
 
 mod aggregate;
+mod blocks;
 mod coupling;
+mod effects;
 mod hessian;
 mod information;
+mod nodes;
+mod parts;
 mod schur;
 mod solve;
 

@@ -1,4 +1,5 @@
-//! The linear predictor of a tie, B_gh + d·γ + offset, in its two parts: the cell's and the dyad's.
+//! The linear predictor of a tie, B_gh + d·γ + offset + a_p + b_q, in its two parts: the cell's and
+//! the dyad's.
 
 use crate::network::tiles::{Pack, COVARIATES, OFFSET, OUTCOME, WEIGHT};
 use crate::numeric::vector::{Lanes, Real};
@@ -53,10 +54,16 @@ impl Coefficients {
         Self { cells, descending, gamma: gamma.iter().map(|&gamma| gamma as f32).collect() }
     }
 
-    /// Reads the dyads of a tile, from `lane` on.
+    /// Reads the dyads of a tile, from `lane` on. `activity` is that of both their ends together.
     #[inline(always)]
-    pub fn observe<V: Lanes<f32>>(&self, zero: V, columns: &[Pack], lane: usize) -> Observed<V> {
-        let mut shift = zero.load(&columns[OFFSET].0[lane..]);
+    pub fn observe<V: Lanes<f32>>(
+        &self,
+        activity: V,
+        columns: &[Pack],
+        lane: usize,
+    ) -> Observed<V> {
+        let zero = activity.constant(0.0);
+        let mut shift = zero.load(&columns[OFFSET].0[lane..]) + activity;
         for (column, &gamma) in columns[COVARIATES..].iter().zip(&self.gamma) {
             shift = zero.load(&column.0[lane..]).mul_add(zero.splat(gamma), shift);
         }

@@ -1,0 +1,72 @@
+# The options `activity` and `persistence`, and the node effects that they add to a fit.
+
+effect_kinds <- c("activity", "persistence")
+
+effect_options <- function(activity, persistence, method) {
+  options <- list(activity = require_flag(activity, "activity"),
+                  persistence = require_flag(persistence, "persistence"))
+  asked <- names(Filter(isTRUE, options))
+  if (method != "marginal" && length(asked) > 0L) {
+    abort_input(c("The {method} estimator cannot fit {.arg {asked}}.",
+                  i = "Use {.code method = \"marginal\"}, the default."), "dynmmsbm_error_option")
+  }
+  options
+}
+
+without_idle_persistence <- function(job, design) {
+  if (!job$persistence) return(job)
+  why <- if (!anyDuplicated(design$node_id)) {
+    "unless some node is in two periods"
+  } else if (job$n_blocks == 1L && !job$activity) {
+    "with one group and no {.arg activity}"
+  }
+  if (is.null(why)) return(job)
+  inform_input(paste0("{.arg persistence} has no effect ", why, "."), "dynmmsbm_message_unneeded")
+  replace(job, "persistence", FALSE)
+}
+
+# Fits of formats 1 to 4 have neither.
+has_effect <- function(fit, kind = effect_kinds) {
+  any(vapply(kind, function(name) isTRUE(fit[[name]]), NA))
+}
+
+activity_names <- function(directed) {
+  if (directed) c("sender", "receiver") else "activity"
+}
+
+# The core has a row for each activity and then for each group's leaning. The leanings share their
+# dynamics and their variance.
+shape_effects <- function(effects, settings, design) {
+  if (is.null(effects)) return(NULL)
+  values <- matrix(effects$values, ncol = length(design$node_period))
+  ends <- if (settings$activity) activity_names(design$directed)
+  is_leaning <- seq_len(nrow(values)) > length(ends)
+  processes <- c(ends, if (any(is_leaning)) "leaning")
+  variance <- matrix(effects$variances, nrow(values))[seq_along(processes), , drop = FALSE]
+  list(
+    activity = if (settings$activity) values[!is_leaning, , drop = FALSE],
+    leaning = if (any(is_leaning)) values[is_leaning, , drop = FALSE],
+    variance = variance,
+    dynamics = array(c(effects$sd, effects$rho), c(length(processes), 2L),
+                     list(processes, c("sd", "rho")))
+  )
+}
+
+effect_fields <- function(effects, settings, groups, labels) {
+  named <- function(values, rows) {
+    if (!is.null(values)) array(values, dim(values), list(rows[seq_len(nrow(values))], labels))
+  }
+  processes <- rownames(effects$dynamics)
+  list(
+    activity = isTRUE(settings$activity), persistence = isTRUE(settings$persistence),
+    NodeActivity = named(effects$activity, processes), NodeLeaning = named(effects$leaning, groups),
+    NodeVariance = named(effects$variance, processes), NodeDynamics = effects$dynamics
+  )
+}
+
+# The effects of the fit's node-periods `at`, as the core takes them to resume.
+resumed_effects <- function(fit, at) {
+  if (!has_effect(fit)) return(NULL)
+  list(values = unname(rbind(fit$NodeActivity, fit$NodeLeaning))[, at, drop = FALSE],
+       sd = fit$NodeDynamics[, "sd"], rho = fit$NodeDynamics[, "rho"])
+}

@@ -1,0 +1,84 @@
+//! Between steps, the node effects' curvature is measured anew, and their σ and ρ are improved.
+
+use super::effects::{Laplace, Measurement, Reached};
+use super::joint::{Evaluation, Joint, Response};
+use super::posterior::PeriodState;
+use crate::error::Result;
+use crate::numeric::lbfgs::Point;
+use ndarray::{s, Array1, Array2};
+use std::ops::Range;
+
+impl Joint<'_> {
+    fn measurement(&self, of: &Laplace, point: &Point<Evaluation>) -> Result<Measurement> {
+        let Point { position, gradient, extra, .. } = point;
+        let reached =
+            |((period_state, place), response): (&(PeriodState, Range<usize>), &Response)| {
+                let kappa = extra.states.kappa[[period_state.period, period_state.state]];
+                let natural_gradient = response.metric.apply(self.local(gradient.view(), place))
+                    / kappa.max(f64::MIN_POSITIVE);
+                Reached {
+                    period_state: *period_state,
+                    kappa,
+                    log_lambda: self.local(position.view(), place),
+                    natural_gradient,
+                }
+            };
+        let reached: Vec<Reached> =
+            self.period_states.iter().zip(&extra.responses).map(reached).collect();
+        let model = self.model.given(extra.effects.clone());
+        Measurement::new(
+            &model,
+            self.parameters(position.view()),
+            &reached,
+            (extra.by_effect.view(), of.covariances(&model).view()),
+        )
+    }
+
+    /// Measures the curvature in the effects at this point, whose value and gradient it corrects.
+    pub fn measure(&mut self, point: &mut Point<Evaluation>) -> Result<()> {
+        let Some(old) = &self.laplace else { return Ok(()) };
+        let (model, new) = (
+            self.model.given(point.extra.effects.clone()),
+            old.measured(&self.model, &self.measurement(old, point)?),
+        );
+        for (laplace, sign) in [(&new, 1.0), (old, -1.0)] {
+            let by_effect = Array2::zeros(point.extra.by_effect.dim());
+            let (value, gradient) =
+                laplace.log_integral(&model, self.shared(point.position.view()), by_effect);
+            point.value += sign * value;
+            point
+                .gradient
+                .iter_mut()
+                .zip(gradient.iter().flatten())
+                .for_each(|(sum, own)| *sum += sign * own);
+        }
+        self.laplace = Some(new.into());
+        Ok(())
+    }
+
+    /// The same, and improves σ and ρ. Returns the position that suits them, and the expected gain.
+    pub fn adapt(
+        &mut self,
+        old: &Laplace,
+        point: &Point<Evaluation>,
+    ) -> Result<(Array1<f64>, f64)> {
+        let by_effect =
+            &point.extra.by_effect + self.carried(&point.extra, point.gradient.view()).1;
+        let [_, at] = self.shared(point.position.view());
+        let (new, moved, gain) =
+            old.adapted(&self.model, &self.measurement(old, point)?, at, by_effect);
+        let change = new.values(moved.view()) - old.values(at);
+        let mut position = point.position.clone();
+        position.slice_mut(s![self.innovations()]).assign(&moved);
+        for ((period_state, place), response) in
+            self.period_states.iter().zip(&point.extra.responses)
+        {
+            if let Some(change) = self.leanings(Some(&change), period_state.period) {
+                let mut own = position.slice_mut(s![place.clone()]);
+                own += &(&response.following * change.mapv(f64::exp_m1)).mapv(f64::ln_1p).flatten();
+            }
+        }
+        self.laplace = Some(new.into());
+        Ok((position, gain))
+    }
+}

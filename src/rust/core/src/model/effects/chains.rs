@@ -1,0 +1,92 @@
+//! Effects as a linear function L of standard normal innovations.
+//!
+//! Estimators work on the innovations, whose prior stays regular when σ is zero or ρ is one. Vectors
+//! here are flat: by node-period, then effect, then any number of columns.
+
+use super::dynamics::Dynamics;
+use super::values::Process;
+use crate::network::Link;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Chains {
+    pub(super) links: Arc<Vec<Link>>,
+    /// For each gap and effect, [`Dynamics::step`].
+    pub(super) steps: Vec<Vec<[f64; 2]>>,
+}
+
+impl Chains {
+    pub fn new(links: Arc<Vec<Link>>, processes: &[Process], dynamics: &[Dynamics]) -> Self {
+        let at = |gap: usize| {
+            let own = processes.iter().zip(dynamics);
+            own.flat_map(|(process, own)| process.columns.clone().map(move |_| own.step(gap)))
+                .collect()
+        };
+        let longest = links.iter().map(|link| link.gap).max().unwrap_or(0);
+        Self { steps: (0..=longest).map(at).collect(), links }
+    }
+
+    /// Other effects of the same nodes.
+    pub fn with(&self, processes: &[Process], dynamics: &[Dynamics]) -> Self {
+        Self::new(self.links.clone(), processes, dynamics)
+    }
+
+    /// One of the effects alone.
+    pub fn of_one(&self, column: usize) -> Self {
+        Self {
+            links: self.links.clone(),
+            steps: self.steps.iter().map(|own| vec![own[column]]).collect(),
+        }
+    }
+
+    pub fn n_effects(&self) -> usize {
+        self.steps[0].len()
+    }
+
+    /// Replaces each value with `next(its step, a carry along its history, the value)`.
+    fn scan<'a>(
+        &self,
+        links: impl Iterator<Item = &'a Link>,
+        mut vector: Vec<f64>,
+        next: impl Fn([f64; 2], &mut f64, f64) -> f64,
+    ) -> Vec<f64> {
+        let size = vector.len() / self.links.len();
+        let (mut carry, width) = (vec![0.0; size], size / self.n_effects());
+        for link in links {
+            let own = vector[link.node_period * size..][..size].chunks_exact_mut(width);
+            for ((own, carry), &step) in
+                own.zip(carry.chunks_exact_mut(width)).zip(&self.steps[link.gap])
+            {
+                own.iter_mut().zip(carry).for_each(|(own, carry)| *own = next(step, carry, *own));
+            }
+        }
+        vector
+    }
+
+    /// L times the `innovations`.
+    pub fn values(&self, innovations: Vec<f64>) -> Vec<f64> {
+        self.scan(self.links.iter(), innovations, |[decay, scale], value, innovation| {
+            *value = decay * *value + scale * innovation;
+            *value
+        })
+    }
+
+    /// L′ times a gradient in the values, which gives that in the innovations.
+    pub fn pull_back(&self, gradient: Vec<f64>) -> Vec<f64> {
+        self.scan(self.links.iter().rev(), gradient, |[decay, scale], later, own| {
+            let total = own + *later;
+            *later = decay * total;
+            scale * total
+        })
+    }
+
+    /// The inverse of [`Self::values`]. A value that is NaN, or that a constant effect cannot take,
+    /// follows from the one before.
+    pub fn innovations(&self, values: Vec<f64>) -> Vec<f64> {
+        self.scan(self.links.iter(), values, |[decay, scale], value, wanted| {
+            let innovation = Some((wanted - decay * *value) / scale).filter(|own| own.is_finite());
+            *value = decay * *value + scale * innovation.unwrap_or(0.0);
+            innovation.unwrap_or(0.0)
+        })
+    }
+}

@@ -1,0 +1,14 @@
+//! Node effects: activities, which add to the log-odds of a node's ties, and leanings, which add to
+//! its log α. Each follows a stationary Gaussian autoregression over the node's periods.
+
+mod chains;
+mod dynamics;
+mod smoother;
+#[cfg(test)]
+mod tests;
+mod values;
+
+pub use chains::Chains;
+pub use dynamics::Dynamics;
+pub use smoother::{evidence, Smoother};
+pub use values::{EffectKinds, NodeEffects, Process};

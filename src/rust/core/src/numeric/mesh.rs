@@ -1,0 +1,128 @@
+//! Sums of a smooth function over all pairs of nodes, in time that is linear in the nodes.
+//!
+//! Each node is spread over the four nearest points of an even mesh, so that Σ_pq f(a_p + b_q) becomes
+//! a sum over pairs of points: the particle-mesh method, with cubic splines.
+
+use ndarray::{Array2, ArrayView1, ArrayView2};
+use std::ops::Range;
+
+/// At this spacing the spline of an exponential errs by two parts in ten thousand at most.
+const SPACING: f64 = 0.5;
+/// Values are brought within this, which limits the number of points.
+const BOUND: f64 = 20.0;
+/// 1 − δ² / 6 + δ⁴ / 36, from the centre outwards: it undoes the blur of the B-splines.
+const SHARPENING: [f64; 3] = [1.5, -5.0 / 18.0, 1.0 / 36.0];
+/// The points that a node is spread over.
+const SUPPORT: usize = 4;
+
+pub struct Mesh {
+    pub n_points: usize,
+    /// The value at the first point.
+    origin: f64,
+    /// Each node's distance from it, in spacings. `None` if all are at one point.
+    places: Option<Vec<f64>>,
+    n_nodes: usize,
+}
+
+/// A node's share of a point, with its first and second derivatives in the node's value.
+pub type Weight = [f64; 3];
+
+impl Mesh {
+    /// Without `values` every node is at zero, and the mesh is that one point.
+    pub fn new(n_nodes: usize, values: Option<ArrayView1<f64>>) -> Self {
+        let Some(values) = values else {
+            return Self { n_points: 1, origin: 0.0, places: None, n_nodes };
+        };
+        // Unlike `clamp`, these leave no NaN.
+        let bounded = values.mapv(|value| BOUND.min(value).max(-BOUND) / SPACING);
+        let margin = SHARPENING.len();
+        let first = bounded.fold(0.0, |least: f64, &own| least.min(own)).floor() - margin as f64;
+        let places: Vec<f64> = bounded.iter().map(|own| own - first).collect();
+        let last = places.iter().fold(0.0, |most: f64, &own| most.max(own)) as usize;
+        let n_points = last + margin + 2;
+        Self { n_points, origin: first * SPACING, places: Some(places), n_nodes }
+    }
+
+    /// A mesh for each row of `values`, or the single point if there are no rows.
+    pub fn for_each_row(n_nodes: usize, values: ArrayView2<f64>) -> Vec<Self> {
+        let rows = (0..values.nrows().max(1)).map(|row| values.outer_iter().nth(row));
+        rows.map(|row| Self::new(n_nodes, row)).collect()
+    }
+
+    /// The sum of the values at one of its points and one of `other`, whose indices add up to `sum`.
+    pub fn value_of_pair(&self, other: &Self, sum: usize) -> f64 {
+        self.origin + other.origin + SPACING * sum as f64
+    }
+
+    /// The consecutive points that a node is spread over, with its weights there.
+    pub fn points_of(&self, node: usize) -> impl Iterator<Item = (usize, Weight)> {
+        let Some(places) = &self.places else {
+            return (0..1).zip([[1.0, 0.0, 0.0]; SUPPORT]);
+        };
+        let (below, t) = (places[node] as usize, places[node].fract());
+        let outer = |t: f64| [t * t * t / 6.0, t * t / 2.0, t];
+        let inner =
+            |t: f64| [2.0 / 3.0 + t * t * (t / 2.0 - 1.0), t * (1.5 * t - 2.0), 3.0 * t - 2.0];
+        let scaled = |[value, slope, second]: Weight, sign: f64| {
+            [value, sign * slope / SPACING, second / (SPACING * SPACING)]
+        };
+        (below - 1..below + 3).zip([
+            scaled(outer(1.0 - t), -1.0),
+            scaled(inner(t), 1.0),
+            scaled(inner(1.0 - t), -1.0),
+            scaled(outer(t), 1.0),
+        ])
+    }
+
+    /// The same points, with a row of `weights` for each: the weight and its slope.
+    pub fn weights_and_slopes(&self, node: usize, weights: &mut Vec<f64>) -> Range<usize> {
+        weights.clear();
+        let mut end = 0;
+        for (point, [weight, slope, _]) in self.points_of(node) {
+            weights.extend([weight, slope]);
+            end = point + 1;
+        }
+        end - weights.len() / 2..end
+    }
+
+    /// For each point, the nodes that are spread over it, with their weights.
+    pub fn members(&self) -> Vec<Vec<(usize, Weight)>> {
+        let mut members = vec![Vec::new(); self.n_points];
+        for node in 0..self.n_nodes {
+            self.points_of(node).for_each(|(point, weight)| members[point].push((node, weight)));
+        }
+        members
+    }
+
+    /// The symmetric matrix that takes sums of weights to what each point stands for, and values at
+    /// the points to the coefficients of their spline.
+    pub fn sharpening(&self) -> Array2<f64> {
+        let taps: &[f64] = if self.places.is_some() { &SHARPENING } else { &[1.0] };
+        Array2::from_shape_fn((self.n_points, self.n_points), |(i, j)| {
+            taps.get(i.abs_diff(j)).copied().unwrap_or(0.0)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, logistic};
+    use ndarray::Array1;
+
+    #[test]
+    fn the_spline_follows_a_function_and_its_slope_from_tail_to_tail() {
+        let values = Array1::linspace(-12.0, 9.0, 500);
+        let mesh = Mesh::new(values.len(), Some(values.view()));
+        let zero = Mesh::new(1, None);
+        let at_points = (0..mesh.n_points).map(|point| logistic(mesh.value_of_pair(&zero, point)));
+        let coefficients = mesh.sharpening().dot(&at_points.collect::<Array1<f64>>());
+        for (node, theta) in values.mapv(logistic).indexed_iter() {
+            let spline = |order: usize| -> f64 {
+                mesh.points_of(node).map(|(point, own)| own[order] * coefficients[point]).sum()
+            };
+            assert_close([&(spline(0) / theta)], &[1.0], 1e-4, node);
+            assert_close([&(spline(1) / (theta * (1.0 - theta)))], &[1.0], 1e-3, node);
+        }
+    }
+}
