@@ -13,7 +13,8 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
   repeat {
     check_outcome_varies(outcome_design(network, job), outcome_name(forms))
     observed <- if (anyNA(network$dyads$y)) which(!is.na(network$dyads$y))
-    node_table <- table_by_node_period(network, specs$node$columns, forms)
+    node_table <- table_by_node_period(network, table_columns(specs, "node"), forms)
+    node_table <- look_up_nodes(network, node_table)
     node <- learn_covariates(specs$node, clean_categories(node_table, specs$node$columns))
     dyad <- learn_covariates(specs$dyad, network$dyads$table, observed)
     # Knots and levels are then learnt afresh, as if those rows had never been there.
@@ -29,7 +30,7 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
                             count_columns(node$recipe)))
   node_part <- node_design(node, node_table)
   dyad_part <- dyad_design(dyad, network$dyads, observed)
-  list(
+  data <- list(
     design = c(
       outcome_design(network, job),
       list(n_periods = length(network$timeline$keys),
@@ -45,6 +46,11 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
     ),
     dyad_frame = dyad$frame, node_frame = node$frame, absent = job$absent
   )
+  # Whoever holds outcomes out of the design must take them out of its covariates too.
+  if (sum(lengths(lagged_variables(data$blueprint))) > 0L) {
+    data$design$source <- data[c("blueprint", "dyad_frame", "node_frame")]
+  }
+  data
 }
 
 # The part of the design that count_dyads() reads.
@@ -57,16 +63,13 @@ outcome_design <- function(network, job) {
 read_specs <- function(forms, data.dyad, data.monad, job) {
   check_data_frame(data.dyad, "data.dyad")
   if (!is.null(data.monad)) check_data_frame(data.monad, "data.monad")
-  if (is.null(data.monad) && length(setdiff(all.vars(forms$formula.monad), ".")) > 0L) {
-    abort_input("{.arg formula.monad} has covariates, so {.arg data.monad} must be given.",
-                "dynmmsbm_error_table")
-  }
+  tables <- list(dyad = data.dyad, node = data.monad)
   specs <- list(
-    dyad = read_formula(forms$formula.dyad, data.dyad, "data.dyad",
+    dyad = read_formula(forms$formula.dyad, "dyad", tables,
                         c(forms$senderID, forms$receiverID, forms$timeID, forms$weights)),
-    node = read_formula(forms$formula.monad, data.monad %||% data.frame(), "data.monad",
-                        c(forms$nodeID, forms$timeID))
+    node = read_formula(forms$formula.monad, "node", tables, c(forms$nodeID, forms$timeID))
   )
+  check_outcome_on_right(specs)
   if (attr(specs$dyad$terms, "intercept") == 0L) {
     inform_input("The blockmodel is the intercept of {.arg formula.dyad}, and cannot be removed.",
                  "dynmmsbm_message_intercept")
@@ -151,7 +154,7 @@ describe_nodes <- function(network, table, forms) {
   if (!is.null(forms$timeID) && is.null(network$nodes$periods)) {
     table$columns[[forms$timeID]] <- network$timeline$values[period]
   }
-  table$columns[names(network$specs$node$shifts)] <- NULL
+  table$columns[names(network$specs$node$lookups)] <- NULL
   list(
     timeline = network$timeline, node_keys = node, node_period = period,
     node_columns = table$columns, by_number = network$by_number, outcome_levels = network$levels,

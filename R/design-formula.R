@@ -10,46 +10,49 @@ require_formula <- function(formula, arg, env) {
 }
 
 # `terms` has no response: the outcome is read apart, and new data need not have it. In the
-# `variables` and the `response_call`, each of the `shifts` in time is a column of its own.
-read_formula <- function(formula, data, arg, ids) {
+# `variables` and the `response_call`, each of the `lookups` is a column of its own. Those may use
+# `other_columns`, of the table of the other `level`.
+read_formula <- function(formula, level, tables, ids) {
   env <- environment(formula)
+  data <- tables[[level]]
   response <- if (length(formula) == 3L) formula[[2L]]
   others <- setdiff(names(data), c(ids, all.vars(response), "", NA))
   terms <- formula_terms(expand_dot(formula[[length(formula)]], others), formula)
   variables <- term_variables(terms)
   names(variables) <- vapply(variables, variable_name, "")
-  columns <- function(exprs) unique(unlist(lapply(exprs, variable_columns, data, arg, env)))
+  read <- read_lookups(c(variables, response), level, tables, env)
+  lookups <- read$lookups
+  variables <- read$exprs[seq_along(variables)]
+  response_call <- if (!is.null(response)) read$exprs[[length(read$exprs)]]
+  columns <- function(exprs, at = level) {
+    inner <- Filter(function(lookup) lookup$from == at, nested_lookups(exprs, lookups))
+    own <- if (at == level) {
+      lapply(exprs, variable_columns, data, table_args[[level]], env, names(lookups))
+    }
+    unique(unlist(c(own, lapply(inner, `[[`, "columns"))))
+  }
   spec <- list(
-    response = response, terms = terms,
-    response_columns = columns(c(response)), columns = columns(variables)
+    level = level, response = response, terms = terms,
+    response_columns = columns(c(response_call)), columns = columns(variables),
+    other_columns = columns(read$exprs, setdiff(names(table_args), level)),
+    variables = variables, lookups = lookups, response_call = response_call
   )
-  read <- read_shifts(c(variables, response), data, env)
-  spec <- c(spec, list(variables = read$exprs[seq_along(variables)], shifts = read$shifts,
-                       response_call = if (!is.null(response)) read$exprs[[length(read$exprs)]]))
-  check_outcome_on_right(spec)
-  outside <- free_names(as.call(c(quote(list), read$exprs, lapply(read$shifts, `[[`, "call"))))
-  outside$variables <- setdiff(outside$variables, c(names(data), names(read$shifts)))
-  c(spec, list(scope = capture_scope(outside, env),
+  c(spec, list(scope = capture_scope(outside_names(read, level, tables), env),
                labelled = labelled_prototypes(data, c(spec$response_columns, spec$columns))))
 }
 
-# A tie that explains itself makes no likelihood.
-check_outcome_on_right <- function(spec) {
-  outcome <- spec$response_call
-  steps <- if (is.symbol(spec$response)) {
-    lapply(spec$variables, steps_back, as.character(outcome), spec$shifts)
-  }
-  unlagged <- names(Filter(function(steps) any(steps <= 0), steps))
-  is_plain <- vapply(spec$variables, identical, NA, outcome)
-  if (any(is_plain) || any(unlagged %in% names(spec$shifts))) {
-    abort_input(c("The outcome {.field {variable_name(spec$response)}} cannot also be a covariate.",
-                  i = "It may stand on the right only inside {.fn lag}."), "dynmmsbm_error_formula")
-  }
-  if (length(unlagged) > 0L) {
-    warn_fit(c("{.field {unlagged}} use{?s/} the outcome itself, so the model is not a likelihood.",
-               i = "The outcome should stand on the right only inside {.fn lag}."),
-             "dynmmsbm_warning_formula")
-  }
+# The functions and constants of what read_lookups() has `read`.
+outside_names <- function(read, level, tables) {
+  exprs <- c(read$exprs, lapply(read$lookups, `[[`, "call"))
+  levels <- c(rep(level, length(read$exprs)), vapply(read$lookups, `[[`, "", "from"))
+  found <- lapply(unique(levels), function(at) {
+    names <- free_names(as.call(c(quote(list), exprs[levels == at])))
+    names$variables <- setdiff(names$variables, c(names(tables[[at]]), names(read$lookups)))
+    names
+  })
+  lapply(c(functions = "functions", variables = "variables"), function(kind) {
+    unique(unlist(lapply(found, `[[`, kind)))
+  })
 }
 
 # Only the operators of a formula are entered: elsewhere a dot is an ordinary name.
@@ -98,27 +101,37 @@ variable_name <- function(expr) {
 
 # The columns that a variable uses. Other names must be constants: a vector from the
 # workspace could not follow the rows as they are sorted, left out or replaced.
-variable_columns <- function(expr, data, arg, env) {
-  used <- as.character(free_names(expr)$variables)
+variable_columns <- function(expr, data, arg, env, lookups = NULL, term = NULL) {
+  used <- setdiff(as.character(free_names(expr)$variables), lookups)
   columns <- intersect(used, names(data))
+  is_by_row <- length(columns) > 0L || any(lookups %in% all.vars(expr))
   for (name in setdiff(used, columns)) {
+    if (is.null(data) && (!is_by_row || !exists(name, env))) abort_no_node_table(term)
     value <- get0(name, env)
-    if (!is.function(value) && NROW(value) == nrow(data) && nrow(data) > 1L) {
+    if (!is.function(value) && NROW(value) == NROW(data) && NROW(data) > 1L) {
       abort_input(c(
         "The formula uses {.field {name}}, which is not a column of {.arg {arg}}.",
         i = "Whatever has a value for each row must be a column, and be named alone."
       ), "dynmmsbm_error_column")
     }
-    if (!exists(name, env) || length(columns) == 0L) find_column(data, name, arg)
+    if (!exists(name, env) || !is_by_row) find_column(data, name, arg)
   }
   columns
+}
+
+abort_no_node_table <- function(term) {
+  abort_input(paste(
+    if (is.null(term)) "{.arg formula.monad} has covariates," else "{.field {term}} reads nodes,",
+    "so {.arg data.monad} must be given."
+  ), "dynmmsbm_error_table")
 }
 
 # Evaluates one variable of a formula. factor() sorts its levels by the locale, unless told not to.
 evaluate_in_table <- function(expr, table, scope, name = variable_name(expr)) {
   if (is.symbol(expr)) return(table$columns[[as.character(expr)]])
+  evaluate <- function() eval(expr, with_labels(table, expr), scope)
   value <- on_error(
-    withr::with_collate("C", eval(expr, with_labels(table, expr), scope)),
+    if (Sys.getlocale("LC_COLLATE") == "C") evaluate() else withr::with_collate("C", evaluate()),
     function(error) abort_variable(name, table, conditionMessage(error))
   )
   if (is.null(value) || NROW(value) != length(table$rows)) {

@@ -1,9 +1,12 @@
 # The changes to a covariate that covFX() and block_rates() make, as functions of its raw column.
 
-# The `name` of a column as the fit spells it, and the `formula` that uses it: the first of `among`.
+# The `name` of a column as the fit spells it, and its `level`. The formulas `among` must use it, and
+# if both tables have it, the level of the first counts.
 find_covariate <- function(fit, cov, among, arg) {
   cov <- require_column_name(cov, arg)
-  known <- lapply(fit_blueprint(fit)[among], function(recipe) as.character(recipe$columns))
+  recipes <- both_recipes(fit_blueprint(fit))[among]
+  levels <- union(among, names(table_args))
+  known <- lapply(levels, table_columns, recipes = recipes)
   columns <- unlist(known, use.names = FALSE)
   found <- match(as_utf8(cov), as_utf8(columns))
   if (is.na(found)) {
@@ -14,23 +17,23 @@ find_covariate <- function(fit, cov, among, arg) {
       i = if (length(columns) == 0) "This fit has no {.or {among}} covariates."
     ), "dynmmsbm_error_column")
   }
-  formula <- rep(among, lengths(known))[[found]]
-  ids <- if (formula == "node") node_id_name(fit$forms) else fit$forms[c("senderID", "receiverID")]
+  level <- rep(levels, lengths(known))[[found]]
+  ids <- if (level == "node") node_id_name(fit$forms) else fit$forms[c("senderID", "receiverID")]
   if (columns[found] %in% c(ids, fit$forms$timeID)) {
     abort_input(c(
-      "{.field {cov}} identifies the {formula}-periods, so it cannot be changed.",
-      i = "Put a copy of that column in the {formula} formula, and fit again."
+      "{.field {cov}} identifies the {level}-periods, so it cannot be changed.",
+      i = "Put a copy of that column in the formula, and fit again."
     ), "dynmmsbm_error_column")
   }
   if (sum(columns == columns[[found]]) > 1L) {
-    inform_input(c("Both formulas have a column {.field {cov}}, and that of the nodes is changed.",
+    inform_input(c("Both tables have a column {.field {cov}}, and that of the {level}s is changed.",
                    i = "For the other, rename it and fit again."), "dynmmsbm_message_column")
   }
-  list(name = columns[[found]], formula = formula)
+  list(name = columns[[found]], level = level)
 }
 
 # Functions that give the column `before` (NULL for as it is) and `after`, and a `description`.
-covariate_change <- function(fit, formula, cov, shift, max.val, min.val) {
+covariate_change <- function(fit, level, cov, shift, max.val, min.val) {
   cap <- optional_limit(max.val, "max.val")
   floor <- optional_limit(min.val, "min.val")
   is_pair <- is.atomic(shift) && length(shift) == 2L
@@ -39,23 +42,25 @@ covariate_change <- function(fit, formula, cov, shift, max.val, min.val) {
   } else if (!is.null(names(shift)) && !identical(names(shift), cov)) {
     warn_unused_names("shift", "it is applied to {.field {cov}}")
   }
-  if (!is_pair && !takes_levels(fit, formula, cov, shift)) {
+  if (!is_pair && !takes_levels(fit, level, cov, shift)) {
     return(shift_number(cov, shift, cap, floor))
   }
   if (!is.null(c(cap, floor))) {
     abort_input("{.arg max.val} and {.arg min.val} limit a number that is added, and {.field {cov}}
                  is set to a level.", "dynmmsbm_error_option")
   }
-  set <- function(value) setter(fit, formula, cov, value, "shift")
+  set <- function(value) setter(fit, level, cov, value, "shift")
   if (!is_pair) return(list(after = set(shift), description = paste(cov, "set to", shift)))
   list(before = set(shift[1L]), after = set(shift[2L]),
        description = paste(cov, "from", shift[1L], "to", shift[2L]))
 }
 
-takes_levels <- function(fit, formula, cov, value) {
-  recipe <- fit$blueprint[[formula]]
-  is_categorical(raw_column(fit, formula, cov)) ||
-    (is.character(value) && any(uses_columns(recipe, cov)[names(recipe$categories)]))
+takes_levels <- function(fit, level, cov, value) {
+  in_category <- function(recipe) {
+    any(variables_reading(recipe, level, cov) %in% names(recipe$categories))
+  }
+  is_categorical(raw_column(fit, level, cov)) ||
+    (is.character(value) && any(vapply(both_recipes(fit$blueprint), in_category, NA)))
 }
 
 optional_limit <- function(limit, name) {
@@ -86,9 +91,9 @@ shift_number <- function(cov, shift, cap, floor) {
 }
 
 # A function that gives every row of a column one `value`, which came in the argument `arg`.
-setter <- function(fit, formula, cov, value, arg) {
-  values <- raw_column(fit, formula, cov)
-  if (takes_levels(fit, formula, cov, value)) {
+setter <- function(fit, level, cov, value, arg) {
+  values <- raw_column(fit, level, cov)
+  if (takes_levels(fit, level, cov, value)) {
     value <- find_level(values, cov, value, arg)
   } else if (is.na(value) || is.null(convert_like(value, values)) || is.infinite(value)) {
     abort_option(arg, paste("a finite value like those of", cov), value)

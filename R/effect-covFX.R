@@ -3,11 +3,13 @@
 #' Changes a covariate for every node or dyad in every period, and reports how the probability of a
 #' tie changes: on average, and by period, node, dyad, and node and period.
 #'
-#' For a node covariate, both the changed and the unchanged values go through the membership
-#' regression, as in [predict.mmsbm()] with `new.data.monad`. For a dyad covariate, the nodes keep
-#' their fitted memberships. A shift of zero gives exactly zero. The change is made in the raw
-#' column, before the formula's transforms, lags and interactions. A missing number that is shifted
-#' stays missing.
+#' For a covariate of the node formula, both the changed and the unchanged values go through the
+#' membership regression, as in [predict.mmsbm()] with `new.data.monad`. For one that only the dyad
+#' formula uses, the nodes keep their fitted memberships. A shift of zero gives exactly zero.
+#'
+#' The change is made in the raw column, before the formulas' transforms, terms and interactions. So
+#' a column that both formulas read, as through `sender()` or `degree()`, changes in both at once. A
+#' missing number that is shifted stays missing.
 #'
 #' The averages run over all the dyads of the fit, observed or not, and a node's average over those
 #' that it sends or receives. They include the pairs that an edge list leaves out, and use a fit's
@@ -18,7 +20,7 @@
 #' They need a fit made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
 #'
 #' @param fm A fit from [mmsbm()].
-#' @param cov The name of a column that the node formula uses, or else the dyad formula.
+#' @param cov The name of a column that a formula uses: of `data.monad`, or else of `data.dyad`.
 #' @param shift For a numeric column, the amount to add. For a factor, text or logical column,
 #'   the level to set every row to. For a numeric column inside `factor()`, give the level as
 #'   text. Two values, as in `c("no", "yes")` or `c(0, 1)`, compare every row at the first with
@@ -58,7 +60,7 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
   design <- prediction_design(fm)
   with_user_call(environment(), {
     found <- find_covariate(fm, cov, c("node", "dyad"), "cov")
-    change <- covariate_change(fm, found$formula, found$name, shift, max.val, min.val)
+    change <- covariate_change(fm, found$level, found$name, shift, max.val, min.val)
     effects <- sum_effects(fm, design, found, change, !is.null(level))
   })
   structure(effect_elements(fm, design, effects, level), covariate = cov,
@@ -71,18 +73,31 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
 sum_effects <- function(fit, design, covariate, change, gradient) {
   require_memory(40 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
                  c(i = "Use {.code level = NULL}."))
-  is_dyad <- covariate$formula == "dyad"
+  uses <- vapply(both_recipes(fit$blueprint), function(recipe) {
+    covariate$name %in% columns_read(recipe, covariate$level)
+  }, NA)
   changed <- function(when) {
-    changes <- rlang::set_names(change[when], covariate$name)
-    if (is_dyad) return(changed_dyads(fit, changes, change$description))
-    list(x = changed_nodes(fit, design, changes, change$description))
+    changes <- rlang::set_names(list(rlang::set_names(change[when], covariate$name)),
+                                covariate$level)
+    c(if (uses[["dyad"]]) changed_dyads(fit, changes, change$description),
+      if (uses[["node"]]) list(x = changed_nodes(fit, design, changes, change$description)))
   }
   before <- if (!is.null(change$before)) changed("before")
+  after <- changed("after")
   asked <- c(replace(design, names(before), before),
-             list(changed = changed("after"), gradient = gradient, weight = fit[["weights"]]))
-  question <- if (is_dyad) "dyad effects" else "effects"
-  if (is_edge_list(fit)) question <- "effects on all pairs"
-  effects <- ask_core(question, fit, asked, "Computing effects")
+             list(changed = after, gradient = gradient, weight = fit[["weights"]]))
+  ask <- function(question, asked) ask_core(question, fit, asked, "Computing effects")
+  effects <- if (!uses[["node"]]) {
+    ask("dyad effects", asked)
+  } else if (!uses[["dyad"]]) {
+    ask(if (is_edge_list(fit)) "effects on all pairs" else "effects", asked)
+  } else {
+    # The dyads change, and then the nodes. Both steps take memberships from the regression, so they
+    # add up to the whole change.
+    first <- ask("dyad effects", asked[names(asked) != "known"])
+    second <- ask("effects", replace(asked, c("d", "offset"), after[c("d", "offset")]))
+    list(dyad = first$dyad + second$dyad, sums = first$sums + second$sums, count = first$count)
+  }
   effects$sums <- matrix(effects$sums, nrow(design$x))
   effects
 }

@@ -1,13 +1,9 @@
-# The fit's own design, with some raw columns changed. `changes` has a function for each, by name.
+# The fit's own design, with some raw columns changed. `changes` has, by level and then by name, a
+# function for each.
 
-raw_column <- function(fit, formula, cov) {
-  if (formula == "node") return(node_covariates(fit)[[cov]])
+raw_column <- function(fit, level, cov) {
+  if (level == "node") return(node_covariates(fit)[[cov]])
   (fit$blueprint$dyad[["history"]]$table %||% raw_dyads(fit, cov))$columns[[cov]]
-}
-
-# For each variable of a recipe, whether it depends on any of these columns, in any period.
-uses_columns <- function(recipe, columns) {
-  lengths(lapply(recipe$calls, steps_back, columns, recipe[["shifts"]])) > 0L
 }
 
 with_changes <- function(columns, changes) {
@@ -15,12 +11,27 @@ with_changes <- function(columns, changes) {
   columns
 }
 
+# Terms reach rows that were not fitted, and the change holds in those too.
+with_changed_history <- function(fit, changes) {
+  for (level in names(changes)) {
+    panel <- fit$blueprint[[level]][["history"]]
+    if (is.null(panel)) next
+    if (isTRUE(panel[["lists_every_tie"]]) &&
+          any(names(changes$dyad) %in% fit$blueprint$dyad$response_columns)) {
+      abort_input(c("The earlier outcomes of pairs that have no row cannot be changed.",
+                    i = "Make the lagged outcome a column of its own, and fit again."),
+                  "dynmmsbm_error_column")
+    }
+    panel$table$columns <- with_changes(panel$table$columns, changes[[level]])
+    fit$blueprint[[level]]$history <- panel
+  }
+  fit
+}
+
 # The node design `x`, row for row as `design$x`.
 changed_nodes <- function(fit, design, changes, description) {
-  table <- with_changes(node_covariates(fit), changes)
-  # A lag reaches periods before the fit's first, and the change holds in those too.
-  past <- fit$blueprint$node[["history"]]$table$columns
-  if (!is.null(past)) fit$blueprint$node$history$table$columns <- with_changes(past, changes)
+  table <- with_changes(node_covariates(fit), changes$node)
+  fit <- with_changed_history(fit, changes)
   changed <- unless_out_of_range(node_prediction_design(fit, table, call = NULL), "node",
                                  description)
   inform_bounded(fit, changed)
@@ -47,24 +58,19 @@ changed_dyads <- function(fit, changes = list(), description = NULL) {
 }
 
 changed_variables <- function(fit, changes) {
-  recipe <- fit$blueprint$dyad
-  names <- names(which(uses_columns(recipe, names(changes))))
+  recipe <- recipe_of(fit$blueprint, "dyad")
+  names <- unique(unlist(lapply(names(changes), function(level) {
+    variables_reading(recipe, level, names(changes[[level]]))
+  })))
   for (name in intersect(names, recipe$pooled)) abort_pooled(name)
-  panel <- recipe[["history"]]
-  if (is.null(panel)) {
-    recipe$columns <- intersect(recipe$columns, unlist(lapply(recipe$calls[names], all.vars)))
-    table <- raw_dyads(fit, recipe$columns)
-    table$columns <- with_changes(table$columns, changes)
-    return(new_variables(recipe, conform_columns(recipe, table), names))
+  if (length(recipe[["lookups"]]) > 0L) {
+    past <- recall(with_changed_history(fit, changes), own_dyads(fit))
+    return(plan_variables(term_reader(recipe, past$history), names, dyad_table(past), past$units)())
   }
-  if (panel$lists_every_tie && any(names(changes) %in% recipe$response_columns)) {
-    abort_input(c("The earlier outcomes of pairs that have no row cannot be changed.",
-                  i = "Make the lagged outcome a column of its own, and fit again."),
-                "dynmmsbm_error_column")
-  }
-  panel$table$columns <- with_changes(panel$table$columns, changes)
-  table <- apply_shifts(recipe, panel)$table
-  new_variables(recipe, slice_table(table, match(fit$blueprint$rows, table$rows)), names)
+  recipe$columns <- intersect(recipe$columns, unlist(lapply(recipe$calls[names], all.vars)))
+  table <- raw_dyads(fit, recipe$columns)
+  table$columns <- with_changes(table$columns, changes$dyad)
+  new_variables(recipe, conform_columns(recipe, table), names)
 }
 
 # Raw `columns` at the fit's rows. Formats 1 to 3 have only those that their formula takes as they

@@ -4,8 +4,9 @@
 used_columns <- function(forms, specs, job) {
   list(
     dyad = unique(c(forms$senderID, forms$receiverID, forms$timeID, forms$weights,
-                    specs$dyad$response_columns, specs$dyad$columns, job$subset$columns)),
-    node = unique(c(forms$nodeID, forms$timeID, specs$node$columns))
+                    specs$dyad$response_columns, table_columns(specs, "dyad"),
+                    job$subset$columns)),
+    node = unique(c(forms$nodeID, forms$timeID, table_columns(specs, "node")))
   )
 }
 

@@ -1,22 +1,24 @@
 # The user's two tables as one checked network: its `dyads` (see read_dyad_ids()) with
 # their `index`, the `nodes` (see read_node_rows()) or NULL, and the `timeline`.
 # An edge list also has the node-periods `listed` in its node table. The `specs` come back with
-# their shifts in time learnt, since those need the rows that are later left out.
+# their lookups learnt, since those need the rows that are later left out. The dyads' table has its
+# own, and a `node_reader` finds those of the nodes.
 
 read_network <- function(forms, specs, data.dyad, data.monad, job) {
   ids <- c(forms$senderID, forms$receiverID, forms$timeID)
   table <- input_table(data.dyad, "data.dyad", ids,
-                       c(specs$dyad$response_columns, specs$dyad$columns))
+                       c(specs$dyad$response_columns, table_columns(specs, "dyad")))
   table <- attach_labels(table, specs$dyad)
   edge_list <- job$absent == "zero"
-  # Other rows are not even checked, unless they supply lags or say which periods to leave out.
-  needs_all <- edge_list || length(c(specs$dyad$shifts, specs$node$shifts)) > 0L
+  # Other rows are not even checked, unless terms read them or they say which periods to leave out.
+  needs_all <- edge_list || has_lookups(specs)
   table <- subset_table(table, if (!needs_all) job$subset$rows)
   id_columns <- c(table$columns[ids[1:2]], as.list(data.monad)[forms$nodeID])
   by_number <- any_numeric(id_columns)
   periods <- read_periods(table, forms$timeID)
   nodes <- if (!is.null(data.monad)) {
-    read_node_rows(data.monad, "data.monad", forms, specs$node, by_number, periods$values)
+    read_node_rows(data.monad, "data.monad", forms, specs$node, by_number, periods$values,
+                   table_columns(specs, "node"))
   }
   dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) nodes$ids$keys)
   if (!all(vapply(id_columns, is.numeric, NA))) {
@@ -26,31 +28,35 @@ read_network <- function(forms, specs, data.dyad, data.monad, job) {
   dyads$period <- id_positions(periods, timeline$keys)
   given <- dyads
   dyads <- drop_self_pairs(dyads)
-  if (length(specs$dyad$shifts) > 0L) {
-    shifted <- learn_shifts(specs$dyad, dyad_panel(dyads, job$directed), timeline,
-                            describe_outcomes(specs$dyad, dyads$table, job))
-    specs$dyad <- shifted$spec
-    dyads$table <- shifted$table
-  }
-  if (length(specs$node$shifts) > 0L) {
-    shifted <- learn_shifts(specs$node, node_panel(nodes, timeline), timeline)
-    specs$node <- shifted$spec
-    nodes$table <- shifted$table
+  readers <- NULL
+  if (has_lookups(specs)) {
+    specs <- keep_history(specs, dyads, nodes, timeline, job, function(table) {
+      y <- if (identical(specs$dyad$response, specs$dyad$response_call)) {
+        suppressMessages(read_spec_outcome(specs$dyad, table))$y
+      }
+      read_weights(job$weights, data.dyad, table, y %||% NA)
+    })
+    readers <- lapply(Filter(function(spec) length(spec$lookups) > 0L, specs), learn_lookups,
+                      new_history(specs, more_keys = dyads$keys))
+    specs[names(readers)] <- lapply(readers, `[[`, "recipe")
+    if (!is.null(readers$dyad)) dyads$table <- look_up_dyads(readers$dyad)
   }
 
   dyads <- subset_dyads(dyads, job$subset$rows, edge_list)
   outcome <- read_spec_outcome(specs$dyad, dyads$table)
   dyads$y <- outcome$y
   dyads$weight <- read_weights(job$weights, data.dyad, dyads$table, outcome$y)
-  dyads$table$columns <- clean_categories(dyads$table, specs$dyad$columns)$columns[
-    c(specs$dyad$columns, names(specs$dyad$shifts))
+  columns <- table_columns(specs, "dyad")
+  dyads$table$columns <- clean_categories(dyads$table, columns)$columns[
+    c(columns, intersect(names(specs$dyad$lookups), names(dyads$table$columns)))
   ]
   listed <- if (edge_list && !is.null(nodes)) {
     edge_list_node_periods(nodes, dyads, timeline, forms, job)
   }
   network <- with_dyads(list(nodes = nodes, timeline = timeline, by_number = by_number,
-                             levels = outcome$levels, listed = listed, specs = specs), dyads)
-  repeated <- repeated_dyads(dyads, network$index, job$directed, forms)
+                             levels = outcome$levels, listed = listed, specs = specs,
+                             node_reader = readers$node), dyads)
+  repeated <- repeated_dyads(dyads, network$index, job$directed, forms, columns)
   if (length(repeated) > 0L) network <- with_dyads(network, slice_dyads(dyads, -repeated))
   if (edge_list) check_weight_total(network, job$directed)
   check_network_shape(network, given, job)
@@ -65,14 +71,15 @@ with_dyads <- function(network, dyads) {
 
 # Dyads that have more than one row: left out if the rows agree, and refused if not.
 
-# The rows that repeat an earlier dyad. It is an error if they disagree with it.
-repeated_dyads <- function(dyads, index, directed, forms) {
+# The rows that repeat an earlier dyad. It is an error if they disagree with it in the outcome or
+# the raw `columns`.
+repeated_dyads <- function(dyads, index, directed, forms, columns) {
   codes <- dyad_codes(index$sender, index$receiver, index$period, directed)
   if (!any_repeated(codes)) return(integer())
   rows <- which(duplicated(codes))
   firsts <- match(codes[rows], codes)
   reversed <- dyads$sender[rows] != dyads$sender[firsts]
-  compared <- c(rlang::set_names(list(dyads$y), outcome_name(forms)), dyads$table$columns)
+  compared <- c(rlang::set_names(list(dyads$y), outcome_name(forms)), dyads$table$columns[columns])
   if (!is.null(dyads$weight)) {
     mirrored <- all(reversed) && 2 * length(rows) == length(codes)
     if (!mirrored) abort_weighted_repeats(dyads, rows, firsts)

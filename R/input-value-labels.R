@@ -24,13 +24,10 @@ labelled_prototypes <- function(data, columns) {
   lapply(labelled, function(x) attributes(x)[setdiff(names(attributes(x)), "names")])
 }
 
-# Lets the functions of a `spec` see the labels of a table's columns, and of their lags.
-attach_labels <- function(table, spec) {
-  labelled <- spec[["labelled"]]
-  for (name in names(spec[["shifts"]])) {
-    shift <- spec$shifts[[name]]
-    if (!shift$is_difference) labelled[[name]] <- labelled[[variable_name(shift$call)]]
-  }
+# Lets the functions of a `spec` see the labels of a table's columns, and of the lookups that pass
+# them on.
+attach_labels <- function(table, spec, labelled = spec[["labelled"]]) {
+  for (name in names(spec[["lookups"]])) labelled[[name]] <- spec$lookups[[name]]$value_labels
   table$labels <- if (length(labelled) > 0L) list(of = labelled, scope = spec$scope)
   table
 }
@@ -52,12 +49,15 @@ reads_labels <- function(expr, scope) {
 }
 
 # New data are read by the fit's labels, so their own must not say otherwise.
-check_same_labels <- function(data, arg, recipe) {
-  calls <- c(recipe$calls, lapply(recipe[["shifts"]], `[[`, "call"))
+check_same_labels <- function(data, arg, recipe, level = recipe$level) {
+  calls <- c(recipe$calls, lapply(recipe[["lookups"]], `[[`, "call"))
   if (!any(vapply(calls, reads_labels, NA, recipe$scope))) return(invisible())
-  new <- labelled_prototypes(data, names(recipe[["labelled"]]))
+  inner <- Filter(function(lookup) lookup$from == level, unname(recipe[["lookups"]]))
+  labelled <- c(if (level == recipe$level) recipe[["labelled"]],
+                unlist(lapply(inner, `[[`, "labelled"), recursive = FALSE))
+  new <- labelled_prototypes(data, names(labelled))
   for (name in names(new)) {
-    old <- recipe$labelled[[name]]$labels
+    old <- labelled[[name]]$labels
     codes <- new[[name]]$labels
     moved <- which(old[match(names(codes), names(old))] != codes)
     if (length(moved) > 0L) {

@@ -9,8 +9,9 @@
 #' from the delta method, on the scale of log-odds.
 #'
 #' @param fit A fit from [mmsbm()].
-#' @param at A list of values for columns of `data.dyad`, such as `list(border = 1)`, to give every
-#'   dyad. The other covariates are averaged over. A data frame gives the rates at each of its rows.
+#' @param at A list of values for columns that the dyad formula uses, such as `list(border = 1)`, to
+#'   give every dyad, or every node for a column of `data.monad`. The other covariates are averaged
+#'   over. A data frame gives the rates at each of its rows.
 #' @param level The confidence level.
 #' @return A data frame with a row for each ordered pair of groups, and the columns `sender` and
 #'   `receiver` (factors), `estimate`, `lower` and `upper`. The columns of `at` follow if it has
@@ -30,8 +31,9 @@ block_rates <- function(fit, at = NULL, level = 0.95) {
     at <- require_settings(fit, at)
     tables <- lapply(seq_len(max(nrow(at), 1L)), function(row) {
       settings <- lapply(at, `[`, row)
-      changes <- Map(function(cov, value) setter(fit, "dyad", cov, value, "at"), names(at),
-                     settings)
+      changes <- Map(function(level, cov, value) setter(fit, level, cov, value, "at"),
+                     attr(at, "levels"), names(at), settings)
+      changes <- split(rlang::set_names(changes, names(at)), attr(at, "levels"))
       described <- toString(paste(names(at), "at", vapply(settings, format, "")))
       rates <- rate_table(fit, changed_dyads(fit, changes, described), level)
       if (nrow(at) > 1L) data.frame(rates, settings, check.names = FALSE) else rates
@@ -46,9 +48,10 @@ require_settings <- function(fit, at) {
                                  vapply(at, is.atomic, NA),
                                  lengths(at) %in% c(1L, max(lengths(at), 1L)))
   if (!is_table) abort_option("at", "a list of values, named by column", at)
-  columns <- vapply(names(at), function(cov) find_covariate(fit, cov, "dyad", "at")$name, "")
+  found <- lapply(names(at), function(cov) find_covariate(fit, cov, "dyad", "at"))
   n <- max(lengths(at), 0L)
-  bare_data_frame(rlang::set_names(lapply(at, rep, length.out = n), unname(columns)), n)
+  at <- rlang::set_names(lapply(at, rep, length.out = n), vapply(found, `[[`, "", "name"))
+  structure(bare_data_frame(at, n), levels = vapply(found, `[[`, "", "level"))
 }
 
 rate_table <- function(fit, dyads, level) {

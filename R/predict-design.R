@@ -15,9 +15,12 @@ prediction_design <- function(fit, new.data.dyad = NULL, new.data.monad = NULL, 
     } else {
       read_new_dyads(fit, new.data.dyad, nodes$by_number, forecast)
     }
-    node_part <- node_prediction(fit, nodes$rows, dyads$index, dyads$keys, dyads$timeline)
+    past <- recall(fit, dyads, nodes$rows)
+    dyads$frame <- recalled_dyad_frame(fit, dyads, past, !is.null(nodes$rows))
+    node_part <- node_prediction(fit, nodes$rows, dyads$index, dyads$keys, dyads$timeline, past)
+    if (any(past$unknown)) warn_of_few_pairs(fit, past)
     c(dyad_prediction(fit, dyads, node_part$kept), node_part$design,
-      list(memory = outcome_memory(fit, dyads)))
+      list(memory = outcome_memory(fit, dyads, node_part$source, past)))
   })
 }
 
@@ -40,15 +43,17 @@ dyads_as_given <- function(fit) {
 node_prediction_design <- function(fit, new.data.monad, forecast = FALSE,
                                    call = rlang::caller_env()) {
   with_user_call(call, {
-    nodes <- read_new_nodes(fit, new.data.monad)$rows
+    nodes <- read_new_nodes(fit, new.data.monad, formulas = "node")$rows
     timeline <- extend_timeline(fit$blueprint$timeline, nodes$periods, forecast, "new.data.monad")
     keys <- sort_ids(nodes$ids$keys)
     codes <- sort(unique(listed_node_periods(nodes, keys, timeline$keys)))
-    node_prediction(fit, nodes, split_codes(codes, length(keys)), keys, timeline)$design
+    past <- recall(fit, NULL, nodes, timeline, nodes$periods)
+    node_prediction(fit, nodes, split_codes(codes, length(keys)), keys, timeline, past)$design
   })
 }
 
-read_new_nodes <- function(fit, data, dyad_data = NULL) {
+# The table must have what these `formulas` use of it.
+read_new_nodes <- function(fit, data, dyad_data = NULL, formulas = c("dyad", "node")) {
   blueprint <- fit_blueprint(fit)
   forms <- fit$forms
   if (!is.null(dyad_data)) check_data_frame(dyad_data, "new.data.dyad")
@@ -57,9 +62,10 @@ read_new_nodes <- function(fit, data, dyad_data = NULL) {
            as.list(dyad_data)[c(forms$senderID, forms$receiverID)])
   by_number <- reads_ids_as_numbers(fit, ids)
   rows <- if (!is.null(data)) {
-    check_same_labels(data, "new.data.monad", blueprint$node)
-    read_node_rows(data, "new.data.monad", forms, blueprint$node, by_number,
-                   blueprint$timeline$values, new_columns(blueprint$node, data))
+    recipes <- both_recipes(blueprint)
+    for (recipe in recipes[formulas]) check_same_labels(data, "new.data.monad", recipe, "node")
+    read_node_rows(data, "new.data.monad", forms, recipes$node, by_number,
+                   blueprint$timeline$values, new_columns(recipes[formulas], "node", data))
   }
   list(rows = rows, by_number = by_number)
 }
@@ -70,8 +76,8 @@ reads_ids_as_numbers <- function(fit, id_columns) {
   fit$blueprint$by_number || (any_numeric(id_columns) && identical(id_keys(keys, TRUE), keys))
 }
 
-new_columns <- function(recipe, data) {
-  setdiff(recipe$columns, setdiff(shifted_only(recipe), names(data)))
+new_columns <- function(recipes, level, data) {
+  union(required_columns(recipes, level), intersect(table_columns(recipes, level), names(data)))
 }
 
 own_dyads <- function(fit) {
@@ -89,11 +95,13 @@ own_dyads <- function(fit) {
 read_new_dyads <- function(fit, data, by_number, forecast) {
   blueprint <- fit$blueprint
   forms <- fit$forms
-  recipe <- blueprint$dyad
+  recipes <- both_recipes(blueprint)
+  recipe <- recipes$dyad
   has_outcome <- !is.null(recipe$response) && all(recipe$response_columns %in% names(data))
   table <- input_table(data, "new.data.dyad", c(forms$senderID, forms$receiverID, forms$timeID),
-                       c(new_columns(recipe, data), if (has_outcome) recipe$response_columns))
-  check_same_labels(data, "new.data.dyad", recipe)
+                       c(new_columns(recipes, "dyad", data),
+                         if (has_outcome) recipe$response_columns))
+  for (each in recipes) check_same_labels(data, "new.data.dyad", each, "dyad")
   table <- attach_labels(table, recipe)
   periods <- read_periods(table, forms$timeID, blueprint$timeline$values)
   timeline <- extend_timeline(blueprint$timeline, periods, forecast, "new.data.dyad")
@@ -106,41 +114,16 @@ read_new_dyads <- function(fit, data, by_number, forecast) {
                 "dynmmsbm_error_table")
   }
   if (length(self) > 0L) dyads <- slice_dyads(dyads, -self)
-  past <- if (length(recipe[["shifts"]]) > 0L) dyads_in_time(fit, dyads, periods, timeline)
-  # An outcome that is itself shifted in time is known only from the fit's own table.
-  is_shifted <- any(all.vars(recipe[["response_call"]]) %in% names(recipe[["shifts"]]))
-  outcome <- if (has_outcome && !is_shifted) {
+  # An outcome that is itself looked up is known only from the fit's own table.
+  is_looked_up <- length(inner_lookups(recipe[["response_call"]], recipe[["lookups"]])) > 0L
+  outcome <- if (has_outcome && !is_looked_up) {
     read_spec_outcome(recipe, dyads$table, blueprint$outcome_levels)
   }
-  list(
-    table = dyads$table, n = nrow(data), keys = dyads$keys, timeline = timeline, y = outcome$y,
-    frame = new_frame(recipe, past$table %||% clean_categories(dyads$table, recipe$columns)),
-    index = index_node_periods(dyads), past = past
-  )
-}
-
-# New dyads among the fit's history: their `table` with its shifts, and the `panel` that they head.
-dyads_in_time <- function(fit, dyads, periods, timeline) {
-  recipe <- fit$blueprint$dyad
-  steps <- extend_timeline(recipe$history$timeline, periods, TRUE, "new.data.dyad")$keys
-  dyads$period <- match(timeline$keys, steps)[dyads$period]
-  rows <- seq_along(dyads$period)
-  past <- mark_unknown_outcomes(recipe, with_history(recipe, dyad_panel(dyads, fit$directed)), rows)
-  table <- slice_table(apply_shifts(recipe, past$panel)$table, rows)
-  warn_of_missing_history(recipe, table, dyads$period)
-  c(past, list(table = table))
-}
-
-# The same for the rows of a new node table, with a row for each node-period of `index`.
-nodes_in_time <- function(fit, nodes, index, keys, timeline) {
-  recipe <- fit$blueprint$node
-  periods <- list(keys = timeline$keys[unique(index$period)], values = timeline$values)
-  steps <- extend_timeline(recipe$history$timeline, periods, TRUE, "new.data.monad")
-  panel <- apply_shifts(recipe, with_history(recipe, node_panel(nodes, steps)))
-  nodes$table <- slice_table(panel$table, seq_along(nodes$table$rows))
-  table <- match_node_rows(nodes, index, keys, timeline$keys, recipe$columns, fit$forms)
-  warn_of_missing_history(recipe, table, match(timeline$keys, steps$keys)[index$period])
-  table
+  if (!is.null(recipe[["history"]][["weight"]]) && isTRUE(forms$weights %in% names(data))) {
+    dyads$weight <- read_weights(forms$weights, data, dyads$table, NA)
+  }
+  list(table = dyads$table, n = nrow(data), keys = dyads$keys, timeline = timeline, y = outcome$y,
+       index = index_node_periods(dyads), given = dyads, periods = periods)
 }
 
 # `kept` are the node-periods of the index that have all the covariates they need.
@@ -164,23 +147,34 @@ dyad_prediction <- function(fit, dyads, kept) {
 
 # The `design` has, per node-period, `x`, `node`, `period`, `label` and `fitted` (its
 # column in MixedMembership, or NA); and `periods`, by index. Without new `nodes`, the memberships
-# that were fitted to ties are `known`, and the others are NA.
-node_prediction <- function(fit, nodes, index, keys, timeline) {
+# that were fitted to ties are `known`, and the others are NA. With lookups, `source` has the
+# `frame`, `table` and `units` that `x` came from.
+node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   blueprint <- fit$blueprint
-  recipe <- blueprint$node
+  recipe <- recipe_of(blueprint, "node")
   node <- keys[index$node]
   own <- pair_code(match(blueprint$node_keys, keys), blueprint$node_period, length(keys))
   fitted <- match(pair_code(index$node, index$period, length(keys)), own)
   label <- node_period_labels(node, timeline$keys[index$period])
+  units <- if (length(recipe[["lookups"]]) > 0L) {
+    node_units(past$history, node, past$steps[index$period])
+  }
   if (is.null(nodes)) {
     table <- list(rows = own_node_rows(blueprint, node, label, fitted), arg = "data.monad")
     frame <- lapply(as.list(fit$monadic.data)[names(recipe$calls)], slice_column, table$rows)
-  } else if (length(recipe[["shifts"]]) > 0L) {
-    table <- nodes_in_time(fit, nodes, index, keys, timeline)
-    frame <- new_frame(recipe, table)
+    variables <- if (!is.null(units) && past$is_new) variables_reading(recipe, "dyad")
+    if (!is.null(units)) {
+      table$columns <- lapply(blueprint$node_columns[recipe$columns], slice_column, table$rows)
+    }
   } else {
-    table <- match_node_rows(nodes, index, keys, timeline$keys, recipe$columns, fit$forms)
-    frame <- new_frame(recipe, clean_categories(table, recipe$columns))
+    given <- intersect(table_columns(both_recipes(blueprint), "node"), names(nodes$table$columns))
+    table <- match_node_rows(nodes, index, keys, timeline$keys, given, fit$forms)
+    frame <- if (is.null(units)) new_frame(recipe, clean_categories(table, recipe$columns))
+    variables <- names(recipe$calls)
+  }
+  if (!is.null(units)) {
+    table <- conform_table(table, recipe$columns, recipe$prototypes)
+    frame <- recalled_frame(recipe, variables, frame, table, units, past)
   }
   x <- predictor_matrix(predictor_columns(recipe, frame, table, keep_intercept = TRUE))
   kept <- which(!incomplete_rows(list(x), nrow(x)))
@@ -188,7 +182,11 @@ node_prediction <- function(fit, nodes, index, keys, timeline) {
   design <- list(x = x, node = node, period = index$period, label = label, fitted = fitted)
   known <- if (is.null(nodes)) unname(fit$MixedMembership)[, fitted[kept], drop = FALSE]
   design <- c(lapply(design, slice_column, kept), list(periods = timeline$values, known = known))
-  list(design = design, kept = kept)
+  source <- if (!is.null(units)) {
+    list(frame = lapply(frame, slice_column, kept), table = slice_table(table, kept),
+         units = slice_units(units, kept))
+  }
+  list(design = design, kept = kept, source = source)
 }
 
 # Without a new node table, the covariates are the fit's: from any period if they never change.
@@ -204,12 +202,14 @@ own_node_rows <- function(blueprint, node, label, fitted) {
     ), "dynmmsbm_error_node")
   }
   if (anyNA(fitted) && !blueprint$nodes_are_static && length(blueprint$node$columns) > 0L) {
-    abort_input(c(
-      "The fit has no node covariates for {list_some(label[is.na(fitted)])}.",
-      i = "Give them in {.arg new.data.monad}."
-    ), "dynmmsbm_error_node")
+    abort_no_node_covariates(label[is.na(fitted)])
   }
   ifelse(is.na(fitted), any_period, fitted)
+}
+
+abort_no_node_covariates <- function(labels) {
+  abort_input(c("The fit has no node covariates for {list_some(labels)}.",
+                i = "Give them in {.arg new.data.monad}."), "dynmmsbm_error_node")
 }
 
 inform_unpredictable <- function(recipe, frame, table) {

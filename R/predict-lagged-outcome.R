@@ -3,96 +3,182 @@
 # How many histories a forecast averages over, where it needs outcomes that are not known.
 forecast_paths <- 200L
 
-# What the history of a dyad formula must know of the outcome: a one-row table that is a `non_tie`,
-# and the raw values (`codes`) of a non-tie and a tie, if those are all that the outcome can be.
+# What the panel of dyads must know of the outcome: a one-row table that is a `non_tie`, and the raw
+# values (`codes`) of a non-tie and a tie, if those are all that the outcome can be.
 describe_outcomes <- function(spec, table, job) {
   about <- list(is_sample = !is.null(job$weights), lists_every_tie = job$absent == "zero")
   if (is.null(spec$response) || !identical(spec$response, spec$response_call)) return(about)
   y <- suppressMessages(read_spec_outcome(spec, table))$y
-  table <- clean_categories(table, spec$columns)
+  table <- clean_categories(table, spec$response_columns)
   table$columns <- table$columns[spec$response_columns]
-  codes <- if (is.symbol(spec$response) && is.numeric(table$columns[[1L]])) {
-    rlang::set_names(list(0:1), spec$response_columns)
+  raw <- table$columns[[1L]]
+  codes <- if (is.symbol(spec$response) && (is.numeric(raw) || is.logical(raw))) {
+    rlang::set_names(list(if (is.logical(raw)) c(FALSE, TRUE) else 0:1), spec$response_columns)
   } else if (vctrs::vec_unique_count(bare_data_frame(table$columns, length(y))[!is.na(y), ]) == 2) {
     slice_table(table, match(0:1, y))$columns
   }
-  c(about, list(non_tie = if (0 %in% y) slice_table(table, match(0, y)), codes = codes))
+  non_tie <- if (0 %in% y) slice_table(table, match(0, y))
+  # An edge list need not have a zero.
+  if (is.null(non_tie) && !is.null(codes)) non_tie <- list(columns = lapply(codes, `[`, 1L))
+  c(about, list(non_tie = non_tie, codes = codes))
 }
 
-# The variables of a recipe that read the outcome of an earlier period.
-lagged_variables <- function(recipe) {
-  if (length(recipe[["shifts"]]) == 0L) return(character())
-  names(Filter(function(call) {
-    any(steps_back(call, recipe$response_columns, recipe$shifts) > 0)
-  }, recipe$calls))
-}
-
-with_outcomes <- function(panel, recipe, rows, y) {
-  for (name in intersect(names(recipe$history$codes), recipe$columns)) {
-    panel$table$columns[[name]][rows] <- recipe$history$codes[[name]][y + 1L]
-  }
-  panel
-}
-
-# Which `rows` of a panel lie after the fit with an `unknown` outcome. They hold a non-tie until
-# they are drawn.
-mark_unknown_outcomes <- function(recipe, panel, rows) {
-  columns <- intersect(names(recipe$history$codes), recipe$columns)
-  unknown <- panel$step[rows] > length(recipe$history$timeline$keys) &
-    incomplete_rows(slice_table(panel$table, rows)$columns[columns], length(rows))
-  list(panel = with_outcomes(panel, recipe, rows[unknown], 0L), unknown = unknown)
-}
-
-# What is needed to compute the `dyads`' predictors anew from other outcomes: a `panel`, the dyads'
-# places `at` it and `rows` in the design, their `frame`, and which have an `unknown` outcome.
-outcome_memory <- function(fit, dyads) {
-  recipe <- fit$blueprint$dyad
-  if (length(lagged_variables(recipe)) == 0L) return(NULL)
-  past <- dyads[["past"]]
-  at <- seq_along(dyads$table$rows)
-  if (is.null(past)) at <- match(fit$blueprint$rows, recipe$history$table$rows)
-  list(panel = past$panel %||% recipe$history, at = at, rows = dyads$table$rows,
-       frame = dyads$frame, unknown = past$unknown %||% logical(length(at)))
-}
-
-# Goes through the periods of a design in order. `draw(part, rows)` gets the design of a period's
-# `rows`, given the outcomes so far, and returns theirs. Those that are `open` enter the history.
-walk_periods <- function(fit, design, open, draw) {
-  recipe <- fit$blueprint$dyad
-  memory <- design$memory
-  panel <- memory$panel
-  scope <- restore_scope(recipe$scope)
-  variables <- lagged_variables(recipe)
-  for (name in intersect(variables, recipe$pooled)) abort_pooled(name)
-  reach <- sum(abs(vapply(recipe$shifts, `[[`, 1, "steps")))
-  usable <- which(!is.na(design$sender[memory$rows]))
-  for (own in split(usable, panel$step[memory$at[usable]])) {
-    near <- which(abs(panel$step - panel$step[[memory$at[[own[[1L]]]]]]) <= reach)
-    table <- apply_shifts(recipe, slice_panel(panel, near), scope)$table
-    table <- slice_table(table, match(memory$at[own], near))
-    frame <- lapply(memory$frame, slice_column, own)
-    frame[variables] <- new_variables(recipe, table, variables, scope)
-    rows <- memory$rows[own]
-    y <- draw(list(
-      sender = design$sender[rows], receiver = design$receiver[rows],
-      d = predictor_matrix(predictor_columns(recipe, frame, table, keep_intercept = FALSE)),
-      offset = frame_offset(recipe, frame)
-    ), rows)
-    panel <- with_outcomes(panel, recipe, memory$at[own][open[own]], y[open[own]])
-  }
-}
-
-# As draw_outcomes().
-draw_in_turn <- function(fit, design, memberships) {
-  ties <- rep(NA_integer_, length(design$sender))
-  walk_periods(fit, design, rep(TRUE, length(design$memory$at)), function(part, rows) {
-    ties[rows] <<- draw_outcomes(fit, part, memberships)
+# For each formula, the variables that read the outcome of an earlier period.
+lagged_variables <- function(blueprint) {
+  lapply(both_recipes(blueprint), function(recipe) {
+    if (length(recipe[["lookups"]]) == 0L) return(character())
+    as.character(names(Filter(function(reads) {
+      any(reads$column %in% blueprint$dyad$response_columns & reads$steps > 0L)
+    }, variable_reads(recipe, "dyad"))))
   })
-  ties
+}
+
+outcome_columns <- function(history) {
+  panel <- history$panels$dyad
+  intersect(names(panel[["codes"]]), names(panel$table$columns))
+}
+
+with_outcomes <- function(history, rows, y) {
+  for (name in outcome_columns(history)) {
+    history$panels$dyad$table$columns[[name]][rows] <- history$panels$dyad$codes[[name]][y + 1L]
+  }
+  history$n_draws <- history[["n_draws"]] + 1L
+  history
+}
+
+# A history that with_outcomes() changes in place, so that plans see what is `drawn`.
+open_history <- function(history) {
+  history[c("drawn", "n_draws")] <- list(outcome_columns(history), 0L)
+  list2env(history)
+}
+
+# Notes the dyads that lie after the fit with an `unknown` outcome. They hold a non-tie until they
+# are drawn.
+mark_unknown_outcomes <- function(past) {
+  past$unknown <- past$units$step > length(past$history$timeline$keys)
+  if (!any(past$unknown)) return(past)
+  outcomes <- dyad_table(past)$columns[outcome_columns(past$history)]
+  past$unknown <- past$unknown & incomplete_rows(outcomes, length(past$unknown))
+  past$history <- with_outcomes(past$history, past$units$rows[past$unknown], 0L)
+  past
+}
+
+# What is needed to compute the predictors anew from other outcomes: the `past` (see recall()), the
+# lagged `variables`, the `dyads`' `rows` in the design and their `frame`, and the `nodes`' `frame`,
+# `table` and `units`.
+outcome_memory <- function(fit, dyads, nodes, past) {
+  variables <- lagged_variables(fit$blueprint)
+  if (sum(lengths(variables)) == 0L) return(NULL)
+  c(past, list(variables = variables, rows = dyads$table$rows, frame = dyads$frame, nodes = nodes))
+}
+
+# A function that gives the predictors of one `formula` for some of its rows, `at`, from the
+# outcomes in the reader's history. `whole` has the `frame`, `table` and `units` of all its rows.
+plan_predictors <- function(reader, variables, whole, at) {
+  recipe <- reader$recipe
+  reader$plans <- new.env()
+  table <- slice_table(whole$table, at)
+  frame <- lapply(whole$frame, slice_column, at)
+  lagged <- plan_variables(reader, variables, table, slice_units(whole$units, at))
+  function() {
+    frame[variables] <- lagged()
+    columns <- predictor_columns(recipe, frame, table, keep_intercept = recipe$level == "node")
+    list(matrix = predictor_matrix(columns), offset = frame_offset(recipe, frame))
+  }
+}
+
+# The node-periods of a design whose memberships follow from drawn outcomes. Those that were fitted
+# to ties do not.
+lagged_nodes <- function(design) {
+  if (length(design$memory$variables$node) == 0L) return(integer())
+  which(is.null(design$known) | is.na(design$fitted))
+}
+
+# A function that gives the `x` of the node-periods `at`.
+plan_memberships <- function(reader, memory, at) {
+  predictors <- plan_predictors(reader, memory$variables$node, memory$nodes, at)
+  function() {
+    x <- predictors()$matrix
+    if (anyNA(x)) {
+      abort_input(c("{.field {memory$variables$node}} cannot be computed from the drawn ties.",
+                    i = "Use a transform that has a value for every degree."),
+                  "dynmmsbm_error_covariate")
+    }
+    x
+  }
+}
+
+# A function that goes through the periods of a design in order, given a draw of `memberships`, and
+# returns the ties that it draws. Those that are `open` enter the history. `visit(part, rows)` sees
+# the design of each period's `rows`, given the outcomes so far.
+period_walker <- function(fit, design, open) {
+  memory <- design$memory
+  usable <- which(!is.na(design$sender[memory$rows]))
+  # Filled in, the open rows are the ones that lookups find.
+  history <- open_history(memory$history)
+  with_outcomes(history, memory$units$rows[usable[open[usable]]], 0L)
+  readers <- lapply(both_recipes(fit$blueprint), term_reader, history)
+  dyads <- list(frame = memory$frame, table = dyad_table(memory), units = memory$units)
+  lagged <- lagged_nodes(design)
+  periods <- lapply(split(usable, memory$units$step[usable]), function(own) {
+    nodes <- lagged[memory$nodes$units$step[lagged] == memory$units$step[[own[[1L]]]]]
+    list(rows = memory$rows[own], open = open[own], at = memory$units$rows[own][open[own]],
+         predictors = plan_predictors(readers$dyad, memory$variables$dyad, dyads, own),
+         nodes = nodes, x = if (length(nodes) > 0L) plan_memberships(readers$node, memory, nodes))
+  })
+  function(memberships, visit = function(part, rows) NULL) {
+    force(memberships)
+    ties <- rep(NA_integer_, length(design$sender))
+    x <- design$x
+    for (period in periods) {
+      if (length(period$nodes) > 0L) {
+        x[period$nodes, ] <- period$x()
+        memberships <- redraw_memberships(fit, memberships, x, design$period, period$nodes)
+      }
+      rows <- period$rows
+      predictors <- period$predictors()
+      part <- list(sender = design$sender[rows], receiver = design$receiver[rows],
+                   d = predictors$matrix, offset = predictors$offset)
+      visit(c(part, list(x = x, period = design$period, known = design$known)), rows)
+      ties[rows] <- draw_outcomes(fit, part, memberships)
+      with_outcomes(history, period$at, ties[rows][period$open])
+    }
+    ties
+  }
+}
+
+# The same for every pair of an edge list. Its rows are drawn too, so plans cannot be reused.
+edge_list_walker <- function(fit, design) {
+  memory <- design$memory
+  recipe <- recipe_of(fit$blueprint, "node")
+  step <- memory$nodes$units$step
+  node <- memory$nodes$units$ends[[1L]]
+  panel <- memory$history$panels$dyad
+  unfitted <- which(!panel$step %in% step)
+  panel$table <- slice_table(panel$table, unfitted)
+  panel[c("ends", "step")] <- slice_units(panel, unfitted)[c("ends", "step")]
+  function(memberships) {
+    history <- memory$history
+    x <- design$x
+    ties <- list(sender = integer(), receiver = integer())
+    for (at in split(seq_along(step), step)) {
+      history$panels$dyad <- index_steps(panel)
+      x[at, ] <- plan_memberships(term_reader(recipe, history), memory, at)()
+      memberships <- redraw_memberships(fit, memberships, x, design$period, at)
+      drawn <- draw_ties(fit, rep(1L, length(at)), memberships[, at, drop = FALSE])
+      drawn <- lapply(drawn[names(ties)], function(end) at[end])
+      ties <- Map(c, ties, drawn)
+      is_tie <- rep(2L, length(drawn$sender))
+      table <- slice_table(list(columns = panel$codes, rows = c(NA, NA), arg = "data.dyad"), is_tie)
+      ends <- list(node[drawn$sender], node[drawn$receiver])
+      panel <- join_panels(list(table = table, ends = ends, step = step[drawn$sender]), panel)
+    }
+    ties
+  }
 }
 
 can_draw_in_turn <- function(fit, design) {
-  if (is.null(design$memory)) return(FALSE)
+  if (length(design$memory$variables$dyad) + length(lagged_nodes(design)) == 0L) return(FALSE)
   if (!is.null(fit$blueprint$dyad$history$codes)) return(TRUE)
   warn_fit(c(
     "Each period is drawn given the observed earlier ones, not the drawn ones.",
@@ -105,28 +191,78 @@ can_draw_in_turn <- function(fit, design) {
 # The rows of a design whose history holds an outcome that is not known.
 after_unknown_outcomes <- function(design) {
   memory <- design$memory
-  step <- memory$panel$step[memory$at]
+  step <- memory$units$step
   memory$rows[step > min(step[memory$unknown], Inf)]
+}
+
+# Calls `visit(part, rows)` for each period after an unknown outcome, in each of the paths.
+walk_forecast_paths <- function(fit, design, visit) {
+  memory <- design$memory
+  step <- memory$units$step
+  first <- min(step[memory$unknown])
+  design$sender[memory$rows[step < first]] <- NA
+  is_later <- seq_along(design$sender) %in% memory$rows[step > first]
+  draw_memberships <- membership_sampler(fit, design)
+  walk <- period_walker(fit, design, memory$unknown)
+  paths <- cli::cli_progress_along(seq_len(forecast_paths), "Forecasting in turn")
+  # Formulas are evaluated in this locale, and to set it for each would take a tenth of the time.
+  withr::local_collate("C")
+  withr::with_seed(fit$seed, for (path in paths) {
+    memberships <- draw_memberships()
+    walk(memberships, function(part, rows) if (is_later[[rows[[1L]]]]) visit(part, rows))
+  })
 }
 
 # The probabilities of those rows, and NA for the others.
 forecast_in_turn <- function(fit, design) {
-  memory <- design$memory
   drawn <- after_unknown_outcomes(design)
   if (length(drawn) == 0L) return(NULL)
-  step <- memory$panel$step[memory$at]
-  design$sender[memory$rows[step < min(step[memory$unknown])]] <- NA
-  draw_memberships <- membership_sampler(fit, design)
   total <- numeric(length(design$sender))
-  nodes <- list(x = design$x, period = design$period, known = design$known)
-  paths <- cli::cli_progress_along(seq_len(forecast_paths), "Forecasting in turn")
-  withr::with_seed(fit$seed, for (path in paths) {
-    memberships <- draw_memberships()
-    walk_periods(fit, design, memory$unknown, function(part, rows) {
-      total[rows] <<- total[rows] + tie_means(fit, c(part, nodes), "response")
-      draw_outcomes(fit, part, memberships)
-    })
+  walk_forecast_paths(fit, design, function(part, rows) {
+    total[rows] <<- total[rows] + tie_means(fit, part, "response")
   })
   later <- seq_along(total) %in% drawn & !is.na(design$sender)
   ifelse(later, total / forecast_paths, NA)
+}
+
+# The groups x node-periods `membership`, with the mean over the paths where it depends on them.
+memberships_in_turn <- function(fit, design, membership) {
+  if (length(lagged_nodes(design)) == 0L || length(after_unknown_outcomes(design)) == 0L) {
+    return(membership)
+  }
+  total <- 0 * membership
+  walk_forecast_paths(fit, design, function(part, rows) {
+    at <- which(design$period == design$period[[part$sender[[1L]]]])
+    total[, at] <<- total[, at] + matrix(ask_core("mm", fit, part), fit$n_blocks)[, at]
+  })
+  later <- which(colSums(total) > 0)
+  membership[, later] <- total[, later] / forecast_paths
+  membership
+}
+
+# Ties are drawn only for the pairs of the new data, so a degree misses those that they leave out.
+warn_of_few_pairs <- function(fit, past) {
+  step <- past$units$step
+  drawn <- unique(step[past$unknown & step < max(step)])
+  lookups <- c(fit$blueprint$dyad[["lookups"]], fit$blueprint$node[["lookups"]])
+  sums_outcome <- vapply(lookups, function(lookup) {
+    lookup$kind == "degree" && any(lookup$reads$column %in% outcome_columns(past$history))
+  }, NA)
+  if (length(drawn) == 0L || !any(sums_outcome)) return(invisible())
+  panel <- past$history$panels$dyad
+  pairs_per_node <- function(step) {
+    rows <- rows_at_steps(panel, step)
+    pairs <- union_of_units(list(slice_units(panel, rows)), panel$directed)
+    n_pairs <- sum(panel[["weight"]][rows] %||% length(pairs$step), na.rm = TRUE)
+    n_pairs / length(unique(unlist(pairs$ends)))
+  }
+  last <- max(panel$present$step)
+  n_nodes <- sum(panel$present$step == last)
+  usual <- if (panel$lists_every_tie) (n_nodes - 1) / (2 - panel$directed) else pairs_per_node(last)
+  if (!any(vapply(drawn, pairs_per_node, 1) < usual / 2, na.rm = TRUE)) return(invisible())
+  warn_fit(c(
+    "{.arg new.data.dyad} has far fewer pairs for each node than the fit's last period.",
+    x = "{.fn degree} counts only the ties that are drawn for those pairs.",
+    i = "Give a row for every pair in each period before the last."
+  ), "dynmmsbm_warning_history")
 }

@@ -27,10 +27,10 @@
 #' over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
 #' the scale of log-odds, and share the limits in [mmsbm_estimators].
 #'
-#' @section Lags:
-#' `lag()` looks for the earlier period in the new data, and then in the fit's own tables. So new
-#' data need not have a column that is only used lagged. A lagged outcome that is in neither, as in
-#' a forecast of several periods, is drawn period by period, and the forecast is the mean over 200
+#' @section Terms:
+#' The terms of [mmsbm_terms] look in the new data, and then in the fit's own tables. So new data
+#' need not have a column that is only used lagged. A lagged outcome that is in neither, as in a
+#' forecast of several periods, is drawn period by period, and the forecast is the mean over 200
 #' such histories, seeded by the fit. To forecast from the fit's last period alone, leave the
 #' outcome out of the new data.
 #'
@@ -116,6 +116,7 @@ inform_bounded <- function(fit, design) {
 predict_memberships <- function(fit, design) {
   membership <- matrix(ask_core("mm", fit, design), fit$n_blocks,
                        dimnames = list(rownames(fit$MixedMembership), design$label))
+  membership <- memberships_in_turn(fit, design, membership)
   if (fit$n_blocks > 1L) inform_flat_forecast(fit, t(membership), design$period, "node")
   membership
 }

@@ -9,8 +9,9 @@
 #' covariates and the period's state imply. Periods after the fit need no special argument: their
 #' states continue the Markov chain.
 #'
-#' With a lagged outcome in the formula, the periods are drawn in turn, each given the ties drawn
-#' before it. Their mean then differs from the predictions, which are given the observed ties.
+#' With a lagged outcome in either formula, the periods are drawn in turn, each given the ties drawn
+#' before it. Their mean then differs from the predictions, which are given the observed ties. The
+#' node formula counts only where memberships come from the covariates.
 #'
 #' @inheritParams predict.mmsbm
 #' @param nsim The number of networks.
@@ -51,10 +52,14 @@ simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
 # A function that returns one draw of every dyad of `design` each time it is called.
 row_sampler <- function(fit, design) {
   draw_memberships <- membership_sampler(fit, design)
-  draw <- if (can_draw_in_turn(fit, design)) draw_in_turn else draw_outcomes
+  draw <- if (can_draw_in_turn(fit, design)) {
+    period_walker(fit, design, open = rep(TRUE, length(design$memory$rows)))
+  } else {
+    function(memberships) draw_outcomes(fit, design, memberships)
+  }
   first <- first_of_each_dyad(fit, design)
   function() {
-    ties <- draw(fit, design, draw_memberships())
+    ties <- draw(draw_memberships())
     if (is.null(first)) ties else ties[first]
   }
 }
@@ -71,7 +76,11 @@ first_of_each_dyad <- function(fit, design) {
 # The same for every pair of the node-periods of `design`, as the two ends of each tie.
 edge_list_sampler <- function(fit, design) {
   draw_memberships <- membership_sampler(fit, design)
-  function() draw_ties(fit, design$period, draw_memberships())
+  if (!can_draw_in_turn(fit, design)) {
+    return(function() draw_ties(fit, design$period, draw_memberships()))
+  }
+  walk <- edge_list_walker(fit, design)
+  function() walk(draw_memberships())
 }
 
 tie_table_sampler <- function(fit, design) {
@@ -85,7 +94,8 @@ tie_table_sampler <- function(fit, design) {
   }
 }
 
-# A function that returns a draw of the groups x node-periods matrix of memberships.
+# A function that returns a draw of the groups x node-periods matrix of memberships. If some come
+# from the covariates, it has the `states` of the periods as an attribute.
 membership_sampler <- function(fit, design) {
   kept <- !is.null(design$known) & !is.na(design$fitted)
   # The coefficients stay at their estimates. Formats 1 to 3 kept only the wider Dirichlets.
@@ -100,11 +110,19 @@ membership_sampler <- function(fit, design) {
     memberships <- known
     memberships[, free] <- draw_dirichlet(fitted)
     if (!all(kept)) {
-      state <- draw_states(fit, length(design$periods))[design$period[!kept]]
-      memberships[, !kept] <- draw_dirichlet(in_state(alpha, state))
+      states <- draw_states(fit, length(design$periods))
+      memberships[, !kept] <- draw_dirichlet(in_state(alpha, states[design$period[!kept]]))
+      attr(memberships, "states") <- states
     }
     memberships
   }
+}
+
+# Such a draw with the node-periods `at` drawn again from their rows of `x`, in the same states.
+redraw_memberships <- function(fit, memberships, x, period, at) {
+  alpha <- dirichlet_parameters(fit, x[at, , drop = FALSE])
+  memberships[, at] <- draw_dirichlet(in_state(alpha, attr(memberships, "states")[period[at]]))
+  memberships
 }
 
 # From groups x node-periods x states, each node-period's values in its own state.

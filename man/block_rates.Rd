@@ -9,8 +9,9 @@ block_rates(fit, at = NULL, level = 0.95)
 \arguments{
 \item{fit}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
 
-\item{at}{A list of values for columns of \code{data.dyad}, such as \code{list(border = 1)}, to give every
-dyad. The other covariates are averaged over. A data frame gives the rates at each of its rows.}
+\item{at}{A list of values for columns that the dyad formula uses, such as \code{list(border = 1)}, to
+give every dyad, or every node for a column of \code{data.monad}. The other covariates are averaged
+over. A data frame gives the rates at each of its rows.}
 
 \item{level}{The confidence level.}
 }

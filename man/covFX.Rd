@@ -12,7 +12,7 @@ covFX(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95)
 \arguments{
 \item{fm}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
 
-\item{cov}{The name of a column that the node formula uses, or else the dyad formula.}
+\item{cov}{The name of a column that a formula uses: of \code{data.monad}, or else of \code{data.dyad}.}
 
 \item{shift}{For a numeric column, the amount to add. For a factor, text or logical column,
 the level to set every row to. For a numeric column inside \code{factor()}, give the level as
@@ -49,11 +49,13 @@ Changes a covariate for every node or dyad in every period, and reports how the 
 tie changes: on average, and by period, node, dyad, and node and period.
 }
 \details{
-For a node covariate, both the changed and the unchanged values go through the membership
-regression, as in \code{\link[=predict.mmsbm]{predict.mmsbm()}} with \code{new.data.monad}. For a dyad covariate, the nodes keep
-their fitted memberships. A shift of zero gives exactly zero. The change is made in the raw
-column, before the formula's transforms, lags and interactions. A missing number that is shifted
-stays missing.
+For a covariate of the node formula, both the changed and the unchanged values go through the
+membership regression, as in \code{\link[=predict.mmsbm]{predict.mmsbm()}} with \code{new.data.monad}. For one that only the dyad
+formula uses, the nodes keep their fitted memberships. A shift of zero gives exactly zero.
+
+The change is made in the raw column, before the formulas' transforms, terms and interactions. So
+a column that both formulas read, as through \code{sender()} or \code{degree()}, changes in both at once. A
+missing number that is shifted stays missing.
 
 The averages run over all the dyads of the fit, observed or not, and a node's average over those
 that it sends or receives. They include the pairs that an edge list leaves out, and use a fit's

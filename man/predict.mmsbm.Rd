@@ -82,11 +82,11 @@ over nodes with such covariates. State probabilities are taken as known. Interva
 the scale of log-odds, and share the limits in \link{mmsbm_estimators}.
 }
 
-\section{Lags}{
+\section{Terms}{
 
-\code{lag()} looks for the earlier period in the new data, and then in the fit's own tables. So new
-data need not have a column that is only used lagged. A lagged outcome that is in neither, as in
-a forecast of several periods, is drawn period by period, and the forecast is the mean over 200
+The terms of \link{mmsbm_terms} look in the new data, and then in the fit's own tables. So new data
+need not have a column that is only used lagged. A lagged outcome that is in neither, as in a
+forecast of several periods, is drawn period by period, and the forecast is the mean over 200
 such histories, seeded by the fit. To forecast from the fit's last period alone, leave the
 outcome out of the new data.
 }

@@ -49,8 +49,9 @@ fitted to its ties. With \code{new.data.monad}, it draws from the Dirichlet dist
 covariates and the period's state imply. Periods after the fit need no special argument: their
 states continue the Markov chain.
 
-With a lagged outcome in the formula, the periods are drawn in turn, each given the ties drawn
-before it. Their mean then differs from the predictions, which are given the observed ties.
+With a lagged outcome in either formula, the periods are drawn in turn, each given the ties drawn
+before it. Their mean then differs from the predictions, which are given the observed ties. The
+node formula counts only where memberships come from the covariates.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

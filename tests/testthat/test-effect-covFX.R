@@ -113,7 +113,7 @@ test_that("sums by node-period count a dyad as often as it is listed", {
   fit <- small_fit()
   design <- prediction_design(fit)
   sums <- function(design) {
-    sum_effects(fit, design, list(name = "x", formula = "node"), shift_number("x", 0.5, NULL, NULL),
+    sum_effects(fit, design, list(name = "x", level = "node"), shift_number("x", 0.5, NULL, NULL),
                 gradient = TRUE)
   }
   once <- sums(design)

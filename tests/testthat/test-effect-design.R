@@ -64,3 +64,29 @@ test_that("a fit that was saved without a raw column says so", {
   fit <- readRDS(test_path("fixtures", "format-3-marginal.rds"))$fit
   expect_refusal(covFX(fit, "d", 1), "format", "Fit it again")
 })
+
+test_that("a column that both formulas read has its whole effect, with the delta method's error", {
+  tables <- changing_tables()
+  fit <- quiet_fit(tables$dyads, tables$nodes, y ~ d + sender(x), ~ x + degree(d),
+                   control = list(hessian = TRUE, vi_iter = 200))
+  ties <- function(dyads, nodes) predict(fit, dyads, nodes, type = "response")
+  before <- ties(tables$dyads, tables$nodes)
+  expect_equal(by_dyad(fit, "x", 1),
+               ties(tables$dyads, with_column(tables$nodes, x = tables$nodes$x + 1)) - before)
+  expect_equal(by_dyad(fit, "d", 1),
+               ties(with_column(tables$dyads, d = tables$dyads$d + 1), tables$nodes) - before)
+  gradient <- numeric_jacobian(fit, function(fit) covFX(fit, "x", 1, level = NULL)[[1]])
+  found <- covFX(fit, "x", 1)$Intervals$overall
+  expect_within_factor(found$upper - found$estimate,
+                       qnorm(0.975) * sqrt(gradient %*% fit$vcov_joint %*% t(gradient)), 1.001)
+})
+
+test_that("a node column that only the dyad formula reads acts as a dyad covariate", {
+  tables <- with_history_columns(changing_tables())
+  fit <- quiet_fit(tables$dyads, tables$nodes, y ~ receiver(x) + same(party), ~1)
+  expected <- quiet_fit(tables$dyads, tables$nodes, y ~ x_to + allied, ~1)
+  expect_equal(by_dyad(fit, "x", 1), by_dyad(expected, "x_to", 1))
+  expect_equal(by_dyad(fit, "party", "left"), by_dyad(expected, "allied", TRUE))
+  expect_equal(block_rates(fit, list(x = 2, party = "left")),
+               block_rates(expected, list(x_to = 2, allied = TRUE)))
+})

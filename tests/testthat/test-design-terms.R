@@ -101,3 +101,41 @@ test_that("a lag that cannot work says why", {
   }
   expect_says(term_of(y ~ lag(d, order_by = time)), "does not use `order_by`")
 })
+
+test_that("a package's degree() gives way, and the user's own functions do not", {
+  tables <- changing_tables()
+  expected <- dyad_term(y ~ sender(degree(d)), tables)
+  same <- function(x) -x
+  expect_equal(dyad_term(y ~ same(d), tables), -tables$dyads$d)
+  skip_if_not_installed("igraph")
+  degree <- igraph::degree
+  expect_equal(dyad_term(y ~ sender(degree(d)), tables), expected)
+})
+
+test_that("columns may have the names of terms, and both tables the same column", {
+  tables <- changing_tables()
+  plain <- quiet_fit(tables$dyads, tables$nodes, y ~ lag(d) + sender(lag(x)), ~ x + degree(d))
+  dyads <- with_column(tables$dyads, degree = tables$dyads$d)
+  nodes <- with_column(tables$nodes, degree = tables$nodes$x)
+  named <- quiet_fit(dyads, nodes, y ~ lag(degree) + sender(lag(degree)), ~ degree + degree(degree))
+  expect_same_fit(named, plain, names = FALSE)
+  expect_equal(dyad_term(y ~ I(sender * sender(x)), tables),
+               dyads$sender * node_value(nodes, nodes$x, dyads$sender, dyads$time))
+})
+
+test_that("a term that is misplaced or misspelt says why", {
+  refused <- function(formula, node_formula, class, ..., nodes = tidy_nodes) {
+    expect_refusal(fit_tables(tidy_dyads, nodes, formula, node_formula), class, ...)
+  }
+  refused(y ~ degree(lag(y)), ~1, "formula", "inside sender()")
+  refused(y ~ 1, ~ same(x), "formula", "with degree()")
+  refused(y ~ sender(receiver(x)), ~1, "formula", "receiver(x)", "value for each dyad")
+  refused(y ~ sender(d), ~1, "column", "`data.monad` has no column d")
+  refused(y ~ 1, ~ degree(x), "column", "`data.dyad` has no column x")
+  refused(y ~ sender(x), ~1, "table", "sender(x) reads nodes", nodes = NULL)
+  refused(y ~ 1, ~ x + degree(d), "table", "`data.monad` must be given", nodes = NULL)
+  refused(y ~ 1, ~ degree(d, "both"), "formula", "Its mode must be")
+  for (formula in c(y ~ same("x"), y ~ same(x, 2), y ~ sender())) {
+    refused(formula, ~1, "formula", "Give it one variable")
+  }
+})
