@@ -1,8 +1,11 @@
 # Which dyads of a design are held out, and the design that each fold's fit sees.
 
 # Gives the `design`, the `rows` of it that are scored with the `fold` and `weight` of each,
-# `n_folds`, and the `n_periods` that a fit sees. Later periods are forecast.
+# `n_folds`, and the `n_periods` that a fit sees. Later periods are forecast. With a lagged outcome,
+# each fold has its own `covariates`.
 hold_out <- function(design, scheme) {
+  source <- design[["source"]]
+  design$source <- NULL
   n_periods <- design$n_periods - (scheme$last.periods %||% 0L)
   if (n_periods < 1L) {
     abort_input(c(
@@ -24,8 +27,20 @@ hold_out <- function(design, scheme) {
   rows <- rows[order(design_codes(design)[rows])]
   check_held_out(design, rows, scheme)
   n_folds <- scheme$folds %||% 1L
-  list(design = design, rows = rows, fold = deal_folds(design$y[rows], period[rows], n_folds),
+  fold <- deal_folds(design$y[rows], period[rows], n_folds)
+  covariates <- if (!is.null(source) && !is.null(scheme$folds)) {
+    lapply(unname(split(rows, fold)), covariates_without, design, source)
+  }
+  list(design = design, rows = rows, fold = fold, covariates = covariates,
        weight = weight[rows] %||% rep(1, length(rows)), n_folds = n_folds, n_periods = n_periods)
+}
+
+fold_design <- function(held_out, fold) {
+  design <- held_out$design
+  own <- held_out[["covariates"]][[fold]]
+  design$d[names(own[["d"]])] <- own[["d"]]
+  own$d <- NULL
+  replace(design, names(own), own)
 }
 
 # Dealt in turn from a sorted pack, each fold gets its share of each period's ties and non-ties.
@@ -92,7 +107,7 @@ without_listed_zeros <- function(design) {
 }
 
 training_design <- function(held_out, fold) {
-  design <- held_out$design
+  design <- fold_design(held_out, fold)
   design$y[held_out$rows[held_out$fold == fold]] <- NA
   if (isTRUE(design$complete)) design <- without_listed_zeros(design)
   if (held_out$n_periods == design$n_periods) return(design)
@@ -141,7 +156,7 @@ predict_fold <- function(task, shared, threads) {
 held_out_log_odds <- function(result, held_out, fold) {
   fit <- as_parameters(result$block, result$gamma, result$beta)
   fit[c("Kappa", "TransitionKernel")] <- result[c("kappa", "transition")]
-  design <- slice_design(held_out$design, held_out$rows[held_out$fold == fold])
+  design <- slice_design(fold_design(held_out, fold), held_out$rows[held_out$fold == fold])
   design$d <- standardized_dyad_matrix(design)
   design$period <- design$node_period
   fitted <- match(seq_along(design$period), seq_len(ncol(result$membership)))
