@@ -79,10 +79,15 @@ random_case <- function(seed) {
   kind <- pick("table", "table", "table", "edge list", "weighted")
   formula <- pick(y ~ 1, y ~ d, y ~ d * f + e, y ~ offset(e), y ~ splines::ns(d, 2), y ~ lag(y),
                   y ~ lag(d, 2) + diff(e), y ~ scale(d) + factor(lag(f)), lead(y) ~ d,
-                  y ~ cumsum(e))
+                  y ~ cumsum(e), y ~ lag(reverse(y)) + reverse(d), y ~ same(g) + absdiff(lag(x)),
+                  y ~ sender(g) + lag(receiver(x)), y ~ pmin(sender(x), receiver(x)) * d,
+                  y ~ absdiff(log1p(degree(lag(y, default = 0), "in"))) + lag(y))
+  node_formula <- pick(~1, ~x, ~x, ~ 0 + x, ~ x * g, ~ lag(x), ~ poly(x, 2), ~ x + lag(g),
+                       ~ log1p(degree(lag(y))), ~ x + degree(lag(y) * same(g), "out"),
+                       ~ lag(scale(degree(d))))
   case$arguments <- list(
     formula.dyad = if (kind == "edge list") y ~ 1 else formula,
-    formula.monad = pick(~1, ~x, ~x, ~ 0 + x, ~ x * g, ~ lag(x), ~ poly(x, 2), ~ x + lag(g)),
+    formula.monad = node_formula,
     senderID = "sender", receiverID = "receiver", nodeID = "node", timeID = "time",
     data.dyad = case$dyads, data.monad = case$nodes, n.blocks = k, n.hmmstates = n_states,
     directed = directed, mmsbm.control = random_options(seed, k, n_states, case$nodes),
