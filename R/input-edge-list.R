@@ -10,7 +10,8 @@
 #' period is a non-tie. It may also hold fractions, zeros, and `NA` for a pair that was not
 #' observed. List the nodes in `data.monad`, or those without a tie in a period are taken to be
 #' absent from it. The model is the same as for the table of all pairs. It can have node
-#' covariates and hidden states, but no dyad covariates.
+#' covariates, such as `degree(lag(y))` (see [mmsbm_terms]), and hidden states, but no dyad
+#' covariates.
 #'
 #' A small or dense network gives the fit of its full table, to 0.1%. On a large sparse one the
 #' non-ties are approximated. In tests on 300 and 1,000 nodes, the marginal estimator was within a
