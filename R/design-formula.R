@@ -104,19 +104,22 @@ variable_name <- function(expr) {
 variable_columns <- function(expr, data, arg, env, lookups = NULL, term = NULL) {
   used <- setdiff(as.character(free_names(expr)$variables), lookups)
   columns <- intersect(used, names(data))
-  is_by_row <- length(columns) > 0L || any(lookups %in% all.vars(expr))
+  has_rows <- length(columns) > 0L || any(lookups %in% all.vars(expr))
   for (name in setdiff(used, columns)) {
-    if (is.null(data) && (!is_by_row || !exists(name, env))) abort_no_node_table(term)
-    value <- get0(name, env)
-    if (!is.function(value) && NROW(value) == NROW(data) && NROW(data) > 1L) {
-      abort_input(c(
-        "The formula uses {.field {name}}, which is not a column of {.arg {arg}}.",
-        i = "Whatever has a value for each row must be a column, and be named alone."
-      ), "dynmmsbm_error_column")
-    }
-    if (!exists(name, env) || !is_by_row) find_column(data, name, arg)
+    is_constant <- has_rows && exists(name, env)
+    if (is.null(data) && !is_constant) abort_no_node_table(term)
+    check_not_by_row(get0(name, env), name, data, arg)
+    if (!is_constant) find_column(data, name, arg)
   }
   columns
+}
+
+check_not_by_row <- function(value, name, data, arg) {
+  if (is.function(value) || NROW(value) != NROW(data) || NROW(data) <= 1L) return(invisible())
+  abort_input(c(
+    "The formula uses {.field {name}}, which is not a column of {.arg {arg}}.",
+    i = "Whatever has a value for each row must be a column, and be named alone."
+  ), "dynmmsbm_error_column")
 }
 
 abort_no_node_table <- function(term) {

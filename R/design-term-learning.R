@@ -61,7 +61,7 @@ is_arithmetic <- function(expr, scope) {
 check_term_applies <- function(lookup, history) {
   if (lookup$kind == "reverse" && !history$panels$dyad$directed) {
     abort_term(lookup$label, "The network is undirected, so a pair is its own reverse.",
-               paste0("Use ", lookup$argument, " itself, or directed = TRUE."))
+               "Leave reverse() out, as in lag(y) for the last tie, or use directed = TRUE.")
   }
   is_single <- function(panel) all(panel$step %in% c(1L, NA))
   if (lookup$kind %in% time_terms && length(history$timeline$keys) == 1L &&

@@ -57,8 +57,8 @@
 #'
 #' @section New data:
 #' In [predict.mmsbm()] the terms look in the new tables, and then in the fit's own. In a period
-#' after the fit, `degree()` has only the pairs of `new.data.dyad`. So list every pair in the periods
-#' that it sums over. [covFX()] changes a column wherever either formula reads it.
+#' after the fit, `degree()` has only the pairs of `new.data.dyad`. So list every pair in the
+#' periods that it sums over. [covFX()] changes a column wherever either formula reads it.
 #'
 #' @name mmsbm_terms
 #' @examples

@@ -1,7 +1,7 @@
 # The changes to a covariate that covFX() and block_rates() make, as functions of its raw column.
 
-# The `name` of a column as the fit spells it, and its `level`. The formulas `among` must use it, and
-# if both tables have it, the level of the first counts.
+# The `name` of a column as the fit spells it, and its `level`. The formulas `among` must use it,
+# and if both tables have it, the level of the first counts.
 find_covariate <- function(fit, cov, among, arg) {
   cov <- require_column_name(cov, arg)
   recipes <- both_recipes(fit_blueprint(fit))[among]

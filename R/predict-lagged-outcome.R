@@ -11,16 +11,20 @@ describe_outcomes <- function(spec, table, job) {
   y <- suppressMessages(read_spec_outcome(spec, table))$y
   table <- clean_categories(table, spec$response_columns)
   table$columns <- table$columns[spec$response_columns]
-  raw <- table$columns[[1L]]
-  codes <- if (is.symbol(spec$response) && (is.numeric(raw) || is.logical(raw))) {
-    rlang::set_names(list(if (is.logical(raw)) c(FALSE, TRUE) else 0:1), spec$response_columns)
-  } else if (vctrs::vec_unique_count(bare_data_frame(table$columns, length(y))[!is.na(y), ]) == 2) {
-    slice_table(table, match(0:1, y))$columns
-  }
+  codes <- outcome_codes(table, y, is.symbol(spec$response))
   non_tie <- if (0 %in% y) slice_table(table, match(0, y))
   # An edge list need not have a zero.
   if (is.null(non_tie) && !is.null(codes)) non_tie <- list(columns = lapply(codes, `[`, 1L))
   c(about, list(non_tie = non_tie, codes = codes))
+}
+
+outcome_codes <- function(table, y, is_bare) {
+  raw <- table$columns[[1L]]
+  if (is_bare && (is.numeric(raw) || is.logical(raw))) {
+    rlang::set_names(list(if (is.logical(raw)) c(FALSE, TRUE) else 0:1), names(table$columns))
+  } else if (vctrs::vec_unique_count(bare_data_frame(table$columns, length(y))[!is.na(y), ]) == 2) {
+    slice_table(table, match(0:1, y))$columns
+  }
 }
 
 # For each formula, the variables that read the outcome of an earlier period.
@@ -78,10 +82,10 @@ plan_predictors <- function(reader, variables, whole, at) {
   recipe <- reader$recipe
   reader$plans <- new.env()
   table <- slice_table(whole$table, at)
-  frame <- lapply(whole$frame, slice_column, at)
+  observed <- lapply(whole$frame, slice_column, at)
   lagged <- plan_variables(reader, variables, table, slice_units(whole$units, at))
   function() {
-    frame[variables] <- lagged()
+    frame <- replace(observed, variables, lagged())
     columns <- predictor_columns(recipe, frame, table, keep_intercept = recipe$level == "node")
     list(matrix = predictor_matrix(columns), offset = frame_offset(recipe, frame))
   }

@@ -74,8 +74,8 @@ sender of each of its pairs, so \code{degree(lag(y) * receiver(x))} sums the \co
 \section{New data}{
 
 In \code{\link[=predict.mmsbm]{predict.mmsbm()}} the terms look in the new tables, and then in the fit's own. In a period
-after the fit, \code{degree()} has only the pairs of \code{new.data.dyad}. So list every pair in the periods
-that it sums over. \code{\link[=covFX]{covFX()}} changes a column wherever either formula reads it.
+after the fit, \code{degree()} has only the pairs of \code{new.data.dyad}. So list every pair in the
+periods that it sums over. \code{\link[=covFX]{covFX()}} changes a column wherever either formula reads it.
 }
 
 \examples{

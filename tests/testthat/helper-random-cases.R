@@ -83,7 +83,7 @@ random_case <- function(seed) {
                   y ~ sender(g) + lag(receiver(x)), y ~ pmin(sender(x), receiver(x)) * d,
                   y ~ absdiff(log1p(degree(lag(y, default = 0), "in"))) + lag(y))
   node_formula <- pick(~1, ~x, ~x, ~ 0 + x, ~ x * g, ~ lag(x), ~ poly(x, 2), ~ x + lag(g),
-                       ~ log1p(degree(lag(y))), ~ x + degree(lag(y) * same(g), "out"),
+                       ~ log1p(degree(lag(y))), ~ x + degree(lag(y == 1) * same(g), "out"),
                        ~ lag(scale(degree(d))))
   case$arguments <- list(
     formula.dyad = if (kind == "edge list") y ~ 1 else formula,

@@ -5,7 +5,9 @@
 # and node 3 misses period 3.
 changing_tables <- function(directed = TRUE, n_periods = 6, share = 0.9) {
   tables <- tidy_tables(12, n_periods, directed)
-  is_there <- function(node, time) !(node == 1 & time > 2 | node == 2 & time < 3 | node * 10 + time == 33)
+  is_there <- function(node, time) {
+    !(node == 1 & time > 2 | node == 2 & time < 3 | node == 3 & time == 3)
+  }
   withr::with_seed(1, {
     dyads <- tables$dyads[sample(nrow(tables$dyads), share * nrow(tables$dyads)), ]
     nodes <- tables$nodes[sample(nrow(tables$nodes)), ]
@@ -25,7 +27,8 @@ node_value <- function(nodes, values, node, time) {
 
 # NA for a node with no row at those `ends`.
 node_sum <- function(dyads, values, node, time, ends = c("sender", "receiver")) {
-  sums <- tapply(rep(values, length(ends)), paste(unlist(dyads[ends]), dyads$time), sum, na.rm = TRUE)
+  keys <- paste(unlist(dyads[ends]), dyads$time)
+  sums <- tapply(rep(values, length(ends)), keys, sum, na.rm = TRUE)
   as.vector(sums[paste(node, time)])
 }
 
@@ -51,7 +54,8 @@ with_history_columns <- function(tables) {
   of <- function(values, end) node_value(nodes, values, dyads[[end]], dyads$time)
   list(
     dyads = with_column(
-      dyads, back = or_zero(dyad_value(dyads, dyads$y, dyads$receiver, dyads$sender, dyads$time - 1)),
+      dyads,
+      back = or_zero(dyad_value(dyads, dyads$y, dyads$receiver, dyads$sender, dyads$time - 1)),
       active = before(dyads$sender, dyads$time, "sender"), x_to = of(nodes$x, "receiver"),
       allied = of(nodes$party, "sender") == of(nodes$party, "receiver")
     ),

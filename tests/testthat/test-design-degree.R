@@ -44,7 +44,8 @@ test_that("an undirected pair counts once at each end, however it is listed", {
     found <- node_term(~ degree(lag(y), "out"), listed, directed = FALSE)
     expect_equal(found$value, node_sum(once, once$y, found$node, found$time - 1))
     found <- node_term(~ degree(lag(y * receiver(x))), listed, tables$nodes, directed = FALSE)
-    expect_equal(found$value, node_sum(twice, twice$y * partner, found$node, found$time - 1, "sender"))
+    expect_equal(found$value,
+                 node_sum(twice, twice$y * partner, found$node, found$time - 1, "sender"))
   }
 })
 
@@ -65,7 +66,8 @@ test_that("an edge list has the degrees of its full table, or refuses what it ca
                     ~ degree(lag(y, 2, default = 0) > 0), ~ degree(lag(y * reverse(y))))) {
     expect_equal(from_ties(formula), node_term(formula, whole$dyads, whole$nodes))
   }
-  expect_equal(from_ties(~ degree(lag(y)), with_column(ties, y = TRUE)), from_ties(~ degree(lag(y))))
+  expect_equal(from_ties(~ degree(lag(y)), with_column(ties, y = TRUE)),
+               from_ties(~ degree(lag(y))))
   for (formula in c(~ degree(same(party)), ~ degree(1 - lag(y)), ~ degree(lag(y) * d),
                     ~ degree(lag(y, default = 1)))) {
     expect_refusal(from_ties(formula), "formula", "no rows for non-ties")

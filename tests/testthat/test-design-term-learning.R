@@ -34,7 +34,9 @@ test_that("terms of the network need no periods", {
 test_that("a sample says when it lacks the other direction", {
   drawn <- list(dyads = case_control(tidy_dyads, 0.5))
   expect_says(dyad_term(y ~ reverse(d), drawn, weights = "w"), "other direction")
-  found <- expect_silent(dyad_term(y ~ lag(reverse(y)), drawn, weights = "w", absent.dyads = "zero"))
+  found <- expect_silent(
+    dyad_term(y ~ lag(reverse(y)), drawn, weights = "w", absent.dyads = "zero")
+  )
   expect_equal(found, with(drawn$dyads, dyad_value(tidy_dyads, tidy_dyads$y, receiver, sender,
                                                    time - 1)))
 })

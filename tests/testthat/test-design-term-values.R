@@ -21,7 +21,8 @@ test_that("the terms of a dyad's ends read the node table, and nest with the oth
   expect_equal(dyad_term(y ~ reverse(sender(x)), tables), of(x, "receiver"))
   expect_equal(dyad_term(y ~ same(factor(party)), tables),
                of(nodes$party, "sender") == of(nodes$party, "receiver"))
-  expect_equal(dyad_term(y ~ absdiff(lag(x)), tables), abs(of(x, "sender", 1) - of(x, "receiver", 1)))
+  expect_equal(dyad_term(y ~ absdiff(lag(x)), tables),
+               abs(of(x, "sender", 1) - of(x, "receiver", 1)))
   expect_equal(dyad_term(y ~ lag(sender(x)), tables), of(x, "sender", 1))
   expect_equal(dyad_term(y ~ diff(receiver(x)), tables), of(x, "receiver") - of(x, "receiver", 1))
   expect_equal(dyad_term(y ~ pmin(sender(x), receiver(x)), tables),

@@ -90,3 +90,11 @@ test_that("a node column that only the dyad formula reads acts as a dyad covaria
   expect_equal(block_rates(fit, list(x = 2, party = "left")),
                block_rates(expected, list(x_to = 2, allied = TRUE)))
 })
+
+test_that("a dyad column that only a degree reads acts through the memberships", {
+  fit <- quiet_fit(tidy_dyads, NULL, y ~ 1, ~ degree(d))
+  nodes <- with_column(tidy_nodes, total = node_sum(tidy_dyads, tidy_dyads$d, tidy_nodes$node,
+                                                    tidy_nodes$time))
+  expected <- quiet_fit(tidy_dyads, nodes, y ~ 1, ~total)
+  expect_equal(by_dyad(fit, "d", 0.1), by_dyad(expected, "total", 0.1 * 18), tolerance = 1e-5)
+})

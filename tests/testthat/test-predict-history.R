@@ -8,7 +8,9 @@ fits <- lapply(history_formulas, function(formulas) {
 test_that("terms give the fit of hand-built columns, and so does update()", {
   expect_same_fit(fits$terms, fits$columns, names = FALSE)
   grown <- lapply(fits, function(fit) {
-    suppressWarnings(suppressMessages(update(fit, data.dyad = tables$dyads, data.monad = tables$nodes)))
+    suppressWarnings(suppressMessages(
+      update(fit, data.dyad = tables$dyads, data.monad = tables$nodes)
+    ))
   })
   expect_same_fit(grown$terms, grown$columns, names = FALSE)
 })

@@ -43,7 +43,8 @@ test_that("drawn ties reach the next period through reverse()", {
   dyads <- tidy_tables(n_nodes = 20)$dyads
   drawn <- simulate(fit, seed = 1)[[1]]
   later <- dyads$time > 1
-  expect_equal(drawn[later], with(dyads, dyad_value(dyads, drawn, receiver, sender, time - 1))[later])
+  expect_equal(drawn[later],
+               with(dyads, dyad_value(dyads, drawn, receiver, sender, time - 1))[later])
   expect_within_factor(mean(drawn[!later]), 0.5, 1.2)
 })
 

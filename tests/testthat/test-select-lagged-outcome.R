@@ -12,8 +12,8 @@ test_that("a fold's predictions do not depend on the outcomes that it holds out"
     }
     log_odds <- function(model) {
       # The folds are dealt by outcome, so both models get those of the first.
-      held_out$design <- model$data$design
-      held_out$covariates[[1]] <- covariates_without(hidden, held_out$design, held_out$design$source)
+      design <- held_out$design <- model$data$design
+      held_out$covariates[[1]] <- covariates_without(hidden, design, design$source)
       predict_fold(list(job = model$job, fold = 1L),
                    list(held_out = held_out, control = model$control), 1L)$log_odds
     }
@@ -39,7 +39,8 @@ test_that("a fold is fitted as the table in which its outcomes are unobserved", 
 test_that("a fold of an edge list hides its ties from the degrees", {
   ties <- tables$dyads[tables$dyads$y == 1, ]
   model <- function(dyads) {
-    suppressMessages(tables_model(dyads, tables$nodes, y ~ 1, ~ degree(lag(y)), absent.dyads = "zero"))
+    suppressMessages(tables_model(dyads, tables$nodes, y ~ 1, ~ degree(lag(y)),
+                                  absent.dyads = "zero"))
   }
   held_out <- tables_held_out(model(ties), folds = 2L)
   hidden <- intersect(held_out$rows[held_out$fold == 1L], seq_len(nrow(ties)))
