@@ -16,7 +16,8 @@
 #' weights. The two effects by dyad cover only the rows of the fit.
 #'
 #' The intervals come from the delta method, with the joint covariance of the blockmodel and
-#' both sets of coefficients. They take the state probabilities and fitted memberships as known.
+#' both sets of coefficients. They take the state probabilities, fitted memberships and any node
+#' effects as known, and those effects stay as they are when the covariate changes.
 #' They need a fit made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
 #'
 #' @param fm A fit from [mmsbm()].

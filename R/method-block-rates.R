@@ -6,7 +6,8 @@
 #'
 #' The average counts each row of the fit by its weight, and includes any offset. It is the same set
 #' of dyads for every pair of groups, so the rates differ only by the groups. The intervals come
-#' from the delta method, on the scale of log-odds.
+#' from the delta method, on the scale of log-odds. With `activity`, the rates are those between
+#' nodes of average activity, which is zero.
 #'
 #' @param fit A fit from [mmsbm()].
 #' @param at A list of values for columns that the dyad formula uses, such as `list(border = 1)`, to
@@ -86,5 +87,9 @@ block_log_odds <- function(fit, dyads = changed_dyads(fit)) {
 
 # How a printout or a picture says where its rates hold.
 rates_basis <- function(fit) {
-  if (length(fit_blueprint(fit)$dyad$calls) > 0L) "averaged over the data's dyad covariates"
+  basis <- c(
+    if (length(fit_blueprint(fit)$dyad$calls) > 0L) "averaged over the data's dyad covariates",
+    if (has_effect(fit, "activity")) "at average activity"
+  )
+  if (length(basis) > 0L) toString(basis)
 }

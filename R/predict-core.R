@@ -16,9 +16,10 @@ as_parameters <- function(BlockModel, DyadCoef, MonadCoef, directed = TRUE) {
        n_blocks = nrow(BlockModel), n_states = n_states)
 }
 
-# Groups x node-periods x states, within the model's bounds.
-dirichlet_parameters <- function(fit, x) {
-  alpha <- ask_core("alpha", fit, list(x = x, period = rep(1L, nrow(x))))
+# Groups x node-periods x states, within the model's bounds. `leaning` is groups x node-periods.
+dirichlet_parameters <- function(fit, x, leaning = NULL) {
+  leaning <- if (!is.null(leaning)) list(mean = leaning, variance = 0 * leaning)
+  alpha <- ask_core("alpha", fit, list(x = x, period = rep(1L, nrow(x)), leaning = leaning))
   array(alpha, c(fit$n_blocks, nrow(x), fit$n_states))
 }
 
@@ -29,14 +30,14 @@ tie_means <- function(fit, design, type, title = NULL) {
   values
 }
 
-# An outcome per dyad, given the groups x node-periods `membership`.
-draw_outcomes <- function(fit, design, membership) {
-  design$membership <- membership
+# An outcome per dyad, given a draw of the `nodes`: see node_sampler().
+draw_outcomes <- function(fit, design, nodes) {
+  design[c("membership", "activity")] <- list(nodes$membership, nodes[["activity"]])
   design$uniforms <- stats::runif(3 * length(design$sender))
   as.integer(ask_core("ties", fit, design))
 }
 
 # The `sender` and `receiver` of each tie among all the pairs of each period, in order.
-draw_ties <- function(fit, period, membership) {
-  ask_core("edge list", fit, list(membership = membership, period = period, seed = draw_seed()))
+draw_ties <- function(fit, period, nodes) {
+  ask_core("edge list", fit, c(nodes, list(period = period, seed = draw_seed())))
 }

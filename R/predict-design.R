@@ -148,7 +148,7 @@ dyad_prediction <- function(fit, dyads, kept) {
 # The `design` has, per node-period, `x`, `node`, `period`, `label` and `fitted` (its
 # column in MixedMembership, or NA); and `periods`, by index. Without new `nodes`, the memberships
 # that were fitted to ties are `known`, and the others are NA. With lookups, `source` has the
-# `frame`, `table` and `units` that `x` came from.
+# `frame`, `table` and `units` that `x` came from. See also node_effect_design().
 node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   blueprint <- fit$blueprint
   recipe <- recipe_of(blueprint, "node")
@@ -182,6 +182,9 @@ node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   design <- list(x = x, node = node, period = index$period, label = label, fitted = fitted)
   known <- if (is.null(nodes)) unname(fit$MixedMembership)[, fitted[kept], drop = FALSE]
   design <- c(lapply(design, slice_column, kept), list(periods = timeline$values, known = known))
+  design <- c(design, node_effect_design(
+    fit, list(node = blueprint$node_keys, period = blueprint$node_period), design
+  ))
   source <- if (!is.null(units)) {
     list(frame = lapply(frame, slice_column, kept), table = slice_table(table, kept),
          units = slice_units(units, kept))

@@ -112,7 +112,7 @@ plan_memberships <- function(reader, memory, at) {
   }
 }
 
-# A function that goes through the periods of a design in order, given a draw of `memberships`, and
+# A function that goes through the periods of a design in order, given a draw of the `nodes`, and
 # returns the ties that it draws. Those that are `open` enter the history. `visit(part, rows)` sees
 # the design of each period's `rows`, given the outcomes so far.
 period_walker <- function(fit, design, open) {
@@ -130,21 +130,22 @@ period_walker <- function(fit, design, open) {
          predictors = plan_predictors(readers$dyad, memory$variables$dyad, dyads, own),
          nodes = nodes, x = if (length(nodes) > 0L) plan_memberships(readers$node, memory, nodes))
   })
-  function(memberships, visit = function(part, rows) NULL) {
-    force(memberships)
+  function(nodes, visit = function(part, rows) NULL) {
+    force(nodes)
     ties <- rep(NA_integer_, length(design$sender))
     x <- design$x
     for (period in periods) {
       if (length(period$nodes) > 0L) {
         x[period$nodes, ] <- period$x()
-        memberships <- redraw_memberships(fit, memberships, x, design$period, period$nodes)
+        nodes <- redraw_memberships(fit, nodes, x, design$period, period$nodes)
       }
       rows <- period$rows
       predictors <- period$predictors()
       part <- list(sender = design$sender[rows], receiver = design$receiver[rows],
                    d = predictors$matrix, offset = predictors$offset)
-      visit(c(part, list(x = x, period = design$period, known = design$known)), rows)
-      ties[rows] <- draw_outcomes(fit, part, memberships)
+      visit(c(part, list(x = x, period = design$period, known = design$known),
+              node_effects_of(nodes)), rows)
+      ties[rows] <- draw_outcomes(fit, part, nodes)
       with_outcomes(history, period$at, ties[rows][period$open])
     }
     ties
@@ -161,15 +162,18 @@ edge_list_walker <- function(fit, design) {
   unfitted <- which(!panel$step %in% step)
   panel$table <- slice_table(panel$table, unfitted)
   panel[c("ends", "step")] <- slice_units(panel, unfitted)[c("ends", "step")]
-  function(memberships) {
+  function(nodes) {
     history <- memory$history
     x <- design$x
     ties <- list(sender = integer(), receiver = integer())
     for (at in split(seq_along(step), step)) {
       history$panels$dyad <- index_steps(panel)
       x[at, ] <- plan_memberships(term_reader(recipe, history), memory, at)()
-      memberships <- redraw_memberships(fit, memberships, x, design$period, at)
-      drawn <- draw_ties(fit, rep(1L, length(at)), memberships[, at, drop = FALSE])
+      nodes <- redraw_memberships(fit, nodes, x, design$period, at)
+      drawn <- draw_ties(fit, rep(1L, length(at)), list(
+        membership = nodes$membership[, at, drop = FALSE],
+        activity = slice_effect(nodes$activity, at)
+      ))
       drawn <- lapply(drawn[names(ties)], function(end) at[end])
       ties <- Map(c, ties, drawn)
       is_tie <- rep(2L, length(drawn$sender))
@@ -206,14 +210,13 @@ walk_forecast_paths <- function(fit, design, visit) {
   first <- min(step[memory$unknown])
   design$sender[memory$rows[step < first]] <- NA
   is_later <- seq_along(design$sender) %in% memory$rows[step > first]
-  draw_memberships <- membership_sampler(fit, design)
+  draw_nodes <- node_sampler(fit, design)
   walk <- period_walker(fit, design, memory$unknown)
   paths <- cli::cli_progress_along(seq_len(forecast_paths), "Forecasting in turn")
   # Formulas are evaluated in this locale, and to set it for each would take a tenth of the time.
   withr::local_collate("C")
   withr::with_seed(fit$seed, for (path in paths) {
-    memberships <- draw_memberships()
-    walk(memberships, function(part, rows) if (is_later[[rows[[1L]]]]) visit(part, rows))
+    walk(draw_nodes(), function(part, rows) if (is_later[[rows[[1L]]]]) visit(part, rows))
   })
 }
 

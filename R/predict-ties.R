@@ -27,6 +27,13 @@
 #' over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
 #' the scale of log-odds, and share the limits in [mmsbm_estimators].
 #'
+#' @section Node effects:
+#' With `activity` or `persistence`, a node-period of the fit has its estimated effects. Any other
+#' has those of its node's nearest fitted period, faded by \eqn{\rho} for each period between, and a
+#' new node has the prior. The prediction averages over what is then unknown of them. Standard
+#' errors include the variance of fitted activities as if it were independent of the coefficients,
+#' which errs on the wide side.
+#'
 #' @section Terms:
 #' The terms of [mmsbm_terms] look in the new data, and then in the fit's own tables. So new data
 #' need not have a column that is only used lagged. A lagged outcome that is in neither, as in a
@@ -102,7 +109,7 @@ warn_of_idle_forecast <- function(forecast, dyads, nodes) {
 
 # With two groups at one bound, the covariates no longer tell them apart.
 inform_bounded <- function(fit, design) {
-  log_alpha <- log(dirichlet_parameters(fit, design$x))
+  log_alpha <- log(dirichlet_parameters(fit, design$x, design$leaning$mean))
   bound <- core_limits()$log_alpha - 1e-9
   flattened <- colSums(log_alpha > bound) > 1L | colSums(log_alpha > -bound) == 0L
   labels <- design$label[rowSums(flattened) > 0]
@@ -143,7 +150,7 @@ inform_flat_forecast <- function(fit, values, period, unit) {
 inform_same_forecast <- function(unit) {
   inform_input(c(
     "In each period, every {unit} gets the same forecast.",
-    i = "Memberships do not persist between periods, so a forecast knows only the covariates. Add
-         some that differ, such as {.fn lag} of the outcome."
+    i = "A forecast knows only the covariates, and the effects of nodes that the fit has seen. Use
+         {.code persistence = TRUE}, or covariates that differ, such as {.fn lag} of the outcome."
   ), "dynmmsbm_message_flat_forecast")
 }

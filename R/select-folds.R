@@ -161,5 +161,8 @@ held_out_log_odds <- function(result, held_out, fold) {
   design$period <- design$node_period
   fitted <- match(seq_along(design$period), seq_len(ncol(result$membership)))
   design$known <- result$membership[, fitted, drop = FALSE]
+  fit <- c(fit, effect_fields(result$effects, result$settings, NULL, NULL))
+  nodes <- list(node = design$node_id, period = design$period)
+  design <- c(design, node_effect_design(fit, lapply(nodes, `[`, !is.na(fitted)), nodes))
   tie_means(fit, design, "link") + thinning_log_odds(held_out, fold)
 }

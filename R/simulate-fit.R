@@ -9,6 +9,9 @@
 #' covariates and the period's state imply. Periods after the fit need no special argument: their
 #' states continue the Markov chain.
 #'
+#' Node effects ([mmsbm_node_effects]) stay at their estimates in the node-periods of the fit. In
+#' others they are drawn, so that a node keeps its character from one such period to the next.
+#'
 #' With a lagged outcome in either formula, the periods are drawn in turn, each given the ties drawn
 #' before it. Their mean then differs from the predictions, which are given the observed ties. The
 #' node formula counts only where memberships come from the covariates.
@@ -51,15 +54,15 @@ simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
 
 # A function that returns one draw of every dyad of `design` each time it is called.
 row_sampler <- function(fit, design) {
-  draw_memberships <- membership_sampler(fit, design)
+  draw_nodes <- node_sampler(fit, design)
   draw <- if (can_draw_in_turn(fit, design)) {
     period_walker(fit, design, open = rep(TRUE, length(design$memory$rows)))
   } else {
-    function(memberships) draw_outcomes(fit, design, memberships)
+    function(nodes) draw_outcomes(fit, design, nodes)
   }
   first <- first_of_each_dyad(fit, design)
   function() {
-    ties <- draw(draw_memberships())
+    ties <- draw(draw_nodes())
     if (is.null(first)) ties else ties[first]
   }
 }
@@ -75,12 +78,12 @@ first_of_each_dyad <- function(fit, design) {
 
 # The same for every pair of the node-periods of `design`, as the two ends of each tie.
 edge_list_sampler <- function(fit, design) {
-  draw_memberships <- membership_sampler(fit, design)
+  draw_nodes <- node_sampler(fit, design)
   if (!can_draw_in_turn(fit, design)) {
-    return(function() draw_ties(fit, design$period, draw_memberships()))
+    return(function() draw_ties(fit, design$period, draw_nodes()))
   }
   walk <- edge_list_walker(fit, design)
-  function() walk(draw_memberships())
+  function() walk(draw_nodes())
 }
 
 tie_table_sampler <- function(fit, design) {
@@ -94,9 +97,9 @@ tie_table_sampler <- function(fit, design) {
   }
 }
 
-# A function that returns a draw of the groups x node-periods matrix of memberships. If some come
-# from the covariates, it has the `states` of the periods as an attribute.
-membership_sampler <- function(fit, design) {
+# A function that returns a draw of the node-periods: their `membership`, as groups x node-periods,
+# and any `activity` and `leaning`. If some come from the covariates, it has the periods' `states`.
+node_sampler <- function(fit, design) {
   kept <- !is.null(design$known) & !is.na(design$fitted)
   # The coefficients stay at their estimates. Formats 1 to 3 kept only the wider Dirichlets.
   concentration <- fit[["conditional_concentration"]] %||% fit$MembershipConcentration
@@ -105,24 +108,20 @@ membership_sampler <- function(fit, design) {
   free <- which(kept & is.finite(concentration))
   known <- design$known %||% matrix(0, fit$n_blocks, length(kept))
   fitted <- known[, free, drop = FALSE] * rep(pmax(concentration[free], 1e-100), each = nrow(known))
-  alpha <- dirichlet_parameters(fit, design$x[!kept, , drop = FALSE])
   function() {
-    memberships <- known
-    memberships[, free] <- draw_dirichlet(fitted)
-    if (!all(kept)) {
-      states <- draw_states(fit, length(design$periods))
-      memberships[, !kept] <- draw_dirichlet(in_state(alpha, states[design$period[!kept]]))
-      attr(memberships, "states") <- states
-    }
-    memberships
+    nodes <- c(list(membership = known), draw_node_effects(fit, design))
+    nodes$membership[, free] <- draw_dirichlet(fitted)
+    if (all(kept)) return(nodes)
+    nodes$states <- draw_states(fit, length(design$periods))
+    redraw_memberships(fit, nodes, design$x, design$period, which(!kept))
   }
 }
 
-# Such a draw with the node-periods `at` drawn again from their rows of `x`, in the same states.
-redraw_memberships <- function(fit, memberships, x, period, at) {
-  alpha <- dirichlet_parameters(fit, x[at, , drop = FALSE])
-  memberships[, at] <- draw_dirichlet(in_state(alpha, attr(memberships, "states")[period[at]]))
-  memberships
+# Such a draw with the memberships `at` drawn from their rows of `x`, in the same states.
+redraw_memberships <- function(fit, nodes, x, period, at) {
+  alpha <- dirichlet_parameters(fit, x[at, , drop = FALSE], slice_effect(nodes$leaning, at)$mean)
+  nodes$membership[, at] <- draw_dirichlet(in_state(alpha, nodes$states[period[at]]))
+  nodes
 }
 
 # From groups x node-periods x states, each node-period's values in its own state.

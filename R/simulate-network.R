@@ -36,13 +36,16 @@
 #' @param ties.only Whether to draw an edge list, for `absent.dyads = "zero"` in [mmsbm()]. Time and
 #'   memory then grow with the ties, not the pairs. There can be no dyad covariates. The ties follow
 #'   the same distribution either way, but a seed gives other ones.
+#' @param activity,persistence The node effects of [mmsbm_node_effects], or `NULL` for none:
+#'   activities, and leanings towards the groups. Give `c(sd = , rho = )`, or just the standard
+#'   deviation for effects that never change.
 #'
 #' @return A list of three.
 #' * `dyads`: a row per pair and period, with `sender`, `receiver`, `time`, the tie `y`, and the
 #'   covariate `d` (`d1`, `d2`, ... if there are several). With `ties.only`, just the rows of ties.
 #' * `nodes`: a row per node and period, with `node`, `time` and the covariate `x` (or `x1`, ...).
 #' * `truth`: `MixedMembership`, `BlockModel`, `MonadCoef` and `DyadCoef`, shaped as in a fit, with
-#'   `states` and `directed`.
+#'   `states` and `directed`. With node effects it also has `NodeActivity` or `NodeLeaning`.
 #' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic blockmodel regression
 #'   for network data: application to international militarized conflicts. *Journal of the American
 #'   Statistical Association*.
@@ -63,11 +66,13 @@
 #' table(edges$time)
 simulate_network <- function(scenario = "medium", n.nodes = NULL, n.periods = NULL, states = NULL,
                              BlockModel = NULL, MonadCoef = NULL, DyadCoef = NULL,
-                             directed = NULL, seed = NULL, ties.only = FALSE) {
+                             directed = NULL, seed = NULL, ties.only = FALSE, activity = NULL,
+                             persistence = NULL) {
   scenario <- match_choice(scenario, c("medium", "easy", "hard", "rare", "sparse"))
   given <- list(
     n.nodes = n.nodes, n.periods = n.periods, states = states, BlockModel = BlockModel,
-    MonadCoef = MonadCoef, DyadCoef = DyadCoef, directed = directed, ties.only = ties.only
+    MonadCoef = MonadCoef, DyadCoef = DyadCoef, directed = directed, ties.only = ties.only,
+    activity = activity, persistence = persistence
   )
   recipe <- with_user_call(environment(), network_recipe(scenario, given))
   with_optional_seed(seed, draw_network(recipe))
@@ -81,29 +86,47 @@ draw_network <- function(recipe) {
   )
   x <- draw_walks(recipe$n.nodes, rownames(recipe$MonadCoef)[-1], recipe)
   model <- as_parameters(recipe$BlockModel, recipe$DyadCoef, recipe$MonadCoef, recipe$directed)
-  alpha <- dirichlet_parameters(model, cbind(1, x))
-  membership <- draw_dirichlet(in_state(alpha, recipe$states[nodes$time]))
+  groups <- rownames(recipe$BlockModel)
+  drawn <- list(
+    activity = draw_lasting(model, recipe$activity, activity_names(recipe$directed), nodes),
+    leaning = draw_lasting(model, recipe$persistence, groups, nodes)
+  )
+  alpha <- dirichlet_parameters(model, cbind(1, x), drawn$leaning$mean)
+  drawn$membership <- draw_dirichlet(in_state(alpha, recipe$states[nodes$time]))
   labels <- node_period_labels(nodes$node, nodes$time)
-  dimnames(membership) <- list(rownames(recipe$BlockModel), labels)
+  dimnames(drawn$membership) <- list(groups, labels)
+  effects <- list(NodeActivity = drawn$activity$mean, NodeLeaning = drawn$leaning$mean)
+  effects <- lapply(Filter(Negate(is.null), effects), `colnames<-`, labels)
   parameters <- recipe[c("BlockModel", "MonadCoef", "DyadCoef", "states", "directed")]
   list(
     dyads = if (recipe$ties.only) {
-      draw_edge_list(model, membership, nodes)
+      draw_edge_list(model, drawn, nodes)
     } else {
-      draw_all_dyads(model, membership, recipe)
+      draw_all_dyads(model, drawn, recipe)
     },
     nodes = cbind(nodes, x),
-    truth = c(list(MixedMembership = membership), parameters)
+    truth = c(list(MixedMembership = drawn$membership), parameters, effects)
   )
 }
 
-draw_edge_list <- function(model, membership, nodes) {
-  ties <- draw_ties(model, nodes$time, membership)
+# Node effects with these `dynamics`, or NULL, and a row for each of `names`.
+draw_lasting <- function(model, dynamics, names, nodes) {
+  if (is.null(dynamics)) return(NULL)
+  zeros <- matrix(0, length(names), nrow(nodes), dimnames = list(names, NULL))
+  unknown <- list(mean = zeros, variance = zeros)
+  none <- rep(NA_integer_, nrow(nodes))
+  onward <- c(onward_steps(list(node = nodes$node, period = nodes$time), none, none), unknown,
+              lapply(dynamics, rep, length(names)))
+  carry_effect(model, c(unknown, list(onward = onward)), draw = TRUE)
+}
+
+draw_edge_list <- function(model, drawn, nodes) {
+  ties <- draw_ties(model, nodes$time, drawn)
   data.frame(sender = nodes$node[ties$sender], receiver = nodes$node[ties$receiver],
              time = nodes$time[ties$sender], y = rep.int(1L, length(ties$sender)))
 }
 
-draw_all_dyads <- function(model, membership, recipe) {
+draw_all_dyads <- function(model, drawn, recipe) {
   n_periods <- length(recipe$states)
   pairs <- complete_pairs(recipe$n.nodes, recipe$directed)
   dyads <- data.frame(
@@ -114,7 +137,7 @@ draw_all_dyads <- function(model, membership, recipe) {
   d <- draw_walks(length(pairs$first), names(recipe$DyadCoef), recipe)
   earlier <- (dyads$time - 1L) * recipe$n.nodes
   design <- list(sender = earlier + dyads$sender, receiver = earlier + dyads$receiver, d = d)
-  dyads$y <- draw_outcomes(model, design, membership)
+  dyads$y <- draw_outcomes(model, design, drawn)
   cbind(dyads, d)
 }
 

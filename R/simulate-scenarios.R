@@ -56,15 +56,31 @@ network_recipe <- function(scenario, given) {
   recipe$BlockModel <- recipe_blockmodel(recipe$BlockModel, recipe$directed)
   recipe$MonadCoef <- recipe_monad_coef(recipe$MonadCoef, rownames(recipe$BlockModel))
   recipe$states <- recipe_states(recipe, stretch = is.null(given$states))
+  for (arg in intersect(effect_kinds, names(given))) {
+    recipe[[arg]] <- recipe_dynamics(given[[arg]], arg)
+  }
   check_network_size(recipe)
   recipe
+}
+
+recipe_dynamics <- function(given, arg) {
+  rule <- "a standard deviation from 0 to 20, or `c(sd = , rho = )` with `rho` from 0 to 1"
+  require_recipe(is.numeric(given) && length(given) %in% 1:2, arg, rule)
+  if (is.null(names(given))) names(given) <- c("sd", "rho")[seq_along(given)]
+  dynamics <- c(given, rho = 1)[c("sd", "rho")]
+  is_valid <- all(names(given) %in% c("sd", "rho"), !anyDuplicated(names(given)), dynamics >= 0,
+                  dynamics <= c(20, 1))
+  require_recipe(isTRUE(is_valid), arg, rule)
+  as.list(dynamics)
 }
 
 check_network_size <- function(recipe) {
   n_periods <- as.double(length(recipe$states))
   n_pairs <- n_periods * choose(recipe$n.nodes, 2) * (1 + recipe$directed)
   # The groups are taken to be of one size.
-  n_rows <- n_pairs * if (recipe$ties.only) mean(stats::plogis(recipe$BlockModel)) else 1
+  activity <- sqrt(2) * (recipe$activity$sd %||% 0) * stats::qnorm(stats::ppoints(100))
+  density <- mean(stats::plogis(outer(recipe$BlockModel, activity, `+`)))
+  n_rows <- n_pairs * if (recipe$ties.only) density else 1
   advice <- c(
     i = "The network would have about {big_number(signif(n_rows, 3))} rows of dyads.",
     i = if (recipe$ties.only) {

@@ -14,9 +14,28 @@ conflict_logit <- function(panel) {
   stats::glm(conflict_formula, stats::binomial, panel$dyads)
 }
 
-# `...` are options of mmsbm_control(). `fitter` lets NetMix stand in for this package.
-conflict_fit <- function(panel, method = "marginal", ..., seed = 1, threads = 2, fitter = NULL) {
-  fitter <- fitter %||% function(...) mmsbm(..., method = method)
+# The table of a stronger logit. The matrix `ends` has the lower and the higher of the two countries'
+# value for each node covariate. A missing value becomes zero, and a column marks it, as in the fit.
+with_both_ends <- function(dyads, nodes) {
+  marked <- function(values) cbind(replace(values, is.na(values), 0), if (anyNA(values)) is.na(values))
+  key <- function(country, year) match(country, nodes$country) * 1e4 + year
+  rows <- lapply(dyads[c("country1", "country2")], function(country) {
+    match(key(country, dyads$year), key(nodes$country, nodes$year))
+  })
+  columns <- intersect(c("polity", "log_cinc", "disputes"), names(nodes))
+  dyads$ends <- do.call(cbind, lapply(nodes[columns], function(values) {
+    ends <- lapply(rows, function(at) values[at])
+    cbind(marked(do.call(pmin, ends)), marked(do.call(pmax, ends))[, 1])
+  }))
+  dyads$igo <- marked(dyads$igo)
+  dyads
+}
+
+# `...` are options of mmsbm_control(), and `options` those of mmsbm(). `fitter` lets NetMix stand
+# in for this package.
+conflict_fit <- function(panel, method = "marginal", ..., seed = 1, threads = 2, fitter = NULL,
+                         options = list()) {
+  fitter <- fitter %||% function(...) rlang::inject(mmsbm(..., method = method, !!!options))
   fitter(
     conflict_formula, ~ polity + log_cinc,
     senderID = "country1", receiverID = "country2", nodeID = "country", timeID = "year",

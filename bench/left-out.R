@@ -8,21 +8,7 @@ source("tests/testthat/helper-recovery.R")
 
 panel <- conflict_panel(1816:2008)
 
-# A missing value becomes zero, and a column marks it, as in the fit.
-with_indicator <- function(values) cbind(replace(values, is.na(values), 0), is.na(values))
-lower_and_higher <- function(column) {
-  at <- function(country) {
-    key <- function(country, year) match(country, panel$nodes$country) * 1e4 + year
-    rows <- match(key(country, panel$dyads$year), key(panel$nodes$country, panel$nodes$year))
-    panel$nodes[[column]][rows]
-  }
-  ends <- lapply(panel$dyads[c("country1", "country2")], at)
-  cbind(with_indicator(do.call(pmin, ends)), with_indicator(do.call(pmax, ends))[, 1])
-}
-rivals <- panel$dyads
-rivals$igo <- with_indicator(rivals$igo)
-rivals$polity <- lower_and_higher("polity")
-rivals$log_cinc <- lower_and_higher("log_cinc")[, -2]
+rivals <- with_both_ends(panel$dyads, panel$nodes)
 
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 conflict_study <- function(seed) {
@@ -31,14 +17,15 @@ conflict_study <- function(seed) {
     fit <- stats::glm(formula, stats::binomial, rivals[-left_out, ])
     stats::predict(fit, rivals[left_out, ], type = "response")
   }
-  fit <- conflict_fit(
-    list(dyads = panel$dyads[-left_out, ], nodes = panel$nodes),
-    seed = seed, hessian = FALSE
-  )
+  ours <- function(...) {
+    fit <- conflict_fit(list(dyads = panel$dyads[-left_out, ], nodes = panel$nodes), seed = seed,
+                        hessian = FALSE, options = list(...))
+    predict(fit, panel$dyads[left_out, ], type = "response")
+  }
   predictions <- list(
-    marginal = predict(fit, panel$dyads[left_out, ], type = "response"),
+    marginal = ours(), with_effects = ours(activity = TRUE, persistence = TRUE),
     dyad_logit = logit(conflict_formula),
-    full_logit = logit(stats::update(conflict_formula, ~ . + polity + log_cinc))
+    full_logit = logit(stats::update(conflict_formula, ~ . + ends))
   )
   outcome <- rivals$onset[left_out]
   c(
@@ -49,6 +36,6 @@ conflict_study <- function(seed) {
 # nolint end
 
 cat("Conflict panel, 1816-2008, seeds 1 to 5. Target: AUROC at least 0.965 for each.\n")
-print(round(t(vapply(1:5, conflict_study, numeric(6))), 4), width = 200)
+print(round(t(vapply(1:5, conflict_study, numeric(8))), 4), width = 200)
 cat("Lazega's lawyers, four groups, seeds 1 to 5\n")
 print(round(t(vapply(1:5, lazega_study, numeric(6), lawyers = lazega())), 3), width = 200)

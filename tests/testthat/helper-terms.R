@@ -34,15 +34,15 @@ node_sum <- function(dyads, values, node, time, ends = c("sender", "receiver")) 
 
 or_zero <- function(x) replace(x, is.na(x), 0)
 
-quiet_fit <- function(...) suppressMessages(fit_tables(...))
+silent_fit <- function(...) suppressMessages(fit_tables(...))
 
 dyad_term <- function(formula, tables, ...) {
-  quiet_fit(tables$dyads, tables$nodes, formula, ~1, n.blocks = 1, ...)$dyadic.data[[2]]
+  silent_fit(tables$dyads, tables$nodes, formula, ~1, n.blocks = 1, ...)$dyadic.data[[2]]
 }
 
 # The `value` of the node formula's first variable, with its `node` and `time`.
 node_term <- function(formula, dyads, nodes = NULL, ...) {
-  frame <- quiet_fit(dyads, nodes, y ~ 1, formula, n.blocks = 1, ...)$monadic.data
+  frame <- silent_fit(dyads, nodes, y ~ 1, formula, n.blocks = 1, ...)$monadic.data
   list(value = frame[[1]], node = frame$`(nid)`, time = frame$`(tid)`)
 }
 

@@ -11,7 +11,7 @@ test_that("no term of either formula may read the outcome of its own period, or 
 
 test_that("an outcome of the next period may follow from this one's", {
   dyads <- changing_tables()$dyads
-  fit <- quiet_fit(dyads, NULL, lead(y) ~ reverse(y))
+  fit <- silent_fit(dyads, NULL, lead(y) ~ reverse(y))
   expect_equal(fit$dyadic.data[[2]], dyad_value(dyads, dyads$y, dyads$receiver, dyads$sender,
                                                 dyads$time))
 })

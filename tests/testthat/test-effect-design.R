@@ -67,7 +67,7 @@ test_that("a fit that was saved without a raw column says so", {
 
 test_that("a column that both formulas read has its whole effect, with the delta method's error", {
   tables <- changing_tables()
-  fit <- quiet_fit(tables$dyads, tables$nodes, y ~ d + sender(x), ~ x + degree(d),
+  fit <- silent_fit(tables$dyads, tables$nodes, y ~ d + sender(x), ~ x + degree(d),
                    control = list(hessian = TRUE, vi_iter = 200))
   ties <- function(dyads, nodes) predict(fit, dyads, nodes, type = "response")
   before <- ties(tables$dyads, tables$nodes)
@@ -83,8 +83,8 @@ test_that("a column that both formulas read has its whole effect, with the delta
 
 test_that("a node column that only the dyad formula reads acts as a dyad covariate", {
   tables <- with_history_columns(changing_tables())
-  fit <- quiet_fit(tables$dyads, tables$nodes, y ~ receiver(x) + same(party), ~1)
-  expected <- quiet_fit(tables$dyads, tables$nodes, y ~ x_to + allied, ~1)
+  fit <- silent_fit(tables$dyads, tables$nodes, y ~ receiver(x) + same(party), ~1)
+  expected <- silent_fit(tables$dyads, tables$nodes, y ~ x_to + allied, ~1)
   expect_equal(by_dyad(fit, "x", 1), by_dyad(expected, "x_to", 1))
   expect_equal(by_dyad(fit, "party", "left"), by_dyad(expected, "allied", TRUE))
   expect_equal(block_rates(fit, list(x = 2, party = "left")),
@@ -92,9 +92,9 @@ test_that("a node column that only the dyad formula reads acts as a dyad covaria
 })
 
 test_that("a dyad column that only a degree reads acts through the memberships", {
-  fit <- quiet_fit(tidy_dyads, NULL, y ~ 1, ~ degree(d))
+  fit <- silent_fit(tidy_dyads, NULL, y ~ 1, ~ degree(d))
   nodes <- with_column(tidy_nodes, total = node_sum(tidy_dyads, tidy_dyads$d, tidy_nodes$node,
                                                     tidy_nodes$time))
-  expected <- quiet_fit(tidy_dyads, nodes, y ~ 1, ~total)
+  expected <- silent_fit(tidy_dyads, nodes, y ~ 1, ~total)
   expect_equal(by_dyad(fit, "d", 0.1), by_dyad(expected, "total", 0.1 * 18), tolerance = 1e-5)
 })

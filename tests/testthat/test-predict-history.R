@@ -2,7 +2,7 @@ tables <- with_history_columns(changing_tables())
 early <- lapply(tables, function(table) table[table$time < 5, ])
 late <- lapply(tables, function(table) table[table$time >= 5, ])
 fits <- lapply(history_formulas, function(formulas) {
-  quiet_fit(early$dyads, early$nodes, formulas[[1]], formulas[[2]])
+  silent_fit(early$dyads, early$nodes, formulas[[1]], formulas[[2]])
 })
 
 test_that("terms give the fit of hand-built columns, and so does update()", {
@@ -42,18 +42,18 @@ test_that("a new node table reaches the dyad formula, for new nodes and for the 
 })
 
 test_that("a degree is forecast without any node table", {
-  fit <- quiet_fit(early$dyads, NULL, y ~ d, ~ scale(log1p(degree(lag(y, default = 0)))))
-  expected <- quiet_fit(early$dyads, early$nodes, y ~ d, ~ scale(busy))
+  fit <- silent_fit(early$dyads, NULL, y ~ d, ~ scale(log1p(degree(lag(y, default = 0)))))
+  expected <- silent_fit(early$dyads, early$nodes, y ~ d, ~ scale(busy))
   expect_equal(predict(fit, late$dyads, forecast = TRUE),
                predict(expected, late$dyads, late$nodes, forecast = TRUE))
 })
 
 test_that("new data that lack what a term needs say so", {
-  fit <- quiet_fit(early$dyads, early$nodes, y ~ sender(x), ~1)
+  fit <- silent_fit(early$dyads, early$nodes, y ~ sender(x), ~1)
   expect_refusal(predict(fit, late$dyads, forecast = TRUE), "node", "no node covariates")
   expect_refusal(predict(fit, late$dyads, late$nodes[1:2], TRUE), "column", "no column x")
   expect_says(predict(fits$terms, late$dyads[late$dyads$time == 6, ], late$nodes, TRUE),
               "missing for a whole period")
-  pooled <- quiet_fit(early$dyads, early$nodes, y ~ sender(rank(x)), ~1)
+  pooled <- silent_fit(early$dyads, early$nodes, y ~ sender(rank(x)), ~1)
   expect_refusal(predict(pooled, early$dyads), "formula", "depends on other rows")
 })

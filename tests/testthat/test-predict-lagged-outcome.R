@@ -52,7 +52,7 @@ test_that("drawn ties reach the next period through reverse()", {
 # A node sends to everyone if it received an odd number of ties, and else to no one. In the first
 # period it tosses a coin.
 parity_fit <- function(dyads, nodes = NULL, ...) {
-  fit <- quiet_fit(dyads, nodes, y ~ 1, ~ I(degree(lag(y), "in") %% 2), ...)
+  fit <- silent_fit(dyads, nodes, y ~ 1, ~ I(degree(lag(y), "in") %% 2), ...)
   fit$BlockModel[] <- c(30, -30)
   fit$MonadCoef[] <- c(-19, 38, 9, 19, -38, -29)
   fit
@@ -80,7 +80,7 @@ test_that("a forecast of several periods carries degrees forward, in either form
   dyads <- tidy_tables(n_nodes = 9, n_periods = 6)$dyads
   ahead <- dyads$time > 3
   in_nodes <- parity_fit(dyads[!ahead, ])
-  in_dyads <- quiet_fit(dyads[!ahead, ], NULL, y ~ sender(degree(lag(y), "in") %% 2), n.blocks = 1)
+  in_dyads <- silent_fit(dyads[!ahead, ], NULL, y ~ sender(degree(lag(y), "in") %% 2), n.blocks = 1)
   in_dyads$BlockModel[] <- -30
   in_dyads$DyadCoef[[1]] <- 60
   y <- dyads$y

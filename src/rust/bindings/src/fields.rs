@@ -69,6 +69,13 @@ impl Fields {
         self.transposed(name, n_rows, self.reals(name)?.len() / n_rows.max(1))
     }
 
+    /// The transpose of an R matrix of any shape.
+    pub fn matrix(&self, name: &str) -> Result<ArrayView2<'_, f64>> {
+        let shape =
+            self.read(name, |value| value.is_matrix().then(|| (value.nrows(), value.ncols())))?;
+        self.transposed(name, shape.0, shape.1)
+    }
+
     pub fn number(&self, name: &str) -> Result<f64> {
         self.read(name, |value| value.as_real().or(value.as_integer().map(f64::from)))
     }

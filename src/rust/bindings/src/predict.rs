@@ -4,9 +4,10 @@ use crate::fields::{malformed, Fields};
 use crate::input::FAMILY;
 use crate::output::by_column;
 use crate::worker;
-use dynmmsbm_core::predict::{Dyads, Effects, Nodes, Scale};
-use dynmmsbm_core::{Predictor, Result};
+use dynmmsbm_core::predict::{carry, Dyads, Effects, Nodes, Normals, Onward, Scale, Spread};
+use dynmmsbm_core::{Dynamics, Predictor, Result};
 use extendr_api::prelude::{list, Function, List, Robj};
+use ndarray::ArrayView2;
 
 fn predictor(fit: &Fields) -> Result<Predictor<'_>> {
     let (k, n_states) = (fit.count("n_blocks")?, fit.count("n_states")?);
@@ -25,21 +26,58 @@ fn predictor(fit: &Fields) -> Result<Predictor<'_>> {
     predictor.check().map(|()| predictor)
 }
 
-fn nodes<'a>(design: &'a Fields, predictor: &Predictor) -> Result<Nodes<'a>> {
+/// One kind of node effect, if the design has it: a list of the matrices `mean` and `variance`, with a
+/// column for each node-period.
+struct NodeEffect(Option<Fields>);
+
+impl NodeEffect {
+    fn matrix(&self, name: &str) -> Result<Option<ArrayView2<'_, f64>>> {
+        self.0.as_ref().map(|own| own.matrix(name)).transpose()
+    }
+
+    fn normals(&self) -> Result<Option<Normals<'_>>> {
+        let both = self.matrix("mean")?.zip(self.matrix("variance")?);
+        Ok(both.map(|(mean, variance)| Normals { mean, variance }))
+    }
+}
+
+/// `effect` also has the `sd` and `rho` of each row.
+fn carried(effect: &Fields) -> Result<Robj> {
+    let dynamics = effect.reals("sd")?.iter().zip(effect.reals("rho")?);
+    let [mean, variance] = carry(
+        &dynamics.map(|(&sd, &rho)| Dynamics { sd, rho }).collect::<Vec<_>>(),
+        Normals { mean: effect.matrix("mean")?, variance: effect.matrix("variance")? },
+        Onward { gap: effect.indices("gap")?, follows: effect.indices("follows")? },
+        effect.optional("noise", Fields::matrix)?,
+    )?;
+    Ok(list!(mean = by_column(mean.t()), variance = by_column(variance.t())).into())
+}
+
+fn nodes<'a>(
+    design: &'a Fields,
+    leaning: &'a NodeEffect,
+    predictor: &Predictor,
+) -> Result<Nodes<'a>> {
     let period = design.indices("period")?;
     Ok(Nodes {
         x: design.transposed("x", period.len(), predictor.beta.dim().2)?,
         known: design.optional("known", |own, name| own.with_rows(name, predictor.n_groups()))?,
+        leanings: leaning.normals()?,
         period,
     })
 }
 
-fn dyads<'a>(design: &'a Fields, predictor: &Predictor) -> Result<Dyads<'a>> {
+fn dyads<'a>(
+    design: &'a Fields,
+    activity: &'a NodeEffect,
+    predictor: &Predictor,
+) -> Result<Dyads<'a>> {
     let sender = design.indices("sender")?;
     Ok(Dyads {
         receiver: design.indices("receiver")?,
         d: design.transposed("d", sender.len(), predictor.gamma.len())?,
         offset: design.optional("offset", Fields::reals)?,
+        activities: activity.normals()?,
         sender,
     })
 }
@@ -52,14 +90,18 @@ fn as_list(effects: Effects) -> Robj {
 /// The answer to one `question`. Arguments besides the fit's are elements of the `design`.
 pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) -> Result<List> {
     let predictor = &predictor(fit)?;
-    let (nodes, dyads) = (|| nodes(design, predictor), || dyads(design, predictor));
+    let effect = |name| design.optional(name, Fields::list).map(NodeEffect);
+    let (leaning, activity) = (&effect("leaning")?, &effect("activity")?);
+    let (nodes, dyads) =
+        (|| nodes(design, leaning, predictor), || dyads(design, activity, predictor));
     let (membership, report) =
         (|| design.with_rows("membership", predictor.n_groups()), Some(report));
     let value: Robj = match question {
         "alpha" => {
-            let by_state = predictor.alpha(nodes()?.x)?;
+            let by_state = predictor.alpha(&nodes()?)?;
             by_state.iter().flat_map(|alpha| by_column(alpha.view())).collect::<Vec<_>>().into()
         }
+        "carry" => carried(design)?,
         "mm" => by_column(predictor.memberships(&nodes()?)?.t()).into(),
         "response" | "link" => {
             let (nodes, dyads) = (nodes()?, dyads()?);
@@ -80,7 +122,7 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
         "dyad effects" => {
             let (nodes, own, changed) = (nodes()?, dyads()?, design.list("changed")?);
             let (changed, with_gradient) =
-                (self::dyads(&changed, predictor)?, design.flag("gradient")?);
+                (self::dyads(&changed, activity, predictor)?, design.flag("gradient")?);
             let rows = (&own, design.optional("weight", Fields::reals)?);
             as_list(worker::run(1, report, |monitor| {
                 predictor.dyad_effects(&nodes, rows, &changed, with_gradient, monitor)
@@ -89,8 +131,11 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
         "link errors" => {
             let (nodes, dyads, links) = (nodes()?, dyads()?, design.reals("link")?);
             let size = design.reals("covariance")?.len().isqrt();
-            let covariance = design.transposed("covariance", size, size)?;
-            let spread = (covariance, design.reals("concentration")?);
+            let spread = Spread {
+                covariance: design.transposed("covariance", size, size)?,
+                concentration: design.reals("concentration")?,
+                activity_variance: activity.matrix("fitted_variance")?,
+            };
             worker::run(1, report, |monitor| {
                 predictor.link_errors(&nodes, (&dyads, links), spread, monitor)
             })?
@@ -109,10 +154,11 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
                 .into()
         }
         "edge list" => {
-            let (membership, seed) = (membership()?, design.number("seed")? as u64);
+            let (nodes, seed) =
+                ((membership()?, activity.matrix("mean")?), design.number("seed")? as u64);
             let pairs = (design.indices("period")?, fit.flag("directed")?);
             let ties = worker::run(1, report, |monitor| {
-                predictor.draw_edge_list(membership, pairs, seed, monitor)
+                predictor.draw_edge_list(nodes, pairs, seed, monitor)
             })?;
             let ends = |end: usize| ties.iter().map(|tie| tie[end] as i32 + 1).collect::<Vec<_>>();
             list!(sender = ends(0), receiver = ends(1)).into()

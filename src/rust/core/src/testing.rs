@@ -1,5 +1,6 @@
 //! Small random problems with everything awkward in them, for the tests.
 
+use crate::model::effects::{Dynamics, EffectKinds, NodeEffects};
 use crate::model::tie::{BlockShape, Families};
 use crate::model::{Estimate, Layout, Model, Pinned, Priors};
 use crate::monitor::Monitor;
@@ -32,6 +33,14 @@ impl Shape {
             informative: bits & 4 > 0,
         })
     }
+}
+
+/// Each shape without node effects, and with each kind in turn, for [`Fixture::with_effects`].
+pub fn with_and_without_effects(
+    shapes: impl Iterator<Item = Shape>,
+) -> impl Iterator<Item = (Shape, [bool; 2])> {
+    let kinds = [[true, true], [true, false], [false, true]].into_iter().cycle();
+    shapes.zip(kinds).flat_map(|(shape, kinds)| [(shape, [false; 2]), (shape, kinds)])
 }
 
 pub struct Fixture {
@@ -155,6 +164,18 @@ impl Fixture {
         self.start.membership = crate::model::dirichlet::shares(self.start.membership.view());
         self.pinned[0]
             .push(Pinned { node: 1, membership: self.start.membership.column(1).to_owned() });
+        self
+    }
+
+    /// With random node effects, if `persistence` or `activity` asks for any.
+    pub fn with_effects(mut self, [activity, persistence]: [bool; 2]) -> Self {
+        let random = &mut Random::seed_from_u64(3);
+        self.layout.effects = EffectKinds { activity, persistence };
+        let shape = (self.network.n_node_periods(), self.layout.n_effects());
+        let values = Array2::from_shape_simple_fn(shape, || random.random_range(-1.0..1.0));
+        let own = Dynamics { sd: 0.6, rho: if persistence { 0.7 } else { 1.0 } };
+        let dynamics = vec![own; self.layout.processes().len()];
+        self.start.effects = (!dynamics.is_empty()).then_some(NodeEffects { values, dynamics });
         self
     }
 

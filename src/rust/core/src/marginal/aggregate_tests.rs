@@ -1,6 +1,6 @@
 //! Non-ties in aggregate, against the same non-ties one by one.
 
-use super::tests::in_all_states;
+use super::tests::{in_all_states, settled};
 use super::uncertainty::{information, Budget, BUDGET};
 use crate::numeric::lbfgs::Objective;
 use crate::numeric::random::Random;
@@ -40,12 +40,14 @@ const EDGES: Reading = Reading::EdgeList { aggregates: true };
 
 #[test]
 fn the_gradient_agrees_with_finite_differences() {
-    for (directed, level) in [(false, -3.0), (true, -1.0), (true, -13.0)] {
-        let fixture = planted(directed, EDGES, level);
+    let cases = [(false, -3.0), (true, -1.0), (true, -13.0)].into_iter();
+    for ((directed, level), activity) in cases.flat_map(|case| [(case, false), (case, true)]) {
+        let fixture = planted(directed, EDGES, level).with_effects([activity, false]);
         let fit = in_all_states(&fixture, Instructions::Scalar, 1.0);
         let at = &fit.point.position;
-        // The parameters, and the first few nodes of both period-states.
+        // The parameters, any first activities, and the first few nodes of both period-states.
         let mut chosen: Vec<usize> = (0..fixture.layout.n_parameters()).collect();
+        chosen.extend(fit.joint.innovations().take(4));
         chosen.extend(fit.joint.period_states.iter().flat_map(|(_, place)| place.clone().take(4)));
         let slopes = differences(at.select(ndarray::Axis(0), &chosen).view(), 2e-2, |moved| {
             let mut position = at.clone();
@@ -53,28 +55,33 @@ fn the_gradient_agrees_with_finite_differences() {
             array![fit.joint.evaluate(position).unwrap().value]
         });
         let found = fit.point.gradient.select(ndarray::Axis(0), &chosen);
-        assert_close(&found, &slopes, 2e-3, (directed, level));
+        assert_close(&found, &slopes, 2e-3, (directed, level, activity));
     }
 }
 
 #[test]
 fn objective_gradient_and_information_are_those_of_the_whole_table() {
-    for directed in [false, true] {
-        let [table, edges] =
-            [Reading::Plain, EDGES].map(|reading| planted(directed, reading, -2.8));
-        let mut whole = in_all_states(&table, Instructions::best(), 2.0);
+    for (directed, activity) in [(false, false), (true, false), (false, true), (true, true)] {
+        let [table, edges] = [Reading::Plain, EDGES]
+            .map(|reading| planted(directed, reading, -2.8).with_effects([activity, false]));
+        let whole = in_all_states(&table, Instructions::best(), 2.0);
         let mut sparse = in_all_states(&edges, Instructions::best(), 2.0);
-        assert_close(&sparse.point.extra.scores, &whole.point.extra.scores, 1e-4, directed);
+        assert_close(
+            &sparse.point.extra.scores,
+            &whole.point.extra.scores,
+            1e-4,
+            (directed, activity),
+        );
         // The third order, θ² / 3 of some 450 ties, is a hundredth of the slope in a hot cell.
-        assert_close(&sparse.point.gradient, &whole.point.gradient, 0.02, directed);
+        assert_close(&sparse.point.gradient, &whole.point.gradient, 0.02, (directed, activity));
 
-        (0..150).for_each(|_| assert!(!whole.step().unwrap().is_nan()));
+        let whole = settled(&table, Instructions::best(), 150);
         sparse.point = sparse.joint.evaluate(whole.point.position.clone()).unwrap();
         let budget = Budget { cache_bytes: usize::MAX, vector_bytes: usize::MAX, ..BUDGET };
         let [found, expected] =
             [sparse, whole].map(|fit| information(&fit.joint, &fit.point, budget).unwrap().matrix);
         let scale = expected.diag().mapv(|own| (own.abs() + 1.0).sqrt());
         let scale = &scale * &scale.view().insert_axis(ndarray::Axis(1));
-        assert_close(&(found / &scale), &(expected / &scale), 0.01, directed);
+        assert_close(&(found / &scale), &(expected / &scale), 0.01, (directed, activity));
     }
 }

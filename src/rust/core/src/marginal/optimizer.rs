@@ -20,8 +20,8 @@ pub const STARTING_COUNT: f64 = 5.0;
 pub const LIKELY: f64 = 1e-3;
 /// A period-state this far below its period's best, in nats, cannot become likely.
 pub const HOPELESS: f64 = 15.0;
-/// σ and ρ are improved after this many steps, and after twice as many from then on.
-const ADAPTATION: usize = 5;
+/// σ and ρ are improved after this many steps, and then ever less often, so that a fit can settle.
+const FIRST_ADAPTATION: usize = 5;
 /// Past steps mislead once the log of an innovation's scale has changed by more than this.
 const FORGOTTEN_BEYOND: f64 = 0.2;
 
@@ -34,6 +34,7 @@ pub struct Optimizer<'a> {
     pub forgone: f64,
     pub steps: usize,
     pub next_refresh: usize,
+    pub next_adaptation: usize,
 }
 
 /// A period-state's log λ, as groups × nodes.
@@ -66,7 +67,16 @@ impl<'a> Optimizer<'a> {
         let (mut joint, position) = Joint::new(model, parameters, period_states, known);
         let point = joint.refresh(position)?;
         let (lbfgs, rises) = (Lbfgs::new(MEMORY), Window::default());
-        Ok(Self { joint, point, lbfgs, rises, forgone: 0.0, steps: 0, next_refresh: 2 })
+        Ok(Self {
+            joint,
+            point,
+            lbfgs,
+            rises,
+            forgone: 0.0,
+            steps: 0,
+            next_refresh: 2,
+            next_adaptation: FIRST_ADAPTATION,
+        })
     }
 
     /// Starts with each period in its likeliest state, until the first rescoring. One whose κ is held
@@ -237,7 +247,11 @@ impl<'a> Optimizer<'a> {
     pub fn step(&mut self) -> Result<f64> {
         self.steps += 1;
         self.joint.transition_counts.assign(&self.point.extra.states.counts);
-        let is_due = self.steps % (2 * ADAPTATION) == 0 || self.steps == ADAPTATION;
+        let is_due = self.steps >= self.next_adaptation;
+        if is_due {
+            self.next_adaptation =
+                self.steps + self.steps.min(2 * FIRST_ADAPTATION).max(self.steps / 6);
+        }
         let adapted = if is_due { self.adapt()? } else { None };
         let (position, gain) = adapted.unzip();
         if self.steps == self.next_refresh {

@@ -1,11 +1,14 @@
 use super::dyad::{by_integrals, by_two_moments, Cells, End};
+use super::effects::Laplace;
 use super::optimizer::{Fitted, Optimizer};
 use super::posterior::PeriodState;
 use super::uncertainty;
 use crate::numeric::lbfgs::Objective;
 use crate::numeric::linalg::Curvature;
 use crate::numeric::vector::Instructions;
-use crate::testing::{assert_close, differences, Fixture, Reading, Shape};
+use crate::testing::{
+    assert_close, differences, with_and_without_effects, Fixture, Reading, Shape,
+};
 use ndarray::{array, s, Array1, Array2};
 use statrs::distribution::{Beta, ContinuousCDF};
 
@@ -34,25 +37,35 @@ pub fn in_all_states(fixture: &Fixture, instructions: Instructions, count: f64) 
     .unwrap()
 }
 
+/// At a maximum for the fixture's own σ and ρ, with nothing but the data and the priors in the objective.
+pub fn settled(fixture: &Fixture, instructions: Instructions, n_steps: usize) -> Optimizer<'_> {
+    let mut fit = in_all_states(fixture, instructions, 2.0);
+    fit.next_adaptation = usize::MAX;
+    (0..n_steps).for_each(|_| assert!(!fit.step().unwrap().is_nan()));
+    fit.joint.laplace = Laplace::unmeasured(&fit.joint.model).map(|(own, _)| own.into());
+    fit.point = fit.joint.evaluate(fit.point.position.clone()).unwrap();
+    fit
+}
+
 #[test]
 fn the_gradient_agrees_with_finite_differences() {
-    for (shape, count) in Shape::all(3, 5).flat_map(|shape| [(shape, 0.2), (shape, 4.0)]) {
-        let fixture = Fixture::new(shape, 1.0);
+    let cases = with_and_without_effects(Shape::all(3, 5));
+    for ((shape, effects), count) in cases.flat_map(|case| [(case, 0.2), (case, 4.0)]) {
+        let fixture = Fixture::new(shape, 1.0).with_effects(effects);
         let Optimizer { joint, point, .. } = in_all_states(&fixture, Instructions::Scalar, count);
         let slopes = differences(point.position.view(), 5e-3, |moved| {
             array![joint.evaluate(moved).unwrap().value]
         });
-        assert_close(&point.gradient, &slopes, 1e-4, shape);
+        assert_close(&point.gradient, &slopes, 1e-4, (shape, effects));
     }
 }
 
 #[test]
 fn every_instruction_set_agrees_with_the_scalar_pass() {
     let sizes = (1..=9).chain([12, 32]).zip([2, 3, 5, 7, 8, 9, 15, 17, 21, 11, 3]);
-    for (shape, spread) in
-        sizes.flat_map(|(k, n)| Shape::all(k, n)).flat_map(|shape| [(shape, 1.0), (shape, 8.0)])
-    {
-        let fixture = Fixture::new(shape, spread);
+    let cases = with_and_without_effects(sizes.flat_map(|(k, n)| Shape::all(k, n)));
+    for ((shape, [activity, _]), spread) in cases.flat_map(|case| [(case, 1.0), (case, 8.0)]) {
+        let fixture = Fixture::new(shape, spread).with_effects([activity, false]);
         let reference = in_all_states(&fixture, Instructions::Scalar, 0.5).point;
         for instructions in Instructions::available() {
             let own = in_all_states(&fixture, instructions, 0.5).point;
@@ -100,10 +113,9 @@ fn rare_ties_keep_their_digits() {
 
 #[test]
 fn information_is_the_schur_complement_of_the_hessian() {
-    for shape in Shape::all(2, 8).chain(Shape::all(3, 6)) {
-        let fixture = Fixture::new(shape, 0.5);
-        let mut fit = in_all_states(&fixture, Instructions::Scalar, 2.0);
-        (0..200).for_each(|_| assert!(!fit.step().unwrap().is_nan()));
+    for (shape, effects) in with_and_without_effects(Shape::all(2, 8).chain(Shape::all(3, 6))) {
+        let fixture = Fixture::new(shape, 0.5).with_effects(effects);
+        let mut fit = settled(&fixture, Instructions::Scalar, 200);
         let (size, at) = (fixture.layout.n_parameters(), fit.point.position.clone());
         let curvature =
             -differences(at.view(), 1e-2, |moved| fit.joint.evaluate(moved).unwrap().gradient);
@@ -131,7 +143,7 @@ fn information_is_the_schur_complement_of_the_hessian() {
                 &fit.joint.model.priors.with_precision(0..size, found.matrix),
                 &expected,
                 3e-3,
-                (shape, instructions, budget),
+                (shape, effects, instructions, budget),
             );
         }
     }

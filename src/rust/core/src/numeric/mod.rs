@@ -4,5 +4,6 @@ pub mod lbfgs;
 pub mod linalg;
 pub mod mesh;
 pub mod parallel;
+pub mod quadrature;
 pub mod random;
 pub mod vector;

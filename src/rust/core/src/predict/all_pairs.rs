@@ -1,13 +1,14 @@
 //! Effects over every pair of each period. Without dyad covariates a tie's mean is linear in each
-//! end's membership, so a node's partners can be summed first.
+//! end's membership, so a node's partners can be summed first: at each point of a mesh of activities.
 
 use super::effect::Effects;
 use super::gradient::Regression;
-use super::predictor::{Dyads, Nodes, Predictor};
+use super::predictor::{membership, Dyads, Nodes, Predictor};
 use crate::error::{require, Result};
 use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
-use ndarray::{s, Array2, ArrayView2, Axis};
+use crate::numeric::mesh::Mesh;
+use ndarray::{s, Array2, Array3, ArrayView2, ArrayViewMut2, Axis};
 use std::ops::Range;
 
 /// The node-periods of each period, which must be sorted.
@@ -21,15 +22,24 @@ pub(super) fn periods(period: &[u32]) -> Result<Vec<Range<usize>>> {
     Ok(period.chunk_by(PartialEq::eq).map(next).collect())
 }
 
+/// One period in one state, at one set of covariates.
+struct Pairs<'a, 'b> {
+    predictor: &'a Predictor<'b>,
+    regression: &'a Regression,
+    nodes: Range<usize>,
+    state: usize,
+    /// The coefficients of the state's β, or none if no gradient is wanted.
+    n_beta: usize,
+}
+
 impl Predictor<'_> {
-    /// The mean in each cell, where there are no dyad covariates.
-    pub(super) fn block_means(&self) -> Result<Array2<f64>> {
-        require(self.gamma.is_empty(), "absent pairs have no covariates")?;
-        Ok(self.block.mapv(|cell| self.family.mean(Linear::new(cell))))
+    /// The mean in each cell, where there are no dyad covariates and the activities sum to `shift`.
+    pub(super) fn block_means(&self, shift: f64) -> Array2<f64> {
+        self.block.mapv(|cell| self.family.mean(Linear::new(cell + shift)))
     }
 
     /// As [`Self::effects`], but the sums run over both directions of every pair, which for an
-    /// undirected network doubles the sums and the counts alike.
+    /// undirected network doubles the sums and the counts alike. The activities are taken as known.
     pub fn effects_on_all_pairs(
         &self,
         (nodes, changed): (&Nodes, ArrayView2<f64>),
@@ -37,71 +47,131 @@ impl Predictor<'_> {
         with_gradient: bool,
         monitor: &Monitor,
     ) -> Result<Effects> {
-        let mut effects = self.effects((nodes, changed), (dyads, None), false, monitor)?;
+        require(self.gamma.is_empty(), "absent pairs have no covariates")?;
+        let by_dyad = self.effects((nodes, changed), (dyads, None), false, monitor)?.by_dyad;
+        // Among its partners each node meets itself, which is taken off first.
+        let (all, none): (Vec<u32>, _) =
+            ((1..=nodes.period.len() as u32).collect(), Array2::zeros((0, nodes.period.len())));
+        let activities = dyads.activities.as_ref().map(|own| own.view());
+        let itself =
+            Dyads { sender: &all, receiver: &all, d: none.view(), offset: None, activities };
+        let Effects { mut sums, mut counts, .. } =
+            self.effects((nodes, changed), (&itself, None), with_gradient, monitor)?;
+        sums.mapv_inplace(|own| 0.0 - own);
+
         let (regressions, kappa) =
             (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
-        effects.sums = Array2::zeros((kappa.nrows(), self.width(with_gradient)));
-        let (means, n_beta) = (self.block_means()?, self.n_groups() * nodes.x.nrows());
+        let n_beta = usize::from(with_gradient) * self.n_groups() * nodes.x.nrows();
         for own in periods(nodes.period)? {
-            effects.counts.slice_mut(s![own.clone()]).fill(2.0 * (own.len() - 1) as f64);
+            counts.slice_mut(s![own.clone()]).fill(2.0 * (own.len() - 1) as f64);
+            let meshes = [0, 1].map(|end| {
+                let values = activities
+                    .map(|all| all.mean.slice_move(s![own.clone(), end.min(all.mean.ncols() - 1)]));
+                Mesh::new(own.len(), values)
+            });
             for (state, &kappa) in kappa.row(own.start).indexed_iter().filter(|own| *own.1 > 0.0) {
                 monitor.check()?;
-                let at = |when: usize| {
-                    self.partner_sums(&regressions[when], &means, own.clone(), state, with_gradient)
-                };
-                let change = at(1) - at(0);
-                let n_shared = change.ncols() - usize::from(with_gradient) * n_beta;
-                let mut sums = effects.sums.slice_mut(s![own.clone(), ..]);
-                sums.slice_mut(s![.., ..n_shared])
-                    .scaled_add(kappa, &change.slice(s![.., ..n_shared]));
-                if with_gradient {
-                    let first = n_shared + state * n_beta;
-                    sums.slice_mut(s![.., first..first + n_beta])
-                        .scaled_add(kappa, &change.slice(s![.., n_shared..]));
-                }
+                let [before, after] = regressions.each_ref().map(|regression| {
+                    Pairs { predictor: self, regression, nodes: own.clone(), state, n_beta }
+                        .sums(&meshes)
+                });
+                let change = after - before;
+                let (shared, by_beta) = change.view().split_at(Axis(1), change.ncols() - n_beta);
+                let (mut sums, first) =
+                    (sums.slice_mut(s![own.clone(), ..]), shared.ncols() + state * n_beta);
+                sums.slice_mut(s![.., ..shared.ncols()]).scaled_add(kappa, &shared);
+                sums.slice_mut(s![.., first..first + n_beta]).scaled_add(kappa, &by_beta);
             }
         }
-        Ok(effects)
+        Ok(Effects { by_dyad, sums, counts })
+    }
+}
+
+impl Pairs<'_, '_> {
+    /// For each node, its summed means, and perhaps their gradient in B and in the state's β.
+    fn sums(&self, meshes: &[Mesh; 2]) -> Array2<f64> {
+        let n_cells = usize::from(self.n_beta > 0) * self.predictor.block.len();
+        let mut sums = Array2::zeros((self.nodes.len(), 1 + n_cells + self.n_beta));
+        for end in 0..2 {
+            let offers = self.offers(end, meshes, &self.totals(&meshes[1 - end]), sums.ncols());
+            self.add_offers(&meshes[end], &offers, sums.view_mut());
+        }
+        sums
     }
 
-    /// For each of these `nodes` in one state, its summed means, and their gradient in B and in that
-    /// state's β.
-    fn partner_sums(
-        &self,
-        regression: &Regression,
-        means: &Array2<f64>,
-        nodes: Range<usize>,
-        state: usize,
-        with_gradient: bool,
-    ) -> Array2<f64> {
-        let (k, both_ways) = (self.n_groups(), means + &means.t());
-        let shares = regression.by_state.slice(s![nodes.clone(), state, ..]);
-        let others = shares.sum_axis(Axis(0)) - shares;
-        let offered = shares.dot(&both_ways);
-        let totals = (&offered * &others).sum_axis(Axis(1)).insert_axis(Axis(1));
-        if !with_gradient {
-            return totals;
+    /// Points × groups × the share that is there, and then its gradient in β.
+    fn totals(&self, mesh: &Mesh) -> Array3<f64> {
+        let k = self.predictor.n_groups();
+        let mut totals = Array3::zeros((mesh.n_points, k, 1 + self.n_beta));
+        let (mut own, units) = (vec![0.0; k * (1 + self.n_beta)], Array2::<f64>::eye(k));
+        for (i, node) in self.nodes.clone().enumerate() {
+            own.fill(0.0);
+            for (g, own) in own.chunks_exact_mut(1 + self.n_beta).enumerate() {
+                own[0] = membership(&self.regression.by_state, node, self.state)[g];
+                let unit = units.row(g).to_slice().expect("rows are contiguous");
+                self.regression.add_gradient(node, self.state, unit, &mut own[1..]);
+            }
+            for (point, [weight, ..]) in mesh.points_of(i) {
+                let mut total = totals.index_axis_mut(Axis(0), point);
+                let total = total.as_slice_mut().expect("the layout is standard");
+                total.iter_mut().zip(&own).for_each(|(sum, own)| *sum += weight * own);
+            }
         }
-        let slopes = means.mapv(|mean| self.family.mean_slope(mean));
-        let by_cell = Array2::from_shape_fn((nodes.len(), k * k), |(i, cell)| {
-            let (g, h) = (cell % k, cell / k);
-            slopes[[g, h]] * (shares[[i, g]] * others[[i, h]] + others[[i, g]] * shares[[i, h]])
-        });
-        // How each group's total share responds to β.
-        let (mut by_total, units) = (Array2::zeros((k, k * self.beta.dim().2)), Array2::eye(k));
-        let add =
-            |node: usize, values: ndarray::ArrayView1<f64>, mut to: ndarray::ArrayViewMut1<f64>| {
-                let (values, to) = (values.as_standard_layout(), to.as_slice_mut());
-                let slices = values.as_slice().zip(to).expect("rows are contiguous");
-                regression.add_gradient(node, state, slices.0, slices.1);
-            };
-        for node in nodes.clone() {
-            (0..k).for_each(|g| add(node, units.row(g), by_total.row_mut(g)));
-        }
-        // Every node as the other end; and then the node's own end, less its pair with itself.
-        let mut by_beta = offered.dot(&by_total).as_standard_layout().into_owned();
-        let values = others.dot(&both_ways) - &offered;
-        nodes.enumerate().for_each(|(i, node)| add(node, values.row(i), by_beta.row_mut(i)));
-        ndarray::concatenate![Axis(1), totals, by_cell, by_beta]
+        sharpened(mesh, totals)
     }
+
+    /// Points × roles × what a node at this `end` would get of the others' `totals`, as in [`Self::sums`].
+    fn offers(
+        &self,
+        end: usize,
+        meshes: &[Mesh; 2],
+        totals: &Array3<f64>,
+        width: usize,
+    ) -> Array3<f64> {
+        let (k, [own, other]) = (self.predictor.n_groups(), [&meshes[end], &meshes[1 - end]]);
+        let mut offers = Array3::zeros((own.n_points, k, width));
+        for (i, j) in ndarray::indices((own.n_points, other.n_points)) {
+            let means = self.predictor.block_means(own.value_of_pair(other, i + j));
+            let means = if end == 0 { means } else { means.reversed_axes() };
+            let (mut offer, got) =
+                (offers.index_axis_mut(Axis(0), i), means.dot(&totals.index_axis(Axis(0), j)));
+            offer.column_mut(0).scaled_add(1.0, &got.column(0));
+            offer.slice_mut(s![.., width - self.n_beta..]).scaled_add(1.0, &got.slice(s![.., 1..]));
+            for ((g, h), &mean) in means.indexed_iter().filter(|_| self.n_beta > 0) {
+                let cell = if end == 0 { g + k * h } else { h + k * g };
+                offer[[g, 1 + cell]] += self.predictor.family.mean_slope(mean) * totals[[j, h, 0]];
+            }
+        }
+        sharpened(own, offers)
+    }
+
+    fn add_offers(&self, mesh: &Mesh, offers: &Array3<f64>, mut sums: ArrayViewMut2<f64>) {
+        let (_, k, width) = offers.dim();
+        let mut by_role = vec![0.0; k];
+        for (i, node) in self.nodes.clone().enumerate() {
+            let shares = membership(&self.regression.by_state, node, self.state);
+            let sums = sums.row_mut(i).into_slice().expect("rows are contiguous");
+            by_role.fill(0.0);
+            for (point, [weight, ..]) in mesh.points_of(i) {
+                for (g, share) in shares.iter().enumerate() {
+                    let offer = membership(offers, point, g);
+                    by_role[g] += weight * offer[0];
+                    sums.iter_mut().zip(offer).for_each(|(sum, own)| *sum += weight * share * own);
+                }
+            }
+            self.regression.add_gradient(
+                node,
+                self.state,
+                &by_role,
+                &mut sums[width - self.n_beta..],
+            );
+        }
+    }
+}
+
+fn sharpened(mesh: &Mesh, by_point: Array3<f64>) -> Array3<f64> {
+    let (n, rows, columns) = by_point.dim();
+    let flat = by_point.into_shape_with_order((n, rows * columns)).expect("it is contiguous");
+    let flat = mesh.sharpening().dot(&flat).as_standard_layout().into_owned();
+    flat.into_shape_with_order((n, rows, columns)).expect("it is contiguous")
 }

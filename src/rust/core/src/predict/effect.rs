@@ -1,5 +1,7 @@
 //! The change in the means of ties when the covariates change, and its gradient.
 
+use super::carry::Normals;
+use super::cells::Cells;
 use super::gradient::{Gradient, Regression, Terms};
 use super::predictor::{membership, Dyads, Nodes, Predictor, Row};
 use crate::error::{require, Result};
@@ -24,7 +26,9 @@ impl Predictor<'_> {
         changed: ArrayView2<f64>,
     ) -> Result<[Regression; 2]> {
         require(changed.dim() == nodes.x.dim(), "the changed covariates differ in shape")?;
-        let at = |x| Regression::new(self, &Nodes { x, period: nodes.period, known: None });
+        let leanings = nodes.leanings.as_ref().map(Normals::view);
+        let at =
+            |x| Regression::new(self, &Nodes { x, period: nodes.period, known: None, leanings });
         Ok([at(nodes.x.view())?, at(changed.view())?])
     }
 
@@ -38,17 +42,17 @@ impl Predictor<'_> {
     ) -> Result<Effects> {
         let (regressions, kappa) =
             (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
-        let (k, cells) = (self.n_groups(), self.cells());
+        let (k, mut cells) = (self.n_groups(), Cells::new(self));
         let n_beta = if with_gradient { k * nodes.x.nrows() } else { 0 };
-        let (mut terms, mut means) = ([(); 2].map(|()| Terms::new(k, n_beta)), vec![0.0; k * k]);
+        let mut terms = [(); 2].map(|()| Terms::new(k, n_beta));
         self.sum_rows(nodes, (dyads, weight), with_gradient, monitor, |row, own| {
-            self.cell_means(&cells, row.shift, &mut means);
+            cells.set(row);
             own.fill(0.0);
             let (effect, gradient) = own.split_at_mut(1);
             for (state, &kappa) in kappa.row(row.ends[0]).indexed_iter().filter(|own| *own.1 > 0.0)
             {
                 for (terms, regression) in terms.iter_mut().zip(&regressions) {
-                    terms.set(regression, &means, row.ends, state);
+                    terms.set(regression, &cells.means, row.ends, state);
                 }
                 let [before, after] = &terms;
                 effect[0] += kappa * (after.mean - before.mean);
@@ -63,7 +67,7 @@ impl Predictor<'_> {
                 }
             }
             if with_gradient {
-                self.to_coefficients(&means, dyads.d.column(row.index), gradient);
+                cells.to_coefficients(dyads.d.column(row.index), gradient);
             }
         })
     }
@@ -84,9 +88,9 @@ impl Predictor<'_> {
         let (mut shifts, mut at) = (shifts.into_iter(), Gradient::new(self, nodes, with_gradient)?);
         self.sum_rows(nodes, (dyads, weight), with_gradient, monitor, |row, own| {
             let shift = shifts.next().expect("both visits pass over the same rows");
-            at.set(row.ends, shift, changed.d.column(row.index));
+            at.set(&Row { shift, ..*row }, changed.d.column(row.index));
             own.copy_from_slice(&at.values);
-            at.set(row.ends, row.shift, dyads.d.column(row.index));
+            at.set(row, dyads.d.column(row.index));
             own.iter_mut().zip(&at.values).for_each(|(after, before)| *after -= before);
         })
     }

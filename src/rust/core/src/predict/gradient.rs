@@ -3,11 +3,12 @@
 //! With f a dyad's mean and v_g its value when one end acts in group g, that end adds
 //! x π_g (v_g − f) to the gradient of f in β_g.
 
-use super::predictor::{dot, membership, Nodes, Predictor};
+use super::cells::Cells;
+use super::predictor::{dot, membership, Nodes, Predictor, Row};
 use crate::error::Result;
 use crate::model::dirichlet::alpha_slope;
-use crate::model::tie::{Family, Linear};
 use ndarray::{Array2, Array3, ArrayView1, Axis};
+use std::f64::consts::PI;
 
 /// The membership regression at one set of covariates.
 pub(super) struct Regression {
@@ -22,11 +23,13 @@ impl Regression {
     pub fn new(predictor: &Predictor, nodes: &Nodes) -> Result<Self> {
         let by_state = predictor.memberships_by_state(nodes)?;
         let mut responsive = by_state.clone();
-        for (mut own, alpha) in responsive.axis_iter_mut(Axis(1)).zip(predictor.alpha(nodes.x)?) {
+        for (mut own, alpha) in responsive.axis_iter_mut(Axis(1)).zip(predictor.alpha(nodes)?) {
             own.zip_mut_with(&alpha.t(), |share, &alpha| *share *= alpha_slope(alpha) / alpha);
         }
         for (node, mut own) in responsive.outer_iter_mut().enumerate() {
-            own *= f64::from(!nodes.is_known(node));
+            // Noise in the leanings acts about as more of the Gumbel noise that picks a role.
+            let flattening = (1.0 + nodes.leaning_variance(node) * 6.0 / (PI * PI)).sqrt();
+            own *= f64::from(!nodes.is_known(node)) / flattening;
         }
         Ok(Self { x: nodes.x.t().as_standard_layout().into_owned(), by_state, responsive })
     }
@@ -78,37 +81,33 @@ impl Terms {
 }
 
 /// Works out one dyad after another. What it holds is of the last.
-pub(super) struct Gradient<'a, 'b> {
-    predictor: &'a Predictor<'b>,
+pub(super) struct Gradient {
     pub regression: Regression,
     pub kappa: Array2<f64>,
-    cells: Vec<Linear<f64>>,
-    /// Each cell's mean, row by row.
-    pub means: Vec<f64>,
+    pub cells: Cells,
     /// Of the last state that is possible.
     pub terms: Terms,
     /// The mean, and then perhaps its gradient.
     pub values: Vec<f64>,
 }
 
-impl<'a, 'b> Gradient<'a, 'b> {
-    pub fn new(predictor: &'a Predictor<'b>, nodes: &Nodes, with_gradient: bool) -> Result<Self> {
+impl Gradient {
+    pub fn new(predictor: &Predictor, nodes: &Nodes, with_gradient: bool) -> Result<Self> {
         let k = predictor.n_groups();
         Ok(Self {
-            predictor,
             regression: Regression::new(predictor, nodes)?,
             kappa: predictor.state_probabilities(nodes)?,
-            cells: predictor.cells(),
-            means: vec![0.0; k * k],
+            cells: Cells::new(predictor),
             terms: Terms::new(k, usize::from(with_gradient) * k * nodes.x.nrows()),
             values: vec![0.0; predictor.width(with_gradient)],
         })
     }
 
-    /// For the dyad between these `ends`, with covariates `d` that give it this `shift`.
-    pub fn set(&mut self, ends: [usize; 2], shift: Linear<f64>, d: ArrayView1<f64>) {
-        let Self { predictor, regression, kappa, cells, means, terms, values } = self;
-        predictor.cell_means(cells, shift, means);
+    /// For a `row` with covariates `d`.
+    pub fn set(&mut self, row: &Row, d: ArrayView1<f64>) {
+        let Self { regression, kappa, cells, terms, values } = self;
+        cells.set(row);
+        let (ends, means) = (row.ends, &cells.means);
         values.fill(0.0);
         let (mean, gradient) = values.split_at_mut(1);
         for (state, &kappa) in kappa.row(ends[0]).indexed_iter().filter(|own| *own.1 > 0.0) {
@@ -125,7 +124,7 @@ impl<'a, 'b> Gradient<'a, 'b> {
             by_beta.iter_mut().zip(&terms.by_beta).for_each(|(to, own)| *to = kappa * own);
         }
         if !gradient.is_empty() {
-            predictor.to_coefficients(means, d, gradient);
+            cells.to_coefficients(d, gradient);
         }
     }
 }
@@ -134,24 +133,5 @@ impl Predictor<'_> {
     /// The length of a value and perhaps its gradient.
     pub(super) fn width(&self, with_gradient: bool) -> usize {
         1 + usize::from(with_gradient) * (self.block.len() + self.gamma.len() + self.beta.len())
-    }
-
-    pub(super) fn cell_means(&self, cells: &[Linear<f64>], shift: Linear<f64>, means: &mut [f64]) {
-        for (mean, cell) in means.iter_mut().zip(cells) {
-            *mean = self.family.mean(cell.plus(shift));
-        }
-    }
-
-    /// Turns each pair of roles' probability, or a change in it, into the gradient in B, and in γ.
-    pub(super) fn to_coefficients(&self, means: &[f64], d: ArrayView1<f64>, gradient: &mut [f64]) {
-        let k = self.n_groups();
-        let (by_cell, by_covariate) = gradient.split_at_mut(k * k);
-        for (h, column) in by_cell.chunks_exact_mut(k).enumerate() {
-            for (g, own) in column.iter_mut().enumerate() {
-                *own *= self.family.mean_slope(means[g * k + h]);
-            }
-        }
-        let by_shift: f64 = by_cell.iter().sum();
-        by_covariate.iter_mut().zip(d).for_each(|(own, d)| *own = d * by_shift);
     }
 }

@@ -1,6 +1,6 @@
 //! The mean of a tie given memberships: the sum over g and h of π_pg π_qh μ_gh.
 
-use super::predictor::{membership, Dyads, Nodes, Predictor};
+use super::predictor::{membership, Dyads, Nodes, Predictor, Row};
 use crate::error::Result;
 use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
@@ -40,15 +40,12 @@ impl Predictor<'_> {
                 }
             }
             // Shares that round to more than one must not take a mean out of its range.
-            let total = shares.iter().sum::<f64>();
+            let total = mix(&shares, &cells, &row, |_| 1.0);
             means[row.index] = match scale {
-                Scale::Response => {
-                    mix(&shares, &cells, |cell| self.family.mean(cell.plus(row.shift))) / total
-                }
+                Scale::Response => mix(&shares, &cells, &row, |own| self.family.mean(own)) / total,
                 Scale::Link => {
-                    let average = |of: fn(Linear<f64>) -> f64| {
-                        mix(&shares, &cells, |cell| of(cell.plus(row.shift))) / total
-                    };
+                    let average =
+                        |of: fn(Linear<f64>) -> f64| mix(&shares, &cells, &row, of) / total;
                     self.family.link_of_mixture(average) + row.excess
                 }
             };
@@ -58,6 +55,11 @@ impl Predictor<'_> {
 }
 
 #[inline(always)]
-fn mix(shares: &[f64], cells: &[Linear<f64>], of: impl Fn(Linear<f64>) -> f64) -> f64 {
-    shares.iter().zip(cells).map(|(share, &cell)| share * of(cell)).sum()
+fn mix(shares: &[f64], cells: &[Linear<f64>], row: &Row, of: impl Fn(Linear<f64>) -> f64) -> f64 {
+    let mut total = 0.0;
+    row.for_each_shift(|shift, weight| {
+        let terms = shares.iter().zip(cells).map(|(share, cell)| share * of(cell.plus(shift)));
+        total += weight * terms.sum::<f64>();
+    });
+    total
 }

@@ -1,7 +1,10 @@
 //! What follows from given parameters: memberships, the means of ties, effects, and draws.
 
 mod all_pairs;
+mod carry;
+mod cells;
 mod draw;
+mod edge_list;
 mod effect;
 mod gradient;
 mod mean;
@@ -11,6 +14,8 @@ mod spread;
 #[cfg(test)]
 mod tests;
 
+pub use carry::{carry, Normals, Onward};
 pub use effect::Effects;
 pub use mean::Scale;
 pub use predictor::{Dyads, Nodes, Predictor};
+pub use spread::Spread;

@@ -1,9 +1,11 @@
 //! Parameters on any scale, and the nodes and dyads that they are applied to, in double precision.
 
+use super::carry::Normals;
 use crate::error::{require, Result};
 use crate::model::dirichlet::{alpha, shares};
 use crate::model::tie::{Families, Linear};
 use crate::monitor::{Monitor, Stage};
+use crate::numeric::quadrature::blur_shares;
 use crate::numeric::vector::Instructions;
 use ndarray::{s, Array2, Array3, ArrayView2, ArrayView3, Axis};
 
@@ -31,11 +33,17 @@ pub struct Nodes<'a> {
     pub period: &'a [u32],
     /// Node-periods × groups: memberships that hold in every state, and NaN for the regression's.
     pub known: Option<ArrayView2<'a, f64>>,
+    /// A node-period's leanings share their variance.
+    pub leanings: Option<Normals<'a>>,
 }
 
 impl Nodes<'_> {
     pub(super) fn is_known(&self, node: usize) -> bool {
         self.known.is_some_and(|known| !known[[node, 0]].is_nan())
+    }
+
+    pub(super) fn leaning_variance(&self, node: usize) -> f64 {
+        self.leanings.map_or(0.0, |leanings| leanings.variance[[node, 0]])
     }
 }
 
@@ -46,14 +54,23 @@ pub struct Dyads<'a> {
     /// Columns × dyads.
     pub d: ArrayView2<'a, f64>,
     pub offset: Option<&'a [f64]>,
+    /// Of the node-periods: one each, or one as sender and one as receiver.
+    pub activities: Option<Normals<'a>>,
+}
+
+/// The sum of the sender's and the receiver's value, among node-periods × activities.
+pub(super) fn of_both_ends(values: ArrayView2<f64>, [p, q]: [usize; 2]) -> f64 {
+    values[[p, 0]] + values[[q, values.ncols() - 1]]
 }
 
 /// One row of [`Dyads`], with its ends counted from zero.
+#[derive(Clone, Copy)]
 pub(super) struct Row {
     pub index: usize,
     pub ends: [usize; 2],
-    /// d·γ + offset.
+    /// d·γ + offset + the activities, and the variance of those.
     pub own: f64,
+    pub variance: f64,
     /// The same with B's level, and how far that lies beyond what its exponential holds.
     pub shift: Linear<f64>,
     pub excess: f64,
@@ -72,16 +89,21 @@ impl Predictor<'_> {
     }
 
     /// α for each state, as groups × node-periods.
-    pub fn alpha(&self, x: ArrayView2<f64>) -> Result<Vec<Array2<f64>>> {
-        require(x.nrows() == self.beta.dim().2, "each node covariate needs a coefficient")?;
-        Ok(self.beta.outer_iter().map(|beta| alpha(Instructions::best(), beta, x, None)).collect())
+    pub fn alpha(&self, nodes: &Nodes) -> Result<Vec<Array2<f64>>> {
+        require(nodes.x.nrows() == self.beta.dim().2, "each node covariate needs a coefficient")?;
+        let shape = (nodes.x.ncols(), self.n_groups());
+        let fits = nodes.leanings.is_none_or(|own| own.has_shape(shape));
+        require(fits, "each node-period needs a leaning for each group")?;
+        let leanings = nodes.leanings.map(|own| own.mean.reversed_axes());
+        let of_state = |beta| alpha(Instructions::best(), beta, nodes.x, leanings);
+        Ok(self.beta.outer_iter().map(of_state).collect())
     }
 
     /// The mean memberships given each state: node-periods × states × groups.
     pub(super) fn memberships_by_state(&self, nodes: &Nodes) -> Result<Array3<f64>> {
         let (n_nodes, k) = (nodes.x.ncols(), self.n_groups());
         let mut by_state = Array3::zeros((n_nodes, self.beta.dim().0, k));
-        for (mut own, alpha) in by_state.axis_iter_mut(Axis(1)).zip(self.alpha(nodes.x)?) {
+        for (mut own, alpha) in by_state.axis_iter_mut(Axis(1)).zip(self.alpha(nodes)?) {
             own.assign(&shares(alpha.view()).t());
         }
         if let Some(known) = nodes.known {
@@ -90,6 +112,12 @@ impl Predictor<'_> {
             {
                 by_state.slice_mut(s![node, .., ..]).assign(&known);
             }
+        }
+        for node in
+            (0..n_nodes).filter(|&node| nodes.leaning_variance(node) > 0.0 && !nodes.is_known(node))
+        {
+            let blur = |shares| blur_shares(shares, nodes.leaning_variance(node));
+            by_state.index_axis_mut(Axis(0), node).rows_mut().into_iter().for_each(blur);
         }
         Ok(by_state)
     }
@@ -115,7 +143,7 @@ impl Predictor<'_> {
 
     /// B's level goes to the dyads, as a covariate far from zero makes both parts of the linear
     /// predictor huge, with opposite signs.
-    fn level(&self) -> f64 {
+    pub(super) fn level(&self) -> f64 {
         self.block.mean().unwrap_or(0.0)
     }
 
@@ -136,6 +164,8 @@ impl Predictor<'_> {
         let lengths = [dyads.receiver.len(), dyads.offset.map_or(n, <[f64]>::len)];
         let fits = lengths == [n; 2] && dyads.d.dim() == (self.gamma.len(), n);
         require(fits, "dyad columns differ in length")?;
+        let fits = |own: Normals| (1..=2).any(|n_ends| own.has_shape((n_nodes, n_ends)));
+        require(dyads.activities.is_none_or(fits), "each node-period needs an activity")?;
         monitor.begin(Stage::Predicting, n.div_ceil(DYADS_PER_TICK));
         for index in 0..n {
             if index % DYADS_PER_TICK == 0 {
@@ -146,11 +176,15 @@ impl Predictor<'_> {
                 [dyads.sender, dyads.receiver].map(|end| end[index].wrapping_sub(1) as usize);
             if ends.iter().all(|&end| end < n_nodes) {
                 let terms = dyads.d.column(index).into_iter().zip(self.gamma);
+                let [activity, variance] = dyads.activities.map_or([0.0; 2], |own| {
+                    [own.mean, own.variance].map(|own| of_both_ends(own, ends))
+                });
                 let own = terms.map(|(d, gamma)| d * gamma).sum::<f64>()
+                    + activity
                     + dyads.offset.map_or(0.0, |offset| offset[index]);
                 let bounded = (level + own).clamp(-SHIFT_BOUND, SHIFT_BOUND);
                 let (shift, excess) = (Linear::new(bounded), level + own - bounded);
-                visit(Row { index, ends, own, shift, excess });
+                visit(Row { index, ends, own, variance, shift, excess });
             }
         }
         Ok(())

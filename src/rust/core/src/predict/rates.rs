@@ -1,8 +1,8 @@
 //! The mean of a tie in each cell of the blockmodel, averaged over dyads' covariates.
 
+use super::cells::Cells;
 use super::predictor::{Dyads, Predictor};
 use crate::error::{require, Result};
-use crate::model::tie::Family;
 use crate::monitor::Monitor;
 use ndarray::Array2;
 
@@ -17,26 +17,21 @@ impl Predictor<'_> {
     ) -> Result<Array2<f64>> {
         let fits = weight.is_none_or(|weight| weight.len() == dyads.sender.len());
         require(fits, "each dyad needs a weight")?;
-        let (cells, mut total) = (self.cells(), 0.0);
-        let (mut means, mut slopes) = (vec![0.0; cells.len()], vec![0.0; cells.len()]);
-        let mut sums = vec![0.0; (2 + self.gamma.len()) * cells.len()];
+        let (mut cells, n_cells, mut total) = (Cells::new(self), self.block.len(), 0.0);
+        let mut sums = vec![0.0; (2 + self.gamma.len()) * n_cells];
         self.for_each_row(dyads, i32::MAX as usize - 1, monitor, |row| {
             let weight = weight.map_or(1.0, |weight| weight[row.index]);
-            self.cell_means(&cells, row.shift, &mut means);
-            slopes
-                .iter_mut()
-                .zip(&means)
-                .for_each(|(to, &mean)| *to = self.family.mean_slope(mean));
-            let by_gamma = dyads.d.column(row.index).into_iter().map(|&d| (d, &slopes));
-            let terms = [(1.0, &means), (1.0, &slopes)].into_iter().chain(by_gamma);
-            for (sums, (factor, values)) in sums.chunks_exact_mut(cells.len()).zip(terms) {
+            cells.set(&row);
+            let by_gamma = dyads.d.column(row.index).into_iter().map(|&d| (d, &cells.slopes));
+            let terms = [(1.0, &cells.means), (1.0, &cells.slopes)].into_iter().chain(by_gamma);
+            for (sums, (factor, values)) in sums.chunks_exact_mut(n_cells).zip(terms) {
                 sums.iter_mut()
                     .zip(values)
                     .for_each(|(sum, value)| *sum += weight * factor * value);
             }
             total += weight;
         })?;
-        let sums = Array2::from_shape_vec((2 + self.gamma.len(), cells.len()), sums);
+        let sums = Array2::from_shape_vec((2 + self.gamma.len(), n_cells), sums);
         Ok(sums.expect("each term has a sum for each cell").reversed_axes() / total)
     }
 }

@@ -18,7 +18,17 @@ fn parameters(n_gamma: usize) -> Array1<f64> {
     Array1::from_shape_fn(12 + n_gamma, |i| 1.5 * (2.0 * i as f64).cos())
 }
 
-fn with_problem<T>(theta: ArrayView1<f64>, run: impl Fn(&Predictor, &Dyads) -> T) -> T {
+/// Node-periods × (activities as sender and receiver, or leanings), some of them those of hubs.
+fn node_effects(phase: f64) -> Array2<f64> {
+    Array2::from_shape_fn((6, 2), |(i, j)| 3.0 * (phase + (i + 7 * j) as f64).sin())
+}
+
+/// Given a `variance`, the nodes have effects.
+fn with_problem<T>(
+    theta: ArrayView1<f64>,
+    (shift, variance): (f64, Option<f64>),
+    run: impl Fn(&Predictor, &Nodes, &Dyads) -> T,
+) -> T {
     let (n_gamma, kappa, transition) =
         (theta.len() - 12, array![[0.3, 0.7]], array![[0.9, 0.1], [0.4, 0.6]]);
     let predictor = Predictor {
@@ -30,15 +40,22 @@ fn with_problem<T>(theta: ArrayView1<f64>, run: impl Fn(&Predictor, &Dyads) -> T
         transition: transition.view(),
     };
     let d = Array2::from_shape_fn((n_gamma, 12), |(_, row)| (row as f64).cos());
-    run(&predictor, &Dyads { sender: &SENDER, receiver: &RECEIVER, d: d.view(), offset: None })
+    let (x, means) = (covariates(shift), [0.0, 1.0].map(node_effects));
+    let variance = variance.map(|variance| Array2::from_elem((6, 2), variance));
+    let [activities, leanings] = means
+        .each_ref()
+        .map(|mean| Some(Normals { mean: mean.view(), variance: variance.as_ref()?.view() }));
+    let nodes = Nodes { x: x.view(), period: &PERIOD, known: None, leanings };
+    run(
+        &predictor,
+        &nodes,
+        &Dyads { sender: &SENDER, receiver: &RECEIVER, d: d.view(), offset: None, activities },
+    )
 }
 
-fn means(theta: ArrayView1<f64>, shift: f64) -> Array1<f64> {
-    let x = covariates(shift);
-    let nodes = Nodes { x: x.view(), period: &PERIOD, known: None };
-    let monitor = Monitor::default();
-    with_problem(theta, |own, dyads| {
-        own.means(&nodes, dyads, Scale::Response, &monitor).unwrap().into()
+fn means(theta: ArrayView1<f64>, at: (f64, Option<f64>)) -> Array1<f64> {
+    with_problem(theta, at, |own, nodes, dyads| {
+        own.means(nodes, dyads, Scale::Response, &Monitor::default()).unwrap().into()
     })
 }
 
@@ -57,26 +74,36 @@ fn a_forecast_is_the_mixture_over_states_and_roles() {
         let mean = logistic(theta[g + 2 * h] + theta[4] * 7_f64.cos());
         kappa[m] * share(3, m, g) * share(5, m, h) * mean
     };
-    assert_close([&means(theta.view(), 0.0)[7]], [&(0..8).map(term).sum()], 1e-12, "from 4 to 6");
+    assert_close(
+        [&means(theta.view(), (0.0, None))[7]],
+        [&(0..8).map(term).sum()],
+        1e-12,
+        "from 4 to 6",
+    );
 }
 
 #[test]
 fn effects_and_their_gradients_are_the_differences_of_the_means() {
-    let (x, changed, monitor) = (covariates(0.0), covariates(0.8), Monitor::default());
-    let nodes = (&Nodes { x: x.view(), period: &PERIOD, known: None }, changed.view());
+    let (changed, monitor) = (covariates(0.8), Monitor::default());
     let touches = Array2::from_shape_fn((6, 12), |(node, row)| {
         f64::from([SENDER[row], RECEIVER[row]].contains(&(node as u32 + 1)))
     });
-    let by_node = |theta: ArrayView1<f64>| touches.dot(&(means(theta, 0.8) - means(theta, 0.0)));
-    for n_gamma in [1, 0] {
-        let theta = parameters(n_gamma);
-        let found = with_problem(theta.view(), |predictor, dyads| match n_gamma {
-            0 => predictor.effects_on_all_pairs(nodes, dyads, true, &monitor).unwrap(),
-            _ => predictor.effects(nodes, (dyads, None), true, &monitor).unwrap(),
+    for (n_gamma, variance) in [(1, None), (0, None), (1, Some(0.0)), (0, Some(0.0))] {
+        let by_node = |theta: ArrayView1<f64>| {
+            touches.dot(&(means(theta, (0.8, variance)) - means(theta, (0.0, variance))))
+        };
+        let (theta, case) = (parameters(n_gamma), (n_gamma, variance));
+        let found = with_problem(theta.view(), (0.0, variance), |predictor, nodes, dyads| {
+            let change = (nodes, changed.view());
+            match n_gamma {
+                0 => predictor.effects_on_all_pairs(change, dyads, true, &monitor).unwrap(),
+                _ => predictor.effects(change, (dyads, None), true, &monitor).unwrap(),
+            }
         });
         let gradient = differences(theta.view(), 1e-3, |moved| by_node(moved.view()));
-        assert_close(found.sums.column(0), &by_node(theta.view()), 1e-12, n_gamma);
-        assert_close(found.sums.slice(s![.., 1..]), gradient.t(), 1e-9, n_gamma);
-        assert_close(&found.counts, &touches.sum_axis(Axis(1)), 0.0, n_gamma);
+        let of_mesh = if case == (0, Some(0.0)) { 1e-4 } else { 0.0 };
+        assert_close(found.sums.column(0), &by_node(theta.view()), 1e-12 + of_mesh, case);
+        assert_close(found.sums.slice(s![.., 1..]), gradient.t(), 1e-9 + of_mesh, case);
+        assert_close(&found.counts, &touches.sum_axis(Axis(1)), 0.0, case);
     }
 }

@@ -10,6 +10,9 @@ use rayon::prelude::*;
 const BOUNDS: [[f64; 2]; 2] = [[-6.0, 3.0], [-6.0, 12.0]];
 /// Neither moves further than this in a step, as the Gaussian model holds only nearby.
 const LONGEST_STEP: f64 = 1.0;
+/// After a step in log σ this long, longer ones are tried: down to the bound, or up to a small σ.
+const NEAR_ZERO_STEP: f64 = 0.3;
+const SMALL_SD: f64 = 0.3;
 const DIFFERENCE: f64 = 0.05;
 const MOST_BACKTRACKS: i32 = 4;
 
@@ -42,14 +45,27 @@ impl WorkingModel<'_> {
             false => array![from.sd.ln()],
         };
         let (here, step) = newton_step(&start, value);
-        let shortened = |times: i32| {
-            let mut at = &start + &step * 0.25f64.powi(times);
+        let bounded = |mut at: Array1<f64>| {
             at.iter_mut()
                 .zip(BOUNDS)
                 .for_each(|(own, [least, most])| *own = own.clamp(least, most));
-            (dynamics(&at), value(&at) - here)
+            let gain = value(&at) - here;
+            (at, gain)
         };
-        (0..MOST_BACKTRACKS).map(shortened).find(|(_, gain)| *gain > 0.0).unwrap_or((from, 0.0))
+        let shortened = |times: i32| bounded(&start + &step * 0.25f64.powi(times));
+        let found = (0..MOST_BACKTRACKS).map(shortened).find(|(_, gain)| *gain > 0.0);
+        let Some((mut at, mut gain)) = found else { return (from, 0.0) };
+        // Near σ = 0 the evidence goes as σ², which Newton's method climbs by halves of log σ.
+        while (at[0] - start[0]).abs() > NEAR_ZERO_STEP {
+            let mut further = at.clone();
+            further[0] = (2.0 * at[0] - start[0]).min(SMALL_SD.ln().max(at[0]));
+            let (further, more) = bounded(further);
+            if more <= gain || more.is_nan() {
+                break;
+            }
+            (at, gain) = (further, more);
+        }
+        (dynamics(&at), gain)
     }
 }
 

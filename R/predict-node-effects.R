@@ -1,0 +1,77 @@
+# The node effects of any node-periods: as they were fitted, or carried from the nearest that were.
+
+# What a design needs of them. `own` has the `node` and `period` of the fit's node-periods, and `new`
+# those of the design's. Its `activity` and `leaning` each have a `mean` and a `variance`, with a
+# column per node-period. A fitted effect counts as known, and keeps its `fitted_variance` apart.
+node_effect_design <- function(fit, own, new) {
+  kinds <- Filter(Negate(is.null), list(activity = fit[["NodeActivity"]],
+                                        leaning = fit[["NodeLeaning"]]))
+  if (length(kinds) == 0L) return(NULL)
+  origin <- nearest_fitted(own, new)
+  onward <- onward_steps(new, origin, own$period[origin])
+  Map(function(values, kind) {
+    rows <- if (kind == "activity") seq_len(nrow(values)) else
+      rep(nrow(fit$NodeDynamics), nrow(values))
+    at_origin <- function(x) unname(replace(x[, origin, drop = FALSE], is.na(x[, origin]), 0))
+    effect <- list(mean = at_origin(values),
+                   fitted_variance = at_origin(fit$NodeVariance[rows, , drop = FALSE]))
+    effect$variance <- 0 * effect$mean
+    effect$onward <- c(onward, list(
+      mean = effect$mean[, onward$at, drop = FALSE],
+      variance = effect$fitted_variance[, onward$at, drop = FALSE],
+      sd = fit$NodeDynamics[rows, "sd"], rho = fit$NodeDynamics[rows, "rho"]
+    ))
+    effect$fitted_variance[, onward$at] <- 0
+    carry_effect(fit, effect)
+  }, kinds, names(kinds))
+}
+
+# For each of `new`, the node-period of `own` that has its node at the nearest time, or NA.
+nearest_fitted <- function(own, new) {
+  nodes <- unique(own$node)
+  # Nodes lie so far apart on this line that another node is never nearer.
+  span <- max(own$period, new$period)
+  place <- function(of) 3 * span * match(of$node, nodes) + of$period
+  order <- order(place(own))
+  sorted <- place(own)[order]
+  halfway <- (sorted[-1L] + sorted[-length(sorted)]) / 2
+  order[findInterval(place(new), halfway, left.open = TRUE) + 1L]
+}
+
+# The node-periods that were not fitted, `at`, in order away from their origin. Each lies a `gap` of
+# periods from the one that it `follows`, or else from the origin.
+onward_steps <- function(new, origin, origin_period) {
+  offset <- new$period - replace(origin_period, is.na(origin), 0L)
+  at <- which(offset != 0L)
+  chain <- vctrs::vec_group_id(data.frame(new$node, origin, offset > 0L)[at, ])
+  order <- order(chain, abs(offset[at]))
+  at <- at[order]
+  follows <- duplicated(chain[order])
+  distance <- abs(offset[at])
+  gap <- ifelse(follows, diff(c(0L, distance)), distance * !is.na(origin[at]))
+  list(at = at, gap = as.integer(gap), follows = as.integer(follows))
+}
+
+# Fills in the node-periods that were not fitted, with their moments or with a `draw`.
+carry_effect <- function(fit, effect, draw = FALSE) {
+  onward <- effect$onward
+  if (length(onward$at) == 0L) return(effect)
+  if (draw) onward$noise <- array(stats::rnorm(length(onward$mean)), dim(onward$mean))
+  carried <- ask_core("carry", fit, onward)
+  effect$mean[, onward$at] <- carried$mean
+  effect$variance[, onward$at] <- carried$variance
+  effect
+}
+
+node_effects_of <- function(design) {
+  design[intersect(c("activity", "leaning"), names(design))]
+}
+
+draw_node_effects <- function(fit, design) {
+  lapply(node_effects_of(design), function(effect) carry_effect(fit, effect, draw = TRUE))
+}
+
+# One kind of effect, or NULL, at some of its node-periods.
+slice_effect <- function(effect, at) {
+  if (!is.null(effect)) lapply(effect[c("mean", "variance")], function(x) x[, at, drop = FALSE])
+}
