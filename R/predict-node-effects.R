@@ -16,11 +16,16 @@ node_effect_design <- function(fit, own, new) {
     effect <- list(mean = at_origin(values),
                    fitted_variance = at_origin(fit$NodeVariance[rows, , drop = FALSE]))
     effect$variance <- 0 * effect$mean
-    effect$onward <- c(onward, list(
-      mean = effect$mean[, onward$at, drop = FALSE],
-      variance = effect$fitted_variance[, onward$at, drop = FALSE],
-      sd = fit$NodeDynamics[rows, "sd"], rho = fit$NodeDynamics[rows, "rho"]
-    ))
+    from <- effect$fitted_variance[, onward$at, drop = FALSE]
+    sd <- fit$NodeDynamics[rows, "sd"]
+    if (kind == "activity") {
+      # B was fitted to the estimates, and so already has what their errors add to the rate of ties.
+      # What goes on is the process of the estimates, which varies less by their mean variance.
+      sd <- sqrt(pmax(sd^2 - rowMeans(fit$NodeVariance)[rows], 0))
+      from[] <- 0
+    }
+    effect$onward <- c(onward, list(mean = effect$mean[, onward$at, drop = FALSE], variance = from,
+                                    sd = sd, rho = fit$NodeDynamics[rows, "rho"]))
     effect$fitted_variance[, onward$at] <- 0
     carry_effect(fit, effect)
   }, kinds, names(kinds))
