@@ -16,6 +16,17 @@
 #' | `Kappa` | M by periods: the probability of each state |
 #' | `TransitionKernel` | M by M, from the row's state to the column's |
 #'
+#' @section Node effects:
+#' Those that the model lacks are `NULL`. See [mmsbm_node_effects].
+#'
+#' | Field | Holds |
+#' |---|---|
+#' | `activity`, `persistence` | whether the model has each |
+#' | `NodeActivity` | `"sender"` and `"receiver"`, or `"activity"`, by node-periods |
+#' | `NodeLeaning` | K by node-periods |
+#' | `NodeVariance` | the posterior variance of each kind of effect, by node-periods |
+#' | `NodeDynamics` | the `sd` and `rho` of each kind |
+#'
 #' @section Covariances:
 #' These are `NULL` with `hessian = FALSE`.
 #'
@@ -55,10 +66,10 @@
 #' @section Saving a fit:
 #' A fit is plain data, and [saveRDS()] keeps all of it: the columns of your tables, and any
 #' functions and constants of yours, that the model uses, and nothing else of your workspace.
-#' `format_version`, now 4, says how it is laid out. Later releases open the fits of earlier ones.
+#' `format_version`, now 5, says how it is laid out. Later releases open the fits of earlier ones.
 #' Those of formats 1 to 3 kept no tables, so [update()] needs them, and their methods cannot say
 #' when rows were left out. A `lag()` in their formulas keeps the meaning that it was fitted with,
-#' until they are fitted again.
+#' until they are fitted again. Formats 1 to 4 have no fields for node effects.
 #'
 #' Three fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal
 #' estimator's Dirichlets in each state, for [update()]. `conditional_concentration` is

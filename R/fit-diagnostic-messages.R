@@ -14,6 +14,23 @@ warn_of_diagnostics <- function(diagnostics, method) {
   if (diagnostics$converged && isFALSE(diagnostics$beats_one_group)) {
     inform_input(c(one_group_message(diagnostics, method), more), "dynmmsbm_message_one_group")
   }
+  if (diagnostics$converged && isTRUE(diagnostics$needs_activity)) {
+    inform_input(c(activity_message(method), more), "dynmmsbm_message_activity")
+  }
+}
+
+activity_message <- function(method) {
+  paste("The groups mostly sort the nodes by degree.", advise_effect("activity", method))
+}
+
+persistence_message <- function(diagnostics, method) {
+  paste(sprintf("Nodes resemble their earlier selves (correlation %.2f).",
+                diagnostics$membership_correlation), advise_effect("persistence", method))
+}
+
+advise_effect <- function(option, method) {
+  paste0("Try `", option, " = TRUE`",
+         if (method != "marginal") ", which needs the default `method = \"marginal\"`", ".")
 }
 
 one_group_message <- function(diagnostics, method) {
@@ -115,6 +132,8 @@ format_diagnostics <- function(fit) {
                     if (has_named_groups(fit)) fit_groups(fit)),
     surplus_message("states", found$empty_states, found$alike_states, "n.hmmstates"),
     if (found$runaway) runaway_message(found$concentration, fit$method),
+    if (isTRUE(found$needs_activity)) activity_message(fit$method),
+    if (isTRUE(found$needs_persistence)) persistence_message(found, fit$method),
     if (isFALSE(found$positive_definite)) curvature_message(fit$method),
     if (isTRUE(found$unsolved_periods > 0)) unsolved_message(found),
     if (isTRUE(found$held_still > 0)) held_still_message(found)

@@ -4,13 +4,14 @@
 #'
 #' Every fit keeps a list `diagnostics`, and `print()` shows what it says. A failure to converge,
 #' and a marginal fit whose standard errors cannot be trusted, also raise a warning. Groups that do
-#' no better than one group get a message.
+#' no better than one group get a message, as do groups that mostly sort the nodes by degree.
 #'
 #' @section Elements:
 #' * `converged`, `iterations`: whether the stopping rule was met, and after how many iterations.
 #' * `ending`: `"converged"`; `"iterations"`, if they ran out; or `"line search"`, if the gradient
 #'   still promised a rise of more than `conv_tol` that no step could deliver.
-#' * `gain`: how far `logLik()` lies above that of one group, which is a logistic regression.
+#' * `gain`: how far `logLik()` lies above that of one group, which is a logistic regression,
+#'   with activities if the fit has them.
 #'   `beats_one_group` is `FALSE` when twice the gain is below the 99th percentile of a chi-squared
 #'   distribution, with a degree of freedom for each parameter that the groups add. The groups may
 #'   then be noise. That is a rule of thumb and no exact test: [select_mmsbm()] can compare them
@@ -36,7 +37,8 @@
 #' * `concentration`: the median over node-periods of the Dirichlet's total, \eqn{\sum_k
 #'   \alpha_k}. `runaway` is `TRUE` when it is above 100 and was not held there: memberships are
 #'   then all but a function of the covariates. This is usual for `method = "collapsed"`; see
-#'   [mmsbm_estimators].
+#'   [mmsbm_estimators]. With `persistence` it is always `FALSE`, as the leanings may rightly take
+#'   the place of the Dirichlet's spread.
 #' * `positive_definite`: whether the curvature at the estimate is that of a maximum; `NA` with
 #'   `hessian = FALSE`. If not, the directions concerned get the prior's variance, and no standard
 #'   error of the fit should be trusted. This is common for `method = "collapsed"`, whose errors
@@ -46,9 +48,20 @@
 #' * `held_still`: how many node-periods lay between two maxima, so that the standard errors take
 #'   their memberships as known. A few among many do no harm. Past 1% of a period's nodes,
 #'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.
+#' * `needs_activity`: `TRUE` when the groups mostly sort the nodes by degree, which
+#'   [`activity = TRUE`][mmsbm_node_effects] prevents. Two things must hold. `degree_share`, the
+#'   part of the blockmodel's information that lies in the groups' degrees, is above 0.8. And
+#'   `degree_spread`, the coefficient of variation of the degrees beyond what chance, the dyad
+#'   covariates and each node's largest group explain, is above 0.5. That is measured only if the
+#'   first holds, and neither is with `activity` or one group.
+#' * `needs_persistence`: `TRUE` when nodes plainly resemble their earlier selves, which
+#'   [`persistence = TRUE`][mmsbm_node_effects] allows for. `membership_correlation` is that of a
+#'   node's memberships in successive periods, less what its covariates imply. It must be above 0.3,
+#'   and five standard errors. It is `NA` with `persistence`, one group or one period.
 #'
-#' Fits saved in formats 1 to 3 lack `ending`, `gain`, `beats_one_group`, `beyond_chance` and the
-#' last two.
+#' Fits saved in formats 1 to 4 lack the elements of the last two items. Those in formats 1 to 3
+#' also lack `ending`, `gain`, `beats_one_group`, `beyond_chance`, `unsolved_periods` and
+#' `held_still`.
 #'
 #' @name mmsbm_diagnostics
 #' @examples
@@ -73,7 +86,9 @@ diagnose_fit <- function(fit, result, design) {
   kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]
   concentration <- stats::median(exp(rowSums(log(totals) * kappa)))
   gain <- fit$log_lik - evidence$one_group_log_lik
-  added <- attr(logLik(fit), "df") - 1 - length(fit$DyadCoef)
+  # The one group has the activities too.
+  added <- attr(logLik(fit), "df") - 1 - length(fit$DyadCoef) -
+    count_dynamics(fit, rownames(fit$NodeActivity))
   is_free <- fit$n_blocks > 1 && !any(is_held(fit))
   diagnostics <- list(
     converged = fit$converged,
@@ -88,7 +103,7 @@ diagnose_fit <- function(fit, result, design) {
     alike_states = pairs_where(states, function(m, n) states_alike(alphas[[m]], alphas[[n]])),
     concentration = concentration,
     runaway = fit$n_blocks > 1 && concentration > runaway_concentration &&
-      anyNA(fit$fixed$MonadCoef[1L, , ] %||% NA),
+      !has_effect(fit, "persistence") && anyNA(fit$fixed$MonadCoef[1L, , ] %||% NA),
     positive_definite = evidence$definite %||% NA,
     ending = evidence$ending,
     gain = gain,
@@ -96,6 +111,8 @@ diagnose_fit <- function(fit, result, design) {
     unsolved_periods = round(evidence$unsolved %||% NA),
     held_still = round(evidence$held_still %||% NA)
   )
+  diagnostics <- c(diagnostics, diagnose_activity(fit, result, design),
+                   diagnose_persistence(fit, design, alpha, kappa))
   warn_of_diagnostics(diagnostics, fit$method)
   diagnostics
 }

@@ -22,12 +22,26 @@ without_idle_persistence <- function(job, design) {
   }
   if (is.null(why)) return(job)
   inform_input(paste0("{.arg persistence} has no effect ", why, "."), "dynmmsbm_message_unneeded")
-  replace(job, "persistence", FALSE)
+  replace(job, c("persistence", "has_idle_persistence"), list(FALSE, TRUE))
 }
 
 # Fits of formats 1 to 4 have neither.
 has_effect <- function(fit, kind = effect_kinds) {
   any(vapply(kind, function(name) isTRUE(fit[[name]]), NA))
+}
+
+fit_effect_options <- function(fit) {
+  lapply(rlang::set_names(effect_kinds), has_effect, fit = fit)
+}
+
+# "activity and persistence", or "" for neither. `options` is a fit, or a row of a grid of models.
+describe_effects <- function(options) {
+  paste(names(Filter(isTRUE, fit_effect_options(options))), collapse = " and ")
+}
+
+# How many values of sd and rho were estimated for these rows of NodeDynamics.
+count_dynamics <- function(fit, processes = rownames(fit[["NodeDynamics"]])) {
+  length(processes) * (1 + has_effect(fit, "persistence"))
 }
 
 activity_names <- function(directed) {

@@ -39,25 +39,8 @@
 #' must be a column of the table. Your own functions and constants may appear,
 #' and are saved in the fit.
 #'
-#' @section Other periods:
-#' In either formula, these go by period, whatever the order of the rows:
-#'
-#' | Term | Is, for the same dyad or node |
-#' |---|---|
-#' | `lag(x, k = 1)` | the value `k` periods earlier |
-#' | `lead(x, k = 1)` | the value `k` periods later |
-#' | `diff(x, k = 1)` | `x - lag(x, k)` |
-#'
-#' They nest with each other and with any transform, and work in [predict.mmsbm()].
-#' The value is missing where there is no such row, unless you give a `default`. So the
-#' first period gets an indicator, or goes under listwise deletion. `data.monad` may
-#' begin before the network, to supply it. In a sample with `absent.dyads = "zero"`,
-#' the outcome of a pair without a row is 0. The outcome may stand on the right only
-#' lagged.
-#'
-#' The functions of these names in stats, dplyr and other attached packages give way,
-#' but one that you wrote keeps its meaning. Anything else that depends on the order of
-#' the rows, such as `cumsum()` or `data.table::shift()`, gets a warning.
+#' For `lag()`, `reverse()`, `sender()`, `degree()` and the other terms that look at
+#' other periods, the other direction or a dyad's two nodes, see [mmsbm_terms].
 #'
 #' @section Size:
 #' There may be at most 32 groups and 16 states. A fit that would not fit in
@@ -94,6 +77,12 @@
 #'   row numbers. Lags still see the other rows, but knots and factor levels do not.
 #'   From an edge list it removes the periods that lose every row. In the others,
 #'   the pairs that it leaves out are non-ties.
+#' @param activity Do some nodes simply have more ties? If `TRUE`, each node has
+#'   its own term in the log-odds, and the groups are not spent on degree. See
+#'   [mmsbm_node_effects].
+#' @param persistence Does a node resemble its earlier self? If `TRUE`, it has a
+#'   lasting leaning towards each group, which forecasts carry forward, and any
+#'   activities drift over time. Both options need `method = "marginal"`.
 #' @return A fit of class `"mmsbm"`: see [mmsbm-object] for its fields, and
 #'   [mmsbm_diagnostics] for what is checked in it.
 #' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic
@@ -188,6 +177,8 @@ estimate_model <- function(model, call, start = NULL) {
   release_garbage(design)
   result <- run_core(design, priors, start, settings)
   result <- reorder_result(result, label_order(result, priors, start, held))
+  # update() may bring the periods or the groups that it needs.
+  if (isTRUE(job$has_idle_persistence)) call$persistence <- TRUE
   fit <- new_fit(result, data, model$forms, call, held)
   if (anyNA(held$MonadCoef %||% NA)) {
     inform_constant_in_state(design$x, data$blueprint$node_scaling,

@@ -27,6 +27,7 @@ is_same_model <- function(fit, model) {
   }
   formulas <- function(blueprint) lapply(blueprint[c("dyad", "node")], meaning)
   identical(unclass(fit)[settings], model$job[settings]) &&
+    identical(fit_effect_options(fit), model$job[effect_kinds]) &&
     identical(formulas(fit$blueprint), formulas(model$data$blueprint)) &&
     !sets_anew(model$control, fit, start_options)
 }
@@ -79,7 +80,7 @@ resumed_start <- function(fit, model) {
       # Formats 1 and 2 have none, and the core then goes by the summaries above.
       posteriors = fit[["posteriors"]][, , earlier, drop = FALSE],
       kappa = unname(fit$Kappa)[, period, drop = FALSE],
-      beta = resumed_beta(fit, model$data, position)
+      beta = resumed_beta(fit, model$data, position), effects = resumed_effects(fit, earlier)
     ),
     resumed_dyad_parameters(fit, model$data, position)
   )

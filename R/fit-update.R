@@ -6,9 +6,9 @@
 #' [relabel_groups()] carry over to any fit with as many groups.
 #'
 #' @section When a fit resumes:
-#' The formulas, `n.blocks`, `n.hmmstates`, `directed` and `method` must be as they were, with no
-#' new starting or held values. At least nine in ten of the earlier ties must still be ties, where
-#' they are observed. The fit then resumes in two cases:
+#' The formulas, `n.blocks`, `n.hmmstates`, `directed`, `method`, `activity` and `persistence` must
+#' be as they were, with no new starting or held values. At least nine in ten of the earlier ties
+#' must still be ties, where they are observed. The fit then resumes in two cases:
 #'
 #' * **The data have new node-periods.** The tables replace the old ones, so give the old and the
 #'   new rows together. Early periods may be dropped. This is the online estimation of Olivella,
@@ -179,6 +179,7 @@ updated_call <- function(fit, changes, caller) {
     fit$forms[c("senderID", "receiverID", "nodeID", "timeID")],
     list(n.blocks = as.double(fit$n_blocks), n.hmmstates = as.double(fit$n_states),
          directed = fit$directed, method = fit$method),
+    fit_effect_options(fit),
     Filter(Negate(is.null), list(absent.dyads = fit$absent.dyads, weights = fit$forms$weights)),
     if (!is_weighted(fit)) list(weights = NULL),
     if (is.null(saved_table(fit, "subset"))) list(subset = NULL)

@@ -10,7 +10,8 @@
 #' standard errors: see [mmsbm_estimators].
 #'
 #' No such test is valid for the number of groups or states, since the smaller model leaves the
-#' larger one's extra parameters undefined. Use [select_mmsbm()] for those.
+#' larger one's extra parameters undefined. Nor is one valid for `activity` or `persistence`, whose
+#' absence is a variance at its bound of zero. Use [select_mmsbm()] for those.
 #'
 #' @param object,... Two or more fits from [mmsbm()].
 #' @param test Accepted as for [glm()]: `"Chisq"` or `"LRT"`, which are the same.
@@ -50,7 +51,8 @@ anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   table$Df <- change(table$npar) + 0
   table$`Pr(>Chisq)` <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
   formulas <- vapply(fits, function(fit) {
-    paste(deparse1(stats::formula(fit)), "with memberships", deparse1(stats::formula(fit, "monad")))
+    paste0(deparse1(stats::formula(fit)), " with memberships ",
+           deparse1(stats::formula(fit, "monad")), if (has_effect(fit)) ", ", describe_effects(fit))
   }, "")
   notes <- paste0("No test of ", rownames(table), ": ", obstacles, ".")[nzchar(obstacles)]
   heading <- c(wrap_lines(c(paste0(rownames(table), ": ", formulas), notes)), "")
@@ -65,6 +67,8 @@ obstacle_to_test <- function(small, large) {
   obstacles <- rlang::quos(
     "its likelihood is not on the scale of the fit before" = !is.null(scales_differ(fits)),
     "none is valid for the number of groups or states" = differ("n_blocks", "n_states"),
+    "none is valid for activity or persistence" =
+      describe_effects(small) != describe_effects(large),
     "the collapsed objective is no likelihood" = small$method != "marginal",
     "weighted rows are not independent dyads" = either(is_weighted),
     "the fit before is not nested in it" = !is_nested(small, large),

@@ -13,12 +13,23 @@ print.mmsbm <- function(x, digits = 3, ...) {
     values <- vapply(rows$estimate, format, "", digits = digits)
     writeLines(named_values(paste0(values, ifelse(rows$held, " (held)", "")), rows$name))
   }
+  if (has_effect(x)) {
+    cat("Node effects:\n")
+    writeLines(named_values(dynamics_labels(x, digits), rownames(x$NodeDynamics)))
+  }
   writeLines(c("", wrap_lines(format_diagnostics(x))))
   invisible(x)
 }
 
 share_labels <- function(fit) {
   ifelse(empty_groups(fit), "empty", as_percent(group_shares(fit)))
+}
+
+dynamics_labels <- function(fit, digits) {
+  dynamics <- estimated_dynamics(fit)
+  apply(dynamics, 1L, function(values) {
+    toString(paste(colnames(dynamics), vapply(values, format, "", digits = digits)))
+  })
 }
 
 # The lines that head both print() and summary().
@@ -40,6 +51,7 @@ describe_fit <- function(fit) {
       sprintf("Rows:        %s, %s", big_number(length(fit$Y)),
               if (is_weighted(fit)) "weighted to stand for those dyads" else "as an edge list")
     },
+    if (has_effect(fit)) paste("Nodes:       with", describe_effects(fit)),
     describe_held(fit)
   )
 }

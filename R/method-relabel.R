@@ -115,6 +115,7 @@ reorder_fit <- function(fit, groups, states) {
   if (!is.null(fit[["posteriors"]])) {
     fit$posteriors <- fit$posteriors[groups, states, , drop = FALSE]
   }
+  if (!is.null(fit[["NodeLeaning"]])) fit$NodeLeaning <- fit$NodeLeaning[groups, , drop = FALSE]
   if (!is.null(fit[["fixed"]])) fit$fixed <- reorder_held(fit$fixed, groups, states)
   fit$diagnostics <- reorder_diagnostics(fit$diagnostics, groups, states)
   fit$blueprint$order <- order
@@ -133,6 +134,7 @@ reorder_diagnostics <- function(found, groups, states) {
 name_groups <- function(fit, groups) {
   states <- state_names(fit$n_states)
   rownames(fit$MixedMembership) <- groups
+  if (!is.null(fit[["NodeLeaning"]])) rownames(fit$NodeLeaning) <- groups
   rownames(fit$Kappa) <- states
   dimnames(fit$TransitionKernel) <- list(states, states)
   dimnames(fit$BlockModel) <- list(groups, groups)

@@ -8,7 +8,9 @@
 #' `logLik()` is the estimator's objective less the priors of the coefficients. It approximates
 #' the log-likelihood with the memberships, roles and states summed out, and with one group is
 #' that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
-#' the dyad and node coefficients, less those held by `fixed`.
+#' the dyad and node coefficients, less those held by `fixed`. [Node effects][mmsbm_node_effects]
+#' are integrated out, like the memberships, so they add only each `sd` and `rho` that was
+#' estimated, however many nodes there are.
 #'
 #' The two estimators approximate differently (see
 #' [mmsbm_estimators]), so compare `AIC()` or `BIC()` only between fits of one `method` to the same
@@ -78,7 +80,8 @@ logLik.mmsbm <- function(object, ...) {
   check_no_dots(..., .accepted = "REML")
   rows <- parameter_table(object, "All")
   # With one group the node coefficients have no bearing on the ties.
-  df <- as.double(sum(!rows$held & (object$n_blocks > 1 | rows$param != "MonadCoef")))
+  df <- as.double(sum(!rows$held & (object$n_blocks > 1 | rows$param != "MonadCoef"))) +
+    count_dynamics(object)
   structure(object$log_lik, df = df, nobs = nobs(object), class = "logLik")
 }
 

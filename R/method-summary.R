@@ -26,6 +26,8 @@
 #' * `Monadic Coefficients` and `Dyadic Coefficients`: matrices with the columns `Coefficient`
 #'   and `Std. Error`.
 #' * `Markov State Probabilities`, with more than one state: each state's share of the periods.
+#' * `Node Dynamics`, with [node effects][mmsbm_node_effects]: the `sd` of each kind, and with
+#'   `persistence` its `rho`.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
@@ -50,6 +52,7 @@ summary.mmsbm <- function(object, ..., reference = NULL) {
     result[["Markov State Probabilities"]] <-
       rlang::set_names(rowMeans(object$Kappa), state_names(object$n_states))
   }
+  if (has_effect(object)) result[["Node Dynamics"]] <- estimated_dynamics(object)
   structure(result, class = "summary.mmsbm", heading = describe_fit(object),
             directed = object$directed, notes = summary_notes(object),
             tables = summary_tables(object, reference))
@@ -119,6 +122,7 @@ print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.si
     print_title("Share of the periods in each state")
     print(noquote(rlang::set_names(as_percent(states), names(states))), right = TRUE)
   }
+  print_dynamics(x[["Node Dynamics"]], digits)
   in_state <- function(rows) if (!is.null(states)) paste(", in state", rows$state[[1L]])
   for (rows in split(tables$contrasts, tables$contrasts$state)) {
     rows <- rows[order(in_order(rows$term)), ]
@@ -136,6 +140,13 @@ print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.si
 
 print_title <- function(title) {
   writeLines(c("", wrap_lines(paste0(title, ":"))))
+}
+
+print_dynamics <- function(dynamics, digits) {
+  if (is.null(dynamics)) return(invisible())
+  print_title(paste0("Node effects: standard deviation",
+                     if (ncol(dynamics) > 1L) ", and correlation between periods"))
+  print(dynamics, digits = digits)
 }
 
 print_tests <- function(title, rows, labels, digits, signif.stars) {

@@ -24,6 +24,8 @@ generics::augment
 #' @param param `"DyadCoef"`, `"MonadCoef"`, `"BlockModel"`, or `"All"` for those three.
 #'   `"MonadContrast"` gives each group's node coefficients less those of the `reference` group:
 #'   the change in the log-odds of one group against the other, per unit of the covariate.
+#'   `"NodeActivity"`, `"NodeLeaning"` and `"NodeDynamics"` give the
+#'   [node effects][mmsbm_node_effects] of a fit that has them.
 #' @param conf.int Whether to add confidence intervals.
 #' @param conf.level Their level.
 #' @param exponentiate Whether to give `exp()` of the estimates and their limits, which makes
@@ -41,9 +43,16 @@ generics::augment
 #' * `tidy()`: `param`, `term`, `group` and `state` (both `NA` except for node coefficients),
 #'   `estimate`, `std.error`, `statistic` and `p.value`, and if asked `conf.low` and
 #'   `conf.high`. An undirected blockmodel has a row for each pair of groups once.
+#' * `tidy()` of `"NodeActivity"` or `"NodeLeaning"`: `param`, `node`, `time`, `term` (the end of
+#'   the tie, or the group), `estimate`, `std.error` and if asked the limits. An activity that is
+#'   constant has one row for each node, with `time` missing. A leaning is given less the node's
+#'   mean over the groups, since only the differences move its expected membership. The errors take
+#'   the coefficients as known, and need no `hessian`.
+#' * `tidy()` of `"NodeDynamics"`: `param`, `effect`, `term` (`"sd"` or `"rho"`) and `estimate`.
+#'   These have no standard errors, so `std.error` and the limits are `NA`.
 #' * `glance()`: `method`, `directed`, `n.blocks`, `n.states`, `n.nodes`, `n.periods`, `nobs`,
 #'   `df`, `logLik`, `objective` (the last value of `LowerBound`), `iterations`, `converged`, `AIC`
-#'   and `BIC`.
+#'   and `BIC`. Node effects add a column for each `sd` and `rho`, such as `sd.sender`.
 #' * `augment()`: `newdata`, `data`, or else the fit's model frame, with the probability of a tie
 #'   in `.fitted` and, where the outcome is given, the outcome less that probability in `.resid`.
 #' @examples
@@ -58,18 +67,23 @@ generics::augment
 tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, reference = 1, ...,
                        exponentiate = FALSE) {
   warn_of_dots(..., .accepted = passed_by_others$tables)
-  param <- match_choice(param, parameter_sets)
+  param <- match_choice(param, c(parameter_sets, names(node_effect_sets)))
   check_flag(conf.int)
   check_level(conf.level)
   exponentiate <- check_flag(exponentiate %||% FALSE, "exponentiate")
   warn_of_reference(reference, param)
-  rows <- parameter_table(x, param, reference)
-  rows$group <- factor(rows$group, seq_len(x$n_blocks), fit_groups(x))
-  rows$state <- factor(rows$state, seq_len(x$n_states), state_names(x$n_states))
-  result <- cbind(rows[c("param", "term", "group", "state", "estimate", "std.error")],
-                  wald_test(rows$estimate, rows$std.error))
+  if (exponentiate && param == "NodeDynamics") {
+    warn_unused("exponentiate", "on {.val NodeDynamics}")
+    exponentiate <- FALSE
+  }
+  result <- if (param %in% parameter_sets) {
+    tidy_parameters(x, param, reference)
+  } else {
+    node_effect_table(x, param)
+  }
   if (conf.int) {
-    result[c("conf.low", "conf.high")] <- wald_interval(rows$estimate, rows$std.error, conf.level)
+    result[c("conf.low", "conf.high")] <-
+      wald_interval(result$estimate, result$std.error, conf.level)
   }
   if (exponentiate) {
     scaled <- intersect(c("estimate", "conf.low", "conf.high"), names(result))
@@ -79,18 +93,31 @@ tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, re
   result
 }
 
+tidy_parameters <- function(fit, param, reference, call = rlang::caller_env()) {
+  rows <- parameter_table(fit, param, reference, call)
+  rows$group <- factor(rows$group, seq_len(fit$n_blocks), fit_groups(fit))
+  rows$state <- factor(rows$state, seq_len(fit$n_states), state_names(fit$n_states))
+  cbind(rows[c("param", "term", "group", "state", "estimate", "std.error")],
+        wald_test(rows$estimate, rows$std.error))
+}
+
 #' @rdname tidy.mmsbm
 #' @export
 glance.mmsbm <- function(x, ...) {
   warn_of_dots(..., .accepted = passed_by_others$tables)
   log_lik <- logLik(x)
-  data.frame(
+  about <- data.frame(
     method = x$method, directed = x$directed, n.blocks = x$n_blocks, n.states = x$n_states,
     n.nodes = length(unique(fit_nodes(x)$node)), n.periods = ncol(x$Kappa), nobs = nobs(x),
     df = attr(log_lik, "df"), logLik = as.numeric(log_lik), objective = x$LowerBound,
     iterations = x$niter, converged = x$converged,
     AIC = stats::AIC(log_lik), BIC = stats::BIC(log_lik)
   )
+  if (has_effect(x)) {
+    rows <- dynamics_rows(x)
+    about[paste(rows$term, rows$effect, sep = ".")] <- as.list(rows$estimate)
+  }
+  about
 }
 
 #' @rdname tidy.mmsbm

@@ -21,19 +21,24 @@
 #' * `"coefficients"`: estimates with confidence intervals, if the fit has standard errors. Each
 #'   term has its own axis.
 #' * `"convergence"`: the objective by iteration.
+#' * `"nodes"`: the [node effects][mmsbm_node_effects], as [tidy.mmsbm()] gives them. Constant
+#'   activities are ranked, with intervals, and named if there are at most 40. Effects that change
+#'   have a line for each node, over which the middle half and the median are drawn. With `node`,
+#'   each has a colour and its intervals.
 #'
 #' @param x,object A fit from [mmsbm()].
 #' @param type Which picture to make.
 #' @param FX For `"effect"`, a result of [covFX()].
-#' @param node For `"membership"` and `"effect"`, the nodes to show.
+#' @param node For `"membership"`, `"effect"` and `"nodes"`, the nodes to show.
 #' @param t For `"adjacency"` and `"flow"`, the periods to show, by their values. By default all,
 #'   or for `"flow"` at most eight, evenly spaced.
 #' @param by For `"effect"`: `"time"`, `"node"`, or `"both"`, which is a panel over time for each
 #'   `node` or, without `node`, a heat map of all. The default is `"node"` for a fit of one
 #'   period, and otherwise `"both"` if `node` is given and `"time"` if not.
 #' @param param For `"coefficients"`, any of `"DyadCoef"`, `"MonadCoef"` and `"MonadContrast"`, as
-#'   in [tidy.mmsbm()]. The default is the first two.
-#' @param level For `"coefficients"`, the confidence level.
+#'   in [tidy.mmsbm()]. The default is the first two. For `"nodes"`, `"NodeActivity"` or
+#'   `"NodeLeaning"`. The default is the first that the fit has.
+#' @param level For `"coefficients"` and `"nodes"`, the confidence level.
 #' @param group.names Names for the groups in this picture alone, given as to [relabel_groups()].
 #' @param ... Must be empty.
 #' @return A ggplot.
@@ -68,7 +73,8 @@ plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by 
     adjacency = plot_adjacency(x, groups, t, call),
     coefficients = plot_coefficients(x, groups, param, level, call),
     convergence = plot_convergence(x),
-    flow = plot_flow(x, groups, t, call)
+    flow = plot_flow(x, groups, t, call),
+    nodes = plot_node_effects(x, groups, param, node, level, call)
   )
 }
 
@@ -88,7 +94,7 @@ picture_arguments <- list(
   groups = "group.names", blockmodel = "group.names", membership = c("node", "group.names"),
   effect = c("FX", "node", "by"), hmm = NULL, adjacency = c("t", "group.names"),
   coefficients = c("param", "level", "group.names"), convergence = NULL,
-  flow = c("t", "group.names")
+  flow = c("t", "group.names"), nodes = c("node", "param", "level", "group.names")
 )
 
 # Ignored in silence, a selection would make a picture of everything pass for one of a part.

@@ -49,16 +49,28 @@ autoplot.mmsbm_selection <- function(object, ...) {
   plot.mmsbm_selection(object, ...)
 }
 
-# A row for each model and measure. Models with the same groups stand side by side.
+# A row for each model and measure. Models with the same groups stand side by side, and `states`
+# tells them apart.
 selection_points <- function(scores) {
   scores <- scores[is.na(scores$error), ]
-  counts <- sort(unique(scores$n.hmmstates))
-  place <- match(scores$n.hmmstates, counts)
+  kind <- model_kinds(scores)
+  n <- nlevels(kind)
   data.frame(
-    at = scores$n.blocks + 0.3 * (place - (length(counts) + 1) / 2) / length(counts),
-    states = factor(place, labels = vapply(counts, count_of, "", "state")), chosen = scores$chosen,
-    within = within_one_error(scores),
+    at = scores$n.blocks + 0.3 * (as.integer(kind) - (n + 1) / 2) / n,
+    states = kind, chosen = scores$chosen, within = within_one_error(scores),
     measure = in_order(rep(c("Log-loss above the best", "AUROC"), each = nrow(scores))),
     value = c(scores$excess, scores$auroc), error = c(scores$excess.se, scores$auroc.se)
   )
+}
+
+# What each model has besides its groups, with the simplest as the first level.
+model_kinds <- function(scores) {
+  labels <- vapply(scores$n.hmmstates, count_of, "", "state")
+  if (!is.null(scores$activity)) {
+    effects <- c(none = "no node effects", activity = "activity", persistence = "persistence",
+                 both = "both effects")[effect_labels(scores)]
+    labels <- if (length(unique(labels)) > 1L) paste0(labels, ", ", effects) else unname(effects)
+  }
+  keys <- intersect(c("n.hmmstates", rev(effect_kinds)), names(scores))
+  factor(labels, unique(labels[vctrs::vec_order(scores[keys])]))
 }

@@ -1,8 +1,8 @@
-#' Choose the numbers of groups and states
+#' Choose the numbers of groups and states, and the node effects
 #'
-#' Fits every combination of `n.blocks` and `n.hmmstates` to part of the data, and scores its
-#' predictions of the rest. The simplest model within one standard error of the best is then
-#' fitted to all the data.
+#' Fits every combination of `n.blocks`, `n.hmmstates`, `activity` and `persistence` to part of the
+#' data, and scores its predictions of the rest. The simplest model within one standard error of the
+#' best is then fitted to all the data.
 #'
 #' @section What is held out:
 #' By default the observed dyads are dealt at random into `folds`, each with an equal share of the
@@ -10,21 +10,22 @@
 #' dyad, even if it has two rows. `weights` count in the fits and in the scores.
 #'
 #' With `last.periods`, one fit to the earlier periods forecasts those periods from their
-#' covariates, as [predict.mmsbm()] does. A forecast knows a node by its covariates alone, so it
-#' can only reward groups that they predict.
+#' covariates, as [predict.mmsbm()] does. Without `persistence`, a forecast knows a node's
+#' membership by its covariates alone, so it can only reward groups that they predict.
 #'
 #' An edge list (`absent.dyads = "zero"`) is scored on its ties and on a weighted sample of its
 #' non-ties: five for each tie, and at least 100,000. A fold then hides a larger share of the ties
 #' than of the non-ties, and its predicted odds are corrected for that.
 #'
 #' Spline knots, factor levels and the scaling of covariates come from all the rows. They do not
-#' depend on the outcomes. A lagged outcome is a covariate, held out or not, so each of the
-#' `last.periods` is then forecast from the one before.
+#' depend on the outcomes. A random fold hides its outcomes from every term that reads them, such
+#' as `lag(y)`. With such a term, each of the `last.periods` is forecast from the outcomes before it.
 #'
 #' @section The choice:
 #' The best model has the lowest log-loss. Another is within one standard error if its `excess`
 #' over that log-loss is at most `excess.se`. Of those, the one with the fewest groups is chosen,
-#' and then the one with the fewest states.
+#' then the one with the fewest states, then one without `persistence`, and then one without
+#' `activity`.
 #'
 #' `excess.se` is the error of the *paired* difference, dyad by dyad. The error of a log-loss
 #' itself mostly reflects which dyads happen to be ties. All models share that luck, so a rule
@@ -71,6 +72,9 @@
 #'   to fit, the default is one state.
 #' @param folds The number of folds of random dyads.
 #' @param last.periods The number of periods to forecast, in place of `folds`.
+#' @param activity,persistence `FALSE`, `TRUE`, or `c(FALSE, TRUE)` to compare fits without and with
+#'   these [node effects][mmsbm_node_effects]. Where `persistence` has no effect, as with one group
+#'   and no `activity`, the model is fitted once, without it.
 #' @return A list of class `"mmsbm_selection"`, which prints and [plots][plot.mmsbm_selection].
 #'   It records `folds` or `last.periods`, and the `seed`. `best` is the chosen model, as
 #'   [mmsbm()] fits it with that seed. `scores` is a data frame with a row for each model:
@@ -78,6 +82,7 @@
 #'   | Column | Holds |
 #'   |---|---|
 #'   | `n.blocks`, `n.hmmstates` | the model |
+#'   | `activity`, `persistence` | its node effects, if any model has them |
 #'   | `log.loss`, `log.loss.se` | minus the mean log-likelihood of a held-out dyad |
 #'   | `excess`, `excess.se` | that, less the lowest in the table |
 #'   | `auroc`, `auroc.se` | the area under the ROC curve, with the folds pooled |
@@ -95,22 +100,23 @@
 #' selection
 #' plogis(selection$best$BlockModel)
 #' @export
-select_mmsbm <- function(..., n.blocks = 2:7, n.hmmstates = 1:2, folds = 5, last.periods = NULL) {
+select_mmsbm <- function(..., n.blocks = 2:7, n.hmmstates = 1:2, folds = 5, last.periods = NULL,
+                         activity = FALSE, persistence = FALSE) {
   call <- match.call()
   caller <- parent.frame()
   with_user_call(environment(), {
-    grid <- model_grid(n.blocks, n.hmmstates)
+    grid <- model_grid(n.blocks, n.hmmstates, activity, persistence)
     scheme <- check_scheme(folds, last.periods, !missing(folds))
-    check_argument_names(...names())
+    refuse_short_names(check_argument_names(...names()))
     model <- read_model(mmsbm_frame()(..., n.blocks = 1L, n.hmmstates = 1L), caller)
+    effect_options(any(grid$activity), any(grid$persistence), model$job$method)
     refuse_starting_values(model$control)
     model$control$seed <- model$control$seed %||% draw_seed()
     held_out <- withr::with_seed(model$control$seed, hold_out(model$data$design, scheme))
-    if (missing(n.hmmstates) && held_out$n_periods == 1L) grid <- model_grid(n.blocks, 1L)
+    if (missing(n.hmmstates) && held_out$n_periods == 1L) grid$n.hmmstates <- 1L
     design <- model$data$design
-    if (!is.null(last.periods) && length(design$d) == 0L && nrow(unique(design$x)) == 1L) {
-      inform_same_forecast("pair")
-    }
+    grid <- distinct_models(grid, design$node_id[design$node_period <= held_out$n_periods])
+    if (!is.null(last.periods) && forecasts_are_alike(grid, design)) inform_same_forecast("pair")
     scores <- score_grid(grid, predict_grid(grid, held_out, model), held_out)
     warn_of_cells(scores)
     best <- refit_chosen(model, scores[scores$chosen, ], call)
@@ -119,15 +125,15 @@ select_mmsbm <- function(..., n.blocks = 2:7, n.hmmstates = 1:2, folds = 5, last
   })
 }
 
-# From the simplest model to the most complex.
-model_grid <- function(n.blocks, n.hmmstates) {
-  counts <- function(x, name, max) {
-    if (!is.numeric(x) || length(x) == 0L) abort_option(name, "one or more whole numbers", x)
-    sort(unique(vapply(x, require_whole, 1L, name, max = max)))
+# Arguments after the dots match only in full, so these would have been taken for one model's.
+refuse_short_names <- function(names) {
+  for (name in intersect(names, effect_kinds)) {
+    abort_input("Write the name {.arg {name}} in full.", "dynmmsbm_error_option")
   }
-  expand.grid(n.hmmstates = counts(n.hmmstates, "n.hmmstates", core_limits()$states),
-              n.blocks = counts(n.blocks, "n.blocks", core_limits()$groups),
-              KEEP.OUT.ATTRS = FALSE)[2:1]
+}
+
+forecasts_are_alike <- function(grid, design) {
+  !any(grid$activity, grid$persistence) && length(design$d) == 0L && nrow(unique(design$x)) == 1L
 }
 
 check_scheme <- function(folds, last.periods, folds_given) {
@@ -164,7 +170,8 @@ predict_grid <- function(grid, held_out, model) {
 }
 
 job_for <- function(job, cell) {
-  utils::modifyList(job, list(n_blocks = cell$n.blocks, n_states = cell$n.hmmstates))
+  utils::modifyList(job, c(list(n_blocks = cell$n.blocks, n_states = cell$n.hmmstates),
+                           fit_effect_options(cell)))
 }
 
 warn_of_cells <- function(scores) {
@@ -188,7 +195,9 @@ warn_of_cells <- function(scores) {
 refit_chosen <- function(model, cell, call) {
   call[[1L]] <- if (rlang::is_call(call[[1L]], "::")) quote(dynmmsbm::mmsbm) else quote(mmsbm)
   call <- call[!rlang::names2(call) %in% c("folds", "last.periods")]
+  call <- call[!rlang::names2(call) %in% effect_kinds]
   call[c("n.blocks", "n.hmmstates")] <- lapply(cell[c("n.blocks", "n.hmmstates")], as.double)
+  for (name in names(Filter(isTRUE, fit_effect_options(cell)))) call[[name]] <- TRUE
   model$job <- job_for(model$job, cell)
   on_error({
     check_job(model$job, model$data$design)

@@ -6,7 +6,9 @@ print.mmsbm_selection <- function(x, ...) {
   scores <- x$scores
   fitted <- scores[is.na(scores$error), ]
   failed <- scores[!is.na(scores$error), ]
-  mark <- ifelse(fitted$chosen, "chosen", ifelse(within_one_error(fitted), "within one error", ""))
+  # The column of effects takes the room for the longer mark.
+  close <- if (is.null(scores$activity)) "within one error" else "close"
+  mark <- ifelse(fitted$chosen, "chosen", ifelse(within_one_error(fitted), close, ""))
   table <- data.frame(
     Groups = fitted$n.blocks, States = fitted$n.hmmstates,
     "Log-loss" = with_errors(fitted$log.loss, fitted$log.loss.se),
@@ -14,9 +16,13 @@ print.mmsbm_selection <- function(x, ...) {
     AUROC = with_errors(fitted$auroc, fitted$auroc.se),
     " " = format(mark), check.names = FALSE
   )
+  if (!is.null(scores$activity)) {
+    table <- cbind(table[1:2], Effects = effect_labels(fitted), table[-(1:2)])
+  }
   writeLines(c(paste0(describe_scheme(x), ", with standard errors"), ""))
   print(table, row.names = FALSE)
   writeLines(c("", wrap_lines(c(
+    if ("close" %in% mark) "A model is close if it is within one standard error of the best.",
     choice_message(fitted),
     sprintf("With %s, a fit did not converge.", describe_cell(fitted[!fitted$converged, ])),
     sprintf("With %s, a fit failed: %s", describe_cell(failed), failed$error),
@@ -34,8 +40,16 @@ describe_scheme <- function(selection) {
 }
 
 describe_cell <- function(cells) {
-  sprintf("%s and %s", vapply(cells$n.blocks, count_of, "", "group"),
-          vapply(cells$n.hmmstates, count_of, "", "state"))
+  vapply(seq_len(nrow(cells)), function(row) {
+    cell <- cells[row, ]
+    parts <- c(count_of(cell$n.blocks, "group"), count_of(cell$n.hmmstates, "state"),
+               names(Filter(isTRUE, fit_effect_options(cell))))
+    paste(toString(utils::head(parts, -1L)), "and", utils::tail(parts, 1L))
+  }, "")
+}
+
+effect_labels <- function(cells) {
+  c("none", effect_kinds, "both")[1L + cells$activity + 2L * cells$persistence]
 }
 
 choice_message <- function(scores) {

@@ -95,6 +95,8 @@ random_case <- function(seed) {
     method = pick("marginal", "marginal", "collapsed"), weights = if (kind == "weighted") "w",
     absent.dyads = if (kind == "edge list" || kind == "weighted" && sometimes(0.5)) "zero" else "un"
   )
+  chance <- if (case$arguments$method == "marginal") 0.35 else 0.03
+  case$arguments[effect_kinds] <- list(sometimes(chance), sometimes(chance))
   case
 }
 
@@ -122,8 +124,12 @@ judge_call <- function(code, has_shape) {
   list(value = value, finding = finding)
 }
 
+fit_numbers <- function(fit) {
+  unclass(fit)[c(estimate_fields, "vcov_joint", "log_lik", names(node_effect_sets), "NodeVariance")]
+}
+
 has_nan <- function(x) {
-  if (inherits(x, "mmsbm")) x <- unclass(x)[c(estimate_fields, "vcov_joint", "log_lik")]
+  if (inherits(x, "mmsbm")) x <- fit_numbers(x)
   if (is.list(x)) any(vapply(unclass(x), has_nan, NA)) else is.double(x) && any(is.nan(x))
 }
 
@@ -144,6 +150,8 @@ method_calls <- function(fit, case) {
     tidy = list(tidy(fit, conf.int = TRUE), function(x) nrow(x) == n_terms),
     contrasts = list(tidy(fit, "MonadContrast", exponentiate = TRUE),
                      function(x) nrow(x) == length(fit$MonadCoef) * (k - 1) / k),
+    nodes = list(tidy(fit, pick("NodeActivity", "NodeLeaning", "NodeDynamics"), conf.int = TRUE),
+                 function(x) all(is.finite(x$estimate), x$conf.low <= x$conf.high, na.rm = TRUE)),
     glance = list(glance(fit), function(x) nrow(x) == 1 && x$nobs == nobs(fit)),
     criteria = list(c(AIC(fit), BIC(fit), logLik(fit)), is.finite),
     formula = list(formula(fit, "monad"), function(x) inherits(x, "formula")),
@@ -214,6 +222,7 @@ random_picture <- function(fit) {
 random_selection <- function(case) {
   arguments <- case$arguments
   arguments$n.blocks <- 1:2
+  arguments$persistence <- c(FALSE, arguments$persistence)
   arguments$mmsbm.control[start_options] <- NULL
   selection <- do.call(select_mmsbm, c(arguments, pick(list(folds = 2), list(last.periods = 1))))
   utils::capture.output(print(selection))
@@ -226,7 +235,7 @@ run_random_case <- function(seed) {
   withr::local_options(cli.progress_show_after = Inf)
   case <- random_case(seed)
   judged <- list(mmsbm = judge_call(do.call(mmsbm, case$arguments), function(fit) {
-    all(is.finite(unlist(unclass(fit)[c(estimate_fields, "vcov_joint", "log_lik")]))) &&
+    all(is.finite(unlist(fit_numbers(fit)))) &&
       all(abs(colSums(fit$MixedMembership) - 1) < 1e-8)
   }))
   calls <- if (!is.null(judged$mmsbm$value)) method_calls(judged$mmsbm$value, case)

@@ -1,0 +1,105 @@
+# Signs that a fit needs `activity` or `persistence`. `result` and `design` are the core's.
+
+# Both must be passed: planted groups may differ in density, and nodes in degree within any groups.
+plain_degree_sorting <- c(share = 0.8, spread = 0.5)
+plain_persistence <- c(correlation = 0.3, z = 5)
+
+# Enough rows of a table to measure the spread of degrees.
+degree_sample <- 1e6
+
+diagnose_activity <- function(fit, result, design) {
+  is_open <- fit$n_blocks > 1L && !has_effect(fit, "activity")
+  share <- if (is_open) degree_share(result, design) else NA_real_
+  is_sorted <- isTRUE(share > plain_degree_sorting[["share"]])
+  spread <- if (is_sorted) degree_spread(result, design) else NA_real_
+  list(degree_share = share, degree_spread = spread,
+       needs_activity = isTRUE(spread > plain_degree_sorting[["spread"]]))
+}
+
+# What the two roles of a tie say of it, in nats, is what each says alone, which is a matter of
+# degree, plus their mutual information. This is the share of the first.
+degree_share <- function(result, design) {
+  sizes <- rowMeans(result$membership)
+  ties <- stats::plogis(result$block + mean(design$offset %||% 0)) * outer(sizes, sizes)
+  ties <- ties / sum(ties)
+  divergence <- function(p, q) sum((p * log(p / q))[p > 0])
+  total <- divergence(ties, outer(sizes, sizes))
+  if (!isTRUE(total > 1e-8)) return(NA_real_)
+  (divergence(rowSums(ties), sizes) + divergence(colSums(ties), sizes)) / total
+}
+
+# The coefficient of variation of the nodes' degrees, over all their periods, about what their
+# largest groups and the dyad covariates lead one to expect. Chance is taken out, with a margin of
+# three standard errors. Mixed memberships would hide the spread, as they can mimic any degree.
+degree_spread <- function(result, design) {
+  group <- max.col(t(result$membership), ties.method = "first")
+  degrees <- if (isTRUE(design$complete)) {
+    listed_degrees(result, design, group)
+  } else {
+    table_degrees(result, design, group)
+  }
+  by_group <- sum_at(degrees, group, nrow(result$block))
+  scale <- by_group[, "ties"] / pmax(by_group[, "expected"], .Machine$double.xmin)
+  degrees[, "expected"] <- degrees[, "expected"] * scale[group]
+  nodes <- as.data.frame(rowsum(degrees, design$node_id))
+  excess <- sum((nodes$ties - nodes$expected)^2 - nodes$variance)
+  sqrt(max(excess - 3 * sqrt(2 * sum(nodes$variance^2)), 0) / sum(nodes$expected^2))
+}
+
+# For each node-period, its `ties` at either end, their Poisson `variance`, and those `expected`.
+table_degrees <- function(result, design, group) {
+  rows <- some_rows(length(design$y), degree_sample)
+  design <- slice_design(design, rows[!is.na(design$y[rows])])
+  log_odds <- result$block[cbind(group[design$sender], group[design$receiver])] +
+    drop(standardized_dyad_matrix(design) %*% result$gamma) + (design$offset %||% 0)
+  weight <- design$weight %||% 1
+  ties <- weight * design$y
+  at_both_ends(cbind(ties, variance = ties^2, expected = weight * stats::plogis(log_odds)), design)
+}
+
+listed_degrees <- function(result, design, group) {
+  rates <- stats::plogis(result$block)
+  rates <- if (design$directed) rates + t(rates) else rates
+  own <- cbind(design$node_period, group)
+  sizes <- matrix(tabulate(pair_code(own[, 1L], group, design$n_periods),
+                           design$n_periods * nrow(rates)), design$n_periods)
+  is_unseen <- is.na(design$y)
+  ties <- replace(design$y, is_unseen, 0)
+  unseen <- numeric(length(ties))
+  unseen[is_unseen] <- stats::plogis(result$block)[cbind(group[design$sender[is_unseen]],
+                                                         group[design$receiver[is_unseen]])]
+  degrees <- at_both_ends(cbind(ties, variance = ties^2, expected = -unseen), design)
+  degrees[, "expected"] <- degrees[, "expected"] + (sizes %*% rates)[own] - diag(rates)[group]
+  degrees
+}
+
+at_both_ends <- function(values, design) {
+  n <- length(design$node_period)
+  sum_at(values, design$sender, n) + sum_at(values, design$receiver, n)
+}
+
+# The sums of the rows of `values` that are `at` each of 1 to `n`.
+sum_at <- function(values, at, n) {
+  sums <- matrix(0, n, ncol(values), dimnames = list(NULL, colnames(values)))
+  sums[tabulate(at, n) > 0L, ] <- rowsum(values, at)
+  sums
+}
+
+# `alpha` is groups x node-periods x states, and `kappa` node-periods x states.
+diagnose_persistence <- function(fit, design, alpha, kappa) {
+  code <- function(period) pair_code(design$node_id, period, max(design$node_id))
+  before <- match(code(design$node_period - 1L), code(design$node_period))
+  now <- which(!is.na(before))
+  if (fit$n_blocks == 1L || has_effect(fit, "persistence") || length(now) == 0L) {
+    return(list(membership_correlation = NA_real_, needs_persistence = FALSE))
+  }
+  implied <- rowSums(alpha * rep(kappa / colSums(alpha), each = fit$n_blocks), dims = 2L)
+  surprise <- t(unname(fit$MixedMembership) - implied)
+  # What all the nodes of a period share is no trait of theirs.
+  surprise <- surprise - group_means(surprise, design$node_period)[design$node_period, ]
+  pairs <- list(surprise[now, ], surprise[before[now], ])
+  correlation <- sum(pairs[[1L]] * pairs[[2L]]) / sqrt(sum(pairs[[1L]]^2) * sum(pairs[[2L]]^2))
+  if (!is.finite(correlation)) correlation <- NA_real_
+  least <- max(plain_persistence[["correlation"]], plain_persistence[["z"]] / sqrt(length(now)))
+  list(membership_correlation = correlation, needs_persistence = isTRUE(correlation > least))
+}

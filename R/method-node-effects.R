@@ -1,0 +1,53 @@
+# The node effects of a fit as rows of a table.
+
+# The fields that tidy() can give, and what a fit needs to have them.
+node_effect_sets <- c(
+  NodeActivity = "{.code activity = TRUE}",
+  NodeLeaning = "{.code persistence = TRUE}, two or more groups, and two or more periods",
+  NodeDynamics = "{.code activity = TRUE} or {.code persistence = TRUE}"
+)
+
+node_effect_table <- function(fit, param, call = rlang::caller_env()) {
+  if (is.null(fit[[param]])) {
+    abort_input(c("This fit has no {.field {param}}.",
+                  i = paste0("Fit it with ", node_effect_sets[[param]], ".")),
+                "dynmmsbm_error_option", call)
+  }
+  rows <- switch(param, NodeActivity = activity_rows(fit), NodeLeaning = leaning_rows(fit),
+                 NodeDynamics = dynamics_rows(fit))
+  cbind(param, rows)
+}
+
+activity_rows <- function(fit) {
+  variance <- fit$NodeVariance[rownames(fit$NodeActivity), , drop = FALSE]
+  nodes <- node_period_table(fit)
+  if (has_effect(fit, "persistence")) return(rows_by_node(nodes, fit$NodeActivity, variance))
+  first <- !duplicated(nodes$node)
+  nodes$time[] <- NA
+  rows_by_node(nodes[first, ], fit$NodeActivity[, first, drop = FALSE], variance[, first])
+}
+
+# The groups share one variance, which is right only for differences between them.
+leaning_rows <- function(fit) {
+  k <- fit$n_blocks
+  rows_by_node(node_period_table(fit), sweep(fit$NodeLeaning, 2L, colMeans(fit$NodeLeaning)),
+               rep(fit$NodeVariance["leaning", ] * (1 - 1 / k), each = k))
+}
+
+rows_by_node <- function(nodes, values, variance) {
+  column <- c(col(values))
+  data.frame(node = nodes$node[column], time = nodes$time[column],
+             term = rownames(values)[row(values)], estimate = c(values),
+             std.error = sqrt(as.vector(variance)))
+}
+
+# Without `persistence`, rho is one by definition.
+estimated_dynamics <- function(fit) {
+  fit$NodeDynamics[, c(TRUE, has_effect(fit, "persistence")), drop = FALSE]
+}
+
+dynamics_rows <- function(fit) {
+  values <- t(estimated_dynamics(fit))
+  data.frame(effect = colnames(values)[col(values)], term = rownames(values)[row(values)],
+             estimate = c(values), std.error = NA_real_)
+}
