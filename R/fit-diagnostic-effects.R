@@ -1,8 +1,8 @@
 # Signs that a fit needs `activity` or `persistence`. `result` and `design` are the core's.
 
 # Both must be passed: planted groups may differ in density, and nodes in degree within any groups.
-plain_degree_sorting <- c(share = 0.8, spread = 0.5)
-plain_persistence <- c(correlation = 0.3, z = 5)
+plain_degree_sorting <- c(share = 0.85, spread = 0.4)
+plain_persistence <- c(correlation = 0.35, z = 6)
 
 # Enough rows of a table to measure the spread of degrees.
 degree_sample <- 1e6
@@ -95,11 +95,26 @@ diagnose_persistence <- function(fit, design, alpha, kappa) {
   }
   implied <- rowSums(alpha * rep(kappa / colSums(alpha), each = fit$n_blocks), dims = 2L)
   surprise <- t(unname(fit$MixedMembership) - implied)
-  # What all the nodes of a period share is no trait of theirs.
-  surprise <- surprise - group_means(surprise, design$node_period)[design$node_period, ]
-  pairs <- list(surprise[now, ], surprise[before[now], ])
-  correlation <- sum(pairs[[1L]] * pairs[[2L]]) / sqrt(sum(pairs[[1L]]^2) * sum(pairs[[2L]]^2))
-  if (!is.finite(correlation)) correlation <- NA_real_
-  least <- max(plain_persistence[["correlation"]], plain_persistence[["z"]] / sqrt(length(now)))
-  list(membership_correlation = correlation, needs_persistence = isTRUE(correlation > least))
+  sums <- rowSums(vapply(split(now, design$node_period[now]), function(own) {
+    resemblance(surprise[own, , drop = FALSE], surprise[before[own], , drop = FALSE])
+  }, c(shared = 0, most = 0, chance = 0)))
+  correlation <- if (sums[["most"]] > 0) sqrt(max(sums[["shared"]], 0) / sums[["most"]]) else 0
+  list(membership_correlation = correlation,
+       needs_persistence = correlation > plain_persistence[["correlation"]] &&
+         sums[["shared"]] > plain_persistence[["z"]] * sqrt(sums[["chance"]]))
+}
+
+# The parts of Escoufier's RV coefficient, a squared correlation that ignores the order of the
+# columns: without persistence, groups may swap labels between periods. `chance` is the variance of
+# what is `shared` if the rows are unrelated. Leaving out each row's product with itself removes
+# the bias.
+resemblance <- function(first, second) {
+  n <- nrow(first)
+  # Centring alone would make a few rows alike.
+  if (n < 5L) return(c(shared = 0, most = 0, chance = 0))
+  first <- sweep(first, 2L, colMeans(first))
+  second <- sweep(second, 2L, colMeans(second))
+  product <- function(a, b) sum(crossprod(a, b)^2) - sum(rowSums(a^2) * rowSums(b^2))
+  most <- sqrt(max(product(first, first), 0) * max(product(second, second), 0))
+  c(shared = product(first, second), most = most, chance = 2 * most^2 / (n * (n - 1)))
 }

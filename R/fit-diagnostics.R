@@ -50,14 +50,15 @@
 #'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.
 #' * `needs_activity`: `TRUE` when the groups mostly sort the nodes by degree, which
 #'   [`activity = TRUE`][mmsbm_node_effects] prevents. Two things must hold. `degree_share`, the
-#'   part of the blockmodel's information that lies in the groups' degrees, is above 0.8. And
+#'   part of the blockmodel's information that lies in the groups' degrees, is above 0.85. And
 #'   `degree_spread`, the coefficient of variation of the degrees beyond what chance, the dyad
-#'   covariates and each node's largest group explain, is above 0.5. That is measured only if the
+#'   covariates and each node's largest group explain, is above 0.4. That is measured only if the
 #'   first holds, and neither is with `activity` or one group.
 #' * `needs_persistence`: `TRUE` when nodes plainly resemble their earlier selves, which
 #'   [`persistence = TRUE`][mmsbm_node_effects] allows for. `membership_correlation` is that of a
-#'   node's memberships in successive periods, less what its covariates imply. It must be above 0.3,
-#'   and five standard errors. It is `NA` with `persistence`, one group or one period.
+#'   node's memberships in successive periods, less what its covariates imply: the root of their RV
+#'   coefficient, which a swap of labels between periods does not change. It must be above 0.35, and
+#'   far beyond chance. It is `NA` with `persistence`, one group or one period.
 #'
 #' Fits saved in formats 1 to 4 lack the elements of the last two items. Those in formats 1 to 3
 #' also lack `ending`, `gain`, `beats_one_group`, `beyond_chance`, `unsolved_periods` and
