@@ -81,7 +81,8 @@ diagnose_fit <- function(fit, result, design) {
   sizes <- rowSums(fit$MixedMembership)
   groups <- unname(which(sizes >= max(0.5, 0.01 * mean(sizes))))
   states <- unname(which(rowSums(fit$Kappa) >= 0.5))
-  alpha <- dirichlet_parameters(as_parameters(result$block, result$gamma, result$beta), design$x)
+  alpha <- dirichlet_parameters(as_parameters(result$block, result$gamma, result$beta), design$x,
+                                fit$NodeLeaning)
   alphas <- lapply(asplit(alpha, 3L), t)
   totals <- colSums(alpha)
   kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]

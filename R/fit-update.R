@@ -125,7 +125,7 @@ earlier_table <- function(fit, name, call, arguments) {
   new <- Filter(function(column) {
     value <- get0(column, environment(formula))
     is.null(value) || is.function(value)
-  }, setdiff(free_names(formula)$variables, c(names(saved), ".")))
+  }, setdiff(free_names(formula)$variables, c(unlist(lapply(fit$blueprint$tables, names)), ".")))
   if (length(new) > 0L) abort_gone(call[[name]], name, paste("The fit has no", list_some(new)))
   saved
 }

@@ -37,7 +37,7 @@ anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
                 "dynmmsbm_error_option")
   }
   warn_of_scales(fits)
-  about <- do.call(rbind, lapply(fits, glance))
+  about <- vctrs::vec_rbind(!!!unname(lapply(fits, glance)))
   written <- as.list(substitute(list(object, ...)))[-1L]
   labels <- ifelse(vapply(written, is.symbol, NA), vapply(written, rlang::as_label, ""),
                    paste("Fit", seq_along(fits)))

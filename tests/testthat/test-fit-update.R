@@ -103,3 +103,16 @@ test_that("a table, weights or options that have changed are used, with a warnin
     expect_same_fit(later, fit)
   }
 })
+
+test_that("a fit whose tables are gone is refitted with terms that read the other table", {
+  fit <- local({
+    gone <- list(dyads = tidy_dyads, nodes = tidy_nodes)
+    suppressMessages(mmsbm(
+      y ~ sender(x), ~ degree(d), "sender", "receiver", "node", "time", gone$dyads, gone$nodes, 2,
+      mmsbm.control = list(seed = 1, nstart = 1, threads = 1)
+    ))
+  })
+  expect_same_fit(suppressMessages(update(fit)), fit)
+  expect_refusal(update(fit, . ~ . + sender(age)), "option", "The fit has no \"age\"")
+  expect_refusal(update(fit, . ~ . + x), "column", "x")
+})
