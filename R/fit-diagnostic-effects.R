@@ -1,7 +1,8 @@
 # Signs that a fit needs `activity` or `persistence`. `result` and `design` are the core's.
 
-# Both must be passed: planted groups may differ in density, and nodes in degree within any groups.
-plain_degree_sorting <- c(share = 0.85, spread = 0.4)
+# All must be passed. Planted groups may differ in density, but their members are then alike. Mixed
+# memberships spread the degrees within a group too, but only between the groups' own.
+plain_degree_sorting <- c(share = 0.7, overall = 0.9, within = 0.3)
 plain_persistence <- c(correlation = 0.35, z = 6)
 
 # Enough rows of a table to measure the spread of degrees.
@@ -10,17 +11,25 @@ degree_sample <- 1e6
 diagnose_activity <- function(fit, result, design) {
   is_open <- fit$n_blocks > 1L && !has_effect(fit, "activity")
   share <- if (is_open) degree_share(result, design) else NA_real_
-  is_sorted <- isTRUE(share > plain_degree_sorting[["share"]])
-  spread <- if (is_sorted) degree_spread(result, design) else NA_real_
+  spread <- c(overall = NA_real_, within = NA_real_)
+  if (isTRUE(share > plain_degree_sorting[["share"]])) {
+    one_group <- list(block = matrix(stats::qlogis(tie_density(design)) - mean_offset(design)),
+                      gamma = result$gamma, membership = matrix(1, 1L, nrow(design$x)))
+    spread[] <- vapply(list(one_group, result), degree_spread, 0, design)
+  }
   list(degree_share = share, degree_spread = spread,
-       needs_activity = isTRUE(spread > plain_degree_sorting[["spread"]]))
+       needs_activity = isTRUE(all(c(share, spread) > plain_degree_sorting)))
+}
+
+mean_offset <- function(design) {
+  mean(design$offset %||% 0)
 }
 
 # What the two roles of a tie say of it, in nats, is what each says alone, which is a matter of
 # degree, plus their mutual information. This is the share of the first.
 degree_share <- function(result, design) {
   sizes <- rowMeans(result$membership)
-  ties <- stats::plogis(result$block + mean(design$offset %||% 0)) * outer(sizes, sizes)
+  ties <- stats::plogis(result$block + mean_offset(design)) * outer(sizes, sizes)
   ties <- ties / sum(ties)
   divergence <- function(p, q) sum((p * log(p / q))[p > 0])
   total <- divergence(ties, outer(sizes, sizes))
@@ -42,8 +51,11 @@ degree_spread <- function(result, design) {
   scale <- by_group[, "ties"] / pmax(by_group[, "expected"], .Machine$double.xmin)
   degrees[, "expected"] <- degrees[, "expected"] * scale[group]
   nodes <- as.data.frame(rowsum(degrees, design$node_id))
-  excess <- sum((nodes$ties - nodes$expected)^2 - nodes$variance)
-  sqrt(max(excess - 3 * sqrt(2 * sum(nodes$variance^2)), 0) / sum(nodes$expected^2))
+  # Unweighted, a few hubs with a group of their own would decide the result.
+  weight <- 1 / (nodes$expected + 1)
+  excess <- sum(weight * ((nodes$ties - nodes$expected)^2 - nodes$variance))
+  margin <- 3 * sqrt(2 * sum((weight * nodes$variance)^2))
+  sqrt(max(excess - margin, 0) / sum(weight * nodes$expected^2))
 }
 
 # For each node-period, its `ties` at either end, their Poisson `variance`, and those `expected`.

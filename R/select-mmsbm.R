@@ -25,7 +25,7 @@
 #' The best model has the lowest log-loss. Another is within one standard error if its `excess`
 #' over that log-loss is at most `excess.se`. Of those, the one with the fewest groups is chosen,
 #' then the one with the fewest states, then one without `persistence`, and then one without
-#' `activity`.
+#' `activity`. Where node effects are compared, an excess below 0.01% of the log-loss counts as none.
 #'
 #' `excess.se` is the error of the *paired* difference, dyad by dyad. The error of a log-loss
 #' itself mostly reflects which dyads happen to be ties. All models share that luck, so a rule

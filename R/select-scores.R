@@ -30,8 +30,13 @@ score_grid <- function(grid, results, held_out) {
   scores
 }
 
+# An effect whose sd is fitted as zero changes the predictions by next to nothing, and yet may do so
+# by several of its tiny errors.
+negligible_excess <- 1e-4
+
 within_one_error <- function(scores) {
-  scores$excess <= scores$excess.se
+  least <- if (is.null(scores$activity)) 0 else negligible_excess * scores$log.loss
+  scores$excess <= pmax(scores$excess.se, least)
 }
 
 # Their outcomes, their weights scaled to sum to one, and their two nodes whatever the period.

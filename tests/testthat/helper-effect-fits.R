@@ -2,9 +2,9 @@
 
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 # Years 2001 to 2005. Node 3 is away in 2002, and node 24 comes only in 2005.
-effect_network <- function(directed = TRUE) {
+effect_network <- function(directed = TRUE, activity = 1) {
   net <- simulate_network("medium", n.nodes = 24, n.periods = 5, directed = directed, seed = 1,
-                          BlockModel = rbind(c(1.5, -2.5), c(-2.5, 0.5)), activity = 1,
+                          BlockModel = rbind(c(1.5, -2.5), c(-2.5, 0.5)), activity = activity,
                           persistence = c(sd = 1, rho = 0.8))
   is_there <- function(node, time) !(node == 3 & time == 2) & !(node == 24 & time < 5)
   dyads <- net$dyads[with(net$dyads, is_there(sender, time) & is_there(receiver, time)), ]

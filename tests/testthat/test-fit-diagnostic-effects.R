@@ -13,14 +13,15 @@ hubs <- two_groups(matrix(0.02, 2, 2), activity = 1.3)
 test_that("groups that sort by degree are reported, and the advice suits the method", {
   expect_message(fit <- fit_groups_of(hubs), class = "dynmmsbm_message_activity")
   expect_match(printed(fit), "sort the nodes by degree. Try `activity = TRUE`.", fixed = TRUE)
-  expect_says(fit_groups_of(hubs, method = "collapsed"), "activity = TRUE`, which needs the default")
+  expect_says(fit_groups_of(hubs, method = "collapsed"), "activity = TRUE`, which needs the")
   expect_no_match(printed(fit_groups_of(hubs, activity = TRUE)), "by degree")
 })
 
 test_that("a core and a periphery differ in degree, but are not reported", {
   found <- fit_groups_of(two_groups(rbind(c(0.3, 0.08), c(0.08, 0.02))))$diagnostics
   expect_gt(found$degree_share, 0.95)
-  expect_lt(found$degree_spread, 0.1)
+  expect_gt(found$degree_spread[["overall"]], 0.4)
+  expect_lt(found$degree_spread[["within"]], 0.1)
   expect_false(found$needs_activity)
 })
 
@@ -40,7 +41,7 @@ test_that("the spread is that of the true degrees, from a table, an edge list or
   net$dyads$known <- a[net$dyads$sender] + a[net$dyads$receiver]
   spread <- function(dyads, formula = y ~ 1, ...) {
     design <- tables_model(dyads, net$nodes, formula, directed = FALSE, ...)$data$design
-    one_group <- list(block = matrix(qlogis(0.05)), gamma = numeric(), membership = matrix(1, 1, 200))
+    one_group <- list(block = matrix(qlogis(0.05)), gamma = numeric(), membership = t(rep(1, 200)))
     degree_spread(one_group, design)
   }
   degrees <- rowMeans(plogis(qlogis(0.05) + outer(a, a, "+")))

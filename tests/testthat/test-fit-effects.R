@@ -1,5 +1,4 @@
 net <- effect_network()
-early <- lapply(net, subset, time < 2005)
 quietly <- function(code) suppressMessages(code, classes = "dynmmsbm_message")
 
 test_that("the options must be flags, and persistence needs something to act on", {
@@ -37,7 +36,9 @@ test_that("persistence that had no effect comes back with the periods that it ne
 
 for (kind in c("activity", "persistence", "both")) {
   test_that(paste("a new period and a new node resume from the effects:", kind), {
-    fit <- fit_effects(kind, early)
+    # A model that lacks an effect of the truth has several maxima.
+    net <- effect_network(activity = if (kind != "persistence") 1)
+    fit <- fit_effects(kind, lapply(net, subset, time < 2005))
     model <- function(kind) {
       rlang::inject(tables_model(net$dyads, net$nodes, !!!effect_settings[[kind]]))
     }
@@ -50,7 +51,7 @@ for (kind in c("activity", "persistence", "both")) {
     later <- quietly(update(fit, data.dyad = net$dyads, data.monad = net$nodes,
                             mmsbm.control = list(threads = 1)))
     expect_identical(nrow(later$diagnostics$starts), 1L)
-    fresh <- relabel_groups(effect_fit(kind), like = later)
+    fresh <- relabel_groups(fit_effects(kind, net), like = later)
     expect_lt(abs(later$LowerBound - fresh$LowerBound), 1)
     effects <- function(fit) c(fit$NodeActivity, fit$NodeLeaning)
     expect_gt(cor(effects(later), effects(fresh)), 0.98)
@@ -82,7 +83,8 @@ test_that("held values stay held, and a held coefficient acts as an offset", {
 
 test_that("stochastic steps find the effects of a batch fit", {
   batch <- effect_fit()
-  fit <- relabel_groups(fit_effects("both", control = list(svi = TRUE)), like = batch)
+  fit <- fit_effects("both", control = list(svi = TRUE))
   expect_gt(cor(c(fit$NodeActivity), c(batch$NodeActivity)), 0.95)
-  expect_gt(cor(c(fit$NodeLeaning), c(batch$NodeLeaning)), 0.8)
+  # Unlike the leanings, these do not depend on the labels in each period.
+  expect_gt(cor(fitted(fit), fitted(batch)), 0.95)
 })
