@@ -19,13 +19,13 @@
 #'
 #' Spline knots, factor levels and the scaling of covariates come from all the rows. They do not
 #' depend on the outcomes. A random fold hides its outcomes from every term that reads them, such
-#' as `lag(y)`. With such a term, each of the `last.periods` is forecast from the outcomes before it.
+#' as `lag(y)`. With such a term, each of the `last.periods` is forecast from those before it.
 #'
 #' @section The choice:
 #' The best model has the lowest log-loss. Another is within one standard error if its `excess`
 #' over that log-loss is at most `excess.se`. Of those, the one with the fewest groups is chosen,
 #' then the one with the fewest states, then one without `persistence`, and then one without
-#' `activity`. Where node effects are compared, an excess below 0.01% of the log-loss counts as none.
+#' `activity`. Where node effects are compared, an excess below 0.01% of the log-loss is ignored.
 #'
 #' `excess.se` is the error of the *paired* difference, dyad by dyad. The error of a log-loss
 #' itself mostly reflects which dyads happen to be ties. All models share that luck, so a rule

@@ -9,9 +9,10 @@ effect_network <- function(directed = TRUE, activity = 1) {
   is_there <- function(node, time) !(node == 3 & time == 2) & !(node == 24 & time < 5)
   dyads <- net$dyads[with(net$dyads, is_there(sender, time) & is_there(receiver, time)), ]
   nodes <- net$nodes[is_there(net$nodes$node, net$nodes$time), ]
-  lapply(list(dyads = dyads, nodes = nodes), function(table) {
+  tables <- lapply(list(dyads = dyads, nodes = nodes), function(table) {
     with_column(table, time = table$time + 2000)
   })
+  structure(tables, truth = net$truth)
 }
 
 effect_settings <- list(

@@ -5,7 +5,8 @@ two_groups <- function(rates, activity = NULL, ...) {
 }
 
 fit_groups_of <- function(net, formula = y ~ 1, ...) {
-  fit_tables(net$dyads, net$nodes, formula, ~1, list(vi_iter = NULL), directed = FALSE, ...)
+  fit_tables(net$dyads, net$nodes, formula, ~1, list(vi_iter = NULL), # nolint: object_usage_linter.
+             directed = FALSE, ...)
 }
 
 hubs <- two_groups(matrix(0.02, 2, 2), activity = 1.3)

@@ -51,10 +51,14 @@ for (kind in c("activity", "persistence", "both")) {
     later <- quietly(update(fit, data.dyad = net$dyads, data.monad = net$nodes,
                             mmsbm.control = list(threads = 1)))
     expect_identical(nrow(later$diagnostics$starts), 1L)
-    fresh <- relabel_groups(fit_effects(kind, net), like = later)
-    expect_lt(abs(later$LowerBound - fresh$LowerBound), 1)
-    effects <- function(fit) c(fit$NodeActivity, fit$NodeLeaning)
-    expect_gt(cor(effects(later), effects(fresh)), 0.98)
+    expect_true(later$converged)
+    expect_gt(cor(c(resumed_effects(later, seq_len(ncol(own)))$values), c(own)), 0.9)
+    # The new period has the labels of the one before. A fresh fit may swap them.
+    with_truth <- function(fit, period) {
+      shares <- fit$MixedMembership[1, paste0(1:23, "@", 2000 + period)]
+      cor(shares, attr(net, "truth")$MixedMembership[1, paste0(1:23, "@", period)])
+    }
+    expect_gt(with_truth(later, 5) * sign(with_truth(fit, 4)), 0.8)
   })
 }
 

@@ -24,12 +24,14 @@ test_that("a negligible gain does not earn an effect its place", {
   expect_identical(within_one_error(cbind(scores, activity = TRUE)), c(FALSE, TRUE, TRUE))
 })
 
+# nolint start: object_usage_linter. It cannot see the helpers.
 select_effects <- function(...) {
   net <- simulate_network("medium", n.nodes = 30, n.periods = 5, seed = 1, ...,
                           BlockModel = rbind(c(1.5, -2.5), c(-2.5, 0.5)), states = rep(1, 5))
   suppressMessages(select_tables(net$dyads, net$nodes, n.blocks = 2, last.periods = 1,
                                  activity = c(FALSE, TRUE), persistence = c(FALSE, TRUE)))
 }
+# nolint end
 
 test_that("the effects that drew the network are chosen, and none if none did", {
   chosen <- function(selection) describe_effects(selection$scores[selection$scores$chosen, ])
