@@ -15,7 +15,10 @@ diagnose_activity <- function(fit, result, design) {
   if (isTRUE(share > plain_degree_sorting[["share"]])) {
     one_group <- list(block = matrix(stats::qlogis(tie_density(design)) - mean_offset(design)),
                       gamma = result$gamma, membership = matrix(1, 1L, nrow(design$x)))
-    spread[] <- vapply(list(one_group, result), degree_spread, 0, design)
+    spread[["overall"]] <- degree_spread(one_group, design)
+  }
+  if (isTRUE(spread[["overall"]] > plain_degree_sorting[["overall"]])) {
+    spread[["within"]] <- degree_spread(result, design)
   }
   list(degree_share = share, degree_spread = spread,
        needs_activity = isTRUE(all(c(share, spread) > plain_degree_sorting)))

@@ -50,10 +50,11 @@
 #'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.
 #' * `needs_activity`: `TRUE` when the groups mostly sort the nodes by degree, which
 #'   [`activity = TRUE`][mmsbm_node_effects] prevents. `degree_share`, the part of the blockmodel's
-#'   information that lies in the groups' degrees, must be above 0.7. Only then is `degree_spread`
-#'   measured: the coefficient of variation of the degrees, beyond chance and the dyad covariates.
-#'   It must be above 0.9 `overall`, and 0.3 `within` the nodes' largest groups. Both are `NA` with
-#'   `activity` or one group. This finds hubs. A dense network may gain from `activity` without any.
+#'   information that lies in the groups' degrees, must be above 0.7. And `degree_spread`, the
+#'   coefficient of variation of the degrees beyond chance and the dyad covariates, must be above
+#'   0.9 `overall`, and 0.3 `within` the nodes' largest groups. Each is `NA` once one has fallen
+#'   short, and with `activity` or one group. This finds hubs: a dense network has none, and may
+#'   still gain from `activity`.
 #' * `needs_persistence`: `TRUE` when nodes plainly resemble their earlier selves, which
 #'   [`persistence = TRUE`][mmsbm_node_effects] allows for. `membership_correlation` is that of a
 #'   node's memberships in successive periods, less what its covariates imply: the root of their RV

@@ -1,7 +1,8 @@
-# Two groups of 100, with the ties that these `rates` and each node's `activity` give.
-two_groups <- function(rates, activity = NULL, ...) {
+# 200 nodes in two pure groups, with the ties that these `rates` and each node's `activity` give.
+two_groups <- function(rates, activity = NULL, intercepts = c(-5, -5), ...) {
   simulate_network(n.nodes = 200, n.periods = 1, BlockModel = stats::qlogis(rates), seed = 1,
-                   MonadCoef = rbind(c(-5, -5), 0), directed = FALSE, activity = activity, ...)
+                   MonadCoef = rbind(intercepts, 0, deparse.level = 0), directed = FALSE,
+                   activity = activity, ...)
 }
 
 fit_groups_of <- function(net, formula = y ~ 1, ...) {
@@ -19,9 +20,10 @@ test_that("groups that sort by degree are reported, and the advice suits the met
 })
 
 test_that("a core and a periphery differ in degree, but are not reported", {
-  found <- fit_groups_of(two_groups(rbind(c(0.3, 0.08), c(0.08, 0.02))))$diagnostics
+  net <- two_groups(rbind(c(0.8, 0.08), c(0.08, 0.008)), intercepts = c(-7, -5))
+  found <- fit_groups_of(net)$diagnostics
   expect_gt(found$degree_share, 0.95)
-  expect_gt(found$degree_spread[["overall"]], 0.4)
+  expect_gt(found$degree_spread[["overall"]], 0.9)
   expect_lt(found$degree_spread[["within"]], 0.1)
   expect_false(found$needs_activity)
 })
