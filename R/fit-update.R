@@ -6,9 +6,9 @@
 #' [relabel_groups()] carry over to any fit with as many groups.
 #'
 #' @section When a fit resumes:
-#' The formulas, `n.blocks`, `n.hmmstates`, `directed` and `method` must be as they were, with no
-#' new starting or held values. At least nine in ten of the earlier ties must still be ties, where
-#' they are observed. The fit then resumes in two cases:
+#' The formulas, `n.blocks`, `n.hmmstates`, `directed`, `method`, `activity` and `persistence` must
+#' be as they were, with no new starting or held values. At least nine in ten of the earlier ties
+#' must still be ties, where they are observed. The fit then resumes in two cases:
 #'
 #' * **The data have new node-periods.** The tables replace the old ones, so give the old and the
 #'   new rows together. Early periods may be dropped. This is the online estimation of Olivella,
@@ -125,7 +125,7 @@ earlier_table <- function(fit, name, call, arguments) {
   new <- Filter(function(column) {
     value <- get0(column, environment(formula))
     is.null(value) || is.function(value)
-  }, setdiff(free_names(formula)$variables, c(names(saved), ".")))
+  }, setdiff(free_names(formula)$variables, c(unlist(lapply(fit$blueprint$tables, names)), ".")))
   if (length(new) > 0L) abort_gone(call[[name]], name, paste("The fit has no", list_some(new)))
   saved
 }
@@ -179,6 +179,7 @@ updated_call <- function(fit, changes, caller) {
     fit$forms[c("senderID", "receiverID", "nodeID", "timeID")],
     list(n.blocks = as.double(fit$n_blocks), n.hmmstates = as.double(fit$n_states),
          directed = fit$directed, method = fit$method),
+    fit_effect_options(fit),
     Filter(Negate(is.null), list(absent.dyads = fit$absent.dyads, weights = fit$forms$weights)),
     if (!is_weighted(fit)) list(weights = NULL),
     if (is.null(saved_table(fit, "subset"))) list(subset = NULL)
