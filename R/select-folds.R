@@ -144,6 +144,7 @@ predict_fold <- function(task, shared, threads) {
   check_job(job, design)
   # The last fit, to all the data, says which options have no effect.
   settings <- suppressMessages(fit_settings(control, job$method, job$n_blocks, job$n_states))
+  settings[effect_kinds] <- job[effect_kinds]
   priors <- build_priors(control, design, job$n_blocks, job$n_states)
   result <- run_core(design, priors, list(), settings)
   log_odds <- held_out_log_odds(result, shared$held_out, task$fold)

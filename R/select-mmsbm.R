@@ -164,15 +164,9 @@ predict_grid <- function(grid, held_out, model) {
   cell <- rep(rev(seq_len(nrow(grid))), each = held_out$n_folds)
   tasks <- Map(function(cell, fold) list(job = job_for(model$job, grid[cell, ]), fold = fold),
                cell, seq_len(held_out$n_folds))
-  results <- run_tasks(tasks, predict_task, list(held_out = held_out, control = model$control),
+  results <- run_tasks(tasks, predict_fold, list(held_out = held_out, control = model$control),
                        model$control$threads, model$control$verbose)
   unname(split(results, cell))
-}
-
-# The core takes the node effects among its settings, which predict_fold() makes from `control`.
-predict_task <- function(task, shared, threads) {
-  shared$control[effect_kinds] <- task$job[effect_kinds]
-  predict_fold(task, shared, threads)
 }
 
 job_for <- function(job, cell) {

@@ -18,7 +18,7 @@ pub struct Fit {
     /// The objective at each iteration of the best start.
     pub trace: Vec<f64>,
     pub ending: Ending,
-    /// The last objective, less the parameters' prior.
+    /// The last objective, less the priors of the parameters, σ and ρ.
     pub log_likelihood: f64,
     /// The same with one group, which is a regression on the dyad covariates.
     pub one_group_log_likelihood: f64,
@@ -124,7 +124,7 @@ impl Problem<'_> {
             .then(|| estimator.uncertainty(self.settings.n_draws, self.settings.seed))
             .transpose()?;
         let added = uncertainty.as_ref().and_then(|own| own.membership_variance.as_ref());
-        let log_likelihood = objective - model.priors.log_density(estimate.parameters.view());
+        let log_likelihood = objective - estimate.log_prior(model);
         let unused = estimate.cost_of_unused_states(model);
         trace.iter_mut().for_each(|objective| *objective += unused);
         estimate.fill_unused_states(model);

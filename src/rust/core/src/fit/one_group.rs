@@ -99,7 +99,7 @@ impl OneGroup {
                 }
             }
             estimate = estimator.estimate();
-            log_likelihood -= free.priors.log_density(estimate.parameters.view());
+            log_likelihood -= estimate.log_prior(&free);
         }
         let set_aside =
             held_out.map(|network| HeldOut::new(&free, network).log_likelihood_of(&estimate));

@@ -61,12 +61,13 @@ impl Joint<'_> {
         &mut self,
         old: &Laplace,
         point: &Point<Evaluation>,
+        share: f64,
     ) -> Result<(Array1<f64>, f64)> {
         let by_effect =
             &point.extra.by_effect + self.carried(&point.extra, point.gradient.view()).1;
         let [_, at] = self.shared(point.position.view());
         let (new, moved, gain) =
-            old.adapted(&self.model, &self.measurement(old, point)?, at, by_effect);
+            old.adapted(&self.model, (self.measurement(old, point)?, share), at, by_effect);
         let change = new.values(moved.view()) - old.values(at);
         let mut position = point.position.clone();
         position.slice_mut(s![self.innovations()]).assign(&moved);

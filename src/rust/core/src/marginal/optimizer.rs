@@ -20,8 +20,15 @@ pub const STARTING_COUNT: f64 = 5.0;
 pub const LIKELY: f64 = 1e-3;
 /// A period-state this far below its period's best, in nats, cannot become likely.
 pub const HOPELESS: f64 = 15.0;
-/// σ and ρ are improved after this many steps, and then ever less often, so that a fit can settle.
+/// σ and ρ are improved after this many steps, and after twice as many from then on.
 const FIRST_ADAPTATION: usize = 5;
+/// A measurement of wide leanings overshoots, and the next swings back. So after this many, each counts
+/// for ever less, as in stochastic approximation.
+const UNDAMPED_ADAPTATIONS: usize = 3;
+/// What is left after this many is a creep along the ridge between the leanings and the concentration.
+const MOST_ADAPTATIONS: usize = 16;
+/// A move that gains more than the first, in nats, allows the second many again.
+const RENEWAL: (f64, usize) = (3.0, 3);
 /// Past steps mislead once the log of an innovation's scale has changed by more than this.
 const FORGOTTEN_BEYOND: f64 = 0.2;
 
@@ -35,6 +42,8 @@ pub struct Optimizer<'a> {
     pub steps: usize,
     pub next_refresh: usize,
     pub next_adaptation: usize,
+    /// How often the leanings have been adapted.
+    pub adaptations: usize,
 }
 
 /// A period-state's log λ, as groups × nodes.
@@ -76,6 +85,7 @@ impl<'a> Optimizer<'a> {
             steps: 0,
             next_refresh: 2,
             next_adaptation: FIRST_ADAPTATION,
+            adaptations: 0,
         })
     }
 
@@ -229,6 +239,9 @@ impl<'a> Optimizer<'a> {
     pub fn adopt(&mut self, other: Self) -> f64 {
         let rise = other.point.value - self.point.value;
         (self.joint, self.point, self.lbfgs) = (other.joint, other.point, other.lbfgs);
+        if rise > RENEWAL.0 {
+            self.adaptations = self.adaptations.min(MOST_ADAPTATIONS - RENEWAL.1);
+        }
         rise
     }
 
@@ -236,7 +249,12 @@ impl<'a> Optimizer<'a> {
     /// and the gain that is expected of it.
     pub fn adapt(&mut self) -> Result<Option<(Array1<f64>, f64)>> {
         let Some(old) = self.joint.laplace.clone() else { return Ok(None) };
-        let adapted = self.joint.adapt(&old, &self.point)?;
+        if self.adaptations == MOST_ADAPTATIONS {
+            return Ok(None);
+        }
+        self.adaptations += usize::from(!self.joint.model.layout.leanings().is_empty());
+        let share = UNDAMPED_ADAPTATIONS as f64 / self.adaptations.max(UNDAMPED_ADAPTATIONS) as f64;
+        let adapted = self.joint.adapt(&old, &self.point, share)?;
         if self.joint.laplace.iter().any(|new| new.distance(&old) > FORGOTTEN_BEYOND) {
             self.lbfgs.forget();
         }
@@ -249,8 +267,7 @@ impl<'a> Optimizer<'a> {
         self.joint.transition_counts.assign(&self.point.extra.states.counts);
         let is_due = self.steps >= self.next_adaptation;
         if is_due {
-            self.next_adaptation =
-                self.steps + self.steps.min(2 * FIRST_ADAPTATION).max(self.steps / 6);
+            self.next_adaptation = self.steps + self.steps.min(2 * FIRST_ADAPTATION);
         }
         let adapted = if is_due { self.adapt()? } else { None };
         let (position, gain) = adapted.unzip();

@@ -1,7 +1,7 @@
 //! The values of a fit that both estimators report.
 
 use super::definition::{Model, PINNED_CONCENTRATION};
-use super::effects::NodeEffects;
+use super::effects::{log_prior, NodeEffects};
 use super::{chain, dirichlet};
 use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
@@ -40,6 +40,12 @@ impl Estimate {
             effects: None,
             effect_variances: None,
         }
+    }
+
+    /// Of the parameters, and of any σ and ρ.
+    pub fn log_prior(&self, model: &Model) -> f64 {
+        let of_dynamics = self.effects.as_ref().map_or(0.0, |own| log_prior(&own.dynamics));
+        model.priors.log_density(self.parameters.view()) + of_dynamics
     }
 
     /// Summarizes each node's mixture of Dirichlets over the states by one Dirichlet, with the

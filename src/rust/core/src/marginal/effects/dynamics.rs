@@ -10,6 +10,9 @@ use rayon::prelude::*;
 const BOUNDS: [[f64; 2]; 2] = [[-6.0, 3.0], [-6.0, 12.0]];
 /// Neither moves further than this in a step, as the Gaussian model holds only nearby.
 const LONGEST_STEP: f64 = 1.0;
+/// Where no node ever changes its group, the leanings' σ would grow without end. At this, a typical
+/// node already has odds of 50 to 1 for its own group, and beyond it a Gaussian no longer serves.
+const LARGEST_LEANING_SD: f64 = 4.0;
 /// After a step in log σ this long, longer ones are tried: down to the bound, or up to a small σ.
 const NEAR_ZERO_STEP: f64 = 0.3;
 const SMALL_SD: f64 = 0.3;
@@ -25,8 +28,9 @@ pub struct WorkingModel<'a> {
 }
 
 impl WorkingModel<'_> {
-    /// Takes a Newton step on finite differences. Also returns what the evidence gains.
-    pub fn improve(&self, process: &Process, from: Dynamics) -> (Dynamics, f64) {
+    /// Takes a Newton step on finite differences. Also returns what the evidence gains. Leanings that
+    /// are not small take only a `share` of the step.
+    pub fn improve(&self, process: &Process, from: Dynamics, share: f64) -> (Dynamics, f64) {
         let own = process.columns.clone();
         let information: Vec<f64> =
             self.information.slice(s![.., own.clone(), own.clone()]).iter().copied().collect();
@@ -46,9 +50,10 @@ impl WorkingModel<'_> {
         };
         let (here, step) = newton_step(&start, value);
         let bounded = |mut at: Array1<f64>| {
-            at.iter_mut()
-                .zip(BOUNDS)
-                .for_each(|(own, [least, most])| *own = own.clamp(least, most));
+            at.iter_mut().zip(BOUNDS).for_each(|(at, [least, most])| *at = at.clamp(least, most));
+            if own.len() > 1 {
+                at[0] = at[0].min(LARGEST_LEANING_SD.ln());
+            }
             let gain = value(&at) - here;
             (at, gain)
         };
@@ -65,7 +70,8 @@ impl WorkingModel<'_> {
             }
             (at, gain) = (further, more);
         }
-        (dynamics(&at), gain)
+        let share = if own.len() > 1 && from.sd > SMALL_SD { share } else { 1.0 };
+        (dynamics(&(share * at + (1.0 - share) * &start)), share * gain)
     }
 }
 

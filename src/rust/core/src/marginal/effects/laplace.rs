@@ -4,7 +4,7 @@ use super::dynamics::WorkingModel;
 use super::information::Measurement;
 use super::ridges::Ridges;
 use super::skew::Skew;
-use crate::model::effects::{Chains, Dynamics, NodeEffects, Smoother};
+use crate::model::effects::{log_prior, Chains, Dynamics, NodeEffects, Smoother};
 use crate::model::Model;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
 
@@ -13,6 +13,7 @@ pub struct Laplace {
     dynamics: Vec<Dynamics>,
     /// `None` until the data have been measured.
     smoother: Option<Smoother>,
+    information: Option<Array3<f64>>,
     skew: Option<Skew>,
     ridges: Vec<Ridges>,
 }
@@ -37,7 +38,14 @@ impl Laplace {
             Chains::new(model.network.histories().into(), &model.layout.processes(), dynamics);
         let (innovations, dynamics) = (chains.innovations(flat(values.view())), dynamics.clone());
         Some((
-            Self { chains, dynamics, smoother: None, skew: None, ridges: Vec::new() },
+            Self {
+                chains,
+                dynamics,
+                smoother: None,
+                information: None,
+                skew: None,
+                ridges: Vec::new(),
+            },
             innovations,
         ))
     }
@@ -55,7 +63,9 @@ impl Laplace {
         // The leanings come last, and their skew goes with their variance.
         let (new, old) = (dynamics[dynamics.len() - 1], self.dynamics[dynamics.len() - 1]);
         let skew = of.skew.as_ref().map(|skew| skew.times((new.sd / old.sd).powi(2).min(1.0)));
-        Self { chains, dynamics, smoother: Some(smoother), skew, ridges }
+        // Only the leanings' measurements need damping.
+        let information = skew.is_some().then(|| of.information.clone());
+        Self { chains, dynamics, smoother: Some(smoother), information, skew, ridges }
     }
 
     /// As node-periods × effects.
@@ -88,9 +98,8 @@ impl Laplace {
             .as_ref()
             .map(|skew| skew.add_to(model, parameters, (&mut by_parameter, &mut by_effect)));
         model.held.pull_back(by_parameter.view_mut());
-        let of_dynamics: f64 = self.dynamics.iter().map(|own| own.log_prior()).sum();
         let log_determinant = self.smoother.as_ref().map_or(0.0, |own| own.log_determinant);
-        let value = of_dynamics + skew.unwrap_or(0.0)
+        let value = log_prior(&self.dynamics) + skew.unwrap_or(0.0)
             - 0.5 * (innovations.dot(&innovations) + log_determinant);
         (value, [by_parameter, self.pull_back(by_effect.view()) - innovations])
     }
@@ -123,14 +132,23 @@ impl Laplace {
     }
 
     /// With better dynamics, given the data's gradient `by_effect`. Also returns the innovations that are
-    /// as far from the new mode as these are from the old, and the gain that is expected.
+    /// as far from the new mode as these are from the old, and the gain that is expected. The leanings
+    /// go only a `share` of the way.
     pub fn adapted(
         &self,
         model: &Model,
-        of: &Measurement,
+        (mut of, share): (Measurement, f64),
         innovations: ArrayView1<f64>,
         by_effect: Array2<f64>,
     ) -> (Self, Array1<f64>, f64) {
+        if let (Some(skew), Some(earlier), Some(information)) =
+            (&mut of.skew, &self.skew, &self.information)
+        {
+            skew.blend(earlier, share);
+            of.information *= share;
+            of.information.scaled_add(1.0 - share, information);
+        }
+        let of = &of;
         let mut slope = by_effect
             + (&of.information * &self.values(innovations).insert_axis(Axis(1))).sum_axis(Axis(2));
         of.skew.iter().for_each(|skew| {
@@ -146,7 +164,7 @@ impl Laplace {
         let improved = processes
             .iter()
             .zip(&self.dynamics)
-            .map(|(process, &own)| working.improve(process, own));
+            .map(|(process, &own)| working.improve(process, own, share));
         let (dynamics, gains): (Vec<Dynamics>, Vec<f64>) = improved.unzip();
         let (new, old_mode) = rayon::join(
             || self.with(model, dynamics, of),

@@ -15,6 +15,7 @@ pub struct Skew {
     centre: Array2<f64>,
     value: f64,
     pub slope: Array2<f64>,
+    curvature: Array2<f64>,
 }
 
 impl Skew {
@@ -26,11 +27,39 @@ impl Skew {
         value: f64,
         slope: Array2<f64>,
     ) -> Self {
-        Self { centre: mean_log_alpha(model, parameters, kappa.view()), kappa, value, slope }
+        Self {
+            centre: mean_log_alpha(model, parameters, kappa.view()),
+            kappa,
+            value,
+            curvature: slope.abs(),
+            slope,
+        }
     }
 
     pub fn times(&self, factor: f64) -> Self {
-        Self { value: factor * self.value, slope: &self.slope * factor, ..self.clone() }
+        let (slope, curvature) = (&self.slope * factor, &self.curvature * factor);
+        Self { value: factor * self.value, slope, curvature, ..self.clone() }
+    }
+
+    /// Keeps a `share` of itself, and takes the rest from an `earlier` one.
+    pub fn blend(&mut self, earlier: &Self, share: f64) {
+        let (value, slope) = earlier.at(self.centre.clone());
+        self.value = share * self.value + (1.0 - share) * value;
+        self.slope = share * &self.slope + (1.0 - share) * slope;
+        self.curvature = share * &self.curvature + (1.0 - share) * &earlier.curvature;
+    }
+
+    /// Its value and its gradient.
+    fn at(&self, mut log_alpha: Array2<f64>) -> (f64, Array2<f64>) {
+        let mut value = self.value;
+        Zip::from(&mut log_alpha).and(&self.centre).and(&self.slope).and(&self.curvature).for_each(
+            |own, centre, slope, curvature| {
+                let change = *own - centre;
+                value += change * (slope - 0.5 * curvature * change);
+                *own = slope - curvature * change;
+            },
+        );
+        (value, log_alpha)
     }
 
     /// Returns its value, and adds its gradient to those in the parameters and in the effects.
@@ -40,15 +69,7 @@ impl Skew {
         parameters: ArrayView1<f64>,
         (by_parameter, by_effect): (&mut Array1<f64>, &mut Array2<f64>),
     ) -> f64 {
-        let (mut gradient, mut value) =
-            (mean_log_alpha(model, parameters, self.kappa.view()), self.value);
-        Zip::from(&mut gradient).and(&self.centre).and(&self.slope).for_each(
-            |own, centre, slope| {
-                let change = *own - centre;
-                value += change * (slope - 0.5 * slope.abs() * change);
-                *own = slope - slope.abs() * change;
-            },
-        );
+        let (value, gradient) = self.at(mean_log_alpha(model, parameters, self.kappa.view()));
         by_effect.slice_mut(s![.., model.layout.leanings()]).scaled_add(1.0, &gradient);
         for (period, kappa) in model.network.periods.iter().zip(self.kappa.rows()) {
             let own =

@@ -1,6 +1,6 @@
 //! How widely an effect varies, and how long it lasts.
 
-/// The scale of the half-normal prior of σ. It matters only where no node ever changes its group.
+/// The scale of the half-normal prior of σ.
 const SD_SCALE: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,4 +24,8 @@ impl Dynamics {
         let of_rho = if self.rho < 1.0 { (4.0 * self.rho * (1.0 - self.rho)).ln() } else { 0.0 };
         of_rho - 0.5 * (self.sd / SD_SCALE).powi(2)
     }
+}
+
+pub fn log_prior(dynamics: &[Dynamics]) -> f64 {
+    dynamics.iter().map(|own| own.log_prior()).sum()
 }
