@@ -16,7 +16,7 @@ reference:
 articles:
 - title: Guides
   navbar: ~
-  contents: [dynmmsbm, conflict, large-networks, model]
+  contents: [dynmmsbm, node-effects, conflict, large-networks, model]
 - title: Studies
   navbar: Studies
   contents: [replication, accuracy]

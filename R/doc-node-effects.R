@@ -13,7 +13,8 @@
 #' A fit that plainly needs one says so: see [mmsbm_diagnostics]. To compare them on dyads or
 #' periods left out, give [select_mmsbm()] `activity = c(FALSE, TRUE)` and
 #' `persistence = c(FALSE, TRUE)`. If the groups that you seek are a core and a periphery, leave
-#' `activity` off, since it takes up such differences.
+#' `activity` off, since it takes up such differences. `vignette("node-effects")` shows both on real
+#' networks.
 #'
 #' @section The model:
 #' With `activity = TRUE`, the log-odds of a tie from node \eqn{p} acting in group \eqn{g} to node
@@ -46,6 +47,11 @@
 #' allow for the effects, but take \eqn{\sigma} and \eqn{\rho} as known. The option `fixed` holds
 #' coefficients as in any fit, but cannot hold the effects, \eqn{\sigma} or \eqn{\rho}.
 #'
+#' The activities' \eqn{\sigma} and \eqn{\rho} are estimated well. Those of the leanings are rough,
+#' and intervals are then too narrow: `vignette("node-effects")` measures both. The leanings'
+#' \eqn{\sigma} is at most 4. Where nodes hardly ever change groups, the data say only that it is
+#' large, and the fit may warn about its curvature.
+#'
 #' @section In the fit:
 #' | Field | Holds |
 #' |---|---|
@@ -61,7 +67,7 @@
 #' @section Prediction:
 #' A forecast, or any other node-period that was not fitted, takes the node's effects from its
 #' nearest fitted period. They shrink by \eqn{\rho} for each period between, with the variance that
-#' this adds. A new node gets the prior.
+#' this adds. A new node gets the prior. `vignette("model")` has the equations.
 #'
 #' @section What goes with what:
 #' | | `method = "marginal"` | `method = "collapsed"` |

@@ -1,6 +1,7 @@
 # What `activity` and `persistence` gain on real networks, and what they cost.
 #
-#   Rscript bench/node-effects.R blogs|forecasts|conflict|null|time
+#   Rscript bench/node-effects.R blogs|conflict|null|time
+#   Rscript bench/node-effects.R forecasts [seed, 1]
 #   Rscript bench/node-effects.R hubs [nodes, 10000]
 #   Rscript bench/node-effects.R recovery [networks, 20]
 
@@ -39,7 +40,7 @@ hubs <- function() {
   groups <- withr::with_seed(1, igraph::membership(igraph::cluster_louvain(graph)))
   has_ties <- igraph::degree(graph) > 0
   report("% right, Louvain", 100 * share_on_side(groups[has_ties], network$side[has_ties]))
-  for (activity in c(TRUE, FALSE)) {
+  for (activity in c(TRUE, if (length(network$side) <= 10000) FALSE)) {
     time <- seconds(fit <- fit_sides(network, activity = activity))
     report(paste("% right, activity", activity), 100 * fitted_share_on_side(fit, network$side))
     report("  seconds", time)
@@ -48,39 +49,37 @@ hubs <- function() {
 }
 
 forecasts <- function() {
-  for (seed in 1:3) {
-    cat("Seed", seed, "\n")
-    show(t(sapply(dynamic_networks, function(read) {
-      vapply(list(plain = read(), lagged = with_lagged_terms(read())), function(network) {
-        vapply(settings, function(on) {
-          forecast_log_loss(network, activity = on[1], persistence = on[2], seed = seed)
-        }, 0)
-      }, numeric(4)) |> as.data.frame(row.names = names(settings)) |> unlist()
-    })) |> `colnames<-`(outer(names(settings), c("", "+lags"), paste0)))
-  }
+  networks <- lapply(dynamic_networks, function(read) read())
+  networks <- c(networks, lagged = lapply(networks, with_lagged_terms))
+  show(t(sapply(networks, function(network) {
+    vapply(settings, function(on) {
+      forecast_log_loss(network, activity = on[1], persistence = on[2], seed = number(1))
+    }, 0)
+  })))
 }
 
-# Four years ahead, with their covariates as observed. The logit has the lower and the higher of the
-# two countries' polity, capability and past disputes.
+# Four years ahead, with their covariates as observed. Both models have the lower and the higher of
+# the two countries' polity and capability. The logit has those of their past disputes too.
 conflict <- function() {
   panel <- conflict_panel()
+  formula <- stats::update(conflict_formula, ~ . + ends)
   show(digits = 5, t(vapply(c(`1990` = 1990, `2000` = 2000, `2006` = 2006), function(last) {
     years <- panel$dyads[panel$dyads$year <= last + 4, ]
     is_past <- years$year <= last
-    ours <- vapply(settings[c("neither", "both")], function(on) suppressMessages({
-      fit <- conflict_fit(list(dyads = years[is_past, ], nodes = panel$nodes), hessian = FALSE,
-                          options = list(activity = on[1], persistence = on[2]))
-      risk <- predict(fit, years[!is_past, ], panel$nodes, forecast = TRUE, type = "response")
-      log_loss(years$onset[!is_past], risk)
-    }), 0)
+    table <- with_both_ends(years, panel$nodes)
+    fit <- suppressMessages(mmsbm(
+      formula, ~ polity + log_cinc, "country1", "country2", "country", "year", table[is_past, ],
+      panel$nodes, n.blocks = 3, directed = FALSE, activity = TRUE, persistence = TRUE,
+      mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE)
+    ))
+    risk <- predict(fit, table[!is_past, ], panel$nodes, forecast = TRUE, type = "response")
     rivals <- vapply(c(logit_1 = 1, logit_5 = 5, logit_20 = 20), function(window) {
       table <- with_both_ends(years, with_past_disputes(panel, last, window))
-      logit <- stats::glm(stats::update(conflict_formula, ~ . + ends), stats::binomial,
-                          table[is_past, ])
+      logit <- stats::glm(formula, stats::binomial, table[is_past, ])
       log_loss(years$onset[!is_past], predict(logit, table[!is_past, ], type = "response"))
     }, 0)
-    c(ours, rivals)
-  }, numeric(5))))
+    c(ours = log_loss(years$onset[!is_past], risk), rivals)
+  }, numeric(4))))
 }
 
 # The nodes, with their disputes in the `window` of years before each, or up to the `last` known.
@@ -126,7 +125,7 @@ recovered <- function() {
       }
       c(activity = of(c("sender", "receiver")), leaning = of("leaning"),
         coverage(fit, network$truth)[c("gamma", "contrast", "block")], converged = fit$converged,
-        iterations = fit$niter)
+        definite = fit$diagnostics$positive_definite)
     }, numeric(9)))
   }, numeric(9))))
 }

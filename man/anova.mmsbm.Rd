@@ -28,7 +28,8 @@ confirmed by a second start. The statistic is then about chi-squared. It shares 
 standard errors: see \link{mmsbm_estimators}.
 
 No such test is valid for the number of groups or states, since the smaller model leaves the
-larger one's extra parameters undefined. Use \code{\link[=select_mmsbm]{select_mmsbm()}} for those.
+larger one's extra parameters undefined. Nor is one valid for \code{activity} or \code{persistence}, whose
+absence is a variance at its bound of zero. Use \code{\link[=select_mmsbm]{select_mmsbm()}} for those.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -29,7 +29,8 @@ one group and the receiver in another, averaged over the covariates of all the f
 \details{
 The average counts each row of the fit by its weight, and includes any offset. It is the same set
 of dyads for every pair of groups, so the rates differ only by the groups. The intervals come
-from the delta method, on the scale of log-odds.
+from the delta method, on the scale of log-odds. With \code{activity}, the rates are those between
+nodes of average activity, which is zero.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -62,7 +62,8 @@ that it sends or receives. They include the pairs that an edge list leaves out, 
 weights. The two effects by dyad cover only the rows of the fit.
 
 The intervals come from the delta method, with the joint covariance of the blockmodel and
-both sets of coefficients. They take the state probabilities and fitted memberships as known.
+both sets of coefficients. They take the state probabilities, fitted memberships and any node
+effects as known, and those effects stay as they are when the covariate changes.
 They need a fit made with \code{hessian = TRUE}, and are too narrow with \code{method = "collapsed"}.
 }
 \examples{

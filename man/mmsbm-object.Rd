@@ -22,6 +22,18 @@ values or priors tell them apart. \code{\link[=relabel_groups]{relabel_groups()}
 }
 }
 
+\section{Node effects}{
+
+Those that the model lacks are \code{NULL}. See \link{mmsbm_node_effects}.\tabular{ll}{
+   Field \tab Holds \cr
+   \code{activity}, \code{persistence} \tab whether the model has each \cr
+   \code{NodeActivity} \tab \code{"sender"} and \code{"receiver"}, or \code{"activity"}, by node-periods \cr
+   \code{NodeLeaning} \tab K by node-periods \cr
+   \code{NodeVariance} \tab the posterior variance of each kind of effect, by node-periods \cr
+   \code{NodeDynamics} \tab the \code{sd} and \code{rho} of each kind \cr
+}
+}
+
 \section{Covariances}{
 
 These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
@@ -68,10 +80,10 @@ node. Node IDs are held as text.
 
 A fit is plain data, and \code{\link[=saveRDS]{saveRDS()}} keeps all of it: the columns of your tables, and any
 functions and constants of yours, that the model uses, and nothing else of your workspace.
-\code{format_version}, now 4, says how it is laid out. Later releases open the fits of earlier ones.
+\code{format_version}, now 5, says how it is laid out. Later releases open the fits of earlier ones.
 Those of formats 1 to 3 kept no tables, so \code{\link[=update]{update()}} needs them, and their methods cannot say
 when rows were left out. A \code{lag()} in their formulas keeps the meaning that it was fitted with,
-until they are fitted again.
+until they are fitted again. Formats 1 to 4 have no fields for node effects.
 
 Three fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
 estimator's Dirichlets in each state, for \code{\link[=update]{update()}}. \code{conditional_concentration} is

@@ -20,7 +20,9 @@ mmsbm(
   method = c("marginal", "collapsed"),
   absent.dyads = c("unobserved", "zero"),
   weights = NULL,
-  subset = NULL
+  subset = NULL,
+  activity = FALSE,
+  persistence = FALSE
 )
 }
 \arguments{
@@ -68,6 +70,14 @@ or a number for each row. See \link{mmsbm_edge_lists}.}
 row numbers. Lags still see the other rows, but knots and factor levels do not.
 From an edge list it removes the periods that lose every row. In the others,
 the pairs that it leaves out are non-ties.}
+
+\item{activity}{Do some nodes simply have more ties? If \code{TRUE}, each node has
+its own term in the log-odds, and the groups are not spent on degree. See
+\link{mmsbm_node_effects}.}
+
+\item{persistence}{Does a node resemble its earlier self? If \code{TRUE}, it has a
+lasting leaning towards each group, which forecasts carry forward, and any
+activities drift over time. Both options need \code{method = "marginal"}.}
 }
 \value{
 A fit of class \code{"mmsbm"}: see \link{mmsbm-object} for its fields, and
@@ -116,28 +126,9 @@ Factors, interactions, transforms and splines work as in \code{\link[=glm]{glm()
 every column but the IDs and the outcome. Whatever has a value for each row
 must be a column of the table. Your own functions and constants may appear,
 and are saved in the fit.
-}
 
-\section{Other periods}{
-
-In either formula, these go by period, whatever the order of the rows:\tabular{ll}{
-   Term \tab Is, for the same dyad or node \cr
-   \code{lag(x, k = 1)} \tab the value \code{k} periods earlier \cr
-   \code{lead(x, k = 1)} \tab the value \code{k} periods later \cr
-   \code{diff(x, k = 1)} \tab \code{x - lag(x, k)} \cr
-}
-
-
-They nest with each other and with any transform, and work in \code{\link[=predict.mmsbm]{predict.mmsbm()}}.
-The value is missing where there is no such row, unless you give a \code{default}. So the
-first period gets an indicator, or goes under listwise deletion. \code{data.monad} may
-begin before the network, to supply it. In a sample with \code{absent.dyads = "zero"},
-the outcome of a pair without a row is 0. The outcome may stand on the right only
-lagged.
-
-The functions of these names in stats, dplyr and other attached packages give way,
-but one that you wrote keeps its meaning. Anything else that depends on the order of
-the rows, such as \code{cumsum()} or \code{data.table::shift()}, gets a warning.
+For \code{lag()}, \code{reverse()}, \code{sender()}, \code{degree()} and the other terms that look at
+other periods, the other direction or a dyad's two nodes, see \link{mmsbm_terms}.
 }
 
 \section{Size}{

@@ -6,7 +6,7 @@
 \description{
 Every fit keeps a list \code{diagnostics}, and \code{print()} shows what it says. A failure to converge,
 and a marginal fit whose standard errors cannot be trusted, also raise a warning. Groups that do
-no better than one group get a message.
+no better than one group get a message, as do groups that mostly sort the nodes by degree.
 }
 \section{Elements}{
 
@@ -14,7 +14,8 @@ no better than one group get a message.
 \item \code{converged}, \code{iterations}: whether the stopping rule was met, and after how many iterations.
 \item \code{ending}: \code{"converged"}; \code{"iterations"}, if they ran out; or \code{"line search"}, if the gradient
 still promised a rise of more than \code{conv_tol} that no step could deliver.
-\item \code{gain}: how far \code{logLik()} lies above that of one group, which is a logistic regression.
+\item \code{gain}: how far \code{logLik()} lies above that of one group, which is a logistic regression,
+with activities if the fit has them.
 \code{beats_one_group} is \code{FALSE} when twice the gain is below the 99th percentile of a chi-squared
 distribution, with a degree of freedom for each parameter that the groups add. The groups may
 then be noise. That is a rule of thumb and no exact test: \code{\link[=select_mmsbm]{select_mmsbm()}} can compare them
@@ -40,7 +41,8 @@ is in which then means little. Lower \code{n.hmmstates}.
 \item \code{concentration}: the median over node-periods of the Dirichlet's total, \eqn{\sum_k
   \alpha_k}. \code{runaway} is \code{TRUE} when it is above 100 and was not held there: memberships are
 then all but a function of the covariates. This is usual for \code{method = "collapsed"}; see
-\link{mmsbm_estimators}.
+\link{mmsbm_estimators}. With \code{persistence} it is always \code{FALSE}, as the leanings may rightly take
+the place of the Dirichlet's spread.
 \item \code{positive_definite}: whether the curvature at the estimate is that of a maximum; \code{NA} with
 \code{hessian = FALSE}. If not, the directions concerned get the prior's variance, and no standard
 error of the fit should be trusted. This is common for \code{method = "collapsed"}, whose errors
@@ -50,10 +52,23 @@ how the memberships respond to the coefficients. The standard errors are then to
 \item \code{held_still}: how many node-periods lay between two maxima, so that the standard errors take
 their memberships as known. A few among many do no harm. Past 1\% of a period's nodes,
 \code{positive_definite} is \code{FALSE}. Both counts are \code{NA} with \code{hessian = FALSE}.
+\item \code{needs_activity}: \code{TRUE} when the groups mostly sort the nodes by degree, which
+\code{\link[=mmsbm_node_effects]{activity = TRUE}} prevents. \code{degree_share}, the part of the blockmodel's
+information that lies in the groups' degrees, must be above 0.7. And \code{degree_spread}, the
+coefficient of variation of the degrees beyond chance and the dyad covariates, must be above
+0.9 \code{overall}, and 0.3 \code{within} the nodes' largest groups. Each is \code{NA} once one has fallen
+short, and with \code{activity} or one group. This finds hubs: a dense network has none, and may
+still gain from \code{activity}.
+\item \code{needs_persistence}: \code{TRUE} when nodes plainly resemble their earlier selves, which
+\code{\link[=mmsbm_node_effects]{persistence = TRUE}} allows for. \code{membership_correlation} is that of a
+node's memberships in successive periods, less what its covariates imply: the root of their RV
+coefficient, which a swap of labels between periods does not change. It must be above 0.35, and
+far beyond chance. It is \code{NA} with \code{persistence}, one group or one period.
 }
 
-Fits saved in formats 1 to 3 lack \code{ending}, \code{gain}, \code{beats_one_group}, \code{beyond_chance} and the
-last two.
+Fits saved in formats 1 to 4 lack the elements of the last two items. Those in formats 1 to 3
+also lack \code{ending}, \code{gain}, \code{beats_one_group}, \code{beyond_chance}, \code{unsolved_periods} and
+\code{held_still}.
 }
 
 \examples{

@@ -27,7 +27,7 @@
 
 \item{FX}{For \code{"effect"}, a result of \code{\link[=covFX]{covFX()}}.}
 
-\item{node}{For \code{"membership"} and \code{"effect"}, the nodes to show.}
+\item{node}{For \code{"membership"}, \code{"effect"} and \code{"nodes"}, the nodes to show.}
 
 \item{t}{For \code{"adjacency"} and \code{"flow"}, the periods to show, by their values. By default all,
 or for \code{"flow"} at most eight, evenly spaced.}
@@ -37,9 +37,10 @@ or for \code{"flow"} at most eight, evenly spaced.}
 period, and otherwise \code{"both"} if \code{node} is given and \code{"time"} if not.}
 
 \item{param}{For \code{"coefficients"}, any of \code{"DyadCoef"}, \code{"MonadCoef"} and \code{"MonadContrast"}, as
-in \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}. The default is the first two.}
+in \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}. The default is the first two. For \code{"nodes"}, \code{"NodeActivity"} or
+\code{"NodeLeaning"}. The default is the first that the fit has.}
 
-\item{level}{For \code{"coefficients"}, the confidence level.}
+\item{level}{For \code{"coefficients"} and \code{"nodes"}, the confidence level.}
 
 \item{group.names}{Names for the groups in this picture alone, given as to \code{\link[=relabel_groups]{relabel_groups()}}.}
 
@@ -72,6 +73,10 @@ largest group. Beyond 400 nodes, a cell averages several neighbours.
 \item \code{"coefficients"}: estimates with confidence intervals, if the fit has standard errors. Each
 term has its own axis.
 \item \code{"convergence"}: the objective by iteration.
+\item \code{"nodes"}: the \link[=mmsbm_node_effects]{node effects}, as \code{\link[=tidy.mmsbm]{tidy.mmsbm()}} gives them. Constant
+activities are ranked, with intervals, and named if there are at most 40. Effects that change
+have a line for each node, over which the middle half and the median are drawn. With \code{node},
+each has a colour and its intervals.
 }
 }
 

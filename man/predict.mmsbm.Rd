@@ -82,6 +82,15 @@ over nodes with such covariates. State probabilities are taken as known. Interva
 the scale of log-odds, and share the limits in \link{mmsbm_estimators}.
 }
 
+\section{Node effects}{
+
+With \code{activity} or \code{persistence}, a node-period of the fit has its estimated effects. Any other
+has those of its node's nearest fitted period, faded by \eqn{\rho} for each period between, and a
+new node has the prior. The prediction averages over what is then unknown of them. Standard
+errors include the variance of fitted activities as if it were independent of the coefficients,
+which errs on the wide side.
+}
+
 \section{Terms}{
 
 The terms of \link{mmsbm_terms} look in the new data, and then in the fit's own tables. So new data

@@ -2,14 +2,16 @@
 % Please edit documentation in R/select-mmsbm.R
 \name{select_mmsbm}
 \alias{select_mmsbm}
-\title{Choose the numbers of groups and states}
+\title{Choose the numbers of groups and states, and the node effects}
 \usage{
 select_mmsbm(
   ...,
   n.blocks = 2:7,
   n.hmmstates = 1:2,
   folds = 5,
-  last.periods = NULL
+  last.periods = NULL,
+  activity = FALSE,
+  persistence = FALSE
 )
 }
 \arguments{
@@ -22,6 +24,10 @@ to fit, the default is one state.}
 \item{folds}{The number of folds of random dyads.}
 
 \item{last.periods}{The number of periods to forecast, in place of \code{folds}.}
+
+\item{activity, persistence}{\code{FALSE}, \code{TRUE}, or \code{c(FALSE, TRUE)} to compare fits without and with
+these \link[=mmsbm_node_effects]{node effects}. Where \code{persistence} has no effect, as with one group
+and no \code{activity}, the model is fitted once, without it.}
 }
 \value{
 A list of class \code{"mmsbm_selection"}, which prints and \link[=plot.mmsbm_selection]{plots}.
@@ -29,6 +35,7 @@ It records \code{folds} or \code{last.periods}, and the \code{seed}. \code{best}
 \code{\link[=mmsbm]{mmsbm()}} fits it with that seed. \code{scores} is a data frame with a row for each model:\tabular{ll}{
    Column \tab Holds \cr
    \code{n.blocks}, \code{n.hmmstates} \tab the model \cr
+   \code{activity}, \code{persistence} \tab its node effects, if any model has them \cr
    \code{log.loss}, \code{log.loss.se} \tab minus the mean log-likelihood of a held-out dyad \cr
    \code{excess}, \code{excess.se} \tab that, less the lowest in the table \cr
    \code{auroc}, \code{auroc.se} \tab the area under the ROC curve, with the folds pooled \cr
@@ -42,9 +49,9 @@ A model that fails has no scores, and the others go on. If the last fit fails, \
 \code{NULL}. Both raise a warning.
 }
 \description{
-Fits every combination of \code{n.blocks} and \code{n.hmmstates} to part of the data, and scores its
-predictions of the rest. The simplest model within one standard error of the best is then
-fitted to all the data.
+Fits every combination of \code{n.blocks}, \code{n.hmmstates}, \code{activity} and \code{persistence} to part of the
+data, and scores its predictions of the rest. The simplest model within one standard error of the
+best is then fitted to all the data.
 }
 \section{What is held out}{
 
@@ -53,23 +60,24 @@ ties. Every fold is predicted by a fit in which it is unobserved. An undirected 
 dyad, even if it has two rows. \code{weights} count in the fits and in the scores.
 
 With \code{last.periods}, one fit to the earlier periods forecasts those periods from their
-covariates, as \code{\link[=predict.mmsbm]{predict.mmsbm()}} does. A forecast knows a node by its covariates alone, so it
-can only reward groups that they predict.
+covariates, as \code{\link[=predict.mmsbm]{predict.mmsbm()}} does. Without \code{persistence}, a forecast knows a node's
+membership by its covariates alone, so it can only reward groups that they predict.
 
 An edge list (\code{absent.dyads = "zero"}) is scored on its ties and on a weighted sample of its
 non-ties: five for each tie, and at least 100,000. A fold then hides a larger share of the ties
 than of the non-ties, and its predicted odds are corrected for that.
 
 Spline knots, factor levels and the scaling of covariates come from all the rows. They do not
-depend on the outcomes. A lagged outcome is a covariate, held out or not, so each of the
-\code{last.periods} is then forecast from the one before.
+depend on the outcomes. A random fold hides its outcomes from every term that reads them, such
+as \code{lag(y)}. With such a term, each of the \code{last.periods} is forecast from those before it.
 }
 
 \section{The choice}{
 
 The best model has the lowest log-loss. Another is within one standard error if its \code{excess}
 over that log-loss is at most \code{excess.se}. Of those, the one with the fewest groups is chosen,
-and then the one with the fewest states.
+then the one with the fewest states, then one without \code{persistence}, and then one without
+\code{activity}. Where node effects are compared, an excess below 0.01\% of the log-loss is ignored.
 
 \code{excess.se} is the error of the \emph{paired} difference, dyad by dyad. The error of a log-loss
 itself mostly reflects which dyads happen to be ties. All models share that luck, so a rule

@@ -49,6 +49,9 @@ fitted to its ties. With \code{new.data.monad}, it draws from the Dirichlet dist
 covariates and the period's state imply. Periods after the fit need no special argument: their
 states continue the Markov chain.
 
+Node effects (\link{mmsbm_node_effects}) stay at their estimates in the node-periods of the fit. In
+others they are drawn, so that a node keeps its character from one such period to the next.
+
 With a lagged outcome in either formula, the periods are drawn in turn, each given the ties drawn
 before it. Their mean then differs from the predictions, which are given the observed ties. The
 node formula counts only where memberships come from the covariates.

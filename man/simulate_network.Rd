@@ -14,7 +14,9 @@ simulate_network(
   DyadCoef = NULL,
   directed = NULL,
   seed = NULL,
-  ties.only = FALSE
+  ties.only = FALSE,
+  activity = NULL,
+  persistence = NULL
 )
 }
 \arguments{
@@ -42,6 +44,10 @@ or \code{NULL} to draw from R's generator.}
 \item{ties.only}{Whether to draw an edge list, for \code{absent.dyads = "zero"} in \code{\link[=mmsbm]{mmsbm()}}. Time and
 memory then grow with the ties, not the pairs. There can be no dyad covariates. The ties follow
 the same distribution either way, but a seed gives other ones.}
+
+\item{activity, persistence}{The node effects of \link{mmsbm_node_effects}, or \code{NULL} for none:
+activities, and leanings towards the groups. Give \code{c(sd = , rho = )}, or just the standard
+deviation for effects that never change.}
 }
 \value{
 A list of three.
@@ -50,7 +56,7 @@ A list of three.
 covariate \code{d} (\code{d1}, \code{d2}, ... if there are several). With \code{ties.only}, just the rows of ties.
 \item \code{nodes}: a row per node and period, with \code{node}, \code{time} and the covariate \code{x} (or \code{x1}, ...).
 \item \code{truth}: \code{MixedMembership}, \code{BlockModel}, \code{MonadCoef} and \code{DyadCoef}, shaped as in a fit, with
-\code{states} and \code{directed}.
+\code{states} and \code{directed}. With node effects it also has \code{NodeActivity} or \code{NodeLeaning}.
 }
 }
 \description{

@@ -35,6 +35,8 @@ every dyad covariate at zero. The printed rates are averaged over the data's cov
 \item \verb{Monadic Coefficients} and \verb{Dyadic Coefficients}: matrices with the columns \code{Coefficient}
 and \verb{Std. Error}.
 \item \verb{Markov State Probabilities}, with more than one state: each state's share of the periods.
+\item \verb{Node Dynamics}, with \link[=mmsbm_node_effects]{node effects}: the \code{sd} of each kind, and with
+\code{persistence} its \code{rho}.
 }
 }
 \description{

@@ -28,9 +28,9 @@ from the old one. That is quicker, and groups and states keep their labels. Thos
 }
 \section{When a fit resumes}{
 
-The formulas, \code{n.blocks}, \code{n.hmmstates}, \code{directed} and \code{method} must be as they were, with no
-new starting or held values. At least nine in ten of the earlier ties must still be ties, where
-they are observed. The fit then resumes in two cases:
+The formulas, \code{n.blocks}, \code{n.hmmstates}, \code{directed}, \code{method}, \code{activity} and \code{persistence} must
+be as they were, with no new starting or held values. At least nine in ten of the earlier ties
+must still be ties, where they are observed. The fit then resumes in two cases:
 \itemize{
 \item \strong{The data have new node-periods.} The tables replace the old ones, so give the old and the
 new rows together. Early periods may be dropped. This is the online estimation of Olivella,

@@ -1,7 +1,7 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
-kinds <- c("1-marginal", "1-collapsed", outer(2:4, c("-marginal", "-edges", "-weighted"), paste0),
-           "4-lagged")
+kinds <- c("1-marginal", "1-collapsed", outer(2:5, c("-marginal", "-edges", "-weighted"), paste0),
+           "4-lagged", "5-lagged", "5-terms", "5-effects")
 
 for (kind in kinds) {
   test_that(paste("a saved fit opens and works: format", kind), {

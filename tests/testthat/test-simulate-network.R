@@ -94,3 +94,17 @@ test_that("a network too large to hold is refused before it is drawn", {
   mem.maxVSize(4000)
   expect_refusal(simulate_network(n.nodes = 5000), "memory", "needs about", "ties.only = TRUE")
 })
+
+test_that("node effects have the deviation and the correlation that were asked for", {
+  truth <- simulate_network("sparse", n.nodes = 4000, ties.only = TRUE, seed = 1, activity = 0.5,
+                            persistence = c(rho = 0.6, sd = 2))$truth
+  by_period <- function(values) matrix(values, 4000)
+  activity <- by_period(truth$NodeActivity)
+  expect_equal(activity[, 5], activity[, 1])
+  expect_equal(stats::sd(activity[, 1]), 0.5, tolerance = 0.05)
+  leaning <- by_period(truth$NodeLeaning[3, ])
+  expect_equal(stats::cov(leaning), 4 * 0.6^abs(outer(1:5, 1:5, `-`)), tolerance = 0.07)
+  for (bad in list(TRUE, -1, c(1, 2), c(rho = 0.5), c(sd = 1, sd = 1), NA_real_, "1", 1:3)) {
+    expect_refusal(simulate_network(activity = bad), "option", "activity")
+  }
+})
