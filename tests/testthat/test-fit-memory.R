@@ -20,15 +20,17 @@ test_that("standard errors that cannot fit in memory are refused before the fit"
     "memory", "Without standard errors", "hessian = FALSE"
   )
 
-  check <- function(hessian, largest_period) {
+  check <- function(hessian, largest_period, ...) {
     job <- list(n_blocks = 32, n_states = 1, directed = TRUE, method = "marginal",
-                hessian = hessian)
+                hessian = hessian, ...)
     check_memory(job, list(n_rows = 2e4, n_node_periods = 2e4, n_pairs = 4e8,
                            largest_period = largest_period))
   }
   expect_refusal(check(TRUE, 2e4), "memory")
   expect_silent(check(FALSE, 2e4))
   expect_silent(check(TRUE, 200))
+  # Node effects tie the periods together, so that they cannot take turns.
+  expect_refusal(check(TRUE, 200, activity = TRUE), "memory")
 })
 
 test_that("there cannot be more groups than nodes, or states than periods", {

@@ -53,20 +53,30 @@ impl Job {
             Method::Collapsed => (16.0 * k, 8.0 * 12.0, 9.0),
         };
         let per_dyad = PADDING * (4.0 * (3.0 + p) + 9.0 + roles) + 12.0;
-        self.size.n_dyads(dyads_per_item) * per_dyad + self.size.n_node_periods * k * per_membership
+        let per_node = k * per_membership + self.effect_bytes();
+        self.size.n_dyads(dyads_per_item) * per_dyad + self.size.n_node_periods * per_node
     }
 
-    /// What the marginal estimator's standard errors add. Large periods take turns.
+    /// A node-period's effects are in the optimizer's history, and have a few square matrices.
+    fn effect_bytes(&self) -> f64 {
+        let n_effects = self.layout.n_effects() as f64;
+        8.0 * n_effects * (30.0 + 5.0 * n_effects)
+    }
+
+    /// What the marginal estimator's standard errors add. Large periods take turns, unless node
+    /// effects tie them together.
     fn error_bytes(&self) -> f64 {
         let [k, _, p, q] = self.counts();
         let n_parameters = self.layout.n_cells() as f64 + p + k * q;
         let n_moments = self.size.n_pairs.map_or(0, |_| n_cells(self.layout.n_groups(), false));
         // A node's block and its inverse, two rows against the parameters, and the solver's vectors.
         let per_membership = 16.0 * k + 8.0 * n_parameters + 450.0 + 4.0 * n_moments as f64;
-        let n_memberships = self.largest_period * k;
+        let n_effects = self.layout.n_effects() as f64;
+        let n_nodes = if n_effects > 0.0 { self.size.n_node_periods } else { self.largest_period };
+        let n_memberships = n_nodes * (k + n_effects);
         // Each dyad's block is kept once the solver needs several rounds.
         let keeps_blocks = 8.0 * n_memberships * n_parameters > SOLVER_BUDGET.vector_bytes as f64;
-        let n_dyads = self.size.n_rows * self.largest_period / self.size.n_node_periods;
+        let n_dyads = self.size.n_rows * n_nodes / self.size.n_node_periods;
         n_memberships * per_membership + f64::from(keeps_blocks) * PADDING * 4.0 * k * k * n_dyads
     }
 }
