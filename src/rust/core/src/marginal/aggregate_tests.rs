@@ -62,8 +62,10 @@ fn the_gradient_agrees_with_finite_differences() {
 #[test]
 fn objective_gradient_and_information_are_those_of_the_whole_table() {
     for (directed, activity) in [(false, false), (true, false), (false, true), (true, true)] {
+        // The error goes as θ³, whose mean the fixture's activities raise by e^2.4.
+        let level = if activity { -3.6 } else { -2.8 };
         let [table, edges] = [Reading::Plain, EDGES]
-            .map(|reading| planted(directed, reading, -2.8).with_effects([activity, false]));
+            .map(|reading| planted(directed, reading, level).with_effects([activity, false]));
         let whole = in_all_states(&table, Instructions::best(), 2.0);
         let mut sparse = in_all_states(&edges, Instructions::best(), 2.0);
         assert_close(

@@ -3,6 +3,7 @@ use super::effects::Laplace;
 use super::optimizer::{Fitted, Optimizer};
 use super::posterior::PeriodState;
 use super::uncertainty;
+use crate::model::Shortfalls;
 use crate::numeric::lbfgs::Objective;
 use crate::numeric::linalg::Curvature;
 use crate::numeric::vector::Instructions;
@@ -138,7 +139,9 @@ fn information_is_the_schur_complement_of_the_hessian() {
         {
             fit.joint.model.instructions = instructions;
             let found = uncertainty::information(&fit.joint, &fit.point, budget).unwrap();
-            assert_eq!(found.shortfalls, Default::default());
+            // They are weighted by κ, so a state that has no chance need not have settled.
+            let Shortfalls { saddles, unsolved, held_still } = found.shortfalls;
+            assert_close(&[saddles, unsolved, held_still], &[0.0; 3], 1e-12, (shape, effects));
             assert_close(
                 &fit.joint.model.priors.with_precision(0..size, found.matrix),
                 &expected,
