@@ -1,54 +1,53 @@
 # From the user's tables to the design that the core fits.
 
-# `job` holds directed, absent, missing, method, hessian, n_blocks, n_states, weights (see
-# resolve_weights()) and subset. Gives the `design`, the `blueprint` that new data are read by, and
-# the two model frames.
+# `job` holds directed, absent, missing, method, family, hessian, n_blocks, n_states, weights (see
+# resolve_weights()) and subset. Gives the `design`, the `blueprint` that new data are read by, the
+# `dyad_frame`, and each mode's `node_frames`.
 prepare_data <- function(forms, data.dyad, data.monad, job) {
-  specs <- read_specs(forms, data.dyad, data.monad, job)
+  check_data_frame(data.dyad, "data.dyad")
+  tables <- require_node_tables(data.monad, "data.monad", count_modes(forms))
+  specs <- read_specs(forms, data.dyad, tables, job)
   used <- used_columns(forms, specs, job)
   data.dyad <- detach_columns(data.dyad, used$dyad)
-  data.monad <- detach_columns(data.monad, used$node)
-  network <- read_network(forms, specs, data.dyad, data.monad, job)
+  tables <- Map(detach_columns, tables, used$node)
+  network <- read_network(forms, specs, data.dyad, tables, job)
   specs <- network$specs
   repeat {
     check_outcome_varies(outcome_design(network, job), outcome_name(forms))
     observed <- if (anyNA(network$dyads$y)) which(!is.na(network$dyads$y))
-    node_table <- table_by_node_period(network, table_columns(specs, "node"), forms)
-    node_table <- look_up_nodes(network, node_table)
-    node <- learn_covariates(specs$node, clean_categories(node_table, specs$node$columns))
+    modes <- learn_modes(network, forms)
     dyad <- learn_covariates(specs$dyad, network$dyads$table, observed)
     # Knots and levels are then learnt afresh, as if those rows had never been there.
-    rest <- if (job$missing == "listwise deletion") drop_incomplete(network, dyad, node)
+    rest <- if (job$missing == "listwise deletion") drop_incomplete(network, dyad, modes)
     if (is.null(rest)) break
     network <- rest
   }
+  inform_if_binary(network$dyads$y, outcome_name(forms), fit_family(job))
   network <- drop_unused_periods(network)
   index <- network$index
-  check_model_size(job, length(unique(index$node)), length(network$timeline$keys))
+  rows <- c(outcome_design(network, job),
+            list(n_periods = length(network$timeline$keys),
+                 node_id = rank_codes(list(index$node))$positions[[1L]]))
+  check_model_size(job, rows)
   inform_uneven_gaps(network$timeline$keys, forms$timeID)
-  check_memory(job, size_of(outcome_design(network, job), count_columns(dyad$recipe),
-                            count_columns(node$recipe)))
-  node_part <- node_design(node, node_table)
+  recipes <- rlang::set_names(lapply(modes, `[[`, "recipe"), node_formulas[seq_along(modes)])
+  check_memory(job, size_of(rows, count_columns(dyad$recipe), sum(vapply(recipes, count_columns, 1))))
+  node_part <- node_design(modes)
   dyad_part <- dyad_design(dyad, network$dyads, observed)
   data <- list(
-    design = c(
-      outcome_design(network, job),
-      list(n_periods = length(network$timeline$keys),
-           node_id = rank_codes(list(index$node))$positions[[1L]],
-           sender = index$sender, receiver = index$receiver),
-      node_part$design, dyad_part$design
-    ),
+    design = c(rows, index[c("sender", "receiver")], node_part$design, dyad_part$design),
     blueprint = c(
-      list(dyad = dyad$recipe, node = node$recipe, dyad_scaling = dyad_part$scaling,
-           node_scaling = node_part$scaling),
-      describe_nodes(network, node_table, forms),
-      describe_tables(data.dyad, data.monad, used, job, network$dyads$table$rows)
+      list(dyad = dyad$recipe), recipes,
+      list(dyad_scaling = dyad_part$scaling, node_scaling = node_part$scaling),
+      describe_nodes(network, modes, forms),
+      describe_tables(data.dyad, tables, used, job, network$dyads$table$rows)
     ),
-    dyad_frame = dyad$frame, node_frame = node$frame, absent = job$absent
+    dyad_frame = dyad$frame, node_frames = lapply(modes, `[[`, "frame"), absent = job$absent
   )
+  data$blueprint$node_mode <- rows[["node_mode"]]
   # Whoever holds outcomes out of the design must take them out of its covariates too.
   if (sum(lengths(lagged_variables(data$blueprint))) > 0L) {
-    data$design$source <- data[c("blueprint", "dyad_frame", "node_frame")]
+    data$design$source <- data[c("blueprint", "dyad_frame", "node_frames")]
   }
   data
 }
@@ -56,32 +55,37 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
 # The part of the design that count_dyads() reads.
 outcome_design <- function(network, job) {
   weight <- network$dyads$weight
-  list(directed = job$directed, node_period = network$index$period, y = network$dyads$y,
-       weight = weight, complete = job$absent == "zero" && is.null(weight))
+  rows <- list(directed = job$directed, node_period = network$index$period, y = network$dyads$y,
+               weight = weight, complete = job$absent == "zero" && is.null(weight))
+  rows$node_mode <- node_modes(network$dyads$keys, network$index$node)
+  rows$family <- job[["family"]]
+  rows
 }
 
-read_specs <- function(forms, data.dyad, data.monad, job) {
-  check_data_frame(data.dyad, "data.dyad")
-  if (!is.null(data.monad)) check_data_frame(data.monad, "data.monad")
-  tables <- list(dyad = data.dyad, node = data.monad)
-  specs <- list(
-    dyad = read_formula(forms$formula.dyad, "dyad", tables,
-                        c(forms$senderID, forms$receiverID, forms$timeID, forms$weights)),
-    node = read_formula(forms$formula.monad, "node", tables, c(forms$nodeID, forms$timeID))
-  )
+read_specs <- function(forms, data.dyad, node_tables, job) {
+  tables <- list(dyad = data.dyad, node = pooled_node_table(node_tables))
+  specs <- list(dyad = read_formula(forms$formula.dyad, "dyad", tables,
+                                    c(forms$senderID, forms$receiverID, forms$timeID, forms$weights)))
+  specs$dyad$family <- job[["family"]]
+  for (mode in seq_along(node_tables)) {
+    own <- mode_forms(forms, mode)
+    specs[[node_formulas[[mode]]]] <- read_formula(own$formula.monad, "node", tables,
+                                                   c(own$nodeID, own$timeID), node_tables[[mode]])
+  }
+  if (length(node_tables) == 2L) specs <- with_mode_columns(specs, node_tables)
   check_outcome_on_right(specs)
   if (attr(specs$dyad$terms, "intercept") == 0L) {
     inform_input("The blockmodel is the intercept of {.arg formula.dyad}, and cannot be removed.",
                  "dynmmsbm_message_intercept")
   }
   attr(specs$dyad$terms, "intercept") <- 1L
-  check_specs(specs$dyad, specs$node, job$absent)
+  for (node in specs[-1L]) check_specs(specs$dyad, node, job$absent)
   if (job$absent == "zero" && is.null(job$weights) &&
         length(term_variables(specs$dyad$terms)) > 0L) {
     abort_edge_list_covariates()
   }
   inform_labelled(data.dyad, specs$dyad)
-  inform_labelled(data.monad, specs$node)
+  Map(inform_labelled, node_tables, specs[-1L])
   specs
 }
 
@@ -98,10 +102,24 @@ check_specs <- function(dyad, node, absent) {
   if (!is.null(problem)) abort_input(problem, "dynmmsbm_error_formula")
 }
 
-table_by_node_period <- function(network, columns, forms) {
+# For each mode: its `recipe` and `frame`, the `table` that they came from, and where its node-periods
+# are `at` in the network's index.
+learn_modes <- function(network, forms) {
   keys <- network$dyads$keys
-  if (is.null(network$nodes)) return(bare_node_table(keys[network$index$node], forms, "data.monad"))
-  match_node_rows(network$nodes, network$index, keys, network$timeline$keys, columns, forms)
+  indices <- index_by_mode(network$index, keys, length(network$nodes))
+  Map(function(nodes, index, mode) {
+    spec <- network$specs[[node_formulas[[mode]]]]
+    forms <- mode_forms(forms, mode)
+    table <- if (is.null(nodes)) {
+      bare_node_table(keys[index$node], forms, "data.monad")
+    } else {
+      match_node_rows(nodes, index, keys, network$timeline$keys,
+                      node_table_columns(network$specs, mode), forms)
+    }
+    table <- look_up_nodes(network, mode, index, table)
+    c(learn_covariates(spec, clean_categories(table, spec$columns)),
+      list(table = table, at = index$at))
+  }, network$nodes, indices, seq_along(indices))
 }
 
 drop_unused_periods <- function(network) {
@@ -113,8 +131,16 @@ drop_unused_periods <- function(network) {
   network
 }
 
-node_design <- function(node, table) {
-  predictors <- predictor_columns(node$recipe, node$frame, table, keep_intercept = TRUE)
+node_design <- function(modes) {
+  parts <- lapply(modes, mode_design)
+  matrices <- lapply(parts, `[[`, "x")
+  design <- list(x = join_columns(matrices, lapply(modes, `[[`, "at")))
+  if (length(modes) == 2L) design$n_sender_columns <- ncol(matrices[[1L]])
+  list(design = design, scaling = join_scalings(lapply(parts, `[[`, "scaling")))
+}
+
+mode_design <- function(node) {
+  predictors <- predictor_columns(node$recipe, node$frame, node$table, keep_intercept = TRUE)
   intercept <- attr(node$recipe$terms, "intercept") == 1L
   scaling <- learn_scaling(predictors, centred = intercept)
   x <- predictor_matrix(predictors, scaling$fill)
@@ -122,7 +148,7 @@ node_design <- function(node, table) {
     scaling$centre[[1L]] <- 0
     inform_weak_covariates(filled_columns(predictors, scaling$fill), scaling)
   }
-  list(design = list(x = t((t(x) - scaling$centre) / scaling$scale)), scaling = scaling)
+  list(x = t((t(x) - scaling$centre) / scaling$scale), scaling = scaling)
 }
 
 dyad_design <- function(dyad, dyads, observed) {
@@ -135,7 +161,7 @@ dyad_design <- function(dyad, dyads, observed) {
   predictors <- predictor_columns(dyad$recipe, dyad$frame, dyads$table, keep_intercept = FALSE)
   scaling <- learn_scaling(predictors, observed, weight = dyads$weight)
   d <- filled_columns(predictors, scaling$fill)
-  inform_weak_covariates(d, scaling, dyads$y)
+  inform_weak_covariates(d, scaling, dyads$y, fit_family(dyad$recipe))
   list(
     design = list(d = d, offset = offset,
                   d_centre = unname(scaling$centre), d_scale = unname(scaling$scale)),
@@ -143,7 +169,7 @@ dyad_design <- function(dyad, dyads, observed) {
   )
 }
 
-describe_nodes <- function(network, table, forms) {
+describe_nodes <- function(network, modes, forms) {
   period <- network$index$period
   node <- network$dyads$keys[network$index$node]
   labels <- node_period_labels(node, network$timeline$keys[period])
@@ -151,14 +177,18 @@ describe_nodes <- function(network, table, forms) {
     abort_input(c("Two node-periods would both be named {list_some(labels[duplicated(labels)])}.",
                   i = "Take the {.val @} out of the periods' names."), "dynmmsbm_error_period")
   }
-  if (!is.null(forms$timeID) && is.null(network$nodes$periods)) {
-    table$columns[[forms$timeID]] <- network$timeline$values[period]
-  }
-  table$columns[names(network$specs$node$lookups)] <- NULL
+  are_static <- vapply(network$nodes, function(own) is.null(own$periods), NA)
+  columns <- Map(function(own, is_static) {
+    columns <- own$table$columns
+    if (!is.null(forms$timeID) && is_static) {
+      columns[[forms$timeID]] <- network$timeline$values[period[own$at]]
+    }
+    replace(columns, names(own$recipe$lookups), NULL)
+  }, modes, are_static)
   list(
     timeline = network$timeline, node_keys = node, node_period = period,
-    node_columns = table$columns, by_number = network$by_number, outcome_levels = network$levels,
-    nodes_are_static = is.null(network$nodes$periods)
+    node_columns = from_modes(columns), by_number = network$by_number,
+    outcome_levels = network$levels, nodes_are_static = are_static
   )
 }
 
@@ -182,14 +212,15 @@ standardized_dyad_matrix <- function(design) {
 # Listwise deletion of the dyads and node-periods that miss a covariate.
 
 # The network without what has missing covariates, or NULL if nothing has.
-drop_incomplete <- function(network, dyad, node) {
+drop_incomplete <- function(network, dyad, modes) {
   index <- network$index
   n <- length(index$sender)
-  holed <- incomplete_rows(node$frame, length(index$node))
+  holed <- logical(length(index$node))
+  for (own in modes) holed[own$at] <- incomplete_rows(own$frame, length(own$at))
+  frames <- do.call(c, c(list(dyad$frame), lapply(modes, `[[`, "frame")))
   lost <- incomplete_rows(dyad$frame, n) | holed[index$sender] | holed[index$receiver]
   if (!any(lost, holed)) return(NULL)
-  cause <- paste0("for missing values in ",
-                  list_some(names(Filter(anyNA, c(dyad$frame, node$frame)))), ".")
+  cause <- paste0("for missing values in ", list_some(names(Filter(anyNA, frames))), ".")
   if (all(lost)) abort_all_deleted(cause)
   what <- "{sum(lost)} dyad{?s}"
   if (!is.null(network$listed)) {

@@ -11,10 +11,10 @@ require_formula <- function(formula, arg, env) {
 
 # `terms` has no response: the outcome is read apart, and new data need not have it. In the
 # `variables` and the `response_call`, each of the `lookups` is a column of its own. Those may use
-# `other_columns`, of the table of the other `level`.
-read_formula <- function(formula, level, tables, ids) {
+# `other_columns`, of the table of the other `level`. A mode's own `data` is only part of the table
+# that its terms can reach.
+read_formula <- function(formula, level, tables, ids, data = tables[[level]]) {
   env <- environment(formula)
-  data <- tables[[level]]
   response <- if (length(formula) == 3L) formula[[2L]]
   others <- setdiff(names(data), c(ids, all.vars(response), "", NA))
   terms <- formula_terms(expand_dot(formula[[length(formula)]], others), formula)

@@ -8,12 +8,31 @@ dyad_panel <- function(dyads, directed) {
        step = dyads$period, directed = directed)
 }
 
-# A table without periods has no steps: its values hold in every period.
-node_panel <- function(nodes, timeline) {
-  keys <- unique(nodes$ids$keys)
-  periods <- nodes$periods
-  list(table = nodes$table, keys = keys, ends = list(id_positions(nodes$ids, keys)),
-       step = if (!is.null(periods)) period_steps(periods, timeline)[periods$index])
+# A table without periods has no steps: its values hold in every period. Two modes share one panel,
+# with the columns that the lookups of the `recipes` read.
+node_panel <- function(nodes, timeline, recipes) {
+  panels <- lapply(nodes[given_modes(nodes)], function(own) {
+    keys <- unique(own$ids$keys)
+    list(table = own$table, keys = keys, ends = list(id_positions(own$ids, keys)),
+         step = if (!is.null(own$periods)) period_steps(own$periods, timeline)[own$periods$index])
+  })
+  if (length(nodes) == 1L) return(panels[[1L]])
+  of_nodes <- Filter(function(lookup) lookup$from == "node", all_lookups(recipes))
+  panels <- lapply(panels, with_keys, unlist(lapply(panels, `[[`, "keys")))
+  tables <- lapply(panels, function(panel) {
+    kept <- intersect(unlist(lapply(of_nodes, `[[`, "columns")), names(panel$table$columns))
+    bare_data_frame(panel$table$columns[kept], length(panel$step))
+  })
+  stacked <- tryCatch(vctrs::vec_rbind(!!!tables), vctrs_error = function(error) {
+    abort_input(c("A column that terms read differs in type between the two node tables.",
+                  x = "{conditionMessage(error)}"), "dynmmsbm_error_column")
+  })
+  joined <- function(part) unlist(lapply(panels, part))
+  list(table = list(columns = as.list(stacked), rows = joined(function(own) own$table$rows),
+                    arg = sub("[[].*", "", panels[[1L]]$table$arg)),
+       keys = panels[[1L]]$keys, ends = list(joined(function(own) own$ends[[1L]])),
+       step = joined(function(own) own$step),
+       always = which(joined(function(own) seq_along(own$step) %in% own$always)))
 }
 
 # The node-periods of a panel of dyads, with `more` as codes.
@@ -23,7 +42,7 @@ present_nodes <- function(panel, more = NULL) {
   list(ends = list(index$node), step = index$period)
 }
 
-# The `panels` of a blueprint or a pair of specs, ready to search, with the same `keys`. Panels of
+# The `panels` of a blueprint or the specs, ready to search, with the same `keys`. Panels of
 # `new` rows go before them, and `more_keys` are nodes that may be asked about.
 new_history <- function(recipes, new = list(), more_keys = NULL) {
   panels <- list(dyad = recipes$dyad[["history"]], node = recipes$node[["history"]])
@@ -45,7 +64,7 @@ new_history <- function(recipes, new = list(), more_keys = NULL) {
 with_keys <- function(panel, keys) {
   panel$ends <- lapply(panel$ends, look_up, table = match(panel$keys, keys))
   panel$keys <- keys
-  panel$always <- if (is.null(panel$step)) seq_along(panel$table$rows)
+  if (is.null(panel$step)) panel$always <- seq_along(panel$table$rows)
   panel$step <- as.integer(panel$step %||% rep(NA, length(panel$always)))
   panel
 }

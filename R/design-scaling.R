@@ -80,11 +80,37 @@ move_fill <- function(slopes, scaling, sign) {
   slopes
 }
 
-# Node coefficients hold their own intercept, in the first row. Without one the shift is zero.
+# The scalings of two modes as one, with the `mode` of each column.
+join_scalings <- function(scalings) {
+  if (length(scalings) == 1L) return(scalings[[1L]])
+  sizes <- lengths(lapply(scalings, `[[`, "scale"))
+  scalings[[2L]]$marks <- scalings[[2L]]$marks + sizes[[1L]]
+  c(Map(c, scalings[[1L]], scalings[[2L]]), list(mode = rep(1:2, sizes)))
+}
+
+# For each mode, its columns of the node design.
+mode_columns <- function(scaling) {
+  by_mode_rows(scaling[["mode"]], length(scaling$scale))
+}
+
+mode_scalings <- function(scaling) {
+  lapply(mode_columns(scaling), function(at) {
+    own <- lapply(scaling[names(scaling) != "mode"], `[`, at)
+    own$marks <- own$marks - at[[1L]] + 1L
+    own
+  })
+}
+
+# Node coefficients hold their own intercept, in their mode's first row. Without one the shift is
+# zero.
 rescale_beta <- function(beta, scaling, convert) {
-  converted <- convert(matrix(beta, length(scaling$scale)), scaling)
-  converted$slopes[1L, ] <- converted$slopes[1L, ] + converted$shift
-  array(converted$slopes, dim(beta))
+  by_column <- matrix(beta, length(scaling$scale))
+  parts <- Map(function(at, scaling) {
+    converted <- convert(by_column[at, , drop = FALSE], scaling)
+    converted$slopes[1L, ] <- converted$slopes[1L, ] + converted$shift
+    converted$slopes
+  }, mode_columns(scaling), mode_scalings(scaling))
+  array(do.call(rbind, parts), dim(beta))
 }
 
 # Each column of `theta` is c(vec(block), gamma, vec(beta)). The map is linear, so applying

@@ -61,10 +61,15 @@ detach_formula <- function(formula) {
 
 # do.call() puts whole data frames, functions and environments into a call.
 detach_call <- function(call) {
+  bare <- function(formula) `attributes<-`(formula, NULL)
   if (is.function(call[[1L]])) call[[1L]] <- quote(mmsbm)
   for (name in names(call)[-1L]) {
-    if (is.data.frame(call[[name]])) call[[name]] <- as.name(name)
-    if (inherits(call[[name]], "formula")) attributes(call[[name]]) <- NULL
+    value <- call[[name]]
+    is_pair <- rlang::is_bare_list(value, 2L)
+    if (is.data.frame(value) || (is_pair && name == "data.monad")) call[[name]] <- as.name(name)
+    if (is_pair && name == "formula.monad") call[[name]] <- as.call(c(quote(list), lapply(value, bare)))
+    if (inherits(value, "formula")) call[[name]] <- bare(value)
+    if (name == "family" && !is.language(value)) call$family <- require_family(value)
   }
   if (is.numeric(call[["weights"]])) call$weights <- quote(weights)
   if (is.logical(call[["subset"]]) || is.numeric(call[["subset"]])) call$subset <- quote(subset)

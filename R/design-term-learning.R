@@ -2,24 +2,25 @@
 # the terms, and the checks that need the data.
 
 has_lookups <- function(recipes) {
-  length(c(recipes$dyad[["lookups"]], recipes$node[["lookups"]])) > 0L
+  length(all_lookups(recipes)) > 0L
 }
 
 has_degree <- function(recipes) {
-  "degree" %in% vapply(c(recipes$dyad[["lookups"]], recipes$node[["lookups"]]), `[[`, "", "kind")
+  "degree" %in% vapply(all_lookups(recipes), `[[`, "", "kind")
 }
 
 # The `specs` with the panels that their lookups read. `weigh(table)` gives the rows' weights.
 keep_history <- function(specs, dyads, nodes, timeline, job, weigh) {
-  lookups <- c(specs$dyad$lookups, specs$node$lookups)
+  lookups <- all_lookups(specs)
   levels <- unlist(lapply(lookups, `[`, c("level", "from")))
   keep <- function(panel, level, more = list()) {
     panel$table <- clean_categories(panel$table, table_columns(specs, level))
     c(panel, list(timeline = timeline), more)
   }
+  has_nodes <- any(given_modes(nodes))
   if ("dyad" %in% levels) {
     panel <- dyad_panel(dyads, job$directed)
-    listed <- if (job$absent == "zero" && !is.null(nodes)) {
+    listed <- if (job$absent == "zero" && has_nodes) {
       stats::na.omit(listed_node_periods(nodes, dyads$keys, timeline$keys))
     }
     specs$dyad$history <- keep(panel, "dyad", c(
@@ -28,8 +29,8 @@ keep_history <- function(specs, dyads, nodes, timeline, job, weigh) {
            weight = if (has_degree(specs)) weigh(dyads$table))
     ))
   }
-  if ("node" %in% levels && !is.null(nodes)) {
-    specs$node$history <- keep(node_panel(nodes, timeline), "node")
+  if ("node" %in% levels && has_nodes) {
+    specs$node$history <- keep(node_panel(nodes, timeline, specs), "node")
   }
   specs
 }
@@ -63,6 +64,10 @@ check_term_applies <- function(lookup, history) {
     abort_term(lookup$label, "The network is undirected, so a pair is its own reverse.",
                "Leave reverse() out, as in lag(y) for the last tie, or use directed = TRUE.")
   }
+  if (lookup$kind == "reverse" && !is.null(node_modes(history$keys))) {
+    abort_term(lookup$label, "With two kinds of node, a pair has no reverse.",
+               "Leave reverse() out, as in lag(y) for the last tie.")
+  }
   is_single <- function(panel) all(panel$step %in% c(1L, NA))
   if (lookup$kind %in% time_terms && length(history$timeline$keys) == 1L &&
         all(vapply(history$panels[unique(lookup$reads$level)], is_single, NA))) {
@@ -82,11 +87,11 @@ look_up_dyads <- function(reader) {
   table
 }
 
-# The same for a table with a row for each node-period of the network's index.
-look_up_nodes <- function(network, table) {
-  reader <- network[["node_reader"]]
+# The same for one mode's table, with a row for each node-period of its `index`.
+look_up_nodes <- function(network, mode, index, table) {
+  reader <- network$node_readers[[node_formulas[[mode]]]]
   if (is.null(reader)) return(table)
-  units <- node_units(reader$history, network$dyads$keys[network$index$node], network$index$period)
+  units <- node_units(reader$history, network$dyads$keys[index$node], index$period)
   plan_table(reader, reader$recipe$variables, table, units)()
 }
 

@@ -71,6 +71,10 @@ table_columns <- function(recipes, level) {
   unique(unlist(lapply(unname(recipes), columns_read, level)))
 }
 
+node_table_columns <- function(recipes, mode) {
+  recipes[[node_formulas[[mode]]]][["table_columns"]] %||% table_columns(recipes, "node")
+}
+
 # New data need not have a column that is read only in other periods.
 required_columns <- function(recipes, level) {
   unique(unlist(lapply(unname(recipes), function(recipe) {
@@ -88,7 +92,7 @@ check_outcome_on_right <- function(specs) {
   is_unlagged <- function(reads) {
     length(latest) > 0L && all(names(latest) %in% reads$column[reads$steps <= latest[reads$column]])
   }
-  reads <- c(variable_reads(dyad, "dyad"), variable_reads(specs$node, "dyad"))
+  reads <- unlist(lapply(unname(specs), variable_reads, "dyad"), recursive = FALSE)
   unlagged <- if (is.symbol(dyad$response)) names(Filter(is_unlagged, reads))
   refused <- c(
     names(Filter(function(expr) identical(expr, dyad$response_call), dyad$variables)),

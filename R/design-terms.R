@@ -134,11 +134,11 @@ network_arguments <- function(call, env) {
   list(call = given[["x"]], mode = if (is_degree) mode)
 }
 
-# The recipe of the "dyad" or "node" `formula`, from a blueprint or a pair of specs. Formats up to 4
-# may have the terms of time as `shifts`.
+# The recipe of the "dyad" `formula` or one of `node_formulas`, from a blueprint or the specs. Formats
+# up to 4 may have the terms of time as `shifts`.
 recipe_of <- function(recipes, formula) {
   recipe <- recipes[[formula]]
-  recipe$level <- formula
+  recipe$level <- formula_level(formula)
   for (name in names(recipe[["shifts"]])) {
     shift <- recipe$shifts[[name]]
     columns <- intersect(c(recipe$columns, recipe$response_columns), all.vars(shift$call))
@@ -152,6 +152,16 @@ recipe_of <- function(recipes, formula) {
   recipe
 }
 
-both_recipes <- function(recipes) {
-  list(dyad = recipe_of(recipes, "dyad"), node = recipe_of(recipes, "node"))
+formula_level <- function(formula) {
+  if (formula == "dyad") "dyad" else "node"
+}
+
+all_recipes <- function(recipes) {
+  formulas <- intersect(c("dyad", node_formulas), names(recipes))
+  lapply(rlang::set_names(formulas), recipe_of, recipes = recipes)
+}
+
+all_lookups <- function(recipes) {
+  own <- recipes[intersect(c("dyad", node_formulas), names(recipes))]
+  unlist(unname(lapply(own, `[[`, "lookups")), recursive = FALSE)
 }

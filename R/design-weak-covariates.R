@@ -2,7 +2,7 @@
 # finite, so these are messages, not errors.
 
 # `x` is a list of columns. `y` is given for dyad covariates; rows where it is NA do not count.
-inform_weak_covariates <- function(x, scaling, y = NULL) {
+inform_weak_covariates <- function(x, scaling, y = NULL, family = "binomial") {
   inform_weak(setdiff(names(x)[scaling$constant], "(Intercept)"), "never varies",
               "Only the prior sets its coefficient. Leave it out.", "constant")
   varying <- which(!scaling$constant)
@@ -14,7 +14,7 @@ inform_weak_covariates <- function(x, scaling, y = NULL) {
     inform_weak(collinear_columns(x[varying], rows), "is a combination of the other predictors",
                 "Only the prior divides the effect among them. Leave one out.", "collinear")
   }
-  if (is.null(y)) return(invisible())
+  if (is.null(y) || family != "binomial") return(invisible())
   # That a few dyads with a missing value have no ties is of no interest.
   separating <- Filter(function(j) {
     fully <- j %in% scaling$marks
@@ -46,12 +46,16 @@ separates <- function(x, y, fully) {
   if (fully) margin > 0 else margin >= 0
 }
 
-# Known only once the states are: `state` is the likeliest one of each row of `x`.
-inform_constant_in_state <- function(x, scaling, state) {
+# Known only once the states are: `state` is the likeliest one of each node-period.
+inform_constant_in_state <- function(design, scaling, state) {
+  x <- design$x
+  modes <- by_mode_rows(design[["node_mode"]], nrow(x))
   for (m in sort(unique(state))) {
-    within <- x[state == m, , drop = FALSE]
-    flat <- colSums(within != rep(within[1L, ], each = nrow(within))) == 0 & !scaling$constant
-    inform_weak(colnames(x)[flat], paste("never varies within state", m),
+    flat <- unlist(Map(function(rows, columns) {
+      within <- x[rows[state[rows] == m], columns, drop = FALSE]
+      colSums(within != rep(within[1L, ], each = nrow(within))) == 0
+    }, modes, mode_columns(scaling)))
+    inform_weak(colnames(x)[flat & !scaling$constant], paste("never varies within state", m),
                 "In that state only the prior tells its coefficients from the intercepts.",
                 "constant")
   }

@@ -1,15 +1,21 @@
 # The changes to a covariate that covFX() and block_rates() make, as functions of its raw column.
 
-# The `name` of a column as the fit spells it, and its `level`. The formulas `among` must use it,
-# and if both tables have it, the level of the first counts.
-find_covariate <- function(fit, cov, among, arg) {
+# The `name` of a column as the fit spells it, and its `level`: "dyad", or one of `node_formulas` for
+# that mode's table. The formulas `among` must use it. If the dyads and the nodes both have it, the level
+# of the first counts, and between two modes the user's `mode` does.
+find_covariate <- function(fit, cov, among, arg, mode = NULL) {
   cov <- require_column_name(cov, arg)
-  recipes <- both_recipes(fit_blueprint(fit))[among]
-  levels <- union(among, names(table_args))
-  known <- lapply(levels, table_columns, recipes = recipes)
+  recipes <- all_recipes(fit_blueprint(fit))
+  using <- recipes[vapply(names(recipes), formula_level, "") %in% among]
+  modes <- mode %||% seq_along(fit$n_blocks)
+  known <- lapply(rlang::set_names(modes, node_formulas[modes]), function(mode) {
+    intersect(table_columns(using, "node"), node_table_columns(recipes, mode))
+  })
+  of_dyads <- list(dyad = if (is.null(mode)) table_columns(using, "dyad"))
+  known <- if (among[[1L]] == "dyad") c(of_dyads, known) else c(known, of_dyads)
   columns <- unlist(known, use.names = FALSE)
-  found <- match(as_utf8(cov), as_utf8(columns))
-  if (is.na(found)) {
+  found <- which(as_utf8(columns) == as_utf8(cov))
+  if (length(found) == 0L) {
     abort_input(c(
       "{.arg {arg}} must name a column that the {.or {among}} formula uses, and
        {.val {cov}} is not.",
@@ -17,19 +23,41 @@ find_covariate <- function(fit, cov, among, arg) {
       i = if (length(columns) == 0) "This fit has no {.or {among}} covariates."
     ), "dynmmsbm_error_column")
   }
-  level <- rep(levels, lengths(known))[[found]]
-  ids <- if (level == "node") node_id_name(fit$forms) else fit$forms[c("senderID", "receiverID")]
-  if (columns[found] %in% c(ids, fit$forms$timeID)) {
+  levels <- rep(names(known), lengths(known))[found]
+  check_one_covariate(fit, columns[[found[[1L]]]], levels, arg)
+  list(name = columns[[found[[1L]]]], level = levels[[1L]])
+}
+
+# `levels` are those of the tables that have the column. The first is the one that is changed.
+check_one_covariate <- function(fit, cov, levels, arg) {
+  level <- formula_level(levels[[1L]])
+  ids <- if (level == "node") {
+    node_id_name(mode_forms(fit$forms, level_mode(levels[[1L]])))
+  } else {
+    fit$forms[c("senderID", "receiverID")]
+  }
+  if (cov %in% c(ids, fit$forms$timeID)) {
     abort_input(c(
       "{.field {cov}} identifies the {level}-periods, so it cannot be changed.",
       i = "Put a copy of that column in the formula, and fit again."
     ), "dynmmsbm_error_column")
   }
-  if (sum(columns == columns[[found]]) > 1L) {
+  if (level == "node" && all(node_formulas %in% levels)) {
+    abort_input(c(
+      "The senders and the receivers both have a column {.field {cov}}.",
+      i = if (arg == "cov") "Say which with {.code mode = 1} or {.code mode = 2}.",
+      i = if (arg != "cov") "Rename one, and fit again."
+    ), "dynmmsbm_error_column")
+  }
+  if (length(levels) > 1L) {
     inform_input(c("Both tables have a column {.field {cov}}, and that of the {level}s is changed.",
                    i = "For the other, rename it and fit again."), "dynmmsbm_message_column")
   }
-  list(name = columns[[found]], level = level)
+}
+
+# The dyads' counts as the first.
+level_mode <- function(level) {
+  match(level, node_formulas, 1L)
 }
 
 # Functions that give the column `before` (NULL for as it is) and `after`, and a `description`.
@@ -57,10 +85,10 @@ covariate_change <- function(fit, level, cov, shift, max.val, min.val) {
 
 takes_levels <- function(fit, level, cov, value) {
   in_category <- function(recipe) {
-    any(variables_reading(recipe, level, cov) %in% names(recipe$categories))
+    any(variables_reading(recipe, formula_level(level), cov) %in% names(recipe$categories))
   }
   is_categorical(raw_column(fit, level, cov)) ||
-    (is.character(value) && any(vapply(both_recipes(fit$blueprint), in_category, NA)))
+    (is.character(value) && any(vapply(all_recipes(fit$blueprint), in_category, NA)))
 }
 
 optional_limit <- function(limit, name) {

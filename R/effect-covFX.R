@@ -49,7 +49,7 @@
 #' effect$Intervals$time
 #' covFX(fit, "d", shift = c(from = -1, to = 1))$Intervals$overall
 #' @export
-covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95) {
+covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95, mode = NULL) {
   check_fit(fm)
   rlang::check_required(cov)
   rlang::check_required(shift)
@@ -58,13 +58,16 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
     if (!missing(level) && !is.null(level)) require_standard_errors(fm)
     level <- NULL
   }
+  mode <- chosen_mode(fm, mode)
   design <- prediction_design(fm)
   with_user_call(environment(), {
-    found <- find_covariate(fm, cov, c("node", "dyad"), "cov")
+    found <- find_covariate(fm, cov, c("node", "dyad"), "cov", mode)
     change <- covariate_change(fm, found$level, found$name, shift, max.val, min.val)
     effects <- sum_effects(fm, design, found, change, !is.null(level))
   })
-  structure(effect_elements(fm, design, effects, level), covariate = cov,
+  mode <- level_mode(found$level)
+  structure(effect_elements(fm, design, effects, level, mode), covariate = cov,
+            mode = if (is_two_mode(fm)) mode, rate = if (!is_binary(fm)) family_of(fm)$rate,
             change = change$description, level = level, caveat = standard_error_caveat(fm),
             class = "mmsbm_effect")
 }
@@ -74,9 +77,10 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
 sum_effects <- function(fit, design, covariate, change, gradient) {
   require_memory(40 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
                  c(i = "Use {.code level = NULL}."))
-  uses <- vapply(both_recipes(fit$blueprint), function(recipe) {
-    covariate$name %in% columns_read(recipe, covariate$level)
+  uses <- vapply(all_recipes(fit$blueprint), function(recipe) {
+    covariate$name %in% columns_read(recipe, formula_level(covariate$level))
   }, NA)
+  uses[["node"]] <- any(uses[-1L])
   changed <- function(when) {
     changes <- rlang::set_names(list(rlang::set_names(change[when], covariate$name)),
                                 covariate$level)
@@ -103,7 +107,8 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   effects
 }
 
-effect_elements <- function(fit, design, effects, level) {
+# The vectors by node are for one `mode`, as IDs may be shared between two.
+effect_elements <- function(fit, design, effects, level, mode) {
   used <- which(effects$count > 0)
   average <- function(group, ids) {
     means <- group_means(effects$sums[used, , drop = FALSE], group, effects$count[used])
@@ -112,22 +117,26 @@ effect_elements <- function(fit, design, effects, level) {
   }
   ids <- node_period_table(fit)[used, ]
   period <- design$period[used]
+  node <- design$node[used]
   intervals <- list(
     overall = average(rep(1L, length(used)), ids[0]), time = average(period, ids["time"]),
-    node = average(ids$node, ids["node"]), node_time = average(used, ids)
+    node = average(node, ids[names(ids) != "time"]), node_time = average(used, ids)
   )
-  intervals$node <- intervals$node[match(sort_ids(intervals$node$node), intervals$node$node), ]
+  intervals$node <- intervals$node[match(sort_ids(node), unique(node)), ]
   rownames(intervals$node) <- NULL
   pairs <- dyad_pairs(design, fit$directed)
+  in_mode <- function(rows, names) {
+    rlang::set_names(rows$estimate, plain_keys(names))[(rows[["mode"]] %||% 1L) == mode]
+  }
   list(
     "Overall Avg. Effect" = intervals$overall$estimate,
     "Avg. Effect by Time" =
       rlang::set_names(intervals$time$estimate, colnames(fit$Kappa)[unique(period)]),
-    "Avg. Effect by Node" = rlang::set_names(intervals$node$estimate, intervals$node$node),
+    "Avg. Effect by Node" = in_mode(intervals$node, intervals$node$node),
     "Avg. Effect by Dyad" =
       rlang::set_names(c(rowsum(effects$dyad, pairs$index)) / tabulate(pairs$index), pairs$label),
     "Avg. Effect Dyad-Time" = rlang::set_names(effects$dyad, pairs$label[pairs$index]),
-    "Avg. Effect by Node-Time" = rlang::set_names(intervals$node_time$estimate, design$label[used]),
+    "Avg. Effect by Node-Time" = in_mode(intervals$node_time, design$label[used]),
     Intervals = intervals
   )
 }
@@ -152,5 +161,6 @@ dyad_pairs <- function(design, directed) {
   code <- node_pair_code(from, to, length(nodes), directed)
   first <- which(!duplicated(code))
   first <- first[order(code[first])]
+  nodes <- plain_keys(nodes)
   list(index = match(code, code[first]), label = paste0(nodes[from[first]], "_", nodes[to[first]]))
 }

@@ -2,7 +2,7 @@
 # function for each.
 
 raw_column <- function(fit, level, cov) {
-  if (level == "node") return(node_covariates(fit)[[cov]])
+  if (level != "dyad") return(node_covariates(fit, level_mode(level))[[cov]])
   (fit$blueprint$dyad[["history"]]$table %||% raw_dyads(fit, cov))$columns[[cov]]
 }
 
@@ -14,7 +14,7 @@ with_changes <- function(columns, changes) {
 # Terms reach rows that were not fitted, and the change holds in those too.
 with_changed_history <- function(fit, changes) {
   for (level in names(changes)) {
-    panel <- fit$blueprint[[level]][["history"]]
+    panel <- fit$blueprint[[formula_level(level)]][["history"]]
     if (is.null(panel)) next
     if (isTRUE(panel[["lists_every_tie"]]) &&
           any(names(changes$dyad) %in% fit$blueprint$dyad$response_columns)) {
@@ -22,21 +22,26 @@ with_changed_history <- function(fit, changes) {
                     i = "Make the lagged outcome a column of its own, and fit again."),
                   "dynmmsbm_error_column")
     }
-    panel$table$columns <- with_changes(panel$table$columns, changes[[level]])
-    fit$blueprint[[level]]$history <- panel
+    own <- which(key_modes(panel$keys)[panel$ends[[1L]]] == level_mode(level))
+    for (name in intersect(names(changes[[level]]), names(panel$table$columns))) {
+      panel$table$columns[[name]][own] <- changes[[level]][[name]](panel$table$columns[[name]][own])
+    }
+    fit$blueprint[[formula_level(level)]]$history <- panel
   }
   fit
 }
 
 # The node design `x`, row for row as `design$x`.
 changed_nodes <- function(fit, design, changes, description) {
-  table <- with_changes(node_covariates(fit), changes$node)
+  table <- from_modes(lapply(seq_along(fit$n_blocks), function(mode) {
+    with_changes(node_covariates(fit, mode), changes[[node_formulas[[mode]]]])
+  }))
   fit <- with_changed_history(fit, changes)
   changed <- unless_out_of_range(node_prediction_design(fit, table, call = NULL), "node",
                                  description)
   inform_bounded(fit, changed)
   x <- changed$x[match(design$fitted, changed$fitted), , drop = FALSE]
-  check_none_lost(x, design$x, fit$blueprint$node, "node", description)
+  check_none_lost(x, design$x, fit$blueprint$node_scaling, "node", description)
   x
 }
 
@@ -53,14 +58,14 @@ changed_dyads <- function(fit, changes = list(), description = NULL) {
     dyads$frame[names(variables)] <- variables
     rows(dyads)
   })
-  check_none_lost(changed$d, own$d, fit$blueprint$dyad, "dyad", description)
+  check_none_lost(changed$d, own$d, fit$blueprint$dyad_scaling, "dyad", description)
   changed
 }
 
 changed_variables <- function(fit, changes) {
   recipe <- recipe_of(fit$blueprint, "dyad")
   names <- unique(unlist(lapply(names(changes), function(level) {
-    variables_reading(recipe, level, names(changes[[level]]))
+    variables_reading(recipe, formula_level(level), names(changes[[level]]))
   })))
   for (name in intersect(names, recipe$pooled)) abort_pooled(name)
   if (length(recipe[["lookups"]]) > 0L) {
@@ -97,8 +102,8 @@ unless_out_of_range <- function(expr, formula, description) {
 }
 
 # A value shifted out of a transform's range, as of cut(), must not pass for a missing one.
-check_none_lost <- function(changed, own, recipe, formula, description) {
-  markers <- unique(recipe$indicators)
+check_none_lost <- function(changed, own, scaling, formula, description) {
+  markers <- unique(stats::na.omit(scaling$marks))
   if (any(changed[, markers] > own[, markers])) abort_out_of_range(formula, description)
 }
 

@@ -17,13 +17,22 @@ print.mmsbm_effect <- function(x, digits = 3, ...) {
     cat("\n", title, if (!all(ends)) ", lowest and highest", ":\n", sep = "")
     print(ranked[ends, , drop = FALSE], digits = digits, row.names = FALSE)
   }
-  cat("Change in the probability of a tie with ", attr(x, "change"), "\n", sep = "")
+  cat(effect_title(x), " with ", attr(x, "change"), "\n", sep = "")
   if (!is.null(level)) cat("Intervals: ", format(100 * level), "%\n", sep = "")
   show("On average", x$Intervals$overall)
-  show("By node", x$Intervals$node)
+  mode <- attr(x, "mode")
+  show(paste("By", if (is.null(mode)) "node" else mode_names[[mode]]), of_one_mode(x$Intervals$node, mode))
   if (nrow(x$Intervals$time) > 1) show("By period", x$Intervals$time)
   if (!is.null(attr(x, "caveat"))) writeLines(c("", wrap_lines(attr(x, "caveat"))))
   invisible(x)
+}
+
+effect_title <- function(effect) {
+  paste("Change in the", attr(effect, "rate") %||% families$binomial$rate)
+}
+
+of_one_mode <- function(rows, mode) {
+  if (is.null(rows[["mode"]])) rows else rows[rows$mode == mode, names(rows) != "mode"]
 }
 
 # NetMix writes the covariate into the names, and scripts select by those.

@@ -123,6 +123,8 @@ control_default <- function(name) {
   eval(formals(mmsbm_control)[[name]], baseenv())
 }
 
+options_by_mode <- c("mu_beta", "var_beta", "beta_init", "mm_init_t", "fixed_mm")
+
 # Takes any list of options, and gives all of them, checked. NULL means the default.
 check_control <- function(given) {
   if (!is.null(given) && (!is.list(given) || is.data.frame(given))) {
@@ -131,6 +133,9 @@ check_control <- function(given) {
   check_control_names(rlang::names2(given))
   control <- lapply(rlang::set_names(control_names()), function(name) {
     value <- given[[name]] %||% control_default(name)
+    if (name %in% options_by_mode && rlang::is_bare_list(value, 2L)) {
+      return(lapply(value, function(own) if (!is.null(own)) control_check(name)(own, name)))
+    }
     if (!is.null(value)) control_check(name)(value, name)
   })
   if (length(unique(c(control[["nstart"]], control[["nstarts"]]))) > 1L) {

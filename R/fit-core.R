@@ -2,21 +2,12 @@
 
 run_core <- function(design, priors, start, settings) {
   settings <- resolve_settings(settings, design)
-  # The core bounds the blockmodel and the rest of the log-odds apart, so the level of an offset
-  # must not lie in one with its opposite in the other.
-  start <- as.list(start)
-  level <- if (!is.null(design$offset)) mean(design$offset) else 0
-  if (level != 0) {
-    design$offset <- design$offset - level
-    priors$block_mean <- priors$block_mean + level
-    if (!is.null(priors$held)) priors$held$values <- priors$held$values + level * priors$held$block
-    if (!is.null(start$block)) start$block <- start$block + level
-  }
-  result <- watch_core(new_watcher(isTRUE(settings$verbose)), "wrap__core_fit", design, priors,
-                       start, settings)
-  estimate <- shape_estimate(result$estimate, design, settings)
-  estimate$block <- estimate$block - level
-  c(estimate, list(
+  units <- core_units(design)
+  core <- to_core_units(design, priors, as.list(start), units)
+  result <- watch_core(new_watcher(isTRUE(settings$verbose)), "wrap__core_fit", core$design,
+                       core$priors, core$start, settings)
+  result <- c(shape_estimate(result$estimate, design, settings), list(
+    log_dispersion_variance = result$log_dispersion_variance,
     vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
     objective = result$objective,
     iterations = length(result$objective),
@@ -28,6 +19,7 @@ run_core <- function(design, priors, start, settings) {
     evidence = result[c("ending", "one_group_log_lik", "start_objectives", "start_agreement",
                         "start_beyond_chance", "definite", "unsolved", "held_still")]
   ))
+  from_core_units(result, design, units)
 }
 
 # `vi_iter` plain passes with their objectives and seconds, for tests and benchmarks.
@@ -38,7 +30,7 @@ run_passes <- function(design, priors, start, settings) {
 }
 
 shape_estimate <- function(estimate, design, settings) {
-  k <- settings$n_blocks
+  k <- max(settings$n_blocks)
   m <- settings$n_states
   sizes <- c(block = k^2, gamma = length(design$d_centre), beta = ncol(design$x) * k * m)
   parts <- split(estimate$parameters, rep(factor(names(sizes)), sizes))
@@ -46,6 +38,7 @@ shape_estimate <- function(estimate, design, settings) {
     block = matrix(parts$block, k),
     gamma = parts$gamma,
     beta = array(parts$beta, c(ncol(design$x), k, m)),
+    dispersion = if (!is.null(family_of(settings)$dispersion)) estimate$dispersion,
     kappa = matrix(estimate$kappa, m),
     transition = matrix(estimate$transition, m),
     membership = matrix(estimate$membership, k),

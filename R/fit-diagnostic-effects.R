@@ -9,11 +9,11 @@ plain_persistence <- c(correlation = 0.35, z = 6)
 degree_sample <- 1e6
 
 diagnose_activity <- function(fit, result, design) {
-  is_open <- fit$n_blocks > 1L && !has_effect(fit, "activity")
+  is_open <- any(fit$n_blocks > 1L) && !has_effect(fit, "activity") && fit_family(fit) != "gaussian"
   share <- if (is_open) degree_share(result, design) else NA_real_
   spread <- c(overall = NA_real_, within = NA_real_)
   if (isTRUE(share > plain_degree_sorting[["share"]])) {
-    one_group <- list(block = matrix(stats::qlogis(tie_density(design)) - mean_offset(design)),
+    one_group <- list(block = matrix(family_of(design)$link(tie_density(design)) - mean_offset(design)),
                       gamma = result$gamma, membership = matrix(1, 1L, nrow(design$x)))
     spread[["overall"]] <- degree_spread(one_group, design)
   }
@@ -24,20 +24,18 @@ diagnose_activity <- function(fit, result, design) {
        needs_activity = isTRUE(all(c(share, spread) > plain_degree_sorting)))
 }
 
-mean_offset <- function(design) {
-  mean(design$offset %||% 0)
-}
-
 # What the two roles of a tie say of it, in nats, is what each says alone, which is a matter of
 # degree, plus their mutual information. This is the share of the first.
 degree_share <- function(result, design) {
-  sizes <- rowMeans(result$membership)
-  ties <- stats::plogis(result$block + mean_offset(design)) * outer(sizes, sizes)
+  modes <- by_mode_rows(design[["node_mode"]], ncol(result$membership))
+  sizes <- rep_len(lapply(modes, function(at) rowMeans(result$membership[, at, drop = FALSE])), 2L)
+  pairs <- outer(sizes[[1L]], sizes[[2L]])
+  ties <- family_of(design)$inverse(result$block + mean_offset(design)) * pairs
   ties <- ties / sum(ties)
   divergence <- function(p, q) sum((p * log(p / q))[p > 0])
-  total <- divergence(ties, outer(sizes, sizes))
+  total <- divergence(ties, pairs)
   if (!isTRUE(total > 1e-8)) return(NA_real_)
-  (divergence(rowSums(ties), sizes) + divergence(colSums(ties), sizes)) / total
+  (divergence(rowSums(ties), sizes[[1L]]) + divergence(colSums(ties), sizes[[2L]])) / total
 }
 
 # The coefficient of variation of the nodes' degrees, over all their periods, about what their
@@ -50,7 +48,8 @@ degree_spread <- function(result, design) {
   } else {
     table_degrees(result, design, group)
   }
-  by_group <- sum_at(degrees, group, nrow(result$block))
+  group <- group + nrow(result$block) * ((design[["node_mode"]] %||% 1L) - 1L)
+  by_group <- sum_at(degrees, group, max(group))
   scale <- by_group[, "ties"] / pmax(by_group[, "expected"], .Machine$double.xmin)
   degrees[, "expected"] <- degrees[, "expected"] * scale[group]
   nodes <- as.data.frame(rowsum(degrees, design$node_id))
@@ -65,26 +64,32 @@ degree_spread <- function(result, design) {
 table_degrees <- function(result, design, group) {
   rows <- some_rows(length(design$y), degree_sample)
   design <- slice_design(design, rows[!is.na(design$y[rows])])
-  log_odds <- result$block[cbind(group[design$sender], group[design$receiver])] +
+  link <- result$block[cbind(group[design$sender], group[design$receiver])] +
     drop(standardized_dyad_matrix(design) %*% result$gamma) + (design$offset %||% 0)
   weight <- design$weight %||% 1
   ties <- weight * design$y
-  at_both_ends(cbind(ties, variance = ties^2, expected = weight * stats::plogis(log_odds)), design)
+  expected <- weight * family_of(design)$inverse(link)
+  at_both_ends(cbind(ties, variance = ties^2, expected), design)
 }
 
 listed_degrees <- function(result, design, group) {
-  rates <- stats::plogis(result$block)
-  rates <- if (design$directed) rates + t(rates) else rates
-  own <- cbind(design$node_period, group)
-  sizes <- matrix(tabulate(pair_code(own[, 1L], group, design$n_periods),
-                           design$n_periods * nrow(rates)), design$n_periods)
+  rates <- family_of(design)$inverse(result$block)
   is_unseen <- is.na(design$y)
   ties <- replace(design$y, is_unseen, 0)
   unseen <- numeric(length(ties))
-  unseen[is_unseen] <- stats::plogis(result$block)[cbind(group[design$sender[is_unseen]],
-                                                         group[design$receiver[is_unseen]])]
+  unseen[is_unseen] <- rates[cbind(group[design$sender[is_unseen]], group[design$receiver[is_unseen]])]
   degrees <- at_both_ends(cbind(ties, variance = ties^2, expected = -unseen), design)
-  degrees[, "expected"] <- degrees[, "expected"] + (sizes %*% rates)[own] - diag(rates)[group]
+  modes <- by_mode_rows(design[["node_mode"]], length(group))
+  by_mode <- if (length(modes) == 2L) list(t(rates), rates) else list(rates + design$directed * t(rates))
+  for (mode in seq_along(modes)) {
+    partners <- rev(modes)[[mode]]
+    sizes <- matrix(tabulate(pair_code(design$node_period[partners], group[partners], design$n_periods),
+                             design$n_periods * nrow(rates)), design$n_periods)
+    own <- modes[[mode]]
+    degrees[own, "expected"] <- degrees[own, "expected"] +
+      (sizes %*% by_mode[[mode]])[cbind(design$node_period[own], group[own])] -
+      (length(modes) == 1L) * diag(by_mode[[mode]])[group[own]]
+  }
   degrees
 }
 
@@ -104,13 +109,14 @@ sum_at <- function(values, at, n) {
 diagnose_persistence <- function(fit, design, alpha, kappa) {
   code <- function(period) pair_code(design$node_id, period, max(design$node_id))
   before <- match(code(design$node_period - 1L), code(design$node_period))
-  now <- which(!is.na(before))
-  if (fit$n_blocks == 1L || has_effect(fit, "persistence") || length(now) == 0L) {
+  mode <- design[["node_mode"]] %||% rep(1L, length(before))
+  now <- which(!is.na(before) & fit$n_blocks[mode] > 1L)
+  if (has_effect(fit, "persistence") || length(now) == 0L) {
     return(list(membership_correlation = NA_real_, needs_persistence = FALSE))
   }
-  implied <- rowSums(alpha * rep(kappa / colSums(alpha), each = fit$n_blocks), dims = 2L)
-  surprise <- t(unname(fit$MixedMembership) - implied)
-  sums <- rowSums(vapply(split(now, design$node_period[now]), function(own) {
+  implied <- rowSums(alpha * rep(kappa / colSums(alpha), each = nrow(alpha)), dims = 2L)
+  surprise <- t(unname(join_modes(fit)$MixedMembership) - implied)
+  sums <- rowSums(vapply(split(now, pair_code(mode, design$node_period, 2L)[now]), function(own) {
     resemblance(surprise[own, , drop = FALSE], surprise[before[own], , drop = FALSE])
   }, c(shared = 0, most = 0, chance = 0)))
   correlation <- if (sums[["most"]] > 0) sqrt(max(sums[["shared"]], 0) / sums[["most"]]) else 0

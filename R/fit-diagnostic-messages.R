@@ -17,6 +17,22 @@ warn_of_diagnostics <- function(diagnostics, method) {
   if (diagnostics$converged && isTRUE(diagnostics$needs_activity)) {
     inform_input(c(activity_message(method), more), "dynmmsbm_message_activity")
   }
+  for (message in family_messages(diagnostics)) {
+    inform_input(c(message, more), "dynmmsbm_message_family")
+  }
+}
+
+family_messages <- function(diagnostics) {
+  c(
+    if (isTRUE(diagnostics$overdispersed)) {
+      paste("The counts are overdispersed: groups may only mimic their spread, and the standard",
+            "errors are too small. Use `family = \"negbin\"`, with a row for every pair.")
+    },
+    if (isTRUE(diagnostics$exact_fit)) {
+      paste("The residual deviation is all but zero, as when an outcome has only a few values.",
+            "Try another `family`, or fewer groups.")
+    }
+  )
 }
 
 activity_message <- function(method) {
@@ -129,9 +145,10 @@ format_diagnostics <- function(fit) {
     if (!isFALSE(found$beats_one_group)) starts_message(found$starts),
     dropped_starts_message(found$starts),
     surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks",
-                    if (has_named_groups(fit)) fit_groups(fit)),
+                    if (has_named_groups(fit) || is_two_mode(fit)) fit_groups(fit)),
     surplus_message("states", found$empty_states, found$alike_states, "n.hmmstates"),
     if (found$runaway) runaway_message(found$concentration, fit$method),
+    family_messages(found),
     if (isTRUE(found$needs_activity)) activity_message(fit$method),
     if (isTRUE(found$needs_persistence)) persistence_message(found, fit$method),
     if (isFALSE(found$positive_definite)) curvature_message(fit$method),

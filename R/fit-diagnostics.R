@@ -79,20 +79,25 @@ runaway_concentration <- 100
 # `result` and `design` are the core's, with groups and states in the fit's order.
 diagnose_fit <- function(fit, result, design) {
   evidence <- result$evidence
-  sizes <- rowSums(fit$MixedMembership)
-  groups <- unname(which(sizes >= max(0.5, 0.01 * mean(sizes))))
+  groups <- which(unlist(lapply(mode_fields(fit, "MixedMembership"), function(membership) {
+    sizes <- unname(rowSums(membership))
+    sizes >= max(0.5, 0.01 * mean(sizes))
+  })))
   states <- unname(which(rowSums(fit$Kappa) >= 0.5))
-  alpha <- dirichlet_parameters(as_parameters(result$block, result$gamma, result$beta), design$x,
-                                fit$NodeLeaning)
-  alphas <- lapply(asplit(alpha, 3L), t)
-  totals <- colSums(alpha)
+  alpha <- dirichlet_parameters(result_parameters(result), design$x, result$effects$leaning,
+                                design[["node_mode"]])
   kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]
-  concentration <- stats::median(exp(rowSums(log(totals) * kappa)))
+  # A mode with one group has no regression.
+  modes <- by_mode_rows(design[["node_mode"]], nrow(kappa))[fit$n_blocks >= min(max(fit$n_blocks), 2)]
+  alphas <- lapply(asplit(alpha[, unlist(modes), , drop = FALSE], 3L), t)
+  log_totals <- rowSums(log(colSums(alpha)) * kappa)
+  concentration <- max(vapply(modes, function(at) stats::median(exp(log_totals[at])), 1))
   gain <- fit$log_lik - evidence$one_group_log_lik
   # The one group has the activities too.
-  added <- attr(logLik(fit), "df") - 1 - length(fit$DyadCoef) -
-    count_dynamics(fit, rownames(fit$NodeActivity))
-  is_free <- fit$n_blocks > 1 && !any(is_held(fit))
+  added <- attr(logLik(fit), "df") - 1 - length(c(fit$DyadCoef, fit$Dispersion)) -
+    count_dynamics(fit, seq_len(NROW(result$effects$activity)))
+  has_groups <- any(fit$n_blocks > 1)
+  is_free <- has_groups && !any(is_held(fit))
   diagnostics <- list(
     converged = fit$converged,
     iterations = fit$niter,
@@ -100,13 +105,13 @@ diagnose_fit <- function(fit, result, design) {
       objective = evidence$start_objectives, agreement = evidence$start_agreement,
       beyond_chance = evidence$start_beyond_chance
     ),
-    empty_groups = setdiff(seq_len(fit$n_blocks), groups),
-    alike_groups = pairs_where(groups, function(g, h) groups_alike(fit$BlockModel, groups, g, h)),
+    empty_groups = setdiff(seq_len(sum(fit$n_blocks)), groups),
+    alike_groups = pairs_where(groups, function(g, h) groups_alike(fit, groups, g, h)),
     empty_states = setdiff(seq_len(fit$n_states), states),
     alike_states = pairs_where(states, function(m, n) states_alike(alphas[[m]], alphas[[n]])),
     concentration = concentration,
-    runaway = fit$n_blocks > 1 && concentration > runaway_concentration &&
-      !has_effect(fit, "persistence") && anyNA(fit$fixed$MonadCoef[1L, , ] %||% NA),
+    runaway = has_groups && concentration > runaway_concentration &&
+      !has_effect(fit, "persistence") && has_free_intercept(fit),
     positive_definite = evidence$definite %||% NA,
     ending = evidence$ending,
     gain = gain,
@@ -115,7 +120,8 @@ diagnose_fit <- function(fit, result, design) {
     held_still = round(evidence$held_still %||% NA)
   )
   diagnostics <- c(diagnostics, diagnose_activity(fit, result, design),
-                   diagnose_persistence(fit, design, alpha, kappa))
+                   diagnose_persistence(fit, design, alpha, kappa),
+                   diagnose_family(fit, result, design))
   warn_of_diagnostics(diagnostics, fit$method)
   diagnostics
 }
@@ -128,8 +134,20 @@ pairs_where <- function(members, is_alike) {
   pairs[mapply(is_alike, pairs[, 1], pairs[, 2]), , drop = FALSE]
 }
 
-groups_alike <- function(block, others, g, h) {
-  max(abs(c(block[g, others] - block[h, others], block[others, g] - block[others, h]))) < 0.25
+has_free_intercept <- function(fit) {
+  any(vapply(mode_fields(fit$fixed, "MonadCoef"), function(held) anyNA(held[1L, , ] %||% NA), NA))
+}
+
+# By a quarter of a log-odds, or of what one count or amount can tell apart if that is less.
+groups_alike <- function(fit, others, g, h) {
+  ends <- block_groups(fit)
+  block <- matrix(NA_real_, sum(fit$n_blocks), sum(fit$n_blocks))
+  block[ends[[1L]], ends[[2L]]] <- fit$BlockModel
+  gaps <- abs(c(block[g, others] - block[h, others], block[others, g] - block[others, h]))
+  mean <- tie_density(fit_rows(fit))
+  unit <- switch(fit_family(fit), binomial = 1, gaussian = fit$Dispersion,
+                 min(1, sqrt(glm_family(fit)$variance(mean)) / mean))
+  group_modes(fit)[[g]] == group_modes(fit)[[h]] && max(gaps, na.rm = TRUE) < 0.25 * unit
 }
 
 states_alike <- function(first, second) {

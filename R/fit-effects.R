@@ -17,7 +17,7 @@ without_idle_persistence <- function(job, design) {
   if (!job$persistence) return(job)
   why <- if (!anyDuplicated(design$node_id)) {
     "unless some node is in two periods"
-  } else if (job$n_blocks == 1L && !job$activity) {
+  } else if (all(job$n_blocks == 1L) && !job$activity) {
     "with one group and no {.arg activity}"
   }
   if (is.null(why)) return(job)
@@ -48,15 +48,21 @@ activity_names <- function(directed) {
   if (directed) c("sender", "receiver") else "activity"
 }
 
-# The core has a row for each activity and then for each group's leaning. The leanings share their
-# dynamics and their variance.
+# The row of NodeDynamics for each mode's leanings.
+leaning_names <- function(n_blocks) {
+  if (length(n_blocks) == 1L) "leaning" else paste(mode_names, "leaning")
+}
+
+# The core has a row for each activity and then for each group's leaning. A mode's leanings share
+# their dynamics and their variance.
 shape_effects <- function(effects, settings, design) {
   if (is.null(effects)) return(NULL)
   values <- matrix(effects$values, ncol = length(design$node_period))
   ends <- if (settings$activity) activity_names(design$directed)
   is_leaning <- seq_len(nrow(values)) > length(ends)
-  processes <- c(ends, if (any(is_leaning)) "leaning")
-  variance <- matrix(effects$variances, nrow(values))[seq_along(processes), , drop = FALSE]
+  processes <- c(ends, if (any(is_leaning)) leaning_names(settings$n_blocks)[settings$n_blocks > 1L])
+  variance <- matrix(effects$variances, nrow(values))
+  variance <- variance[seq_len(length(ends) + any(is_leaning)), , drop = FALSE]
   list(
     activity = if (settings$activity) values[!is_leaning, , drop = FALSE],
     leaning = if (any(is_leaning)) values[is_leaning, , drop = FALSE],
@@ -82,5 +88,6 @@ effect_fields <- function(effects, settings, groups, labels) {
 resumed_effects <- function(fit, at) {
   if (!has_effect(fit)) return(NULL)
   list(values = unname(rbind(fit$NodeActivity, fit$NodeLeaning))[, at, drop = FALSE],
-       sd = fit$NodeDynamics[, "sd"], rho = fit$NodeDynamics[, "rho"])
+       sd = fit$NodeDynamics[, "sd"], rho = fit$NodeDynamics[, "rho"],
+       n_activities = NROW(fit$NodeActivity))
 }

@@ -1,6 +1,7 @@
 # The option `fixed`: parameters and state probabilities that are held at the user's values.
 
 holdable <- c("BlockModel", "DyadCoef", "MonadCoef", "Kappa")
+held_by_mode <- c("MonadCoef1", "MonadCoef2")
 
 # What can be checked without the data. NULL if nothing is held.
 require_held <- function(x, name) {
@@ -8,8 +9,8 @@ require_held <- function(x, name) {
     abort_option(name, paste("a list with any of", list_some(holdable)), x)
   }
   given <- rlang::names2(x)
-  for (wrong in given[!given %in% holdable | duplicated(given)]) {
-    nearest <- if (!wrong %in% c("", holdable)) nearest_name(wrong, holdable)
+  for (wrong in given[!given %in% c(holdable, held_by_mode) | duplicated(given)]) {
+    nearest <- if (!wrong %in% c("", holdable, held_by_mode)) nearest_name(wrong, holdable)
     abort_input(c(
       "{.arg {name}} has an element named {.val {wrong}}, which is unknown or repeated.",
       i = if (!is.null(nearest)) "Did you mean {.val {nearest}}?",
@@ -29,20 +30,28 @@ require_held_values <- function(x, name) {
   x
 }
 
-# All four fields in the shapes of the fit, on the user's scale, with NA where free. Or NULL.
+# All four fields in the shapes of the joined fit, on the user's scale, with NA where free. Or NULL.
 held_values <- function(fixed, blueprint, job) {
   if (is.null(fixed)) return(NULL)
+  fields <- if (is_two_mode(job)) held_by_mode else "MonadCoef"
+  for (name in setdiff(intersect(names(fixed), c("MonadCoef", held_by_mode)), fields)) {
+    abort_input("This model has no {.field {name}} to hold, but {.field {fields}}.",
+                "dynmmsbm_error_option")
+  }
+  betas <- Map(function(name, scaling, n_blocks) {
+    held_beta(fixed[[name]], paste0("fixed$", name), names(scaling$scale), n_blocks, job$n_states)
+  }, fields, mode_scalings(blueprint$node_scaling), job$n_blocks)
   held <- list(
     BlockModel = held_block(fixed[["BlockModel"]], job$n_blocks, job$directed),
     DyadCoef = held_gamma(fixed[["DyadCoef"]], as.character(names(blueprint$dyad_scaling$scale))),
-    MonadCoef = held_beta(fixed[["MonadCoef"]], names(blueprint$node_scaling$scale), job),
     Kappa = held_kappa(fixed[["Kappa"]], blueprint$timeline$keys, job$n_states)
   )
-  if (!all(is.na(unlist(held)))) held
+  held <- c(held, betas)
+  if (!all(is.na(unlist(held)))) join_parameters(held, NA)[holdable]
 }
 
 held_block <- function(value, n_blocks, directed) {
-  if (is.null(value)) return(matrix(NA_real_, n_blocks, n_blocks))
+  if (is.null(value)) return(matrix(NA_real_, n_blocks[[1L]], n_blocks[[length(n_blocks)]]))
   start_block(value, n_blocks, directed, "fixed$BlockModel")
 }
 
@@ -54,11 +63,11 @@ held_gamma <- function(value, predictors) {
   replace(held, at, value)
 }
 
-held_beta <- function(value, predictors, job) {
-  held <- array(NA_real_, c(length(predictors), job$n_blocks, job$n_states))
+held_beta <- function(value, name, predictors, n_blocks, n_states) {
+  held <- array(NA_real_, c(length(predictors), n_blocks, n_states))
   if (is.null(value)) return(held)
-  value <- as_beta_array(value, "fixed$MonadCoef", job$n_blocks, job$n_states)
-  at <- predictor_positions(rownames(value), nrow(value), predictors, "fixed$MonadCoef", TRUE)
+  value <- as_beta_array(value, name, n_blocks, n_states)
+  at <- predictor_positions(rownames(value), nrow(value), predictors, name, TRUE)
   held[at, , ] <- value
   held
 }
@@ -87,7 +96,7 @@ held_kappa <- function(value, periods, n_states) {
 }
 
 # For the core: the `values` in its own order, the map of its parameters `to_user`, which of
-# them are in the `block`, and `kappa`.
+# them are in the `block` and which are `dyadic`, and `kappa`.
 held_for_core <- function(held, blueprint, directed) {
   if (is.null(held)) return(NULL)
   parts <- parameter_parts(held$BlockModel, held$DyadCoef, held$MonadCoef)
@@ -98,7 +107,8 @@ held_for_core <- function(held, blueprint, directed) {
   own <- c(by_row[directed | lower.tri(by_row, diag = TRUE)], parts$gamma, parts$beta)
   kappa <- without_twin_states(held)
   list(values = values[own], to_user = to_user[own, own, drop = FALSE],
-       block = own %in% parts$block, kappa = if (!all(is.na(kappa))) kappa)
+       block = own %in% parts$block, dyadic = !own %in% parts$beta,
+       kappa = if (!all(is.na(kappa))) kappa)
 }
 
 # A fit reports an unused state as a copy of another. Held so, the copy stays unused: nothing could
@@ -112,18 +122,10 @@ without_twin_states <- function(held) {
 
 # In the order of the joint covariance.
 held_parameters <- function(held) {
-  unlist(held[c("BlockModel", "DyadCoef", "MonadCoef")], use.names = FALSE)
+  unlist(held[c("BlockModel", "DyadCoef", "MonadCoef", held_by_mode)], use.names = FALSE)
 }
 
 # For each row of the joint covariance.
 is_held <- function(fit) {
   !is.na(held_parameters(fit[["fixed"]]) %||% (held_parameters(fit) + NA))
-}
-
-reorder_held <- function(held, groups, states) {
-  if (is.null(held)) return(NULL)
-  held$BlockModel <- held$BlockModel[groups, groups, drop = FALSE]
-  held$MonadCoef <- held$MonadCoef[, groups, states, drop = FALSE]
-  held$Kappa <- held$Kappa[states, , drop = FALSE]
-  held
 }

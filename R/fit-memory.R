@@ -2,13 +2,19 @@
 
 # The checks of prepare_data() that depend on the numbers of groups and states.
 check_job <- function(job, design) {
-  check_model_size(job, max(design$node_id), design$n_periods)
+  check_model_size(job, design)
   check_memory(job, size_of(design, length(design$d_centre), ncol(design$x)))
 }
 
-check_model_size <- function(job, n_nodes, n_periods) {
-  if (job$n_blocks > n_nodes) {
-    abort_input(c("{.arg n.blocks} is {job$n_blocks}, but there are only {n_nodes} nodes.",
+check_model_size <- function(job, design) {
+  n_periods <- design$n_periods
+  modes <- by_mode_rows(design[["node_mode"]], length(design$node_id))
+  for (mode in seq_along(modes)) {
+    n_nodes <- length(unique(design$node_id[modes[[mode]]]))
+    if (job$n_blocks[[mode]] <= n_nodes) next
+    nodes <- count_of(n_nodes, if (length(modes) == 1L) "node" else mode_names[[mode]])
+    abort_input(c(paste0("{.arg n.blocks} is {job$n_blocks[[mode]]}, but there ",
+                         if (n_nodes == 1L) "is" else "are", " only ", nodes, "."),
                   i = "Ask for fewer groups."), "dynmmsbm_error_size")
   }
   if (job$n_states > n_periods && !isTRUE(job$holds_states)) {
@@ -37,7 +43,7 @@ check_memory <- function(job, size) {
   predictors <- sum(size$n_dyad_columns, size$n_node_columns)
   require_memory(needs$bytes, c(
     i = "The model has {big_number(size$n_rows)} rows of dyads, {big_number(size$n_node_periods)}
-         node-periods, {job$n_blocks} group{?s} and {job$n_states} state{?s}.",
+         node-periods, {max(job$n_blocks)} group{?s} and {job$n_states} state{?s}.",
     i = if (predictors > 50) {
       "The formulas make up to {big_number(predictors)} predictors. Is a factor too fine?"
     },

@@ -102,7 +102,8 @@ mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID
                   timeID = NULL, data.dyad, data.monad = NULL, n.blocks, n.hmmstates = 1,
                   directed = TRUE, mmsbm.control = list(),
                   method = c("marginal", "collapsed"), absent.dyads = c("unobserved", "zero"),
-                  weights = NULL, subset = NULL, activity = FALSE, persistence = FALSE) {
+                  weights = NULL, subset = NULL, activity = FALSE, persistence = FALSE,
+                  bipartite = FALSE, family = "binomial") {
   call <- match.call()
   caller <- parent.frame()
   with_user_call(environment(), estimate_model(read_model(environment(), caller), call))
@@ -118,23 +119,29 @@ read_model <- function(arguments, caller) {
   }
   if (!absent[["data.dyad"]]) check_data_frame(arguments$data.dyad, "data.dyad")
   require_arguments(absent)
+  bipartite <- require_flag(arguments$bipartite, "bipartite")
+  formula <- function(x, name) require_formula(x %||% if (name != "formula.dyad") ~1, name, caller)
   forms <- c(
-    list(formula.dyad = require_formula(arguments$formula.dyad, "formula.dyad", caller),
-         formula.monad = require_formula(arguments$formula.monad %||% ~1, "formula.monad", caller)),
-    check_id_names(arguments$senderID, arguments$receiverID, arguments$nodeID, arguments$timeID)
+    list(formula.dyad = formula(arguments$formula.dyad, "formula.dyad"),
+         formula.monad = require_by_mode(arguments$formula.monad, "formula.monad", bipartite, formula)),
+    check_id_names(arguments, bipartite)
   )
-  require_arguments(c(nodeID = is.null(forms$nodeID) && !is.null(arguments$data.monad)))
+  tables <- require_node_tables(arguments$data.monad, "data.monad", count_modes(forms))
+  require_arguments(c(nodeID = any(given_modes(tables) &
+                                     !given_modes(as_modes(forms$nodeID, length(tables))))))
   control <- check_control(arguments$mmsbm.control)
   job <- list(
-    n_blocks = require_whole(arguments$n.blocks, "n.blocks", max = core_limits()$groups),
+    n_blocks = require_group_counts(arguments$n.blocks, bipartite),
     n_states = require_whole(arguments$n.hmmstates, "n.hmmstates", max = core_limits()$states),
-    directed = require_flag(arguments$directed, "directed"),
+    directed = require_flag(arguments$directed, "directed") || bipartite,
+    family = require_family(arguments$family),
     method = require_choice(arguments$method, "method", c("marginal", "collapsed")),
     absent = require_choice(arguments$absent.dyads, "absent.dyads", c("unobserved", "zero")),
     missing = control$missing, hessian = control$hessian,
     weights = resolve_weights(eval(quote(rlang::enquo(weights)), arguments), arguments$data.dyad),
-    holds_states = !is.null(control[["fixed"]][["MonadCoef"]])
+    holds_states = any(c("MonadCoef", held_by_mode) %in% names(control[["fixed"]]))
   )
+  check_combination(job)
   job <- c(job, effect_options(arguments$activity, arguments$persistence, job$method))
   subset <- eval(quote(rlang::enquo(subset)), arguments)
   job$subset <- list(rows = resolve_subset(subset, arguments$data.dyad), columns = all.vars(subset))
@@ -150,14 +157,17 @@ require_arguments <- function(absent) {
   }
 }
 
-check_id_names <- function(senderID, receiverID, nodeID, timeID) {
+check_id_names <- function(arguments, bipartite) {
+  optional <- function(x, name) require_column_name(x, name, optional = TRUE)
+  # A name without its quotes is reported as such.
+  nodeID <- on_error(arguments$nodeID, function(error) optional(stop(error), "nodeID"))
   ids <- list(
-    senderID = require_column_name(senderID, "senderID"),
-    receiverID = require_column_name(receiverID, "receiverID"),
-    nodeID = require_column_name(nodeID, "nodeID", optional = TRUE),
-    timeID = require_column_name(timeID, "timeID", optional = TRUE)
+    senderID = require_column_name(arguments$senderID, "senderID"),
+    receiverID = require_column_name(arguments$receiverID, "receiverID"),
+    nodeID = require_by_mode(nodeID, "nodeID", bipartite, optional),
+    timeID = optional(arguments$timeID, "timeID")
   )
-  if (anyDuplicated(c(senderID, receiverID, timeID)) || anyDuplicated(c(nodeID, timeID))) {
+  if (anyDuplicated(unlist(ids[-3L])) || any(ids$timeID %in% unlist(ids$nodeID))) {
     abort_input("Within a table, each ID argument must name a different column.",
                 "dynmmsbm_error_option")
   }
@@ -173,15 +183,17 @@ estimate_model <- function(model, call, start = NULL) {
   held <- held_values(control[["fixed"]], data$blueprint, job)
   priors$held <- held_for_core(held, data$blueprint, job$directed)
   start <- start %||% build_start(control, data$blueprint, job$directed, job$n_blocks, job$n_states)
-  settings <- c(fit_settings(control, job$method, job$n_blocks, job$n_states), job[effect_kinds])
+  settings <- c(fit_settings(control, job$method, job$n_blocks, job$n_states),
+                job[c(effect_kinds, "family")])
   release_garbage(design)
   result <- run_core(design, priors, start, settings)
-  result <- reorder_result(result, label_order(result, priors, start, held))
+  order <- label_order(result, priors, start, held, label_layout(data$blueprint))
+  result <- reorder_result(result, order)
   # update() may bring the periods or the groups that it needs.
   if (isTRUE(job$has_idle_persistence)) call$persistence <- TRUE
   fit <- new_fit(result, data, model$forms, call, held)
   if (anyNA(held$MonadCoef %||% NA)) {
-    inform_constant_in_state(design$x, data$blueprint$node_scaling,
+    inform_constant_in_state(design, data$blueprint$node_scaling,
                              likeliest_states(fit$Kappa)[design$node_period])
   }
   fit["diagnostics"] <- list(diagnose_fit(fit, result, design))

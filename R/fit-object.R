@@ -10,8 +10,9 @@ new_fit <- function(result, data, forms, call, held = NULL) {
   groups <- group_names(nrow(result$block))
   states <- state_names(nrow(result$kappa))
   labels <- blueprint_labels(blueprint)
-  formulas <- c("formula.dyad", "formula.monad")
-  forms[formulas] <- lapply(forms[formulas], detach_formula)
+  forms$formula.dyad <- detach_formula(forms$formula.dyad)
+  forms$formula.monad <- from_modes(lapply(as_modes(forms$formula.monad, count_modes(forms)),
+                                           detach_formula))
   fit <- c(
     list(
       MixedMembership = array(result$membership, dim(result$membership), list(groups, labels)),
@@ -23,7 +24,7 @@ new_fit <- function(result, data, forms, call, held = NULL) {
     list(
       LowerBound = result$objective[length(result$objective)], LowerBound_full = result$objective,
       log_lik = result$log_lik, niter = result$iterations, converged = result$converged,
-      n_blocks = length(groups), n_states = length(states), directed = data$design$directed,
+      n_blocks = settings$n_blocks, n_states = length(states), directed = data$design$directed,
       method = settings$method, seed = settings$seed, control = settings,
       call = detach_call(call), forms = forms, absent.dyads = data$absent,
       weights = data$design$weight
@@ -32,9 +33,20 @@ new_fit <- function(result, data, forms, call, held = NULL) {
     list(blueprint = blueprint, posteriors = result$posteriors, diagnostics = NULL,
          format_version = fit_format_version, conditional_concentration = result$concentration,
          fixed = held),
-    effect_fields(result$effects, settings, groups, labels)
+    effect_fields(result$effects, settings, groups, labels),
+    list(bipartite = is_two_mode(settings)), family_fields(result, fit_family(settings))
   )
-  structure(fit, class = "mmsbm")
+  split_modes(structure(fit, class = "mmsbm"))
+}
+
+family_fields <- function(result, family) {
+  name <- families[[family]]$dispersion
+  if (is.null(name)) return(list(family = family, Dispersion = NULL, vcov_dispersion = NULL))
+  variance <- result$log_dispersion_variance
+  list(family = family, Dispersion = rlang::set_names(result$dispersion, name),
+       vcov_dispersion = if (!is.null(result$vcov)) {
+         matrix(result$dispersion^2 * variance, dimnames = list(name, name))
+       })
 }
 
 fit_parameters <- function(result, blueprint, groups, states, held) {
@@ -57,18 +69,20 @@ fit_parameters <- function(result, blueprint, groups, states, held) {
   c(estimates, covariances(if (!is.null(vcov)) (vcov + t(vcov)) / 2, estimates))
 }
 
-# The four fields, named after the `estimates`, from the `joint` covariance or NULL.
+# The fields of covariances, named after the `estimates`, from the `joint` one or NULL.
 covariances <- function(joint, estimates) {
   if (!is.null(joint)) dimnames(joint) <- rep(list(parameter_names(estimates)), 2L)
-  parts <- parameter_parts(estimates$BlockModel, estimates$DyadCoef, estimates$MonadCoef)
-  part <- function(at) joint[at, at, drop = FALSE]
-  list(vcov_blockmodel = part(parts$block), vcov_dyad = part(parts$gamma),
-       vcov_monad = part(parts$beta), vcov_joint = joint)
+  betas <- mode_fields(estimates, "MonadCoef")
+  fields <- c("vcov_blockmodel", "vcov_dyad",
+              paste0("vcov_monad", if (length(betas) == 2L) 1:2))
+  owner <- rep(fields, lengths(c(unclass(estimates)[c("BlockModel", "DyadCoef")], betas)))
+  part <- function(field) joint[owner == field, owner == field, drop = FALSE]
+  c(lapply(rlang::set_names(fields), part), list(vcov_joint = joint))
 }
 
 fit_frames <- function(data, forms) {
   design <- data$design
-  node <- data$blueprint$node_keys
+  node <- plain_keys(data$blueprint$node_keys)
   period <- data$blueprint$timeline$values[design$node_period]
   dyads <- c(
     rlang::set_names(list(design$y), outcome_name(forms)), data$dyad_frame,
@@ -79,9 +93,11 @@ fit_frames <- function(data, forms) {
   # Unlike cbind(), this makes the matrix without temporaries.
   ends <- c(design$sender, design$receiver) - 1L
   dim(ends) <- c(length(design$y), 2L)
-  nodes <- c(data$node_frame, list("(tid)" = period, "(nid)" = node))
+  nodes <- Map(function(frame, at) {
+    bare_data_frame(c(frame, list("(tid)" = period[at], "(nid)" = node[at])), length(at))
+  }, data$node_frames, by_mode_rows(design[["node_mode"]], length(node)))
   list(
-    monadic.data = bare_data_frame(nodes, length(node)),
+    monadic.data = from_modes(nodes),
     dyadic.data = bare_data_frame(dyads, length(design$y)),
     Y = design$y, NodeIndex = ends
   )
@@ -91,54 +107,4 @@ fit_frames <- function(data, forms) {
 keys_at <- function(keys, at) {
   numbers <- strtoi(keys, 10L)
   if (identical(as.character(numbers), keys)) as.character(numbers[at]) else keys[at]
-}
-
-# The order of groups and states. The likelihood has none, so a fit is given one.
-
-# Groups by size and states by first appearance, unless starts, priors or held values tell them
-# apart.
-label_order <- function(result, priors, start, held = NULL) {
-  given <- function(names) !all(vapply(start[names], is.null, NA))
-  named_by_prior <- function(margin) {
-    any(vapply(priors[c("beta_mean", "beta_var")], function(prior) {
-      any(apply(prior, margin, function(values) any(values != values[[1L]])))
-    }, NA))
-  }
-  groups <- order(-rowSums(result$membership))
-  states <- order(match(seq_len(nrow(result$kappa)), likeliest_states(result$kappa)),
-                  -rowSums(result$kappa))
-  if (given(c("membership", "block", "beta")) || named_by_prior(c(1L, 3L))) groups <- sort(groups)
-  # The fit is free to drift from its starting memberships, labels and all.
-  is_free <- is.null(start$fixed) && !isTRUE(start$resume) && !named_by_prior(c(1L, 3L))
-  if (is_free && given("membership")) groups <- result$given_groups
-  if (given(c("kappa", "beta")) || named_by_prior(c(1L, 2L))) states <- sort(states)
-  if (!identical(reorder_held(held, groups, sort(states)), held)) groups <- sort(groups)
-  if (!identical(reorder_held(held, groups, states), held)) states <- sort(states)
-  list(groups = groups, states = states)
-}
-
-likeliest_states <- function(kappa) {
-  max.col(t(kappa), ties.method = "first")
-}
-
-# The rows of the joint covariance, once the groups and states are in this order.
-moved_parameters <- function(block, gamma, beta, groups, states) {
-  parts <- parameter_parts(block, gamma, beta)
-  c(array(parts$block, dim(block))[groups, groups], parts$gamma,
-    array(parts$beta, dim(beta))[, groups, states])
-}
-
-reorder_result <- function(result, order) {
-  groups <- order$groups
-  states <- order$states
-  moved <- moved_parameters(result$block, result$gamma, result$beta, groups, states)
-  if (!is.null(result$vcov)) result$vcov <- result$vcov[moved, moved, drop = FALSE]
-  result$block <- result$block[groups, groups, drop = FALSE]
-  result$beta <- result$beta[, groups, states, drop = FALSE]
-  result$membership <- result$membership[groups, , drop = FALSE]
-  result$posteriors <- result$posteriors[groups, states, , drop = FALSE]
-  result$effects$leaning <- result$effects$leaning[groups, , drop = FALSE]
-  result$kappa <- result$kappa[states, , drop = FALSE]
-  result$transition <- result$transition[states, states, drop = FALSE]
-  result
 }

@@ -2,24 +2,52 @@
 
 build_priors <- function(control, design, n_blocks, n_states) {
   dyad_names <- as.character(names(design$d))
-  beta <- function(name) beta_prior(control[[name]], name, colnames(design$x), n_blocks, n_states)
+  n_senders <- design[["n_sender_columns"]]
+  mode <- if (!is.null(n_senders)) 1L + (seq_len(ncol(design$x)) > n_senders)
+  predictors <- lapply(by_mode_rows(mode, ncol(design$x)), function(at) colnames(design$x)[at])
+  beta <- function(name) {
+    default <- control_default(name)
+    join_beta(for_each_mode(control[[name]], name, n_blocks, function(value, name, mode) {
+      beta_prior(value %||% default, name, predictors[[mode]], n_blocks[[mode]], n_states, default)
+    }), default)
+  }
   level <- default_block_mean(design)
-  shorthand <- if (!is.null(control$assortative)) c(5, -5) * (2 * control$assortative - 1)
-  mu_block <- control$mu_block %||% shorthand %||% level
+  # The variances of amounts are in units of the outcome's.
+  unit <- core_units(design)$unit
+  shorthand <- if (!is.null(control$assortative)) {
+    c(5, -5) * (2 * control$assortative - 1) * unit + if (is_binary(design)) 0 else level
+  }
+  block <- function(value, name, default) join_block(block_prior(value, name, n_blocks, default))
   list(
-    block_mean = block_prior(mu_block, "mu_block", n_blocks, level),
-    block_var = block_prior(control$var_block, "var_block", n_blocks, control_default("var_block")),
+    block_mean = block(control$mu_block %||% shorthand %||% level, "mu_block", level),
+    block_var = block(control$var_block, "var_block", control_default("var_block")) * unit^2,
     gamma_mean = gamma_prior(control$mu_gamma, "mu_gamma", dyad_names),
-    gamma_var = gamma_prior(control$var_gamma, "var_gamma", dyad_names),
+    gamma_var = gamma_prior(control$var_gamma, "var_gamma", dyad_names) * unit^2,
     beta_mean = beta("mu_beta"), beta_var = beta("var_beta"), eta = control$eta
   )
 }
 
+# Calls `read(value, name, mode)` for each mode's part of an option. One number may serve both.
+for_each_mode <- function(value, name, n_blocks, read) {
+  n_modes <- length(n_blocks)
+  if (n_modes == 1L && is.list(value)) abort_needs_bipartite(name)
+  if (n_modes == 2L && is_bare_number(value) && !is.list(value)) value <- list(value, value)
+  if (n_modes == 2L && !is.null(value) && !is.list(value)) {
+    abort_shape(name, "a list of two: for the senders and the receivers", value)
+  }
+  Map(read, unname(as_modes(value, n_modes)), mode_arg(name, seq_len(n_modes), n_modes),
+      seq_len(n_modes))
+}
+
 default_block_mean <- function(design) {
-  level <- stats::qlogis(tie_density(design))
+  level <- family_of(design)$link(tie_density(design))
   if (is.null(design$offset)) return(level)
   observed <- !is.na(design$y)
-  level - weighted_mean(design$offset[observed], design$weight[observed])
+  offset <- design$offset[observed]
+  if (!fit_family(design) %in% c("poisson", "negbin")) {
+    return(level - weighted_mean(offset, design$weight[observed]))
+  }
+  level - max(offset) - log(weighted_mean(exp(offset - max(offset)), design$weight[observed]))
 }
 
 block_prior <- function(value, name, n_blocks, default) {
@@ -27,7 +55,7 @@ block_prior <- function(value, name, n_blocks, default) {
     abort_shape(name, "one number, or two: for the diagonal and off it", value)
   }
   value <- diagonal_first(value, name, default)
-  prior <- matrix(value[[length(value)]], n_blocks, n_blocks)
+  prior <- matrix(value[[length(value)]], n_blocks[[1L]], n_blocks[[length(n_blocks)]])
   diag(prior) <- value[[1L]]
   prior
 }
@@ -50,14 +78,19 @@ gamma_prior <- function(value, name, predictors) {
   replace(rep(control_default(name), length(predictors)), at, value)
 }
 
-beta_prior <- function(value, name, predictors, n_blocks, n_states) {
+beta_prior <- function(value, name, predictors, n_blocks, n_states, default) {
   shape <- c(length(predictors), n_blocks, n_states)
   if (is_bare_number(value)) return(array(value, shape))
   value <- as_beta_array(value, name, n_blocks, n_states)
-  prior <- array(control_default(name), shape)
+  prior <- array(default, shape)
   at <- predictor_positions(rownames(value), nrow(value), predictors, name, partial = TRUE)
   prior[at, , ] <- value
   prior
+}
+
+# The mode that an option's part is for, from its name.
+name_mode <- function(name) {
+  1L + grepl("2(]])?$", name)
 }
 
 is_bare_number <- function(value) {
@@ -73,7 +106,7 @@ as_beta_array <- function(value, name, n_blocks, n_states) {
     rule <- paste("an array of predictors by", n_blocks, "groups by", n_states, "states")
     abort_shape(name, rule, value)
   }
-  warn_of_dimnames(value, name, list(NULL, group_names(n_blocks), state_names(n_states)))
+  warn_of_dimnames(value, name, list(NULL, group_names(n_blocks, name_mode(name)), state_names(n_states)))
   value
 }
 

@@ -3,6 +3,7 @@
 
 can_resume <- function(fit, model) {
   if (!is_same_model(fit, model)) return(FALSE)
+  fit <- join_modes(fit)
   position <- new_positions(fit, model$data)
   n_shared <- sum(!is.na(position))
   if (n_shared == 0L) {
@@ -25,8 +26,8 @@ is_same_model <- function(fit, model) {
     list(recipe$response, sort(attr(terms, "term.labels")), attr(terms, "intercept"),
          term_variables(terms)[attr(terms, "offset")])
   }
-  formulas <- function(blueprint) lapply(blueprint[c("dyad", "node")], meaning)
-  identical(unclass(fit)[settings], model$job[settings]) &&
+  formulas <- function(blueprint) lapply(all_recipes(blueprint), meaning)
+  identical(unclass(fit)[settings], model$job[settings]) && fit_family(fit) == model$job$family &&
     identical(fit_effect_options(fit), model$job[effect_kinds]) &&
     identical(formulas(fit$blueprint), formulas(model$data$blueprint)) &&
     !sets_anew(model$control, fit, start_options)
@@ -59,15 +60,16 @@ resume_sample <- 20000L
 
 # Another network may name its nodes and periods alike. A few corrections do not make one.
 keeps_ties <- function(fit, design, position) {
-  ties <- which(fit$Y > 0)
+  ties <- which(fit$Y != 0)
   rows <- shared_dyads(fit, ties[some_rows(length(ties), resume_sample)], design, position)
   now <- design$y[rows$new]
   if (isTRUE(design$complete)) now[is.na(rows$new)] <- 0
   before <- fit$Y[rows$old]
-  sum(abs(now - before), na.rm = TRUE) <= 0.1 * sum(before[!is.na(now)])
+  sum(abs(now - before), na.rm = TRUE) <= 0.1 * sum(abs(before[!is.na(now)]))
 }
 
 resumed_start <- function(fit, model) {
+  fit <- join_modes(fit)
   blueprint <- model$data$blueprint
   position <- new_positions(fit, model$data)
   earlier <- match(seq_along(blueprint$node_keys), position)
@@ -80,14 +82,12 @@ resumed_start <- function(fit, model) {
       # Formats 1 and 2 have none, and the core then goes by the summaries above.
       posteriors = fit[["posteriors"]][, , earlier, drop = FALSE],
       kappa = unname(fit$Kappa)[, period, drop = FALSE],
-      beta = resumed_beta(fit, model$data, position), effects = resumed_effects(fit, earlier)
+      beta = resumed_beta(fit, model$data, position), effects = resumed_effects(fit, earlier),
+      dispersion = unname(fit[["Dispersion"]])
     ),
     resumed_dyad_parameters(fit, model$data, position)
   )
-  if (length(model$control$fixed_mm) > 0L) {
-    start$fixed <- fixed_memberships(model$control$fixed_mm, start$membership,
-                                     blueprint_labels(blueprint))
-  }
+  start$fixed <- fixed_memberships(model$control$fixed_mm, start$membership, blueprint, fit$n_blocks)
   start
 }
 
@@ -95,14 +95,20 @@ resumed_start <- function(fit, model) {
 # coefficients carry over by name, and are then corrected by least squares until the old rows have
 # their old linear predictors.
 resumed_beta <- function(fit, data, position) {
-  shared <- which(!is.na(position))
-  rows <- shared[some_rows(length(shared), resume_sample)]
-  old <- matrix(fit$MonadCoef, nrow(fit$MonadCoef), dimnames = list(rownames(fit$MonadCoef), NULL))
-  scaling <- data$blueprint$node_scaling
-  beta <- rescale_beta(by_name(old, scaling), scaling, to_standard_scale)
-  target <- own_predictors(fit$blueprint$node, fit$monadic.data, rows, TRUE) %*% old
-  beta <- corrected(beta, data$design$x[position[rows], , drop = FALSE], target)
-  array(beta, c(nrow(beta), fit$n_blocks, fit$n_states))
+  blueprint <- fit$blueprint
+  betas <- Map(function(old, nodes, columns, scaling, mode) {
+    shared <- which(!is.na(position[nodes]))
+    rows <- shared[some_rows(length(shared), resume_sample)]
+    old <- matrix(fit$MonadCoef[old, , ], length(old), dimnames = list(rownames(fit$MonadCoef)[old], NULL))
+    beta <- rescale_beta(by_name(old, scaling), scaling, to_standard_scale)
+    if (length(rows) == 0L) return(beta)
+    frame <- as_modes(fit$monadic.data, length(fit$n_blocks))[[mode]]
+    target <- own_predictors(blueprint[[node_formulas[[mode]]]], frame, rows, TRUE) %*% old
+    corrected(beta, data$design$x[position[nodes[rows]], columns, drop = FALSE], target)
+  }, mode_columns(blueprint$node_scaling), label_layout(blueprint)$nodes,
+  mode_columns(data$blueprint$node_scaling), mode_scalings(data$blueprint$node_scaling),
+  seq_along(fit$n_blocks))
+  array(do.call(rbind, betas), c(ncol(data$design$x), dim(fit$MonadCoef)[-1L]))
 }
 
 # The blockmodel is the dyads' intercept, and takes the shift.

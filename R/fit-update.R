@@ -62,7 +62,7 @@ update.mmsbm <- function(object, formula.dyad = NULL, formula.monad = NULL, ...,
     }
     names(changes) <- check_argument_names(rlang::names2(changes))
     formulas <- list(formula.dyad = updated_formula(object, "dyad", formula.dyad, caller),
-                     formula.monad = updated_formula(object, "monad", formula.monad, caller))
+                     formula.monad = updated_node_formulas(object, formula.monad, changes, caller))
     call <- updated_call(object, c(formulas, changes), caller)
     if (evaluate) refit(object, call, names(changes), caller) else call
   })
@@ -79,7 +79,7 @@ refit <- function(fit, call, changed, caller) {
   }
   for (name in setdiff(kept, names(row_arguments))) check_still_there(call[[name]], name, arguments)
   model <- read_model(arguments, caller)
-  model$control <- with_numbered_groups(model$control, fit_groups(fit))
+  model$control <- with_numbered_groups(model$control, fit)
   earlier <- fit
   if ("mmsbm.control" %in% kept) {
     warn_of_changed_options(fit, call, model$control)
@@ -92,10 +92,13 @@ refit <- function(fit, call, changed, caller) {
 }
 
 # A fit's own fields, given back as options, have its names for the groups.
-with_numbered_groups <- function(control, groups) {
+with_numbered_groups <- function(control, fit) {
+  groups <- unname(split(fit_groups(fit), group_modes(fit)))
   rapply(control, how = "replace", classes = c("matrix", "array"), function(value) {
-    is_groups <- vapply(dimnames(value), identical, NA, groups)
-    if (any(is_groups)) dimnames(value)[is_groups] <- list(group_names(length(groups)))
+    mode <- match(dimnames(value), groups)
+    if (any(!is.na(mode))) {
+      dimnames(value)[!is.na(mode)] <- default_group_names(fit$n_blocks)[mode[!is.na(mode)]]
+    }
     value
   })
 }
@@ -116,16 +119,30 @@ earlier_table <- function(fit, name, call, arguments) {
   saved <- saved_table(fit, name)
   if (is.null(fit$blueprint[["tables"]])) return(check_still_there(call[[name]], name, arguments))
   found <- on_error(arguments[[name]], function(error) NULL)
-  if (is.data.frame(found) && all((names(saved) %||% fit$forms$nodeID) %in% names(found))) {
-    changed <- if (is.null(saved)) "that it was NULL" else changed_columns(saved, found)
-    if (length(changed) > 0L) warn_of_change(name, call, changed)
-    return(found)
+  n_tables <- if (name == "data.monad") length(fit$n_blocks) else 1L
+  is_usable <- function(saved, found) {
+    (is.data.frame(found) && all((names(saved) %||% fit$forms$nodeID[[1L]]) %in% names(found))) ||
+      (n_tables == 2L && is.null(saved) && is.null(found))
   }
-  formula <- arguments[[if (name == "data.dyad") "formula.dyad" else "formula.monad"]] %||% ~1
-  new <- Filter(function(column) {
-    value <- get0(column, environment(formula))
-    is.null(value) || is.function(value)
-  }, setdiff(free_names(formula)$variables, c(unlist(lapply(fit$blueprint$tables, names)), ".")))
+  if (n_tables == 1L || rlang::is_bare_list(found, 2L)) {
+    pairs <- list(as_modes(saved, n_tables), as_modes(found, n_tables))
+    if (all(unlist(do.call(Map, c(is_usable, pairs))))) {
+      changed <- unlist(do.call(Map, c(function(saved, found) {
+        if (is.null(saved) && !is.null(found)) "that it was NULL" else changed_columns(saved, found)
+      }, pairs)))
+      if (length(changed) > 0L) warn_of_change(name, call, changed)
+      return(found)
+    }
+  }
+  formulas <- c(arguments[[if (name == "data.dyad") "formula.dyad" else "formula.monad"]] %||% ~1)
+  tables <- fit$blueprint$tables
+  known <- lapply(c(tables["data.dyad"], as_modes(tables$data.monad, length(fit$n_blocks))), names)
+  new <- unlist(lapply(formulas, function(formula) {
+    Filter(function(column) {
+      value <- get0(column, environment(formula))
+      is.null(value) || is.function(value)
+    }, setdiff(free_names(formula)$variables, c(unlist(known), ".")))
+  }))
   if (length(new) > 0L) abort_gone(call[[name]], name, paste("The fit has no", list_some(new)))
   saved
 }
@@ -178,7 +195,8 @@ updated_call <- function(fit, changes, caller) {
   settings <- c(
     fit$forms[c("senderID", "receiverID", "nodeID", "timeID")],
     list(n.blocks = as.double(fit$n_blocks), n.hmmstates = as.double(fit$n_states),
-         directed = fit$directed, method = fit$method),
+         directed = fit$directed, method = fit$method, bipartite = is_two_mode(fit),
+         family = fit_family(fit)),
     fit_effect_options(fit),
     Filter(Negate(is.null), list(absent.dyads = fit$absent.dyads, weights = fit$forms$weights)),
     if (!is_weighted(fit)) list(weights = NULL),
@@ -210,6 +228,15 @@ saved_options <- function(fit) {
   chosen <- size_defaults(fit$control, fit_rows(fit))
   defaults <- utils::modifyList(check_control(list()), chosen)
   options[!mapply(identical, options, defaults[names(options)])]
+}
+
+# One change serves both modes. If the number of modes changes, the first mode's formula goes on.
+updated_node_formulas <- function(fit, change, changes, caller) {
+  views <- mode_views(fit)
+  bipartite <- require_flag(eval(changes[["bipartite"]] %||% is_two_mode(fit), caller), "bipartite")
+  if (!bipartite) views <- views[1L]
+  change <- require_by_mode(change, "formula.monad", bipartite, function(x, name) x)
+  from_modes(Map(updated_formula, views, "monad", as_modes(change, 1L + bipartite), list(caller)))
 }
 
 updated_formula <- function(fit, which, change, caller) {

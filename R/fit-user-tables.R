@@ -6,7 +6,9 @@ used_columns <- function(forms, specs, job) {
     dyad = unique(c(forms$senderID, forms$receiverID, forms$timeID, forms$weights,
                     specs$dyad$response_columns, table_columns(specs, "dyad"),
                     job$subset$columns)),
-    node = unique(c(forms$nodeID, forms$timeID, table_columns(specs, "node")))
+    node = lapply(seq_len(count_modes(forms)), function(mode) {
+      unique(c(mode_forms(forms, mode)$nodeID, forms$timeID, node_table_columns(specs, mode)))
+    })
   )
 }
 
@@ -20,12 +22,13 @@ detach_columns <- function(data, used) {
 }
 
 # `rows` are those of `data.dyad` that are the fit's dyads.
-describe_tables <- function(data.dyad, data.monad, used, job, rows) {
+describe_tables <- function(data.dyad, node_tables, used, job, rows) {
   keep <- function(data, columns) {
     if (!is.null(data)) bare_data_frame(as.list(data)[intersect(columns, names(data))], nrow(data))
   }
   list(
-    tables = list(data.dyad = keep(data.dyad, used$dyad), data.monad = keep(data.monad, used$node),
+    tables = list(data.dyad = keep(data.dyad, used$dyad),
+                  data.monad = from_modes(Map(keep, node_tables, used$node)),
                   weights = if (is.numeric(job$weights)) rlang::duplicate(job$weights),
                   subset = job$subset$rows),
     rows = rows
@@ -59,7 +62,7 @@ fit_rows_of <- function(fit, data, arg) {
   forms <- fit$forms
   own <- own_dyads(fit)
   table <- input_table(data, arg, c(forms$senderID, forms$receiverID, forms$timeID))
-  dyads <- read_dyad_ids(table, forms, reads_ids_as_numbers(fit, table$columns[1:2]))
+  dyads <- read_dyad_ids(table, forms, reads_ids_as_numbers(fit, table$columns))
   periods <- read_periods(table, forms$timeID, own$timeline$values)
   period <- id_positions(periods, own$timeline$keys)
   known <- pair_code(own$index$node, own$index$period, length(own$keys))

@@ -50,7 +50,7 @@ gof.mmsbm <- function(x, gof_stat = c("Geodesics", "Degree"), level = 0.95, samp
   check_no_dots(...)
   check_level(level)
   check_count(samples)
-  statistics <- chosen_statistics(gof_stat)
+  statistics <- chosen_statistics(if (missing(gof_stat)) default_statistics(x) else gof_stat, x)
   design <- prediction_design(x, new.data.dyad, new.data.monad, forecast = TRUE,
                               call = rlang::current_env())
   networks <- if (is_edge_list(x) && is.null(new.data.dyad)) {
@@ -58,17 +58,29 @@ gof.mmsbm <- function(x, gof_stat = c("Geodesics", "Degree"), level = 0.95, samp
   } else {
     row_networks(x, design, !is.null(new.data.dyad), rlang::current_env())
   }
-  if (any(design$y > 0 & design$y < 1, na.rm = TRUE)) {
-    inform_input("The outcome has fractions: those from one half up count as ties.")
-  }
-  measure <- network_measurer(design$period, networks$present, x$directed, statistics)
+  cut <- tie_threshold(x, design$y, names(statistics))
+  measure <- network_measurer(design, networks, x, cut, statistics)
   draws <- cli::cli_progress_along(seq_len(samples), "Simulating networks")
   simulated <- with_optional_seed(seed, lapply(draws, function(i) measure(networks$draw())))
   plot_gof(compare_counts(measure(networks$observed), simulated, level), level)
 }
 
-# The ties that were `observed`, a function to `draw` others, and the node-periods `present`. One
-# with no counted dyad is left out, as it is not known to be an isolate.
+# The least outcome that counts as a tie.
+tie_threshold <- function(fit, y, statistics) {
+  if (is_binary(fit) && any(y > 0 & y < 1, na.rm = TRUE)) {
+    inform_input("The outcome has fractions: those from one half up count as ties.")
+  }
+  if (fit_family(fit) != "gaussian") return(0.5)
+  cut <- mean(y, na.rm = TRUE)
+  if (!all(grepl("Outcomes|Strength", statistics))) {
+    inform_input("Amounts from their mean of {format(cut, digits = 3)} up count as ties.")
+  }
+  cut
+}
+
+# The dyads that were `observed`, a function to `draw` others, the node-periods `present`, and the number
+# of `n_dyads`. Dyads are their ends and `y`, and zeros may be left out. A node-period with no counted
+# dyad is left out, as it is not known to be an isolate.
 row_networks <- function(fit, design, is_new, call) {
   require_every_pair(fit, design, is_new, call)
   counted <- counted_dyads(design, fit$directed, is_new, call)
@@ -76,19 +88,31 @@ row_networks <- function(fit, design, is_new, call) {
   present <- logical(length(design$period))
   for (end in ends) present[end[counted]] <- TRUE
   ties_of <- function(outcome) {
-    ties <- which(outcome >= 0.5)
-    lapply(ends, `[`, ties[counted[ties]])
+    rows <- which(outcome != 0 | fit_family(fit) == "gaussian")
+    lapply(c(ends, list(y = outcome)), `[`, rows[counted[rows]])
   }
   draw <- row_sampler(fit, design)
-  list(present = present, observed = ties_of(design$y), draw = function() ties_of(draw()))
+  list(present = present, observed = ties_of(design$y), draw = function() ties_of(draw()),
+       n_dyads = sum(counted))
 }
 
-chosen_statistics <- function(gof_stat, call = rlang::caller_env()) {
-  statistics <- network_statistics()
+default_statistics <- function(fit) {
+  if (!is_binary(fit)) return(c("Outcomes", "Strength"))
+  if (is_two_mode(fit)) c("Degree", "Sender Shared Partners") else c("Geodesics", "Degree")
+}
+
+chosen_statistics <- function(gof_stat, fit, call = rlang::caller_env()) {
+  statistics <- c(if (is_two_mode(fit)) two_mode_statistics() else network_statistics(),
+                  if (!is_binary(fit)) valued_statistics(is_two_mode(fit)))
+  sets <- list(all = names(statistics))
+  for (name in if (is_two_mode(fit)) c("Degree", if (!is_binary(fit)) "Strength")) {
+    sets[[name]] <- paste(capitalized(mode_names), name)
+  }
   # No choice at all gets the same error as a wrong one.
   if (length(gof_stat) == 0) gof_stat <- NA
-  chosen <- vapply(gof_stat, match_choice, "", c(names(statistics), "all"), "gof_stat", call)
-  if ("all" %in% chosen) statistics else statistics[unique(chosen)]
+  chosen <- vapply(gof_stat, match_choice, "", c(names(statistics), names(sets)), "gof_stat", call)
+  if ("all" %in% chosen) chosen <- "all"
+  statistics[unique(unlist(lapply(chosen, function(name) sets[[name]] %||% name)))]
 }
 
 # Which rows are part of the network. New data may hold a pair twice, and self-pairs, which have
@@ -115,11 +139,21 @@ counted_dyads <- function(design, directed, is_new, call) {
   counted
 }
 
-# A function from the two ends of a network's ties to its statistics.
-network_measurer <- function(period, present, directed, statistics) {
+# A function from a network's dyads to its statistics. Outcomes from `cut` up are ties.
+network_measurer <- function(design, networks, fit, cut, statistics) {
+  present <- networks$present
   position <- cumsum(present)
-  function(ties) {
-    graph <- tie_graph(position[ties$sender], position[ties$receiver], period[present], directed)
+  as_graph <- function(dyads) {
+    ends <- lapply(dyads[c("sender", "receiver")], function(end) position[end])
+    ties <- lapply(ends, `[`, if (is.null(dyads$y)) seq_along(ends$sender) else dyads$y >= cut)
+    graph <- tie_graph(ties$sender, ties$receiver, design$period[present],
+                       fit$directed && !is_two_mode(fit))
+    graph$mode <- design[["mode"]][present]
+    if (is_binary(fit)) graph else c(graph, valued_graph(ends, dyads$y, sum(present), networks$n_dyads))
+  }
+  observed <- if (!is_binary(fit)) as_graph(networks$observed)
+  function(dyads) {
+    graph <- c(as_graph(dyads), list(observed = observed, has_counts = fit_family(fit) != "gaussian"))
     lapply(statistics, function(statistic) statistic(graph))
   }
 }
@@ -161,12 +195,18 @@ edge_list_networks <- function(fit, design, statistics, call) {
   code <- function(pairs) dyad_codes(pairs$sender, pairs$receiver, design$period, fit$directed)
   ends <- design[c("sender", "receiver")]
   unseen <- lapply(ends, `[`, is.na(design$y) & !is.na(design$sender))
-  n_partners <- (tabulate(design$period)[design$period] - 1) * (1 + fit$directed)
+  mode <- design[["mode"]]
+  n_partners <- if (is.null(mode)) {
+    (tabulate(design$period)[design$period] - 1) * (1 + fit$directed)
+  } else {
+    mode_sizes(design$period, mode)[cbind(design$period, 3L - mode)]
+  }
   present <- tabulate(unlist(unseen, use.names = FALSE), length(design$period)) < n_partners
-  observed <- lapply(ends, `[`, which(design$y >= 0.5 & !is.na(design$sender)))
-  with_user_call(call, check_statistics_affordable(names(statistics), observed, design$period))
+  observed <- lapply(c(ends, design["y"]), `[`, which(design$y >= 0.5 & !is.na(design$sender)))
+  with_user_call(call, check_statistics_affordable(names(statistics), observed[1:2], design$period))
   draw <- edge_list_sampler(fit, design)
-  list(present = present, observed = observed, draw = function() {
+  n_dyads <- sum(count_pairs(design$period, fit$directed, mode)) - length(unseen$sender)
+  list(present = present, observed = observed, n_dyads = n_dyads, draw = function() {
     ties <- draw()
     lapply(ties, `[`, !code(ties) %in% code(unseen))
   })
@@ -174,7 +214,7 @@ edge_list_networks <- function(fit, design, statistics, call) {
 
 # Geodesics visit every pair that is connected, and the others every path of two ties.
 check_statistics_affordable <- function(names, ties, period, most_pairs = 2.5e7) {
-  n_pairs <- count_all_pairs(period, directed = TRUE)
+  n_pairs <- sum(count_pairs(period, directed = TRUE))
   cheap <- "Degrees and stars work at any size: try {.code gof_stat = \"Degree\"}."
   if ("Geodesics" %in% names && n_pairs > most_pairs) {
     abort_input(c(
@@ -193,7 +233,8 @@ require_every_pair <- function(fit, design, is_new, call) {
   if (!absent_are_zero(fit) && !is_weighted(fit)) return(invisible())
   listed <- which(!is.na(design$sender))
   codes <- dyad_codes(design$sender[listed], design$receiver[listed], design$period, fit$directed)
-  if (length(unique(codes)) == count_all_pairs(design$period, fit$directed)) return(invisible())
+  n_pairs <- sum(count_pairs(design$period, fit$directed, design[["mode"]]))
+  if (length(unique(codes)) == n_pairs) return(invisible())
   abort_input(c(
     if (is_new) {
       "{.arg new.data.dyad} lacks some pairs of its nodes, so it is not a whole network."

@@ -36,13 +36,14 @@
 #'
 #' head(as_dyads(list(advice = ties, rivalry = 1 - ties), layers = "variables")$dyads)
 #' @export
-as_dyads <- function(x, layers = c("periods", "variables")) {
+as_dyads <- function(x, layers = c("periods", "variables"), bipartite = NULL) {
   is_stated <- !missing(layers)
   with_user_call(environment(), {
     kind <- require_choice(layers, "layers", c("periods", "variables"))
-    layers <- split_layers(x)
+    if (!is.null(bipartite)) bipartite <- require_flag(bipartite, "bipartite")
+    layers <- split_layers(x, bipartite)
     if (is_stated && is.null(layers)) warn_unused("layers", "on a single network")
-    graphs <- lapply(layers %||% list(x), read_graph)
+    graphs <- read_graphs(layers %||% list(x), bipartite)
     check_graphs(graphs)
     if (kind == "variables" && !is.null(layers)) {
       variable_tables(graphs)
@@ -50,7 +51,10 @@ as_dyads <- function(x, layers = c("periods", "variables")) {
       time <- if (!is.null(layers)) layer_periods(layers)
       if (!is_stated) inform_if_variables(time, graphs)
       tables <- lapply(seq_along(graphs), function(i) graph_tables(graphs[[i]], time[i]))
-      list(dyads = stack_tables(tables, "dyads"), nodes = stack_tables(tables, "nodes"))
+      nodes <- lapply(seq_along(tables[[1L]]$nodes), function(mode) {
+        stack_tables(lapply(tables, function(own) own$nodes[[mode]]))
+      })
+      list(dyads = stack_tables(lapply(tables, `[[`, "dyads")), nodes = from_modes(nodes))
     }
   })
 }
@@ -62,8 +66,9 @@ check_graphs <- function(graphs) {
     abort_graph("Some of the networks are directed or matrices, and some are undirected.",
                 "Convert them to one kind.")
   }
-  sizes <- vapply(graphs, function(graph) length(graph$nodes), 1)
-  n_pairs <- sum(choose(sizes, 2) * (1 + directed))
+  n_pairs <- sum(vapply(graphs, function(graph) {
+    count_pairs(rep(1L, length(graph$nodes)), graph$directed, graph[["mode"]])
+  }, 1))
   n_attributes <- max(vapply(graphs, function(graph) length(graph$edge_attributes), 1))
   require_memory(n_pairs * (80 + 16 * n_attributes), c(
     i = "The table would have a row for each of {big_number(n_pairs)} pairs.",
@@ -77,9 +82,12 @@ check_graphs <- function(graphs) {
   }
 }
 
+# The `dyads`, and each mode's `nodes`. The senders of a two-mode graph come first.
 graph_tables <- function(graph, time) {
   n <- length(graph$nodes)
-  pairs <- complete_pairs(n, graph$directed)
+  modes <- by_mode_rows(graph[["mode"]], n)
+  pairs <- complete_pairs(lengths(modes), graph$directed)
+  pairs$second <- modes[[length(modes)]][pairs$second]
   code <- function(from, to) dyad_codes(from, to, rep.int(1L, n), graph$directed)
   edges <- code(graph$from, graph$to)
   check_parallel_edges(graph, edges)
@@ -88,10 +96,13 @@ graph_tables <- function(graph, time) {
     sender = graph$nodes[pairs$first], receiver = graph$nodes[pairs$second],
     time = rep(time, length(edge)), y = replace(graph$value[edge], is.na(edge), 0)
   )
-  list(
-    dyads = with_attributes(dyads, lapply(graph$edge_attributes, `[`, edge)),
-    nodes = with_attributes(list(node = graph$nodes, time = rep(time, n)), graph$node_attributes)
-  )
+  nodes <- lapply(modes, function(at) {
+    attributes <- lapply(graph$node_attributes, `[`, at)
+    # A graph has one set of attributes for both its modes.
+    if (length(modes) == 2L) attributes <- Filter(function(x) !all(is.na(x)), attributes)
+    with_attributes(list(node = graph$nodes[at], time = rep(time, length(at))), attributes)
+  })
+  list(dyads = with_attributes(dyads, lapply(graph$edge_attributes, `[`, edge)), nodes = nodes)
 }
 
 check_parallel_edges <- function(graph, edges) {
@@ -121,8 +132,8 @@ with_attributes <- function(columns, attributes) {
   bare_data_frame(rlang::set_names(c(columns, attributes), names), length(columns[[1L]]))
 }
 
-stack_tables <- function(tables, part) {
-  tryCatch(vctrs::vec_rbind(!!!lapply(tables, `[[`, part)), vctrs_error = function(error) {
+stack_tables <- function(tables) {
+  tryCatch(vctrs::vec_rbind(!!!tables), vctrs_error = function(error) {
     abort_graph("A column differs in type between periods. {conditionMessage(error)}",
                 "Convert it to one type, and name the nodes in every period or in none.")
   })

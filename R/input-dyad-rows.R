@@ -3,7 +3,7 @@
 
 read_dyad_ids <- function(table, forms, by_number, more_keys = NULL) {
   sender <- read_ids(table, forms$senderID, by_number)
-  receiver <- read_ids(table, forms$receiverID, by_number)
+  receiver <- read_ids(table, forms$receiverID, by_number, count_modes(forms))
   keys <- sort_ids(c(sender$keys, receiver$keys, more_keys))
   list(
     table = table, keys = keys,

@@ -73,14 +73,22 @@
 #'       weights = 1 / chance)
 NULL
 
-# The node table's node-periods, as codes. A node that is alone in its period has no dyad.
+# The node tables' node-periods, as codes. A node that is alone in its period has no dyad.
 edge_list_node_periods <- function(nodes, dyads, timeline, forms, job) {
   periods <- timeline$keys
-  copies <- if (is.null(nodes$periods)) length(periods) else 1
-  check_memory(job, list(n_rows = length(dyads$y),
-                         n_node_periods = as.double(length(nodes$table$rows)) * copies))
-  match_node_rows(nodes, index_node_periods(dyads), dyads$keys, periods, character(), forms)
-  listed <- in_company(unique(listed_node_periods(nodes, dyads$keys, periods)), dyads$keys)
+  sizes <- vapply(nodes, function(own) {
+    length(own$table$rows) * if (is.null(own$periods)) as.double(length(periods)) else 1
+  }, 1)
+  check_memory(job, list(n_rows = length(dyads$y), n_node_periods = sum(sizes)))
+  index <- index_node_periods(dyads)
+  modes <- index_by_mode(index, dyads$keys, length(nodes))
+  for (mode in which(given_modes(nodes))) {
+    match_node_rows(nodes[[mode]], modes[[mode]], dyads$keys, periods, character(),
+                    mode_forms(forms, mode))
+  }
+  listed <- union(listed_node_periods(nodes, dyads$keys, periods),
+                  pair_code(index$node, index$period, length(dyads$keys)))
+  listed <- in_company(listed, dyads$keys)
   listed <- listed[!split_codes(listed, length(dyads$keys))$period %in% dyads$left_out]
   used <- tabulate(split_codes(listed, length(dyads$keys))$period, length(periods)) > 0L
   silent <- periods[used & tabulate(dyads$period, length(periods)) == 0L]
@@ -98,8 +106,8 @@ edge_list_node_periods <- function(nodes, dyads, timeline, forms, job) {
 }
 
 in_company <- function(codes, keys) {
-  period <- split_codes(codes, length(keys))$period
-  codes[tabulate(period)[period] > 1L]
+  index <- split_codes(codes, length(keys))
+  codes[count_pairs(index$period, TRUE, node_modes(keys, index$node))[index$period] > 0]
 }
 
 # `gone` are positions in the network's index.

@@ -1,8 +1,8 @@
 # The layers of an array or a list of networks, as periods or as variables.
 
 # The networks of a list or an array. NULL for a single network.
-split_layers <- function(x) {
-  if (is.array(x) && length(dim(x)) == 3L) return(array_layers(x))
+split_layers <- function(x, bipartite = NULL) {
+  if (is.array(x) && length(dim(x)) == 3L) return(array_layers(x, bipartite))
   if (is.array(x) && length(dim(x)) > 3L) {
     abort_graph(
       "This array has {length(dim(x))} dimensions ({describe_shape(x)}), and at most three can be
@@ -14,17 +14,20 @@ split_layers <- function(x) {
   if (is.list(x) && !is.data.frame(x) && !is_graph_like(x)) unclass(x)
 }
 
-array_layers <- function(x) {
+# The periods of a two-mode array come last.
+array_layers <- function(x, bipartite) {
   size <- dim(x)
   square <- c(first = size[[2L]] == size[[3L]], last = size[[1L]] == size[[2L]])
   if (all(square)) {
     labels <- dimnames(x)
     square <- c(setequal(labels[[2L]], labels[[3L]]), setequal(labels[[1L]], labels[[2L]]))
   }
+  if (isTRUE(bipartite)) square <- c(FALSE, TRUE)
   if (sum(square) != 1L) {
     abort_graph(
       "Cannot tell which dimension of this {describe_shape(x)} array holds the periods.",
-      "Give a list of square matrices, one for each period."
+      "Give a list of matrices, one for each period. For senders by receivers by periods, use
+       {.code bipartite = TRUE}."
     )
   }
   lapply(asplit(x, if (square[[1L]]) 1L else 3L), identity)
@@ -75,22 +78,27 @@ variable_tables <- function(graphs) {
   names <- clean_text(rlang::names2(graphs))
   names[is.na(names)] <- paste0("y", which(is.na(names)))
   first <- graphs[[1L]]
-  tables <- lapply(graphs, function(graph) graph_tables(in_order_of(graph, first$nodes), NULL))
+  tables <- lapply(graphs, function(graph) graph_tables(in_order_of(graph, first), NULL))
   columns <- Map(function(own, name) {
     own <- as.list(own$dyads)[-(1:2)]
     rlang::set_names(own, c(name, sprintf("%s.%s", name, names(own)[-1L])))
   }, tables, names)
-  traits <- unlist(unname(lapply(tables, function(own) as.list(own$nodes)[-1L])), recursive = FALSE)
-  traits <- traits[!duplicated(Map(list, names(traits), traits))]
+  nodes <- lapply(seq_along(tables[[1L]]$nodes), function(mode) {
+    own <- unname(lapply(tables, function(own) as.list(own$nodes[[mode]])))
+    traits <- unlist(lapply(own, `[`, -1L), recursive = FALSE)
+    with_attributes(own[[1L]][1L], traits[!duplicated(Map(list, names(traits), traits))])
+  })
   list(
     dyads = with_attributes(as.list(tables[[1L]]$dyads)[1:2],
                             unlist(unname(columns), recursive = FALSE)),
-    nodes = with_attributes(list(node = first$nodes), traits)
+    nodes = from_modes(nodes)
   )
 }
 
-in_order_of <- function(graph, nodes) {
-  at <- match(id_keys(graph$nodes), id_keys(nodes))
+in_order_of <- function(graph, first) {
+  nodes <- first$nodes
+  keys <- function(own) paste(own[["mode"]], id_keys(own$nodes))
+  at <- match(keys(graph), keys(first))
   if (anyNA(at) || length(at) != length(nodes)) {
     abort_graph("Layers that are variables must have the same nodes, but only some have
                  {list_some(c(setdiff(graph$nodes, nodes), setdiff(nodes, graph$nodes)))}.",

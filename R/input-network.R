@@ -1,10 +1,10 @@
 # The user's two tables as one checked network: its `dyads` (see read_dyad_ids()) with
-# their `index`, the `nodes` (see read_node_rows()) or NULL, and the `timeline`.
+# their `index`, the `nodes` (see read_node_rows()), and the `timeline`.
 # An edge list also has the node-periods `listed` in its node table. The `specs` come back with
 # their lookups learnt, since those need the rows that are later left out. The dyads' table has its
-# own, and a `node_reader` finds those of the nodes.
+# own, and `node_readers` find those of the nodes. `tables` has each mode's node table, or NULL.
 
-read_network <- function(forms, specs, data.dyad, data.monad, job) {
+read_network <- function(forms, specs, data.dyad, tables, job) {
   ids <- c(forms$senderID, forms$receiverID, forms$timeID)
   table <- input_table(data.dyad, "data.dyad", ids,
                        c(specs$dyad$response_columns, table_columns(specs, "dyad")))
@@ -13,18 +13,18 @@ read_network <- function(forms, specs, data.dyad, data.monad, job) {
   # Other rows are not even checked, unless terms read them or they say which periods to leave out.
   needs_all <- edge_list || has_lookups(specs)
   table <- subset_table(table, if (!needs_all) job$subset$rows)
-  id_columns <- c(table$columns[ids[1:2]], as.list(data.monad)[forms$nodeID])
-  by_number <- any_numeric(id_columns)
+  columns <- id_columns(table$columns, tables, forms)
+  by_number <- vapply(columns, any_numeric, NA)
   periods <- read_periods(table, forms$timeID)
-  nodes <- if (!is.null(data.monad)) {
-    read_node_rows(data.monad, "data.monad", forms, specs$node, by_number, periods$values,
-                   table_columns(specs, "node"))
+  nodes <- read_node_rows(tables, "data.monad", forms, specs, by_number, periods$values,
+                          function(mode) node_table_columns(specs, mode))
+  dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) listed_keys(nodes))
+  for (mode in seq_along(nodes)) {
+    if (all(vapply(columns[[mode]], is.numeric, NA))) next
+    check_lookalike_ids(plain_keys(dyads$keys[key_modes(dyads$keys) == mode]),
+                        names(columns[[mode]]), vouched = !is.null(nodes[[mode]]))
   }
-  dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) nodes$ids$keys)
-  if (!all(vapply(id_columns, is.numeric, NA))) {
-    check_lookalike_ids(dyads$keys, c(ids[1:2], forms$nodeID), vouched = !is.null(nodes))
-  }
-  timeline <- new_timeline(periods, forms$timeID, nodes$periods, join = edge_list)
+  timeline <- new_timeline(periods, forms$timeID, listed_periods(nodes), join = edge_list)
   dyads$period <- id_positions(periods, timeline$keys)
   given <- dyads
   dyads <- drop_self_pairs(dyads)
@@ -50,16 +50,17 @@ read_network <- function(forms, specs, data.dyad, data.monad, job) {
   dyads$table$columns <- clean_categories(dyads$table, columns)$columns[
     c(columns, intersect(names(specs$dyad$lookups), names(dyads$table$columns)))
   ]
-  listed <- if (edge_list && !is.null(nodes)) {
+  listed <- if (edge_list && any(given_modes(nodes))) {
     edge_list_node_periods(nodes, dyads, timeline, forms, job)
   }
   network <- with_dyads(list(nodes = nodes, timeline = timeline, by_number = by_number,
                              levels = outcome$levels, listed = listed, specs = specs,
-                             node_reader = readers$node), dyads)
+                             node_readers = readers), dyads)
   repeated <- repeated_dyads(dyads, network$index, job$directed, forms, columns)
   if (length(repeated) > 0L) network <- with_dyads(network, slice_dyads(dyads, -repeated))
   if (edge_list) check_weight_total(network, job$directed)
-  check_network_shape(network, given, job)
+  if (length(nodes) == 1L) check_network_shape(network, given, job)
+  if (length(nodes) == 2L && !all(given_modes(nodes))) warn_of_reversed_rows(given)
   network
 }
 

@@ -1,8 +1,8 @@
 # Node IDs of any type, as text keys that compare equal between columns and tables.
 
 # An ID column as its distinct `keys` and each row's `index` among them. Where
-# some ID column holds numbers (`by_number`), "007" in another is the number 7.
-read_ids <- function(table, name, by_number) {
+# some ID column holds numbers (`by_number`, for each mode), "007" in another is the number 7.
+read_ids <- function(table, name, by_number, mode = 1L) {
   column <- distinct_values(table$columns[[name]])
   values <- column$values
   absent <- is_blank(values) | is.infinite(values)
@@ -21,7 +21,7 @@ read_ids <- function(table, name, by_number) {
     )
   }
   if (!is.numeric(values)) inform_guessed_encoding(as.character(values), name)
-  list(keys = id_keys(values, by_number), index = column$index)
+  list(keys = mode_keys(id_keys(values, by_number[[mode]]), mode), index = column$index)
 }
 
 id_keys <- function(values, by_number = FALSE) {
@@ -39,10 +39,20 @@ any_numeric <- function(columns) {
   any(vapply(columns, is.numeric, NA))
 }
 
-# The same order in every locale and for every type: numbers by value, then text by code point.
+# For each mode, the columns that hold its IDs. `tables` are those of the nodes.
+id_columns <- function(dyads, tables, forms) {
+  ends <- c(forms$senderID, forms$receiverID)
+  lapply(seq_along(tables), function(mode) {
+    c(as.list(dyads)[if (length(tables) == 1L) ends else ends[[mode]]],
+      as.list(tables[[mode]])[if (!is.null(tables[[mode]])) node_id_name(mode_forms(forms, mode))])
+  })
+}
+
+# The same order in every locale and for every type: by mode, then numbers by value, then text by
+# code point.
 sort_ids <- function(keys) {
   keys <- unique(keys)
-  keys[order(parse_number(keys), keys, method = "radix")]
+  keys[order(key_modes(keys), parse_number(plain_keys(keys)), keys, method = "radix")]
 }
 
 id_positions <- function(ids, keys) {
@@ -76,6 +86,8 @@ lookalikes <- function(values, likeness) {
 
 # A hint for keys that were not found, or NULL.
 near_id_hint <- function(unknown, known) {
+  unknown <- plain_keys(unknown)
+  known <- plain_keys(known)
   loose <- function(keys) sub("^0+(?=[0-9])", "", fold_text(keys), perl = TRUE)
   # A name may be known in one period and misspelt in another, so it is not its own match.
   known <- c(setdiff(known, unknown), intersect(known, unknown))

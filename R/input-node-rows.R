@@ -1,15 +1,39 @@
 # The rows of a node table, and which of them describes each node-period.
 
-# Gives the `table`, its `ids`, and its `periods`: NULL if it has no period column,
-# in which case a node's one row serves in every period.
-read_node_rows <- function(data, arg, forms, spec, by_number, like, columns = spec$columns) {
-  time <- intersect(forms$timeID, names(data))
-  table <- input_table(data, arg, c(node_id_name(forms), time), columns)
-  list(
-    table = attach_labels(table, spec),
-    ids = read_ids(table, node_id_name(forms), by_number),
-    periods = if (length(time) > 0L) read_periods(table, time, like)
-  )
+# For each mode, NULL or: the `table`, its `ids`, and its `periods`. Those are NULL if it has no
+# period column, in which case a node's one row serves in every period. `columns(mode)` are read.
+read_node_rows <- function(tables, arg, forms, recipes, by_number, like, columns) {
+  nodes <- lapply(seq_along(tables), function(mode) {
+    data <- tables[[mode]]
+    if (is.null(data)) return(NULL)
+    id <- node_id_name(mode_forms(forms, mode))
+    time <- intersect(forms$timeID, names(data))
+    table <- input_table(data, mode_arg(arg, mode, length(tables)), c(id, time), columns(mode))
+    list(
+      table = attach_labels(table, recipes[[node_formulas[[mode]]]]),
+      ids = read_ids(table, id, by_number, mode),
+      periods = if (length(time) > 0L) read_periods(table, time, like)
+    )
+  })
+  if (length(nodes) == 2L && !is.null(nodes[[1L]]) && !is.null(nodes[[2L]])) {
+    for (mode in 1:2) nodes[[mode]]$other <- nodes[[3L - mode]][c("table", "ids")]
+  }
+  nodes
+}
+
+given_modes <- function(nodes) {
+  !vapply(nodes, is.null, NA)
+}
+
+listed_keys <- function(nodes) {
+  unlist(lapply(nodes, function(own) own$ids$keys))
+}
+
+# The periods of all the node tables, as far as new_timeline() needs them.
+listed_periods <- function(nodes) {
+  periods <- Filter(Negate(is.null), lapply(nodes, `[[`, "periods"))
+  if (length(periods) == 0L) return(NULL)
+  list(values = periods[[1L]]$values, keys = unique(unlist(lapply(periods, `[[`, "keys"))))
 }
 
 # A fit without a node table still hands one out, and takes one for prediction.
@@ -17,23 +41,33 @@ node_id_name <- function(forms) {
   forms$nodeID %||% make.unique(c(forms$timeID, "node"))[[length(forms$timeID) + 1L]]
 }
 
-# The node-periods that the table lists, as codes. A table without periods lists them all.
+# The node-periods that the tables list, as codes. A table without periods lists them all.
 listed_node_periods <- function(nodes, keys, period_keys) {
-  node <- id_positions(nodes$ids, keys)
-  period <- if (is.null(nodes$periods)) {
-    rep(seq_along(period_keys), each = length(node))
-  } else {
-    id_positions(nodes$periods, period_keys)
-  }
-  pair_code(node, period, length(keys))
+  unlist(lapply(nodes[given_modes(nodes)], function(own) {
+    node <- id_positions(own$ids, keys)
+    period <- if (is.null(own$periods)) {
+      rep(seq_along(period_keys), each = length(node))
+    } else {
+      id_positions(own$periods, period_keys)
+    }
+    pair_code(node, period, length(keys))
+  }))
 }
 
-# The table cut down to one row for each node-period of `index`, in that order.
+# For each mode, its node-periods of an `index`: their `node` and `period`, and where they are `at`.
+index_by_mode <- function(index, keys, n_modes) {
+  mode <- if (n_modes == 2L) key_modes(keys)[index$node]
+  lapply(by_mode_rows(mode, length(index$node)), function(at) {
+    list(node = index$node[at], period = index$period[at], at = at)
+  })
+}
+
+# One mode's table cut down to one row for each node-period of `index`, in that order.
 match_node_rows <- function(nodes, index, keys, period_keys, columns, forms) {
   listed <- id_positions(nodes$ids, keys)
   wanted <- index$node
   if (!is.null(nodes$periods)) {
-    listed <- listed_node_periods(nodes, keys, period_keys)
+    listed <- listed_node_periods(list(nodes), keys, period_keys)
     wanted <- pair_code(index$node, index$period, length(keys))
   }
   at <- match(wanted, listed)
@@ -49,7 +83,8 @@ match_node_rows <- function(nodes, index, keys, period_keys, columns, forms) {
 }
 
 abort_unlisted <- function(nodes, node, period, forms) {
-  hint <- near_id_hint(unique(node), nodes$ids$keys)
+  hint <- wrong_side_hint(setdiff(node, nodes$ids$keys), nodes[["other"]]) %||%
+    near_id_hint(unique(node), nodes$ids$keys)
   abort_input(c(
     "Every node of the dyads needs a row in {.arg {nodes$table$arg}}, in each of its periods.",
     x = "{describe_unlisted(nodes, node, period, forms)}.",
@@ -88,6 +123,6 @@ check_repeated_nodes <- function(nodes, rows, firsts, columns, forms) {
 
 # Stands in for a node table when there is none.
 bare_node_table <- function(node, forms, arg) {
-  list(columns = rlang::set_names(list(node), node_id_name(forms)), rows = seq_along(node),
+  list(columns = rlang::set_names(list(plain_keys(node)), node_id_name(forms)), rows = seq_along(node),
        arg = arg)
 }

@@ -1,7 +1,7 @@
-# The outcome, of any type, as numbers in [0, 1] with NA for an unobserved dyad.
+# The outcome, of any type, as the numbers that its family takes, with NA for an unobserved dyad.
 
 # Gives `y`, and the `levels` of a factor whose labels alone do not say which is a tie.
-read_outcome <- function(table, response, scope, levels = NULL) {
+read_outcome <- function(table, response, scope, levels = NULL, family = "binomial") {
   if (is.null(response)) return(list(y = rep.int(1, length(table$rows))))
   name <- variable_name(response)
   y <- evaluate_in_table(response, table, scope)
@@ -9,18 +9,22 @@ read_outcome <- function(table, response, scope, levels = NULL) {
     abort_input("The outcome {.field {name}} must be one number or logical value for each dyad.",
                 "dynmmsbm_error_outcome")
   }
-  outcome <- if (is.factor(y) || is.character(y)) {
+  outcome <- if (!is.factor(y) && !is.character(y)) {
+    list(y = as.double(y))
+  } else if (family == "binomial") {
     outcome_from_text(y, table, name, levels)
   } else {
-    list(y = as.double(y))
+    list(y = numbers_from_text(y, table, name))
   }
-  check_outcome_range(outcome$y, table, name)
+  outcome$y <- switch(family, binomial = require_ties, gaussian = require_amounts,
+                      require_counts)(outcome$y, table, name)
   outcome
 }
 
 # `spec` may be a recipe. Those of formats 1 to 3 have no `response_call`.
 read_spec_outcome <- function(spec, table, levels = NULL) {
-  read_outcome(table, spec[["response_call"]] %||% spec$response, restore_scope(spec$scope), levels)
+  read_outcome(table, spec[["response_call"]] %||% spec$response, restore_scope(spec$scope), levels,
+               fit_family(spec))
 }
 
 outcome_from_text <- function(y, table, name, levels) {
@@ -46,16 +50,67 @@ outcome_from_text <- function(y, table, name, levels) {
   list(y = as.double(values)[column$index], levels = levels)
 }
 
-check_outcome_range <- function(y, table, name) {
-  if (min(y, 0, na.rm = TRUE) == 0 && max(y, 1, na.rm = TRUE) == 1) return(invisible())
+numbers_from_text <- function(y, table, name) {
+  column <- distinct_values(y)
+  text <- clean_text(column$values)
+  unread <- is.na(parse_number(text)) & !is.na(text)
+  if (any(unread)) {
+    advice <- if (sum(!is.na(text)) <= 2L) {
+      "For ties that are there or not, use family = \"binomial\"."
+    } else {
+      "Recode it as numbers, with NA for a dyad that was not observed."
+    }
+    abort_cells(table, name, which(unread[column$index]), "is the outcome, and must be a number",
+                advice, "dynmmsbm_error_outcome", text[unread])
+  }
+  parse_number(text)[column$index]
+}
+
+# Arithmetic may leave a whole number this far off.
+is_count <- function(y) {
+  y >= 0 & y <= 2^53 & abs(y - round(y)) < 1e-8
+}
+
+require_ties <- function(y, table, name) {
+  if (min(y, 0, na.rm = TRUE) == 0 && max(y, 1, na.rm = TRUE) == 1) return(y)
   outside <- which(y < 0 | y > 1)
-  advice <- if (all(y[outside] > 1 & y[outside] == round(y[outside]))) {
-    paste0("These look like counts. To model whether there is any tie, use I(", name, " > 0).")
+  advice <- if (all(is_count(y), na.rm = TRUE)) {
+    paste0("These look like counts: use family = \"negbin\" or \"poisson\". To model whether ",
+           "there is any tie, use I(", name, " > 0).")
   } else {
-    "Recode it as 0 and 1, or as a fraction, with NA for a dyad that was not observed."
+    "For amounts, use family = \"gaussian\". Or recode it as 0 and 1, or as a fraction, with NA for
+     a dyad that was not observed."
   }
   abort_cells(table, name, outside, "is the outcome, and must lie between 0 and 1", advice,
               "dynmmsbm_error_outcome", y[outside])
+}
+
+require_counts <- function(y, table, name) {
+  wrong <- which(!is_count(y))
+  if (length(wrong) == 0L) return(round(y))
+  advice <- if (all(y >= 0 & y <= 1, na.rm = TRUE)) {
+    "For fractions, use family = \"binomial\"."
+  } else {
+    "For amounts, use family = \"gaussian\", perhaps on their log. For a rate, give the count, and
+     offset(log(exposure)). Use NA for a dyad that was not observed."
+  }
+  abort_cells(table, name, wrong, "is the outcome, and must be a whole number from 0 to 2^53",
+              advice, "dynmmsbm_error_outcome", y[wrong])
+}
+
+require_amounts <- function(y, table, name) {
+  wrong <- which(is.infinite(y))
+  if (length(wrong) == 0L) return(y)
+  abort_cells(table, name, wrong, "is the outcome, and must be finite",
+              "If it is the log of zeros, use log1p(), or fit the counts with family = \"negbin\".",
+              "dynmmsbm_error_outcome", y[wrong])
+}
+
+inform_if_binary <- function(y, name, family) {
+  if (family == "binomial" || !all(y == 0 | y == 1, na.rm = TRUE)) return(invisible())
+  inform_input(c("The outcome {.field {name}} is 0 or 1 in every row.",
+                 i = "For ties that are there or not, use {.code family = \"binomial\"}."),
+               "dynmmsbm_message_family")
 }
 
 check_outcome_varies <- function(rows, name) {
@@ -67,7 +122,7 @@ check_outcome_varies <- function(rows, name) {
     if (!is.finite(lowest)) "The outcome {.field {name}} is missing for every dyad.",
     i = if (lowest == 1 && !rows$complete) {
       "If {.arg data.dyad} lists only the ties, use {.code absent.dyads = \"zero\"}."
-    } else {
+    } else if (lowest %in% c(0, 1, Inf)) {
       "The model needs both dyads with a tie and dyads without."
     }
   ), "dynmmsbm_error_outcome")

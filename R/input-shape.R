@@ -29,7 +29,7 @@ inform_one_way <- function(index) {
 least_mirrored <- 6L
 
 is_symmetric <- function(y, index, absent_are_zero) {
-  ties <- which(y > 0)
+  ties <- which(y != 0)
   codes <- dyad_codes(index$sender, index$receiver, index$period, directed = TRUE)
   reverse_of <- function(rows) {
     wanted <- dyad_codes(index$receiver[rows], index$sender[rows], index$period, directed = TRUE)
@@ -43,7 +43,7 @@ is_symmetric <- function(y, index, absent_are_zero) {
     if (!all(same, na.rm = TRUE)) return(FALSE)
   }
   sum(same, na.rm = TRUE) >= max(least_mirrored, length(ties) / 2) &&
-    (absent_are_zero || sum(y < 1, na.rm = TRUE) >= least_mirrored)
+    (absent_are_zero || sum(y < max(y, na.rm = TRUE), na.rm = TRUE) >= least_mirrored)
 }
 
 # Says so, and gives TRUE, if senders and receivers look like two kinds of node.
@@ -56,7 +56,7 @@ check_two_modes <- function(dyads, spec, is_edge_list) {
     inform_input(c(
       paste("The network looks two-mode (bipartite): its", sides, "have no node in common."),
       i = if (is_edge_list) "Pairs within a side are then counted as non-ties.",
-      i = "The model is for one kind of node, so its groups may do no more than tell the two apart."
+      i = "Use {.code bipartite = TRUE}, or the groups may do no more than tell the two apart."
     ), "dynmmsbm_message_two_modes")
     return(TRUE)
   }
@@ -67,7 +67,7 @@ check_two_modes <- function(dyads, spec, is_edge_list) {
     paste("The network looks two-mode (bipartite): it has", sides, "and rows with the same ID at
            both ends have ties as the others do."),
     i = "A sender and a receiver with the same ID are fitted as one node. If they are of two kinds,
-         give them different IDs."
+         use {.code bipartite = TRUE}."
   ), "dynmmsbm_warning_two_modes")
   TRUE
 }

@@ -18,7 +18,7 @@ check_data_frame <- function(data, arg) {
 
 # A matrix of nodes' traits, or of edges, is no adjacency matrix.
 is_table_matrix <- function(data, arg) {
-  is.matrix(data) && (endsWith(arg, "monad") || nrow(data) != ncol(data))
+  is.matrix(data) && (endsWith(arg, "monad") || (nrow(data) != ncol(data) && !is_incidence(data)))
 }
 
 holds_graphs <- function(x) {

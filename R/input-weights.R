@@ -66,7 +66,7 @@ check_weight_values <- function(weights, table, name) {
 }
 
 check_has_non_ties <- function(y) {
-  if (min(y, Inf, na.rm = TRUE) == 1) {
+  if (min(y, Inf, na.rm = TRUE) == 1 && max(y, na.rm = TRUE) == 1) {
     abort_input(c(
       "With {.arg weights}, {.arg data.dyad} must hold non-ties, but every row is a tie.",
       i = "Add a random sample of the other pairs, each weighted by one over its chance of being
@@ -82,7 +82,8 @@ check_has_non_ties <- function(y) {
 check_weight_total <- function(network, directed) {
   weights <- network$dyads$weight
   if (is.null(weights)) return(invisible())
-  n_pairs <- count_all_pairs(network$index$period, directed)
+  n_pairs <- sum(count_pairs(network$index$period, directed,
+                             node_modes(network$dyads$keys, network$index$node)))
   if (abs(log(sum(weights) / n_pairs)) < log(1.5)) return(invisible())
   warn_fit(c(
     "The weights add up to {big_number(round(sum(weights)))}, but the network has

@@ -41,7 +41,9 @@ anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   written <- as.list(substitute(list(object, ...)))[-1L]
   labels <- ifelse(vapply(written, is.symbol, NA), vapply(written, rlang::as_label, ""),
                    paste("Fit", seq_along(fits)))
-  table <- data.frame(Groups = about$n.blocks, States = about$n.states, npar = about$df,
+  groups <- about[startsWith(names(about), "n.blocks")]
+  names(groups) <- sub("n.blocks", "Groups", names(groups), fixed = TRUE)
+  table <- data.frame(groups, States = about$n.states, npar = about$df,
                       about[c("AIC", "BIC", "logLik")], row.names = make.unique(labels))
   fits <- fits[order(table$npar)]
   table <- table[order(table$npar), ]
@@ -52,7 +54,9 @@ anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   table$`Pr(>Chisq)` <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
   formulas <- vapply(fits, function(fit) {
     paste0(deparse1(stats::formula(fit)), " with memberships ",
-           deparse1(stats::formula(fit, "monad")), if (has_effect(fit)) ", ", describe_effects(fit))
+           paste(lapply(mode_views(fit), function(view) deparse1(stats::formula(view, "monad"))),
+                 collapse = " and "), if (has_effect(fit)) ", ", describe_effects(fit),
+           if (!is_binary(fit)) paste(",", family_of(fit)$title))
   }, "")
   notes <- paste0("No test of ", rownames(table), ": ", obstacles, ".")[nzchar(obstacles)]
   heading <- c(wrap_lines(c(paste0(rownames(table), ": ", formulas), notes)), "")
@@ -67,6 +71,7 @@ obstacle_to_test <- function(small, large) {
   obstacles <- rlang::quos(
     "its likelihood is not on the scale of the fit before" = !is.null(scales_differ(fits)),
     "none is valid for the number of groups or states" = differ("n_blocks", "n_states"),
+    "none is valid between families" = fit_family(small) != fit_family(large),
     "none is valid for activity or persistence" =
       describe_effects(small) != describe_effects(large),
     "the collapsed objective is no likelihood" = small$method != "marginal",
@@ -91,14 +96,14 @@ has_surplus <- function(fit) {
 are_at_best <- function(small, large) {
   is_confirmed <- function(fit) sum(is_agreement(fit$diagnostics$starts), na.rm = TRUE) > 1L
   large$log_lik > small$log_lik - 1 &&
-    (small$n_blocks == 1L || (is_confirmed(small) && is_confirmed(large)) ||
-       is_agreement(match_shares(small$MixedMembership, large$MixedMembership)))
+    (all(small$n_blocks == 1L) || (is_confirmed(small) && is_confirmed(large)) ||
+       all(vapply(match_groups(small, large), is_agreement, NA)[small$n_blocks > 1L]))
 }
 
 # Whether `small` is `large` with more held, where a predictor that it lacks is held at zero.
 is_nested <- function(small, large) {
   values <- lapply(list(small, large), function(fit) {
-    rows <- all_parameters(name_groups(fit, group_names(fit$n_blocks)))
+    rows <- all_parameters(name_groups(fit, unlist(default_group_names(fit$n_blocks))))
     rlang::set_names(replace(rows$estimate, !rows$held, NA), rows$name)
   })
   own <- values[[1L]]
@@ -118,7 +123,8 @@ has_same_predictors <- function(small, large) {
     design <- prediction_design(fit)
     of <- function(x) rbind(colMeans(x), colMeans(x^2), colMeans(x^3))
     offset <- cbind(offset = design$offset %||% 0)
-    list(of(design$d), of(design$x), of(offset))
+    x <- lapply(mode_columns(fit$blueprint$node_scaling), function(at) design$x[, at, drop = FALSE])
+    lapply(c(list(design$d, offset), x), of)
   })
   all(mapply(function(own, other) {
     shared <- intersect(colnames(own), colnames(other))

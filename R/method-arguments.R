@@ -53,3 +53,17 @@ chosen_nodes <- function(node, known, call) {
   }
   keys
 }
+
+# 1, 2 or NULL.
+chosen_mode <- function(fit, mode, call = rlang::caller_env()) {
+  if (is.null(mode)) return(NULL)
+  if (!is_two_mode(fit)) {
+    warn_unused("mode", "with one kind of node")
+    return(NULL)
+  }
+  found <- if (is.atomic(mode)) c(match(mode, 1:2), pmatch(mode, paste0(mode_names, "s")))
+  if (length(mode) != 1L || all(is.na(found))) {
+    with_user_call(call, abort_option("mode", "1 for the senders, or 2 for the receivers", mode))
+  }
+  max(found, na.rm = TRUE)
+}

@@ -56,32 +56,38 @@ require_settings <- function(fit, at) {
 }
 
 rate_table <- function(fit, dyads, level) {
-  cells <- block_log_odds(fit, dyads)
-  limits <- wald_interval(cells$log_odds, cells$std.error, level)
-  groups <- in_order(fit_groups(fit))
-  data.frame(sender = groups[cells$from], receiver = groups[cells$to],
-             estimate = stats::plogis(cells$log_odds), lapply(limits, stats::plogis))
+  cells <- block_links(fit, dyads)
+  limits <- wald_interval(cells$link, cells$std.error, level)
+  groups <- lapply(block_groups(fit), function(own) fit_groups(fit)[own])
+  inverse <- family_of(fit)$inverse
+  data.frame(sender = factor(fit_groups(fit)[cells$from], groups[[1L]]),
+             receiver = factor(fit_groups(fit)[cells$to], groups[[2L]]),
+             estimate = inverse(cells$link), lapply(limits, inverse))
 }
 
-# The cells row by row: their groups `from` and `to`, and the `log_odds` of their rate over `dyads`,
-# with its `std.error`.
-block_log_odds <- function(fit, dyads = changed_dyads(fit)) {
-  k <- fit$n_blocks
+# The cells row by row: their groups `from` and `to`, and the `link` of their rate over `dyads`, with
+# its `std.error`.
+block_links <- function(fit, dyads = changed_dyads(fit)) {
+  block <- join_parameters(fit)$BlockModel
+  k <- nrow(block)
   cells <- data.frame(from = rep(seq_len(k), each = k), to = seq_len(k))
   position <- cells$from + k * (cells$to - 1L)
-  cells$log_odds <- fit$BlockModel[position]
+  cells$link <- block[position]
   gradient <- cbind(diag(k^2)[position, ], matrix(0, k^2, ncol(dyads$d)))
   if (ncol(dyads$d) > 0L || !is.null(dyads$offset)) {
     means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = fit[["weights"]]))), k^2)
+    rate <- means[, 1L]
     # A rate that rounds to 0 or 1 has no log-odds.
-    rate <- scales::squish(means[, 1L], c(.Machine$double.xmin, 1 - .Machine$double.neg.eps))
-    cells$log_odds <- stats::qlogis(rate)
+    if (is_binary(fit)) rate <- scales::squish(rate, c(.Machine$double.xmin, 1 - .Machine$double.neg.eps))
+    cells$link <- family_of(fit)$link(rate)
     gradient <- cbind(gradient[, seq_len(k^2)] * means[, 2L], means[, -(1:2), drop = FALSE]) /
-      (rate * (1 - rate))
+      family_of(fit)$slope(cells$link)
   }
   cells$std.error <- delta_error(fit, gradient)
+  cells[c("from", "to")] <- Map(`[`, block_groups(fit), cells[c("from", "to")])
+  cells <- vctrs::vec_slice(cells, !is.na(cells$from + cells$to))
   is_empty <- empty_groups(fit)
-  cells[is_empty[cells$from] | is_empty[cells$to], c("log_odds", "std.error")] <- NA
+  cells[is_empty[cells$from] | is_empty[cells$to], c("link", "std.error")] <- NA
   cells
 }
 

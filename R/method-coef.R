@@ -41,8 +41,10 @@
 #' @export
 coef.mmsbm <- function(object, param = "All", ...) {
   check_no_dots(..., .accepted = "complete")
-  param <- match_choice(param, c("All", "MonadCoef", "DyadCoef", "BlockModel"))
-  if (param == "All") unclass(object)[c("MonadCoef", "DyadCoef")] else object[[param]]
+  param <- match_choice(param, coefficient_sets(object))
+  coefficients <- c(by_mode_names(mode_fields(object, "MonadCoef"), "MonadCoef"),
+                    unclass(object)[c("DyadCoef", "BlockModel")])
+  if (param == "All") coefficients[names(coefficients) != "BlockModel"] else pick(coefficients, param)
 }
 
 #' @rdname coef.mmsbm
@@ -50,12 +52,24 @@ coef.mmsbm <- function(object, param = "All", ...) {
 #' @export
 vcov.mmsbm <- function(object, param = "All", ...) {
   check_no_dots(..., .accepted = "complete")
-  param <- match_choice(param, c("All", "MonadCoef", "DyadCoef", "BlockModel"))
+  param <- match_choice(param, coefficient_sets(object))
   require_standard_errors(object)
-  covariances <- list(
-    MonadCoef = object$vcov_monad, DyadCoef = object$vcov_dyad, BlockModel = object$vcov_blockmodel
-  )
-  if (param == "All") covariances else covariances[[param]]
+  covariances <- c(by_mode_names(mode_fields(object, "vcov_monad"), "MonadCoef"),
+                   list(DyadCoef = object$vcov_dyad, BlockModel = object$vcov_blockmodel))
+  if (param == "All") covariances else pick(covariances, param)
+}
+
+coefficient_sets <- function(fit) {
+  c("All", "MonadCoef", "DyadCoef", "BlockModel", if (is_two_mode(fit)) held_by_mode)
+}
+
+by_mode_names <- function(values, name) {
+  rlang::set_names(values, paste0(name, if (length(values) == 2L) 1:2))
+}
+
+# With two modes, "MonadCoef" is both of theirs.
+pick <- function(parts, param) {
+  parts[[param]] %||% parts[paste0(param, 1:2)]
 }
 
 #' @rdname coef.mmsbm
@@ -65,12 +79,14 @@ confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...
   check_level(level)
   warn_of_reference(reference, parm)
   require_standard_errors(object)
-  rows <- if (rlang::is_string(parm, parameter_sets)) {
+  rows <- if (identical(parm, "Dispersion")) {
+    dispersion_table(object, level)
+  } else if (rlang::is_string(parm, parameter_sets)) {
     parameter_table(object, parm, reference)
   } else {
     chosen_parameters(object, parm)
   }
-  limits <- as.matrix(wald_interval(rows$estimate, rows$std.error, level))
+  limits <- as.matrix(rows[["limits"]] %||% wald_interval(rows$estimate, rows$std.error, level))
   tails <- format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3)
   dimnames(limits) <- list(rows$name, paste(tails, "%"))
   limits

@@ -27,12 +27,17 @@ head.mmsbm <- function(x, n = 6, t = NULL, node = TRUE, t.correct = FALSE, ...) 
   if (!identical(n, Inf)) check_count(n)
   check_flag(node)
   check_flag(t.correct)
+  periods <- if (!is.null(t)) chosen_periods(x, t)
+  unlist(lapply(mode_views(x), top_members, n, periods, node, t.correct), recursive = FALSE)
+}
+
+top_members <- function(x, n, periods, node, t.correct) {
   nodes <- fit_nodes(x)
-  shares <- base::t(x$MixedMembership)
+  shares <- t(x$MixedMembership)
   if (t.correct) {
     shares <- shares - group_means(shares, nodes$period)[as.character(nodes$period), , drop = FALSE]
   }
-  chosen <- if (is.null(t)) TRUE else nodes$period %in% chosen_periods(x, t)
+  chosen <- if (is.null(periods)) TRUE else nodes$period %in% periods
   shares <- shares[chosen, , drop = FALSE]
   if (node) shares <- group_means(shares, nodes$node[chosen])
   lapply(rlang::set_names(seq_len(x$n_blocks), fit_groups(x)), function(group) {

@@ -26,12 +26,16 @@
 memberships <- function(fit, level = 0.95) {
   check_fit(fit)
   check_level(level)
-  if (fit$method == "marginal" && !has_standard_errors(fit) && fit$n_blocks > 1L) {
+  if (fit$method == "marginal" && !has_standard_errors(fit) && any(fit$n_blocks > 1L)) {
     inform_input(c(
       "These intervals take the coefficients as known, so they are too narrow.",
       i = "Refit with {.code hessian = TRUE} for ones that allow for their uncertainty."
     ), "dynmmsbm_message_intervals")
   }
+  stack_modes(fit, function(view) membership_rows(view, level))
+}
+
+membership_rows <- function(fit, level) {
   nodes <- node_period_table(fit)
   column <- as.vector(col(fit$MixedMembership))
   estimate <- as.vector(fit$MixedMembership)

@@ -8,13 +8,13 @@ node_effect_sets <- c(
 )
 
 node_effect_table <- function(fit, param, call = rlang::caller_env()) {
-  if (is.null(fit[[param]])) {
+  if (!any(given_modes(mode_fields(fit, param)))) {
     abort_input(c("This fit has no {.field {param}}.",
                   i = paste0("Fit it with ", node_effect_sets[[param]], ".")),
                 "dynmmsbm_error_option", call)
   }
-  rows <- switch(param, NodeActivity = activity_rows(fit), NodeLeaning = leaning_rows(fit),
-                 NodeDynamics = dynamics_rows(fit))
+  rows <- switch(param, NodeActivity = stack_modes(fit, activity_rows),
+                 NodeLeaning = stack_modes(fit, leaning_rows), NodeDynamics = dynamics_rows(fit))
   cbind(param, rows)
 }
 
@@ -30,6 +30,7 @@ activity_rows <- function(fit) {
 # The groups share one variance, which is right only for differences between them.
 leaning_rows <- function(fit) {
   k <- fit$n_blocks
+  if (k == 1L) return(NULL)
   rows_by_node(node_period_table(fit), sweep(fit$NodeLeaning, 2L, colMeans(fit$NodeLeaning)),
                rep(fit$NodeVariance["leaning", ] * (1 - 1 / k), each = k))
 }

@@ -14,9 +14,9 @@ require_standard_errors <- function(fit, call = rlang::caller_env()) {
 
 # `estimates` has the fields of a fit, with their names.
 parameter_names <- function(estimates) {
-  groups <- rownames(estimates$BlockModel)
-  beta <- expand.grid(dimnames(estimates$MonadCoef))
-  c(outer(groups, groups, paste, sep = ":"), names(estimates$DyadCoef),
+  groups <- dimnames(estimates$BlockModel)
+  beta <- do.call(rbind, lapply(lapply(mode_fields(estimates, "MonadCoef"), dimnames), expand.grid))
+  c(outer(groups[[1L]], groups[[2L]], paste, sep = ":"), names(estimates$DyadCoef),
     paste(beta[[3L]], beta[[2L]], beta[[1L]], sep = ":"))
 }
 
@@ -26,28 +26,34 @@ parameter_parts <- function(block, gamma, beta) {
   Map(function(size, end) end - size + seq_len(size), sizes, cumsum(sizes))
 }
 
-# `position` is the row in the joint covariance, and `base` that of a parameter to subtract. `group`
-# and `state` are integers, or NA. A row `is_prior` if the data say nothing of it.
+# `position` is the row in the joint covariance, and `base` that of a parameter to subtract. `mode`,
+# `group` and `state` are integers, or NA. A row `is_prior` if the data say nothing of it.
 all_parameters <- function(fit) {
-  beta <- fit$MonadCoef
+  betas <- mode_fields(fit, "MonadCoef")
+  beta <- do.call(rbind, Map(function(beta, mode) {
+    data.frame(term = rownames(beta)[slice.index(beta, 1)], mode = mode,
+               group = which(group_modes(fit) == mode)[slice.index(beta, 2)],
+               state = c(slice.index(beta, 3)))
+  }, betas, seq_along(betas)))
   name <- parameter_names(fit)
   held <- is_held(fit)
   empty <- empty_groups(fit)
-  unused <- (empty | fit$n_blocks == 1L)[slice.index(beta, 2)] |
-    slice.index(beta, 3) %in% fit$diagnostics$empty_states
+  ends <- block_groups(fit)
+  unused <- empty[beta$group] | fit$n_blocks[beta$mode] == 1L |
+    beta$state %in% fit$diagnostics$empty_states
   variance <- if (has_standard_errors(fit)) unname(diag(fit$vcov_joint)) else NA_real_
-  sizes <- lengths(unclass(fit)[c("BlockModel", "DyadCoef", "MonadCoef")])
-  shared <- utils::head(name, -length(beta))
+  sizes <- c(lengths(unclass(fit)[c("BlockModel", "DyadCoef")]), MonadCoef = nrow(beta))
+  shared <- utils::head(name, -nrow(beta))
   data.frame(
     param = rep(names(sizes), sizes),
     name = name,
-    term = c(shared, rownames(beta)[slice.index(beta, 1)]),
-    group = c(rep(NA, length(shared)), slice.index(beta, 2)),
-    state = c(rep(NA, length(shared)), slice.index(beta, 3)),
-    estimate = unname(c(fit$BlockModel, fit$DyadCoef, beta)),
+    term = c(shared, beta$term),
+    lapply(beta[-1L], function(index) c(rep(NA, length(shared)), index)),
+    estimate = held_parameters(fit),
     std.error = ifelse(held, NA_real_, sqrt(variance)),
     position = seq_len(sum(sizes)), base = NA_integer_, held = held,
-    is_prior = c(outer(empty, empty, `|`), logical(sizes[["DyadCoef"]]), unused) & !held
+    is_prior = !held &
+      c(outer(empty[ends[[1L]]], empty[ends[[2L]]], `|`), logical(sizes[["DyadCoef"]]), unused)
   )
 }
 
@@ -56,12 +62,14 @@ free_cells <- function(fit) {
   fit$directed | lower.tri(fit$BlockModel, diag = TRUE)
 }
 
-# Each group's node coefficients less those of the reference group, within a state.
+# Each group's node coefficients less those of its mode's reference group, within a state.
 monad_contrasts <- function(fit, reference) {
   parameters <- all_parameters(fit)
-  contrasts <- parameters[parameters$param == "MonadCoef" & parameters$group != reference, ]
+  contrasts <- parameters[parameters$param == "MonadCoef" & !parameters$group %in% reference, ]
   own <- contrasts$position
-  base <- own + (reference - contrasts$group) * nrow(fit$MonadCoef)
+  reference <- reference[contrasts$mode]
+  n_terms <- vapply(mode_fields(fit, "MonadCoef"), nrow, 1L)[contrasts$mode]
+  base <- own + (reference - contrasts$group) * n_terms
   groups <- fit_groups(fit)
   contrasts$param <- rep("MonadContrast", length(own))
   contrasts$name <- sprintf("%s:%s - %s:%s", state_names(fit$n_states)[contrasts$state],
@@ -98,28 +106,41 @@ warn_of_reference <- function(reference, param) {
   }
 }
 
+# For each mode, a position among all the groups. A number counts within each mode, and a mode whose
+# groups are not named keeps its default.
 reference_group <- function(fit, reference, call) {
-  choices <- if (is.numeric(reference)) seq_len(fit$n_blocks) else fit_groups(fit)
-  found <- if (is.atomic(reference)) match(reference, choices)
-  if (length(found) != 1 || is.na(found)) {
-    abort_input(
-      "{.arg reference} must be one group: a number from 1 to {fit$n_blocks}, or its name.",
-      "dynmmsbm_error_option", call
-    )
+  modes <- group_modes(fit)
+  n_modes <- length(fit$n_blocks)
+  found <- if (is.numeric(reference) && length(reference) %in% c(1L, n_modes)) {
+    ifelse(reference %% 1 == 0 & reference >= 1 & reference <= fit$n_blocks,
+           match(seq_len(n_modes), modes) + reference - 1, NA)
+  } else if (is.atomic(reference) && !is.numeric(reference)) {
+    match(reference, fit_groups(fit))
   }
-  found
+  if (length(found) == 0L || anyNA(found) || anyDuplicated(modes[found])) {
+    abort_input(paste0(
+      "{.arg reference} must be one group", if (n_modes == 2L) " of each mode",
+      ": a number from 1 to {fit$n_blocks}, or its name."
+    ), "dynmmsbm_error_option", call)
+  }
+  replace(default_reference(fit), modes[found], as.integer(found))
 }
 
-# The delta method. Each row of `gradient` is in the first parameters of the joint covariance.
+# The delta method. Each row of `gradient` is in the first of the joined parameters.
 delta_error <- function(fit, gradient) {
   if (!has_standard_errors(fit)) return(NA_real_)
   own <- seq_len(ncol(gradient))
-  sqrt(pmax(rowSums((gradient %*% fit$vcov_joint[own, own]) * gradient), 0))
+  sqrt(pmax(rowSums((gradient %*% join_modes(fit)$vcov_joint[own, own]) * gradient), 0))
 }
 
-# The group that printouts and pictures compare the others with.
+# For each mode, the group that printouts and pictures compare the others with.
 default_reference <- function(fit) {
-  which.min(empty_groups(fit))
+  match(seq_along(fit$n_blocks), replace(group_modes(fit), empty_groups(fit), NA))
+}
+
+# The user's `reference`, or else the default by name.
+chosen_reference <- function(fit, reference) {
+  reference %||% fit_groups(fit)[default_reference(fit)]
 }
 
 wald_test <- function(estimate, std.error) {

@@ -42,6 +42,7 @@ relabel_groups <- function(fit, names = NULL, like = NULL) {
 
 # Names on the `labels` may say which groups are meant, by their `own` names or their numbers.
 require_group_names <- function(labels, own, arg) {
+  if (rlang::is_bare_list(labels, 2L)) labels <- unlist(unname(labels))
   if (is.factor(labels)) labels <- rlang::set_names(as.character(labels), names(labels))
   if (is.character(labels) && !is.null(names(labels))) {
     at <- (match(names(labels), c(own, seq_along(own))) - 1L) %% length(own) + 1L
@@ -60,12 +61,13 @@ require_group_names <- function(labels, own, arg) {
 }
 
 has_named_groups <- function(fit) {
-  !identical(fit_groups(fit), group_names(fit$n_blocks))
+  !identical(fit_groups(fit), unlist(default_group_names(fit$n_blocks)))
 }
 
 # Where each of the fit's `groups` and `states` stood when it was fitted.
 fitted_order <- function(fit) {
-  fit$blueprint[["order"]] %||% list(groups = seq_len(fit$n_blocks), states = seq_len(fit$n_states))
+  fit$blueprint[["order"]] %||%
+    list(groups = seq_len(sum(fit$n_blocks)), states = seq_len(fit$n_states))
 }
 
 is_relabelled <- function(fit) {
@@ -73,23 +75,28 @@ is_relabelled <- function(fit) {
 }
 
 label_like <- function(fit, like) {
-  if (fit$n_blocks != like$n_blocks) {
-    abort_input("{.arg like} has {like$n_blocks} group{?s}, and the fit has {fit$n_blocks}.",
-                "dynmmsbm_error_shape")
+  if (!identical(fit$n_blocks, like$n_blocks)) {
+    abort_input("{.arg like} has {count_groups(like$n_blocks)}, and the fit has
+                 {paste(fit$n_blocks, collapse = ' by ')}.", "dynmmsbm_error_shape")
   }
-  groups <- match_shares(like$MixedMembership, fit$MixedMembership)
-  if (is.null(groups)) {
+  modes <- match_groups(like, fit)
+  if (!all(given_modes(modes))) {
     abort_input("The two fits have no node-periods in common.", "dynmmsbm_error_node")
   }
-  if (fit$n_blocks > 1L && !is_agreement(groups)) {
+  for (groups in Filter(Negate(is_agreement), modes[fit$n_blocks > 1L])) {
     inform_input(c(
       "The two fits' groups match poorly: they have {as_percent(groups$agreement)} of their
        memberships in common.", i = "Check with {.fn head} that the labels still suit."
     ), "dynmmsbm_message_labels")
   }
   states <- if (fit$n_states == like$n_states) match_shares(like$Kappa, fit$Kappa)
-  fit <- reorder_fit(fit, groups$order, states$order %||% seq_len(fit$n_states))
+  groups <- unlist(Map(function(own, found) own[found$order], block_groups(fit)[seq_along(modes)], modes))
+  fit <- reorder_fit(fit, groups, states$order %||% seq_len(fit$n_states))
   if (has_named_groups(like)) name_groups(fit, fit_groups(like)) else fit
+}
+
+match_groups <- function(first, second) {
+  Map(match_shares, mode_fields(first, "MixedMembership"), mode_fields(second, "MixedMembership"))
 }
 
 # The `order` of the rows of `second` that suits `first` best over their shared columns, and how far
@@ -101,25 +108,28 @@ match_shares <- function(first, second) {
             list(first = first[, shared], second = second[, shared], k = nrow(first)))
 }
 
-# Names move with their groups, and numbers stay in their places.
+# Names move with their groups, and numbers stay in their places. `groups` stay in their modes.
 reorder_fit <- function(fit, groups, states) {
   names <- fit_groups(fit)[groups]
-  is_number <- names == group_names(fit$n_blocks)[groups]
-  names[is_number] <- group_names(fit$n_blocks)[is_number]
-  order <- Map(`[`, fitted_order(fit), list(groups, states))
-  moved <- moved_parameters(fit$BlockModel, fit$DyadCoef, fit$MonadCoef, groups, states)
-  fit[holdable] <- reorder_held(unclass(fit)[holdable], groups, states)
-  fit$MixedMembership <- fit$MixedMembership[groups, , drop = FALSE]
-  fit$TransitionKernel <- fit$TransitionKernel[states, states, drop = FALSE]
-  if (has_standard_errors(fit)) fit$vcov_joint <- fit$vcov_joint[moved, moved, drop = FALSE]
-  if (!is.null(fit[["posteriors"]])) {
-    fit$posteriors <- fit$posteriors[groups, states, , drop = FALSE]
-  }
-  if (!is.null(fit[["NodeLeaning"]])) fit$NodeLeaning <- fit$NodeLeaning[groups, , drop = FALSE]
-  if (!is.null(fit[["fixed"]])) fit$fixed <- reorder_held(fit$fixed, groups, states)
+  numbers <- unlist(default_group_names(fit$n_blocks))
+  is_number <- names == numbers[groups]
+  names[is_number] <- numbers[is_number]
+  fit$blueprint$order <- Map(`[`, fitted_order(fit), list(groups, states))
   fit$diagnostics <- reorder_diagnostics(fit$diagnostics, groups, states)
-  fit$blueprint$order <- order
-  name_groups(fit, make.unique(names))
+  within_modes <- lapply(unname(split(groups, group_modes(fit))), function(own) own - min(own) + 1L)
+  order <- c(list(groups = within_modes, states = states), label_layout(fit$blueprint))
+  fit <- join_modes(fit)
+  if (has_standard_errors(fit)) {
+    fit$vcov_joint <- reorder_covariance(fit$vcov_joint, fit$BlockModel, fit$DyadCoef, fit$MonadCoef,
+                                         order)
+  }
+  fit[holdable] <- reorder_held(unclass(fit)[holdable], order)
+  fit$TransitionKernel <- fit$TransitionKernel[states, states, drop = FALSE]
+  for (name in names(which(node_fields))) {
+    if (!is.null(fit[[name]])) fit[[name]] <- reorder_nodes(fit[[name]], order)
+  }
+  if (!is.null(fit[["fixed"]])) fit$fixed <- reorder_held(fit$fixed, order)
+  name_groups(split_modes(fit), make.unique(names))
 }
 
 reorder_diagnostics <- function(found, groups, states) {
@@ -133,15 +143,16 @@ reorder_diagnostics <- function(found, groups, states) {
 
 name_groups <- function(fit, groups) {
   states <- state_names(fit$n_states)
-  rownames(fit$MixedMembership) <- groups
-  if (!is.null(fit[["NodeLeaning"]])) rownames(fit$NodeLeaning) <- groups
+  groups <- unname(split(groups, group_modes(fit)))
+  for (mode in seq_along(groups)) {
+    field <- function(name) paste0(name, if (is_two_mode(fit)) mode)
+    rownames(fit[[field("MixedMembership")]]) <- groups[[mode]]
+    if (!is.null(fit[[field("NodeLeaning")]])) rownames(fit[[field("NodeLeaning")]]) <- groups[[mode]]
+    dimnames(fit[[field("MonadCoef")]])[2:3] <- list(groups[[mode]], states)
+  }
   rownames(fit$Kappa) <- states
   dimnames(fit$TransitionKernel) <- list(states, states)
-  dimnames(fit$BlockModel) <- list(groups, groups)
-  dimnames(fit$MonadCoef)[2:3] <- list(groups, states)
-  if (has_standard_errors(fit)) {
-    parts <- covariances(fit$vcov_joint, fit)
-    fit[names(parts)] <- parts
-  }
-  fit
+  dimnames(fit$BlockModel) <- rep_len(groups, 2L)
+  parts <- covariances(fit$vcov_joint, fit)
+  replace(fit, names(parts), parts)
 }

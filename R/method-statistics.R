@@ -49,18 +49,19 @@ residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"),
   type <- match_choice(type, c("response", "pearson", "deviance"))
   inform_unaligned(object)
   design <- prediction_design(object)
-  tie_residuals(design$y, predict_ties(object, design, "link"), type, object[["weights"]])
+  tie_residuals(object, design$y, predict_ties(object, design, "link"), type, object[["weights"]])
 }
 
-tie_residuals <- function(outcome, log_odds, type, weight = NULL) {
-  family <- stats::binomial()
-  probability <- family$linkinv(log_odds)
-  difference <- outcome - probability
+tie_residuals <- function(fit, outcome, link, type, weight = NULL) {
+  family <- glm_family(fit)
+  mean <- family$linkinv(link)
+  difference <- outcome - mean
   weight <- weight %||% 1
   switch(type,
     response = difference,
-    pearson = difference * sqrt(weight / family$variance(probability)),
-    deviance = sign(difference) * sqrt(pmax(family$dev.resids(outcome, probability, weight), 0))
+    pearson = difference * sqrt(weight / family$variance(mean)),
+    deviance = sign(difference) *
+      sqrt(pmax(family$dev.resids(outcome, mean, rep_len(weight, length(mean))), 0))
   )
 }
 
@@ -80,8 +81,8 @@ logLik.mmsbm <- function(object, ...) {
   check_no_dots(..., .accepted = "REML")
   rows <- parameter_table(object, "All")
   # With one group the node coefficients have no bearing on the ties.
-  df <- as.double(sum(!rows$held & (object$n_blocks > 1 | rows$param != "MonadCoef"))) +
-    count_dynamics(object)
+  df <- as.double(sum(!rows$held & !object$n_blocks[rows$mode] %in% 1L)) +
+    count_dynamics(object) + length(object[["Dispersion"]])
   structure(object$log_lik, df = df, nobs = nobs(object), class = "logLik")
 }
 
@@ -99,8 +100,9 @@ formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
 model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
   warn_of_dots(...)
   which <- match_choice(which, c("dyad", "monad"))
-  frame <- formula[[paste0(which, "ic.data")]]
-  structure(frame, terms = stats::terms(spelt_out_formula(formula, which)))
+  from_modes(lapply(if (which == "dyad") list(formula) else mode_views(formula), function(view) {
+    structure(view[[paste0(which, "ic.data")]], terms = stats::terms(spelt_out_formula(view, which)))
+  }))
 }
 
 # In the terms, a dot is spelt out.
@@ -150,6 +152,8 @@ scales_differ <- function(models) {
   methods <- c(vapply(fits, `[[`, "", "method"), if (length(fits) < length(models)) "marginal")
   if (length(unique(methods)) > 1L) {
     "they come from different estimators. Fit them by one {.arg method}"
+  } else if (differ(function(fit) fit_family(fit) == "gaussian")) {
+    "one is a density of amounts, and another a probability"
   } else if (differ(function(fit) fit$directed) || differ(ties_by_node)) {
     "they were not fitted to the same dyads and outcomes"
   } else if (differ(function(fit) isTRUE(fit$control$svi) && fit$format_version < 4L)) {
@@ -159,7 +163,7 @@ scales_differ <- function(models) {
 
 # The same for any order of the rows, and for an edge list and its table.
 ties_by_node <- function(fit) {
-  ties <- which(fit$Y > 0)
+  ties <- which(fit$Y != 0)
   strength <- fit$Y[ties] * (fit[["weights"]][ties] %||% 1)
-  c(nobs(fit), rowsum(c(strength, strength), c(fit$NodeIndex[ties, ])))
+  c(nobs(fit), rowsum(c(strength, strength), c(fit_ends(fit)[ties, ])))
 }

@@ -39,12 +39,12 @@
 #' @export
 summary.mmsbm <- function(object, ..., reference = NULL) {
   warn_of_dots(...)
-  reference <- reference_group(object, reference %||% default_reference(object), environment())
+  reference <- reference_group(object, chosen_reference(object, reference), environment())
   result <- list(
     "Number of Dyads" = nobs(object),
     "Number of Blocks" = object$n_blocks,
     "Percent of Observations in Each Block" = group_shares(object),
-    "Blockmodel Matrix" = stats::plogis(object$BlockModel),
+    "Blockmodel Matrix" = family_of(object)$inverse(object$BlockModel),
     "Monadic Coefficients" = coefficient_matrix(parameter_table(object, "MonadCoef")),
     "Dyadic Coefficients" = coefficient_matrix(parameter_table(object, "DyadCoef"))
   )
@@ -53,6 +53,7 @@ summary.mmsbm <- function(object, ..., reference = NULL) {
       rlang::set_names(rowMeans(object$Kappa), state_names(object$n_states))
   }
   if (has_effect(object)) result[["Node Dynamics"]] <- estimated_dynamics(object)
+  if (!is.null(object[["Dispersion"]])) result$Dispersion <- coefficient_matrix(dispersion_table(object))
   structure(result, class = "summary.mmsbm", heading = describe_fit(object),
             directed = object$directed, notes = summary_notes(object),
             tables = summary_tables(object, reference))
@@ -62,7 +63,7 @@ summary.mmsbm <- function(object, ..., reference = NULL) {
 summary_tables <- function(fit, reference) {
   groups <- fit_groups(fit)
   estimated <- function(param) {
-    rows <- parameter_table(fit, param, reference)
+    rows <- parameter_table(fit, param, groups[reference])
     rows$group <- groups[rows$group]
     rows[!rows$is_prior, ]
   }
@@ -70,9 +71,10 @@ summary_tables <- function(fit, reference) {
     dyad = estimated("DyadCoef"), contrasts = estimated("MonadContrast"),
     raw = estimated("MonadCoef"),
     reference = groups[reference], shares = rlang::set_names(share_labels(fit), groups),
-    rates = matrix(stats::plogis(block_log_odds(fit)$log_odds), fit$n_blocks, byrow = TRUE,
-                   dimnames = list(groups, groups)),
-    basis = rates_basis(fit)
+    rates = matrix(family_of(fit)$inverse(block_links(fit)$link), nrow(fit$BlockModel),
+                   byrow = TRUE, dimnames = dimnames(fit$BlockModel)),
+    title = toString(c(capitalized(family_of(fit)$rate), rates_basis(fit))),
+    modes = of_mode(fit, seq_along(fit$n_blocks))
   )
 }
 
@@ -96,7 +98,7 @@ standard_error_caveat <- function(fit) {
 
 summary_notes <- function(fit) {
   one_group <- "With one group the node covariates have no bearing on the ties."
-  notes <- c(standard_error_caveat(fit), if (fit$n_blocks == 1) one_group)
+  notes <- c(standard_error_caveat(fit), if (all(fit$n_blocks == 1)) one_group)
   c(notes, if (length(notes) > 0) "", format_diagnostics(fit))
 }
 
@@ -112,9 +114,8 @@ print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.si
   states <- x[["Markov State Probabilities"]]
   writeLines(attr(x, "heading"))
   print_tests("Dyad coefficients", tables$dyad, tables$dyad$term, digits, signif.stars)
-  print_title(paste0(toString(c("Probability of a tie", tables$basis)),
-                     if (attr(x, "directed")) " (rows send, columns receive)"))
-  rates <- formatC(tables$rates, digits = digits, format = "g", flag = "#")
+  print_title(paste0(tables$title, if (attr(x, "directed")) " (rows send, columns receive)"))
+  rates <- sub("[.]$", "", formatC(tables$rates, digits = digits, format = "g", flag = "#"))
   print(noquote(replace(rates, is.na(tables$rates), "empty")), right = TRUE)
   print_title("Share of each group")
   print(noquote(tables$shares), right = TRUE)
@@ -123,17 +124,20 @@ print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.si
     print(noquote(rlang::set_names(as_percent(states), names(states))), right = TRUE)
   }
   print_dynamics(x[["Node Dynamics"]], digits)
+  by_part <- function(rows) split(rows, rows[c("state", "mode")], drop = TRUE)
   in_state <- function(rows) if (!is.null(states)) paste(", in state", rows$state[[1L]])
-  for (rows in split(tables$contrasts, tables$contrasts$state)) {
+  for (rows in by_part(tables$contrasts)) {
     rows <- rows[order(in_order(rows$term)), ]
-    print_tests(paste0("Contrasts: log-odds of each group against ", tables$reference,
-                       in_state(rows)),
+    print_tests(paste0("Contrasts: log-odds of each group", tables$modes[[rows$mode[[1L]]]],
+                       " against ", tables$reference[[rows$mode[[1L]]]], in_state(rows)),
                 rows, paste0(rows$term, ": ", rows$group), digits, signif.stars)
   }
   if (signif.stars && !all(is.na(c(tables$dyad$std.error, tables$contrasts$std.error)))) {
     cat("---\n*** p < 0.001, ** p < 0.01, * p < 0.05, . p < 0.1\n")
   }
-  for (rows in split(tables$raw, tables$raw$state)) print_raw(rows, in_state(rows), digits)
+  for (rows in by_part(tables$raw)) {
+    print_raw(rows, tables$modes[[rows$mode[[1L]]]], in_state(rows), digits)
+  }
   writeLines(c("", wrap_lines(attr(x, "notes"))))
   invisible(x)
 }
@@ -162,12 +166,12 @@ print_tests <- function(title, rows, labels, digits, signif.stars) {
 }
 
 # One state's coefficients, as groups by terms.
-print_raw <- function(rows, state, digits) {
+print_raw <- function(rows, mode, state, digits) {
   has_errors <- !is.na(rows$std.error)
   number <- function(x) vapply(x, format, "", digits = digits)
   notes <- ifelse(has_errors, sprintf(" (%s)", number(signif(rows$std.error, 2))),
                   ifelse(rows$held, " (held)", ""))
-  print_title(paste0("Node coefficients", if (any(has_errors)) " (standard errors)", state))
+  print_title(paste0("Node coefficients", mode, if (any(has_errors)) " (standard errors)", state))
   cells <- list(in_order(rows$group), in_order(rows$term))
   print(noquote(tapply(paste0(number(rows$estimate), notes), cells, identity)), right = TRUE,
         na.print = "")

@@ -46,7 +46,7 @@ flat_terms <- function(fit, param = "All", reference = NULL, call = rlang::calle
     warn_unused("reference", "except on {.val MonadContrast}")
   }
   rows <- do.call(rbind, lapply(unique(c("DyadCoef", param)), parameter_table, fit = fit,
-                                reference = reference %||% default_reference(fit), call = call))
+                                reference = chosen_reference(fit, reference), call = call))
   rows <- rows[!duplicated(rows[c("position", "base")]), ]
   # The dyad coefficients come first, so theirs are the names that stay as they are.
   rows$name <- make.unique(rows$name)
@@ -162,8 +162,11 @@ model_performance.mmsbm <- function(model, ...) {
 #' @exportS3Method modelsummary::glance_custom
 glance_custom.mmsbm <- function(x, ...) {
   about <- glance(x)
-  data.frame(logLik = about$logLik, Nodes = about$n.nodes, Periods = about$n.periods,
-             Groups = about$n.blocks, States = about$n.states)
+  columns <- c(logLik = "logLik", Nodes = "n.nodes", Senders = "n.nodes1", Receivers = "n.nodes2",
+               Periods = "n.periods", Groups = "n.blocks", `Sender groups` = "n.blocks1",
+               `Receiver groups` = "n.blocks2", States = "n.states", Size = "size", Sigma = "sigma")
+  columns <- columns[columns %in% names(about)]
+  rlang::set_names(about[columns], names(columns))
 }
 
 # nolint end
@@ -175,7 +178,7 @@ extract_for_texreg <- function(model, param = "All", reference = NULL, ...) {
   texreg::createTexreg(
     coef.names = rows$name, coef = rows$estimate, se = rows$std.error,
     pvalues = wald_test(rows$estimate, rows$std.error)$p.value, gof.names = names(gof),
-    gof = unname(gof), gof.decimal = names(gof) %in% c("AIC", "BIC", "Log Likelihood")
+    gof = unname(gof), gof.decimal = names(gof) %in% c("AIC", "BIC", "Log Likelihood", "Size", "Sigma")
   )
 }
 

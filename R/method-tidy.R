@@ -67,15 +67,18 @@ generics::augment
 tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, reference = 1, ...,
                        exponentiate = FALSE) {
   warn_of_dots(..., .accepted = passed_by_others$tables)
-  param <- match_choice(param, c(parameter_sets, names(node_effect_sets)))
+  if (!identical(param, "Dispersion")) {
+    param <- match_choice(param, c(parameter_sets, names(node_effect_sets)))
+  }
   check_flag(conf.int)
   check_level(conf.level)
   exponentiate <- check_flag(exponentiate %||% FALSE, "exponentiate")
   warn_of_reference(reference, param)
-  if (exponentiate && param == "NodeDynamics") {
-    warn_unused("exponentiate", "on {.val NodeDynamics}")
+  if (exponentiate && param %in% c("NodeDynamics", "Dispersion")) {
+    warn_unused("exponentiate", paste0("on {.val ", param, "}"))
     exponentiate <- FALSE
   }
+  if (param == "Dispersion") return(tidy_dispersion(x, if (conf.int) conf.level))
   result <- if (param %in% parameter_sets) {
     tidy_parameters(x, param, reference)
   } else {
@@ -93,11 +96,18 @@ tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, re
   result
 }
 
+tidy_dispersion <- function(fit, level, call = rlang::caller_env()) {
+  rows <- dispersion_table(fit, level %||% 0.95, call)
+  result <- data.frame(param = "Dispersion", term = rows$name, rows[c("estimate", "std.error")])
+  if (!is.null(level)) result[c("conf.low", "conf.high")] <- rows$limits
+  result
+}
+
 tidy_parameters <- function(fit, param, reference, call = rlang::caller_env()) {
   rows <- parameter_table(fit, param, reference, call)
-  rows$group <- factor(rows$group, seq_len(fit$n_blocks), fit_groups(fit))
+  rows$group <- factor(rows$group, seq_along(fit_groups(fit)), fit_groups(fit))
   rows$state <- factor(rows$state, seq_len(fit$n_states), state_names(fit$n_states))
-  cbind(rows[c("param", "term", "group", "state", "estimate", "std.error")],
+  cbind(rows[c("param", if (is_two_mode(fit)) "mode", "term", "group", "state", "estimate", "std.error")],
         wald_test(rows$estimate, rows$std.error))
 }
 
@@ -106,17 +116,19 @@ tidy_parameters <- function(fit, param, reference, call = rlang::caller_env()) {
 glance.mmsbm <- function(x, ...) {
   warn_of_dots(..., .accepted = passed_by_others$tables)
   log_lik <- logLik(x)
+  n_nodes <- lapply(mode_views(x), function(view) length(unique(fit_nodes(view)$node)))
   about <- data.frame(
-    method = x$method, directed = x$directed, n.blocks = x$n_blocks, n.states = x$n_states,
-    n.nodes = length(unique(fit_nodes(x)$node)), n.periods = ncol(x$Kappa), nobs = nobs(x),
+    method = x$method, directed = x$directed, by_mode_names(as.list(x$n_blocks), "n.blocks"),
+    n.states = x$n_states, by_mode_names(n_nodes, "n.nodes"), n.periods = ncol(x$Kappa), nobs = nobs(x),
     df = attr(log_lik, "df"), logLik = as.numeric(log_lik), objective = x$LowerBound,
     iterations = x$niter, converged = x$converged,
     AIC = stats::AIC(log_lik), BIC = stats::BIC(log_lik)
   )
   if (has_effect(x)) {
     rows <- dynamics_rows(x)
-    about[paste(rows$term, rows$effect, sep = ".")] <- as.list(rows$estimate)
+    about[chartr(" ", ".", paste(rows$term, rows$effect))] <- as.list(rows$estimate)
   }
+  if (!is_binary(x)) about[c("family", names(x$Dispersion))] <- c(list(x$family), x$Dispersion)
   about
 }
 
@@ -135,8 +147,8 @@ augment.mmsbm <- function(x, newdata = NULL, new.data.monad = NULL, forecast = F
     design <- prediction_design(x, newdata, new.data.monad, forecast)
     added <- list(.fitted = predict_ties(x, design, type.predict))
     if (!is.null(design$y)) {
-      log_odds <- if (type.predict == "link") added$.fitted else stats::qlogis(added$.fitted)
-      added$.resid <- tie_residuals(design$y, log_odds, type.residuals,
+      link <- if (type.predict == "link") added$.fitted else family_of(x)$link(added$.fitted)
+      added$.resid <- tie_residuals(x, design$y, link, type.residuals,
                                     if (is.null(newdata)) x[["weights"]])
     }
     if (is.null(newdata) && is.null(data)) inform_unaligned(x)

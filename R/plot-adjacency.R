@@ -3,27 +3,36 @@
 plot_adjacency <- function(fit, groups, t, call, max_side = 400) {
   nodes <- fit_nodes(fit)
   periods <- if (is.null(t)) unique(nodes$period) else chosen_periods(fit, t, call)
-  shown <- nodes$period %in% periods
-  sorted <- nodes_by_group(fit$MixedMembership[, shown, drop = FALSE], nodes$node[shown])
-  n <- nrow(sorted)
-  side <- min(n, max_side)
-  cell <- ceiling(match(nodes$node, sorted$node) * side / n)
-  cell[!shown] <- NA
-  cells <- mean_ties(fit, cell, side)
-  ends <- cumsum(tabulate(sorted$group, nrow(groups))) * side / n
-  borders <- unique(c(0, ends)) + 0.5
+  sides <- lapply(mode_views(fit), adjacency_side, periods, max_side)
+  cell <- unsplit(lapply(sides, `[[`, "cell"), nodes[["mode"]] %||% rep(1L, nrow(nodes)))
+  sides <- rep_len(sides, 2L)
+  size <- vapply(sides, `[[`, 1, "size")
+  cells <- mean_ties(fit, cell, size)
+  ends <- lapply(sides, `[[`, "ends")
+  borders <- lapply(ends, function(ends) unique(c(0, ends)) + 0.5)
 
   ggplot2::ggplot(cells, ggplot2::aes(.data$receiver, .data$sender)) +
-    tie_cells(cells$tie) +
-    ggplot2::annotate("segment", x = borders, xend = borders, y = 0.5, yend = side + 0.5,
-                      colour = "grey45", linewidth = 0.25) +
-    ggplot2::annotate("segment", y = borders, yend = borders, x = 0.5, xend = side + 0.5,
-                      colour = "grey45", linewidth = 0.25) +
-    ggplot2::labs(caption = if (anyNA(cells$tie[cells$sender != cells$receiver])) {
+    tie_cells(cells$tie, fit) +
+    ggplot2::annotate("segment", x = borders[[2L]], xend = borders[[2L]], y = 0.5,
+                      yend = size[[1L]] + 0.5, colour = "grey45", linewidth = 0.25) +
+    ggplot2::annotate("segment", y = borders[[1L]], yend = borders[[1L]], x = 0.5,
+                      xend = size[[2L]] + 0.5, colour = "grey45", linewidth = 0.25) +
+    ggplot2::labs(caption = if (anyNA(cells$tie[cells$sender != cells$receiver | is_two_mode(fit)])) {
       "Cream cells were not observed."
     }) +
-    group_matrix_frame(groups, ends, fit$directed) +
+    group_matrix_frame(fit, groups, ends) +
     ggplot2::theme(legend.key = ggplot2::element_rect(colour = "grey45"))
+}
+
+# One mode's side of the matrix: its `size`, each node-period's `cell` or NA, and the groups' `ends`.
+adjacency_side <- function(view, periods, max_side) {
+  nodes <- fit_nodes(view)
+  shown <- nodes$period %in% periods
+  sorted <- nodes_by_group(view$MixedMembership[, shown, drop = FALSE], nodes$node[shown])
+  n <- nrow(sorted)
+  size <- min(n, max_side)
+  list(size = size, cell = replace(ceiling(match(nodes$node, sorted$node) * size / n), !shown, NA),
+       ends = cumsum(tabulate(sorted$group, view$n_blocks)) * size / n)
 }
 
 # Each node with its largest group, sorted by that group and then by its share in it.
@@ -34,38 +43,59 @@ nodes_by_group <- function(membership, node) {
   data.frame(node = rownames(shares), group = group)[sorted, ]
 }
 
-# The mean outcome in each cell of a square, given each node-period's row in it, or NA.
-mean_ties <- function(fit, cell, side) {
-  sender <- cell[fit$NodeIndex[, 1] + 1]
-  index <- as.integer(sender + side * (cell[fit$NodeIndex[, 2] + 1] - 1))
+# The mean outcome in each cell of a matrix of this `size`, given each node-period's place, or NA.
+mean_ties <- function(fit, cell, size) {
+  size <- rep_len(size, 2L)
+  ends <- fit_ends(fit)
+  index <- as.integer(cell[ends[, 1L]] + size[[1L]] * (cell[ends[, 2L]] - 1))
   weight <- fit[["weights"]] %||% rep.int(1, length(index))
   add_up <- function(values, rows) {
     rows <- which(rows & !is.na(index))
-    sums <- matrix(0, side, side)
-    sums[tabulate(index[rows], side^2) > 0] <- rowsum(values[rows], index[rows])
+    sums <- matrix(0, size[[1L]], size[[2L]])
+    sums[tabulate(index[rows], prod(size)) > 0] <- rowsum(values[rows], index[rows])
     sums
   }
   total <- add_up(weight * fit$Y, !is.na(fit$Y))
   count <- if (absent_are_zero(fit)) {
-    pairs_in_cells(fit, cell, side) - add_up(weight, is.na(fit$Y))
+    pairs_in_cells(fit, cell, size) - add_up(weight, is.na(fit$Y))
   } else {
     add_up(weight, !is.na(fit$Y))
   }
   tie <- if (fit$directed) total / count else (total + t(total)) / (count + t(count))
   # Weights only estimate a cell's ties, and may overshoot its pairs.
-  tie <- pmin(pmax(tie, 0), 1)
+  if (is_binary(fit)) tie <- pmin(pmax(tie, 0), 1)
   data.frame(sender = c(row(tie)), receiver = c(col(tie)), tie = ifelse(is.nan(c(tie)), NA, c(tie)))
 }
 
 # An undirected pair counts a half on each side of the diagonal.
-pairs_in_cells <- function(fit, cell, side) {
-  period <- fit_nodes(fit)$period
-  sizes <- matrix(tabulate(cell + side * (period - 1), side * max(period)), side)
-  (tcrossprod(sizes) - diag(rowSums(sizes), side)) / (2 - fit$directed)
+pairs_in_cells <- function(fit, cell, size) {
+  nodes <- fit_nodes(fit)
+  sizes <- Map(function(at, size) {
+    matrix(tabulate(cell[at] + size * (nodes$period[at] - 1), size * max(nodes$period)), size)
+  }, by_mode_rows(nodes[["mode"]], nrow(nodes)), size[seq_along(fit$n_blocks)])
+  if (is_two_mode(fit)) return(tcrossprod(sizes[[1L]], sizes[[2L]]))
+  (tcrossprod(sizes[[1L]]) - diag(rowSums(sizes[[1L]]), size[[1L]])) / (2 - fit$directed)
+}
+
+# A few huge counts would leave the rest white, so counts are shaded by their log.
+value_cells <- function(tie, fit) {
+  is_count <- fit_family(fit) != "gaussian"
+  least <- min(tie[which(tie > 0)], 1)
+  shade <- if (is_count) function(x) log1p(x / least) else identity
+  breaks <- if (is_count) c(0, scales::breaks_log(4)(c(2 * least, max(tie, 3 * least, na.rm = TRUE))))
+  breaks <- breaks %||% pretty(tie)
+  list(
+    ggplot2::geom_raster(ggplot2::aes(fill = shade(.data$tie))),
+    ggplot2::scale_fill_gradient(
+      sub(" ", "\n", capitalized(family_of(fit)$rate)), low = "white", high = "black",
+      na.value = no_value_colour, breaks = shade(breaks), labels = vapply(breaks, plain_numbers, "")
+    )
+  )
 }
 
 # Where ties are rare the shade follows a root of the mean, so that one tie in many periods shows.
-tie_cells <- function(tie) {
+tie_cells <- function(tie, fit) {
+  if (!is_binary(fit)) return(value_cells(tie, fit))
   binary <- all(tie %in% c(0, 1, NA))
   highest <- max(tie, 1e-6, na.rm = TRUE)
   rare <- mean(tie, na.rm = TRUE) < highest / 10

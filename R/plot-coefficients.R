@@ -40,7 +40,7 @@ coefficient_rows <- function(fit, groups, param, level, call) {
   sets <- c("DyadCoef", "MonadCoef", "MonadContrast")
   param <- unique(vapply(param, match_choice, "", sets, "param", call))
   rows <- do.call(rbind,
-                  lapply(param, parameter_table, fit = fit, reference = default_reference(fit)))
+                  lapply(param, parameter_table, fit = fit, reference = chosen_reference(fit, NULL)))
   rows <- rows[!rows$is_prior, ]
   if (nrow(rows) == 0) {
     abort_input("This fit has no coefficients in {.val {param}}.", "dynmmsbm_error_option", call)
@@ -51,8 +51,9 @@ coefficient_rows <- function(fit, groups, param, level, call) {
   rows$state <- in_order(state_names(fit$n_states))[replace(rows$state, dyad, 1L)]
   panel <- gsub("[[:alnum:].]+::", "", rows$term)
   # A dyad and a node covariate may share a name.
-  panel <- paste0(panel, ifelse(dyad & panel %in% panel[!dyad], ", of the dyad", ""))
-  against <- paste(", against", groups$name[default_reference(fit)])
+  panel <- paste0(panel, ifelse(dyad, ifelse(panel %in% panel[!dyad], ", of the dyad", ""),
+                                of_mode(fit, rows$mode)))
+  against <- paste(", against", groups$name[default_reference(fit)[rows$mode]])
   rows$panel <- in_order(paste0(panel, ifelse(rows$param == "MonadContrast", against, "")))
   rows$label <- factor(ifelse(dyad, "", as.character(rows$group)),
                        unique(c("", levels(groups$name))))

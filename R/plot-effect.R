@@ -1,16 +1,18 @@
 # The result of covFX(): by period, by node, or by both.
 
-plot_effect <- function(fit, effect, node, by, call) {
+plot_effect <- function(fit, effect, node, by, mode, call) {
   check_effect(fit, effect, call)
+  effect$Intervals <- lapply(effect$Intervals, of_one_mode, mode)
+  title <- effect_title(effect)
   axis <- time_axis(fit)
   by <- effect_layout(by, node, one_period = length(axis$at) == 1, call)
   rows <- effect_rows(fit, effect, by, node, call)
   picture <- if (by == "node") {
-    effect_by_node(rows)
+    effect_by_node(rows, title)
   } else if (by == "both" && is.null(node)) {
-    effect_heat_map(rows, axis)
+    effect_heat_map(rows, axis, title)
   } else {
-    effect_over_time(rows, axis)
+    effect_over_time(rows, axis, title)
   }
   level <- if (by != "both" || !is.null(node)) attr(effect, "level")
   picture + ggplot2::labs(subtitle = paste("Effect of", attr(effect, "change")),
@@ -46,9 +48,7 @@ effect_rows <- function(fit, effect, by, node, call) {
   rows[do.call(order, c(unname(rows[intersect(c("node", "period"), names(rows))]), na.last = NA)), ]
 }
 
-effect_title <- "Change in the probability of a tie"
-
-effect_over_time <- function(rows, axis) {
+effect_over_time <- function(rows, axis, title) {
   by_node <- !is.null(rows$node)
   rows$time <- axis$at[rows$period]
   rows$run <- period_runs(if (by_node) rows$node else integer(nrow(rows)), rows$period)
@@ -63,12 +63,12 @@ effect_over_time <- function(rows, axis) {
     ggplot2::geom_point(data = rows[alone | length(axis$at) <= 20, ], size = 1.2) +
     (if (by_node) ggplot2::facet_wrap("node")) +
     scale_time(axis, n = if (nlevels(rows$node) > 2) 4 else 6) +
-    ggplot2::scale_y_continuous(effect_title, labels = plain_numbers) +
+    ggplot2::scale_y_continuous(title, labels = plain_numbers) +
     theme_figure()
 }
 
 # A long list goes into as many as four columns. Beyond that, names would not be legible.
-effect_by_node <- function(rows, per_column = 55) {
+effect_by_node <- function(rows, title, per_column = 55) {
   n <- nrow(rows)
   named <- n <= 4 * per_column
   columns <- if (named) ceiling(n / per_column) else 1
@@ -79,7 +79,7 @@ effect_by_node <- function(rows, per_column = 55) {
                             rows[!is.na(rows$lower), ], colour = "grey60", orientation = "y") +
     ggplot2::geom_point(size = if (n > 30) 0.8 else 1.5) +
     ggplot2::facet_wrap("column", nrow = 1, scales = "free_y") +
-    ggplot2::scale_x_continuous(effect_title, labels = plain_numbers, n.breaks = 6 - columns %/% 2,
+    ggplot2::scale_x_continuous(title, labels = plain_numbers, n.breaks = 6 - columns %/% 2,
                                 guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     scale_nodes(n, named) +
     theme_figure() +
@@ -87,7 +87,7 @@ effect_by_node <- function(rows, per_column = 55) {
                    axis.text.y = ggplot2::element_text(size = if (n > 30) 6 else 9))
 }
 
-effect_heat_map <- function(rows, axis) {
+effect_heat_map <- function(rows, axis, title) {
   n <- nlevels(rows$node)
   rows$start <- axis$start[rows$period]
   rows$end <- axis$end[rows$period]
@@ -102,7 +102,7 @@ effect_heat_map <- function(rows, axis) {
       ymax = n + 1.5 - as.integer(.data$node), fill = root(.data$estimate)
     )) +
     ggplot2::scale_fill_gradient2(
-      "Change in the\nprobability\nof a tie", low = "#053061", mid = "grey93", high = "#8E0F20",
+      fold_labels(title, 15), low = "#053061", mid = "grey93", high = "#8E0F20",
       limits = root(c(-largest, largest)), breaks = root(breaks), labels = plain_numbers(breaks)
     ) +
     scale_time(axis) +

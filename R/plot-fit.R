@@ -55,27 +55,42 @@
 #' @method plot mmsbm
 #' @export
 plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by = NULL,
-                       param = NULL, level = 0.95, group.names = NULL, ...) {
+                       param = NULL, level = 0.95, group.names = NULL, ..., mode = NULL) {
   check_no_dots(...)
   type <- match_choice(type, names(picture_arguments))
   check_level(level)
   check_picture_arguments(type, list(FX = FX, node = node, t = t, by = by, param = param,
-                                     level = if (level != 0.95) level, group.names = group.names))
+                                     level = if (level != 0.95) level, group.names = group.names,
+                                     mode = mode))
   if (!is.null(names(node))) warn_unused_names("node", "nodes are shown by their IDs")
   groups <- group_key(x, group.names)
   call <- rlang::current_env()
-  switch(type,
+  mode <- chosen_mode(x, mode) %||% default_mode(x, FX, node)
+  view <- mode_views(x)[[mode]]
+  own <- mode_groups(groups, mode)
+  picture <- switch(type,
     groups = plot_group_graph(x, groups),
     blockmodel = plot_blockmodel(x, groups),
-    membership = plot_membership(x, groups, node, call),
-    effect = plot_effect(x, FX, node, by, call),
+    membership = plot_membership(view, own, node, call),
+    effect = plot_effect(x, FX, node, by, mode, call),
     hmm = plot_states(x),
     adjacency = plot_adjacency(x, groups, t, call),
     coefficients = plot_coefficients(x, groups, param, level, call),
     convergence = plot_convergence(x),
-    flow = plot_flow(x, groups, t, call),
-    nodes = plot_node_effects(x, groups, param, node, level, call)
+    flow = plot_flow(view, own, t, call),
+    nodes = plot_node_effects(view, own, param, node, level, call)
   )
+  if (!is_two_mode(x) || !type %in% c("membership", "flow", "nodes")) return(picture)
+  picture + ggplot2::labs(subtitle = paste0(capitalized(mode_names[[mode]]), "s"))
+}
+
+# That of an effect's covariate, or else the senders, unless only the receivers have the chosen nodes.
+default_mode <- function(fit, effect, node) {
+  has_nodes <- vapply(mode_views(fit), function(view) {
+    is.atomic(node) && all(id_keys(node %||% character()) %in% fit_nodes(view)$node)
+  }, NA)
+  preferred <- c(attr(effect, "mode", exact = TRUE), seq_along(has_nodes))
+  c(preferred[has_nodes[preferred] %in% TRUE], 1L)[[1L]]
 }
 
 #' @importFrom ggplot2 autoplot
@@ -91,10 +106,11 @@ autoplot.mmsbm <- function(object, ...) {
 
 # The arguments that each picture uses.
 picture_arguments <- list(
-  groups = "group.names", blockmodel = "group.names", membership = c("node", "group.names"),
-  effect = c("FX", "node", "by"), hmm = NULL, adjacency = c("t", "group.names"),
-  coefficients = c("param", "level", "group.names"), convergence = NULL,
-  flow = c("t", "group.names"), nodes = c("node", "param", "level", "group.names")
+  groups = "group.names", blockmodel = "group.names",
+  membership = c("node", "group.names", "mode"), effect = c("FX", "node", "by", "mode"), hmm = NULL,
+  adjacency = c("t", "group.names"), coefficients = c("param", "level", "group.names"),
+  convergence = NULL, flow = c("t", "group.names", "mode"),
+  nodes = c("node", "param", "level", "group.names", "mode")
 )
 
 # Ignored in silence, a selection would make a picture of everything pass for one of a part.

@@ -31,9 +31,9 @@ gof_value <- function(position) {
   sub("^[0-9]+:", "", position)
 }
 
-# The 16 names of directed triads only fit upright.
+# The 16 names of directed triads only fit upright, and so do those of bins.
 gof_label_angle <- function(counts) {
-  if ("003" %in% counts$value) 90 else 0
+  if ("003" %in% counts$value || any(endsWith(counts$value, "+"))) 90 else 0
 }
 
 # Round values of a long run of numbers, and always its "Inf".

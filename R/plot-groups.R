@@ -3,18 +3,19 @@
 # Points are complex numbers here, and the groups lie on the unit circle.
 plot_group_graph <- function(fit, groups) {
   n <- nrow(groups)
-  outward <- exp(1i * (if (n == 2) pi else pi / 2) - 2i * pi * (seq_len(n) - 1) / n)
-  widest <- min(0.3, 0.7 * sin(pi / max(n, 2)))
+  outward <- group_places(fit$n_blocks)
+  widest <- min(0.3, 0.35 * stats::dist(cbind(Re(outward), Im(outward))))
+  has_arrows <- fit$directed && !is_two_mode(fit)
   radius <- widest * pmax(sqrt(groups$share / max(groups$share)), 0.12)
-  loop <- max(0.55 * widest, 0.07)
+  loop <- if (is_two_mode(fit)) 0 else max(0.55 * widest, 0.07)
 
-  cells <- block_log_odds(fit)[c(t(free_cells(fit))), ]
-  cells <- cells[order(cells$log_odds, na.last = NA), ]
+  cells <- block_links(fit)[c(t(free_cells(fit))), ]
+  cells <- cells[order(cells$link, na.last = NA), ]
   edges <- stack_shapes(cells, Map(function(from, to) {
     if (from == to) {
       return(loop_path(outward[from], radius[from], loop))
     }
-    edge_path(outward[c(from, to)], radius[c(from, to)], bend = if (fit$directed) 0.14 else 0)
+    edge_path(outward[c(from, to)], radius[c(from, to)], bend = if (has_arrows) 0.14 else 0)
   }, cells$from, cells$to))
   circle <- exp(2i * pi * seq(0, 1, length.out = 90))
   discs <- stack_shapes(groups, Map(function(at, size) at + size * circle, outward, radius))
@@ -25,17 +26,17 @@ plot_group_graph <- function(fit, groups) {
     label = paste0(names, if (n > 12) " " else "\n", share_labels(fit))
   )
 
-  limits <- log_odds_limits(cells$log_odds)
-  edges$weight <- scales::squish(edges$log_odds, limits)
+  rates <- rate_scale(fit, cells$link)
+  edges$weight <- scales::squish(edges$link, rates$limits)
   arrow <- ggplot2::arrow(22, ggplot2::unit(min(2.5, 18 / n), "mm"), type = "closed")
   edge_scale <- function(scale, ...) {
-    scale(name = "Probability\nof a tie", limits = limits, breaks = rev(log_odds_breaks(limits)),
-          labels = probability_labels, guide = "legend", ...)
+    scale(name = rates$title, limits = rates$limits, breaks = rev(rates$breaks),
+          labels = rates$labels, guide = "legend", ...)
   }
   ggplot2::ggplot(edges, ggplot2::aes(.data$x, .data$y, group = .data$shape)) +
     ggplot2::geom_path(
       ggplot2::aes(linewidth = .data$weight, colour = .data$weight),
-      arrow = if (fit$directed) arrow, linejoin = "mitre"
+      arrow = if (has_arrows) arrow, linejoin = "mitre"
     ) +
     ggplot2::geom_polygon(ggplot2::aes(fill = .data$name), discs, colour = "white",
                           linewidth = 0.3) +
@@ -56,6 +57,14 @@ plot_group_graph <- function(fit, groups) {
     ggplot2::coord_fixed(clip = "off") +
     rates_caption(fit, groups) +
     theme_matrix()
+}
+
+# With two modes the senders' groups go down the left, and the receivers' down the right.
+group_places <- function(n_blocks) {
+  n <- n_blocks[[1L]]
+  if (length(n_blocks) == 1L) return(exp(1i * (if (n == 2) pi else pi / 2) - 2i * pi * (seq_len(n) - 1) / n))
+  angles <- lapply(n_blocks, function(n) 0.75 * pi * ((n + 1) / 2 - seq_len(n)) / max(n_blocks))
+  exp(1i * c(pi - angles[[1L]], angles[[2L]]))
 }
 
 # The rows of `table`, each repeated along the points of its shape.

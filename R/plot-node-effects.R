@@ -21,7 +21,8 @@ plot_node_effects <- function(fit, groups, param, node, level, call) {
   }
   shown <- if (is.null(node)) unique(rows$node) else chosen_nodes(node, rows$node, call)
   rows$node <- factor(rows$node, shown)
-  title <- if (param == "NodeLeaning") "Leaning, less the node's mean" else "Change in log-odds"
+  title <- if (param == "NodeLeaning") "Leaning, less the node's mean" else
+    paste("Change in", family_of(fit)$scale)
   caption <- paste0("With ", format(100 * level), "% intervals.")
   picture <- if (!has_effect(fit, "persistence")) {
     ranked_effects(rows[!is.na(rows$node), ], title) + ggplot2::labs(caption = caption)

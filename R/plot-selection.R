@@ -32,7 +32,8 @@ plot.mmsbm_selection <- function(x, ...) {
     ggplot2::facet_wrap("measure", scales = "free_y") +
     scale_groups(states, "colour") +
     ggplot2::scale_shape_manual(values = c("TRUE" = 19, "FALSE" = 21), guide = "none") +
-    ggplot2::scale_x_continuous("Groups", breaks = unique(x$scores$n.blocks)) +
+    ggplot2::scale_x_continuous(if (ncol(group_columns(x$scores)) == 1L) "Groups" else "Groups of senders",
+                                breaks = unique(group_columns(x$scores)[[1L]])) +
     ggplot2::scale_y_continuous(NULL, labels = plain_numbers) +
     ggplot2::labs(
       subtitle = describe_scheme(x),
@@ -55,12 +56,13 @@ selection_points <- function(scores) {
   scores <- scores[is.na(scores$error), ]
   kind <- model_kinds(scores)
   n <- nlevels(kind)
-  data.frame(
-    at = scores$n.blocks + 0.3 * (as.integer(kind) - (n + 1) / 2) / n,
+  points <- data.frame(
+    at = group_columns(scores)[[1L]] + 0.3 * (as.integer(kind) - (n + 1) / 2) / n,
     states = kind, chosen = scores$chosen, within = within_one_error(scores),
     measure = in_order(rep(c("Log-loss above the best", "AUROC"), each = nrow(scores))),
     value = c(scores$excess, scores$auroc), error = c(scores$excess.se, scores$auroc.se)
   )
+  points[!is.na(points$value), ]
 }
 
 # What each model has besides its groups, with the simplest as the first level.
@@ -71,6 +73,10 @@ model_kinds <- function(scores) {
                  both = "both effects")[effect_labels(scores)]
     labels <- if (length(unique(labels)) > 1L) paste0(labels, ", ", effects) else unname(effects)
   }
-  keys <- intersect(c("n.hmmstates", rev(effect_kinds)), names(scores))
+  if (!is.null(scores[["n.blocks2"]])) {
+    groups <- paste(vapply(scores$n.blocks2, count_of, "", "group"), "of receivers")
+    labels <- if (length(unique(labels)) > 1L) paste0(groups, ", ", labels) else groups
+  }
+  keys <- intersect(c("n.blocks2", "n.hmmstates", rev(effect_kinds)), names(scores))
   factor(labels, unique(labels[vctrs::vec_order(scores[keys])]))
 }

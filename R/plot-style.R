@@ -1,4 +1,4 @@
-# What the pictures share: the theme, the groups' names and colours, and the probability scale.
+# What the pictures share: the theme, and the groups' names and colours.
 
 accent_colour <- "#1F5A96"
 no_value_colour <- "#F7F0DC"
@@ -28,11 +28,15 @@ in_order <- function(labels) {
   factor(labels, unique(labels))
 }
 
-# A row per group: its name, colour, share of all memberships, and whether it is empty.
+# A row per group: its name, mode, colour, share of its mode's memberships, and whether it is empty.
 group_key <- function(fit, names, call = rlang::caller_env()) {
   names <- with_user_call(call, require_group_names(names, fit_groups(fit), "group.names"))
-  data.frame(name = in_order(names), colour = group_colours(fit$n_blocks),
+  data.frame(name = in_order(names), mode = group_modes(fit), colour = group_colours(length(names)),
              share = unname(group_shares(fit)), is_empty = empty_groups(fit))
+}
+
+mode_groups <- function(groups, mode) {
+  droplevels(groups[groups$mode == min(mode, max(groups$mode)), ])
 }
 
 empty_caption <- function(groups) {
@@ -72,35 +76,6 @@ scale_groups <- function(groups, aesthetics, ...) {
                                  labels = function(names) fold_labels(names, 24), ...)
 }
 
-# The range of log-odds that a scale covers. A small block can have a rate of almost 0 or 1,
-# which must not squeeze the others together.
-log_odds_limits <- function(log_odds) {
-  limits <- range(log_odds, na.rm = TRUE)
-  limits <- c(max(limits[1], min(limits[2], 0) - 12), min(limits[2], max(limits[1], 0) + 7))
-  # The lowest rate should still show, and rates that are alike should look alike.
-  c(limits[2] - max(1.1 * diff(limits), 2), limits[2])
-}
-
-# Log-odds of round probabilities: the roundest that leave room for their labels.
-log_odds_breaks <- function(limits) {
-  small <- c(10^-(1:30), 3 * 10^-(1:30), 0.2, 0.4, 5 * 10^-(2:30))
-  candidates <- c(0, rbind(stats::qlogis(small), -stats::qlogis(small)))
-  breaks <- numeric(0)
-  for (candidate in candidates[candidates >= limits[1] & candidates <= limits[2]]) {
-    if (all(abs(candidate - breaks) > diff(limits) / 7)) breaks <- c(breaks, candidate)
-  }
-  sort(breaks)
-}
-
-probability_labels <- function(log_odds) {
-  tail <- stats::plogis(-abs(log_odds))
-  digits <- pmin(pmax(2, (log_odds < 0) - floor(log10(tail))), 6)
-  value <- ifelse(log_odds > 0, 1 - tail, tail)
-  text <- sub("[.]?0*$", "", sprintf("%.*f", as.integer(digits), value))
-  text[value > 0.9995] <- ">0.999"
-  ifelse(value < 9.5e-5, sprintf("%.0e", value), text)
-}
-
 # 0.0001 rather than 1e-04, unless that is far longer.
 plain_numbers <- function(x, ...) {
   format(x, scientific = 4, drop0trailing = TRUE, trim = TRUE, big.mark = ",", ...)
@@ -111,27 +86,32 @@ interval_caption <- function(fit, level) {
   if (!is.null(level)) paste0("With ", format(100 * level), "% confidence intervals", caveat, ".")
 }
 
-# The axes of a matrix whose groups end at the rows `ends`: a coloured bar and a name for each.
-group_matrix_frame <- function(groups, ends, directed) {
-  high <- ends + 0.5
-  low <- c(0.5, utils::head(high, -1))
-  shown <- high > low
-  bar <- 0.5 - max(ends) * c(0.035, 0.01)
-  names <- fold_labels(as.character(groups$name)[shown], 24)
-  middle <- (low + high)[shown] / 2
-  upright <- widest_line(names) / 60 > min(diff(middle), Inf) / max(ends)
+# The axes of a matrix: a coloured bar and a name for each group. For the senders and then the receivers,
+# `ends` has the last row of each group.
+group_matrix_frame <- function(fit, groups, ends, is_square = !is_two_mode(fit)) {
+  axes <- Map(function(mode, ends, across) {
+    own <- mode_groups(groups, mode)
+    high <- ends + 0.5
+    low <- c(0.5, utils::head(high, -1))
+    list(at = data.frame(low, high, middle = (low + high) / 2, colour = own$colour,
+                         name = fold_labels(as.character(own$name), 24))[high > low, ],
+         bar = 0.5 - max(across) * c(0.035, 0.01))
+  }, 1:2, ends, rev(ends))
+  rows <- axes[[1L]]$at
+  columns <- axes[[2L]]$at
+  upright <- widest_line(columns$name) / 60 > min(diff(columns$middle), Inf) / max(ends[[2L]])
   list(
-    ggplot2::annotate("rect", xmin = low[shown], xmax = high[shown], ymin = bar[1], ymax = bar[2],
-                      fill = groups$colour[shown]),
-    ggplot2::annotate("rect", ymin = low[shown], ymax = high[shown], xmin = bar[1], xmax = bar[2],
-                      fill = groups$colour[shown]),
+    ggplot2::annotate("rect", xmin = columns$low, xmax = columns$high, ymin = axes[[2L]]$bar[1],
+                      ymax = axes[[2L]]$bar[2], fill = columns$colour),
+    ggplot2::annotate("rect", ymin = rows$low, ymax = rows$high, xmin = axes[[1L]]$bar[1],
+                      xmax = axes[[1L]]$bar[2], fill = rows$colour),
     ggplot2::scale_x_continuous(
-      if (directed) "Receiver", breaks = middle, labels = names, position = "top",
+      if (fit$directed) "Receiver", breaks = columns$middle, labels = columns$name, position = "top",
       guide = ggplot2::guide_axis(angle = if (upright) 90, check.overlap = TRUE)
     ),
-    ggplot2::scale_y_reverse(if (directed) "Sender", breaks = middle, labels = names,
+    ggplot2::scale_y_reverse(if (fit$directed) "Sender", breaks = rows$middle, labels = rows$name,
                              guide = ggplot2::guide_axis(check.overlap = TRUE)),
-    ggplot2::coord_fixed(expand = FALSE),
+    (if (is_square) ggplot2::coord_fixed else ggplot2::coord_cartesian)(expand = FALSE),
     theme_matrix()
   )
 }

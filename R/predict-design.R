@@ -6,6 +6,7 @@
 # With a lagged outcome there is also a `memory`: see outcome_memory().
 prediction_design <- function(fit, new.data.dyad = NULL, new.data.monad = NULL, forecast = FALSE,
                               call = rlang::caller_env()) {
+  fit <- join_modes(fit)
   with_user_call(call, {
     nodes <- read_new_nodes(fit, new.data.monad, new.data.dyad)
     dyads <- if (is.null(new.data.dyad)) {
@@ -16,7 +17,7 @@ prediction_design <- function(fit, new.data.dyad = NULL, new.data.monad = NULL, 
       read_new_dyads(fit, new.data.dyad, nodes$by_number, forecast)
     }
     past <- recall(fit, dyads, nodes$rows)
-    dyads$frame <- recalled_dyad_frame(fit, dyads, past, !is.null(nodes$rows))
+    dyads$frame <- recalled_dyad_frame(fit, dyads, past, given_modes(nodes$rows))
     node_part <- node_prediction(fit, nodes$rows, dyads$index, dyads$keys, dyads$timeline, past)
     if (any(past$unknown)) warn_of_few_pairs(fit, past)
     c(dyad_prediction(fit, dyads, node_part$kept), node_part$design,
@@ -42,38 +43,41 @@ dyads_as_given <- function(fit) {
 # The per-node-period half alone, for every row of `new.data.monad`.
 node_prediction_design <- function(fit, new.data.monad, forecast = FALSE,
                                    call = rlang::caller_env()) {
+  fit <- join_modes(fit)
   with_user_call(call, {
-    nodes <- read_new_nodes(fit, new.data.monad, formulas = "node")$rows
-    timeline <- extend_timeline(fit$blueprint$timeline, nodes$periods, forecast, "new.data.monad")
-    keys <- sort_ids(nodes$ids$keys)
+    nodes <- read_new_nodes(fit, new.data.monad, has_dyads = FALSE)$rows
+    periods <- listed_periods(nodes)
+    timeline <- extend_timeline(fit$blueprint$timeline, periods, forecast, "new.data.monad")
+    keys <- sort_ids(listed_keys(nodes))
     codes <- sort(unique(listed_node_periods(nodes, keys, timeline$keys)))
-    past <- recall(fit, NULL, nodes, timeline, nodes$periods)
+    past <- recall(fit, NULL, nodes, timeline, periods)
     node_prediction(fit, nodes, split_codes(codes, length(keys)), keys, timeline, past)$design
   })
 }
 
-# The table must have what these `formulas` use of it.
-read_new_nodes <- function(fit, data, dyad_data = NULL, formulas = c("dyad", "node")) {
+# Each table must have what its formula uses of it, and what that of the dyads does if it `has_dyads`.
+read_new_nodes <- function(fit, data, dyad_data = NULL, has_dyads = TRUE) {
   blueprint <- fit_blueprint(fit)
-  forms <- fit$forms
   if (!is.null(dyad_data)) check_data_frame(dyad_data, "new.data.dyad")
-  if (!is.null(data)) check_data_frame(data, "new.data.monad")
-  ids <- c(as.list(data)[node_id_name(forms)],
-           as.list(dyad_data)[c(forms$senderID, forms$receiverID)])
-  by_number <- reads_ids_as_numbers(fit, ids)
-  rows <- if (!is.null(data)) {
-    recipes <- both_recipes(blueprint)
-    for (recipe in recipes[formulas]) check_same_labels(data, "new.data.monad", recipe, "node")
-    read_node_rows(data, "new.data.monad", forms, recipes$node, by_number,
-                   blueprint$timeline$values, new_columns(recipes[formulas], "node", data))
+  tables <- require_node_tables(data, "new.data.monad", length(fit$n_blocks))
+  by_number <- reads_ids_as_numbers(fit, dyad_data, tables)
+  recipes <- all_recipes(blueprint)
+  columns <- function(mode) {
+    using <- recipes[c(if (has_dyads) "dyad", node_formulas[[mode]])]
+    for (recipe in using) check_same_labels(tables[[mode]], "new.data.monad", recipe, "node")
+    intersect(new_columns(using, "node", tables[[mode]]), node_table_columns(recipes, mode))
   }
-  list(rows = rows, by_number = by_number)
+  list(rows = read_node_rows(tables, "new.data.monad", fit$forms, recipes, by_number,
+                             blueprint$timeline$values, columns), by_number = by_number)
 }
 
-# Text IDs such as "007" must go on matching the fit's, so the fit's keys have a say.
-reads_ids_as_numbers <- function(fit, id_columns) {
+# For each mode. Text IDs such as "007" must go on matching the fit's, so the fit's keys have a say.
+reads_ids_as_numbers <- function(fit, dyads, tables = as_modes(NULL, length(fit$n_blocks))) {
   keys <- unique(fit$blueprint$node_keys)
-  fit$blueprint$by_number || (any_numeric(id_columns) && identical(id_keys(keys, TRUE), keys))
+  fit$blueprint$by_number | unlist(Map(function(columns, mode) {
+    own <- plain_keys(keys[key_modes(keys) == mode])
+    any_numeric(columns) && identical(id_keys(own, TRUE), own)
+  }, id_columns(dyads, tables, fit$forms), seq_along(tables)))
 }
 
 new_columns <- function(recipes, level, data) {
@@ -83,19 +87,20 @@ new_columns <- function(recipes, level, data) {
 own_dyads <- function(fit) {
   blueprint <- fit_blueprint(fit)
   keys <- unique(blueprint$node_keys)
+  ends <- fit_ends(fit)
   list(
     table = list(rows = seq_along(fit$Y), arg = "data.dyad"), n = length(fit$Y), y = fit$Y,
     frame = as.list(fit$dyadic.data)[names(blueprint$dyad$calls)],
     keys = keys, timeline = blueprint$timeline,
     index = list(node = match(blueprint$node_keys, keys), period = blueprint$node_period,
-                 sender = fit$NodeIndex[, 1L] + 1L, receiver = fit$NodeIndex[, 2L] + 1L)
+                 sender = ends[, 1L], receiver = ends[, 2L])
   )
 }
 
 read_new_dyads <- function(fit, data, by_number, forecast) {
   blueprint <- fit$blueprint
   forms <- fit$forms
-  recipes <- both_recipes(blueprint)
+  recipes <- all_recipes(blueprint)
   recipe <- recipes$dyad
   has_outcome <- !is.null(recipe$response) && all(recipe$response_columns %in% names(data))
   table <- input_table(data, "new.data.dyad", c(forms$senderID, forms$receiverID, forms$timeID),
@@ -145,30 +150,70 @@ dyad_prediction <- function(fit, dyads, kept) {
   lapply(rows, slice_column, dyads$spread %||% match(seq_len(dyads$n), dyads$table$rows))
 }
 
-# The `design` has, per node-period, `x`, `node`, `period`, `label` and `fitted` (its
-# column in MixedMembership, or NA); and `periods`, by index. Without new `nodes`, the memberships
-# that were fitted to ties are `known`, and the others are NA. With lookups, `source` has the
-# `frame`, `table` and `units` that `x` came from. See also node_effect_design().
+# The `design` has, per node-period, `x`, `node`, `period`, any `mode`, `label` and `fitted` (its
+# column in the joined MixedMembership, or NA); and `periods`, by index. In a mode without new `nodes`,
+# the memberships that were fitted to ties are `known`, and all others are NA. With lookups, `source` has
+# the `units`, and for each of the `modes` what its `x` came from. See also node_effect_design().
 node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   blueprint <- fit$blueprint
-  recipe <- recipe_of(blueprint, "node")
   node <- keys[index$node]
   own <- pair_code(match(blueprint$node_keys, keys), blueprint$node_period, length(keys))
-  fitted <- match(pair_code(index$node, index$period, length(keys)), own)
-  label <- node_period_labels(node, timeline$keys[index$period])
+  design <- list(node = node, period = index$period,
+                 label = node_period_labels(node, timeline$keys[index$period]),
+                 fitted = match(pair_code(index$node, index$period, length(keys)), own))
+  design$mode <- if (is_two_mode(fit)) key_modes(node)
+  has_units <- has_lookups(all_recipes(blueprint)[-1L])
+  units <- if (has_units) node_units(past$history, node, past$steps[index$period])
+  modes <- Map(function(nodes, index, mode) {
+    mode_prediction(fit, mode, nodes, c(index, list(keys = keys, periods = timeline$keys)),
+                    lapply(design, `[`, index$at), past)
+  }, nodes, index_by_mode(index, keys, length(nodes)), seq_along(nodes))
+  x <- join_columns(lapply(modes, `[[`, "x"), lapply(modes, `[[`, "at"))
+  kept <- which(!incomplete_rows(list(x), nrow(x)))
+  design <- c(lapply(c(list(x = x), design), slice_column, kept), list(periods = timeline$values))
+  is_new <- given_modes(nodes)[design[["mode"]] %||% 1L]
+  design["known"] <- list(if (!all(is_new)) {
+    unname(fit$MixedMembership)[, replace(design$fitted, is_new, NA), drop = FALSE]
+  })
+  design <- c(design, node_effect_design(
+    fit, list(node = blueprint$node_keys, period = blueprint$node_period,
+              mode = blueprint[["node_mode"]]), design
+  ))
+  source <- if (has_units) {
+    list(units = slice_units(units, kept), modes = lapply(modes, function(own) {
+      rows <- which(own$at %in% kept)
+      list(frame = lapply(own$frame, slice_column, rows), table = slice_table(own$table, rows),
+           units = slice_units(units, own$at[rows]), at = match(own$at[rows], kept))
+    }))
+  }
+  list(design = design, kept = kept, source = source)
+}
+
+# One mode's `x`, with its `frame` and `table`. `rows` are its part of the design, which lies `at` these
+# places of the index.
+mode_prediction <- function(fit, mode, nodes, index, rows, past) {
+  blueprint <- mode_blueprint(fit$blueprint, mode)
+  recipe <- recipe_of(blueprint, "node")
+  if (length(index$at) == 0L) {
+    columns <- names(blueprint$node_scaling$scale)
+    return(list(x = matrix(0, 0L, length(columns), dimnames = list(NULL, columns)), at = integer()))
+  }
   units <- if (length(recipe[["lookups"]]) > 0L) {
-    node_units(past$history, node, past$steps[index$period])
+    node_units(past$history, rows$node, past$steps[rows$period])
   }
   if (is.null(nodes)) {
-    table <- list(rows = own_node_rows(blueprint, node, label, fitted), arg = "data.monad")
-    frame <- lapply(as.list(fit$monadic.data)[names(recipe$calls)], slice_column, table$rows)
+    in_mode <- by_mode_rows(fit$blueprint[["node_mode"]], length(blueprint$node_keys))[[mode]]
+    table <- list(rows = own_node_rows(blueprint, rows$node, rows$label, match(rows$fitted, in_mode)),
+                  arg = "data.monad")
+    frame <- as_modes(fit$monadic.data, length(fit$n_blocks))[[mode]]
+    frame <- lapply(as.list(frame)[names(recipe$calls)], slice_column, table$rows)
     variables <- if (!is.null(units) && past$is_new) variables_reading(recipe, "dyad")
     if (!is.null(units)) {
       table$columns <- lapply(blueprint$node_columns[recipe$columns], slice_column, table$rows)
     }
   } else {
-    given <- intersect(table_columns(both_recipes(blueprint), "node"), names(nodes$table$columns))
-    table <- match_node_rows(nodes, index, keys, timeline$keys, given, fit$forms)
+    given <- intersect(node_table_columns(all_recipes(fit$blueprint), mode), names(nodes$table$columns))
+    table <- match_node_rows(nodes, index, index$keys, index$periods, given, mode_forms(fit$forms, mode))
     frame <- if (is.null(units)) new_frame(recipe, clean_categories(table, recipe$columns))
     variables <- names(recipe$calls)
   }
@@ -177,19 +222,8 @@ node_prediction <- function(fit, nodes, index, keys, timeline, past) {
     frame <- recalled_frame(recipe, variables, frame, table, units, past)
   }
   x <- predictor_matrix(predictor_columns(recipe, frame, table, keep_intercept = TRUE))
-  kept <- which(!incomplete_rows(list(x), nrow(x)))
   inform_unpredictable(recipe, frame, table)
-  design <- list(x = x, node = node, period = index$period, label = label, fitted = fitted)
-  known <- if (is.null(nodes)) unname(fit$MixedMembership)[, fitted[kept], drop = FALSE]
-  design <- c(lapply(design, slice_column, kept), list(periods = timeline$values, known = known))
-  design <- c(design, node_effect_design(
-    fit, list(node = blueprint$node_keys, period = blueprint$node_period), design
-  ))
-  source <- if (!is.null(units)) {
-    list(frame = lapply(frame, slice_column, kept), table = slice_table(table, kept),
-         units = slice_units(units, kept))
-  }
-  list(design = design, kept = kept, source = source)
+  list(x = x, frame = frame, table = table, at = index$at)
 }
 
 # Without a new node table, the covariates are the fit's: from any period if they never change.

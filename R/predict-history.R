@@ -5,7 +5,7 @@
 # has their `units`, and which of them have an `unknown` outcome.
 recall <- function(fit, dyads = NULL, nodes = NULL, timeline = dyads$timeline,
                    periods = dyads[["periods"]]) {
-  recipes <- both_recipes(fit$blueprint)
+  recipes <- all_recipes(fit$blueprint)
   if (!has_lookups(recipes)) return(NULL)
   known <- lapply(recipes, `[[`, "history")
   extended <- extend_timeline((known$dyad %||% known$node)$timeline, periods, TRUE,
@@ -15,10 +15,10 @@ recall <- function(fit, dyads = NULL, nodes = NULL, timeline = dyads$timeline,
   if (!is.null(known$dyad) && !is.null(dyads[["given"]])) {
     new$dyad <- new_dyad_panel(fit, dyads$given, steps, recipes)
   }
-  if (!is.null(known$node) && !is.null(nodes)) {
-    new$node <- conform_panel(node_panel(nodes, extended), recipes, "node")
+  if (!is.null(known$node) && any(given_modes(nodes))) {
+    new$node <- conform_panel(node_panel(nodes, extended, recipes), recipes, "node")
   }
-  history <- new_history(recipes, new, c(dyads$keys, nodes$ids$keys))
+  history <- new_history(recipes, new, c(dyads$keys, listed_keys(nodes)))
   past <- list(history = history, steps = steps, is_new = !is.null(new$dyad))
   if (is.null(dyads) || is.null(known$dyad)) return(past)
   rows <- seq_along(new$dyad$step)
@@ -41,7 +41,8 @@ new_dyad_panel <- function(fit, dyads, steps, recipes) {
 # With every column that the formulas use, in the types of the fit's own panel.
 conform_panel <- function(panel, recipes, level) {
   prototypes <- lapply(recipes[[level]]$history$table$columns, slice_column, 0L)
-  panel$table <- conform_table(panel$table, table_columns(recipes, level), prototypes)
+  columns <- intersect(table_columns(recipes, level), names(prototypes))
+  panel$table <- conform_table(panel$table, columns, prototypes)
   panel
 }
 
@@ -68,15 +69,15 @@ dyad_table <- function(past) {
   slice_table(past$history$panels$dyad$table, past$units$rows)
 }
 
-# The frame of new dyads, or of the fit's own with whatever a new node table changes.
+# The frame of new dyads, or of the fit's own with whatever the modes' new node tables change.
 recalled_dyad_frame <- function(fit, dyads, past, has_new_nodes) {
   recipe <- recipe_of(fit$blueprint, "dyad")
   if (length(recipe[["lookups"]]) == 0L) {
     return(dyads[["frame"]] %||% new_frame(recipe, clean_categories(dyads$table, recipe$columns)))
   }
   variables <- if (past$is_new) names(recipe$calls)
-  if (!past$is_new && has_new_nodes) variables <- variables_reading(recipe, "node")
-  if (past$is_new && !has_new_nodes) require_node_rows(recipe, dyads, past)
+  if (!past$is_new && any(has_new_nodes)) variables <- variables_reading(recipe, "node")
+  if (past$is_new) require_node_rows(fit, dyads, past, which(!has_new_nodes))
   recalled_frame(recipe, variables, dyads[["frame"]], dyad_table(past), past$units, past)
 }
 
@@ -93,9 +94,12 @@ recalled_frame <- function(recipe, variables, frame, table, units, past) {
   frame
 }
 
-require_node_rows <- function(recipe, dyads, past) {
-  if (length(required_columns(list(recipe), "node")) == 0L) return(invisible())
-  index <- dyads$index
+require_node_rows <- function(fit, dyads, past, modes) {
+  recipes <- all_recipes(fit$blueprint)
+  required <- required_columns(recipes["dyad"], "node")
+  modes <- Filter(function(mode) any(required %in% node_table_columns(recipes, mode)), modes)
+  if (length(modes) == 0L) return(invisible())
+  index <- lapply(dyads$index[c("node", "period")], `[`, key_modes(dyads$keys)[dyads$index$node] %in% modes)
   node <- dyads$keys[index$node]
   lost <- is.na(find_rows(past$history$panels$node,
                           node_units(past$history, node, past$steps[index$period])))

@@ -4,14 +4,18 @@
 forecast_paths <- 200L
 
 # What the panel of dyads must know of the outcome: a one-row table that is a `non_tie`, and the raw
-# values (`codes`) of a non-tie and a tie, if those are all that the outcome can be.
+# values (`codes`) of a non-tie and a tie, if those are all that the outcome can be. A count or an
+# amount has them only if it is a bare column, whose raw values are then the outcomes: it `is_valued`.
 describe_outcomes <- function(spec, table, job) {
   about <- list(is_sample = !is.null(job$weights), lists_every_tie = job$absent == "zero")
   if (is.null(spec$response) || !identical(spec$response, spec$response_call)) return(about)
   y <- suppressMessages(read_spec_outcome(spec, table))$y
   table <- clean_categories(table, spec$response_columns)
   table$columns <- table$columns[spec$response_columns]
-  codes <- outcome_codes(table, y, is.symbol(spec$response))
+  codes <- if (is_binary(spec) || (is.symbol(spec$response) && is.numeric(table$columns[[1L]]))) {
+    outcome_codes(table, y, is.symbol(spec$response))
+  }
+  about$is_valued <- if (!is_binary(spec)) TRUE
   non_tie <- if (0 %in% y) slice_table(table, match(0, y))
   # An edge list need not have a zero.
   if (is.null(non_tie) && !is.null(codes)) non_tie <- list(columns = lapply(codes, `[`, 1L))
@@ -29,7 +33,7 @@ outcome_codes <- function(table, y, is_bare) {
 
 # For each formula, the variables that read the outcome of an earlier period.
 lagged_variables <- function(blueprint) {
-  lapply(both_recipes(blueprint), function(recipe) {
+  lapply(all_recipes(blueprint), function(recipe) {
     if (length(recipe[["lookups"]]) == 0L) return(character())
     as.character(names(Filter(function(reads) {
       any(reads$column %in% blueprint$dyad$response_columns & reads$steps > 0L)
@@ -42,9 +46,13 @@ outcome_columns <- function(history) {
   intersect(names(panel[["codes"]]), names(panel$table$columns))
 }
 
+raw_outcomes <- function(panel, y) {
+  lapply(panel$codes, function(codes) if (isTRUE(panel[["is_valued"]])) y else codes[y + 1L])
+}
+
 with_outcomes <- function(history, rows, y) {
   for (name in outcome_columns(history)) {
-    history$panels$dyad$table$columns[[name]][rows] <- history$panels$dyad$codes[[name]][y + 1L]
+    history$panels$dyad$table$columns[[name]][rows] <- raw_outcomes(history$panels$dyad, y)[[name]]
   }
   history$n_draws <- history[["n_draws"]] + 1L
   history
@@ -68,8 +76,8 @@ mark_unknown_outcomes <- function(past) {
 }
 
 # What is needed to compute the predictors anew from other outcomes: the `past` (see recall()), the
-# lagged `variables`, the `dyads`' `rows` in the design and their `frame`, and the `nodes`' `frame`,
-# `table` and `units`.
+# lagged `variables`, the `dyads`' `rows` in the design and their `frame`, and the `nodes`' source
+# (see node_prediction()).
 outcome_memory <- function(fit, dyads, nodes, past) {
   variables <- lagged_variables(fit$blueprint)
   if (sum(lengths(variables)) == 0L) return(NULL)
@@ -94,17 +102,27 @@ plan_predictors <- function(reader, variables, whole, at) {
 # The node-periods of a design whose memberships follow from drawn outcomes. Those that were fitted
 # to ties do not.
 lagged_nodes <- function(design) {
-  if (length(design$memory$variables$node) == 0L) return(integer())
-  which(is.null(design$known) | is.na(design$fitted))
+  if (length(unlist(design$memory$variables[-1L])) == 0L) integer() else which(!is_known(design))
 }
 
-# A function that gives the `x` of the node-periods `at`.
-plan_memberships <- function(reader, memory, at) {
-  predictors <- plan_predictors(reader, memory$variables$node, memory$nodes, at)
-  function() {
-    x <- predictors()$matrix
+is_known <- function(design) {
+  if (is.null(design$known)) logical(length(design$period)) else !is.na(design$known[1L, ])
+}
+
+# A function that gives the `x` of the node-periods `at`. `readers` are those of the node formulas.
+plan_memberships <- function(readers, memory, at) {
+  rows <- lapply(memory$nodes$modes, function(own) which(at %in% own$at))
+  predictors <- Map(function(reader, variables, own, rows) {
+    if (length(rows) > 0L) plan_predictors(reader, variables, own, match(at[rows], own$at))
+  }, readers, memory$variables[-1L], memory$nodes$modes, rows)
+  function(x) {
+    x <- x[at, , drop = FALSE]
+    for (mode in which(lengths(rows) > 0L)) {
+      own <- predictors[[mode]]()$matrix
+      x[rows[[mode]], seq_len(ncol(own)) + (mode - 1L) * (ncol(x) - ncol(own))] <- own
+    }
     if (anyNA(x)) {
-      abort_input(c("{.field {memory$variables$node}} cannot be computed from the drawn ties.",
+      abort_input(c("{.field {unlist(memory$variables[-1L])}} cannot be computed from the drawn ties.",
                     i = "Use a transform that has a value for every degree."),
                   "dynmmsbm_error_covariate")
     }
@@ -121,14 +139,14 @@ period_walker <- function(fit, design, open) {
   # Filled in, the open rows are the ones that lookups find.
   history <- open_history(memory$history)
   with_outcomes(history, memory$units$rows[usable[open[usable]]], 0L)
-  readers <- lapply(both_recipes(fit$blueprint), term_reader, history)
+  readers <- lapply(all_recipes(fit$blueprint), term_reader, history)
   dyads <- list(frame = memory$frame, table = dyad_table(memory), units = memory$units)
   lagged <- lagged_nodes(design)
   periods <- lapply(split(usable, memory$units$step[usable]), function(own) {
     nodes <- lagged[memory$nodes$units$step[lagged] == memory$units$step[[own[[1L]]]]]
     list(rows = memory$rows[own], open = open[own], at = memory$units$rows[own][open[own]],
          predictors = plan_predictors(readers$dyad, memory$variables$dyad, dyads, own),
-         nodes = nodes, x = if (length(nodes) > 0L) plan_memberships(readers$node, memory, nodes))
+         nodes = nodes, x = if (length(nodes) > 0L) plan_memberships(readers[-1L], memory, nodes))
   })
   function(nodes, visit = function(part, rows) NULL) {
     force(nodes)
@@ -136,14 +154,15 @@ period_walker <- function(fit, design, open) {
     x <- design$x
     for (period in periods) {
       if (length(period$nodes) > 0L) {
-        x[period$nodes, ] <- period$x()
-        nodes <- redraw_memberships(fit, nodes, x, design$period, period$nodes)
+        x[period$nodes, ] <- period$x(x)
+        nodes <- redraw_memberships(fit, nodes, x, design, period$nodes)
       }
       rows <- period$rows
       predictors <- period$predictors()
       part <- list(sender = design$sender[rows], receiver = design$receiver[rows],
                    d = predictors$matrix, offset = predictors$offset)
-      visit(c(part, list(x = x, period = design$period, known = design$known),
+      visit(c(part, list(x = x, y = design$y[rows], known = design$known),
+              design[intersect(c("period", "mode"), names(design))],
               node_effects_of(nodes)), rows)
       ties[rows] <- draw_outcomes(fit, part, nodes)
       with_outcomes(history, period$at, ties[rows][period$open])
@@ -155,7 +174,7 @@ period_walker <- function(fit, design, open) {
 # The same for every pair of an edge list. Its rows are drawn too, so plans cannot be reused.
 edge_list_walker <- function(fit, design) {
   memory <- design$memory
-  recipe <- recipe_of(fit$blueprint, "node")
+  recipes <- all_recipes(fit$blueprint)[-1L]
   step <- memory$nodes$units$step
   node <- memory$nodes$units$ends[[1L]]
   panel <- memory$history$panels$dyad
@@ -165,19 +184,19 @@ edge_list_walker <- function(fit, design) {
   function(nodes) {
     history <- memory$history
     x <- design$x
-    ties <- list(sender = integer(), receiver = integer())
+    ties <- NULL
     for (at in split(seq_along(step), step)) {
       history$panels$dyad <- index_steps(panel)
-      x[at, ] <- plan_memberships(term_reader(recipe, history), memory, at)()
-      nodes <- redraw_memberships(fit, nodes, x, design$period, at)
+      x[at, ] <- plan_memberships(lapply(recipes, term_reader, history), memory, at)(x)
+      nodes <- redraw_memberships(fit, nodes, x, design, at)
       drawn <- draw_ties(fit, rep(1L, length(at)), list(
         membership = nodes$membership[, at, drop = FALSE],
         activity = slice_effect(nodes$activity, at)
-      ))
-      drawn <- lapply(drawn[names(ties)], function(end) at[end])
-      ties <- Map(c, ties, drawn)
-      is_tie <- rep(2L, length(drawn$sender))
-      table <- slice_table(list(columns = panel$codes, rows = c(NA, NA), arg = "data.dyad"), is_tie)
+      ), design[["mode"]][at])
+      drawn[c("sender", "receiver")] <- lapply(drawn[c("sender", "receiver")], function(end) at[end])
+      ties <- if (is.null(ties)) drawn else Map(c, ties, drawn)
+      y <- drawn$y %||% rep(1L, length(drawn$sender))
+      table <- list(columns = raw_outcomes(panel, y), rows = rep(NA, length(y)), arg = "data.dyad")
       ends <- list(node[drawn$sender], node[drawn$receiver])
       panel <- join_panels(list(table = table, ends = ends, step = step[drawn$sender]), panel)
     }
@@ -220,16 +239,17 @@ walk_forecast_paths <- function(fit, design, visit) {
   })
 }
 
-# The probabilities of those rows, and NA for the others.
-forecast_in_turn <- function(fit, design) {
+# The predictions of those rows, and NA for the others.
+forecast_in_turn <- function(fit, design, type) {
   drawn <- after_unknown_outcomes(design)
   if (length(drawn) == 0L) return(NULL)
   total <- numeric(length(design$sender))
   walk_forecast_paths(fit, design, function(part, rows) {
-    total[rows] <<- total[rows] + tie_means(fit, part, "response")
+    own <- if (type == "score") exp(tie_means(fit, part, type)) else tie_means(fit, part, "response")
+    total[rows] <<- total[rows] + own
   })
   later <- seq_along(total) %in% drawn & !is.na(design$sender)
-  ifelse(later, total / forecast_paths, NA)
+  switch(type, link = family_of(fit)$link, score = log, identity)(ifelse(later, total / forecast_paths, NA))
 }
 
 # The groups x node-periods `membership`, with the mean over the paths where it depends on them.
@@ -240,7 +260,7 @@ memberships_in_turn <- function(fit, design, membership) {
   total <- 0 * membership
   walk_forecast_paths(fit, design, function(part, rows) {
     at <- which(design$period == design$period[[part$sender[[1L]]]])
-    total[, at] <<- total[, at] + matrix(ask_core("mm", fit, part), fit$n_blocks)[, at]
+    total[, at] <<- total[, at] + matrix(ask_core("mm", fit, part), nrow(total))[, at]
   })
   later <- which(colSums(total) > 0)
   membership[, later] <- total[, later] / forecast_paths
@@ -251,7 +271,7 @@ memberships_in_turn <- function(fit, design, membership) {
 warn_of_few_pairs <- function(fit, past) {
   step <- past$units$step
   drawn <- unique(step[past$unknown & step < max(step)])
-  lookups <- c(fit$blueprint$dyad[["lookups"]], fit$blueprint$node[["lookups"]])
+  lookups <- all_lookups(fit$blueprint)
   sums_outcome <- vapply(lookups, function(lookup) {
     lookup$kind == "degree" && any(lookup$reads$column %in% outcome_columns(past$history))
   }, NA)
@@ -264,8 +284,12 @@ warn_of_few_pairs <- function(fit, past) {
     n_pairs / length(unique(unlist(pairs$ends)))
   }
   last <- max(panel$present$step)
-  n_nodes <- sum(panel$present$step == last)
-  usual <- if (panel$lists_every_tie) (n_nodes - 1) / (2 - panel$directed) else pairs_per_node(last)
+  nodes <- panel$present$ends[[1L]][panel$present$step == last]
+  usual <- if (panel$lists_every_tie) {
+    count_pairs(rep(1L, length(nodes)), panel$directed, node_modes(panel$keys, nodes)) / length(nodes)
+  } else {
+    pairs_per_node(last)
+  }
   if (!any(vapply(drawn, pairs_per_node, 1) < usual / 2, na.rm = TRUE)) return(invisible())
   warn_fit(c(
     "{.arg new.data.dyad} has far fewer pairs for each node than the fit's last period.",

@@ -1,6 +1,6 @@
 # The node effects of any node-periods: as they were fitted, or carried from the nearest that were.
 
-# What a design needs of them. `own` has the `node` and `period` of the fit's node-periods, and `new`
+# What a design needs of them. `own` has the `node`, `period` and any `mode` of the fit's node-periods, and `new`
 # those of the design's. Its `activity` and `leaning` each have a `mean` and a `variance`, with a
 # column per node-period. A fitted effect counts as known, and keeps its `fitted_variance` apart.
 node_effect_design <- function(fit, own, new) {
@@ -8,27 +8,42 @@ node_effect_design <- function(fit, own, new) {
                                         leaning = fit[["NodeLeaning"]]))
   if (length(kinds) == 0L) return(NULL)
   origin <- nearest_fitted(own, new)
-  onward <- onward_steps(new, origin, own$period[origin])
+  modes <- by_mode_rows(new[["mode"]], length(origin))
+  onwards <- lapply(modes, function(at) {
+    onward <- onward_steps(list(node = new$node[at], period = new$period[at]), origin[at],
+                           own$period[origin[at]])
+    replace(onward, "at", list(at[onward$at]))
+  })
   Map(function(values, kind) {
-    rows <- if (kind == "activity") seq_len(nrow(values)) else
-      rep(nrow(fit$NodeDynamics), nrow(values))
+    rows <- if (kind == "activity") seq_len(nrow(values)) else rep(nrow(fit$NodeVariance), nrow(values))
     at_origin <- function(x) unname(replace(x[, origin, drop = FALSE], is.na(x[, origin]), 0))
     effect <- list(mean = at_origin(values),
                    fitted_variance = at_origin(fit$NodeVariance[rows, , drop = FALSE]))
     effect$variance <- 0 * effect$mean
-    from <- effect$fitted_variance[, onward$at, drop = FALSE]
-    sd <- fit$NodeDynamics[rows, "sd"]
-    if (kind == "activity") {
-      # B was fitted to the estimates, and so already has what their errors add to the rate of ties.
-      # What goes on is the process of the estimates, which varies less by their mean variance.
-      sd <- sqrt(pmax(sd^2 - rowMeans(fit$NodeVariance)[rows], 0))
-      from[] <- 0
-    }
-    effect$onward <- c(onward, list(mean = effect$mean[, onward$at, drop = FALSE], variance = from,
-                                    sd = sd, rho = fit$NodeDynamics[rows, "rho"]))
-    effect$fitted_variance[, onward$at] <- 0
+    effect$onward <- Map(function(onward, mode) {
+      from <- effect$fitted_variance[, onward$at, drop = FALSE]
+      c(onward, list(mean = effect$mean[, onward$at, drop = FALSE]), switch(
+        kind, activity = activity_process(fit, own, mode, from), leaning_process(fit, mode, from)
+      ))
+    }, onwards, seq_along(onwards))
+    effect$fitted_variance[, unlist(lapply(onwards, `[[`, "at"))] <- 0
     carry_effect(fit, effect)
   }, kinds, names(kinds))
+}
+
+# B was fitted to the estimates, and so already has what their errors add to the rate of ties. What goes
+# on is the process of the estimates, which varies less by their mean variance.
+activity_process <- function(fit, own, mode, from) {
+  rows <- seq_len(nrow(from))
+  nodes <- by_mode_rows(own[["mode"]], length(own$node))[[mode]]
+  left <- fit$NodeDynamics[rows, "sd"]^2 - rowMeans(fit$NodeVariance[rows, nodes, drop = FALSE])
+  list(variance = 0 * from, sd = sqrt(pmax(left, 0)), rho = fit$NodeDynamics[rows, "rho"])
+}
+
+leaning_process <- function(fit, mode, from) {
+  name <- leaning_names(fit$n_blocks)[[mode]]
+  dynamics <- if (name %in% rownames(fit$NodeDynamics)) fit$NodeDynamics[name, ] else c(sd = 0, rho = 1)
+  c(list(variance = from), lapply(dynamics, rep, nrow(from)))
 }
 
 # For each of `new`, the node-period of `own` that has its node at the nearest time, or NA.
@@ -59,12 +74,12 @@ onward_steps <- function(new, origin, origin_period) {
 
 # Fills in the node-periods that were not fitted, with their moments or with a `draw`.
 carry_effect <- function(fit, effect, draw = FALSE) {
-  onward <- effect$onward
-  if (length(onward$at) == 0L) return(effect)
-  if (draw) onward$noise <- array(stats::rnorm(length(onward$mean)), dim(onward$mean))
-  carried <- ask_core("carry", fit, onward)
-  effect$mean[, onward$at] <- carried$mean
-  effect$variance[, onward$at] <- carried$variance
+  for (onward in Filter(function(own) length(own$at) > 0L, effect$onward)) {
+    if (draw) onward$noise <- array(stats::rnorm(length(onward$mean)), dim(onward$mean))
+    carried <- ask_core("carry", fit, onward)
+    effect$mean[, onward$at] <- carried$mean
+    effect$variance[, onward$at] <- carried$variance
+  }
   effect
 }
 

@@ -76,11 +76,11 @@
 #' tapply(ahead, net$dyads$y[!past], mean)
 #' @export
 predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, forecast = FALSE,
-                          type = c("link", "response", "mm"), ..., se.fit = FALSE,
+                          type = c("link", "response", "mm", "score"), ..., se.fit = FALSE,
                           interval = c("none", "confidence"), level = 0.95) {
   check_no_dots(...)
   check_flag(forecast)
-  type <- match_choice(type, c("link", "response", "mm"))
+  type <- match_choice(type, c("link", "response", "mm", "score"))
   warn_of_idle_forecast(forecast, new.data.dyad, new.data.monad)
   call <- rlang::current_env()
   se.fit <- check_flag(se.fit)
@@ -95,6 +95,10 @@ predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, f
   if (!is.null(new.data.monad)) inform_bounded(object, design)
   if (type == "mm") return(predict_memberships(object, design))
   if (is.null(new.data.dyad)) inform_unaligned(object)
+  if (type == "score" && is.null(design$y)) {
+    abort_input("For {.code type = \"score\"}, {.arg new.data.dyad} must have the outcome.",
+                "dynmmsbm_error_option")
+  }
   with_user_call(call, {
     values <- predict_ties(object, design, type)
     if (is_uncertain) with_uncertainty(object, design, values, type, se.fit, level) else values
@@ -109,11 +113,11 @@ warn_of_idle_forecast <- function(forecast, dyads, nodes) {
 
 # With two groups at one bound, the covariates no longer tell them apart.
 inform_bounded <- function(fit, design) {
-  log_alpha <- log(dirichlet_parameters(fit, design$x, design$leaning$mean))
+  log_alpha <- log(dirichlet_parameters(fit, design$x, design$leaning$mean, design[["mode"]]))
   bound <- core_limits()$log_alpha - 1e-9
   flattened <- colSums(log_alpha > bound) > 1L | colSums(log_alpha > -bound) == 0L
-  labels <- design$label[rowSums(flattened) > 0]
-  if (length(labels) == 0L || fit$n_blocks == 1L) return(invisible())
+  labels <- design$label[rowSums(flattened) > 0 & fit$n_blocks[design[["mode"]] %||% 1L] > 1L]
+  if (length(labels) == 0L) return(invisible())
   inform_input(c(
     "The node covariates of {list_some(labels)} are so extreme that the model's bound on the
      Dirichlet parameters evens out their memberships.", i = "Check their units."
@@ -121,19 +125,23 @@ inform_bounded <- function(fit, design) {
 }
 
 predict_memberships <- function(fit, design) {
-  membership <- matrix(ask_core("mm", fit, design), fit$n_blocks,
-                       dimnames = list(rownames(fit$MixedMembership), design$label))
+  membership <- matrix(ask_core("mm", fit, design), max(fit$n_blocks))
   membership <- memberships_in_turn(fit, design, membership)
+  modes <- Map(function(at, groups) {
+    array(membership[seq_along(groups), at], c(length(groups), length(at)),
+          list(groups, plain_keys(design$label[at])))
+  }, by_mode_rows(design[["mode"]], ncol(membership)), split(fit_groups(fit), group_modes(fit)))
+  if (is_two_mode(fit)) return(by_mode_names(modes, "MixedMembership"))
   if (fit$n_blocks > 1L) inform_flat_forecast(fit, t(membership), design$period, "node")
-  membership
+  modes[[1L]]
 }
 
 predict_ties <- function(fit, design, type = "response") {
   values <- tie_means(fit, design, type, "Predicting ties")
-  later <- if (!is.null(design$memory)) forecast_in_turn(fit, design)
+  later <- if (!is.null(design$memory)) forecast_in_turn(fit, design, type)
   at <- which(!is.na(later))
-  if (length(at) > 0L) values[at] <- if (type == "link") stats::qlogis(later[at]) else later[at]
-  if (length(design$periods) > ncol(fit$Kappa)) {
+  values[at] <- later[at] %||% numeric()
+  if (length(design$periods) > ncol(fit$Kappa) && type != "score") {
     inform_flat_forecast(fit, as.matrix(values), design$period[design$sender], "pair")
   }
   values

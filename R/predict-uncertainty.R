@@ -9,8 +9,8 @@ interval_level <- function(interval, level, call) {
 }
 
 check_can_be_uncertain <- function(fit, type, call) {
-  if (type == "mm") {
-    abort_input(c("{.arg se.fit} and {.arg interval} are for ties.",
+  if (type %in% c("mm", "score")) {
+    abort_input(c("{.arg se.fit} and {.arg interval} are for the means of ties.",
                   i = "{.fn memberships} gives intervals for the fitted memberships."),
                 "dynmmsbm_error_option", call)
   }
@@ -23,13 +23,13 @@ with_uncertainty <- function(fit, design, values, type, se.fit, level) {
   error <- link_errors(fit, design, link)
   if (!is.null(level)) {
     limits <- as.matrix(wald_interval(link, error, level))
-    if (type == "response") limits[] <- stats::plogis(limits)
+    if (type == "response") limits[] <- family_of(fit)$inverse(limits)
     values <- cbind(fit = values, lwr = limits[, 1L], upr = limits[, 2L])
     rownames(values) <- NULL
   }
   if (!se.fit) return(values)
-  if (type == "response") error <- error * stats::dlogis(link)
-  list(fit = values, se.fit = error, residual.scale = 1)
+  if (type == "response") error <- error * family_of(fit)$slope(link)
+  list(fit = values, se.fit = error, residual.scale = if (fit_family(fit) == "gaussian") sigma(fit) else 1)
 }
 
 link_errors <- function(fit, design, link) {
@@ -39,6 +39,7 @@ link_errors <- function(fit, design, link) {
                  "dynmmsbm_message_intervals")
     design$sender[drawn] <- NA
   }
+  fit <- join_modes(fit)
   concentration <- unname(fit$MembershipConcentration)[design$fitted]
   errors <- ask_core("link errors", fit, c(design, list(
     link = link, covariance = fit$vcov_joint, concentration = concentration

@@ -51,6 +51,8 @@ deal_folds <- function(y, period, n_folds) {
 }
 
 check_held_out <- function(design, rows, scheme) {
+  # Counts and amounts need only vary.
+  if (!is_binary(design)) design$y <- as.numeric(design$y > mean(design$y, na.rm = TRUE))
   count <- function(y) c(sum(y > 0, na.rm = TRUE), sum(y < 1, na.rm = TRUE))
   held <- count(design$y[rows])
   if (!is.null(scheme$folds) && min(held) < scheme$folds) {
@@ -71,7 +73,7 @@ check_held_out <- function(design, rows, scheme) {
 # Non-ties of an edge list, drawn evenly from the periods from `first` on, and the `weight` of each.
 sample_absent_pairs <- function(design, first, per_tie = 5, at_least = 1e5) {
   size <- tabulate(design$node_period, design$n_periods)
-  n_pairs <- choose(size, 2) * (1 + design$directed) * (seq_along(size) >= first)
+  n_pairs <- count_pairs(design$node_period, design$directed, design[["node_mode"]]) * (seq_along(size) >= first)
   n_listed <- sum(design$node_period[design$sender] >= first)
   n_absent <- sum(n_pairs) - n_listed
   share <- min(1, max(per_tie * n_listed, at_least) / n_absent)
@@ -85,12 +87,16 @@ sample_absent_pairs <- function(design, first, per_tie = 5, at_least = 1e5) {
   before <- cumsum(n_pairs) - n_pairs
   period <- findInterval(drawn, before)
   drawn <- drawn - before[period]
-  # With a period's nodes on a circle, a pair is a node and a number of steps onward. The first
-  # half of these numbers names every undirected pair once.
   n <- size[period]
-  earlier <- (cumsum(size) - size)[period]
-  pairs <- list(sender = as.integer(earlier + drawn %% n + 1),
-                receiver = as.integer(earlier + (drawn + drawn %/% n + 1) %% n + 1))
+  ends <- if (is.null(design[["node_mode"]])) {
+    # With a period's nodes on a circle, a pair is a node and a number of steps onward. The first
+    # half of these numbers names every undirected pair once.
+    list(sender = drawn %% n, receiver = (drawn + drawn %/% n + 1) %% n)
+  } else {
+    n <- mode_sizes(design$node_period, design$node_mode)[period, 1L]
+    list(sender = drawn %% n, receiver = n + drawn %/% n)
+  }
+  pairs <- lapply(ends, function(end) as.integer((cumsum(size) - size)[period] + end + 1))
   absent <- which(!design_codes(design, pairs) %in% design_codes(design))
   c(lapply(pairs, `[`, absent), list(weight = n_absent / length(absent)))
 }
@@ -116,19 +122,20 @@ training_design <- function(held_out, fold) {
   design <- slice_design(design, which(design$sender <= length(kept)))
   design$n_periods <- held_out$n_periods
   design$node_period <- design$node_period[kept]
+  design$node_mode <- design[["node_mode"]][kept]
   design$node_id <- match(design$node_id[kept], sort(unique(design$node_id[kept])))
   design$x <- design$x[kept, , drop = FALSE]
   design
 }
 
 # A fold of an edge list hides its share of the ties, but only of the sampled non-ties. What its
-# fit sees has lower odds of a tie than the network, by this much on the log scale.
-thinning_log_odds <- function(held_out, fold) {
+# fit sees has lower odds or counts than the network, by this much on the log scale.
+thinning <- function(held_out, fold) {
   design <- held_out$design
   if (!isTRUE(design$complete) || held_out$n_periods < design$n_periods) return(0)
   y <- design$y[held_out$rows]
   log_kept <- function(mass) log1p(-sum(mass[held_out$fold == fold]) / sum(held_out$weight * mass))
-  log_kept(1 - y) - log_kept(y)
+  log_kept(pmax(1 - y, 0)) - log_kept(y)
 }
 
 # One model's fit to one fold, and its predictions. Both stay on the core's scale, so a worker
@@ -144,26 +151,23 @@ predict_fold <- function(task, shared, threads) {
   check_job(job, design)
   # The last fit, to all the data, says which options have no effect.
   settings <- suppressMessages(fit_settings(control, job$method, job$n_blocks, job$n_states))
-  settings[effect_kinds] <- job[effect_kinds]
+  settings[c(effect_kinds, "family")] <- job[c(effect_kinds, "family")]
   priors <- build_priors(control, design, job$n_blocks, job$n_states)
   result <- run_core(design, priors, list(), settings)
-  log_odds <- held_out_log_odds(result, shared$held_out, task$fold)
-  if (!all(is.finite(log_odds))) {
+  predicted <- predict_held_out(result, shared$held_out, task$fold)
+  if (!all(is.finite(predicted[[1L]]))) {
     abort_input("Some predictions are not finite.", "dynmmsbm_error_core")
   }
-  list(log_odds = log_odds, converged = result$converged)
+  c(predicted, list(converged = result$converged))
 }
 
-held_out_log_odds <- function(result, held_out, fold) {
-  fit <- as_parameters(result$block, result$gamma, result$beta)
-  fit[c("Kappa", "TransitionKernel")] <- result[c("kappa", "transition")]
+# The `log_odds` of binary ties, and otherwise the `loss` of each outcome.
+predict_held_out <- function(result, held_out, fold) {
   design <- slice_design(fold_design(held_out, fold), held_out$rows[held_out$fold == fold])
-  design$d <- standardized_dyad_matrix(design)
-  design$period <- design$node_period
-  fitted <- match(seq_along(design$period), seq_len(ncol(result$membership)))
-  design$known <- result$membership[, fitted, drop = FALSE]
-  fit <- c(fit, effect_fields(result$effects, result$settings, NULL, NULL))
-  nodes <- list(node = design$node_id, period = design$period)
-  design <- c(design, node_effect_design(fit, lapply(nodes, `[`, !is.na(fitted)), nodes))
-  tie_means(fit, design, "link") + thinning_log_odds(held_out, fold)
+  model <- result_model(result, design)
+  if (is_binary(design)) {
+    return(list(log_odds = tie_means(model$fit, model$design, "link") + thinning(held_out, fold)))
+  }
+  model$fit$BlockModel <- model$fit$BlockModel + thinning(held_out, fold)
+  list(loss = -tie_means(model$fit, model$design, "score"))
 }

@@ -1,7 +1,9 @@
 # The models that select_mmsbm() compares, from the simplest to the most complex.
 
-# The columns of node effects are there only if some model has one.
-model_grid <- function(n.blocks, n.hmmstates, activity = FALSE, persistence = FALSE) {
+# The columns of node effects are there only if some model has one. Two modes have a column of groups
+# each.
+model_grid <- function(n.blocks, n.hmmstates, activity = FALSE, persistence = FALSE,
+                       bipartite = FALSE) {
   counts <- function(x, name, max) {
     if (!is.numeric(x) || length(x) == 0L) abort_option(name, "one or more whole numbers", x)
     sort(unique(vapply(x, require_whole, 1L, name, max = max)))
@@ -12,12 +14,29 @@ model_grid <- function(n.blocks, n.hmmstates, activity = FALSE, persistence = FA
     }
     sort(unique(as.logical(x)))
   }
-  grid <- expand.grid(activity = flags(activity, "activity"),
-                      persistence = flags(persistence, "persistence"),
-                      n.hmmstates = counts(n.hmmstates, "n.hmmstates", core_limits()$states),
-                      n.blocks = counts(n.blocks, "n.blocks", core_limits()$groups),
-                      KEEP.OUT.ATTRS = FALSE)
-  grid[c("n.blocks", "n.hmmstates", if (any(grid$activity, grid$persistence)) effect_kinds)]
+  groups <- require_by_mode(n.blocks, "n.blocks", bipartite, function(x, name) {
+    counts(x, name, core_limits()$groups)
+  })
+  groups <- by_mode_names(as_modes(groups, 1L + bipartite), "n.blocks")
+  grid <- expand.grid(c(list(
+    activity = flags(activity, "activity"), persistence = flags(persistence, "persistence"),
+    n.hmmstates = counts(n.hmmstates, "n.hmmstates", core_limits()$states)
+  ), rev(groups)), KEEP.OUT.ATTRS = FALSE)
+  grid <- vctrs::vec_slice(grid, order(count_cells(grid)))
+  grid[c(names(groups), "n.hmmstates", if (any(grid$activity, grid$persistence)) effect_kinds)]
+}
+
+group_columns <- function(grid) {
+  grid[startsWith(names(grid), "n.blocks")]
+}
+
+# A measure of each model's blockmodel.
+count_cells <- function(grid) {
+  Reduce(`*`, group_columns(grid))
+}
+
+cell_groups <- function(cell) {
+  unlist(group_columns(cell), use.names = FALSE)
 }
 
 # Each model once, where `persistence` may have no effect. `node_id` is the node of each node-period
@@ -29,7 +48,7 @@ distinct_models <- function(grid, node_id) {
       inform_input("{.arg persistence} has no effect unless some node is in two of the periods
                     that are fitted.", "dynmmsbm_message_unneeded")
     }
-    grid$persistence <- grid$persistence & is_dynamic & (grid$n.blocks > 1L | grid$activity)
+    grid$persistence <- grid$persistence & is_dynamic & (count_cells(grid) > 1L | grid$activity)
   }
   vctrs::vec_unique(grid)
 }

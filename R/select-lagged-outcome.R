@@ -1,10 +1,10 @@
 # A fold's covariates, where terms read the outcome. What it holds out is unobserved there too.
 
 # The parts of the `design` that change when the outcomes of its `rows` are hidden. `source` has the
-# blueprint and the two frames that it was built from.
+# blueprint and the frames that it was built from.
 covariates_without <- function(rows, design, source) {
   blueprint <- source$blueprint
-  recipes <- both_recipes(blueprint)
+  recipes <- all_recipes(blueprint)
   history <- new_history(recipes)
   step <- match(blueprint$timeline$keys, history$timeline$keys)[blueprint$node_period]
   nodes <- node_units(history, blueprint$node_keys, step)
@@ -27,10 +27,16 @@ covariates_without <- function(rows, design, source) {
     changed <- list(d = found$columns[!mapply(identical, found$columns, design$d)],
                     d_centre = found$centre, d_scale = found$scale, offset = found$offset)
   }
-  if (length(variables$node) > 0L) {
-    table <- list(columns = blueprint$node_columns, rows = seq_along(step), arg = "data.monad")
-    found <- refill("node", source$node_frame, clean_categories(table, recipes$node$columns), nodes)
-    changed$x <- t((do.call(rbind, found$columns) - found$centre) / found$scale)
+  layout <- label_layout(blueprint)
+  for (mode in which(lengths(variables[-1L]) > 0L)) {
+    formula <- node_formulas[[mode]]
+    at <- layout$nodes[[mode]]
+    table <- list(columns = mode_blueprint(blueprint, mode)$node_columns, rows = seq_along(at),
+                  arg = "data.monad")
+    found <- refill(formula, source$node_frames[[mode]],
+                    clean_categories(table, recipes[[formula]]$columns), slice_units(nodes, at))
+    changed$x <- changed$x %||% design$x
+    changed$x[at, layout$columns[[mode]]] <- t((do.call(rbind, found$columns) - found$centre) / found$scale)
   }
   changed
 }

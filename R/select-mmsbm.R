@@ -105,10 +105,12 @@ select_mmsbm <- function(..., n.blocks = 2:7, n.hmmstates = 1:2, folds = 5, last
   call <- match.call()
   caller <- parent.frame()
   with_user_call(environment(), {
-    grid <- model_grid(n.blocks, n.hmmstates, activity, persistence)
     scheme <- check_scheme(folds, last.periods, !missing(folds))
     refuse_short_names(check_argument_names(...names()))
-    model <- read_model(mmsbm_frame()(..., n.blocks = 1L, n.hmmstates = 1L), caller)
+    arguments <- mmsbm_frame()(..., n.blocks = 1L, n.hmmstates = 1L)
+    grid <- model_grid(n.blocks, n.hmmstates, activity, persistence,
+                       require_flag(arguments$bipartite, "bipartite"))
+    model <- read_model(arguments, caller)
     effect_options(any(grid$activity), any(grid$persistence), model$job$method)
     refuse_starting_values(model$control)
     model$control$seed <- model$control$seed %||% draw_seed()
@@ -133,7 +135,7 @@ refuse_short_names <- function(names) {
 }
 
 forecasts_are_alike <- function(grid, design) {
-  !any(grid$activity, grid$persistence) && length(design$d) == 0L && nrow(unique(design$x)) == 1L
+  !any(grid$activity, grid$persistence) && length(design$d) == 0L && nrow(unique(design$x)) == max(design[["node_mode"]], 1L)
 }
 
 check_scheme <- function(folds, last.periods, folds_given) {
@@ -170,7 +172,7 @@ predict_grid <- function(grid, held_out, model) {
 }
 
 job_for <- function(job, cell) {
-  utils::modifyList(job, c(list(n_blocks = cell$n.blocks, n_states = cell$n.hmmstates),
+  utils::modifyList(job, c(list(n_blocks = cell_groups(cell), n_states = cell$n.hmmstates),
                            fit_effect_options(cell)))
 }
 
@@ -196,7 +198,7 @@ refit_chosen <- function(model, cell, call) {
   call[[1L]] <- if (rlang::is_call(call[[1L]], "::")) quote(dynmmsbm::mmsbm) else quote(mmsbm)
   call <- call[!rlang::names2(call) %in% c("folds", "last.periods")]
   call <- call[!rlang::names2(call) %in% effect_kinds]
-  call[c("n.blocks", "n.hmmstates")] <- lapply(cell[c("n.blocks", "n.hmmstates")], as.double)
+  call[c("n.blocks", "n.hmmstates")] <- lapply(list(cell_groups(cell), cell$n.hmmstates), as.double)
   for (name in names(Filter(isTRUE, fit_effect_options(cell)))) call[[name]] <- TRUE
   model$job <- job_for(model$job, cell)
   on_error({

@@ -10,12 +10,13 @@ print.mmsbm_selection <- function(x, ...) {
   close <- if (is.null(scores$activity)) "within one error" else "close"
   mark <- ifelse(fitted$chosen, "chosen", ifelse(within_one_error(fitted), close, ""))
   table <- data.frame(
-    Groups = fitted$n.blocks, States = fitted$n.hmmstates,
+    Groups = Reduce(function(a, b) paste(a, "by", b), group_columns(fitted)), States = fitted$n.hmmstates,
     "Log-loss" = with_errors(fitted$log.loss, fitted$log.loss.se),
     Excess = with_errors(fitted$excess, fitted$excess.se),
-    AUROC = with_errors(fitted$auroc, fitted$auroc.se),
-    " " = format(mark), check.names = FALSE
+    check.names = FALSE
   )
+  if (!anyNA(fitted$auroc)) table$AUROC <- with_errors(fitted$auroc, fitted$auroc.se)
+  table[[" "]] <- format(mark)
   if (!is.null(scores$activity)) {
     table <- cbind(table[1:2], Effects = effect_labels(fitted), table[-(1:2)])
   }
@@ -42,7 +43,7 @@ describe_scheme <- function(selection) {
 describe_cell <- function(cells) {
   vapply(seq_len(nrow(cells)), function(row) {
     cell <- cells[row, ]
-    parts <- c(count_of(cell$n.blocks, "group"), count_of(cell$n.hmmstates, "state"),
+    parts <- c(count_groups(cell_groups(cell)), count_of(cell$n.hmmstates, "state"),
                names(Filter(isTRUE, fit_effect_options(cell))))
     paste(toString(utils::head(parts, -1L)), "and", utils::tail(parts, 1L))
   }, "")
@@ -54,12 +55,15 @@ effect_labels <- function(cells) {
 
 choice_message <- function(scores) {
   chosen <- scores[scores$chosen, ]
-  edges <- range(scores$n.blocks)
+  at_edge <- function(edge, least = 0) {
+    any(mapply(function(all, own) min(all) < max(all) && own == edge(all) && own > least,
+               group_columns(scores), cell_groups(chosen)))
+  }
   paste(c(
     sprintf("The simplest model within one standard error of the best has %s.",
             describe_cell(chosen)),
-    if (edges[1] < edges[2] && chosen$n.blocks == edges[2]) "Try more groups too.",
-    if (edges[1] > 2 && chosen$n.blocks == edges[1] && edges[1] < edges[2]) "Try fewer groups too."
+    if (at_edge(max)) "Try more groups too.",
+    if (at_edge(min, 2)) "Try fewer groups too."
   ), collapse = " ")
 }
 

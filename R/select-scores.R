@@ -12,13 +12,17 @@ score_grid <- function(grid, results, held_out) {
                 "dynmmsbm_error_selection")
   }
   dyads <- scored_dyads(held_out)
-  log_odds <- function(cell) unsplit(lapply(results[[cell]], `[[`, "log_odds"), held_out$fold)
-  loss <- function(cell) dyad_log_loss(dyads$y, log_odds(cell))
+  gather <- function(cell, name) unsplit(lapply(results[[cell]], `[[`, name), held_out$fold)
+  has_ties <- is_binary(held_out$design)
+  loss <- function(cell) {
+    if (has_ties) dyad_log_loss(dyads$y, gather(cell, "log_odds")) else gather(cell, "loss")
+  }
   totals <- vapply(fitted, function(cell) sum(dyads$weight * loss(cell)), 1)
   lowest <- loss(fitted[[which.min(totals)]])
   measures <- t(vapply(fitted, function(cell) {
     own <- loss(cell)
-    c(dyad_mean(own, dyads), dyad_mean(own - lowest, dyads), dyad_auroc(log_odds(cell), dyads))
+    c(dyad_mean(own, dyads), dyad_mean(own - lowest, dyads),
+      if (has_ties) dyad_auroc(gather(cell, "log_odds"), dyads) else c(NA, NA))
   }, c(log.loss = 0, log.loss.se = 0, excess = 0, excess.se = 0, auroc = 0, auroc.se = 0)))
   scores <- data.frame(grid, measures[match(seq_along(errors), fitted), , drop = FALSE])
   scores$converged <- NA
@@ -35,7 +39,7 @@ score_grid <- function(grid, results, held_out) {
 negligible_excess <- 1e-4
 
 within_one_error <- function(scores) {
-  least <- if (is.null(scores$activity)) 0 else negligible_excess * scores$log.loss
+  least <- if (is.null(scores$activity)) 0 else negligible_excess * abs(scores$log.loss)
   scores$excess <= pmax(scores$excess.se, least)
 }
 

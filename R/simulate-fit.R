@@ -80,7 +80,7 @@ first_of_each_dyad <- function(fit, design) {
 edge_list_sampler <- function(fit, design) {
   draw_nodes <- node_sampler(fit, design)
   if (!can_draw_in_turn(fit, design)) {
-    return(function() draw_ties(fit, design$period, draw_nodes()))
+    return(function() draw_ties(fit, design$period, draw_nodes(), design[["mode"]]))
   }
   walk <- edge_list_walker(fit, design)
   function() walk(draw_nodes())
@@ -89,38 +89,42 @@ edge_list_sampler <- function(fit, design) {
 tie_table_sampler <- function(fit, design) {
   draw <- edge_list_sampler(fit, design)
   ids <- unlist(fit$forms[c("senderID", "receiverID", "timeID")], use.names = FALSE)
+  node <- plain_keys(design$node)
   function() {
     ties <- draw()
-    columns <- list(design$node[ties$sender], design$node[ties$receiver],
-                    design$periods[design$period[ties$sender]])
-    bare_data_frame(rlang::set_names(columns[seq_along(ids)], ids), length(ties$sender))
+    columns <- list(node[ties$sender], node[ties$receiver], design$periods[design$period[ties$sender]])
+    columns <- rlang::set_names(columns[seq_along(ids)], ids)
+    columns[[outcome_name(fit$forms)]] <- ties$y
+    bare_data_frame(columns, length(ties$sender))
   }
 }
 
 # A function that returns a draw of the node-periods: their `membership`, as groups x node-periods,
 # and any `activity` and `leaning`. If some come from the covariates, it has the periods' `states`.
 node_sampler <- function(fit, design) {
-  kept <- !is.null(design$known) & !is.na(design$fitted)
+  fit <- join_modes(fit)
+  kept <- is_known(design)
   # The coefficients stay at their estimates. Formats 1 to 3 kept only the wider Dirichlets.
   concentration <- fit[["conditional_concentration"]] %||% fit$MembershipConcentration
   concentration <- concentration[design$fitted]
   # An infinite concentration gives the mean.
   free <- which(kept & is.finite(concentration))
-  known <- design$known %||% matrix(0, fit$n_blocks, length(kept))
+  known <- design$known %||% matrix(0, max(fit$n_blocks), length(kept))
   fitted <- known[, free, drop = FALSE] * rep(pmax(concentration[free], 1e-100), each = nrow(known))
   function() {
     nodes <- c(list(membership = known), draw_node_effects(fit, design))
     nodes$membership[, free] <- draw_dirichlet(fitted)
     if (all(kept)) return(nodes)
     nodes$states <- draw_states(fit, length(design$periods))
-    redraw_memberships(fit, nodes, design$x, design$period, which(!kept))
+    redraw_memberships(fit, nodes, design$x, design, which(!kept))
   }
 }
 
 # Such a draw with the memberships `at` drawn from their rows of `x`, in the same states.
-redraw_memberships <- function(fit, nodes, x, period, at) {
-  alpha <- dirichlet_parameters(fit, x[at, , drop = FALSE], slice_effect(nodes$leaning, at)$mean)
-  nodes$membership[, at] <- draw_dirichlet(in_state(alpha, nodes$states[period[at]]))
+redraw_memberships <- function(fit, nodes, x, design, at) {
+  alpha <- dirichlet_parameters(fit, x[at, , drop = FALSE], slice_effect(nodes$leaning, at)$mean,
+                                design[["mode"]][at])
+  nodes$membership[, at] <- draw_dirichlet(in_state(alpha, nodes$states[design$period[at]]))
   nodes
 }
 

@@ -67,12 +67,14 @@
 simulate_network <- function(scenario = "medium", n.nodes = NULL, n.periods = NULL, states = NULL,
                              BlockModel = NULL, MonadCoef = NULL, DyadCoef = NULL,
                              directed = NULL, seed = NULL, ties.only = FALSE, activity = NULL,
-                             persistence = NULL) {
+                             persistence = NULL, bipartite = FALSE, family = "binomial",
+                             dispersion = NULL) {
   scenario <- match_choice(scenario, c("medium", "easy", "hard", "rare", "sparse"))
   given <- list(
     n.nodes = n.nodes, n.periods = n.periods, states = states, BlockModel = BlockModel,
     MonadCoef = MonadCoef, DyadCoef = DyadCoef, directed = directed, ties.only = ties.only,
-    activity = activity, persistence = persistence
+    activity = activity, persistence = persistence, bipartite = bipartite, family = family,
+    dispersion = dispersion
   )
   recipe <- with_user_call(environment(), network_recipe(scenario, given))
   with_optional_seed(seed, draw_network(recipe))
@@ -80,32 +82,58 @@ simulate_network <- function(scenario = "medium", n.nodes = NULL, n.periods = NU
 
 draw_network <- function(recipe) {
   n_periods <- length(recipe$states)
-  nodes <- data.frame(
-    node = rep(seq_len(recipe$n.nodes), n_periods),
-    time = rep(seq_len(n_periods), each = recipe$n.nodes)
-  )
-  x <- draw_walks(recipe$n.nodes, rownames(recipe$MonadCoef)[-1], recipe)
-  model <- as_parameters(recipe$BlockModel, recipe$DyadCoef, recipe$MonadCoef, recipe$directed)
-  groups <- rownames(recipe$BlockModel)
+  sizes <- recipe$n.nodes
+  nodes <- data.frame(node = rep(sequence(sizes), n_periods),
+                      time = rep(seq_len(n_periods), each = sum(sizes)))
+  mode <- if (length(sizes) == 2L) rep(rep(1:2, sizes), n_periods)
+  rows <- by_mode_rows(mode, nrow(nodes))
+  x <- Map(function(n, beta) draw_walks(n, rownames(beta)[-1], recipe), sizes, recipe$betas)
+  model <- recipe_model(recipe)
+  units <- data.frame(node = rep(seq_len(sum(sizes)), n_periods), time = nodes$time)
   drawn <- list(
-    activity = draw_lasting(model, recipe$activity, activity_names(recipe$directed), nodes),
-    leaning = draw_lasting(model, recipe$persistence, groups, nodes)
+    activity = draw_lasting(model, recipe$activity, activity_names(recipe$directed), units),
+    leaning = draw_lasting(model, recipe$persistence, group_names(max(model$n_blocks)), units)
   )
-  alpha <- dirichlet_parameters(model, cbind(1, x), drawn$leaning$mean)
+  design <- join_columns(lapply(x, function(own) cbind(1, own)), rows)
+  alpha <- dirichlet_parameters(model, design, drawn$leaning$mean, mode)
   drawn$membership <- draw_dirichlet(in_state(alpha, recipe$states[nodes$time]))
-  labels <- node_period_labels(nodes$node, nodes$time)
-  dimnames(drawn$membership) <- list(groups, labels)
-  effects <- list(NodeActivity = drawn$activity$mean, NodeLeaning = drawn$leaning$mean)
-  effects <- lapply(Filter(Negate(is.null), effects), `colnames<-`, labels)
-  parameters <- recipe[c("BlockModel", "MonadCoef", "DyadCoef", "states", "directed")]
   list(
     dyads = if (recipe$ties.only) {
-      draw_edge_list(model, drawn, nodes)
+      draw_edge_list(model, drawn, nodes, mode)
     } else {
       draw_all_dyads(model, drawn, recipe)
     },
-    nodes = cbind(nodes, x),
-    truth = c(list(MixedMembership = drawn$membership), parameters, effects)
+    nodes = from_modes(Map(function(at, x) cbind(vctrs::vec_slice(nodes, at), x), rows, x)),
+    truth = describe_truth(recipe, drawn, node_period_labels(nodes$node, nodes$time), rows)
+  )
+}
+
+# In the form of a joined fit.
+recipe_model <- function(recipe) {
+  model <- as_parameters(join_block(recipe$BlockModel), recipe$DyadCoef, join_beta(recipe$betas),
+                         recipe$directed)
+  model$n_blocks <- dim(recipe$BlockModel)[seq_along(recipe$betas)]
+  c(model, list(family = recipe$family, Dispersion = recipe$dispersion))
+}
+
+# With the fields that a fit has.
+describe_truth <- function(recipe, drawn, labels, rows) {
+  groups <- dimnames(recipe$BlockModel)
+  field <- function(name, values, names) {
+    if (is.null(values)) return(NULL)
+    by_mode_names(Map(function(at, own) {
+      array(values[own, at], c(length(own), length(at)), list(names(own), labels[at]))
+    }, rows, names[seq_along(rows)]), name)
+  }
+  numbered <- function(names) rlang::set_names(seq_along(names), names)
+  ends <- numbered(activity_names(recipe$directed))
+  c(
+    field("MixedMembership", drawn$membership, lapply(groups, numbered)), recipe["BlockModel"],
+    by_mode_names(recipe$betas, "MonadCoef"), recipe[c("DyadCoef", "states", "directed")],
+    field("NodeActivity", drawn$activity$mean,
+          if (length(rows) == 2L) list(ends[1L], ends[2L]) else list(ends)),
+    field("NodeLeaning", drawn$leaning$mean, lapply(groups, numbered)),
+    if (!is_binary(recipe)) list(family = recipe$family, Dispersion = recipe$dispersion)
   )
 }
 
@@ -117,13 +145,13 @@ draw_lasting <- function(model, dynamics, names, nodes) {
   none <- rep(NA_integer_, nrow(nodes))
   onward <- c(onward_steps(list(node = nodes$node, period = nodes$time), none, none), unknown,
               lapply(dynamics, rep, length(names)))
-  carry_effect(model, c(unknown, list(onward = onward)), draw = TRUE)
+  carry_effect(model, c(unknown, list(onward = list(onward))), draw = TRUE)
 }
 
-draw_edge_list <- function(model, drawn, nodes) {
-  ties <- draw_ties(model, nodes$time, drawn)
+draw_edge_list <- function(model, drawn, nodes, mode) {
+  ties <- draw_ties(model, nodes$time, drawn, mode)
   data.frame(sender = nodes$node[ties$sender], receiver = nodes$node[ties$receiver],
-             time = nodes$time[ties$sender], y = rep.int(1L, length(ties$sender)))
+             time = nodes$time[ties$sender], y = ties$y %||% rep.int(1L, length(ties$sender)))
 }
 
 draw_all_dyads <- function(model, drawn, recipe) {
@@ -135,16 +163,19 @@ draw_all_dyads <- function(model, drawn, recipe) {
     time = rep(seq_len(n_periods), each = length(pairs$first))
   )
   d <- draw_walks(length(pairs$first), names(recipe$DyadCoef), recipe)
-  earlier <- (dyads$time - 1L) * recipe$n.nodes
-  design <- list(sender = earlier + dyads$sender, receiver = earlier + dyads$receiver, d = d)
+  earlier <- (dyads$time - 1L) * sum(recipe$n.nodes)
+  senders <- sum(utils::head(recipe$n.nodes, -1L))
+  design <- list(sender = earlier + dyads$sender, receiver = earlier + senders + dyads$receiver, d = d)
   dyads$y <- draw_outcomes(model, design, drawn)
   cbind(dyads, d)
 }
 
-# Every pair of distinct nodes out of n, ordered by the first. Undirected, first < second.
+# Every pair of distinct nodes out of n, ordered by the first. Undirected, first < second. With
+# two numbers of nodes, each of the first with each of the second.
 complete_pairs <- function(n, directed) {
-  first <- rep(seq_len(n), each = n)
-  second <- rep(seq_len(n), n)
+  first <- rep(seq_len(n[[1L]]), each = n[[length(n)]])
+  second <- rep(seq_len(n[[length(n)]]), n[[1L]])
+  if (length(n) == 2L) return(list(first = first, second = second))
   keep <- if (directed) first != second else first < second
   list(first = first[keep], second = second[keep])
 }

@@ -44,23 +44,42 @@ planted_parameters <- function(n_nodes, n_blocks, degree) {
 
 network_recipe <- function(scenario, given) {
   given <- Filter(Negate(is.null), given)
-  if (!is.null(given$n.nodes)) given$n.nodes <- require_whole(given$n.nodes, "n.nodes", min = 2L)
-  recipe <- utils::modifyList(scenario_parameters(scenario, given$n.nodes), given)
-  recipe$directed <- require_flag(recipe$directed, "directed")
+  bipartite <- require_flag(given$bipartite, "bipartite")
+  if (bipartite && length(given$n.nodes) > 1L) given$n.nodes <- as.list(given$n.nodes)
+  given$n.nodes <- unlist(require_by_mode(given$n.nodes, "n.nodes", bipartite, function(n, name) {
+    if (!is.null(n)) require_whole(n, name, min = 2L - bipartite)
+  }))
+  recipe <- scenario_parameters(scenario, if (!is.null(given$n.nodes)) max(given$n.nodes, 2L))
+  recipe[names(given)] <- given
+  recipe$n.nodes <- rep_len(recipe$n.nodes, 1L + bipartite)
+  recipe$directed <- require_flag(recipe$directed, "directed") || bipartite
+  recipe$family <- require_family(recipe$family)
   gamma <- require_numbers(recipe$DyadCoef, "DyadCoef")
   names <- walk_names("d", length(gamma))
   recipe$DyadCoef <- stats::setNames(as.vector(by_names(c(gamma), names, "DyadCoef")), names)
   recipe$ties.only <- require_flag(recipe$ties.only %||% FALSE, "ties.only")
   require_recipe(!recipe$ties.only || length(gamma) == 0, "DyadCoef",
                  "`numeric(0)` with `ties.only = TRUE`, as a covariate needs a row for every pair")
-  recipe$BlockModel <- recipe_blockmodel(recipe$BlockModel, recipe$directed)
-  recipe$MonadCoef <- recipe_monad_coef(recipe$MonadCoef, rownames(recipe$BlockModel))
+  recipe$dispersion <- recipe_dispersion(recipe)
+  recipe$BlockModel <- recipe_blockmodel(recipe$BlockModel, recipe$directed, bipartite)
+  betas <- require_by_mode(recipe$MonadCoef, "MonadCoef", bipartite, function(beta, name) beta)
+  betas <- as_modes(betas, 1L + bipartite)
+  recipe$betas <- Map(recipe_monad_coef, betas, dimnames(recipe$BlockModel)[seq_along(betas)])
   recipe$states <- recipe_states(recipe, stretch = is.null(given$states))
   for (arg in intersect(effect_kinds, names(given))) {
     recipe[[arg]] <- recipe_dynamics(given[[arg]], arg)
   }
   check_network_size(recipe)
   recipe
+}
+
+recipe_dispersion <- function(recipe) {
+  name <- family_of(recipe)$dispersion
+  require_recipe(is.null(name) || !recipe$ties.only, "family",
+                 "\"binomial\" or \"poisson\" with `ties.only = TRUE`")
+  require_recipe(!is.null(name) || is.null(recipe$dispersion), "dispersion",
+                 "NULL, unless the family is \"negbin\" or \"gaussian\"")
+  if (!is.null(name)) rlang::set_names(require_number(recipe$dispersion %||% 1, "dispersion"), name)
 }
 
 recipe_dynamics <- function(given, arg) {
@@ -76,7 +95,8 @@ recipe_dynamics <- function(given, arg) {
 
 check_network_size <- function(recipe) {
   n_periods <- as.double(length(recipe$states))
-  n_pairs <- n_periods * choose(recipe$n.nodes, 2) * (1 + recipe$directed)
+  n <- as.double(recipe$n.nodes)
+  n_pairs <- n_periods * if (length(n) == 2L) prod(n) else choose(n, 2) * (1 + recipe$directed)
   # The groups are taken to be of one size.
   activity <- sqrt(2) * (recipe$activity$sd %||% 0) * stats::qnorm(stats::ppoints(100))
   density <- mean(stats::plogis(outer(recipe$BlockModel, activity, `+`)))
@@ -90,25 +110,24 @@ check_network_size <- function(recipe) {
        {.code simulate_network(\"sparse\", ties.only = TRUE)}."
     }
   )
-  if (max(n_rows, n_periods * recipe$n.nodes) > .Machine$integer.max) {
+  if (max(n_rows, n_periods * sum(n)) > .Machine$integer.max) {
     abort_input(c("A data frame cannot hold so many rows.", advice), "dynmmsbm_error_memory")
   }
-  per_node <- 150 + 80 * sum(dim(recipe$MonadCoef)[1:2])
+  per_node <- 150 + 80 * sum(dim(join_beta(recipe$betas))[1:2])
   require_memory(n_rows * (100 + 40 * length(recipe$DyadCoef)) +
-                   n_periods * recipe$n.nodes * per_node, advice)
+                   n_periods * sum(n) * per_node, advice)
 }
 
-recipe_blockmodel <- function(block, directed) {
-  square <- is.matrix(block) && nrow(block) == ncol(block) && nrow(block) > 0
-  require_recipe(
-    square && is.numeric(block) && !anyNA(block), "BlockModel", "a square matrix of log-odds"
-  )
+recipe_blockmodel <- function(block, directed, bipartite) {
+  has_shape <- is.matrix(block) && (bipartite || nrow(block) == ncol(block)) && length(block) > 0
+  require_recipe(has_shape && is.numeric(block) && !anyNA(block), "BlockModel",
+                 if (bipartite) "a matrix of numbers" else "a square matrix of log-odds")
   require_recipe(
     directed || isSymmetric(unname(block)), "BlockModel", "symmetric in an undirected network"
   )
-  groups <- group_names(nrow(block))
-  warn_of_dimnames(block, "BlockModel", list(groups, groups))
-  matrix(as.double(block), nrow(block), dimnames = list(groups, groups))
+  groups <- Map(group_names, dim(block), c(1L, 1L + bipartite))
+  warn_of_dimnames(block, "BlockModel", groups)
+  matrix(as.double(block), nrow(block), dimnames = groups)
 }
 
 recipe_monad_coef <- function(beta, groups) {
@@ -131,7 +150,8 @@ recipe_monad_coef <- function(beta, groups) {
 }
 
 recipe_states <- function(recipe, stretch) {
-  n_states <- dim(recipe$MonadCoef)[3]
+  n_states <- unique(vapply(recipe$betas, function(beta) dim(beta)[[3L]], 1L))
+  require_recipe(length(n_states) == 1L, "MonadCoef", "for as many states in both modes")
   states <- recipe$states
   n_periods <- require_whole(recipe$n.periods %||% max(1, length(states)), "n.periods", max = 1e7)
   if (stretch) {

@@ -14,6 +14,7 @@ count_dyads <- function(rows) {
   list(observed = total - length(unseen), unobserved = length(unseen), ties = sum(y, na.rm = TRUE))
 }
 
+# The mean outcome.
 tie_density <- function(rows) {
   counts <- count_dyads(rows)
   counts$ties / counts$observed
@@ -21,16 +22,26 @@ tie_density <- function(rows) {
 
 # The number of pairs in an edge list, with a row or without. NULL for other tables.
 implied_pairs <- function(rows) {
-  if (isTRUE(rows$complete)) count_all_pairs(rows$node_period, rows$directed)
+  if (isTRUE(rows$complete)) sum(count_pairs(rows$node_period, rows$directed, rows[["node_mode"]]))
 }
 
-count_all_pairs <- function(period, directed) {
-  sum(choose(tabulate(period), 2)) * (1 + directed)
+# For each period, from the `period` and any `mode` of each node-period.
+count_pairs <- function(period, directed, mode = NULL) {
+  if (is.null(mode)) return(choose(tabulate(period), 2) * (1 + directed))
+  sizes <- mode_sizes(period, mode)
+  sizes[, 1L] * sizes[, 2L]
+}
+
+# Periods x modes.
+mode_sizes <- function(period, mode) {
+  n_periods <- max(period, 1L)
+  matrix(as.double(tabulate(period + n_periods * (mode - 1L), 2L * n_periods)), n_periods)
 }
 
 fit_rows <- function(fit) {
   list(y = fit$Y, weight = fit[["weights"]], complete = is_edge_list(fit),
-       node_period = fit_blueprint(fit)$node_period, directed = fit$directed)
+       node_period = fit_blueprint(fit)$node_period, directed = fit$directed,
+       node_mode = fit$blueprint[["node_mode"]])
 }
 
 # Format 1 has neither field, and its edge lists have a row for every pair.

@@ -3,7 +3,7 @@
 # "1, 2, 3, 4, 5 and 12 more". The result is user text: interpolate it.
 list_some <- function(x, quote = is.character(x) || is.factor(x), limit = 5L) {
   if (length(x) == 0L) return("none")
-  shown <- as.character(utils::head(x, limit))
+  shown <- plain_keys(as.character(utils::head(x, limit)))
   if (quote) shown <- ifelse(is.na(shown), "NA", paste0("\"", show_spaces(shown), "\""))
   text <- paste(shown, collapse = ", ")
   if (length(x) > limit) paste(text, "and", big_number(length(x) - limit), "more") else text
@@ -43,6 +43,8 @@ describe_shape <- function(value) {
   if (is.array(value)) return(paste(dim(value), collapse = " by "))
   paste("a vector of length", length(value))
 }
+
+capitalized <- function(text) paste0(toupper(substr(text, 1L, 1L)), substring(text, 2L))
 
 as_percent <- function(shares) sprintf("%.1f%%", 100 * shares)
 

@@ -112,3 +112,48 @@ share_on_side <- function(group, side) {
 fitted_share_on_side <- function(fit, side) {
   share_on_side(max.col(t(fit$MixedMembership), "first"), side[as.integer(fit$monadic.data$`(nid)`)])
 }
+
+# Networks with two modes, counts or amounts. bench/kinds.R uses these too.
+
+senate <- function() {
+  files <- c(dyads = "dyad-data-107.rds", senators = "senate-107.rds", bills = "bills-107.rds")
+  lapply(files, function(file) readRDS(shared_data("senate", file)))
+}
+
+# Full membership, for each organization and year, of the states that then existed.
+organizations <- function(years = 1946:2014) {
+  table <- shared_object("igo", "igo_year_format3.rda")
+  table <- table[table$year %in% years, ]
+  states <- intersect(names(table), shared_object("igo", "states2016.rda")$state)
+  status <- as.matrix(table[states])
+  at <- which(status >= 0, arr.ind = TRUE, useNames = FALSE)
+  data.frame(state = states[at[, 2]], organization = c(table$ioname)[at[, 1]],
+             year = c(table$year)[at[, 1]], y = as.numeric(status[at] == 1))
+}
+
+# Each has `dyads`, with the columns from, to and y, a `formula`, a `family`, and is `directed` or not.
+valued_networks <- list(
+  hospital = function() {
+    graph <- igraph::upgrade_graph(shared_object("counts", "rfid.rda"))
+    counts <- as.matrix(igraph::as_adjacency_matrix(graph))
+    dyads <- array_dyads(array(counts, c(dim(counts), 1)), FALSE)
+    status <- igraph::V(graph)$Status
+    dyads$same_status <- as.numeric(status[dyads$from] == status[dyads$to])
+    dyads$patients <- (status[dyads$from] == "PAT") + (status[dyads$to] == "PAT")
+    list(dyads = dyads, formula = y ~ same_status + patients, family = "negbin", directed = FALSE)
+  },
+  parasites = function() {
+    trees <- shared_object("counts", "fungusTreeNetwork.rda")
+    dyads <- array_dyads(array(trees$tree_tree, c(dim(trees$tree_tree), 1)), FALSE)
+    dyads[names(trees$covar_tree)] <- lapply(trees$covar_tree, `[`, as.matrix(dyads[1:2]))
+    list(dyads = dyads, formula = y ~ genetic_dist + taxonomic_dist + geographic_dist,
+         family = "poisson", directed = FALSE)
+  },
+  trade = function() {
+    flows <- as.data.frame(shared_object("trade", "gravity_zeros.rdata"))
+    flows <- flows[flows$flow > 0, ]
+    list(dyads = data.frame(from = flows$iso_o, to = flows$iso_d, y = log(flows$flow), flows),
+         formula = y ~ log(distw) + log(gdp_o) + log(gdp_d) + rta + contig + comlang_off + comcur,
+         family = "gaussian", directed = TRUE)
+  }
+)

@@ -80,7 +80,7 @@ test_that("the degrees of an edge list need no row for each pair", {
   model <- suppressMessages(
     tables_model(ring, NULL, y ~ 1, ~ degree(lag(y)), absent.dyads = "zero")
   )
-  expect_equal(model$data$node_frame[[1]], rep(c(NA, 2), each = n))
+  expect_equal(model$data$node_frames[[1]][[1]], rep(c(NA, 2), each = n))
 })
 
 test_that("in a sample, each row counts by the weight that it had when it was drawn", {

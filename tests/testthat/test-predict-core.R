@@ -43,7 +43,7 @@ test_that("each end draws its role from its own membership", {
   shares <- cbind(c(0.1, 0.6, 0.3), c(0, 0, 1), c(0.5, 0.5, 0))
   pairs <- lapply(complete_pairs(3, directed = TRUE), rep, 10000)
   design <- list(sender = c(pairs$first, NA), receiver = c(pairs$second, NA), d = numeric())
-  y <- draw_outcomes(with_rates(rates), design, shares)
+  y <- draw_outcomes(with_rates(rates), design, list(membership = shares))
   expect_identical(which(is.na(y)), 60001L)
   expected <- t(shares) %*% rates %*% shares
   errors <- (tapply(y[-60001], pairs, mean) - expected) / sqrt(expected * (1 - expected) / 10000)
@@ -57,7 +57,8 @@ test_that("each pair ties with its mixture probability, once, and within its per
   period <- rep(seq_len(n_periods), each = 4)
   for (directed in c(TRUE, FALSE)) {
     rates <- matrix(c(0.95, 0.05, if (directed) 0.5 else 0.05, 0.3), 2)
-    ties <- draw_ties(with_rates(rates, directed), period, shares[, rep(1:4, n_periods)])
+    nodes <- list(membership = shares[, rep(1:4, n_periods)])
+    ties <- draw_ties(with_rates(rates, directed), period, nodes)
     expect_identical(period[ties$sender], period[ties$receiver])
     expect_identical(anyDuplicated(as.data.frame(ties)), 0L)
     seen <- table(lapply(ties, function(end) factor((end - 1) %% 4, 0:3))) / n_periods
@@ -70,7 +71,9 @@ test_that("each pair ties with its mixture probability, once, and within its per
 })
 
 test_that("rates of zero and one give no pair and every pair", {
-  draw <- function(rate) draw_ties(with_rates(matrix(rate), FALSE), rep(1L, 3), matrix(1, 1, 3))
+  draw <- function(rate) {
+    draw_ties(with_rates(matrix(rate), FALSE), rep(1L, 3), list(membership = matrix(1, 1, 3)))
+  }
   expect_identical(draw(0), list(sender = integer(), receiver = integer()))
   expect_identical(draw(1), list(sender = c(1L, 1L, 2L), receiver = c(2L, 3L, 3L)))
 })

@@ -2,15 +2,32 @@
 
 use crate::fields::{as_reals, malformed, Fields};
 use dynmmsbm_core::{BlockShape, Design, Families, Given, Held, Instructions, Job, Layout, Method};
-use dynmmsbm_core::{Dynamics, EffectKinds, NodeEffects};
+use dynmmsbm_core::{Dynamics, EffectKinds, NodeEffects, TwoModes};
 use dynmmsbm_core::{
     Priors, Problem, Result, SearchOptions, Settings, Size, StartOptions, StepSchedule,
 };
 use extendr_api::prelude::{Conversions, Robj};
-use ndarray::Array1;
+use ndarray::{Array1, Array2};
 
-/// R does not choose one yet.
-pub const FAMILY: Families = Families::Bernoulli;
+/// Binary ties unless `family` says otherwise. A fit that is yet to be made has no `dispersion`.
+pub fn read_family(fields: &Fields) -> Result<Families> {
+    let dispersion = fields.optional("dispersion", Fields::number)?.unwrap_or(1.0);
+    match fields.optional("family", |own, name| own.read(name, Robj::as_str))? {
+        None | Some("binomial") => Ok(Families::Bernoulli),
+        Some("poisson") => Ok(Families::POISSON),
+        Some("negbin") => Ok(Families::negative_binomial(dispersion)),
+        Some("gaussian") => Ok(Families::gaussian(dispersion)),
+        _ => Err(malformed("family")),
+    }
+}
+
+/// `n_blocks` has a number for each mode. Gives the larger, and both if there are two.
+pub fn read_groups(fields: &Fields) -> Result<(usize, Option<[usize; 2]>)> {
+    let Ok(&[first, second]) = fields.indices("n_blocks") else {
+        return Ok((fields.count("n_blocks")?, None));
+    };
+    Ok((first.max(second) as usize, Some([first as usize, second as usize])))
+}
 
 /// What the core's design borrows, besides R's own vectors.
 pub struct Parts {
@@ -39,8 +56,10 @@ pub fn problem<'a>(
     start: &Fields,
     settings: &Fields,
 ) -> Result<Problem<'a>> {
+    let n_sender_covariates = design.optional("n_sender_columns", Fields::count)?.unwrap_or(0);
     let design = read_design(design, parts)?;
-    let layout = read_layout(settings, design.directed, design.d.len(), design.x.nrows())?;
+    let columns = [design.d.len(), design.x.nrows(), n_sender_covariates];
+    let layout = read_layout(settings, design.directed, columns)?;
     Ok(Problem {
         priors: read_priors(priors, &layout)?,
         held: read_held(priors, &layout, &design)?,
@@ -53,7 +72,7 @@ pub fn problem<'a>(
 
 /// What a fit's memory depends on.
 pub fn job(job: &Fields) -> Result<Job> {
-    let columns = (job.count("n_dyad_columns")?, job.count("n_node_columns")?);
+    let columns = [job.count("n_dyad_columns")?, job.count("n_node_columns")?, 0];
     Ok(Job {
         size: Size {
             n_rows: job.number("n_rows")?,
@@ -61,7 +80,7 @@ pub fn job(job: &Fields) -> Result<Job> {
             n_pairs: job.optional("n_pairs", Fields::number)?,
         },
         largest_period: job.number("largest_period")?,
-        layout: read_layout(job, job.flag("directed")?, columns.0, columns.1)?,
+        layout: read_layout(job, job.flag("directed")?, columns)?,
         method: read_method(job)?,
     })
 }
@@ -69,15 +88,16 @@ pub fn job(job: &Fields) -> Result<Job> {
 fn read_layout(
     settings: &Fields,
     directed: bool,
-    n_dyad_covariates: usize,
-    n_node_covariates: usize,
+    [n_dyad_covariates, n_node_covariates, n_sender_covariates]: [usize; 3],
 ) -> Result<Layout> {
+    let (n_groups, mode_groups) = read_groups(settings)?;
     let is_on = |name| {
         Ok::<_, dynmmsbm_core::Error>(settings.optional(name, Fields::flag)?.unwrap_or(false))
     };
     Ok(Layout {
-        family: FAMILY,
-        block: BlockShape { n_groups: settings.count("n_blocks")?, directed },
+        family: read_family(settings)?,
+        block: BlockShape { n_groups, directed },
+        two_modes: mode_groups.map(|n_groups| TwoModes { n_groups, n_sender_covariates }),
         n_states: settings.count("n_states")?,
         n_dyad_covariates,
         n_node_covariates,
@@ -95,6 +115,7 @@ fn read_design<'a>(design: &'a Fields, parts: &'a Parts) -> Result<Design<'a>> {
         n_periods: design.count("n_periods")?,
         node_period,
         node_id,
+        node_mode: design.optional("node_mode", Fields::indices)?,
         x: design.with_rows("x", n_nodes)?,
         sender,
         receiver: design.indices("receiver")?,
@@ -119,15 +140,22 @@ fn read_priors(priors: &Fields, layout: &Layout) -> Result<Priors> {
             (priors.vector(&format!("gamma_{moment}"))?, priors.vector(&format!("beta_{moment}"))?);
         Ok(cells.into_iter().chain(gamma).chain(beta).collect())
     };
-    Ok(Priors { mean: joined("mean")?, variance: joined("var")?, eta: priors.number("eta")? })
+    let n_dyads = priors.optional("n_dyads", Fields::number)?.unwrap_or(f64::INFINITY);
+    Ok(Priors::new(layout, [joined("mean")?, joined("var")?], priors.number("eta")?, n_dyads))
 }
 
-/// `held` has the `values` of the layout's parameters and their map `to_user`, and `kappa`.
+/// `held` has the `values` of B, γ and β, and their map `to_user`, and `kappa`.
 fn read_held(priors: &Fields, layout: &Layout, design: &Design) -> Result<Held> {
     let Some(fields) = priors.optional("held", Fields::list)? else { return Ok(Held::default()) };
     let (mut held, size) = (Held::default(), layout.n_parameters());
-    if let Some(values) = fields.optional("values", Fields::vector)? {
-        let to_user = fields.transposed("to_user", size, size)?.t().to_owned();
+    if let Some(given) = fields.optional("values", Fields::reals)? {
+        // A dispersion is always free.
+        let at: Vec<usize> = (0..size).filter(|&i| Some(i) != layout.dispersion()).collect();
+        let (mut values, mut to_user) = (Array1::from_elem(size, f64::NAN), Array2::eye(size));
+        for ((j, i), &own) in fields.transposed("to_user", at.len(), at.len())?.indexed_iter() {
+            to_user[[at[i], at[j]]] = own;
+            values[at[i]] = *given.get(i).ok_or_else(|| malformed("values"))?;
+        }
         held = held.with_parameters(values, to_user)?;
     }
     let kappa = fields
@@ -159,6 +187,7 @@ fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given>
             .map(|kappa| kappa.to_owned()),
         cells: start.optional("block", |start, name| read_cells(start, name, layout))?,
         gamma: start.optional("gamma", Fields::vector)?,
+        dispersion: start.optional("dispersion", Fields::number)?,
         beta: start.optional("beta", Fields::vector)?,
         effects: start
             .optional("effects", |start, name| read_effects(&start.list(name)?, layout))?,

@@ -9,7 +9,9 @@ mod output;
 mod predict;
 mod worker;
 
-use dynmmsbm_core::{matching, Agreement, Error, Result, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES};
+use dynmmsbm_core::{
+    matching, Agreement, Error, Result, LEAST_SD, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES,
+};
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
 use fields::Fields;
 use input::Parts;
@@ -85,7 +87,12 @@ fn core_matching(shares: List) -> List {
 
 #[extendr]
 fn core_limits() -> List {
-    list!(groups = MAX_GROUPS as i32, states = MAX_STATES as i32, log_alpha = LOG_ALPHA_BOUND)
+    list!(
+        groups = MAX_GROUPS as i32,
+        states = MAX_STATES as i32,
+        log_alpha = LOG_ALPHA_BOUND,
+        sd = LEAST_SD
+    )
 }
 
 extendr_module! {

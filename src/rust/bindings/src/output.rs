@@ -13,7 +13,7 @@ pub fn by_column(matrix: ArrayView2<f64>) -> Vec<f64> {
 fn reported_order(layout: &Layout) -> Vec<usize> {
     let k = layout.n_groups();
     let cells = (0..k * k).map(|index| layout.block.cell(index % k, index / k));
-    cells.chain(layout.n_cells()..layout.n_parameters()).collect()
+    cells.chain(layout.gamma()).chain(layout.n_dyadic()..layout.n_parameters()).collect()
 }
 
 /// The `values` and `variances` are effects × node-periods.
@@ -33,6 +33,7 @@ fn estimate(problem: &Problem, estimate: &Estimate) -> List {
     let transition = transition_matrix(estimate.transition_counts.view(), problem.priors.eta);
     list!(
         parameters = order.iter().map(|&index| estimate.parameters[index]).collect::<Vec<_>>(),
+        dispersion = problem.layout.family_at(estimate.parameters.view()).dispersion(),
         kappa = by_column(estimate.kappa.t()),
         transition = by_column(transition.view()),
         membership = by_column(estimate.membership.view()),
@@ -53,6 +54,11 @@ pub fn fit(problem: &Problem, fit: &Fit) -> List {
     list!(
         estimate = estimate(problem, &fit.estimate),
         vcov = vcov,
+        log_dispersion_variance = fit
+            .uncertainty
+            .as_ref()
+            .zip(problem.layout.dispersion())
+            .map(|(own, at)| own.covariance[[at, at]]),
         objective = fit.trace.clone(),
         ending = match fit.ending {
             Ending::Converged => "converged",

@@ -1,7 +1,7 @@
 //! Predictions, effects and draws, from a fit's fields and a design as R holds them.
 
 use crate::fields::{malformed, Fields};
-use crate::input::FAMILY;
+use crate::input::{read_family, read_groups};
 use crate::output::by_column;
 use crate::worker;
 use dynmmsbm_core::predict::{carry, Dyads, Effects, Nodes, Normals, Onward, Scale, Spread};
@@ -10,11 +10,12 @@ use extendr_api::prelude::{list, Function, List, Robj};
 use ndarray::ArrayView2;
 
 fn predictor(fit: &Fields) -> Result<Predictor<'_>> {
-    let (k, n_states) = (fit.count("n_blocks")?, fit.count("n_states")?);
+    let ((k, mode_groups), n_states) = (read_groups(fit)?, fit.count("n_states")?);
     let n_columns = fit.reals("MonadCoef")?.len() / (k * n_states).max(1);
     let beta = fit.transposed("MonadCoef", n_columns, k * n_states)?;
     let predictor = Predictor {
-        family: FAMILY,
+        family: read_family(fit)?,
+        mode_groups,
         block: fit.transposed("BlockModel", k, k)?.reversed_axes(),
         gamma: fit.reals("DyadCoef")?,
         beta: beta
@@ -63,6 +64,7 @@ fn nodes<'a>(
         x: design.transposed("x", period.len(), predictor.beta.dim().2)?,
         known: design.optional("known", |own, name| own.with_rows(name, predictor.n_groups()))?,
         leanings: leaning.normals()?,
+        mode: design.optional("mode", Fields::indices)?,
         period,
     })
 }
@@ -108,6 +110,13 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
             let scale = if question == "link" { Scale::Link } else { Scale::Response };
             worker::run(1, report, |monitor| predictor.means(&nodes, &dyads, scale, monitor))?
                 .into()
+        }
+        "score" => {
+            let (nodes, dyads, outcomes) = (nodes()?, dyads()?, design.reals("y")?);
+            worker::run(1, report, |monitor| {
+                predictor.log_scores(&nodes, (&dyads, outcomes), monitor)
+            })?
+            .into()
         }
         "effects" | "effects on all pairs" => {
             let (nodes, dyads, with_gradient) = (nodes()?, dyads()?, design.flag("gradient")?);
@@ -156,12 +165,17 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
         "edge list" => {
             let (nodes, seed) =
                 ((membership()?, activity.matrix("mean")?), design.number("seed")? as u64);
-            let pairs = (design.indices("period")?, fit.flag("directed")?);
+            let mode = design.optional("mode", Fields::indices)?;
+            let pairs = (design.indices("period")?, mode, fit.flag("directed")?);
             let ties = worker::run(1, report, |monitor| {
                 predictor.draw_edge_list(nodes, pairs, seed, monitor)
             })?;
-            let ends = |end: usize| ties.iter().map(|tie| tie[end] as i32 + 1).collect::<Vec<_>>();
-            list!(sender = ends(0), receiver = ends(1)).into()
+            let ends =
+                |end: usize| ties.iter().map(|tie| tie.0[end] as i32 + 1).collect::<Vec<_>>();
+            let y = (!predictor.family.is_binary())
+                .then(|| ties.iter().map(|tie| tie.1).collect::<Vec<_>>());
+            list!(sender = ends(0), receiver = ends(1), y = y.map_or(Robj::from(()), Robj::from))
+                .into()
         }
         _ => return Err(malformed("question")),
     };

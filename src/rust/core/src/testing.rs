@@ -2,7 +2,7 @@
 
 use crate::model::effects::{Dynamics, EffectKinds, NodeEffects};
 use crate::model::tie::{BlockShape, Families};
-use crate::model::{Estimate, Layout, Model, Pinned, Priors};
+use crate::model::{Estimate, Layout, Model, Pinned, Priors, TwoModes};
 use crate::monitor::Monitor;
 use crate::network::tiles::COVARIATES;
 use crate::network::{Design, Network, Packing};
@@ -20,6 +20,9 @@ pub struct Shape {
     pub fractions: bool,
     /// Whether ties get chunks of their own, and so the integrals.
     pub informative: bool,
+    pub family: Families,
+    /// The groups of each of two modes, of which `k` is the larger.
+    pub mode_groups: Option<[usize; 2]>,
 }
 
 impl Shape {
@@ -31,7 +34,29 @@ impl Shape {
             directed: bits & 1 > 0,
             fractions: bits & 2 > 0,
             informative: bits & 4 > 0,
+            family: Families::Bernoulli,
+            mode_groups: None,
         })
+    }
+
+    /// Those, then each other family, and then each family with two modes.
+    pub fn of_every_kind(k: usize, n_nodes: usize) -> impl Iterator<Item = Self> {
+        let families =
+            [Families::POISSON, Families::negative_binomial(1.0), Families::gaussian(1.0)];
+        let valued = Self::all(k, n_nodes).zip(families.into_iter().cycle());
+        let groups = [[k, 1], [k.div_ceil(2), k], [k, k], [k, k.div_ceil(2)]];
+        let all_families = [Families::Bernoulli].into_iter().chain(families);
+        let two_modes = Self::all(k, n_nodes).step_by(2).zip(all_families).zip(groups).map(
+            |((shape, family), own)| Self {
+                directed: true,
+                family,
+                mode_groups: Some(own),
+                ..shape
+            },
+        );
+        Self::all(k, n_nodes)
+            .chain(valued.map(|(shape, family)| Self { family, ..shape }))
+            .chain(two_modes)
     }
 }
 
@@ -76,6 +101,18 @@ pub fn network(
     informative: bool,
     reading: Reading,
 ) -> Network {
+    network_of_modes((sizes, None), dyads, directed, informative, reading)
+}
+
+/// The same, where only so many nodes may send, and only the others receive. Each mode then has one
+/// covariate.
+pub fn network_of_modes(
+    (sizes, n_senders): (&[usize], Option<usize>),
+    dyads: &[Row],
+    directed: bool,
+    informative: bool,
+    reading: Reading,
+) -> Network {
     let random = &mut Random::seed_from_u64(1);
     let periods = || sizes.iter().enumerate();
     let node_period: Vec<u32> = periods().flat_map(|(t, &n)| vec![t as u32; n]).collect();
@@ -83,6 +120,12 @@ pub fn network(
     let mut x =
         Array2::from_shape_simple_fn((2, node_period.len()), || random.random_range(-1.0..1.0));
     x.row_mut(0).fill(1.0);
+    let node_id: Vec<u32> = periods().flat_map(|(_, &n)| 0..n as u32).collect();
+    let node_mode: Option<Vec<u32>> =
+        n_senders.map(|n| node_id.iter().map(|&id| 1 + u32::from(id as usize >= n)).collect());
+    for (node, &mode) in node_mode.iter().flatten().enumerate() {
+        x[[2 - mode as usize, node]] = 0.0;
+    }
     let d = Array2::from_shape_simple_fn((3, dyads.len()), || random.random_range(-1.0..1.0));
     let weight: Vec<f64> = dyads.iter().map(|_| random.random_range(0.5..2.0)).collect();
     let has_covariates = matches!(reading, Reading::WithCovariates | Reading::Weighted);
@@ -91,7 +134,8 @@ pub fn network(
         directed,
         n_periods: sizes.len(),
         node_period: &node_period,
-        node_id: &periods().flat_map(|(_, &n)| 0..n as u32).collect::<Vec<_>>(),
+        node_id: &node_id,
+        node_mode: node_mode.as_deref(),
         x: x.view(),
         sender: &dyads.iter().map(|&(t, p, ..)| index(t, p)).collect::<Vec<_>>(),
         receiver: &dyads.iter().map(|&(t, _, q, _)| index(t, q)).collect::<Vec<_>>(),
@@ -138,13 +182,18 @@ impl Fixture {
     /// Three periods of different sizes with a fifth of the dyads unobserved, two states, and
     /// one pinned node. Parameters are uniform within ±`spread`.
     pub fn new(shape: Shape, spread: f64) -> Self {
-        let Shape { k, n_nodes, directed, fractions, informative } = shape;
+        let Shape { k, n_nodes, directed, fractions, informative, family, mode_groups } = shape;
         let random = &mut Random::seed_from_u64((k * 100 + n_nodes) as u64);
         let sizes = [n_nodes, n_nodes + 3, 3];
-        let dyads = all_pairs(&sizes, directed, |p, q| {
+        let mut dyads = all_pairs(&sizes, directed, |p, q| {
             let y = match fractions {
                 true => random.random(),
                 false => f64::from(random.random_bool(0.2 + 0.5 * f64::from(p % 2 == q % 2))),
+            };
+            let y = match family {
+                Families::Bernoulli => y,
+                Families::Count(_) => (y * random.random_range(1.0..6.0)).floor(),
+                Families::Gaussian(_) => y + random.random_range(-1.0..1.0),
             };
             if random.random_bool(0.2) {
                 f64::NAN
@@ -153,14 +202,27 @@ impl Fixture {
             }
         });
         let reading = if fractions { Reading::Weighted } else { Reading::WithCovariates };
-        Self::around(network(&sizes, &dyads, directed, informative, reading), k, directed)
-            .scrambled(spread, random)
+        let n_senders = mode_groups.map(|_| 2);
+        dyads.retain(|row| n_senders.is_none_or(|n| row.1 < n && row.2 >= n));
+        let network = network_of_modes((&sizes, n_senders), &dyads, directed, informative, reading);
+        Self::around(network, k, directed).of_kind(family, mode_groups).scrambled(spread, random)
+    }
+
+    pub fn of_kind(mut self, family: Families, mode_groups: Option<[usize; 2]>) -> Self {
+        let two_modes = mode_groups.map(|n_groups| TwoModes { n_groups, n_sender_covariates: 1 });
+        self.layout = Layout { family, two_modes, ..self.layout };
+        self.start.parameters = Array1::zeros(self.layout.n_parameters());
+        self
     }
 
     /// With a random start, and one pinned node.
     pub fn scrambled(mut self, spread: f64, random: &mut Random) -> Self {
         self.start.parameters.mapv_inplace(|_| random.random_range(-spread..spread));
         self.start.membership.mapv_inplace(|_| random.random_range(0.05..1.0));
+        for (node, mode) in self.network.modes().into_iter().enumerate() {
+            let own = self.layout.modes()[mode].n_groups();
+            self.start.membership.slice_mut(ndarray::s![own.., node]).fill(0.0);
+        }
         self.start.membership = crate::model::dirichlet::shares(self.start.membership.view());
         self.pinned[0]
             .push(Pinned { node: 1, membership: self.start.membership.column(1).to_owned() });
@@ -183,6 +245,7 @@ impl Fixture {
         let layout = Layout {
             family: Families::Bernoulli,
             block: BlockShape { n_groups: k, directed },
+            two_modes: None,
             n_states: 2,
             n_dyad_covariates: network.periods[0].chunks[0].width - COVARIATES,
             n_node_covariates: 2,
@@ -211,6 +274,7 @@ impl Fixture {
             mean: Array1::from_elem(size, 0.1),
             variance: Array1::from_elem(size, 2.0),
             eta: 1.5,
+            tilt: self.layout.dispersion().map(|at| (at, 3.0)),
         };
         Model {
             network: &self.network,

@@ -2,7 +2,7 @@
 
 use super::role_prior::RolePrior;
 use crate::model::tie::{cell, n_cells};
-use crate::model::tie::{Family, TieModel};
+use crate::model::tie::{Bernoulli, TieModel};
 use crate::model::DyadTotals;
 use crate::network::ends::NodeSums;
 use crate::network::tiles::{Chunk, Pack, COVARIATES, LANES};
@@ -45,7 +45,7 @@ impl GroupKernel for RoleUpdate<'_> {
             counts.enter(tile);
             for lane in (0..LANES).step_by(V::WIDTH) {
                 let dyad = self.ties.coefficients.observe(zero, columns, lane);
-                self.ties.family.log_likelihoods(&self.ties.coefficients, &dyad, cells);
+                Bernoulli.log_likelihoods(&self.ties.coefficients, &dyad, cells);
                 let mut old = [[zero; CAP]; 2];
                 for g in 0..k {
                     old[0][g] = zero.load(&roles[g].0[lane..]);
@@ -90,7 +90,7 @@ impl GroupKernel for RoleUpdate<'_> {
                 sums.end_term();
                 if self.with_information {
                     for c in 0..n_cells {
-                        shares[c] = shares[c] * self.ties.family.information(&dyad, cells[c][1]);
+                        shares[c] = shares[c] * Bernoulli.curvature(&dyad, cells[c][1]);
                     }
                     add_information(&mut second.partial, shares, &columns[COVARIATES..], lane);
                     second.end_term();
@@ -100,6 +100,7 @@ impl GroupKernel for RoleUpdate<'_> {
         let (sums, second) = (sums.finish(), second.finish());
         let information = self.with_information.then(|| unpack_information(&second, n_cells, p));
         let totals = DyadTotals {
+            squared_noise: 0.0,
             objective: sums[0],
             gradient: sums.slice(s![1..]).to_owned(),
             information,

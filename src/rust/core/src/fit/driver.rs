@@ -11,7 +11,7 @@ use crate::marginal::Marginal;
 use crate::model::{labels, Estimate, Model, Uncertainty};
 use crate::monitor::{Monitor, Stage};
 use crate::network::Network;
-use ndarray::Array1;
+use ndarray::{Array1, Array2};
 
 pub struct Fit {
     pub estimate: Estimate,
@@ -26,7 +26,7 @@ pub struct Fit {
     pub uncertainty: Option<Uncertainty>,
     /// The estimate's concentrations, less what the parameters' uncertainty takes from them.
     pub widened_concentration: Array1<f64>,
-    /// The estimate's group for each group of the starting memberships, if any were given.
+    /// Mode by mode, the estimate's group for each group of the starting memberships, if any were given.
     pub given_groups: Option<Vec<usize>>,
 }
 
@@ -69,7 +69,7 @@ impl Problem<'_> {
             model,
             given: &self.given,
             settings: &self.settings,
-            one_group: one_group.coefficients.view(),
+            baseline: &one_group.baseline,
             iterations: self.start_iterations(),
         }
     }
@@ -128,10 +128,14 @@ impl Problem<'_> {
         let unused = estimate.cost_of_unused_states(model);
         trace.iter_mut().for_each(|objective| *objective += unused);
         estimate.fill_unused_states(model);
-        let given = self.given.membership.as_ref();
+        let matched = |given: &Array2<f64>| {
+            let [given, found] = [given, &estimate.membership].map(|own| model.by_mode(own.view()));
+            let modes = given.iter().zip(&found);
+            modes.flat_map(|(given, found)| labels::matching(given.view(), found.view())).collect()
+        };
         Ok(Fit {
             widened_concentration: estimate.widened_concentration(added),
-            given_groups: given.map(|own| labels::matching(own.view(), estimate.membership.view())),
+            given_groups: self.given.membership.as_ref().map(matched),
             starts: results.unwrap_or_else(|| StartResults::of_one(objective)),
             estimate,
             trace,

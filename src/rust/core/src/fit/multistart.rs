@@ -9,8 +9,8 @@ use crate::monitor::Stage;
 use crate::network::Network;
 use crate::numeric::linalg::arg_max;
 use crate::numeric::random::{stream, streams, Purpose};
-use crate::start::{self, Given, Starts};
-use ndarray::{s, Array2, ArrayView1};
+use crate::start::{self, Baseline, Given, Starts};
+use ndarray::{s, Array2};
 
 /// Takes steps, noting each objective, until `trace` has `limit` of them or they end.
 pub fn iterate(
@@ -72,8 +72,7 @@ pub struct MultiStart<'a, 'b> {
     pub model: &'b Model<'a>,
     pub given: &'b Given,
     pub settings: &'b Settings,
-    /// The coefficients of the model with one group.
-    pub one_group: ArrayView1<'b, f64>,
+    pub baseline: &'b Baseline,
     /// The most that a start's brief run takes.
     pub iterations: usize,
 }
@@ -81,7 +80,7 @@ pub struct MultiStart<'a, 'b> {
 impl<'a> MultiStart<'a, '_> {
     pub fn starts(&self) -> Starts<'_> {
         let Settings { start, seed, .. } = *self.settings;
-        Starts::new(self.model, self.given, self.one_group.view(), start, seed)
+        Starts::new(self.model, self.given, self.baseline, start, seed)
     }
 
     /// Goes on from the earlier fit that was given. Moves in its own periods could change what its
@@ -137,7 +136,10 @@ impl<'a> MultiStart<'a, '_> {
                 false => unless_not_finite(self.run_briefly::<E>(&start, number))?,
             };
             objectives.push(run.as_ref().and_then(|run| run.1.last().copied()).unwrap_or(f64::NAN));
-            memberships.push(run.as_ref().map(|(estimator, _)| estimator.estimate().membership));
+            memberships.push(
+                run.as_ref()
+                    .map(|(estimator, _)| model.by_mode(estimator.estimate().membership.view())),
+            );
             if arg_max(objectives.iter().copied()) == number {
                 best = run;
             }
@@ -145,8 +147,8 @@ impl<'a> MultiStart<'a, '_> {
         }
         let (estimator, trace) = best.ok_or(Error::NotFinite)?;
         let of_best = &memberships[arg_max(objectives.iter().copied())];
-        let with_best = |own: &Option<Array2<f64>>| match (of_best, own) {
-            (Some(of_best), Some(own)) => Agreement::between(of_best.view(), own.view()),
+        let with_best = |own: &Option<Vec<Array2<f64>>>| match (of_best, own) {
+            (Some(of_best), Some(own)) => Agreement::of_modes(of_best, own),
             _ => Agreement { shared: f64::NAN, beyond_chance: f64::NAN },
         };
         let agreement = memberships.iter().map(with_best).collect();

@@ -75,10 +75,22 @@ impl Problem<'_> {
         self.priors.check(layout)?;
         self.held.check(layout, design.n_periods)?;
         let is_marginal = settings.method == Method::Marginal;
+        let is_plain = layout.n_effects() == 0 && layout.two_modes.is_none();
         require(
-            is_marginal || layout.n_effects() == 0,
-            "only the marginal estimator has node effects",
+            is_marginal || (is_plain && layout.family.is_binary()),
+            "only the marginal estimator has node effects, two modes, counts or amounts",
         )?;
+        require(
+            !design.is_complete || layout.family.has_edge_lists(),
+            "this family has no edge lists",
+        )?;
+        let modes_fit = layout.two_modes.is_none_or(|own| {
+            own.n_groups.iter().all(|&k| k > 0)
+                && own.n_groups[0].max(own.n_groups[1]) == layout.n_groups()
+                && own.n_sender_covariates < layout.n_node_covariates
+        });
+        let has_modes = [layout.two_modes.is_some(), design.node_mode.is_some()];
+        require(modes_fit && has_modes[0] == has_modes[1], "the modes are not the design's")?;
         let density = is_marginal.then(|| design.density());
         let is_aside = settings.schedule.map(|_| held_out::set_aside(design, settings.seed));
         let is_taken = |row: usize| is_aside.as_ref().is_none_or(|is_aside| !is_aside[row]);

@@ -52,7 +52,9 @@ impl Job {
             Method::Marginal => (0.0, 8.0 * (30.0 + 10.0 * m), 2.0),
             Method::Collapsed => (16.0 * k, 8.0 * 12.0, 9.0),
         };
-        let per_dyad = PADDING * (4.0 * (3.0 + p) + 9.0 + roles) + 12.0;
+        // The starts of other families have their own copy of the dyads.
+        let copies = if self.layout.family.is_binary() { 1.0 } else { 2.0 };
+        let per_dyad = copies * (PADDING * (4.0 * (3.0 + p) + 9.0 + roles) + 12.0);
         let per_node = k * per_membership + self.effect_bytes();
         self.size.n_dyads(dyads_per_item) * per_dyad + self.size.n_node_periods * per_node
     }

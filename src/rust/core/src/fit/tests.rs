@@ -69,14 +69,8 @@ fn run_starts(faults: u32, mut late_faults: usize) -> Result<StartResults> {
     };
     FAULTS.set(faults);
     let model = fixture.model(settings.instructions);
-    let (given, one_group) = (&Given::default(), one_group::fit(&model)?.coefficients);
-    let starts = MultiStart {
-        model: &model,
-        given,
-        settings: &settings,
-        one_group: one_group.view(),
-        iterations: 5,
-    };
+    let (given, baseline) = (&Given::default(), &one_group::fit(&model)?.baseline);
+    let starts = MultiStart { model: &model, given, settings: &settings, baseline, iterations: 5 };
     starts.finish_best(|_: Faulty, results| {
         late_faults = match late_faults.checked_sub(1) {
             Some(left) => left,

@@ -1,12 +1,12 @@
 //! The non-ties between all nodes of a period, from sums over the nodes alone.
 //!
-//! With θ and φ as in [`non_tie_terms`], log(1 − π_p′θπ_q) ≈ −π_p′θπ_q − (π_p′φπ_q)² / 2. That is
+//! With θ and φ as in `Families::non_tie_terms`, log(1 − π_p′θπ_q) ≈ −π_p′θπ_q − (π_p′φπ_q)² / 2. That is
 //! exact for pure memberships, and otherwise errs by the cube of θ. Its expectation is linear in
 //! each end's E ππ′, so the sum over pairs needs only Q = Σ_p E π_p π_p′. Nodes with activities are
 //! spread over a mesh of them, and each of its points has its own Q.
 
 use super::posterior::Memberships;
-use crate::model::tie::{non_tie_terms, TieModel};
+use crate::model::tie::TieModel;
 use crate::model::{DyadTotals, Layout};
 use crate::network::Period;
 use crate::numeric::mesh::{Mesh, Weight};
@@ -19,7 +19,7 @@ pub struct Aggregate<'a> {
     pub layout: Layout,
     weight: f64,
     pub memberships: &'a Memberships,
-    /// Of each free cell.
+    /// The exponential of each free cell.
     pub odds: Vec<f64>,
     /// The senders' and the receivers', or one for both if a node has the same activity as either.
     pub meshes: Vec<Mesh>,
@@ -81,7 +81,7 @@ impl<'a> Aggregate<'a> {
         memberships: &'a Memberships,
     ) -> Option<Self> {
         let (weight, k) = (period.aggregate?, layout.n_groups());
-        let meshes = Mesh::for_each_row(period.n_nodes(), memberships.activities.view());
+        let meshes = Mesh::for_each_end(&period.pairs.modes(), memberships.activities.view());
         let moments_on = |mesh: &Mesh| {
             let mut moments = Stack::zeros((k, mesh.n_points, k));
             for (mut moments, own) in moments.axis_iter_mut(Axis(1)).zip(members(mesh, memberships))
@@ -118,7 +118,8 @@ impl<'a> Aggregate<'a> {
         let (block, k) = (self.layout.block, self.layout.n_groups());
         (0..senders.n_points + receivers.n_points - 1).map(move |sum| {
             let factor = senders.value_of_pair(receivers, sum).exp();
-            let terms: Vec<_> = odds.iter().map(|odds| non_tie_terms(odds * factor)).collect();
+            let terms: Vec<_> =
+                odds.iter().map(|odds| self.layout.family.non_tie_terms(odds * factor)).collect();
             let terms = Array2::from_shape_fn((k, k), |(g, h)| terms[block.cell(g, h)]);
             Rates {
                 values: [0, 1].map(|which| terms.mapv(|(values, _)| values[which])),

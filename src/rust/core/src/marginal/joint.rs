@@ -42,6 +42,7 @@ pub struct Evaluation {
     pub effects: Option<Arc<NodeEffects>>,
     /// The data's gradient in those: node-periods × effects.
     pub by_effect: Array2<f64>,
+    squared_noise: f64,
     /// For each period-state.
     pub responses: Vec<Response>,
 }
@@ -239,6 +240,7 @@ impl<'a> Joint<'a> {
         let mut information: Vec<Array2<f64>> =
             sizes.map(|size| Array2::zeros((size, size))).collect();
         let mut by_effect = Array2::zeros((model.network.n_node_periods(), layout.n_effects()));
+        let squared_noise = scored.iter().map(|own| own.0.dyads.squared_noise).sum();
         for ((period_state, place), (scored, by_beta, spread)) in
             self.period_states.iter().zip(scored)
         {
@@ -261,8 +263,14 @@ impl<'a> Joint<'a> {
             value += added;
             gradient.iter_mut().zip(slopes.iter().flatten()).for_each(|(sum, own)| *sum += own);
         }
-        let extra =
-            Evaluation { states, scores, effects: model.effects.clone(), by_effect, responses };
+        let extra = Evaluation {
+            states,
+            scores,
+            effects: model.effects.clone(),
+            by_effect,
+            squared_noise,
+            responses,
+        };
         Ok((Point { position, value, gradient, extra }, information))
     }
 }
@@ -320,7 +328,7 @@ impl Objective for Joint<'_> {
         whole.into()
     }
 
-    fn noise(&self) -> f64 {
-        rounding_noise(self.model.network.n_dyads())
+    fn noise(&self, at: &Evaluation) -> f64 {
+        rounding_noise(self.model.network.n_dyads(), at.squared_noise)
     }
 }

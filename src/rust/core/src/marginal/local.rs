@@ -42,16 +42,17 @@ impl Local<'_> {
 }
 
 impl Objective for Local<'_> {
-    type Extra = NaturalMetric;
+    /// With the squared noise of the value.
+    type Extra = (NaturalMetric, f64);
 
-    fn evaluate(&self, position: Array1<f64>) -> Result<Point<NaturalMetric>> {
+    fn evaluate(&self, position: Array1<f64>) -> Result<Point<Self::Extra>> {
         let memberships = self.period_state.memberships(
             self.model,
             self.prior.clone(),
             self.by_group(position.view()),
         );
         let scored = self.period_state.score(self.model, self.ties, &memberships, false)?;
-        let extra = NaturalMetric::new(&memberships.posterior);
+        let extra = (NaturalMetric::new(&memberships.posterior), scored.dyads.squared_noise);
         Ok(Point {
             position,
             value: scored.objective,
@@ -60,7 +61,7 @@ impl Objective for Local<'_> {
         })
     }
 
-    fn precondition(&self, metric: &NaturalMetric, vector: ArrayView1<f64>) -> Array1<f64> {
+    fn precondition(&self, (metric, _): &Self::Extra, vector: ArrayView1<f64>) -> Array1<f64> {
         let vector = self.by_group(vector);
         match self.freedom {
             Freedom::All => metric.apply(vector),
@@ -72,8 +73,11 @@ impl Objective for Local<'_> {
         .into_flat()
     }
 
-    fn noise(&self) -> f64 {
-        rounding_noise(self.model.network.periods[self.period_state.period].n_dyads.sum() / 2.0)
+    fn noise(&self, &(_, squared_noise): &Self::Extra) -> f64 {
+        rounding_noise(
+            self.model.network.periods[self.period_state.period].n_dyads.sum() / 2.0,
+            squared_noise,
+        )
     }
 }
 

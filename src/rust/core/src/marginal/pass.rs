@@ -3,13 +3,16 @@
 use super::dyad::{by_integrals, by_two_moments, Cells, End};
 use crate::error::Result;
 use crate::model::tie::n_cells;
-use crate::model::tie::{Family, Observed, TieModel};
+use crate::model::tie::{Bernoulli, Observed, Scaled, TieModel};
 use crate::model::{DyadTotals, Model, PINNED_CONCENTRATION};
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Kind, Pack, Tile, COVARIATES, LANES};
 use crate::numeric::parallel::ordered_sum;
 use crate::numeric::vector::{total, GroupKernel, Lanes, Real, Sums};
 use ndarray::{s, Array1, Array2, ArrayView2};
+
+/// The relative error that single precision gives a count's or an amount's terms.
+const ROUNDING: f64 = 1e-6;
 
 /// Both ends of the dyads of a tile, from a table of means by group and then totals.
 #[inline(always)]
@@ -61,20 +64,19 @@ pub fn n_terms(chunk: &Chunk) -> usize {
     1 + usize::from(chunk.kind.displaced > 0.0)
 }
 
-/// The term with this number, and what is taken off its likelihoods to keep their digits.
+/// The term with this number.
 #[inline(always)]
 pub fn term<V: Lanes<f32>>(
     chunk: &Chunk,
-    ties: &TieModel,
     mut dyad: Observed<V>,
     number: usize,
-) -> (Kind, Observed<V>, V) {
+) -> (Kind, Observed<V>) {
     let (mut kind, zero) = (chunk.kind, dyad.weight.constant(0.0));
     if number > 0 {
         (dyad.outcome, dyad.weight) = (zero, dyad.weight * zero.splat(-kind.displaced));
         kind = Kind { is_binary: true, ..Kind::default() };
     }
-    (kind, dyad, ties.family.base(&ties.coefficients, &dyad, kind))
+    (kind, dyad)
 }
 
 /// A dyad's expected log-likelihood, by the approximation that suits its kind.
@@ -87,9 +89,23 @@ fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
     weight: T,
     by_cell: &mut [T],
 ) -> (T, [End<T, CAP>; 2]) {
-    match kind.is_informative {
+    match kind.is_informative && k > 1 {
         true => by_integrals::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
         false => by_two_moments::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
+    }
+}
+
+/// Turns the derivatives in each cell's log L into those in its linear predictor, and ends them with
+/// that in the dispersion, if there is room for one.
+#[inline(always)]
+fn from_log_likelihoods<T: Real>(derivatives: &mut [T], cells: &[Scaled<T>], dispersion: usize) {
+    let mut by_dispersion = derivatives[0].constant(0.0);
+    for (own, cell) in derivatives.iter_mut().zip(cells) {
+        by_dispersion = own.mul_add(cell.by_dispersion, by_dispersion);
+        *own = *own * cell.score;
+    }
+    if let Some(own) = derivatives.get_mut(dispersion) {
+        *own = by_dispersion;
     }
 }
 
@@ -138,7 +154,9 @@ pub fn log_likelihood_at(
     let activities = model.activities(period);
     let rows = membership.rows().into_iter().chain([certain.view()]).chain(activities.rows());
     let nodes = NodeTable::new(certain.len(), rows);
-    Ok(pass_over(model, &model.network.periods[period].chunks, &nodes, ties, false)?.1.objective)
+    let period = &model.network.periods[period];
+    Ok(pass_over(model, &period.chunks, &nodes, ties, false)?.1.objective
+        + ties.saturated(period)[0])
 }
 
 struct Pass<'a> {
@@ -159,7 +177,9 @@ impl GroupKernel for Pass<'_> {
     ) -> Self::Output {
         let Self { chunk, nodes, ties, with_outer_product } = self;
         let n_cells = n_cells(k, DIRECTED);
-        let size = n_cells + chunk.width - COVARIATES;
+        let n_linear = n_cells + chunk.width - COVARIATES;
+        let size = n_linear + usize::from(ties.family.dispersion().is_some());
+        let (mut scaled, mut squares) = (ties.room(zero), 0.0);
         let mut by_node = NodeSums::new(zero, k + 1, nodes.n_nodes);
         let n_activities = nodes.n_rows() - k - 1;
         let mut by_activity = NodeSums::new(zero, n_activities, nodes.n_nodes);
@@ -181,14 +201,23 @@ impl GroupKernel for Pass<'_> {
                 let ends = gather_ends::<V, CAP>(zero, k, nodes, tile, lane);
                 let (mut by_ends, mut by_shift) = ([End::<V, CAP>::filled(zero); 2], zero);
                 for number in 0..n_terms(chunk) {
-                    let (kind, dyad, base) = term(chunk, ties, observed, number);
-                    for c in 0..n_cells {
-                        [level[c], slope[c]] =
-                            ties.family.likelihood(block[c].splat(zero), &dyad, kind, base);
+                    let (kind, dyad) = term(chunk, observed, number);
+                    let (best, base);
+                    if scaled.is_empty() {
+                        [best, base] = [zero, Bernoulli.base(&ties.coefficients, &dyad, kind)];
+                        for c in 0..n_cells {
+                            [level[c], slope[c]] =
+                                Bernoulli.likelihood(block[c].splat(zero), &dyad, kind, base);
+                        }
+                    } else {
+                        [best, base] = ties.scale(&dyad, kind, &mut scaled);
+                        for c in 0..n_cells {
+                            [level[c], slope[c]] = [scaled[c].level, scaled[c].likelihood];
+                        }
                     }
                     let by_cell = &mut own[..n_cells];
                     let cells = Cells { base, level, slope };
-                    let (value, gradient) = expectation::<V, CAP, DIRECTED>(
+                    let (mut value, gradient) = expectation::<V, CAP, DIRECTED>(
                         kind,
                         k,
                         &ends,
@@ -199,14 +228,28 @@ impl GroupKernel for Pass<'_> {
                     by_ends[0].add(k, &gradient[0]);
                     by_ends[1].add(k, &gradient[1]);
 
-                    by_shift = by_shift + extend_to_gamma(&mut own, n_cells, columns, lane);
+                    if !scaled.is_empty() {
+                        from_log_likelihoods(&mut own, &scaled, n_linear);
+                        value = dyad.weight.mul_add(best, value);
+                    }
+                    let score = extend_to_gamma(&mut own, n_cells, columns, lane);
+                    by_shift = by_shift + score;
+                    if !scaled.is_empty() {
+                        let [a, b] =
+                            [value * zero.constant(ROUNDING), score * zero.constant(ROUNDING)];
+                        squares += a.mul_add(a, b * b).sum();
+                    }
                     for (sum, &own) in sums.partial.iter_mut().zip(&own) {
                         *sum = *sum + own;
                     }
                     sums.partial[size] = sums.partial[size] + value;
                     sums.end_term();
                     if with_outer_product && number == 0 {
-                        add_outer_product(&mut outer.partial, &own, dyad.weight);
+                        add_outer_product(
+                            &mut outer.partial,
+                            &own,
+                            ties.tempered_weight(&dyad, score),
+                        );
                         outer.end_term();
                     }
                 }
@@ -226,6 +269,7 @@ impl GroupKernel for Pass<'_> {
         let (sums, outer) = (sums.finish(), outer.finish());
         let totals = DyadTotals {
             objective: sums[size],
+            squared_noise: squares,
             gradient: sums.slice(s![..size]).to_owned(),
             information: with_outer_product.then(|| from_lower_triangle(&outer, size)),
         };
@@ -258,6 +302,6 @@ fn from_lower_triangle(triangle: &Array1<f64>, size: usize) -> Array2<f64> {
 }
 
 /// How far single precision may move the sum over this many dyads, in nats.
-pub fn rounding_noise(n_dyads: f64) -> f64 {
-    1e-6 + 2e-6 * n_dyads.sqrt()
+pub fn rounding_noise(n_dyads: f64, squared_noise: f64) -> f64 {
+    1e-6 + 2e-6 * n_dyads.sqrt() + squared_noise.sqrt()
 }

@@ -46,6 +46,9 @@ impl PeriodState {
         if let Some(aggregate) = Aggregate::new(layout, period, ties, memberships) {
             aggregate.add_to(&mut by_node, &mut dyads);
         }
+        let [saturated, by_dispersion] = ties.saturated(period);
+        dyads.objective += saturated;
+        layout.dispersion().iter().for_each(|&at| dyads.gradient[at] += by_dispersion);
         let mut shortfall = &prior.parameter - &posterior.parameter;
         let mut by_lambda = by_node.slice(s![..k, ..]).to_owned();
         let common = &by_node.row(k) - (&by_lambda * mean).sum_axis(Axis(0));

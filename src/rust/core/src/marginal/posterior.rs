@@ -1,6 +1,6 @@
 //! The posterior of one period's memberships under one state: a Dirichlet for each node.
 
-use crate::model::dirichlet::{shares, Dirichlets, NodeInformation};
+use crate::model::dirichlet::{shares, Dirichlets, NodeInformation, ABSENT};
 use crate::model::{Model, PINNED_CONCENTRATION};
 use crate::network::ends::NodeTable;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
@@ -55,7 +55,7 @@ impl PeriodState {
                 .column_mut(pinned.node)
                 .assign(&(&pinned.membership * n_dyads + alpha.column(pinned.node)));
         }
-        lambda
+        model.fill_absent(self.period, lambda, ABSENT)
     }
 
     pub fn memberships(
@@ -68,7 +68,8 @@ impl PeriodState {
             model.instructions,
             self.lambda(model, prior.by_group(), log_lambda).view(),
         );
-        let (mut mean, mut total) = (shares(posterior.by_group()), posterior.total().to_owned());
+        let mut mean = model.fill_absent(self.period, shares(posterior.by_group()), 0.0);
+        let mut total = posterior.total().to_owned();
         for pinned in &model.pinned[self.period] {
             mean.column_mut(pinned.node).assign(&pinned.membership);
             total[pinned.node] = PINNED_CONCENTRATION;

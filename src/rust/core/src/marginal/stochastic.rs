@@ -51,7 +51,7 @@ impl<'a, 'b> Stochastic<'a, 'b> {
     fn whole_pass(&mut self) -> Result<()> {
         let Optimizer { joint, point, .. } = self.anchor;
         let reached = joint.refresh(self.position.clone())?;
-        if reached.value > point.value - joint.noise() {
+        if reached.value > point.value - joint.noise(&point.extra) {
             *point = reached;
         } else {
             self.position.assign(&point.position);

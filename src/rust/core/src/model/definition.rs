@@ -4,12 +4,12 @@ use super::chain::{self, Smoothed};
 use super::dirichlet;
 use super::effects::NodeEffects;
 use super::held::Held;
-use super::layout::Layout;
+use super::layout::{Layout, Mode};
 use super::priors::Priors;
 use crate::monitor::Monitor;
 use crate::network::Network;
 use crate::numeric::vector::Instructions;
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -63,7 +63,35 @@ impl Model<'_> {
     /// α of period t in state m, as groups × nodes.
     pub fn alpha(&self, parameters: ArrayView1<f64>, t: usize, m: usize) -> Array2<f64> {
         let (beta, x) = (self.layout.beta(parameters, m), self.network.periods[t].x.view());
-        dirichlet::alpha(self.instructions, beta, x, self.effects_of(t, self.layout.leanings()))
+        let leanings = self.effects_of(t, self.layout.leanings());
+        self.fill_absent(
+            t,
+            dirichlet::alpha(self.instructions, beta, x, leanings),
+            dirichlet::ABSENT,
+        )
+    }
+
+    /// Each mode, with its nodes in period t.
+    pub fn modes(&self, t: usize) -> impl Iterator<Item = (Mode, Range<usize>)> {
+        self.layout.modes().into_iter().zip(self.network.periods[t].pairs.modes())
+    }
+
+    /// Gives this `value` to the groups that a node's mode lacks, among groups × nodes of period t.
+    pub fn fill_absent(&self, t: usize, mut by_group: Array2<f64>, value: f64) -> Array2<f64> {
+        for (mode, nodes) in self.modes(t) {
+            by_group.slice_mut(s![mode.n_groups().., nodes]).fill(value);
+        }
+        by_group
+    }
+
+    /// Each mode's own part of groups × node-periods.
+    pub fn by_mode(&self, by_group: ArrayView2<f64>) -> Vec<Array2<f64>> {
+        let of_nodes = self.network.modes();
+        let own = |(index, mode): (usize, Mode)| {
+            let nodes: Vec<usize> = (0..of_nodes.len()).filter(|&i| of_nodes[i] == index).collect();
+            by_group.slice(s![..mode.n_groups(), ..]).select(Axis(1), &nodes)
+        };
+        self.layout.modes().into_iter().enumerate().map(own).collect()
     }
 
     /// The states given their `scores`, periods × states, from these transition `counts`.
@@ -82,7 +110,7 @@ impl Model<'_> {
             first
         };
         let (mean, variance) = (pooled(&self.priors.mean), pooled(&self.priors.variance));
-        let priors = Priors { mean, variance, eta: self.priors.eta };
+        let priors = Priors { mean, variance, ..self.priors };
         Self { layout, priors, held: self.held.in_one_state(&self.layout).into(), ..self.clone() }
     }
 

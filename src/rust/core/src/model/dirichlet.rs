@@ -6,6 +6,9 @@ use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, Zip};
 /// log α stays within this: beyond it, differences of ln Γ lose their digits.
 pub const LOG_ALPHA_BOUND: f64 = 20.0;
 
+/// The α and λ of a group that a node's mode lacks. Its share is then nothing, and so is its divergence.
+pub const ABSENT: f64 = 1e-25;
+
 /// log α as groups × nodes, from one state's β and the nodes' covariates.
 pub fn log_alpha(beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
     let mut log_alpha = Array2::zeros((beta.nrows(), x.ncols()));

@@ -14,6 +14,16 @@ pub struct Agreement {
 }
 
 impl Agreement {
+    /// The mean over the modes that have a choice of groups.
+    pub fn of_modes(first: &[Array2<f64>], second: &[Array2<f64>]) -> Self {
+        let most = first.iter().map(Array2::nrows).max().unwrap_or(0);
+        let modes = first.iter().zip(second).filter(|(own, _)| own.nrows() >= most.min(2));
+        let all: Vec<Self> =
+            modes.map(|(own, other)| Self::between(own.view(), other.view())).collect();
+        let mean = |of: fn(&Self) -> f64| all.iter().map(of).sum::<f64>() / all.len() as f64;
+        Self { shared: mean(|own| own.shared), beyond_chance: mean(|own| own.beyond_chance) }
+    }
+
     /// Each is groups × nodes.
     pub fn between(first: ArrayView2<f64>, second: ArrayView2<f64>) -> Self {
         let pairs = || matching(first, second).into_iter().enumerate();

@@ -17,7 +17,7 @@ mod uncertainty;
 pub use definition::{Model, Pinned, PINNED_CONCENTRATION};
 pub use estimate::Estimate;
 pub use held::{hold_shares, Held};
-pub use layout::Layout;
+pub use layout::{Layout, Mode, TwoModes};
 pub use priors::Priors;
 pub use totals::DyadTotals;
 pub use uncertainty::{Shortfalls, Uncertainty};

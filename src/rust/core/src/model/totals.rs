@@ -5,15 +5,18 @@ use ndarray::{Array1, Array2};
 
 pub struct DyadTotals {
     pub objective: f64,
-    /// In B and γ.
+    /// How far single precision may have moved that, beyond what it does to binary ties, squared.
+    pub squared_noise: f64,
+    /// In the dyadic parameters.
     pub gradient: Array1<f64>,
-    /// Minus the Hessian in B and γ, or an estimate of it, if the pass was asked for one.
+    /// Minus the Hessian in those, or an estimate of it, if the pass was asked for one.
     pub information: Option<Array2<f64>>,
 }
 
 impl Merge for DyadTotals {
     fn merge(&mut self, other: Self) {
         self.objective += other.objective;
+        self.squared_noise += other.squared_noise;
         self.gradient.merge(other.gradient);
         self.information.merge(other.information);
     }

@@ -1,5 +1,6 @@
 //! The pairs that an edge list leaves out: all of them where they are few, or else a sample.
 
+use super::pairs::Pairs;
 use super::tiles::Pair;
 use crate::numeric::random::Random;
 use rand::Rng;
@@ -22,15 +23,15 @@ pub fn stride(n_pairs: f64, n_listed: usize, n_nodes: usize) -> u32 {
 /// Cuts each sender's receivers into strata of `stride`, and draws one from each. Calls `take`
 /// with the two nodes and the stratum's size, unless they are among the sorted pairs `listed`.
 pub fn draw(
-    (n_nodes, directed): (u32, bool),
+    pairs: Pairs,
     mut listed: &[Pair],
     stride: u32,
     random: &mut Random,
     mut take: impl FnMut(u32, u32, u32),
 ) {
-    for sender in 0..n_nodes {
-        for first in (if directed { 0 } else { sender + 1 }..n_nodes).step_by(stride as usize) {
-            let size = stride.min(n_nodes - first);
+    for sender in 0..pairs.n_nodes as u32 {
+        for first in pairs.receivers_of(sender as usize).step_by(stride as usize) {
+            let (first, size) = (first as u32, stride.min((pairs.n_nodes - first) as u32));
             let receiver = first + if size > 1 { random.random_range(0..size) } else { 0 };
             let key = Pair { sender, receiver, source: 0 }.key();
             listed = &listed[listed.iter().take_while(|pair| pair.key() < key).count()..];

@@ -1,11 +1,12 @@
 //! The data as the caller holds them, and the rules that they must keep.
 
+use super::pairs::Pairs;
 use super::size::Size;
 use crate::error::{require, Result};
 use ndarray::ArrayView2;
 use std::ops::Range;
 
-/// Node-periods are sorted by period.
+/// Node-periods are sorted by period, and then by mode.
 #[derive(Clone)]
 pub struct Design<'a> {
     pub directed: bool,
@@ -14,6 +15,8 @@ pub struct Design<'a> {
     pub node_period: &'a [u32],
     /// The node of each node-period.
     pub node_id: &'a [u32],
+    /// With two modes: 1 for a node-period that sends, and 2 for one that receives.
+    pub node_mode: Option<&'a [u32]>,
     /// Standardized node covariates: columns × node-periods.
     pub x: ArrayView2<'a, f64>,
     /// Node-periods, counted from one so that the caller's longest vectors need no copy.
@@ -52,17 +55,15 @@ impl Design<'_> {
         first(period)..first(period + 1)
     }
 
-    pub fn n_pairs(&self, n_nodes: usize) -> f64 {
-        let ordered = n_nodes as f64 * (n_nodes as f64 - 1.0);
-        if self.directed {
-            ordered
-        } else {
-            ordered / 2.0
-        }
+    pub fn pairs(&self, period: usize) -> Pairs {
+        let nodes = self.nodes_of(period);
+        let n_senders =
+            self.node_mode.map(|mode| mode[nodes.clone()].partition_point(|&own| own == 1));
+        Pairs { n_nodes: nodes.len(), n_senders, directed: self.directed }
     }
 
     pub fn size(&self) -> Size {
-        let pairs = (0..self.n_periods).map(|t| self.n_pairs(self.nodes_of(t).len()));
+        let pairs = (0..self.n_periods).map(|t| self.pairs(t).count());
         Size {
             n_rows: self.y.len() as f64,
             n_node_periods: self.node_period.len() as f64,
@@ -114,6 +115,15 @@ impl Design<'_> {
         require(
             (0..n_dyads).all(|row| is_pair(self.ends(row))),
             "a dyad must join two nodes of one period",
+        )?;
+        let Some(mode) = self.node_mode else { return Ok(()) };
+        let is_ordered = mode.len() == n_nodes
+            && mode.iter().all(|own| (1..=2).contains(own))
+            && self.node_period.iter().zip(mode).is_sorted();
+        let joins_modes = |row: usize| self.ends(row).map(|end| mode[end as usize]) == [1, 2];
+        require(
+            self.directed && is_ordered && (0..n_dyads).all(joins_modes),
+            "dyads must go from the first mode to the second",
         )
     }
 }

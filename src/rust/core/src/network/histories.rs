@@ -7,6 +7,7 @@ use super::period::Network;
 pub struct Link {
     pub node_period: usize,
     pub gap: usize,
+    pub mode: usize,
 }
 
 impl Network {
@@ -19,9 +20,14 @@ impl Network {
             );
         }
         all.sort_unstable();
+        let modes = self.modes();
         let link = |(index, &(id, t, node_period)): (usize, &(u32, usize, usize))| {
             let before = all[..index].last().filter(|before| before.0 == id);
-            Link { node_period, gap: before.map_or(0, |before| t - before.1) }
+            Link {
+                node_period,
+                gap: before.map_or(0, |before| t - before.1),
+                mode: modes[node_period],
+            }
         };
         all.iter().enumerate().map(link).collect()
     }

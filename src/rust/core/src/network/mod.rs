@@ -5,6 +5,7 @@ mod design;
 pub mod ends;
 mod histories;
 mod packing;
+mod pairs;
 mod period;
 mod size;
 #[cfg(test)]
@@ -14,5 +15,6 @@ pub mod tiles;
 pub use design::Design;
 pub use histories::Link;
 pub use packing::Packing;
+pub use pairs::Pairs;
 pub use period::{Network, Period, Tie};
 pub use size::Size;

@@ -2,6 +2,7 @@
 
 use super::absent;
 use super::design::Design;
+use super::pairs::Pairs;
 use super::period::{Network, Period};
 use super::tiles::{self, Chunk, Kind, Pair, COVARIATES, LANES, OFFSET, OUTCOME, WEIGHT};
 use crate::error::{require, Result};
@@ -69,14 +70,15 @@ impl Packing<'_, '_> {
         let mut pairs: Vec<Pair> = rows.into_iter().map(pair).collect();
         pairs.sort_unstable_by_key(Pair::key);
         require(pairs.windows(2).all(|two| two[0].key() != two[1].key()), "a dyad occurs twice")?;
-        let stride = absent::stride(design.n_pairs(nodes.len()), pairs.len(), nodes.len());
+        let all = design.pairs(t);
+        let stride = absent::stride(all.count(), pairs.len(), nodes.len());
         let (chunks, aggregate) = match design.is_complete {
-            true if stride > 1 && self.aggregates => self.in_aggregate(pairs, nodes.len())?,
+            true if stride > 1 && self.aggregates => self.in_aggregate(pairs, all)?,
             true => (self.chunks(self.with_absent(t, pairs, stride), nodes.len(), 0.0)?, None),
             false => (self.chunks(Dyads { pairs, ..Dyads::default() }, nodes.len(), 0.0)?, None),
         };
         let x = design.x.slice(s![.., nodes.clone()]).as_standard_layout().into_owned();
-        Ok(Period::new(nodes.clone(), design.node_id[nodes].to_vec(), x, chunks, aggregate))
+        Ok(Period::new((nodes.clone(), all), design.node_id[nodes].to_vec(), x, chunks, aggregate))
     }
 
     fn add_non_tie(&self, dyads: &mut Dyads, sender: u32, receiver: u32, weight: f64) {
@@ -87,9 +89,8 @@ impl Packing<'_, '_> {
 
     /// The listed pairs that are taken, and one absent pair in each `stride`.
     fn with_absent(&self, t: usize, listed: Vec<Pair>, stride: u32) -> Dyads {
-        let shape = (self.design.nodes_of(t).len() as u32, self.design.directed);
         let (mut dyads, random) = (Dyads::default(), &mut stream(self.seed, Purpose::NonTies, t));
-        absent::draw(shape, &listed, stride, random, |p, q, size| {
+        absent::draw(self.design.pairs(t), &listed, stride, random, |p, q, size| {
             self.add_non_tie(&mut dyads, p, q, size.into())
         });
         dyads.pairs.extend(listed.into_iter().filter(|pair| self.takes_row(pair.source as usize)));
@@ -101,14 +102,16 @@ impl Packing<'_, '_> {
     fn in_aggregate(
         &self,
         mut listed: Vec<Pair>,
-        n_nodes: usize,
+        Pairs { n_nodes, n_senders, .. }: Pairs,
     ) -> Result<(Vec<Chunk>, Option<f64>)> {
         let per_order = if self.design.directed { 1.0 } else { 0.5 };
         let mut surplus = Dyads::default();
         for pair in listed.iter().filter(|pair| !self.takes_row(pair.source as usize)) {
             self.add_non_tie(&mut surplus, pair.sender, pair.receiver, -1.0);
         }
-        (0..n_nodes as u32).for_each(|node| self.add_non_tie(&mut surplus, node, node, -per_order));
+        for node in 0..n_senders.map_or(n_nodes as u32, |_| 0) {
+            self.add_non_tie(&mut surplus, node, node, -per_order);
+        }
         surplus.pairs.sort_by_key(Pair::key);
         listed.retain(|pair| self.takes_row(pair.source as usize));
         let ties = Dyads { pairs: listed, ..Dyads::default() };

@@ -1,11 +1,14 @@
 //! A network over time, laid out period by period for the kernels.
 
+use super::pairs::Pairs;
 use super::tiles::{Chunk, Dyad};
 use crate::numeric::random::Random;
 use ndarray::{Array1, Array2};
 use rand::Rng;
 use rayon::prelude::*;
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// A dyad with an outcome above zero. Its strength is that outcome times its weight.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +21,7 @@ pub struct Tie {
 pub struct Period {
     /// Its node-periods, among those of the whole network.
     pub nodes: Range<usize>,
+    pub pairs: Pairs,
     pub node_id: Vec<u32>,
     /// Node covariates: columns × nodes.
     pub x: Array2<f64>,
@@ -27,8 +31,9 @@ pub struct Period {
     /// Never empty, though a chunk may be.
     pub chunks: Vec<Chunk>,
     /// If there is one, every ordered pair of nodes, a node and itself too, is a non-tie of this
-    /// weight. The chunks take back those that are not.
+    /// weight, or with two modes each sender and receiver. The chunks take back those that are not.
     pub aggregate: Option<f64>,
+    tally: OnceLock<Vec<(f64, f64)>>,
 }
 
 pub struct Network {
@@ -50,7 +55,7 @@ impl Network {
         self.periods.iter().flat_map(|period| &period.ties).map(|tie| f64::from(tie.strength)).sum()
     }
 
-    /// The mean outcome, kept off 0 and 1.
+    /// The mean outcome, if none is negative, kept off 0 and 1.
     pub fn density(&self) -> f64 {
         (self.n_ties() + 0.5) / (self.n_dyads() + 1.0)
     }
@@ -61,6 +66,20 @@ impl Network {
         ids.max().map_or(0, |&id| id as usize + 1)
     }
 
+    /// The mode of each node-period.
+    pub fn modes(&self) -> Vec<usize> {
+        let periods = self.periods.iter();
+        periods.flat_map(|own| (0..own.n_nodes()).map(|node| own.pairs.mode_of(node))).collect()
+    }
+
+    /// The same dyads, with the `outcome` that each has in its period and chunk.
+    pub fn with_outcomes(&self, outcome: impl Fn(usize, &Chunk, Dyad) -> f64 + Sync) -> Self {
+        let periods = self.periods.par_iter().enumerate().map(|(t, period)| {
+            period.with_chunks(|chunk| chunk.with_outcomes(|dyad| outcome(t, chunk, dyad)))
+        });
+        Self { periods: periods.collect(), cost: self.cost }
+    }
+
     /// The same nodes, with the `share` that `replace` keeps of each chunk. It has a stream for each
     /// period.
     fn with_chunks(
@@ -69,16 +88,11 @@ impl Network {
         streams: &mut [Random],
         replace: impl Fn(&Period, &Chunk, &mut Random) -> Chunk + Sync,
     ) -> Self {
-        let periods = self.periods.par_iter().zip(streams).map(|(period, random)| {
-            let chunks = period.chunks.iter().map(|chunk| replace(period, chunk, random)).collect();
-            Period::new(
-                period.nodes.clone(),
-                period.node_id.clone(),
-                period.x.clone(),
-                chunks,
-                period.aggregate,
-            )
-        });
+        let periods = self
+            .periods
+            .par_iter()
+            .zip(streams)
+            .map(|(period, random)| period.with_chunks(|chunk| replace(period, chunk, random)));
         Self { periods: periods.collect(), cost: share * self.cost }
     }
 
@@ -89,11 +103,16 @@ impl Network {
         })
     }
 
-    /// A share of the dyads, weighted to stand for all. Informative ones are all there, since
-    /// a node has too few of them to sample.
+    /// A share of the dyads, weighted to stand for all. Informative ones are all there if
+    /// they are the fewer, since a node then has too few of them to sample.
     pub fn batch(&self, share: f64, streams: &mut [Random]) -> Self {
         self.with_chunks(share, streams, |period, chunk, random| {
-            match chunk.kind.is_informative || period.aggregate.is_some() {
+            let signed = |own: &Chunk| {
+                own.tiles.len() as isize * if own.kind.is_informative { 1 } else { -1 }
+            };
+            let is_rare =
+                chunk.kind.is_informative && period.chunks.iter().map(signed).sum::<isize>() <= 0;
+            match is_rare || period.aggregate.is_some() {
                 true => chunk.clone(),
                 false => chunk.select(&draw_tiles(chunk, share, random), (1.0 / share) as f32),
             }
@@ -115,14 +134,15 @@ fn draw_tiles(chunk: &Chunk, share: f64, random: &mut Random) -> Vec<usize> {
 
 impl Period {
     pub(super) fn new(
-        nodes: Range<usize>,
+        (nodes, pairs): (Range<usize>, Pairs),
         node_id: Vec<u32>,
         x: Array2<f64>,
         chunks: Vec<Chunk>,
         aggregate: Option<f64>,
     ) -> Self {
-        let mut n_dyads =
-            Array1::from_elem(nodes.len(), 2.0 * nodes.len() as f64 * aggregate.unwrap_or(0.0));
+        let mut n_dyads = Array1::from_shape_fn(nodes.len(), |node| {
+            pairs.n_ends(node) as f64 * aggregate.unwrap_or(0.0)
+        });
         let mut ties = Vec::new();
         for chunk in &chunks {
             chunk.dyads().for_each(|Dyad { sender, receiver, outcome, weight, .. }| {
@@ -135,7 +155,24 @@ impl Period {
             });
         }
         ties.shrink_to_fit();
-        Self { nodes, node_id, x, n_dyads, ties, chunks, aggregate }
+        Self { nodes, pairs, node_id, x, n_dyads, ties, chunks, aggregate, tally: OnceLock::new() }
+    }
+
+    fn with_chunks(&self, replace: impl FnMut(&Chunk) -> Chunk) -> Self {
+        let chunks = self.chunks.iter().map(replace).collect();
+        let nodes = (self.nodes.clone(), self.pairs);
+        Self::new(nodes, self.node_id.clone(), self.x.clone(), chunks, self.aggregate)
+    }
+
+    /// Each outcome above zero, with the weight of the dyads that have it.
+    pub fn tally(&self) -> &[(f64, f64)] {
+        self.tally.get_or_init(|| {
+            let mut weights = BTreeMap::new();
+            for dyad in self.dyads().filter(|dyad| dyad.outcome > 0.0) {
+                *weights.entry(dyad.outcome.to_bits()).or_insert(0.0) += dyad.weight;
+            }
+            weights.into_iter().map(|(bits, weight)| (f64::from_bits(bits), weight)).collect()
+        })
     }
 
     pub fn n_nodes(&self) -> usize {

@@ -106,7 +106,7 @@ pub fn pack(plans: &[Plan], width: usize, value: impl Fn(usize, usize) -> f32) -
 pub struct Kind {
     /// No outcome is a fraction.
     pub is_binary: bool,
-    /// They have the rare outcome, so each says much about its two nodes.
+    /// Each says much about its two nodes, as a rare outcome does.
     pub is_informative: bool,
     /// The weight with which their period's aggregate has counted each as a non-tie.
     pub displaced: f32,
@@ -158,6 +158,15 @@ impl Chunk {
             columns[WEIGHT].0 = columns[WEIGHT].0.map(|weight| weight * scale);
         }
         Self { tiles: indices.iter().map(|&index| self.tiles[index]).collect(), values, ..*self }
+    }
+
+    pub fn with_outcomes(&self, outcome: impl Fn(Dyad) -> f64) -> Self {
+        let mut chunk = Self { kind: Kind { is_binary: false, ..self.kind }, ..self.clone() };
+        for dyad in self.dyads() {
+            chunk.values[dyad.slot / LANES * self.width + OUTCOME].0[dyad.slot % LANES] =
+                outcome(dyad) as f32;
+        }
+        chunk
     }
 
     /// Each tile with its columns.

@@ -27,8 +27,8 @@ pub trait Objective: Sync {
     fn evaluate(&self, position: Array1<f64>) -> Result<Point<Self::Extra>>;
     /// An estimate of the inverse curvature at `at`, times `vector`.
     fn precondition(&self, at: &Self::Extra, vector: ArrayView1<f64>) -> Array1<f64>;
-    /// The rounding error of a value.
-    fn noise(&self) -> f64;
+    /// The rounding error of a value near `at`.
+    fn noise(&self, at: &Self::Extra) -> f64;
 }
 
 /// What came of a step. At a maximum the line search fails too, but nothing is then forgone.
@@ -75,7 +75,11 @@ impl Lbfgs {
             }
             if self.secants.is_empty() {
                 let promised = 0.5 * direction.dot(&point.gradient);
-                let forgone = if promised.abs() < objective.noise() { 0.0 } else { promised.abs() };
+                let forgone = if promised.abs() < objective.noise(&point.extra) {
+                    0.0
+                } else {
+                    promised.abs()
+                };
                 return Ok(Outcome { rise: 0.0, forgone });
             }
             self.forget();
@@ -144,8 +148,11 @@ fn line_search<S: Objective>(
         let to = objective.evaluate(&from.position + &step)?;
         let (measured, by_slopes) =
             (to.value - from.value, 0.5 * (promised + step.dot(&to.gradient)));
-        let rise =
-            if (measured - by_slopes).abs() < objective.noise() { by_slopes } else { measured };
+        let rise = if (measured - by_slopes).abs() < objective.noise(&from.extra) {
+            by_slopes
+        } else {
+            measured
+        };
         if rise >= SUFFICIENT_RISE * promised && by_slopes.is_finite() {
             return Ok(Some((to, rise)));
         }
@@ -176,7 +183,7 @@ mod tests {
             &vector / 2.0
         }
 
-        fn noise(&self) -> f64 {
+        fn noise(&self, _: &()) -> f64 {
             1e-12
         }
     }

@@ -21,7 +21,8 @@ pub struct Mesh {
     origin: f64,
     /// Each node's distance from it, in spacings. `None` if all are at one point.
     places: Option<Vec<f64>>,
-    n_nodes: usize,
+    /// Those that are spread over it.
+    nodes: Range<usize>,
 }
 
 /// A node's share of a point, with its first and second derivatives in the node's value.
@@ -29,9 +30,9 @@ pub type Weight = [f64; 3];
 
 impl Mesh {
     /// Without `values` every node is at zero, and the mesh is that one point.
-    pub fn new(n_nodes: usize, values: Option<ArrayView1<f64>>) -> Self {
+    pub fn new(nodes: Range<usize>, values: Option<ArrayView1<f64>>) -> Self {
         let Some(values) = values else {
-            return Self { n_points: 1, origin: 0.0, places: None, n_nodes };
+            return Self { n_points: 1, origin: 0.0, places: None, nodes };
         };
         // Unlike `clamp`, these leave no NaN.
         let bounded = values.mapv(|value| BOUND.min(value).max(-BOUND) / SPACING);
@@ -40,13 +41,21 @@ impl Mesh {
         let places: Vec<f64> = bounded.iter().map(|own| own - first).collect();
         let last = places.iter().fold(0.0, |most: f64, &own| most.max(own)) as usize;
         let n_points = last + margin + 2;
-        Self { n_points, origin: first * SPACING, places: Some(places), n_nodes }
+        Self { n_points, origin: first * SPACING, places: Some(places), nodes }
     }
 
-    /// A mesh for each row of `values`, or the single point if there are no rows.
-    pub fn for_each_row(n_nodes: usize, values: ArrayView2<f64>) -> Vec<Self> {
-        let rows = (0..values.nrows().max(1)).map(|row| values.outer_iter().nth(row));
-        rows.map(|row| Self::new(n_nodes, row)).collect()
+    /// A mesh for the senders and one for the receivers, or one for both if they have the same nodes and
+    /// the same row of `values`, of which there may be none.
+    pub fn for_each_end(modes: &[Range<usize>], values: ArrayView2<f64>) -> Vec<Self> {
+        let of_end = |end: usize| {
+            let row = values.nrows().checked_sub(1).map(|last| values.row(end.min(last)));
+            Self::new(modes[end.min(modes.len() - 1)].clone(), row)
+        };
+        (0..values.nrows().max(modes.len())).map(of_end).collect()
+    }
+
+    pub fn has(&self, node: usize) -> bool {
+        self.nodes.contains(&node)
     }
 
     /// The sum of the values at one of its points and one of `other`, whose indices add up to `sum`.
@@ -56,8 +65,8 @@ impl Mesh {
 
     /// The consecutive points that a node is spread over, with its weights there.
     pub fn points_of(&self, node: usize) -> impl Iterator<Item = (usize, Weight)> {
-        let Some(places) = &self.places else {
-            return (0..1).zip([[1.0, 0.0, 0.0]; SUPPORT]);
+        let Some(places) = self.places.as_ref().filter(|_| self.has(node)) else {
+            return (0..usize::from(self.has(node))).zip([[1.0, 0.0, 0.0]; SUPPORT]);
         };
         let (below, t) = (places[node] as usize, places[node].fract());
         let outer = |t: f64| [t * t * t / 6.0, t * t / 2.0, t];
@@ -88,7 +97,7 @@ impl Mesh {
     /// For each point, the nodes that are spread over it, with their weights.
     pub fn members(&self) -> Vec<Vec<(usize, Weight)>> {
         let mut members = vec![Vec::new(); self.n_points];
-        for node in 0..self.n_nodes {
+        for node in self.nodes.clone() {
             self.points_of(node).for_each(|(point, weight)| members[point].push((node, weight)));
         }
         members
@@ -113,8 +122,8 @@ mod tests {
     #[test]
     fn the_spline_follows_a_function_and_its_slope_from_tail_to_tail() {
         let values = Array1::linspace(-12.0, 9.0, 500);
-        let mesh = Mesh::new(values.len(), Some(values.view()));
-        let zero = Mesh::new(1, None);
+        let mesh = Mesh::new(0..values.len(), Some(values.view()));
+        let zero = Mesh::new(0..1, None);
         let at_points = (0..mesh.n_points).map(|point| logistic(mesh.value_of_pair(&zero, point)));
         let coefficients = mesh.sharpening().dot(&at_points.collect::<Array1<f64>>());
         for (node, theta) in values.mapv(logistic).indexed_iter() {

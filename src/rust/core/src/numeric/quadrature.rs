@@ -18,6 +18,32 @@ pub fn normal_points(variance: f64) -> Vec<(f64, f64)> {
     points
 }
 
+/// log E exp(f(u)) for a normal u of mean zero. `f` is concave, and comes with its first derivative and
+/// minus its second. The points are centred on the integrand, which may be far narrower than the normal.
+/// `smooth_within` is the distance over which f's curvature stays about the same.
+pub fn log_expectation(variance: f64, smooth_within: f64, f: impl Fn(f64) -> [f64; 3]) -> f64 {
+    const MOST_STEPS: usize = 1000;
+    const NEGLIGIBLE: f64 = 1e-11;
+    let log = |u: f64| f(u)[0] - 0.5 * u * u / variance;
+    let (mut mode, mut width) = (0.0, 0.0);
+    for _ in 0..MOST_STEPS {
+        let [_, slope, curvature] = f(mode);
+        width = (curvature + variance.recip()).sqrt().recip();
+        let step = (slope - mode / variance) * width * width;
+        mode += step.clamp(-smooth_within, smooth_within);
+        if step.abs() < 0.01 * width {
+            break;
+        }
+    }
+    let (top, spacing) = (log(mode), 0.5 * width.min(smooth_within));
+    let side = |sign: f64| -> f64 {
+        let terms = (1..MOST_STEPS).map(|i| (log(mode + sign * spacing * i as f64) - top).exp());
+        terms.take_while(|&term| term > NEGLIGIBLE).sum()
+    };
+    let total = (1.0 + side(1.0) + side(-1.0)) * spacing;
+    top + (total / (std::f64::consts::TAU * variance).sqrt()).ln()
+}
+
 /// Replaces `shares` with their mean, when each gets its own normal noise on the log scale before they
 /// are made to sum to one.
 ///
@@ -71,6 +97,18 @@ mod tests {
             let found: f64 = points.map(|(noise, weight)| weight * logistic(centre + noise)).sum();
             let expected = expectation(variance, |noise| logistic(centre + noise));
             assert_close([&(found / expected)], &[1.0], 1e-5, (variance, centre));
+        }
+    }
+
+    #[test]
+    fn the_mean_of_a_sharp_likelihood_is_found_far_from_the_prior() {
+        for (y, variance) in [(0.0, 4.0), (3.0, 0.01), (40.0, 1.0), (5000.0, 2.0)] {
+            let log = |u: f64| y * (u - f64::ln(y + 1.0)) + y - u.exp();
+            let found = log_expectation(variance, 1.0, |u| [log(u), y - u.exp(), u.exp()]);
+            let grid = Array1::linspace(-20.0, 20.0, 40_001);
+            let sum = grid.mapv(|u| (log(u) - 0.5 * u * u / variance).exp()).sum() * 1e-3;
+            let expected = (sum / (std::f64::consts::TAU * variance).sqrt()).ln();
+            assert_close(&[found], &[expected], 1e-6, (y, variance));
         }
     }
 

@@ -18,6 +18,7 @@ pub enum Purpose {
     Thinning,
     Scramble(usize),
     Ties,
+    Outcomes,
 }
 
 pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
@@ -31,6 +32,7 @@ pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
         Purpose::Thinning => (6, 0),
         Purpose::Scramble(number) => (7, number),
         Purpose::Ties => (8, 0),
+        Purpose::Outcomes => (9, 0),
     };
     let mut random = Random::seed_from_u64(seed);
     random.set_stream(kind << 60 ^ (number as u64) << 32 ^ task as u64);

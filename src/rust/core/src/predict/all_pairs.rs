@@ -7,17 +7,25 @@ use super::predictor::{membership, Dyads, Nodes, Predictor};
 use crate::error::{require, Result};
 use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
+use crate::network;
 use crate::numeric::mesh::Mesh;
 use ndarray::{s, Array2, Array3, ArrayView2, ArrayViewMut2, Axis};
 use std::ops::Range;
 
-/// The node-periods of each period, which must be sorted.
-pub(super) fn periods(period: &[u32]) -> Result<Vec<Range<usize>>> {
-    require(period.is_sorted(), "node-periods must be sorted by period")?;
+/// The node-periods of each period, which must be sorted, and their pairs.
+pub(super) fn periods(
+    (period, mode): (&[u32], Option<&[u32]>),
+    directed: bool,
+) -> Result<Vec<(Range<usize>, network::Pairs)>> {
+    let is_sorted =
+        |mode: &[u32]| mode.len() == period.len() && period.iter().zip(mode).is_sorted();
+    require(is_sorted(mode.unwrap_or(period)), "node-periods must be sorted by period and mode")?;
     let mut end = 0;
     let next = |own: &[u32]| {
-        end += own.len();
-        end - own.len()..end
+        let nodes = end..end + own.len();
+        end = nodes.end;
+        let n_senders = mode.map(|mode| mode[nodes.clone()].partition_point(|&own| own == 1));
+        (nodes, network::Pairs { n_nodes: own.len(), n_senders, directed })
     };
     Ok(period.chunk_by(PartialEq::eq).map(next).collect())
 }
@@ -34,7 +42,7 @@ struct Pairs<'a, 'b> {
 
 impl Predictor<'_> {
     /// The mean in each cell, where there are no dyad covariates and the activities sum to `shift`.
-    pub(super) fn block_means(&self, shift: f64) -> Array2<f64> {
+    fn block_means(&self, shift: f64) -> Array2<f64> {
         self.block.mapv(|cell| self.family.mean(Linear::new(cell + shift)))
     }
 
@@ -49,7 +57,8 @@ impl Predictor<'_> {
     ) -> Result<Effects> {
         require(self.gamma.is_empty(), "absent pairs have no covariates")?;
         let by_dyad = self.effects((nodes, changed), (dyads, None), false, monitor)?.by_dyad;
-        // Among its partners each node meets itself, which is taken off first.
+        // With one mode a node meets itself among its partners, which is taken off first.
+        let meetings = f64::from(nodes.mode.is_none());
         let (all, none): (Vec<u32>, _) =
             ((1..=nodes.period.len() as u32).collect(), Array2::zeros((0, nodes.period.len())));
         let activities = dyads.activities.as_ref().map(|own| own.view());
@@ -57,23 +66,24 @@ impl Predictor<'_> {
             Dyads { sender: &all, receiver: &all, d: none.view(), offset: None, activities };
         let Effects { mut sums, mut counts, .. } =
             self.effects((nodes, changed), (&itself, None), with_gradient, monitor)?;
-        sums.mapv_inplace(|own| 0.0 - own);
+        sums.mapv_inplace(|own| 0.0 - meetings * own);
 
         let (regressions, kappa) =
             (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
         let n_beta = usize::from(with_gradient) * self.n_groups() * nodes.x.nrows();
-        for own in periods(nodes.period)? {
-            counts.slice_mut(s![own.clone()]).fill(2.0 * (own.len() - 1) as f64);
-            let meshes = [0, 1].map(|end| {
-                let values = activities
-                    .map(|all| all.mean.slice_move(s![own.clone(), end.min(all.mean.ncols() - 1)]));
-                Mesh::new(own.len(), values)
-            });
+        for (own, pairs) in periods((nodes.period, nodes.mode), true)? {
+            for (i, node) in own.clone().enumerate() {
+                counts[node] = pairs.n_ends(i) as f64 - 2.0 * meetings;
+            }
+            let values =
+                activities.map_or(none.t(), |all| all.mean).slice_move(s![own.clone(), ..]);
+            let meshes = Mesh::for_each_end(&pairs.modes(), values.t());
+            let meshes = [&meshes[0], &meshes[meshes.len() - 1]];
             for (state, &kappa) in kappa.row(own.start).indexed_iter().filter(|own| *own.1 > 0.0) {
                 monitor.check()?;
                 let [before, after] = regressions.each_ref().map(|regression| {
                     Pairs { predictor: self, regression, nodes: own.clone(), state, n_beta }
-                        .sums(&meshes)
+                        .sums(meshes)
                 });
                 let change = after - before;
                 let (shared, by_beta) = change.view().split_at(Axis(1), change.ncols() - n_beta);
@@ -89,12 +99,12 @@ impl Predictor<'_> {
 
 impl Pairs<'_, '_> {
     /// For each node, its summed means, and perhaps their gradient in B and in the state's β.
-    fn sums(&self, meshes: &[Mesh; 2]) -> Array2<f64> {
+    fn sums(&self, meshes: [&Mesh; 2]) -> Array2<f64> {
         let n_cells = usize::from(self.n_beta > 0) * self.predictor.block.len();
         let mut sums = Array2::zeros((self.nodes.len(), 1 + n_cells + self.n_beta));
         for end in 0..2 {
-            let offers = self.offers(end, meshes, &self.totals(&meshes[1 - end]), sums.ncols());
-            self.add_offers(&meshes[end], &offers, sums.view_mut());
+            let offers = self.offers(end, meshes, &self.totals(meshes[1 - end]), sums.ncols());
+            self.add_offers(meshes[end], &offers, sums.view_mut());
         }
         sums
     }
@@ -124,11 +134,11 @@ impl Pairs<'_, '_> {
     fn offers(
         &self,
         end: usize,
-        meshes: &[Mesh; 2],
+        meshes: [&Mesh; 2],
         totals: &Array3<f64>,
         width: usize,
     ) -> Array3<f64> {
-        let (k, [own, other]) = (self.predictor.n_groups(), [&meshes[end], &meshes[1 - end]]);
+        let (k, [own, other]) = (self.predictor.n_groups(), [meshes[end], meshes[1 - end]]);
         let mut offers = Array3::zeros((own.n_points, k, width));
         for (i, j) in ndarray::indices((own.n_points, other.n_points)) {
             let means = self.predictor.block_means(own.value_of_pair(other, i + j));

@@ -51,7 +51,7 @@ impl Row {
     /// Visits the values that its shift may have, with their probabilities.
     #[inline(always)]
     pub fn for_each_shift(&self, mut visit: impl FnMut(Linear<f64>, f64)) {
-        if self.variance == 0.0 {
+        if self.variance == 0.0 || self.is_linear {
             return visit(self.shift, 1.0);
         }
         for (noise, weight) in normal_points(self.variance) {

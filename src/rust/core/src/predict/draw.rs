@@ -4,6 +4,7 @@ use super::predictor::{Dyads, Predictor};
 use crate::error::{require, Result};
 use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
+use crate::numeric::random::{stream, Purpose};
 use ndarray::{ArrayView1, ArrayView2};
 
 impl Predictor<'_> {
@@ -20,12 +21,20 @@ impl Predictor<'_> {
         let (k, n) = (self.n_groups(), dyads.sender.len());
         require(membership.ncols() == k && uniforms.dim() == (3, n), "the draws differ in shape")?;
         let mut outcomes = vec![f64::NAN; n];
+        let seed = uniforms
+            .row(2)
+            .iter()
+            .take(2)
+            .fold(0, |seed: u64, own| seed.rotate_left(32) ^ own.to_bits());
+        let random = &mut stream(seed, Purpose::Outcomes, 0);
         self.for_each_row(dyads, membership.nrows(), monitor, |row| {
             let [g, h] =
                 [0, 1].map(|end| role(membership.row(row.ends[end]), uniforms[[end, row.index]]));
-            outcomes[row.index] = self
-                .family
-                .draw(Linear::new(self.block[[g, h]] + row.own), uniforms[[2, row.index]]);
+            outcomes[row.index] = self.family.draw(
+                Linear::new(self.block[[g, h]] + row.own),
+                uniforms[[2, row.index]],
+                random,
+            );
         })?;
         Ok(outcomes)
     }

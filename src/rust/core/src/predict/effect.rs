@@ -27,8 +27,12 @@ impl Predictor<'_> {
     ) -> Result<[Regression; 2]> {
         require(changed.dim() == nodes.x.dim(), "the changed covariates differ in shape")?;
         let leanings = nodes.leanings.as_ref().map(Normals::view);
-        let at =
-            |x| Regression::new(self, &Nodes { x, period: nodes.period, known: None, leanings });
+        let at = |x| {
+            Regression::new(
+                self,
+                &Nodes { x, period: nodes.period, mode: nodes.mode, known: None, leanings },
+            )
+        };
         Ok([at(nodes.x.view())?, at(changed.view())?])
     }
 

@@ -20,10 +20,32 @@ impl Predictor<'_> {
         scale: Scale,
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
+        let cells = self.cells();
+        self.for_each_mixture(nodes, dyads, monitor, |row, shares| {
+            // Shares that round to more than one must not take a mean out of its range.
+            let total = mix(shares, &cells, row, |_| 1.0);
+            match scale {
+                Scale::Response => mix(shares, &cells, row, |own| self.family.mean(own)) / total,
+                Scale::Link => {
+                    let average = |of: fn(Linear<f64>) -> f64| mix(shares, &cells, row, of) / total;
+                    self.family.link_of_mixture(average) + row.excess
+                }
+            }
+        })
+    }
+
+    /// Each dyad's `value`, from the probability of each pair of roles, row by row.
+    pub(super) fn for_each_mixture(
+        &self,
+        nodes: &Nodes,
+        dyads: &Dyads,
+        monitor: &Monitor,
+        value: impl Fn(&Row, &[f64]) -> f64,
+    ) -> Result<Vec<f64>> {
         let (by_state, weights) =
             (self.memberships_by_state(nodes)?, self.state_probabilities(nodes)?);
-        let (k, cells) = (self.n_groups(), self.cells());
-        let (mut means, mut shares) = (vec![f64::NAN; dyads.sender.len()], vec![0.0; k * k]);
+        let k = self.n_groups();
+        let (mut values, mut shares) = (vec![f64::NAN; dyads.sender.len()], vec![0.0; k * k]);
         self.for_each_row(dyads, weights.nrows(), monitor, |row| {
             let [p, q] = row.ends;
             // Both ends share the state, so states are averaged outside the product.
@@ -39,18 +61,9 @@ impl Predictor<'_> {
                         .for_each(|(share, own)| *share += weight * sender * own);
                 }
             }
-            // Shares that round to more than one must not take a mean out of its range.
-            let total = mix(&shares, &cells, &row, |_| 1.0);
-            means[row.index] = match scale {
-                Scale::Response => mix(&shares, &cells, &row, |own| self.family.mean(own)) / total,
-                Scale::Link => {
-                    let average =
-                        |of: fn(Linear<f64>) -> f64| mix(&shares, &cells, &row, of) / total;
-                    self.family.link_of_mixture(average) + row.excess
-                }
-            };
+            values[row.index] = value(&row, &shares);
         })?;
-        Ok(means)
+        Ok(values)
     }
 }
 

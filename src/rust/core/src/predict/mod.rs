@@ -10,6 +10,7 @@ mod gradient;
 mod mean;
 mod predictor;
 mod rates;
+mod score;
 mod spread;
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use super::carry::Normals;
 use crate::error::{require, Result};
-use crate::model::dirichlet::{alpha, shares};
+use crate::model::dirichlet::{alpha, shares, ABSENT};
 use crate::model::tie::{Families, Linear};
 use crate::monitor::{Monitor, Stage};
 use crate::numeric::quadrature::blur_shares;
@@ -18,6 +18,8 @@ pub struct Predictor<'a> {
     pub family: Families,
     /// B, with senders in rows.
     pub block: ArrayView2<'a, f64>,
+    /// With two modes, the groups of each. All else is laid out as `TwoModes` says.
+    pub mode_groups: Option<[usize; 2]>,
     pub gamma: &'a [f64],
     /// States × groups × covariates.
     pub beta: ArrayView3<'a, f64>,
@@ -31,6 +33,8 @@ pub struct Nodes<'a> {
     pub x: ArrayView2<'a, f64>,
     /// Counted from one.
     pub period: &'a [u32],
+    /// With two modes: 1 or 2.
+    pub mode: Option<&'a [u32]>,
     /// Node-periods × groups: memberships that hold in every state, and NaN for the regression's.
     pub known: Option<ArrayView2<'a, f64>>,
     /// A node-period's leanings share their variance.
@@ -71,6 +75,8 @@ pub(super) struct Row {
     /// d·γ + offset + the activities, and the variance of those.
     pub own: f64,
     pub variance: f64,
+    /// Whether that variance leaves the mean as it is.
+    pub is_linear: bool,
     /// The same with B's level, and how far that lies beyond what its exponential holds.
     pub shift: Linear<f64>,
     pub excess: f64,
@@ -95,7 +101,20 @@ impl Predictor<'_> {
         let fits = nodes.leanings.is_none_or(|own| own.has_shape(shape));
         require(fits, "each node-period needs a leaning for each group")?;
         let leanings = nodes.leanings.map(|own| own.mean.reversed_axes());
-        let of_state = |beta| alpha(Instructions::best(), beta, nodes.x, leanings);
+        let n_groups = |&mode: &u32| self.mode_groups?.get(mode.wrapping_sub(1) as usize).copied();
+        let modes = nodes.mode.unwrap_or_default().iter();
+        let n_groups: Vec<usize> = modes.map_while(n_groups).filter(|&k| k <= shape.1).collect();
+        require(
+            n_groups.len() == self.mode_groups.map_or(0, |_| shape.0),
+            "each node-period needs a mode",
+        )?;
+        let of_state = |beta| {
+            let mut alpha = alpha(Instructions::best(), beta, nodes.x, leanings);
+            for (node, &k) in n_groups.iter().enumerate() {
+                alpha.slice_mut(s![k.., node]).fill(ABSENT);
+            }
+            alpha
+        };
         Ok(self.beta.outer_iter().map(of_state).collect())
     }
 
@@ -160,7 +179,8 @@ impl Predictor<'_> {
         monitor: &Monitor,
         mut visit: impl FnMut(Row),
     ) -> Result<()> {
-        let (n, level) = (dyads.sender.len(), self.level());
+        let (n, level, is_linear) = (dyads.sender.len(), self.level(), self.family.is_linear());
+        let bound = if is_linear { f64::INFINITY } else { SHIFT_BOUND };
         let lengths = [dyads.receiver.len(), dyads.offset.map_or(n, <[f64]>::len)];
         let fits = lengths == [n; 2] && dyads.d.dim() == (self.gamma.len(), n);
         require(fits, "dyad columns differ in length")?;
@@ -182,9 +202,9 @@ impl Predictor<'_> {
                 let own = terms.map(|(d, gamma)| d * gamma).sum::<f64>()
                     + activity
                     + dyads.offset.map_or(0.0, |offset| offset[index]);
-                let bounded = (level + own).clamp(-SHIFT_BOUND, SHIFT_BOUND);
+                let bounded = (level + own).clamp(-bound, bound);
                 let (shift, excess) = (Linear::new(bounded), level + own - bounded);
-                visit(Row { index, ends, own, variance, shift, excess });
+                visit(Row { index, ends, own, variance, is_linear, shift, excess });
             }
         }
         Ok(())

@@ -33,6 +33,7 @@ fn with_problem<T>(
         (theta.len() - 12, array![[0.3, 0.7]], array![[0.9, 0.1], [0.4, 0.6]]);
     let predictor = Predictor {
         family: Families::Bernoulli,
+        mode_groups: None,
         block: theta.slice(s![..4]).into_shape_with_order((2, 2)).unwrap().reversed_axes(),
         gamma: theta.slice(s![4..4 + n_gamma]).to_slice().unwrap(),
         beta: theta.slice(s![4 + n_gamma..]).into_shape_with_order((2, 2, 2)).unwrap(),
@@ -45,7 +46,7 @@ fn with_problem<T>(
     let [activities, leanings] = means
         .each_ref()
         .map(|mean| Some(Normals { mean: mean.view(), variance: variance.as_ref()?.view() }));
-    let nodes = Nodes { x: x.view(), period: &PERIOD, known: None, leanings };
+    let nodes = Nodes { x: x.view(), period: &PERIOD, mode: None, known: None, leanings };
     run(
         &predictor,
         &nodes,

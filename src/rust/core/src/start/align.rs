@@ -6,10 +6,10 @@
 
 use crate::error::Result;
 use crate::model::tie::{Bernoulli, Family};
-use crate::model::Model;
+use crate::model::{Mode, Model};
 use crate::network::Period;
 use crate::numeric::linalg::{arg_max, best_assignment};
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 
 /// The chances tried that a node keeps its group rather than draws one afresh.
 const PERSISTENCES: [f64; 2] = [0.9, 0.3];
@@ -29,7 +29,7 @@ impl BlockCounts {
     }
 
     pub fn new(model: &Model, period: &Period, labels: &[usize]) -> Self {
-        let mut counts = Self::zeros(model.layout.n_groups());
+        let mut counts = Self::zeros(model.layout.n_labels());
         for chunk in &period.chunks {
             for dyad in chunk.dyads() {
                 let at = [labels[dyad.sender], labels[dyad.receiver]];
@@ -38,9 +38,15 @@ impl BlockCounts {
             }
         }
         if let Some(weight) = period.aggregate {
-            let mut sizes = Array2::zeros((1, model.layout.n_groups()));
-            labels.iter().for_each(|&label| sizes[[0, label]] += 1.0);
-            counts.dyads.scaled_add(weight, &sizes.t().dot(&sizes));
+            let sizes = |nodes: &std::ops::Range<usize>| {
+                let mut sizes = Array2::zeros((1, model.layout.n_labels()));
+                labels[nodes.clone()].iter().for_each(|&label| sizes[[0, label]] += 1.0);
+                sizes
+            };
+            let modes = period.pairs.modes();
+            counts
+                .dyads
+                .scaled_add(weight, &sizes(&modes[0]).t().dot(&sizes(&modes[modes.len() - 1])));
         }
         if !model.layout.block.directed {
             counts.ties = (&counts.ties + &counts.ties.t()) / 2.0;
@@ -64,8 +70,19 @@ impl BlockCounts {
     }
 }
 
+/// The name of each cluster that gains most, among those of its own mode.
+pub fn best_names(gain: ArrayView2<f64>, modes: &[Mode]) -> Vec<usize> {
+    let of_mode = |Mode { labels, .. }: &Mode| {
+        let (names, first) =
+            (best_assignment(gain.slice(s![labels.clone(), labels.clone()])), labels.start);
+        names.into_iter().map(move |name| first + name)
+    };
+    modes.iter().flat_map(of_mode).collect()
+}
+
 /// The evidence on what to call each cluster.
 pub struct Matching<'a> {
+    pub modes: Vec<Mode>,
     pub counts: &'a BlockCounts,
     pub density: f64,
     /// The rates of ties between the named groups, if known.
@@ -80,13 +97,17 @@ impl Matching<'_> {
     pub fn solve(&self, thorough: bool) -> Vec<usize> {
         let k = self.counts.ties.nrows();
         let mut candidates: Vec<_> =
-            self.node_scores.iter().map(|score| best_assignment(score.view())).collect();
+            self.node_scores.iter().map(|score| best_names(score.view(), &self.modes)).collect();
         candidates.extend(self.rates.as_ref().map(|rates| self.match_profiles(rates)));
         let scorer = self.scorer();
+        let labels = self.modes.iter().map(|mode| &mode.labels);
+        let pairs: Vec<(usize, usize)> = labels
+            .flat_map(|own| own.clone().flat_map(|a| (own.start..a).map(move |b| (a, b))))
+            .collect();
         for names in candidates.iter_mut().filter(|_| thorough) {
             let (mut best, mut improved) = (scorer(names), true);
             while std::mem::take(&mut improved) {
-                for (a, b) in (0..k).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                for &(a, b) in &pairs {
                     names.swap(a, b);
                     match scorer(names) {
                         score if score > best + 1e-9 => (best, improved) = (score, true),
@@ -110,7 +131,7 @@ impl Matching<'_> {
         let gain = Array2::from_shape_fn(own.dim(), |(g, h)| {
             -(profile(&own, g) - profile(rates, h)).pow2().sum()
         });
-        best_assignment(gain.view())
+        best_names(gain.view(), &self.modes)
     }
 
     fn scorer(&self) -> impl Fn(&[usize]) -> f64 + '_ {
@@ -132,7 +153,8 @@ impl Matching<'_> {
             };
             let deviance = 2.0 * (saturated - ties.indexed_iter().map(cell).sum::<f64>());
             // The likelihood with its overdispersion profiled out: rough clusters fit no rates well.
-            let n_cells = ties.len() as f64;
+            let n_cells =
+                (self.modes[0].n_groups() * self.modes[self.modes.len() - 1].n_groups()) as f64;
             nodes - 0.5 * n_cells * (deviance.max(0.0) / n_cells).ln_1p()
         }
     }
@@ -148,14 +170,18 @@ pub fn align_periods(
     thorough: bool,
 ) -> Result<BlockCounts> {
     let (k, periods, density) =
-        (model.layout.n_groups(), &model.network.periods, model.network.density());
+        (model.layout.n_labels(), &model.network.periods, model.network.density());
     let first = arg_max(periods.iter().map(|period| period.ties.len() as f64));
     let mut history = Array2::<f64>::zeros((model.network.n_ids(), k));
     let mut pooled = BlockCounts::zeros(k);
     for t in (first..periods.len()).chain((0..first).rev()) {
         model.monitor.check()?;
         let nodes = || periods[t].node_id.iter().map(|&id| id as usize).zip(&labels[t]);
-        let shares = (history.sum_axis(Axis(0)) + 1.0) / (history.sum() + k as f64);
+        let mut shares = history.sum_axis(Axis(0)) + 1.0;
+        for Mode { labels, .. } in model.layout.modes() {
+            let total = history.slice(s![.., labels.clone()]).sum() + labels.len() as f64;
+            shares.slice_mut(s![labels]).mapv_inplace(|own| own / total);
+        }
         let mut node_scores = vec![Array2::zeros((k, k)); PERSISTENCES.len()];
         for (id, &label) in nodes().filter(|(id, _)| by_nodes && history.row(*id).sum() > 0.0) {
             let lift = &history.row(id) / history.row(id).sum() / &shares;
@@ -168,6 +194,7 @@ pub fn align_periods(
         let names = match t == first {
             true => (0..k).collect(),
             false => Matching {
+                modes: model.layout.modes(),
                 counts: &counts[t],
                 density,
                 rates: Some(pooled.rates(density)),

@@ -1,16 +1,16 @@
 //! Nodes are clustered in several ways, since no one way suits every network.
 
-use super::align::{self, BlockCounts, Matching};
+use super::align::{self, best_names, BlockCounts, Matching};
+use super::baseline::Baseline;
 use super::given::Given;
 use super::spectral::Graph;
 use super::{gibbs, kmeans};
 use crate::error::Result;
-use crate::model::tie::{Bernoulli, Family, Linear};
 use crate::model::{dirichlet, Model};
 use crate::network::{Period, Tie};
 use crate::numeric::linalg::{arg_max, best_assignment};
-use crate::numeric::random::{stream, Purpose};
-use ndarray::{s, Array1, Array2, ArrayView1, Axis};
+use crate::numeric::random::{stream, Purpose, Random};
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis};
 use rand::Rng;
 use rayon::prelude::*;
 
@@ -68,9 +68,12 @@ pub struct StartOptions {
     pub thorough_alignment: bool,
 }
 
+/// A label is a group among those of every mode in turn.
 pub struct Clusterer<'a> {
-    model: &'a Model<'a>,
+    /// On the dyads that are clustered.
+    model: Model<'a>,
     given: &'a Given,
+    baseline: &'a Baseline,
     options: StartOptions,
     seed: u64,
     sources: Vec<Source>,
@@ -81,12 +84,27 @@ pub struct Clusterer<'a> {
 }
 
 impl<'a> Clusterer<'a> {
-    pub fn new(model: &'a Model<'a>, given: &'a Given, options: StartOptions, seed: u64) -> Self {
-        let sources = Source::in_turn(options.spectral, model.layout.n_node_covariates > 1);
+    pub fn new(
+        model: &Model<'a>,
+        (given, baseline): (&'a Given, &'a Baseline),
+        options: StartOptions,
+        seed: u64,
+    ) -> Self {
+        let has_covariates = model.layout.modes().iter().all(|mode| mode.covariates.len() > 1);
+        let sources = Source::in_turn(options.spectral, has_covariates);
         let (layout, mut expected) = (model.layout, model.priors.mean.clone());
         given.cells.iter().for_each(|own| expected.slice_mut(s![..layout.n_cells()]).assign(own));
         given.beta.iter().for_each(|own| expected.slice_mut(s![layout.n_dyadic()..]).assign(own));
-        Self { model, given, options, seed, sources, expected, drawn: Vec::new() }
+        Self {
+            model: baseline.as_ties(model),
+            given,
+            baseline,
+            options,
+            seed,
+            sources,
+            expected,
+            drawn: Vec::new(),
+        }
     }
 
     /// Brings in the held values. The level of a held B depends on γ.
@@ -98,11 +116,11 @@ impl<'a> Clusterer<'a> {
 
     fn block_counts(&self, labels: &[Vec<usize>]) -> Vec<BlockCounts> {
         let periods = self.model.network.periods.par_iter().zip(labels);
-        periods.map(|(period, labels)| BlockCounts::new(self.model, period, labels)).collect()
+        periods.map(|(period, labels)| BlockCounts::new(&self.model, period, labels)).collect()
     }
 
     fn pooled_counts(&self, labels: &[Vec<usize>]) -> BlockCounts {
-        let names: Vec<usize> = (0..self.model.layout.n_groups()).collect();
+        let names: Vec<usize> = (0..self.model.layout.n_labels()).collect();
         let mut pooled = BlockCounts::zeros(names.len());
         self.block_counts(labels).iter().for_each(|counts| pooled.add(counts, &names));
         pooled
@@ -123,20 +141,25 @@ impl<'a> Clusterer<'a> {
     }
 
     pub(super) fn main_groups(&self, membership: &Array2<f64>) -> (Vec<usize>, BlockCounts) {
-        let labels = self.by_period(|node, _| arg_max(membership.column(node).iter().copied()));
+        let (modes, of_nodes) = (self.model.layout.modes(), self.model.network.modes());
+        let labels = self.by_period(|node, _| {
+            let own = &modes[of_nodes[node]].labels;
+            own.start + arg_max(membership.column(node).iter().copied().take(own.len()))
+        });
         (labels.concat(), self.pooled_counts(&labels))
     }
 
     /// Clusters unlike the earlier ones. Several sources often give the same, and a start that
     /// merely repeats another would seem to confirm it.
     pub(super) fn new_clusters(&mut self) -> Result<(Vec<usize>, BlockCounts)> {
-        let (number, k) = (self.drawn.len(), self.model.layout.n_groups());
+        let (number, k) = (self.drawn.len(), self.model.layout.n_labels());
         let (mut labels, mut counts) = self.named_clusters(number)?;
         if self.drawn.iter().any(|earlier| shared_labels(k, earlier, &labels) >= SAME_START) {
             let random = &mut stream(self.seed, Purpose::Scramble(number), 0);
-            for label in &mut labels {
+            let modes = self.model.layout.modes();
+            for (label, mode) in labels.iter_mut().zip(self.model.network.modes()) {
                 if random.random_bool(SCRAMBLED) {
-                    *label = random.random_range(0..k);
+                    *label = random.random_range(modes[mode].labels.clone());
                 }
             }
             counts = self.pooled_counts(&self.by_period(|node, _| labels[node]));
@@ -147,7 +170,7 @@ impl<'a> Clusterer<'a> {
 
     /// A label for each node-period, and the counts between labels.
     pub(super) fn named_clusters(&self, number: usize) -> Result<(Vec<usize>, BlockCounts)> {
-        let (model, source) = (self.model, self.sources[number % self.sources.len()]);
+        let (model, source) = (&self.model, self.sources[number % self.sources.len()]);
         let mut labels = self.clusters(source, number)?;
         if let Some(alpha) = self.options.gibbs_alpha {
             let periods = model.network.periods.par_iter().zip(&labels).enumerate();
@@ -180,23 +203,47 @@ impl<'a> Clusterer<'a> {
         Ok((labels.into_iter().map(|label| names[label]).collect(), renamed))
     }
 
+    /// Clusters the `points` of each mode apart.
+    fn cluster(
+        &self,
+        points: ArrayView2<f64>,
+        modes: &[usize],
+        random: &mut Random,
+    ) -> Result<Vec<usize>> {
+        let mut labels = vec![0; modes.len()];
+        for (index, mode) in self.model.layout.modes().into_iter().enumerate() {
+            let own: Vec<usize> = (0..modes.len()).filter(|&node| modes[node] == index).collect();
+            let points = points.select(Axis(0), &own);
+            let found =
+                kmeans::cluster(points.view(), mode.n_groups(), random, self.model.monitor)?;
+            own.iter()
+                .zip(found)
+                .for_each(|(&node, label)| labels[node] = mode.labels.start + label);
+        }
+        Ok(labels)
+    }
+
     fn clusters(&self, source: Source, number: usize) -> Result<Vec<Vec<usize>>> {
-        let Model { network, layout, monitor, .. } = self.model;
-        let random = |task| stream(self.seed, Purpose::Start(number), task);
-        let cluster_graph = |graph: Graph, degree_corrected, task| {
+        let Model { network, layout, monitor, .. } = &self.model;
+        let (random, modes) =
+            (|task| stream(self.seed, Purpose::Start(number), task), network.modes());
+        let cluster_graph = |mut graph: Graph, modes: &[usize], degree_corrected, task| {
             let random = &mut random(task);
+            if layout.two_modes.is_some() {
+                graph = graph
+                    .between([0, 1].map(|end| modes.iter().filter(|&&own| own == end).count()));
+            }
             let points = graph.embed(layout.n_groups(), degree_corrected, random, monitor)?;
-            kmeans::cluster(points.view(), layout.n_groups(), random, monitor)
+            self.cluster(points.view(), modes, random)
         };
         match source {
             Source::EachPeriod { degree_corrected, .. } => {
-                let periods = network.periods.par_iter().enumerate();
-                let graph = |period: &Period| {
-                    Graph::new(period.n_nodes(), layout.block.directed, period.ties.iter().copied())
+                let of_period = |(t, period): (usize, &Period)| {
+                    let ties = period.ties.iter().copied();
+                    let graph = Graph::new(period.n_nodes(), layout.block.directed, ties);
+                    cluster_graph(graph, &modes[period.nodes.clone()], degree_corrected, t)
                 };
-                periods
-                    .map(|(t, period)| cluster_graph(graph(period), degree_corrected, t))
-                    .collect()
+                network.periods.par_iter().enumerate().map(of_period).collect()
             }
             Source::AllPeriods { degree_corrected } => {
                 let ties = network.periods.iter().flat_map(|period| {
@@ -207,19 +254,18 @@ impl<'a> Clusterer<'a> {
                         ..tie
                     })
                 });
-                let labels = cluster_graph(
-                    Graph::new(network.n_ids(), layout.block.directed, ties),
-                    degree_corrected,
-                    0,
-                )?;
+                let mut of_ids = vec![0; network.n_ids()];
+                let ids = network.periods.iter().flat_map(|period| &period.node_id);
+                ids.zip(&modes).for_each(|(&id, &mode)| of_ids[id as usize] = mode);
+                let graph = Graph::new(of_ids.len(), layout.block.directed, ties);
+                let labels = cluster_graph(graph, &of_ids, degree_corrected, 0)?;
                 Ok(self.by_period(|_, id| labels[id as usize]))
             }
             Source::Covariates => {
                 let columns: Vec<_> = network.periods.iter().map(|period| period.x.t()).collect();
                 let points = ndarray::concatenate(Axis(0), &columns)
                     .expect("periods share their covariates");
-                let labels =
-                    kmeans::cluster(points.view(), layout.n_groups(), &mut random(0), monitor)?;
+                let labels = self.cluster(points.view(), &modes, &mut random(0))?;
                 Ok(self.by_period(|node, _| labels[node]))
             }
         }
@@ -227,34 +273,32 @@ impl<'a> Clusterer<'a> {
 
     /// The group that each cluster is, going by the user's values or else the priors.
     fn users_names(&self, labels: &[usize], counts: &BlockCounts) -> Vec<usize> {
-        let (model, given) = (self.model, self.given);
-        let (layout, k) = (model.layout, model.layout.n_groups());
-        let parameters = &self.expected;
+        let (model, given) = (&self.model, self.given);
+        let (layout, k, modes) = (model.layout, model.layout.n_labels(), model.layout.modes());
+        let (parameters, of_nodes) = (self.expected.view(), model.network.modes());
         let mut agreement = Array2::zeros((k, k));
+        let mut add = |node: usize, shares: ArrayView1<f64>| {
+            let own = modes[of_nodes[node]].labels.clone();
+            let shares = shares.slice(s![..own.len()]);
+            agreement.slice_mut(s![labels[node], own]).scaled_add(1.0, &shares);
+        };
         if given.membership.is_some() {
-            for (node, &label) in labels.iter().enumerate() {
-                given
-                    .membership_of(node)
-                    .iter()
-                    .for_each(|shares| agreement.row_mut(label).scaled_add(1.0, shares));
+            for node in 0..labels.len() {
+                given.membership_of(node).into_iter().for_each(|shares| add(node, shares));
             }
-            return best_assignment(agreement.view());
+            return best_names(agreement.view(), &modes);
         }
         for (t, period) in model.network.periods.iter().enumerate() {
-            let expected = dirichlet::shares(model.alpha(parameters.view(), t, 0).view());
-            for (shares, &label) in
-                expected.columns().into_iter().zip(&labels[period.nodes.clone()])
-            {
-                agreement.row_mut(label).scaled_add(1.0, &shares);
-            }
+            let expected = dirichlet::shares(model.alpha(parameters, t, 0).view());
+            period.nodes.clone().zip(expected.columns()).for_each(|(node, own)| add(node, own));
         }
-        let rates = Some(
-            layout
-                .block
-                .matrix(parameters.view())
-                .mapv(|b| Bernoulli.mean(Linear::new(b)).clamp(1e-9, 1.0 - 1e-9)),
-        );
-        Matching { counts, density: model.network.density(), rates, node_scores: vec![agreement] }
+        let (block, density) = (layout.block.matrix(parameters), model.network.density());
+        let mut rates = Array2::from_elem((k, k), density);
+        let real = s![modes[0].labels.clone(), modes[modes.len() - 1].labels.clone()];
+        for (at, rate) in rates.slice_mut(real).indexed_iter_mut() {
+            *rate = self.baseline.rate(block[at], density);
+        }
+        Matching { modes, counts, density, rates: Some(rates), node_scores: vec![agreement] }
             .solve(true)
     }
 }

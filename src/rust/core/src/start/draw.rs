@@ -1,12 +1,12 @@
 //! One start after another, from clusters of the nodes and whatever the user gave.
 
+use super::baseline::Baseline;
 use super::clusters::{Clusterer, StartOptions};
 use super::effects;
 use super::given::Given;
 use crate::error::Result;
-use crate::model::tie::Family;
 use crate::model::{Estimate, Layout, Model};
-use ndarray::{s, Array1, Array2, ArrayView1};
+use ndarray::{s, Array1, Array2};
 
 /// The share of a starting membership that is spread evenly, so that a node can still move.
 const BLUR: f64 = 0.1;
@@ -15,8 +15,8 @@ pub struct Starts<'a> {
     model: &'a Model<'a>,
     given: &'a Given,
     clusterer: Clusterer<'a>,
-    /// Those of the model with one group, unless the user gave γ.
-    intercept: f64,
+    baseline: &'a Baseline,
+    /// That of the model with one group, unless the user gave it.
     gamma: Array1<f64>,
 }
 
@@ -24,13 +24,15 @@ impl<'a> Starts<'a> {
     pub fn new(
         model: &'a Model<'a>,
         given: &'a Given,
-        one_group: ArrayView1<f64>,
+        baseline: &'a Baseline,
         options: StartOptions,
         seed: u64,
     ) -> Self {
-        let gamma = given.gamma.clone().unwrap_or_else(|| one_group.slice(s![1..]).to_owned());
-        let clusterer = Clusterer::new(model, given, options, seed).with_gamma(gamma.view());
-        Self { model, given, clusterer, intercept: one_group[0], gamma }
+        let own = baseline.estimate.parameters.slice(s![model.layout.with_one_group().gamma()]);
+        let gamma = given.gamma.clone().unwrap_or_else(|| own.to_owned());
+        let clusterer =
+            Clusterer::new(model, (given, baseline), options, seed).with_gamma(gamma.view());
+        Self { model, given, clusterer, baseline, gamma }
     }
 
     /// The next start. It has one state, unless the user's values name the states.
@@ -42,17 +44,23 @@ impl<'a> Starts<'a> {
                 Some(membership) => self.clusterer.main_groups(membership),
                 None => self.clusterer.new_clusters()?,
             };
-        let mut membership = Array2::from_elem((k, labels.len()), BLUR / k as f64);
+        let (modes, of_nodes) = (layout.modes(), model.network.modes());
+        let mut membership = Array2::zeros((k, labels.len()));
         for (node, mut shares) in membership.columns_mut().into_iter().enumerate() {
-            match given.membership_of(node) {
-                Some(given) => shares.assign(&given),
-                None => shares[labels[node]] += 1.0 - BLUR,
-            }
+            let own = &modes[of_nodes[node]].labels;
+            shares.slice_mut(s![..own.len()]).fill(BLUR / own.len() as f64);
+            shares[labels[node] - own.start] += 1.0 - BLUR;
+            given.membership_of(node).iter().for_each(|given| shares.assign(given));
         }
-        let density = model.network.density();
-        let block = counts
-            .rates(density)
-            .mapv(|rate| layout.family.link(rate) - layout.family.link(density) + self.intercept);
+        let density = self.baseline.as_ties(model).network.density();
+        let (rates, mut block) =
+            (counts.rates(density), layout.block.matrix(model.priors.mean.view()));
+        let rates = rates.slice(s![modes[0].labels.clone(), modes[modes.len() - 1].labels.clone()]);
+        rates.indexed_iter().for_each(|(at, &rate)| block[at] = self.baseline.cell(rate, density));
+        let dispersion = layout
+            .with_one_group()
+            .dispersion()
+            .map(|at| given.dispersion.map_or(self.baseline.estimate.parameters[at], f64::ln));
         let cells = given.cells.clone().unwrap_or_else(|| layout.block.cells(block.view()));
         let names_states = given.kappa.is_some()
             || given.beta.is_some()
@@ -69,13 +77,13 @@ impl<'a> Starts<'a> {
             });
         }
         let mut parameters: Array1<f64> =
-            cells.iter().chain(&self.gamma).chain(&beta).copied().collect();
+            cells.iter().chain(&self.gamma).chain(&dispersion).chain(&beta).copied().collect();
         held.impose(parameters.view_mut());
         held.impose_kappa(&mut kappa);
         let mut start = Estimate::start(parameters, membership, kappa);
         given.concentration.iter().for_each(|given| start.concentration.assign(given));
         start.posteriors.clone_from(&given.posteriors);
-        start.effects = effects::start(model, given, &labels);
+        start.effects = effects::start(model, (given, self.baseline), &labels);
         Ok(start)
     }
 }

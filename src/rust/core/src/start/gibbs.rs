@@ -1,6 +1,7 @@
 //! A short collapsed Gibbs run of one period's blockmodel, without covariates.
 
 use crate::error::Result;
+use crate::model::tie::BlockShape;
 use crate::model::Model;
 use crate::network::Period;
 use crate::numeric::linalg::arg_max;
@@ -22,16 +23,17 @@ pub fn refine(
     if period.aggregate.is_some() {
         return Ok(labels.to_vec());
     }
-    let (layout, k) = (model.layout, model.layout.n_groups());
+    let (modes, k) = (model.layout.modes(), model.layout.n_labels());
+    let block = BlockShape { n_groups: k, ..model.layout.block };
     let mut roles: Vec<[u8; 2]> = period
         .dyads()
         .map(|dyad| [labels[dyad.sender] as u8, labels[dyad.receiver] as u8])
         .collect();
     let mut counts = Array2::<f64>::zeros((period.n_nodes(), k));
     // Non-ties and ties of each cell, with a Beta(½, ½) prior.
-    let mut cells = vec![[0.5; 2]; layout.n_cells()];
+    let mut cells = vec![[0.5; 2]; block.n_cells()];
     let tally = |cells: &mut [[f64; 2]], [g, h]: [u8; 2], y: f64, weight: f64| {
-        let cell = &mut cells[layout.block.cell(g.into(), h.into())];
+        let cell = &mut cells[block.cell(g.into(), h.into())];
         *cell = [cell[0] + weight * (1.0 - y), cell[1] + weight * y];
     };
     for (dyad, &role) in period.dyads().zip(&roles) {
@@ -49,14 +51,14 @@ pub fn refine(
                 tally(&mut cells, *role, y, -dyad.weight);
                 for (end, node) in [dyad.sender, dyad.receiver].into_iter().enumerate() {
                     counts[[node, role[end].into()]] -= 1.0;
-                    for (g, weight) in weights.iter_mut().enumerate() {
+                    let own = modes[period.pairs.mode_of(node)].labels.clone();
+                    for (g, weight) in own.clone().zip(&mut weights) {
                         role[end] = g as u8;
-                        let [non_ties, ties] =
-                            cells[layout.block.cell(role[0].into(), role[1].into())];
+                        let [non_ties, ties] = cells[block.cell(role[0].into(), role[1].into())];
                         *weight = (alpha + counts[[node, g]]) * (y * ties + (1.0 - y) * non_ties)
                             / (ties + non_ties);
                     }
-                    role[end] = draw_index(&weights, random) as u8;
+                    role[end] = (own.start + draw_index(&weights[..own.len()], random)) as u8;
                     counts[[node, role[end].into()]] += 1.0;
                 }
                 tally(&mut cells, *role, y, dyad.weight);

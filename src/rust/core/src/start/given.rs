@@ -21,6 +21,7 @@ pub struct Given {
     /// The free cells of B.
     pub cells: Option<Array1<f64>>,
     pub gamma: Option<Array1<f64>>,
+    pub dispersion: Option<f64>,
     pub beta: Option<Array1<f64>>,
     /// An earlier fit's, with NaN in the rows that it lacks.
     pub effects: Option<NodeEffects>,
@@ -37,6 +38,7 @@ impl Given {
         };
         let parameters_fit = fits(&self.cells, layout.n_cells())
             && fits(&self.gamma, layout.n_dyad_covariates)
+            && self.dispersion.iter().all(|own| own.is_finite() && *own > 0.0)
             && fits(&self.beta, layout.n_states * layout.n_monadic());
         require(parameters_fit, "starting parameters must be finite, and of the model's shape")?;
         let is_simplex_or_absent = |shares: ndarray::ArrayView1<f64>| {

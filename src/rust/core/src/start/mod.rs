@@ -1,6 +1,7 @@
 //! Starting values.
 
 mod align;
+mod baseline;
 mod clusters;
 mod draw;
 pub mod effects;
@@ -12,6 +13,7 @@ pub mod states;
 #[cfg(test)]
 mod tests;
 
+pub use baseline::Baseline;
 pub use clusters::StartOptions;
 pub use draw::Starts;
 pub use given::Given;

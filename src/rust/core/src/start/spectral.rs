@@ -18,13 +18,20 @@ const SPARE_DIMENSIONS: usize = 2;
 /// A sparse adjacency matrix. An undirected tie stands once for both of its entries.
 pub struct Graph {
     n_nodes: usize,
+    /// How many of them can send, and receive.
+    n_by_end: [usize; 2],
     ties: Vec<Tie>,
     directed: bool,
 }
 
 impl Graph {
     pub fn new(n_nodes: usize, directed: bool, ties: impl IntoIterator<Item = Tie>) -> Self {
-        Self { n_nodes, ties: ties.into_iter().collect(), directed }
+        Self { n_nodes, n_by_end: [n_nodes; 2], ties: ties.into_iter().collect(), directed }
+    }
+
+    /// For nodes of which so many only send, and so many only receive.
+    pub fn between(self, n_by_end: [usize; 2]) -> Self {
+        Self { n_by_end, ..self }
     }
 
     /// Divides each tie by the root of its ends' degrees, each raised by the mean degree so that
@@ -33,9 +40,10 @@ impl Graph {
         let ones = Array2::ones((self.n_nodes, 1));
         let [sent, received] =
             [false, true].map(|transposed| self.times(ones.view(), transposed).into_flat());
-        let mean = sent.mean().unwrap_or(0.0);
+        let means = self.n_by_end.map(|n_nodes| sent.sum() / n_nodes.max(1) as f64);
         for Tie { sender, receiver, strength } in &mut self.ties {
-            *strength /= ((sent[*sender as usize] + mean) * (received[*receiver as usize] + mean))
+            *strength /= ((sent[*sender as usize] + means[0])
+                * (received[*receiver as usize] + means[1]))
                 .sqrt() as f32;
         }
         self

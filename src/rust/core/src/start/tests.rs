@@ -2,7 +2,7 @@ use super::clusters::Clusterer;
 use super::*;
 use crate::numeric::random::Random;
 use crate::numeric::vector::Instructions;
-use crate::testing::{network, Fixture, Reading};
+use crate::testing::{network, network_of_modes, Fixture, Reading};
 use ndarray::{s, Array2};
 use rand::{Rng, SeedableRng};
 
@@ -34,11 +34,14 @@ fn planted(within: [f64; 3], persistent: bool) -> (Fixture, Vec<usize>) {
 /// The share of node-periods that a start gets right, under one naming of the groups.
 fn accuracy((fixture, truth): &(Fixture, Vec<usize>), options: StartOptions, number: usize) -> f64 {
     let (model, given) = (fixture.model(Instructions::best()), Given::default());
-    let (labels, _) = Clusterer::new(&model, &given, options, 1).named_clusters(number).unwrap();
-    let mut confusion = Array2::<f64>::zeros((3, 3));
+    let baseline = Baseline::new(&model, fixture.start.clone());
+    let (labels, _) =
+        Clusterer::new(&model, (&given, &baseline), options, 1).named_clusters(number).unwrap();
+    let k = fixture.layout.n_labels();
+    let mut confusion = Array2::<f64>::zeros((k, k));
     labels.iter().zip(truth).for_each(|(&label, &truth)| confusion[[label, truth]] += 1.0);
     let names = crate::numeric::linalg::best_assignment(confusion.view());
-    (0..3).map(|g| confusion[[g, names[g]]]).sum::<f64>() / truth.len() as f64
+    (0..k).map(|g| confusion[[g, names[g]]]).sum::<f64>() / truth.len() as f64
 }
 
 fn every_option() -> impl Iterator<Item = StartOptions> {
@@ -67,11 +70,33 @@ fn groups_whose_nodes_change_are_aligned_by_their_rates() {
 }
 
 #[test]
+fn each_side_of_a_rectangle_is_clustered_and_aligned_apart() {
+    let (random, n_senders) = (&mut Random::seed_from_u64(7), 24);
+    let label = |node: usize| if node < n_senders { node % 2 } else { 2 + node % 3 };
+    let rates = [[0.9, 0.1, 0.9], [0.1, 0.9, 0.9]];
+    let mut dyads = Vec::new();
+    for (t, p, q) in ndarray::indices((N_PERIODS, n_senders, N_NODES)) {
+        if q >= n_senders {
+            dyads.push((t, p, q, f64::from(random.random_bool(rates[label(p)][label(q) - 2]))));
+        }
+    }
+    let nodes = (&[N_NODES; N_PERIODS][..], Some(n_senders));
+    let fixture =
+        Fixture::around(network_of_modes(nodes, &dyads, true, false, Reading::Plain), 3, true)
+            .of_kind(crate::Families::Bernoulli, Some([2, 3]));
+    let network = (fixture, (0..N_NODES * N_PERIODS).map(|node| label(node % N_NODES)).collect());
+    for (options, number) in every_option().flat_map(|options| [(options, 0), (options, 1)]) {
+        assert!(accuracy(&network, options, number) > 0.97, "{number}, {options:?}");
+    }
+}
+
+#[test]
 fn no_start_repeats_another_even_where_every_source_finds_the_same_clusters() {
     let (fixture, truth) = planted([0.8; 3], true);
     let (model, given) = (fixture.model(Instructions::best()), Given::default());
     let options = StartOptions { spectral: None, gibbs_alpha: None, thorough_alignment: true };
-    let mut starts = Clusterer::new(&model, &given, options, 1);
+    let baseline = Baseline::new(&model, fixture.start.clone());
+    let mut starts = Clusterer::new(&model, (&given, &baseline), options, 1);
     let drawn: Vec<_> = (0..6).map(|_| starts.new_clusters().unwrap().0).collect();
     assert!(clusters::shared_labels(3, &drawn[0], &truth) > 0.97);
     for (a, b) in (0..6).flat_map(|a| (0..a).map(move |b| (a, b))) {

@@ -4,14 +4,19 @@ use super::leanings::{average, restore_sizes, Averages};
 use super::skew::Skew;
 use crate::error::Result;
 use crate::marginal::posterior::PeriodState;
-use crate::model::dirichlet::shares;
+use crate::model::dirichlet::{shares, Dirichlets};
+use crate::model::effects::Process;
+use crate::model::tie::Family;
 use crate::model::Model;
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, ArrayView3};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Moving every cell of B by this much moves each of a node's dyads as its activity would. So the
 /// change in the gradient is the curvature, for any family and for non-ties in aggregate.
+/// It is in units of a dyad's own spread where that is less, as far as single precision allows.
 const NUDGE: f64 = 0.02;
+const LEAST_NUDGE: f64 = 1e-4;
 
 /// A period-state where the optimizer has it.
 pub struct Reached<'a> {
@@ -36,7 +41,8 @@ struct Measured {
     mean: Array2<f64>,
     /// Its gradient in the activities, once B is nudged.
     by_activity: Option<Array2<f64>>,
-    averages: Option<Averages>,
+    /// For each mode that has leanings, with its node-periods.
+    averages: Vec<(usize, Range<usize>, Averages)>,
 }
 
 impl Reached<'_> {
@@ -53,14 +59,21 @@ impl Reached<'_> {
             .effects
             .activity
             .then(|| period_state.score(model, &layout.ties(nudged), &own, false));
-        let averages = (!layout.leanings().is_empty()).then(|| {
+        let (first, period) = (layout.n_activities(), &model.network.periods[period_state.period]);
+        let averaged = |Process { columns, mode, .. }: Process| {
+            let nodes = period.pairs.modes().swap_remove(mode);
+            let part = s![..columns.len(), nodes.clone()];
+            let alpha = own.prior.parameter.slice(part);
             // A natural step gives the counts exactly, however far λ has yet to follow a large α.
-            let counts =
-                (&self.natural_gradient + 1.0) * own.posterior.by_group() - own.prior.by_group();
-            let nodes = model.network.periods[period_state.period].nodes.clone();
-            let covariances = covariances.slice(s![nodes, layout.leanings(), layout.leanings()]);
-            average(model.instructions, &own.prior, counts.view(), covariances)
-        });
+            let counts = (&self.natural_gradient.slice(part) + 1.0)
+                * own.posterior.parameter.slice(part)
+                - alpha;
+            let nodes = period.nodes.start + nodes.start..period.nodes.start + nodes.end;
+            let covariances = covariances.slice(s![nodes.clone(), columns.clone(), columns]);
+            let prior = Dirichlets::new(model.instructions, alpha);
+            (mode, nodes, average(model.instructions, &prior, counts.view(), covariances))
+        };
+        let averages = layout.processes().into_iter().skip(first).map(averaged).collect();
         let by_activity = scored.transpose()?.map(|scored| scored.by_activity);
         Ok(Measured { mean: shares(own.posterior.by_group()), by_activity, averages })
     }
@@ -75,8 +88,10 @@ impl Measurement {
         (gradient, covariances): (ArrayView2<f64>, ArrayView3<f64>),
     ) -> Result<Self> {
         let (layout, leanings) = (model.layout, model.layout.leanings());
+        let information = layout.family_at(parameters).information(model.network.density());
+        let nudge = (NUDGE / information.sqrt().max(1.0)).max(LEAST_NUDGE);
         let mut nudged = parameters.to_owned();
-        nudged.slice_mut(s![..layout.n_cells()]).mapv_inplace(|cell| cell + NUDGE);
+        nudged.slice_mut(s![..layout.n_cells()]).mapv_inplace(|cell| cell + nudge);
         let measure =
             |own: &Reached| own.measure(model, [parameters.view(), nudged.view()], covariances);
         let measured: Vec<_> =
@@ -89,7 +104,7 @@ impl Measurement {
         };
         let (mut value, mut slope) = (0.0, Array2::zeros((gradient.nrows(), leanings.len())));
         let mut probabilities = Array2::zeros((model.n_periods(), layout.n_states));
-        let mut all_sizes = Array1::zeros(2);
+        let mut all_sizes = [(); 2].map(|()| Array1::zeros(2));
         let mut fall = gradient.slice(s![.., ..leanings.start]).to_owned();
         for (&Reached { period_state, kappa, .. }, Measured { mean, by_activity, averages }) in
             reached.iter().zip(measured)
@@ -100,21 +115,28 @@ impl Measurement {
             by_activity
                 .iter()
                 .for_each(|own| fall.slice_mut(s![nodes(), ..]).scaled_add(-kappa, &own.t()));
-            let Some(Averages { excess, skew, information, sizes }) = averages else { continue };
             probabilities[[period_state.period, period_state.state]] = kappa;
-            all_sizes.scaled_add(kappa, &sizes);
-            value += kappa * excess;
-            all.information
-                .slice_mut(s![nodes(), leanings.clone(), leanings.clone()])
-                .scaled_add(kappa, &information);
-            slope.slice_mut(s![nodes(), ..]).scaled_add(kappa, &skew.t());
+            for (mode, nodes, Averages { excess, skew, information, sizes }) in averages {
+                let own = leanings.start..leanings.start + skew.nrows();
+                all_sizes[mode].scaled_add(kappa, &sizes);
+                value += kappa * excess;
+                all.information
+                    .slice_mut(s![nodes.clone(), own.clone(), own])
+                    .scaled_add(kappa, &information);
+                slope.slice_mut(s![nodes, ..skew.nrows()]).scaled_add(kappa, &skew.t());
+            }
         }
         for ((node, end), fall) in fall.indexed_iter() {
-            all.information[[node, end, end]] = fall.max(0.0) / NUDGE;
+            all.information[[node, end, end]] = fall.max(0.0) / nudge;
         }
         if !leanings.is_empty() {
+            let modes = model.network.modes();
+            for Process { columns, mode, .. } in layout.processes().into_iter().skip(leanings.start)
+            {
+                let own = all.information.slice_mut(s![.., columns.clone(), columns]);
+                restore_sizes(own, |node| modes[node] == mode, all_sizes[mode].view());
+            }
             let own = s![.., leanings.clone(), leanings];
-            restore_sizes(all.information.slice_mut(own), all_sizes.view());
             // The determinant has the quadratic part of what the uncertainty adds.
             value += 0.5 * (&all.information.slice(own) * &covariances.slice(own)).sum();
             all.skew = Some(Skew::new(model, parameters, probabilities, value, slope));

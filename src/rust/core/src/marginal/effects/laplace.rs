@@ -60,9 +60,15 @@ impl Laplace {
             || smoother(model, &chains, of),
             || Ridges::all(model, &chains, of.membership.view(), of.information.view()),
         );
-        // The leanings come last, and their skew goes with their variance.
-        let (new, old) = (dynamics[dynamics.len() - 1], self.dynamics[dynamics.len() - 1]);
-        let skew = of.skew.as_ref().map(|skew| skew.times((new.sd / old.sd).powi(2).min(1.0)));
+        // The skew goes with the variance of the leanings, which come last.
+        let mut by_mode = [1.0; 2];
+        for ((process, new), old) in
+            model.layout.processes().iter().zip(&dynamics).zip(&self.dynamics)
+        {
+            by_mode[process.mode] = (new.sd / old.sd).powi(2).min(1.0);
+        }
+        let factors = || Array1::from_iter(model.network.modes().iter().map(|&mode| by_mode[mode]));
+        let skew = of.skew.as_ref().map(|skew| skew.times(factors().view()));
         // Only the leanings' measurements need damping.
         let information = skew.is_some().then(|| of.information.clone());
         Self { chains, dynamics, smoother: Some(smoother), information, skew, ridges }
@@ -200,14 +206,16 @@ impl Laplace {
     /// Node-periods × effects. The leanings of a node-period share the variance that gives their
     /// differences the right one on average, since only those move a mean membership.
     pub fn variances(&self, model: &Model) -> Array2<f64> {
-        let (d, leanings) = (self.chains.n_effects(), model.layout.leanings());
+        let (d, first) = (self.chains.n_effects(), model.layout.n_activities());
         let mut variances = Array2::zeros((model.network.n_node_periods(), d));
+        let (modes, of_nodes) = (model.layout.modes(), model.network.modes());
         self.smoother().covariances(|node, covariance| {
+            let leanings = first..d.min(first + modes[of_nodes[node]].n_groups());
             let at = |i: usize, j: usize| covariance[i * d + j];
-            let pairs = leanings.clone().flat_map(|i| (i + 1..d).map(move |j| (i, j)));
+            let pairs = leanings.clone().flat_map(|i| (i + 1..leanings.end).map(move |j| (i, j)));
             let of_differences: f64 =
                 pairs.map(|(i, j)| at(i, i) + at(j, j) - 2.0 * at(i, j)).sum();
-            let shared = || of_differences / (leanings.len() * (leanings.len() - 1)) as f64;
+            let shared = || of_differences / (leanings.len() * (leanings.len() - 1)).max(1) as f64;
             for (i, own) in variances.row_mut(node).indexed_iter_mut() {
                 *own = if leanings.contains(&i) { shared() } else { at(i, i) };
             }

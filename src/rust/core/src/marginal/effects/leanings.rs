@@ -89,15 +89,25 @@ pub fn average(
 
 /// Takes back on average what raising the `information` added, since that would bias σ. The part about
 /// the concentration and the rest each shrink by one factor, to the `sizes` that they had.
-pub fn restore_sizes(mut information: ArrayViewMut3<f64>, sizes: ArrayView1<f64>) {
-    let (total, k) = (information.sum_axis(Axis(0)), information.dim().1 as f64);
+/// Only the node-periods that it `takes` count.
+pub fn restore_sizes(
+    mut information: ArrayViewMut3<f64>,
+    takes: impl Fn(usize) -> bool,
+    sizes: ArrayView1<f64>,
+) {
+    let k = information.dim().1;
+    let nodes = information.outer_iter_mut().enumerate();
+    let taken: Vec<_> = nodes.filter_map(|(node, own)| takes(node).then_some(own)).collect();
+    let (total, k) = (taken.iter().fold(Array2::zeros((k, k)), |sum, own| sum + own), k as f64);
     let factor = |had: f64, has: f64| f64::max((had / has).min(1.0), LEAST_SHARE).sqrt();
     let of_level = factor(sizes[1], total.sum());
     let of_rest = factor(sizes[0] - sizes[1] / k, total.diag().sum() - total.sum() / k);
-    for axis in [Axis(1), Axis(2)] {
-        for mut lane in information.lanes_mut(axis) {
-            let level = (of_level - of_rest) * lane.sum() / k;
-            lane.mapv_inplace(|own| of_rest * own + level);
+    for mut own in taken {
+        for axis in [Axis(0), Axis(1)] {
+            for mut lane in own.lanes_mut(axis) {
+                let level = (of_level - of_rest) * lane.sum() / k;
+                lane.mapv_inplace(|own| of_rest * own + level);
+            }
         }
     }
 }

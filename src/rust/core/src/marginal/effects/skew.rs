@@ -5,7 +5,7 @@
 
 use crate::model::dirichlet::{beta_gradient, log_alpha};
 use crate::model::Model;
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Zip};
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 
 #[derive(Clone)]
 pub struct Skew {
@@ -36,9 +36,11 @@ impl Skew {
         }
     }
 
-    pub fn times(&self, factor: f64) -> Self {
-        let (slope, curvature) = (&self.slope * factor, &self.curvature * factor);
-        Self { value: factor * self.value, slope, curvature, ..self.clone() }
+    /// With a factor for each node-period.
+    pub fn times(&self, factors: ArrayView1<f64>) -> Self {
+        let by_row = factors.insert_axis(Axis(1));
+        let (slope, curvature) = (&self.slope * &by_row, &self.curvature * &by_row);
+        Self { value: factors.mean().unwrap_or(1.0) * self.value, slope, curvature, ..self.clone() }
     }
 
     /// Keeps a `share` of itself, and takes the rest from an `earlier` one.

@@ -3,21 +3,55 @@
 use crate::error::Result;
 use crate::estimator::SearchOptions;
 use crate::marginal::optimizer::Optimizer;
-use ndarray::{s, Array1, Array2, Axis};
+use crate::model::Layout;
+use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 use rayon::prelude::*;
+use std::ops::Range;
+
+/// For each mode, the present group that each label is given to.
+pub type Labels = Vec<Vec<usize>>;
 
 pub struct Exchange {
-    pub groups: [usize; 2],
+    /// For each mode. A group that is named twice stays as it is.
+    pub groups: Vec<[usize; 2]>,
     /// What each period's dyads gain at once, before anything adapts.
     pub gains: Array1<f64>,
 }
 
 impl Exchange {
-    pub fn labels(&self, k: usize) -> Vec<usize> {
-        let mut labels: Vec<usize> = (0..k).collect();
-        labels.swap(self.groups[0], self.groups[1]);
-        labels
+    pub fn labels(&self, k: usize) -> Labels {
+        let swapped = |&[g, h]: &[usize; 2]| {
+            let mut labels: Vec<usize> = (0..k).collect();
+            labels.swap(g, h);
+            labels
+        };
+        self.groups.iter().map(swapped).collect()
     }
+}
+
+/// A matrix with a row for each group, whose columns go by the `labels` of their mode.
+pub fn relabelled(
+    by_group: ArrayView2<f64>,
+    labels: &Labels,
+    columns_by_mode: impl IntoIterator<Item = Range<usize>>,
+) -> Array2<f64> {
+    let mut all = Array2::zeros(by_group.dim());
+    for (labels, own) in labels.iter().zip(columns_by_mode) {
+        all.slice_mut(s![.., own.clone()])
+            .assign(&by_group.slice(s![.., own]).select(Axis(0), labels));
+    }
+    all
+}
+
+/// In each mode two groups or none, and in some mode two.
+fn all_exchanges(layout: &Layout) -> Vec<Vec<[usize; 2]>> {
+    let mut all = vec![Vec::new()];
+    for mode in layout.modes() {
+        let pairs = (0..mode.n_groups()).flat_map(|a| (0..a).map(move |b| [a, b]));
+        let extended = |pair| all.iter().map(move |own: &Vec<_>| [&own[..], &[pair]].concat());
+        all = [[0, 0]].into_iter().chain(pairs).flat_map(extended).collect();
+    }
+    all.split_off(1)
 }
 
 /// The exchanges that change B least: the labels that a start is likeliest to confuse.
@@ -28,15 +62,20 @@ pub fn exchanges(
 ) -> Result<Vec<Exchange>> {
     let model = &fit.model();
     let (layout, k) = (model.layout, model.layout.n_groups());
-    let pairs = (0..k).flat_map(|a| (0..a).map(move |b| [a, b])).filter(|_| model.n_periods() > 1);
-    let mut exchanges: Vec<Exchange> =
-        pairs.map(|groups| Exchange { groups, gains: Array1::zeros(0) }).collect();
-    let block = layout.block.matrix(fit.parameters());
+    let (block, modes) = (layout.block.matrix(fit.parameters()), layout.modes());
     let exchanged = |exchange: &Exchange| {
-        block.select(Axis(0), &exchange.labels(k)).select(Axis(1), &exchange.labels(k))
+        let labels = exchange.labels(k);
+        block.select(Axis(0), &labels[0]).select(Axis(1), &labels[labels.len() - 1])
     };
-    let change = |exchange: &Exchange| (exchanged(exchange) - &block).abs().sum();
-    exchanges.sort_by(|a, b| change(a).total_cmp(&change(b)));
+    let real = s![..modes[0].n_groups(), ..modes[modes.len() - 1].n_groups()];
+    let with_change = |groups| {
+        let exchange = Exchange { groups, gains: Array1::zeros(0) };
+        ((exchanged(&exchange) - &block).slice(real).abs().sum(), exchange)
+    };
+    let all = if model.n_periods() > 1 { all_exchanges(&layout) } else { Vec::new() };
+    let mut ranked: Vec<_> = all.into_iter().map(with_change).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut exchanges: Vec<Exchange> = ranked.into_iter().map(|own| own.1).collect();
     let affordable = (options.exchange_budget / model.network.cost) as usize;
     exchanges.truncate(affordable.clamp(options.least_exchanges, options.most_exchanges));
     // Exchanging the labels of B does to the dyads what exchanging those of the nodes would.

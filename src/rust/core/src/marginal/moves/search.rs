@@ -3,16 +3,16 @@
 //! Memberships adapt to wrong labels, by growing purer or more mixed, so a better labelling
 //! looks worse until they have adapted to it too. Hence every proposal is refitted.
 
-use super::exchange::{exchanges, Exchange};
+use super::exchange::{exchanges, relabelled, Exchange, Labels};
 use crate::error::Result;
 use crate::estimator::SearchOptions;
 use crate::marginal::local::{self, is_hopeless, refit};
 use crate::marginal::optimizer::{Fitted, Optimizer};
 use crate::marginal::posterior::PeriodState;
 use crate::model::dirichlet::shares;
-use crate::model::Model;
+use crate::model::{Mode, Model};
 use crate::numeric::linalg::{arg_max, best_assignment};
-use ndarray::{s, Array2, Axis};
+use ndarray::{s, Array2};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -71,29 +71,39 @@ impl<'a> Optimizer<'a> {
         let alphas: Vec<_> = (0..model.layout.n_states)
             .map(|state| model.alpha(self.parameters(), period, state))
             .collect();
-        // The regression's log-likelihood, for each label given to each present group.
-        let fits: Vec<Array2<f64>> =
-            alphas.iter().map(|alpha| shares(alpha.view()).ln().dot(&membership.t())).collect();
+        // In each state and mode: the regression's log-likelihood, for each label given to each group.
+        let fits_of = |alpha: &Array2<f64>| -> Vec<Array2<f64>> {
+            let logs = shares(alpha.view()).ln();
+            let own = model.modes(period).map(|(mode, nodes)| s![..mode.n_groups(), nodes]);
+            own.map(|own| logs.slice(own).dot(&membership.slice(own).t())).collect()
+        };
+        let fits: Vec<_> = alphas.iter().map(fits_of).collect();
+        let best_labels = |fit: &Array2<f64>| {
+            best_assignment(fit.view()).into_iter().chain(fit.nrows()..k).collect()
+        };
         let mut by_dyads: Vec<&Exchange> = exchanges.iter().collect();
         by_dyads.sort_by(|a, b| b.gains[period].total_cmp(&a.gains[period]));
         let by_dyads = by_dyads.into_iter().take(effort).map(|exchange| exchange.labels(k));
-        let mut labellings: Vec<Vec<usize>> =
-            fits.iter().map(|fit| best_assignment(fit.view())).chain(by_dyads).collect();
+        let by_nodes = fits.iter().map(|fits| fits.iter().map(best_labels).collect());
+        let mut labellings: Vec<Labels> = by_nodes.chain(by_dyads).collect();
         labellings.sort();
         labellings.dedup();
-        let relabelled =
-            labellings.into_iter().filter(|labels| !labels.is_sorted()).map(|labels| {
-                let state = self.held_state(period).unwrap_or_else(|| {
-                    arg_max(fits.iter().map(|fit| (0..k).map(|g| fit[[g, labels[g]]]).sum()))
-                });
-                let (lambda, alpha) =
-                    (lambda.select(Axis(0), &labels), alpha.select(Axis(0), &labels));
-                (
-                    PeriodState { period, state },
-                    local::under_new_prior(lambda.view(), alpha.view(), alphas[state].view()),
-                )
+        labellings.retain(|labels| !labels.iter().all(|own| own.is_sorted()));
+        let proposal = |labels: Labels| {
+            let of_mode = |(fit, labels): (&Array2<f64>, &Vec<usize>)| -> f64 {
+                (0..fit.nrows()).map(|g| fit[[g, labels[g]]]).sum()
+            };
+            let state = self.held_state(period).unwrap_or_else(|| {
+                arg_max(fits.iter().map(|fits| fits.iter().zip(&labels).map(of_mode).sum()))
             });
-        relabelled.chain([(likeliest, local::smoothed_guess(&lambda))]).collect()
+            let [lambda, alpha] = [&lambda, &alpha].map(|own| {
+                relabelled(own.view(), &labels, model.network.periods[period].pairs.modes())
+            });
+            let guess = local::under_new_prior(lambda.view(), alpha.view(), alphas[state].view());
+            (PeriodState { period, state }, guess)
+        };
+        let proposals = labellings.into_iter().map(proposal);
+        proposals.chain([(likeliest, local::smoothed_guess(&lambda))]).collect()
     }
 
     /// Exchanges two labels in all periods of a state, along with their β. Only B can object,
@@ -122,8 +132,12 @@ impl<'a> Optimizer<'a> {
             candidates.extend(own);
         }
         let Model { layout, held, .. } = &self.joint.model;
-        candidates.retain(|(Exchange { groups: [g, h], .. }, state)| {
-            held.are_alike(layout.group(*state, *g), layout.group(*state, *h))
+        candidates.retain(|&(exchange, state)| {
+            exchange.groups.iter().zip(layout.modes()).all(|(groups, Mode { covariates, .. })| {
+                let [first, second] = groups.map(|g| layout.group(state, g).start);
+                let own = |start: usize| start + covariates.start..start + covariates.end;
+                held.are_alike(own(first), own(second))
+            })
         });
         candidates.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
         for (exchange, state) in candidates.into_iter().take(effort * (occupied.len() - 1)) {
@@ -142,11 +156,14 @@ impl<'a> Optimizer<'a> {
         let Some(effects) = model.effects.as_mut().filter(|_| !leanings.is_empty()) else {
             return model;
         };
-        let (values, [g, h]) =
-            (&mut Arc::make_mut(effects).values, exchange.groups.map(|g| leanings.start + g));
+        let values = &mut Arc::make_mut(effects).values;
         for (period, kappa) in model.network.periods.iter().zip(kappa.rows()) {
             if arg_max(kappa.iter().copied()) == state {
-                period.nodes.clone().for_each(|node| values.swap([node, g], [node, h]));
+                for (i, node) in period.nodes.clone().enumerate() {
+                    let [g, h] =
+                        exchange.groups[period.pairs.mode_of(i)].map(|g| leanings.start + g);
+                    values.swap([node, g], [node, h]);
+                }
             }
         }
         model
@@ -162,10 +179,14 @@ impl<'a> Optimizer<'a> {
         let layout = self.joint.model.layout;
         let labels = exchange.labels(layout.n_groups());
         let mut parameters = self.parameters().to_owned();
-        let beta = layout.beta(self.parameters(), state).select(Axis(0), &labels);
+        let covariates = layout.modes().into_iter().map(|mode| mode.covariates);
+        let beta = relabelled(layout.beta(self.parameters(), state), &labels, covariates);
+        let nodes = |period: usize| self.joint.model.network.periods[period].pairs.modes();
         parameters.slice_mut(s![layout.state(state)]).assign(&beta.flatten());
         let exchanged = |(period_state, log_lambda): Fitted| match period_state.state == state {
-            true => (period_state, log_lambda.select(Axis(0), &labels)),
+            true => {
+                (period_state, relabelled(log_lambda.view(), &labels, nodes(period_state.period)))
+            }
             false => (period_state, log_lambda),
         };
         let period_states =

@@ -169,11 +169,12 @@ impl<'a> AggregateHessian<'a> {
         for (node, own) in vectors.chunks_exact(size).enumerate() {
             let (by_lambda, moments) = self.jacobian_of(node, &mut scratch);
             if moments.is_empty() {
-                self.instructions.add_product(by_lambda.t(), &own[..k * width], &mut sums[0]);
+                let sums = &mut sums[usize::from(!meshes[0].has(node))];
+                self.instructions.add_product(by_lambda.t(), &own[..k * width], sums);
                 continue;
             }
             self.instructions.product(by_lambda.t(), &own[..k * width], &mut changes[..per_point]);
-            for (side, mesh) in meshes.iter().enumerate() {
+            for (side, mesh) in meshes.iter().enumerate().filter(|(_, own)| own.has(node)) {
                 let activity = &own[(k + side) * width..][..width];
                 self.instructions.product(
                     Small::new(moments, 1),
@@ -206,6 +207,10 @@ impl<'a> AggregateHessian<'a> {
             for ((mesh, slopes), own) in
                 meshes.iter().zip(slopes).zip(in_activities.chunks_exact_mut(width))
             {
+                if !mesh.has(node) {
+                    own.fill(0.0);
+                    continue;
+                }
                 let points = mesh.weights_and_slopes(node, &mut weights);
                 let slopes = &values(slopes)[points.start * per_point..points.end * per_point];
                 fields[per_point..].fill(0.0);
@@ -216,7 +221,11 @@ impl<'a> AggregateHessian<'a> {
                     own,
                 );
             }
-            let field = if moments.is_empty() { values(&slopes[0]) } else { &fields[..per_point] };
+            let field = if moments.is_empty() {
+                values(&slopes[usize::from(!meshes[0].has(node))])
+            } else {
+                &fields[..per_point]
+            };
             self.instructions.product(by_lambda, field, in_lambda);
             take(node, &own);
         }

@@ -2,6 +2,7 @@
 //! nodes' own variables, and C between them. A node's variables are its log λ and then its effects.
 
 use super::aggregate::AggregateHessian;
+use super::dispersion::fill_dispersion;
 use super::hessian::{n_between_ends, Hessian};
 use super::nodes::NodeCurvature;
 use crate::error::Result;
@@ -17,7 +18,7 @@ use crate::numeric::vector::tetragamma;
 use ndarray::{s, Array2, Array3, ArrayView1, ArrayViewMut2, Axis};
 
 pub struct Blocks<'a> {
-    /// A, in B, γ and the β of the period-state's state.
+    /// A, in the dyadic parameters and the β of the period-state's state.
     pub in_parameters: Array2<f64>,
     /// C, with a row for each variable of each node.
     pub across: Array2<f32>,
@@ -28,7 +29,7 @@ pub struct Blocks<'a> {
 pub fn blocks<'a>(
     model: &'a Model,
     period_state: PeriodState,
-    ties: &'a TieModel,
+    (parameters, ties): (ArrayView1<f64>, &'a TieModel),
     memberships: &'a Memberships,
     mut cache_bytes: usize,
 ) -> Result<Blocks<'a>> {
@@ -57,7 +58,9 @@ pub fn blocks<'a>(
         })?;
 
     let (size, d) = (n_dyadic + layout.n_monadic(), k + layout.n_effects());
-    let mut is_free = vec![k > 1; n_nodes];
+    let modes = model.modes(period_state.period);
+    let mut is_free: Vec<bool> =
+        modes.flat_map(|(mode, nodes)| vec![mode.n_groups() > 1; nodes.len()]).collect();
     let mut following = Array2::zeros((k + 1, n_nodes));
     for pinned in &model.pinned[period_state.period] {
         is_free[pinned.node] = false;
@@ -66,7 +69,7 @@ pub fn blocks<'a>(
             .assign(&memberships.posterior.trigamma.column(pinned.node));
     }
     let mut in_parameters = Array2::zeros((size, size));
-    in_parameters.slice_mut(s![..n_dyadic, ..n_dyadic]).assign(&-dyadic);
+    in_parameters.slice_mut(s![..layout.gamma().end, ..layout.gamma().end]).assign(&-dyadic);
     let score = memberships.posterior.score(&memberships.prior);
     let in_log_alpha = memberships.prior.node_information(following.view(), score.view());
     in_parameters
@@ -117,6 +120,13 @@ pub fn blocks<'a>(
         in_parameters.slice_mut(s![..n_dyadic, ..n_dyadic]).scaled_add(-1.0, &aggregate.in_cells);
         aggregate.subtract_across(&mut across);
     }
+    fill_dispersion(
+        model,
+        (period_state, parameters),
+        memberships,
+        &mut in_parameters,
+        &mut across,
+    )?;
     let in_nodes = NodeCurvature {
         model,
         chunks: &period.chunks,
@@ -146,7 +156,7 @@ fn subtract_dyads(
                 own[[j, i]] = sum.into();
             }
         }
-        (0..layout.n_dyadic()).zip(&mut sums).for_each(|(j, sum)| across[[i, j]] = sum);
+        (0..layout.gamma().end).zip(&mut sums).for_each(|(j, sum)| across[[i, j]] = sum);
     }
 }
 

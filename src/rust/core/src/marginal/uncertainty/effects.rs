@@ -224,7 +224,13 @@ fn assemble<'a>(
     let (k, d, size) = (layout.n_groups(), layout.n_effects(), layout.n_parameters());
     let of_part = |part: &'a Part| {
         // Every iteration needs them all.
-        let own = blocks(model, part.period_state, ties, &part.memberships, usize::MAX);
+        let own = blocks(
+            model,
+            part.period_state,
+            (part.parameters.view(), ties),
+            &part.memberships,
+            usize::MAX,
+        );
         model.monitor.tick();
         own
     };

@@ -6,7 +6,7 @@ use crate::marginal::pass::{
     activity_at, extend_to_gamma, gather_activity, gather_ends, n_terms, term,
 };
 use crate::model::tie::{cell, n_cells};
-use crate::model::tie::{Family, Linear, Observed, TieModel};
+use crate::model::tie::{Bernoulli, Family, Linear, Observed, TieModel};
 use crate::monitor::Monitor;
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Pack, Tile, COVARIATES, LANES};
@@ -45,6 +45,14 @@ fn add_to<V: Lanes<f32>>(sums: &mut Pack, lane: usize, second: V) {
     (second + second.load(sums)).store(sums);
 }
 
+/// The only cell, with the expected information in place of the observed, as `glm()` has it. With more
+/// groups that is no option, since what the roles leave unknown is taken off the observed.
+#[inline(always)]
+fn as_in_a_regression<V: Lanes<f32>>(ties: &TieModel, shift: Linear<V>, level: V) -> [Dual<V>; 2] {
+    let mean = ties.coefficients.cells[0].splat(level).plus(shift).exp;
+    [Dual::fixed(level), Dual::new(level.constant(0.0), -ties.family.information(mean))]
+}
+
 impl GroupKernel for Hessian<'_> {
     type Output = Result<SecondDerivatives>;
 
@@ -73,6 +81,7 @@ impl GroupKernel for Hessian<'_> {
         };
         let mut between_ends = vec![Pack::default(); chunk.tiles.len() * per_tile];
         let mut cells = vec![[Dual::fixed(zero); 2]; n_cells];
+        let mut scaled = ties.room(Dual::fixed(zero));
         let mut moments = MomentsCurvature::<V, CAP, DIRECTED>::new(zero, k);
         let mut integrals = IntegralsCurvature::<V, CAP, DIRECTED>::new(zero, k);
 
@@ -85,8 +94,8 @@ impl GroupKernel for Hessian<'_> {
             for index in 0..n_terms(chunk) * LANES / V::WIDTH {
                 let (number, lane) = (index * V::WIDTH / LANES, index * V::WIDTH % LANES);
                 let activity = gather_activity(zero, (k, n_activities), nodes, (tile, lane));
-                let (kind, dyad, base) =
-                    term(chunk, ties, ties.coefficients.observe(activity, columns, lane), number);
+                let (kind, dyad) =
+                    term(chunk, ties.coefficients.observe(activity, columns, lane), number);
                 let shifted = Observed {
                     weight: Dual::fixed(dyad.weight),
                     outcome: Dual::fixed(dyad.outcome),
@@ -95,14 +104,26 @@ impl GroupKernel for Hessian<'_> {
                         exp: Dual::new(dyad.shift.exp, dyad.shift.exp),
                     },
                 };
-                for c in 0..n_cells {
-                    let Linear { value, exp } = ties.coefficients.cells[c].splat(zero);
-                    let cell = Linear { value: Dual::fixed(value), exp: Dual::fixed(exp) };
-                    cells[c] = ties.family.likelihood(cell, &shifted, kind, Dual::fixed(base));
+                let base;
+                if scaled.is_empty() {
+                    base = Bernoulli.base(&ties.coefficients, &dyad, kind);
+                    for c in 0..n_cells {
+                        let Linear { value, exp } = ties.coefficients.cells[c].splat(zero);
+                        let cell = Linear { value: Dual::fixed(value), exp: Dual::fixed(exp) };
+                        cells[c] = Bernoulli.likelihood(cell, &shifted, kind, Dual::fixed(base));
+                    }
+                } else {
+                    base = ties.scale(&shifted, kind, &mut scaled)[1].value;
+                    for (cell, own) in cells.iter_mut().zip(&scaled) {
+                        *cell = [own.level, own.likelihood * own.score];
+                    }
+                    if k == 1 {
+                        cells[0] = as_in_a_regression(ties, dyad.shift, cells[0][0].value);
+                    }
                 }
                 let ends = &gather_ends::<V, CAP>(zero, k, nodes, tile, lane);
                 let dyad = CurvedDyad { ends, base, cells: &cells, weight: dyad.weight };
-                match kind.is_informative {
+                match kind.is_informative && k > 1 {
                     true => sums.add(&mut integrals, &dyad, (tile, columns, lane), between_ends),
                     false => sums.add(&mut moments, &dyad, (tile, columns, lane), between_ends),
                 }

@@ -66,8 +66,13 @@ fn period_by_period(
             let takes_rounds =
                 budget.at_once(part.memberships.mean.len(), indices.len()) < indices.len();
             let cache_bytes = if takes_rounds { usize::MAX } else { budget.cache_bytes };
-            let Blocks { in_parameters, across, in_nodes } =
-                blocks(model, part.period_state, ties, &part.memberships, cache_bytes)?;
+            let Blocks { in_parameters, across, in_nodes } = blocks(
+                model,
+                part.period_state,
+                (part.parameters.view(), ties),
+                &part.memberships,
+                cache_bytes,
+            )?;
             let own = complement((in_parameters, across), &in_nodes, budget)?;
             let mut matrix = Array2::zeros((size, size));
             part.add_information(&layout, own.information.view(), &mut matrix);

@@ -3,6 +3,7 @@
 mod aggregate;
 mod blocks;
 mod coupling;
+mod dispersion;
 mod effects;
 mod hessian;
 mod information;

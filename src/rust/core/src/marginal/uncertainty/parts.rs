@@ -31,6 +31,7 @@ pub fn own_parameters(layout: &Layout, period_state: PeriodState) -> Vec<usize> 
 pub struct Part {
     pub period_state: PeriodState,
     pub kappa: f64,
+    pub parameters: Array1<f64>,
     pub memberships: Memberships,
     /// Of its score, in the parameters and in its nodes' effects.
     pub gradient: Array1<f64>,
@@ -62,7 +63,15 @@ impl Part {
         let mut by_effect = Array2::zeros((period.n_nodes(), layout.n_effects()));
         scored.add_by_effect(1.0, by_effect.view_mut());
         let kappa = point.extra.states.kappa[[period_state.period, period_state.state]];
-        Ok(Self { period_state: *period_state, kappa, memberships, gradient, by_effect })
+        let parameters = joint.parameters(point.position.view()).to_owned();
+        Ok(Self {
+            period_state: *period_state,
+            kappa,
+            parameters,
+            memberships,
+            gradient,
+            by_effect,
+        })
     }
 
     /// Adds its share of a matrix in its own parameters to one in all of them.

@@ -11,16 +11,19 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Chains {
     pub(super) links: Arc<Vec<Link>>,
-    /// For each gap and effect, [`Dynamics::step`].
-    pub(super) steps: Vec<Vec<[f64; 2]>>,
+    /// For each gap, mode and effect, [`Dynamics::step`]. An effect that the mode lacks stays at zero.
+    steps: Vec<[Vec<[f64; 2]>; 2]>,
 }
 
 impl Chains {
     pub fn new(links: Arc<Vec<Link>>, processes: &[Process], dynamics: &[Dynamics]) -> Self {
+        let n_effects = processes.iter().map(|own| own.columns.end).max().unwrap_or(0);
         let at = |gap: usize| {
-            let own = processes.iter().zip(dynamics);
-            own.flat_map(|(process, own)| process.columns.clone().map(move |_| own.step(gap)))
-                .collect()
+            let mut steps = [(); 2].map(|()| vec![[0.0; 2]; n_effects]);
+            for (process, own) in processes.iter().zip(dynamics) {
+                steps[process.mode][process.columns.clone()].fill(own.step(gap));
+            }
+            steps
         };
         let longest = links.iter().map(|link| link.gap).max().unwrap_or(0);
         Self { steps: (0..=longest).map(at).collect(), links }
@@ -35,12 +38,20 @@ impl Chains {
     pub fn of_one(&self, column: usize) -> Self {
         Self {
             links: self.links.clone(),
-            steps: self.steps.iter().map(|own| vec![own[column]]).collect(),
+            steps: self
+                .steps
+                .iter()
+                .map(|own| own.each_ref().map(|own| vec![own[column]]))
+                .collect(),
         }
     }
 
     pub fn n_effects(&self) -> usize {
-        self.steps[0].len()
+        self.steps[0][0].len()
+    }
+
+    pub(super) fn steps(&self, link: &Link) -> &[[f64; 2]] {
+        &self.steps[link.gap][link.mode]
     }
 
     /// Replaces each value with `next(its step, a carry along its history, the value)`.
@@ -55,7 +66,7 @@ impl Chains {
         for link in links {
             let own = vector[link.node_period * size..][..size].chunks_exact_mut(width);
             for ((own, carry), &step) in
-                own.zip(carry.chunks_exact_mut(width)).zip(&self.steps[link.gap])
+                own.zip(carry.chunks_exact_mut(width)).zip(self.steps(link))
             {
                 own.iter_mut().zip(carry).for_each(|(own, carry)| *own = next(step, carry, *own));
             }

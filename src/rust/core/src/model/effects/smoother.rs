@@ -59,7 +59,7 @@ fn eliminate(
         [(); 5].map(|()| vec![0.0; d * d]);
     let mut scratch = vec![0.0; d];
     for link in chains.links.iter().rev() {
-        let (steps, own) = (&chains.steps[link.gap], &information[link.node_period * d * d..]);
+        let (steps, own) = (chains.steps(link), &information[link.node_period * d * d..]);
         for (i, [_, left]) in steps.iter().enumerate() {
             for (at, [_, right]) in (i * d..).zip(steps) {
                 total[at] += own[at];
@@ -127,7 +127,7 @@ pub fn evidence(
         pending.iter_mut().zip(&slope[link.node_period * d..]).for_each(|(sum, own)| *sum += own);
         own.fill(0.0);
         let vectors = [&mut pending[..], &mut own, &mut scratch];
-        gained += pass_back(instructions, (&chains.steps[link.gap], factors), vectors);
+        gained += pass_back(instructions, (chains.steps(link), factors), vectors);
     });
     0.5 * (gained - log_determinant)
 }
@@ -147,7 +147,7 @@ impl Smoother {
         let size = self.chains.n_effects().pow(2);
         self.chains.links.iter().zip(self.factors.rchunks_exact(2 * size)).map(
             move |(link, own)| {
-                (link.node_period, (&self.chains.steps[link.gap][..], [&own[..size], &own[size..]]))
+                (link.node_period, (self.chains.steps(link), [&own[..size], &own[size..]]))
             },
         )
     }

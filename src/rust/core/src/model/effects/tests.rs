@@ -16,10 +16,10 @@ const SIZE: usize = D * SEEN.len();
 
 fn chains(dynamics: [Dynamics; 2]) -> Chains {
     let links = [(0, 0), (2, 1), (5, 3), (1, 0), (3, 1), (4, 0)];
-    let links = links.map(|(node_period, gap)| Link { node_period, gap }).to_vec();
+    let links = links.map(|(node_period, gap)| Link { node_period, gap, mode: 0 }).to_vec();
     Chains::new(
         links.into(),
-        &[0..1, 1..D].map(|columns| Process { columns, drifts: true }),
+        &[0..1, 1..D].map(|columns| Process { columns, drifts: true, mode: 0 }),
         &dynamics,
     )
 }

@@ -18,6 +18,8 @@ pub struct Process {
     pub columns: Range<usize>,
     /// If not, ρ is one.
     pub drifts: bool,
+    /// Of the nodes that have them.
+    pub mode: usize,
 }
 
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 use super::family::Family;
 use super::linear::{Coefficients, Linear, Observed};
 use crate::network::tiles::Kind;
+use crate::numeric::random::Random;
 use crate::numeric::vector::{Lanes, Real, SMALL};
 
 /// An outcome is rare if its share is below this.
@@ -36,7 +37,7 @@ impl Family for Bernoulli {
 
     #[inline(always)]
     fn mean_slope(self, mean: f64) -> f64 {
-        mean * (1.0 - mean)
+        self.information(mean)
     }
 
     #[inline(always)]
@@ -49,14 +50,33 @@ impl Family for Bernoulli {
         }
     }
 
+    #[inline(always)]
+    fn information<T: Real>(self, mean: T) -> T {
+        mean * (mean.constant(1.0) - mean)
+    }
+
     /// The rarer outcome takes the top of the interval, as in R's `rbinom()`.
-    fn draw(self, linear: Linear<f64>, uniform: f64) -> f64 {
+    fn draw(self, linear: Linear<f64>, uniform: f64, _: &mut Random) -> f64 {
         let mean = self.mean(linear);
         f64::from(if mean > 0.5 { uniform < mean } else { uniform >= 1.0 - mean })
     }
 
     #[inline(always)]
-    fn log_likelihoods<V: Lanes<f32>>(
+    fn log_likelihood<T: Real>(self, y: T, linear: Linear<T>) -> [T; 3] {
+        let [log, score] = log_likelihood(y, linear, linear.exp.ln_1p());
+        [log, score, y.constant(0.0)]
+    }
+
+    fn excess(self, outcome: f64, _: Linear<f64>) -> f64 {
+        outcome
+    }
+}
+
+/// The forms that the kernels use for speed. Derivatives are in the log-odds.
+impl Bernoulli {
+    /// Writes log L and its derivative for each free cell.
+    #[inline(always)]
+    pub fn log_likelihoods<V: Lanes<f32>>(
         self,
         coefficients: &Coefficients,
         dyad: &Observed<V>,
@@ -82,15 +102,20 @@ impl Family for Bernoulli {
         }
     }
 
-    /// θ (1 − θ).
+    /// θ (1 − θ), from the first derivative of log L.
     #[inline(always)]
-    fn information<V: Real>(self, dyad: &Observed<V>, score: V) -> V {
+    pub fn curvature<V: Real>(self, dyad: &Observed<V>, score: V) -> V {
         (dyad.outcome - score) * (score.constant(1.0) - dyad.outcome + score)
     }
 
-    /// One for a non-tie among common ones, whose L is near one.
+    /// What to take off L in every cell to keep its digits: one for a non-tie among common ones.
     #[inline(always)]
-    fn base<V: Lanes<f32>>(self, coefficients: &Coefficients, dyad: &Observed<V>, kind: Kind) -> V {
+    pub fn base<V: Lanes<f32>>(
+        self,
+        coefficients: &Coefficients,
+        dyad: &Observed<V>,
+        kind: Kind,
+    ) -> V {
         let (zero, one) = (dyad.outcome.constant(0.0), dyad.outcome.constant(1.0));
         if !kind.is_binary || kind.is_informative {
             return zero;
@@ -100,8 +125,9 @@ impl Family for Bernoulli {
         highest.if_below(zero.constant(COMPLEMENT_ODDS), one - dyad.outcome, zero)
     }
 
+    /// L − `base` and L's derivative. On dual numbers it gives the second derivative too.
     #[inline(always)]
-    fn likelihood<V: Real>(
+    pub fn likelihood<V: Real>(
         self,
         cell: Linear<V>,
         dyad: &Observed<V>,
@@ -117,6 +143,18 @@ impl Family for Bernoulli {
         let (odds, no_tie) = (linear.exp, one / (one + linear.exp));
         [odds.mul_add(y - base, one - y - base) * no_tie, (y + y - one) * (odds * no_tie) * no_tie]
     }
+
+    /// θ and φ such that −log(1 − θ) = θ + φ² / 2, and their derivatives in the log-odds.
+    pub fn non_tie_terms(odds: f64) -> ([f64; 2], [f64; 2]) {
+        // Below this the difference would cancel, and the series is exact.
+        const SERIES: f64 = 1e-5;
+        let theta = odds / (1.0 + odds);
+        let phi = match theta < SERIES {
+            true => theta * (1.0 + theta / 3.0),
+            false => (2.0 * (odds.ln_1p() - theta)).sqrt(),
+        };
+        ([theta, phi], [theta / (1.0 + odds), theta * theta / phi])
+    }
 }
 
 /// log L and its derivative, y − θ, given log(1 + odds).
@@ -131,16 +169,4 @@ fn log_likelihood_of_tiny_odds<V: Real>(y: V, Linear { value, exp: odds }: Linea
     let [minus_third, half, one] = [y.constant(-1.0 / 3.0), y.constant(0.5), y.constant(1.0)];
     let minus_normalizer = odds.mul_add(minus_third, half).mul_add(odds, -one) * odds;
     [y.mul_add(value, minus_normalizer), (one - odds).mul_add(odds, -one).mul_add(odds, y)]
-}
-
-/// θ and φ such that −log(1 − θ) = θ + φ² / 2, and their derivatives in the log-odds.
-pub fn non_tie_terms(odds: f64) -> ([f64; 2], [f64; 2]) {
-    // Below this the difference would cancel, and the series is exact.
-    const SERIES: f64 = 1e-5;
-    let theta = odds / (1.0 + odds);
-    let phi = match theta < SERIES {
-        true => theta * (1.0 + theta / 3.0),
-        false => (2.0 * (odds.ln_1p() - theta)).sqrt(),
-    };
-    ([theta, phi], [theta / (1.0 + odds), theta * theta / phi])
 }

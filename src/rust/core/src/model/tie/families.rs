@@ -2,15 +2,18 @@
 //! so that no kernel is compiled once for each.
 
 use super::bernoulli::Bernoulli;
+use super::count::Count;
 use super::family::Family;
-use super::linear::{Coefficients, Linear, Observed};
-use crate::network::tiles::Kind;
-use crate::numeric::vector::{Lanes, Real};
-use ndarray::ArrayView1;
+use super::gaussian::Gaussian;
+use super::linear::Linear;
+use crate::numeric::random::Random;
+use crate::numeric::vector::Real;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Families {
     Bernoulli,
+    Count(Count),
+    Gaussian(Gaussian),
 }
 
 /// Hands each method to the family that is chosen.
@@ -20,6 +23,8 @@ macro_rules! delegate {
         fn $name $(<$V: $bound>)? (self, $($argument: $type),*) -> $output {
             match self {
                 Self::Bernoulli => Bernoulli.$name($($argument),*),
+                Self::Count(own) => own.$name($($argument),*),
+                Self::Gaussian(own) => own.$name($($argument),*),
             }
         }
     )*};
@@ -33,22 +38,72 @@ impl Family for Families {
         fn mean(linear: Linear<f64>) -> f64;
         fn mean_slope(mean: f64) -> f64;
         fn link_of_mixture(average: impl Fn(fn(Linear<f64>) -> f64) -> f64) -> f64;
-        fn draw(linear: Linear<f64>, uniform: f64) -> f64;
-        fn log_likelihoods<V: Lanes<f32>>(of: &Coefficients, dyad: &Observed<V>, cells: &mut [[V; 2]]) -> ();
-        fn information<V: Real>(dyad: &Observed<V>, score: V) -> V;
-        fn base<V: Lanes<f32>>(of: &Coefficients, dyad: &Observed<V>, kind: Kind) -> V;
-        fn likelihood<V: Real>(cell: Linear<V>, dyad: &Observed<V>, kind: Kind, base: V) -> [V; 2];
+        fn information<T: Real>(mean: T) -> T;
+        fn draw(linear: Linear<f64>, uniform: f64, random: &mut Random) -> f64;
+        fn log_likelihood<T: Real>(outcome: T, linear: Linear<T>) -> [T; 3];
+        fn saturated(outcome: f64) -> [f64; 2];
+        fn excess(outcome: f64, linear: Linear<f64>) -> f64;
+        fn excess_unit() -> f64;
     }
 }
 
-/// A family with values for its parameters: what a pass over the dyads needs to know of a tie.
-pub struct TieModel {
-    pub family: Families,
-    pub coefficients: Coefficients,
-}
+impl Families {
+    pub const POISSON: Self = Self::Count(Count::POISSON);
 
-impl TieModel {
-    pub fn new(family: Families, cells: ArrayView1<f64>, gamma: ArrayView1<f64>) -> Self {
-        Self { family, coefficients: Coefficients::new(cells, gamma) }
+    pub fn negative_binomial(size: f64) -> Self {
+        Self::Count(Count { size })
+    }
+
+    pub fn gaussian(sd: f64) -> Self {
+        Self::Gaussian(Gaussian::new(sd))
+    }
+
+    #[inline(always)]
+    pub fn is_binary(self) -> bool {
+        matches!(self, Self::Bernoulli)
+    }
+
+    /// Whether the mean is the linear predictor itself, which then needs no bound.
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::Gaussian(_))
+    }
+
+    /// The size or the standard deviation, if the family has one to estimate.
+    #[inline(always)]
+    pub fn dispersion(self) -> Option<f64> {
+        match self {
+            Self::Count(own) if !own.is_poisson() => Some(own.size),
+            Self::Gaussian(own) => Some(own.sd),
+            _ => None,
+        }
+    }
+
+    pub fn with_log_dispersion(self, log: f64) -> Self {
+        match self {
+            Self::Count(own) if !own.is_poisson() => Self::Count(Count::with_log_size(log)),
+            Self::Gaussian(_) => Self::Gaussian(Gaussian::with_log_sd(log)),
+            _ => self,
+        }
+    }
+
+    /// Whether an edge list can leave its zeros out. The next two are only for such a family.
+    pub fn has_edge_lists(self) -> bool {
+        self.dispersion().is_none()
+    }
+
+    /// θ, the chance of a tie, and φ such that −log(1 − θ) = θ + φ² / 2, from the exponential of the
+    /// linear predictor. Then their derivatives in that predictor.
+    pub fn non_tie_terms(self, exp: f64) -> ([f64; 2], [f64; 2]) {
+        match self {
+            Self::Bernoulli => Bernoulli::non_tie_terms(exp),
+            _ => Count::non_tie_terms(exp),
+        }
+    }
+
+    pub fn tie_chance(self, linear: Linear<f64>) -> f64 {
+        match self {
+            Self::Bernoulli => Bernoulli.mean(linear),
+            _ => Count::non_tie_terms(linear.exp).0[0],
+        }
     }
 }

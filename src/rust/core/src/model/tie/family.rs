@@ -1,12 +1,11 @@
 //! All that the core asks of a kind of outcome.
 
-use super::linear::{Coefficients, Linear, Observed};
-use crate::network::tiles::Kind;
-use crate::numeric::vector::{Lanes, Real};
+use super::linear::Linear;
+use crate::numeric::random::Random;
+use crate::numeric::vector::Real;
 
-/// The distribution of an outcome given its linear predictor. L is a dyad's likelihood in one cell,
-/// and derivatives are in the linear predictor. Kernels call the generic methods, so those must be
-/// `#[inline(always)]`.
+/// The distribution of an outcome given its linear predictor. L is a dyad's likelihood in one cell.
+/// Kernels call the generic methods, so those must be `#[inline(always)]`.
 pub trait Family: Copy {
     fn admits(self, outcome: f64) -> bool;
     /// Whether an outcome says so much about its nodes that two moments do not describe it.
@@ -18,26 +17,23 @@ pub trait Family: Copy {
     fn mean_slope(self, mean: f64) -> f64;
     /// The link of a mixture's mean. `average` mixes any function of the linear predictor.
     fn link_of_mixture(self, average: impl Fn(fn(Linear<f64>) -> f64) -> f64) -> f64;
-    /// An outcome, by inversion of a `uniform` draw.
-    fn draw(self, linear: Linear<f64>, uniform: f64) -> f64;
+    /// What a dyad with this mean is expected to say about its linear predictor.
+    fn information<T: Real>(self, mean: T) -> T;
+    /// An outcome: by inversion of the `uniform` where that is easy, and else from `random`.
+    fn draw(self, linear: Linear<f64>, uniform: f64, random: &mut Random) -> f64;
 
-    /// Writes log L and its derivative for each free cell.
-    fn log_likelihoods<V: Lanes<f32>>(
-        self,
-        coefficients: &Coefficients,
-        dyad: &Observed<V>,
-        cells: &mut [[V; 2]],
-    );
-    /// Minus the second derivative of log L, from the first.
-    fn information<V: Real>(self, dyad: &Observed<V>, score: V) -> V;
-    /// What to take off L in every cell, so that what is left keeps its digits.
-    fn base<V: Lanes<f32>>(self, coefficients: &Coefficients, dyad: &Observed<V>, kind: Kind) -> V;
-    /// L − `base` and L's derivative. On dual numbers it gives the second derivative too.
-    fn likelihood<V: Real>(
-        self,
-        cell: Linear<V>,
-        dyad: &Observed<V>,
-        kind: Kind,
-        base: V,
-    ) -> [V; 2];
+    /// log L less its [`Self::saturated`] part, and the derivatives of that in the linear predictor and
+    /// in the log of the dispersion.
+    fn log_likelihood<T: Real>(self, outcome: T, linear: Linear<T>) -> [T; 3];
+    /// The rest of log L, which is the same in every cell, and its derivative in the dispersion's log.
+    fn saturated(self, _outcome: f64) -> [f64; 2] {
+        [0.0; 2]
+    }
+
+    /// How far an outcome lies above its mean, as a share that starts can cluster like a tie.
+    fn excess(self, outcome: f64, linear: Linear<f64>) -> f64;
+    /// The change in the linear predictor that raises the log-odds of that share by about one.
+    fn excess_unit(self) -> f64 {
+        1.0
+    }
 }

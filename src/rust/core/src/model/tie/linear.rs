@@ -42,16 +42,19 @@ pub struct Coefficients {
     /// The cells, from the highest down.
     pub descending: Vec<usize>,
     gamma: Vec<f32>,
+    bound: f64,
 }
 
 impl Coefficients {
-    pub fn new(cells: ArrayView1<f64>, gamma: ArrayView1<f64>) -> Self {
-        let bounded = cells.iter().map(|cell| cell.clamp(-BOUND, BOUND));
+    /// A predictor that `is_linear` in the mean needs no exponential, and so no bound.
+    pub fn new(cells: ArrayView1<f64>, gamma: ArrayView1<f64>, is_linear: bool) -> Self {
+        let bound = if is_linear { f64::INFINITY } else { BOUND };
+        let bounded = cells.iter().map(|cell| cell.clamp(-bound, bound));
         let cells: Vec<_> =
             bounded.map(|cell| Linear { value: cell as f32, exp: cell.exp() as f32 }).collect();
         let mut descending: Vec<usize> = (0..cells.len()).collect();
         descending.sort_by(|&a, &b| cells[b].exp.total_cmp(&cells[a].exp));
-        Self { cells, descending, gamma: gamma.iter().map(|&gamma| gamma as f32).collect() }
+        Self { cells, descending, gamma: gamma.iter().map(|&gamma| gamma as f32).collect(), bound }
     }
 
     /// Reads the dyads of a tile, from `lane` on. `activity` is that of both their ends together.
@@ -62,7 +65,7 @@ impl Coefficients {
         columns: &[Pack],
         lane: usize,
     ) -> Observed<V> {
-        let zero = activity.constant(0.0);
+        let (zero, bound) = (activity.constant(0.0), activity.constant(self.bound));
         let mut shift = zero.load(&columns[OFFSET].0[lane..]) + activity;
         for (column, &gamma) in columns[COVARIATES..].iter().zip(&self.gamma) {
             shift = zero.load(&column.0[lane..]).mul_add(zero.splat(gamma), shift);
@@ -70,7 +73,7 @@ impl Coefficients {
         Observed {
             weight: zero.load(&columns[WEIGHT].0[lane..]),
             outcome: zero.load(&columns[OUTCOME].0[lane..]),
-            shift: Linear::new(shift.at_least(zero.constant(-BOUND)).at_most(zero.constant(BOUND))),
+            shift: Linear::new(shift.at_least(-bound).at_most(bound)),
         }
     }
 }

@@ -1,15 +1,21 @@
 //! What a tie is: a [`Family`] of outcomes given two roles, and the [`BlockShape`] of the roles.
 
 mod bernoulli;
+mod count;
 mod families;
 mod family;
+mod gaussian;
+mod likelihoods;
 mod linear;
 mod shape;
 #[cfg(test)]
 mod tests;
 
-pub use bernoulli::{non_tie_terms, Bernoulli};
-pub use families::{Families, TieModel};
+pub use bernoulli::Bernoulli;
+pub use count::Count;
+pub use families::Families;
 pub use family::Family;
-pub use linear::{Linear, Observed};
+pub use gaussian::LEAST_SD;
+pub use likelihoods::{Scaled, TieModel};
+pub use linear::{Coefficients, Linear, Observed};
 pub use shape::{cell, n_cells, BlockShape};

@@ -73,6 +73,10 @@ impl<T: Real> Real for Dual<T> {
         self.value.allows_short_cut(bound)
     }
     #[inline(always)]
+    fn held_still(self) -> Self {
+        Self::fixed(self.value)
+    }
+    #[inline(always)]
     fn constant(self, value: f64) -> Self {
         Self::fixed(self.value.constant(value))
     }

@@ -42,6 +42,18 @@ pub fn polygamma<T: Real>(x: T) -> [T; 3] {
     ]
 }
 
+/// ln Γ(x) less Stirling's (x − ½) ln x − x + ½ ln 2π, which for a large x is far below its rounding.
+pub fn stirling_error<T: Real>(x: T) -> T {
+    let (inverse, mut series) = (x.constant(1.0) / x, x.constant(0.0));
+    for (term, number) in BERNOULLI.iter().enumerate().rev() {
+        let order = 2.0 * (term + 1) as f64;
+        series = series.mul_add(inverse * inverse, x.constant(number / (order * (order - 1.0))));
+    }
+    let small = x.at_most(x.constant(STEPS as f64));
+    let stirling = (small - x.constant(0.5)).mul_add(small.ln(), x.constant(HALF_LN_TAU) - small);
+    x.if_below(x.constant(STEPS as f64), polygamma(small)[0] - stirling, series * inverse)
+}
+
 pub fn ln_gamma(x: f64) -> f64 {
     libm::lgamma(x)
 }

@@ -16,7 +16,7 @@ mod sums;
 mod tests;
 
 pub use dual::Dual;
-pub use gamma::{ln_gamma, polygamma, tetragamma};
+pub use gamma::{ln_gamma, polygamma, stirling_error, tetragamma};
 pub use instructions::{each_group, GroupKernel, Instructions, MAX_GROUPS};
 pub use products::Small;
 pub use real::{Lanes, Real, SMALL};

@@ -31,6 +31,12 @@ pub trait Real:
     /// reference takes none.
     fn allows_short_cut(self, bound: f64) -> bool;
 
+    /// The same value, as a constant in any derivative that it carries.
+    #[inline(always)]
+    fn held_still(self) -> Self {
+        self
+    }
+
     /// `ln_1p` at half the cost, below [`SMALL`].
     #[inline(always)]
     fn ln_1p_of_small(self) -> Self {

@@ -1,0 +1,101 @@
+# The order of groups and states. The likelihood has none, so a fit is given one.
+#
+# An `order` has the `states`, and the `groups` of each mode. All is in the joined form, so it also has
+# each mode's `nodes` and `columns`, from label_layout().
+
+label_layout <- function(blueprint) {
+  list(nodes = by_mode_rows(blueprint[["node_mode"]], length(blueprint$node_keys)),
+       columns = mode_columns(blueprint$node_scaling))
+}
+
+# Groups by size and states by first appearance, unless starts, priors or held values tell them
+# apart.
+label_order <- function(result, priors, start, held, layout) {
+  n_blocks <- result$settings$n_blocks
+  given <- function(names) !all(vapply(start[names], is.null, NA))
+  varies <- function(values) any(values != values[[1L]])
+  named_by_prior <- function(margin) {
+    betas <- lapply(priors[c("beta_mean", "beta_var")], split_beta, layout$columns, n_blocks)
+    any(unlist(lapply(unlist(betas, recursive = FALSE), apply, margin, varies)))
+  }
+  # Two modes are ordered apart, which would move the diagonal of a prior.
+  has_names <- named_by_prior(c(1L, 3L)) ||
+    (length(n_blocks) == 2L && (varies(priors$block_mean) || varies(priors$block_var)))
+  as_is <- c(list(groups = lapply(n_blocks, seq_len), states = seq_len(nrow(result$kappa))), layout)
+  order <- as_is
+  if (!given(c("membership", "block", "beta")) && !has_names) {
+    order$groups <- Map(function(at, own) order(-rowSums(result$membership[own, at, drop = FALSE])),
+                        layout$nodes, as_is$groups)
+  }
+  # The fit is free to drift from its starting memberships, labels and all.
+  if (given("membership") && is.null(start$fixed) && !isTRUE(start$resume) && !has_names) {
+    order$groups <- unname(split(result$given_groups, rep(seq_along(n_blocks), n_blocks)))
+  }
+  if (!identical(reorder_held(held, order), held)) order$groups <- as_is$groups
+  if (!given(c("kappa", "beta")) && !named_by_prior(c(1L, 2L))) {
+    order$states <- order(match(as_is$states, likeliest_states(result$kappa)),
+                          -rowSums(result$kappa))
+  }
+  if (!identical(reorder_held(held, order), held)) order$states <- as_is$states
+  order
+}
+
+likeliest_states <- function(kappa) {
+  max.col(t(kappa), ties.method = "first")
+}
+
+# A mode's order, over all the groups of the joined form.
+joined_order <- function(order, mode) {
+  own <- order$groups[[min(mode, length(order$groups))]]
+  c(own, setdiff(seq_len(max(lengths(order$groups))), own))
+}
+
+reorder_block <- function(block, order) {
+  block[] <- block[joined_order(order, 1L), joined_order(order, 2L)]
+  block
+}
+
+reorder_beta <- function(beta, order) {
+  for (mode in seq_along(order$columns)) {
+    own <- order$columns[[mode]]
+    beta[own, , ] <- beta[own, joined_order(order, mode), order$states]
+  }
+  beta
+}
+
+# Groups x node-periods, or groups x states x node-periods.
+reorder_nodes <- function(x, order) {
+  for (mode in seq_along(order$nodes)) {
+    own <- order$nodes[[mode]]
+    if (is.matrix(x)) x[, own] <- x[joined_order(order, mode), own]
+    if (length(dim(x)) == 3L) x[, , own] <- x[joined_order(order, mode), order$states, own]
+  }
+  x
+}
+
+reorder_covariance <- function(vcov, block, gamma, beta, order) {
+  parts <- parameter_parts(block, gamma, beta)
+  moved <- c(reorder_block(array(parts$block, dim(block)), order), parts$gamma,
+             reorder_beta(array(parts$beta, dim(beta)), order))
+  vcov[moved, moved, drop = FALSE]
+}
+
+reorder_held <- function(held, order) {
+  if (is.null(held)) return(NULL)
+  held$BlockModel <- reorder_block(held$BlockModel, order)
+  held$MonadCoef <- reorder_beta(held$MonadCoef, order)
+  held$Kappa <- held$Kappa[order$states, , drop = FALSE]
+  held
+}
+
+reorder_result <- function(result, order) {
+  result$vcov <- reorder_covariance(result$vcov, result$block, result$gamma, result$beta, order)
+  result$block <- reorder_block(result$block, order)
+  result$beta <- reorder_beta(result$beta, order)
+  result$membership <- reorder_nodes(result$membership, order)
+  result$posteriors <- reorder_nodes(result$posteriors, order)
+  result$effects$leaning <- reorder_nodes(result$effects$leaning, order)
+  result$kappa <- result$kappa[order$states, , drop = FALSE]
+  result$transition <- result$transition[order$states, order$states, drop = FALSE]
+  result
+}
