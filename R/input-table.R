@@ -6,7 +6,8 @@ check_data_frame <- function(data, arg) {
   abort_input(c(
     "{.arg {arg}} must be a data frame, not an object of class {.cls {class(data)[1]}}.",
     i = if (is_table_matrix(data, arg)) {
-      "Convert it with {.fn as.data.frame}. The IDs must be in columns, not in the row names."
+      "Convert it with {.fn as.data.frame}. The IDs must be in columns, not in the row names. For
+       the incidence matrix of a two-mode network, use {.fn as_dyads}."
     } else if (holds_graphs(data)) {
       "{.fn as_dyads} turns graphs and matrices into data frames."
     },
@@ -18,7 +19,7 @@ check_data_frame <- function(data, arg) {
 
 # A matrix of nodes' traits, or of edges, is no adjacency matrix.
 is_table_matrix <- function(data, arg) {
-  is.matrix(data) && (endsWith(arg, "monad") || (nrow(data) != ncol(data) && !is_incidence(data)))
+  is.matrix(data) && (endsWith(arg, "monad") || (nrow(data) != ncol(data) && !all(data %in% c(0, 1, NA))))
 }
 
 holds_graphs <- function(x) {

@@ -44,7 +44,7 @@ planted_parameters <- function(n_nodes, n_blocks, degree) {
 
 network_recipe <- function(scenario, given) {
   given <- Filter(Negate(is.null), given)
-  bipartite <- require_flag(given$bipartite, "bipartite")
+  bipartite <- require_flag(given$bipartite %||% FALSE, "bipartite")
   if (bipartite && length(given$n.nodes) > 1L) given$n.nodes <- as.list(given$n.nodes)
   given$n.nodes <- unlist(require_by_mode(given$n.nodes, "n.nodes", bipartite, function(n, name) {
     if (!is.null(n)) require_whole(n, name, min = 2L - bipartite)
@@ -53,7 +53,7 @@ network_recipe <- function(scenario, given) {
   recipe[names(given)] <- given
   recipe$n.nodes <- rep_len(recipe$n.nodes, 1L + bipartite)
   recipe$directed <- require_flag(recipe$directed, "directed") || bipartite
-  recipe$family <- require_family(recipe$family)
+  recipe$family <- require_family(fit_family(recipe))
   gamma <- require_numbers(recipe$DyadCoef, "DyadCoef")
   names <- walk_names("d", length(gamma))
   recipe$DyadCoef <- stats::setNames(as.vector(by_names(c(gamma), names, "DyadCoef")), names)

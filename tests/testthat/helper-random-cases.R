@@ -5,7 +5,7 @@
 sometimes <- function(chance = 0.15) stats::runif(1) < chance
 
 # The `dyads` to fit, those of one or two `future` periods, and the `nodes` of all.
-random_tables <- function(seed, directed) {
+random_tables <- function(seed, directed, family) {
   n_periods <- pick(1, 2, 3, 3, 4, 4, 5)
   tables <- tidy_tables(pick(2, 4, 5, 6, 8, 8, 12), n_periods + pick(1, 1, 2), directed, seed)
   dyads <- tables$dyads
@@ -14,6 +14,11 @@ random_tables <- function(seed, directed) {
   y <- dyads$y
   dyads$y <- holes(pick(y, y, y == 1, stats::runif(n), c("no", "yes")[y + 1],
                         stats::rbinom(n, 1, pick(0.03, 0.97)), factor(y, 0:1, c("a", "b"))))
+  if (family != "binomial") {
+    counts <- stats::rnbinom(n, pick(0.1, 1, 100), mu = 10^pick(-1, 0, 1, 6) * (y + 0.2))
+    amounts <- pick(stats::rnorm(n, y), stats::rcauchy(n), 1e9 + 1e-3 * counts, 1e12 * stats::rexp(n))
+    dyads$y <- holes(if (family == "gaussian" || sometimes(0.03)) amounts else counts)
+  }
   dyads$d <- holes(dyads$d * 10^pick(-9, 0, 0, 9) + pick(0, 0, 0, 1e6))
   dyads$e <- pick(stats::rcauchy(n), stats::rnorm(n, 100), rep(1, n))
   dyads$f <- holes(sample(pick(letters[1:3], c("R1", "R2"), c(TRUE, FALSE), "one"), n, TRUE))
@@ -73,10 +78,12 @@ random_options <- function(seed, k, n_states, nodes) {
 
 random_case <- function(seed) {
   directed <- pick(TRUE, FALSE)
-  case <- random_tables(seed, directed)
+  family <- pick("binomial", "binomial", "binomial", "poisson", "poisson", "negbin", "gaussian")
+  case <- random_tables(seed, directed, family)
   k <- pick(1, 2, 2, 2, 3, 4)
   n_states <- pick(1, 1, 2)
   kind <- pick("table", "table", "table", "edge list", "weighted")
+  if (family %in% c("negbin", "gaussian") && kind == "edge list") kind <- "table"
   formula <- pick(y ~ 1, y ~ d, y ~ d * f + e, y ~ offset(e), y ~ splines::ns(d, 2), y ~ lag(y),
                   y ~ lag(d, 2) + diff(e), y ~ scale(d) + factor(lag(f)), lead(y) ~ d,
                   y ~ cumsum(e), y ~ lag(reverse(y)) + reverse(d), y ~ same(g) + absdiff(lag(x)),
@@ -95,8 +102,35 @@ random_case <- function(seed) {
     method = pick("marginal", "marginal", "collapsed"), weights = if (kind == "weighted") "w",
     absent.dyads = if (kind == "edge list" || kind == "weighted" && sometimes(0.5)) "zero" else "un"
   )
+  case$arguments$family <- family
+  if (sometimes(0.35)) case <- with_two_modes(case)
+  if (!identical(case$arguments[c("family", "n.blocks")], list(family = "binomial", n.blocks = k))) {
+    case$arguments$method <- if (sometimes(0.03)) "collapsed" else "marginal"
+  }
   chance <- if (case$arguments$method == "marginal") 0.35 else 0.03
   case$arguments[effect_kinds] <- list(sometimes(chance), sometimes(chance))
+  case
+}
+
+# The same IDs then stand for two kinds of node.
+with_two_modes <- function(case) {
+  arguments <- case$arguments
+  n_blocks <- c(arguments$n.blocks, pick(1, 2, 3))
+  case$nodes <- list(case$nodes, transform(case$nodes, z = rev(case$nodes$x)))
+  options <- arguments$mmsbm.control
+  for (name in intersect(c("mm_init_t", "fixed_mm"), names(options))) {
+    options[[name]] <- list(options[[name]], NULL)
+  }
+  if (!is.null(options$b_init_t)) options$b_init_t <- array(options$b_init_t, n_blocks)
+  if (!is.null(options$fixed$BlockModel)) {
+    options$fixed$BlockModel <- array(options$fixed$BlockModel, n_blocks)
+  }
+  if (!is.null(options$fixed)) {
+    names(options$fixed) <- sub("MonadCoef", "MonadCoef1", names(options$fixed))
+  }
+  second <- pick(~1, ~z, ~ g + z, ~ 0 + z, ~ lag(z), ~ log1p(abs(degree(lag(y)))))
+  case$arguments[c("formula.monad", "data.monad", "n.blocks", "mmsbm.control", "bipartite")] <-
+    list(list(arguments$formula.monad, second), case$nodes, n_blocks, options, TRUE)
   case
 }
 
@@ -125,7 +159,8 @@ judge_call <- function(code, has_shape) {
 }
 
 fit_numbers <- function(fit) {
-  unclass(fit)[c(estimate_fields, "vcov_joint", "log_lik", names(node_effect_sets), "NodeVariance")]
+  unclass(join_modes(fit))[c(estimate_fields, "vcov_joint", "log_lik", names(node_effect_sets),
+                             "NodeVariance", "Dispersion", "vcov_dispersion")]
 }
 
 has_nan <- function(x) {
@@ -135,65 +170,72 @@ has_nan <- function(x) {
 
 # For each method, a call and a test of its result's shape.
 method_calls <- function(fit, case) {
-  k <- fit$n_blocks
+  k <- sum(fit$n_blocks)
+  betas <- mode_fields(fit, "MonadCoef")
+  n_cells <- length(fit$BlockModel)
   n <- length(fit$Y)
   dyads <- case$dyads
   is_share <- function(p) all(p >= 0 & p <= 1 + 1e-12, na.rm = TRUE)
-  n_terms <- sum(free_cells(fit)) + length(fit$DyadCoef) + length(fit$MonadCoef)
+  is_rate <- function(x) !is_binary(fit) || is_share(x)
+  some_nodes <- function() pick(NULL, case$nodes, if (is_two_mode(fit)) list(NULL, case$nodes[[2]]))
+  n_terms <- sum(free_cells(fit), length(fit$DyadCoef), lengths(betas))
   is_text <- function(lines) length(lines) > 3 && !any(grepl("NaN", lines))
   rlang::quos(
     print = list(utils::capture.output(print(fit), summary(fit)), is_text),
-    coef = list(coef(fit), function(x) identical(names(x), c("MonadCoef", "DyadCoef"))),
-    vcov = list(vcov(fit), function(x) all(diag(x$BlockModel) >= 0) && nrow(x$BlockModel) == k^2),
+    coef = list(coef(fit), function(x) identical(unname(x), c(betas, list(fit$DyadCoef)))),
+    vcov = list(vcov(fit), function(x) all(diag(x$BlockModel) >= 0) && nrow(x$BlockModel) == n_cells),
     confint = list(confint(fit),
                    function(x) nrow(x) == n_terms && !any(x[, 1] > x[, 2], na.rm = TRUE)),
     tidy = list(tidy(fit, conf.int = TRUE), function(x) nrow(x) == n_terms),
     contrasts = list(tidy(fit, "MonadContrast", exponentiate = TRUE),
-                     function(x) nrow(x) == length(fit$MonadCoef) * (k - 1) / k),
+                     function(x) nrow(x) == sum(lengths(betas) * (fit$n_blocks - 1) / fit$n_blocks)),
     nodes = list(tidy(fit, pick("NodeActivity", "NodeLeaning", "NodeDynamics"), conf.int = TRUE),
                  function(x) all(is.finite(x$estimate), x$conf.low <= x$conf.high, na.rm = TRUE)),
     glance = list(glance(fit), function(x) nrow(x) == 1 && x$nobs == nobs(fit)),
     criteria = list(c(AIC(fit), BIC(fit), logLik(fit)), is.finite),
-    formula = list(formula(fit, "monad"), function(x) inherits(x, "formula")),
-    fitted = list(fitted(fit), function(x) length(x) == n && !anyNA(x) && is_share(x)),
+    formula = list(c(formula(fit, "monad")), function(x) vapply(x, inherits, NA, "formula")),
+    fitted = list(fitted(fit), function(x) length(x) == n && !anyNA(x) && is_rate(x)),
     residuals = list(residuals(fit, pick("response", "pearson", "deviance")),
                      function(x) identical(is.na(x), is.na(fit$Y))),
     augment = list(augment(fit, data = dyads), function(x) {
       nrow(x) == nrow(dyads) && sum(!is.na(x$.fitted)) >= n
     }),
-    predict = list(predict(fit, dyads, pick(NULL, case$nodes)),
+    predict = list(predict(fit, dyads, some_nodes(), type = pick("link", "score")),
                    function(x) length(x) == nrow(dyads)),
     spoilt = list(spoilt_call(fit, case), function(x) TRUE),
     forecast = list(predict(fit, case$future, case$nodes, TRUE, "response"),
-                    function(x) length(x) == nrow(case$future) && is_share(x)),
-    mm = list(predict(fit, NULL, case$nodes, TRUE, "mm"),
-              function(x) nrow(x) == k && all(abs(colSums(x) - 1) < 1e-8)),
+                    function(x) length(x) == nrow(case$future) && is_rate(x)),
+    mm = list(as_modes(predict(fit, NULL, case$nodes, TRUE, "mm"), length(betas)), function(x) {
+      all(vapply(x, nrow, 1) == fit$n_blocks, abs(unlist(lapply(x, colSums)) - 1) < 1e-8)
+    }),
     memberships = list(memberships(fit), function(x) {
-      nrow(x) == length(fit$MixedMembership) && is_share(x$lower) && all(x$lower <= x$upper)
+      nrow(x) == sum(lengths(mode_fields(fit, "MixedMembership"))) &&
+        is_share(x$lower) && all(x$lower <= x$upper)
     }),
     head = list(utils::head(fit, 2, node = pick(TRUE, FALSE)), function(x) length(x) == k),
     simulate = list(simulate(fit, 1, 1), function(x) {
-      if (is_edge_list(fit)) is.data.frame(x[[1]]) else length(x[[1]]) == n && all(x[[1]] %in% 0:1)
+      if (is_edge_list(fit)) return(is.data.frame(x[[1]]))
+      length(x[[1]]) == n && !anyNA(x[[1]]) && (!is_binary(fit) || all(x[[1]] %in% 0:1))
     }),
     simulate_new = list(simulate(fit, 1, 1, rbind(dyads, case$future), case$nodes),
                         function(x) length(x[[1]]) == nrow(dyads) + nrow(case$future)),
-    covFX = list(covFX(fit, "x", pick(0.5, -3, 1e4)), function(x) abs(x[[1]]) <= 1),
+    covFX = list(covFX(fit, pick("x", "x", "z"), pick(0.5, -3, 1e4)), function(x) is_rate(abs(x[[1]]))),
     dyad_effect = list(covFX(fit, pick("d", "f", "y"), pick(1, 0:1, c("a", "b"))),
-                       function(x) abs(x[[1]]) <= 1),
-    errors = list(predict(fit, dyads, pick(NULL, case$nodes), type = "response", se.fit = TRUE,
+                       function(x) is_rate(abs(x[[1]]))),
+    errors = list(predict(fit, dyads, some_nodes(), type = "response", se.fit = TRUE,
                           interval = "confidence"),
-                  function(x) length(x$se.fit) == nrow(dyads) && is_share(x$fit)),
+                  function(x) length(x$se.fit) == nrow(dyads) && is_rate(x$fit)),
     rates = list(block_rates(fit, pick(NULL, NULL, list(d = 1))),
-                 function(x) nrow(x) == k^2 && is_share(as.matrix(x[3:5]))),
+                 function(x) nrow(x) == n_cells && is_rate(as.matrix(x[3:5]))),
     relabel = list(relabel_groups(fit, LETTERS[1:k], like = fit),
-                   function(x) identical(rownames(x$BlockModel), LETTERS[1:k])),
+                   function(x) identical(unique(unlist(dimnames(x$BlockModel))), LETTERS[1:k])),
     frame = list(model.frame(fit), function(x) nrow(x) == n),
     anova = list(anova(fit, fit), function(x) nrow(x) == 2),
-    gof = list(gof(fit, sample(names(network_statistics()), 1), samples = 2)$data,
+    gof = list(gof(fit, sample(names(chosen_statistics("all", fit)), 1), samples = 2)$data,
                function(x) all(x$lower <= x$upper)),
     plot = list(random_picture(fit), function(x) length(x) > 0),
     update = list(update(fit, data.dyad = rbind(dyads, case$future)),
-                  function(x) inherits(x, "mmsbm") && x$n_blocks == k),
+                  function(x) inherits(x, "mmsbm") && sum(x$n_blocks) == k),
     select = list(if (sometimes(0.25)) random_selection(case), function(x) sum(x$chosen) == 1)
   )
 }
@@ -215,7 +257,8 @@ spoilt_call <- function(fit, case) {
 
 random_picture <- function(fit) {
   type <- sample(names(picture_arguments), 1)
-  picture <- plot(fit, type, FX = if (type == "effect") covFX(fit, "x", 1))
+  picture <- plot(fit, type, FX = if (type == "effect") covFX(fit, "x", 1),
+                  mode = if (is_two_mode(fit) && "mode" %in% picture_arguments[[type]]) pick(1, 2))
   ggplot2::ggplot_build(picture)$data
 }
 
@@ -236,7 +279,7 @@ run_random_case <- function(seed) {
   case <- random_case(seed)
   judged <- list(mmsbm = judge_call(do.call(mmsbm, case$arguments), function(fit) {
     all(is.finite(unlist(fit_numbers(fit)))) &&
-      all(abs(colSums(fit$MixedMembership) - 1) < 1e-8)
+      all(abs(colSums(join_modes(fit)$MixedMembership) - 1) < 1e-8)
   }))
   calls <- if (!is.null(judged$mmsbm$value)) method_calls(judged$mmsbm$value, case)
   for (name in names(calls)) {

@@ -27,7 +27,8 @@ test_that("a covariate that separates the outcome gets a message", {
 test_that("a covariate that is constant within a state gets a message", {
   expect_finite_fits(nodes = with_column(tidy_nodes, x = tidy_nodes$time == 3), n.hmmstates = 2)
   x <- cbind(a = 1, b = c(1, 1, 2, 3))
-  expect_message(inform_constant_in_state(x, list(constant = c(TRUE, FALSE)), c(2, 2, 1, 1)),
+  scaling <- list(scale = c(1, 1), constant = c(TRUE, FALSE))
+  expect_message(inform_constant_in_state(list(x = x), scaling, c(2, 2, 1, 1)),
                  "Predictor \"b\" never varies within state 2")
 })
 

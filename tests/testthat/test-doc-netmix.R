@@ -13,7 +13,7 @@ test_that("mmsbm() has NetMix's arguments, in order, and then its own", {
   expect_named(formals(mmsbm), c(
     "formula.dyad", "formula.monad", "senderID", "receiverID", "nodeID", "timeID", "data.dyad",
     "data.monad", "n.blocks", "n.hmmstates", "directed", "mmsbm.control", "method", "absent.dyads",
-    "weights", "subset", "activity", "persistence"
+    "weights", "subset", "activity", "persistence", "bipartite", "family"
   ))
 })
 

@@ -31,7 +31,6 @@ test_that("an igraph object brings its attributes", {
   expect_identical(as_dyads(igraph::make_graph(c(3, 1), directed = FALSE))$dyads,
                    data.frame(sender = c(1L, 1L, 2L), receiver = c(2L, 3L, 3L), y = c(0, 1, 0)))
   expect_identical(as_dyads(igraph::make_empty_graph(2))$dyads$y, c(0, 0))
-  expect_refusal(as_dyads(igraph::make_full_bipartite_graph(2, 3)), "graph", "bipartite")
 })
 
 test_that("a network object brings its attributes, and its unobserved dyads", {
@@ -46,11 +45,11 @@ test_that("a network object brings its attributes, and its unobserved dyads", {
                                              weight = c(4L, NA, 2L, 8L, NA, 6L)))
   expect_identical(tables$nodes, data.frame(node = c("b", "a", "c"), age = 7:9))
   expect_identical(as_dyads(network::network.initialize(2))$dyads$y, c(0, 0))
-  expect_refusal(as_dyads(network::network.initialize(4, bipartite = 2)), "graph", "bipartite")
 })
 
 test_that("what is not an adjacency matrix is refused", {
-  expect_refusal(as_dyads(ties[1:2, ]), "graph", "2 by 3")
+  expect_refusal(as_dyads(ties[1:2, ], bipartite = FALSE), "graph", "2 by 3")
+  expect_refusal(as_dyads(cbind(1:5, c(2:5, 1))), "graph", "5 by 2", "edge list")
   expect_refusal(as_dyads(matrix("1", 2, 2)), "graph", "numbers")
   expect_refusal(as_dyads(`colnames<-`(ties, c("b", "a", "z"))), "graph", "\"z\", \"c\"")
   expect_refusal(as_dyads(`dimnames<-`(ties, list(c("a", "a", "b"), NULL))), "graph", "repeated")
@@ -65,4 +64,47 @@ test_that("a type that divides every edge is pointed out, and an ordinary trait 
   expect_says(with_type(rep(c("person", "club"), 3)), "two-mode")
   expect_says(with_type(rep(0:1, 3)), "two-mode")
   expect_silent(with_type(rep(c(TRUE, FALSE), each = 3)))
+})
+
+# "a" is both a person and a club.
+attends <- matrix(c(1, 0, 2, NA, 0, 1), 2, dimnames = list(c("ann", "a"), c("a", "chess", "choir")))
+attendance <- data.frame(sender = rep(c("ann", "a"), each = 3), receiver = c("a", "chess", "choir"),
+                         y = c(1, 2, 0, 0, NA, 1))
+
+test_that("an incidence matrix gives every pair of a row and a column, with their names", {
+  expect_message(tables <- as_dyads(attends), "bipartite = TRUE")
+  expect_identical(tables$dyads, attendance)
+  expect_identical(tables$nodes, lapply(dimnames(attends), function(node) data.frame(node)))
+  expect_identical(as_dyads(Matrix::Matrix(attends, sparse = TRUE), bipartite = TRUE), tables)
+  expect_identical(nrow(as_dyads(diag(3), bipartite = TRUE)$dyads), 9L)
+  expect_identical(suppressMessages(as_dyads(attends[, 2:3]))$dyads$y, c(2, 0, NA, 1))
+})
+
+test_that("incidence matrices stack over periods and as variables", {
+  by_period <- suppressMessages(as_dyads(list(`2001` = attends, `2002` = attends[, 1:2])))
+  expect_identical(by_period$dyads$y, c(attendance$y, 1, 2, 0, NA))
+  expect_identical(by_period$nodes[[2]]$time, rep(c(2001, 2002), 3:2))
+  cube <- as_dyads(array(attends, c(2, 3, 3)), bipartite = TRUE)
+  expect_identical(cube$dyads$y, rep(attendance$y, 3))
+  side_by_side <- as_dyads(list(y = attends, z = 2 * attends[2:1, 3:1]), "variables", TRUE)
+  expect_identical(side_by_side$dyads, with_column(attendance, z = 2 * attendance$y))
+})
+
+test_that("a two-mode graph keeps its names and traits, whichever way its nodes and edges run", {
+  skip_if_not_installed("igraph")
+  skip_if_not_installed("network")
+  graph <- igraph::make_graph(c(1, 2, 4, 3, 2, 3))
+  igraph::vertex_attr(graph) <- list(name = c("chess", "ann", "choir", "bo"),
+                                     type = c(TRUE, FALSE, TRUE, FALSE), age = c(NA, 30, NA, 40))
+  tables <- suppressMessages(as_dyads(graph))
+  expect_identical(tables$dyads, data.frame(sender = rep(c("ann", "bo"), each = 2),
+                                            receiver = c("chess", "choir"), y = c(1, 1, 0, 1)))
+  expect_identical(tables$nodes, list(data.frame(node = c("ann", "bo"), age = c(30, 40)),
+                                      data.frame(node = c("chess", "choir"))))
+  expect_refusal(as_dyads(igraph::add_edges(graph, c(2, 4)), bipartite = TRUE),
+                 "graph", "one kind", "\"ann\", \"bo\"")
+  expect_refusal(as_dyads(igraph::make_ring(4), bipartite = TRUE), "graph", "type")
+  incidence <- matrix(c(1, 0, 1, 1), 2, dimnames = list(c("ann", "bo"), c("chess", "choir")))
+  statnet <- network::network(incidence, bipartite = 2, directed = FALSE)
+  expect_identical(suppressMessages(as_dyads(statnet))$dyads, tables$dyads)
 })

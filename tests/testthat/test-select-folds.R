@@ -63,7 +63,7 @@ test_that("a large edge list is scored on an even sample, whose weights stand fo
   expect_equal(mean(scored$sender < scored$receiver), 0.5, tolerance = 0.02)
   # Half of the ties are hidden, and next to none of the non-ties.
   expect_identical(sum(training_design(held_out, 1L)$y == 1, na.rm = TRUE), 5L)
-  expect_equal(thinning_log_odds(held_out, 1L), log(2), tolerance = 1e-4)
+  expect_equal(thinning(held_out, 1L), log(2), tolerance = 1e-4)
 })
 
 fold_log_odds <- function(model, held_out, fold = 1L) {
