@@ -61,9 +61,13 @@ mean_ties <- function(fit, cell, size) {
   } else {
     add_up(weight, !is.na(fit$Y))
   }
-  tie <- if (fit$directed) total / count else (total + t(total)) / (count + t(count))
+  if (!fit$directed) {
+    total <- total + t(total)
+    count <- count + t(count)
+  }
+  tie <- total / count
   # Weights only estimate a cell's ties, and may overshoot its pairs.
-  if (is_binary(fit)) tie <- pmin(pmax(tie, 0), 1)
+  if (is_binary(fit)) tie <- pmin(pmax(tie, 0), 1) else tie[count <= 0] <- NA
   data.frame(sender = c(row(tie)), receiver = c(col(tie)), tie = ifelse(is.nan(c(tie)), NA, c(tie)))
 }
 

@@ -125,7 +125,7 @@ with_two_modes <- function(case) {
   if (!is.null(options$fixed$BlockModel)) {
     options$fixed$BlockModel <- array(options$fixed$BlockModel, n_blocks)
   }
-  if (!is.null(options$fixed)) {
+  if (length(options$fixed) > 0) {
     names(options$fixed) <- sub("MonadCoef", "MonadCoef1", names(options$fixed))
   }
   second <- pick(~1, ~z, ~ g + z, ~ 0 + z, ~ lag(z), ~ log1p(abs(degree(lag(y)))))

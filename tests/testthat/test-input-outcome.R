@@ -47,3 +47,21 @@ test_that("an outcome that never varies is refused", {
   expect_refusal(fit_tables(with_outcome(c(0, NA))), "outcome", "always 0")
   expect_refusal(fit_tables(with_outcome(c(NA, NA))), "outcome", "missing for every dyad")
 })
+
+test_that("an outcome that does not suit its family names the rows, and the family that would", {
+  fit_as <- function(family, values) {
+    y <- replace(tidy_dyads$y, c(3, 7), values)
+    fit_tables(with_column(tidy_dyads, y = y), family = family)
+  }
+  expect_refusal(fit_as("binomial", c(2, 5)), "outcome", "rows 3, 7", "family = \"negbin\"")
+  expect_refusal(fit_as("binomial", c(2.5, -1)), "outcome", "rows 3, 7", "family = \"gaussian\"")
+  for (family in c("poisson", "negbin")) {
+    expect_refusal(fit_as(family, c(2.5, 4)), "outcome", "row 3", "family = \"gaussian\"")
+    expect_refusal(fit_as(family, c(2, -4)), "outcome", "row 7", "family = \"gaussian\"")
+    expect_refusal(fit_as(family, c(0.5, 0.2)), "outcome", "rows 3, 7", "family = \"binomial\"")
+    expect_refusal(fit_as(family, c("many", "2")), "outcome", "row 3", "many")
+  }
+  expect_refusal(fit_as("gaussian", c(2, -Inf)), "outcome", "row 7", "log1p")
+  expect_match(said_by(fit_as("poisson", 0:1)), "family = \"binomial\"", all = FALSE)
+  expect_equal(suppressMessages(fit_as("poisson", c("12", "1e3")))$Y[c(3, 7)], c(12, 1000))
+})

@@ -1,6 +1,7 @@
 //! A whole fit: checks a problem, tries the starts, iterates and stops. Only this floor names the
 //! estimators.
 
+mod annealing;
 mod driver;
 mod held_out;
 mod multistart;

@@ -1,5 +1,6 @@
 //! The multi-start: each start runs briefly, and the best goes on.
 
+use super::annealing::annealed;
 use super::problem::Settings;
 use crate::error::{Error, Result};
 use crate::estimator::{Ending, Estimator, Search, Step};
@@ -170,6 +171,9 @@ impl<'a> MultiStart<'a, '_> {
         let (Model { layout, held, .. }, has_beta) = (model, given.beta.is_some());
         let knows_states = held.tells_states_apart(layout);
         let knows_beta = has_beta || held.has_all(layout.n_dyadic()..layout.n_parameters());
+        let is_given = knows_beta || given.cells.is_some();
+        let better = if is_given { None } else { annealed(model, start, search)? };
+        let start = better.as_ref().unwrap_or(start);
         let mut estimator = match knows_states || knows_beta || layout.n_states == 1 {
             true if held.has_parameters() && knows_beta && given.has_all_memberships() => {
                 E::resume(model.clone(), start, Search::Nowhere, search)?

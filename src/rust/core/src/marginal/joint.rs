@@ -329,6 +329,6 @@ impl Objective for Joint<'_> {
     }
 
     fn noise(&self, at: &Evaluation) -> f64 {
-        rounding_noise(self.model.network.n_dyads(), at.squared_noise)
+        rounding_noise(&self.model.layout, &self.model.network.periods, at.squared_noise)
     }
 }

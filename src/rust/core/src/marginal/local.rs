@@ -74,10 +74,8 @@ impl Objective for Local<'_> {
     }
 
     fn noise(&self, &(_, squared_noise): &Self::Extra) -> f64 {
-        rounding_noise(
-            self.model.network.periods[self.period_state.period].n_dyads.sum() / 2.0,
-            squared_noise,
-        )
+        let period = &self.model.network.periods[self.period_state.period];
+        rounding_noise(&self.model.layout, std::slice::from_ref(period), squared_noise)
     }
 }
 

@@ -4,9 +4,10 @@ use super::dyad::{by_integrals, by_two_moments, Cells, End};
 use crate::error::Result;
 use crate::model::tie::n_cells;
 use crate::model::tie::{Bernoulli, Observed, Scaled, TieModel};
-use crate::model::{DyadTotals, Model, PINNED_CONCENTRATION};
+use crate::model::{DyadTotals, Layout, Model, PINNED_CONCENTRATION};
 use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::tiles::{Chunk, Kind, Pack, Tile, COVARIATES, LANES};
+use crate::network::Period;
 use crate::numeric::parallel::ordered_sum;
 use crate::numeric::vector::{total, GroupKernel, Lanes, Real, Sums};
 use ndarray::{s, Array1, Array2, ArrayView2};
@@ -301,7 +302,11 @@ fn from_lower_triangle(triangle: &Array1<f64>, size: usize) -> Array2<f64> {
     Array2::from_shape_fn((size, size), |(a, b)| triangle[a.max(b) * (a.max(b) + 1) / 2 + a.min(b)])
 }
 
-/// How far single precision may move the sum over this many dyads, in nats.
-pub fn rounding_noise(n_dyads: f64, squared_noise: f64) -> f64 {
-    1e-6 + 2e-6 * n_dyads.sqrt() + squared_noise.sqrt()
+/// How far single precision may move the sum over these periods' dyads, in nats. Without covariates
+/// they all share their likelihoods, so the roundings of those add up, where otherwise they cancel.
+pub fn rounding_noise(layout: &Layout, periods: &[Period], squared_noise: f64) -> f64 {
+    let n_dyads: f64 = periods.iter().map(|period| period.n_dyads.sum() / 2.0).sum();
+    let n_ties: usize = periods.iter().map(|period| period.ties.len()).sum();
+    let shared = if layout.n_dyad_covariates == 0 { 3e-7 * n_ties as f64 } else { 0.0 };
+    1e-6 + shared.max(2e-6 * n_dyads.sqrt()) + squared_noise.sqrt()
 }

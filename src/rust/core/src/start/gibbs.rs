@@ -68,5 +68,9 @@ pub fn refine(
             kept += &counts;
         }
     }
-    Ok(kept.rows().into_iter().map(|row| arg_max(row.iter().copied())).collect())
+    let commonest = |node: usize| {
+        let own = &modes[period.pairs.mode_of(node)].labels;
+        own.start + arg_max(own.clone().map(|g| kept[[node, g]]))
+    };
+    Ok((0..period.n_nodes()).map(commonest).collect())
 }
