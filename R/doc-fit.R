@@ -15,6 +15,10 @@
 #' | `MonadCoef` | node predictors by K by M |
 #' | `Kappa` | M by periods: the probability of each state |
 #' | `TransitionKernel` | M by M, from the row's state to the column's |
+#' | `Dispersion` | a negative binomial's `size`, a Gaussian's `sigma`, or `NULL` |
+#'
+#' For counts and amounts, `BlockModel` is on the scale of the [family's][mmsbm_families] link. With
+#' [two kinds of node][mmsbm_two_modes], the fields about nodes end in 1 and 2.
 #'
 #' @section Node effects:
 #' Those that the model lacks are `NULL`. See [mmsbm_node_effects].
@@ -36,6 +40,7 @@
 #' | `vcov_dyad` | `DyadCoef` |
 #' | `vcov_monad` | `MonadCoef`, as `"State 1:Group 1:(Intercept)"` |
 #' | `vcov_joint` | all three together, in that order |
+#' | `vcov_dispersion` | `Dispersion` |
 #'
 #' @section The run:
 #' | Field | Holds |
@@ -45,6 +50,7 @@
 #' | `niter`, `converged` | the iterations taken, and whether they sufficed |
 #' | `diagnostics` | see [mmsbm_diagnostics] |
 #' | `n_blocks`, `n_states`, `directed`, `method`, `seed`, `call` | as given, or drawn |
+#' | `family`, `bipartite` | the family's name, and whether there are two kinds of node |
 #' | `fixed` | `NULL`, or the four fields that can be held, without names, and `NA` where free |
 #' | `control` | every option, as it was used |
 #' | `forms` | the two formulas and the names of the columns of IDs and weights |
@@ -69,7 +75,7 @@
 #' `format_version`, now 5, says how it is laid out. Later releases open the fits of earlier ones.
 #' Those of formats 1 to 3 kept no tables, so [update()] needs them, and their methods cannot say
 #' when rows were left out. A `lag()` in their formulas keeps the meaning that it was fitted with,
-#' until they are fitted again. Formats 1 to 4 have no fields for node effects.
+#' until they are fitted again. Formats 1 to 4 have no fields for node effects, families or modes.
 #'
 #' Three fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal
 #' estimator's Dirichlets in each state, for [update()]. `conditional_concentration` is

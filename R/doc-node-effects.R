@@ -14,7 +14,7 @@
 #' periods left out, give [select_mmsbm()] `activity = c(FALSE, TRUE)` and
 #' `persistence = c(FALSE, TRUE)`. If the groups that you seek are a core and a periphery, leave
 #' `activity` off, since it takes up such differences. `vignette("node-effects")` shows both on real
-#' networks.
+#' networks, and [mmsbm_families] says what they combine with.
 #'
 #' @section The model:
 #' With `activity = TRUE`, the log-odds of a tie from node \eqn{p} acting in group \eqn{g} to node
@@ -68,15 +68,6 @@
 #' A forecast, or any other node-period that was not fitted, takes the node's effects from its
 #' nearest fitted period. They shrink by \eqn{\rho} for each period between, with the variance that
 #' this adds. A new node gets the prior. `vignette("model")` has the equations.
-#'
-#' @section What goes with what:
-#' | | `method = "marginal"` | `method = "collapsed"` |
-#' |---|---|---|
-#' | no node effects | tables and edge lists | tables and edge lists |
-#' | `activity`, `persistence` or both | tables and edge lists | refused |
-#'
-#' The options combine with covariates, states, `weights`, `svi`, and nodes that come and go, in
-#' directed and undirected networks. Every method of a fit works with them.
 #'
 #' @inherit mmsbm references
 #' @name mmsbm_node_effects

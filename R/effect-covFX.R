@@ -29,7 +29,10 @@
 #' @param max.val,min.val A cap and a floor for the shifted values of a numeric column, or
 #'   `FALSE` for none. They apply also to values that lay beyond them before the shift.
 #' @param level The confidence level, or `NULL` to skip the intervals, which is faster.
-#' @return A list of class `"mmsbm_effect"`, of changes in the probability of a tie:
+#' @param mode With [two kinds of node][mmsbm_two_modes] that both have `cov`, whose to change: 1 or
+#'   `"sender"`, 2 or `"receiver"`.
+#' @return A list of class `"mmsbm_effect"`, of changes in the probability of a tie, or in the mean
+#' of a count or an amount:
 #'
 #' * `Overall Avg. Effect`, a number.
 #' * `Avg. Effect by Time`, `Avg. Effect by Node`, `Avg. Effect by Dyad`,

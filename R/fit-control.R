@@ -10,7 +10,7 @@
 #' to standardized covariates: centred, and divided by two standard deviations,
 #' or by the gap between their values if they have only two. So a prior means
 #' the same in any units, and the prior of the blockmodel is about a dyad with
-#' average covariates.
+#' average covariates. See also [mmsbm_families] and [mmsbm_two_modes].
 #'
 #' @section Starting values:
 #' Starting values are on the scale of your data, as the fields of a fit are, so

@@ -10,7 +10,7 @@
 #' * `converged`, `iterations`: whether the stopping rule was met, and after how many iterations.
 #' * `ending`: `"converged"`; `"iterations"`, if they ran out; or `"line search"`, if the gradient
 #'   still promised a rise of more than `conv_tol` that no step could deliver.
-#' * `gain`: how far `logLik()` lies above that of one group, which is a logistic regression,
+#' * `gain`: how far `logLik()` lies above that of one group, which is a plain regression,
 #'   with activities if the fit has them.
 #'   `beats_one_group` is `FALSE` when twice the gain is below the 99th percentile of a chi-squared
 #'   distribution, with a degree of freedom for each parameter that the groups add. The groups may
@@ -60,8 +60,12 @@
 #'   node's memberships in successive periods, less what its covariates imply: the root of their RV
 #'   coefficient, which a swap of labels between periods does not change. It must be above 0.35, and
 #'   far beyond chance. It is `NA` with `persistence`, one group or one period.
+#' * `overdispersed`, in a Poisson fit: `TRUE` when `family = "negbin"` plainly fits better.
+#'   `negbin_gain` is its gain in log score for each dyad, with nothing but the size fitted anew. In
+#'   all, that must be above 5.4, and above 0.01 for each count that is not zero.
+#' * `exact_fit`, in a Gaussian fit: `TRUE` when the residual deviation is all but zero.
 #'
-#' Fits saved in formats 1 to 4 lack the elements of the last two items. Those in formats 1 to 3
+#' Fits saved in formats 1 to 4 lack the elements of the last four items. Those in formats 1 to 3
 #' also lack `ending`, `gain`, `beats_one_group`, `beyond_chance`, `unsolved_periods` and
 #' `held_still`.
 #'

@@ -2,8 +2,9 @@
 #'
 #' Finds latent groups in a network observed over one or more periods. In each
 #' period every node has a mixed membership of the groups, which depends on its
-#' covariates and on the period's hidden state. The chance of a tie depends on
-#' the groups in which the two nodes act, and on the dyad's covariates.
+#' covariates and on the period's hidden state. A tie, which may also be a count
+#' or an amount, depends on the groups in which the two nodes act, and on the
+#' dyad's covariates.
 #'
 #' @section The tables:
 #' Any kind of data frame will do, with its rows in any order. For graphs and
@@ -21,6 +22,7 @@
 #' * **The outcome** may be logical, 0/1, a fraction, or a factor with two levels.
 #'   Labels such as `"yes"` and `"no"` mean what they say; otherwise the second
 #'   level is the tie. `NA` marks an unobserved dyad, which [predict()] fills in.
+#'   Counts and amounts need `family`.
 #' * **Rows** that are empty, pair a node with itself, or repeat another row are
 #'   left out. An undirected pair may come once, in either order, or twice.
 #' * **Covariates** may be on any scale. Text is categorical, with its values in
@@ -83,6 +85,11 @@
 #' @param persistence Does a node resemble its earlier self? If `TRUE`, it has a
 #'   lasting leaning towards each group, which forecasts carry forward, and any
 #'   activities drift over time. Both options need `method = "marginal"`.
+#' @param bipartite Are the senders and the receivers two kinds of node? Each then
+#'   has its own `formula.monad`, `nodeID`, `data.monad` and `n.blocks`. See
+#'   [mmsbm_two_modes].
+#' @param family `"binomial"` for ties that are there or not, `"negbin"` or
+#'   `"poisson"` for counts, or `"gaussian"` for amounts. See [mmsbm_families].
 #' @return A fit of class `"mmsbm"`: see [mmsbm-object] for its fields, and
 #'   [mmsbm_diagnostics] for what is checked in it.
 #' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic

@@ -20,6 +20,15 @@
 #'   the first to the second. `"Edge Shared Partners"` counts only the pairs that are tied.
 #' * `"Incoming K-stars"`: sets of k ties into one node, for k from 1 to 6.
 #'
+#' With [two kinds of node][mmsbm_two_modes] there are `"Geodesics"`, `"Sender Degree"` and
+#' `"Receiver Degree"`, for which `"Degree"` is short, and `"Sender Shared Partners"` and
+#' `"Receiver Shared Partners"`: pairs of one kind, by how many of the other both are tied to. The
+#' default is the degrees and the senders' shared partners.
+#'
+#' [Counts and amounts][mmsbm_families] add two, which are their default. `"Outcomes"` counts the
+#' dyads by their outcome, and `"Strength"` the nodes by the total of theirs, in bins. For the other
+#' statistics a tie is a count above zero, or an amount from the observed mean up.
+#'
 #' @param x A fit from [mmsbm()].
 #' @param gof_stat Any of the statistics below, or `"all"`.
 #' @param level The share of the simulated counts that an interval holds.

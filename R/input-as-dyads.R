@@ -13,12 +13,15 @@
 #' by the names of the list or of the array's layers, or else numbered. Names that
 #' are neither numbers nor dates keep the order that they come in.
 #'
-#' @param x An igraph or network object, a square matrix, a sparse matrix, or a
+#' @param x An igraph or network object, a matrix, a sparse matrix, or a
 #'   list of these with one for each period. Or an array, with periods in its first
 #'   or last dimension.
 #' @param layers What the elements of a list, or the layers of an array, are:
 #'   `"periods"`, or `"variables"` measured on the same pairs, such as several kinds
 #'   of tie. Left unsaid they are periods, and a message says if they look like variables.
+#' @param bipartite Whether there are [two kinds of node][mmsbm_two_modes]. Left unsaid, there are
+#'   if a graph is marked so, or a matrix has other nodes in its columns than in its rows. The rows,
+#'   or a graph's first kind, are then the senders, and `nodes` is a list of two tables.
 #' @return A list of two data frames:
 #' * `dyads`: `sender`, `receiver`, `time` (for a list or an array), the outcome
 #'   `y`, and the edge attributes, which are `NA` where there is no edge. Layers that

@@ -3,6 +3,7 @@
 #' `BlockModel` is the log-odds of a tie with every dyad covariate at zero, which may be far from
 #' any real dyad. This gives rates that can be read: the probability of a tie if the sender acts in
 #' one group and the receiver in another, averaged over the covariates of all the fit's dyads.
+#' For [counts and amounts][mmsbm_families], the rate is their mean.
 #'
 #' The average counts each row of the fit by its weight, and includes any offset. It is the same set
 #' of dyads for every pair of groups, so the rates differ only by the groups. The intervals come

@@ -1,6 +1,7 @@
 #' Coefficients, their covariances and confidence intervals
 #'
-#' Everything is on the scale of your own covariates.
+#' Everything is on the scale of your own covariates. See [mmsbm_families] for counts and amounts,
+#' and [mmsbm_two_modes] for two kinds of node.
 #'
 #' * `DyadCoef` holds the change in the log-odds of a tie per unit of each dyad covariate, given
 #'   the groups in which its two ends act.
@@ -18,7 +19,8 @@
 #' @inheritParams predict.mmsbm
 #' @param param `"All"`, `"MonadCoef"`, `"DyadCoef"` or `"BlockModel"`.
 #' @param parm The parameters to give intervals for: `"All"`, `"DyadCoef"`, `"MonadCoef"`,
-#'   `"BlockModel"` or `"MonadContrast"`, or else names or numbers of the rows that `"All"` gives.
+#'   `"BlockModel"`, `"MonadContrast"` or `"Dispersion"`, or else names or numbers of the rows that
+#'   `"All"` gives.
 #' @param level The confidence level.
 #' @param reference The group that `"MonadContrast"` compares the others with, by number or name.
 #' @return `coef()` gives the element named by `param`, or a list of `MonadCoef` and `DyadCoef`.

@@ -7,8 +7,8 @@
 #'
 #' `logLik()` is the estimator's objective less the priors of the coefficients. It approximates
 #' the log-likelihood with the memberships, roles and states summed out, and with one group is
-#' that of a logistic regression. Its degrees of freedom count the blockmodel's free cells and
-#' the dyad and node coefficients, less those held by `fixed`. [Node effects][mmsbm_node_effects]
+#' that of the family's regression. Its degrees of freedom count the blockmodel's free cells, any
+#' dispersion, and the dyad and node coefficients, less those held by `fixed`. [Node effects][mmsbm_node_effects]
 #' are integrated out, like the memberships, so they add only each `sd` and `rho` that was
 #' estimated, however many nodes there are.
 #'

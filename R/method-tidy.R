@@ -25,7 +25,8 @@ generics::augment
 #'   `"MonadContrast"` gives each group's node coefficients less those of the `reference` group:
 #'   the change in the log-odds of one group against the other, per unit of the covariate.
 #'   `"NodeActivity"`, `"NodeLeaning"` and `"NodeDynamics"` give the
-#'   [node effects][mmsbm_node_effects] of a fit that has them.
+#'   [node effects][mmsbm_node_effects] of a fit that has them, and `"Dispersion"` the size or
+#'   deviation of its [family][mmsbm_families].
 #' @param conf.int Whether to add confidence intervals.
 #' @param conf.level Their level.
 #' @param exponentiate Whether to give `exp()` of the estimates and their limits, which makes
@@ -42,7 +43,8 @@ generics::augment
 #'
 #' * `tidy()`: `param`, `term`, `group` and `state` (both `NA` except for node coefficients),
 #'   `estimate`, `std.error`, `statistic` and `p.value`, and if asked `conf.low` and
-#'   `conf.high`. An undirected blockmodel has a row for each pair of groups once.
+#'   `conf.high`. An undirected blockmodel has a row for each pair of groups once. With
+#'   [two kinds of node][mmsbm_two_modes], `mode` says which a row is about.
 #' * `tidy()` of `"NodeActivity"` or `"NodeLeaning"`: `param`, `node`, `time`, `term` (the end of
 #'   the tie, or the group), `estimate`, `std.error` and if asked the limits. An activity that is
 #'   constant has one row for each node, with `time` missing. A leaning is given less the node's
@@ -52,7 +54,8 @@ generics::augment
 #'   These have no standard errors, so `std.error` and the limits are `NA`.
 #' * `glance()`: `method`, `directed`, `n.blocks`, `n.states`, `n.nodes`, `n.periods`, `nobs`,
 #'   `df`, `logLik`, `objective` (the last value of `LowerBound`), `iterations`, `converged`, `AIC`
-#'   and `BIC`. Node effects add a column for each `sd` and `rho`, such as `sd.sender`.
+#'   and `BIC`. Node effects add a column for each `sd` and `rho`, such as `sd.sender`. Counts and
+#'   amounts add `family`, and two modes have the numbers of groups and nodes for each.
 #' * `augment()`: `newdata`, `data`, or else the fit's model frame, with the probability of a tie
 #'   in `.fitted` and, where the outcome is given, the outcome less that probability in `.resid`.
 #' @examples

@@ -40,6 +40,8 @@
 #'   `"NodeLeaning"`. The default is the first that the fit has.
 #' @param level For `"coefficients"` and `"nodes"`, the confidence level.
 #' @param group.names Names for the groups in this picture alone, given as to [relabel_groups()].
+#' @param mode With [two kinds of node][mmsbm_two_modes], which of them `"membership"`, `"flow"`,
+#'   `"effect"` and `"nodes"` show: 1 or `"sender"`, 2 or `"receiver"`.
 #' @param ... Must be empty.
 #' @return A ggplot.
 #' @examples

@@ -48,7 +48,9 @@
 #'   fit's `data.monad`.
 #' @param forecast Whether the new data may hold periods after the last one of the fit.
 #' @param type `"response"` for the probability of a tie, `"link"` for the log-odds of that
-#'   probability, or `"mm"` for memberships.
+#'   probability, `"mm"` for memberships, or `"score"` for the log probability of each outcome,
+#'   which the dyads must then have. For [counts and amounts][mmsbm_families], the first two are the
+#'   mean and its link.
 #' @param ... Must be empty.
 #' @param se.fit Whether to give standard errors too.
 #' @param interval `"confidence"` for an interval around each prediction.

@@ -69,7 +69,8 @@
 #' @param ... The other arguments of [mmsbm()]. The `seed` in `mmsbm.control` fixes the folds as
 #'   well as the fits. Starting values cannot be given.
 #' @param n.blocks,n.hmmstates The numbers of groups and of states to compare. With only one period
-#'   to fit, the default is one state.
+#'   to fit, the default is one state. With [two kinds of node][mmsbm_two_modes], `n.blocks` may be
+#'   a list of two vectors, and every pair is tried.
 #' @param folds The number of folds of random dyads.
 #' @param last.periods The number of periods to forecast, in place of `folds`.
 #' @param activity,persistence `FALSE`, `TRUE`, or `c(FALSE, TRUE)` to compare fits without and with
@@ -81,11 +82,11 @@
 #'
 #'   | Column | Holds |
 #'   |---|---|
-#'   | `n.blocks`, `n.hmmstates` | the model |
+#'   | `n.blocks`, `n.hmmstates` | the model; two modes have `n.blocks1` and `n.blocks2` |
 #'   | `activity`, `persistence` | its node effects, if any model has them |
 #'   | `log.loss`, `log.loss.se` | minus the mean log-likelihood of a held-out dyad |
 #'   | `excess`, `excess.se` | that, less the lowest in the table |
-#'   | `auroc`, `auroc.se` | the area under the ROC curve, with the folds pooled |
+#'   | `auroc`, `auroc.se` | the area under the ROC curve, with the folds pooled; for binary ties |
 #'   | `converged` | whether all its fits did |
 #'   | `chosen` | whether it is `best` |
 #'   | `error` | why it could not be fitted, or `NA` |

@@ -20,7 +20,7 @@
 #' @param nsim The number of networks.
 #' @param seed `NULL` to draw from R's generator as it stands, or a number. A given seed leaves
 #'   the generator as it was.
-#' @return A list of `nsim` vectors of 0 and 1, each with a value for every row of
+#' @return A list of `nsim` vectors of outcomes, each with a value for every row of
 #'   `new.data.dyad`, or else of `object$dyadic.data`. It is `NA` where
 #'   [predict.mmsbm()] gives `NA`. Rows that list one dyad twice get the same draw. A given `seed`
 #'   is kept as the list's attribute `"seed"`.

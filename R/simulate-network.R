@@ -39,6 +39,11 @@
 #' @param activity,persistence The node effects of [mmsbm_node_effects], or `NULL` for none:
 #'   activities, and leanings towards the groups. Give `c(sd = , rho = )`, or just the standard
 #'   deviation for effects that never change.
+#' @param bipartite Whether there are [two kinds of node][mmsbm_two_modes]. `n.nodes` and
+#'   `MonadCoef` may then be a pair, and `BlockModel` a rectangle. `nodes` is a list of two, and the
+#'   `truth` has fields for each.
+#' @param family,dispersion The [family][mmsbm_families] of the ties, and its size or deviation,
+#'   which is 1 by default. `BlockModel` is on the scale of its link.
 #'
 #' @return A list of three.
 #' * `dyads`: a row per pair and period, with `sender`, `receiver`, `time`, the tie `y`, and the

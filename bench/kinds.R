@@ -17,19 +17,19 @@ control <- function(...) list(seed = number(1), threads = 2, ...)
 
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 recovered <- function() {
-  kinds <- expand.grid(family = names(kind_scales), bipartite = c(FALSE, TRUE), stringsAsFactors = FALSE)
+  kinds <- expand.grid(family = names(kind_scales), block = names(kind_blocks), stringsAsFactors = FALSE)
   kinds <- kinds[-1, ]
-  table <- t(mapply(function(family, bipartite) {
+  table <- t(mapply(function(family, block) {
     rowMeans(vapply(seq_len(number(20)), function(seed) {
-      network <- draw_kind(family, bipartite, seed)
+      network <- draw_kind(family, block != "one", seed, block = block)
       fit <- fit_kind(network)
       informed <- fit_kind(network, control = c(true_start(network$truth), hessian = FALSE))
       c(error = membership_error(fit, network$truth),
         from_truth = membership_error(informed, network$truth),
         vapply(kind_z_scores(fit, network$truth), function(z) mean(abs(c(z, numeric())) < 1.96), 0))
     }, numeric(6)))
-  }, kinds$family, kinds$bipartite))
-  rownames(table) <- paste(kinds$family, ifelse(kinds$bipartite, "two modes", "one mode"))
+  }, kinds$family, kinds$block))
+  rownames(table) <- paste(kinds$family, kinds$block)
   show(table)
 }
 

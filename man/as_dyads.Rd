@@ -4,16 +4,20 @@
 \alias{as_dyads}
 \title{Turn graphs and adjacency matrices into tables}
 \usage{
-as_dyads(x, layers = c("periods", "variables"))
+as_dyads(x, layers = c("periods", "variables"), bipartite = NULL)
 }
 \arguments{
-\item{x}{An igraph or network object, a square matrix, a sparse matrix, or a
+\item{x}{An igraph or network object, a matrix, a sparse matrix, or a
 list of these with one for each period. Or an array, with periods in its first
 or last dimension.}
 
 \item{layers}{What the elements of a list, or the layers of an array, are:
 \code{"periods"}, or \code{"variables"} measured on the same pairs, such as several kinds
 of tie. Left unsaid they are periods, and a message says if they look like variables.}
+
+\item{bipartite}{Whether there are \link[=mmsbm_two_modes]{two kinds of node}. Left unsaid, there are
+if a graph is marked so, or a matrix has other nodes in its columns than in its rows. The rows,
+or a graph's first kind, are then the senders, and \code{nodes} is a list of two tables.}
 }
 \value{
 A list of two data frames:

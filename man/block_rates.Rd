@@ -25,6 +25,7 @@ empty group (see \link{mmsbm_diagnostics}), of which the data say nothing.
 \code{BlockModel} is the log-odds of a tie with every dyad covariate at zero, which may be far from
 any real dyad. This gives rates that can be read: the probability of a tie if the sender acts in
 one group and the receiver in another, averaged over the covariates of all the fit's dyads.
+For \link[=mmsbm_families]{counts and amounts}, the rate is their mean.
 }
 \details{
 The average counts each row of the fit by its weight, and includes any offset. It is the same set

@@ -20,7 +20,8 @@
 \item{...}{Must be empty.}
 
 \item{parm}{The parameters to give intervals for: \code{"All"}, \code{"DyadCoef"}, \code{"MonadCoef"},
-\code{"BlockModel"} or \code{"MonadContrast"}, or else names or numbers of the rows that \code{"All"} gives.}
+\code{"BlockModel"}, \code{"MonadContrast"} or \code{"Dispersion"}, or else names or numbers of the rows that
+\code{"All"} gives.}
 
 \item{level}{The confidence level.}
 
@@ -37,7 +38,8 @@
 \code{confint()} gives a matrix of lower and upper limits, with a row for each parameter.
 }
 \description{
-Everything is on the scale of your own covariates.
+Everything is on the scale of your own covariates. See \link{mmsbm_families} for counts and amounts,
+and \link{mmsbm_two_modes} for two kinds of node.
 }
 \details{
 \itemize{

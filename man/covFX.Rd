@@ -5,7 +5,15 @@
 \alias{print.mmsbm_effect}
 \title{The effect of a covariate on ties}
 \usage{
-covFX(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95)
+covFX(
+  fm,
+  cov,
+  shift,
+  max.val = FALSE,
+  min.val = FALSE,
+  level = 0.95,
+  mode = NULL
+)
 
 \method{print}{mmsbm_effect}(x, digits = 3, ...)
 }
@@ -24,6 +32,9 @@ every row at the second.}
 
 \item{level}{The confidence level, or \code{NULL} to skip the intervals, which is faster.}
 
+\item{mode}{With \link[=mmsbm_two_modes]{two kinds of node} that both have \code{cov}, whose to change: 1 or
+\code{"sender"}, 2 or \code{"receiver"}.}
+
 \item{x}{A result of \code{covFX()}.}
 
 \item{digits}{The number of significant digits to show.}
@@ -31,7 +42,8 @@ every row at the second.}
 \item{...}{Not used. An unknown argument gets a warning.}
 }
 \value{
-A list of class \code{"mmsbm_effect"}, of changes in the probability of a tie:
+A list of class \code{"mmsbm_effect"}, of changes in the probability of a tie, or in the mean
+of a count or an amount:
 \itemize{
 \item \verb{Overall Avg. Effect}, a number.
 \item \verb{Avg. Effect by Time}, \verb{Avg. Effect by Node}, \verb{Avg. Effect by Dyad},

@@ -65,6 +65,15 @@ absent ties, with a letter for down, up, cyclic or transitive.
 the first to the second. \code{"Edge Shared Partners"} counts only the pairs that are tied.
 \item \code{"Incoming K-stars"}: sets of k ties into one node, for k from 1 to 6.
 }
+
+With \link[=mmsbm_two_modes]{two kinds of node} there are \code{"Geodesics"}, \code{"Sender Degree"} and
+\code{"Receiver Degree"}, for which \code{"Degree"} is short, and \code{"Sender Shared Partners"} and
+\code{"Receiver Shared Partners"}: pairs of one kind, by how many of the other both are tied to. The
+default is the degrees and the senders' shared partners.
+
+\link[=mmsbm_families]{Counts and amounts} add two, which are their default. \code{"Outcomes"} counts the
+dyads by their outcome, and \code{"Strength"} the nodes by the total of theirs, in bins. For the other
+statistics a tie is a count above zero, or an amount from the observed mean up.
 }
 
 \examples{

@@ -19,7 +19,12 @@ values or priors tell them apart. \code{\link[=relabel_groups]{relabel_groups()}
    \code{MonadCoef} \tab node predictors by K by M \cr
    \code{Kappa} \tab M by periods: the probability of each state \cr
    \code{TransitionKernel} \tab M by M, from the row's state to the column's \cr
+   \code{Dispersion} \tab a negative binomial's \code{size}, a Gaussian's \code{sigma}, or \code{NULL} \cr
 }
+
+
+For counts and amounts, \code{BlockModel} is on the scale of the \link[=mmsbm_families]{family's} link. With
+\link[=mmsbm_two_modes]{two kinds of node}, the fields about nodes end in 1 and 2.
 }
 
 \section{Node effects}{
@@ -42,6 +47,7 @@ These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
    \code{vcov_dyad} \tab \code{DyadCoef} \cr
    \code{vcov_monad} \tab \code{MonadCoef}, as \code{"State 1:Group 1:(Intercept)"} \cr
    \code{vcov_joint} \tab all three together, in that order \cr
+   \code{vcov_dispersion} \tab \code{Dispersion} \cr
 }
 }
 
@@ -53,6 +59,7 @@ These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
    \code{niter}, \code{converged} \tab the iterations taken, and whether they sufficed \cr
    \code{diagnostics} \tab see \link{mmsbm_diagnostics} \cr
    \code{n_blocks}, \code{n_states}, \code{directed}, \code{method}, \code{seed}, \code{call} \tab as given, or drawn \cr
+   \code{family}, \code{bipartite} \tab the family's name, and whether there are two kinds of node \cr
    \code{fixed} \tab \code{NULL}, or the four fields that can be held, without names, and \code{NA} where free \cr
    \code{control} \tab every option, as it was used \cr
    \code{forms} \tab the two formulas and the names of the columns of IDs and weights \cr
@@ -83,7 +90,7 @@ functions and constants of yours, that the model uses, and nothing else of your 
 \code{format_version}, now 5, says how it is laid out. Later releases open the fits of earlier ones.
 Those of formats 1 to 3 kept no tables, so \code{\link[=update]{update()}} needs them, and their methods cannot say
 when rows were left out. A \code{lag()} in their formulas keeps the meaning that it was fitted with,
-until they are fitted again. Formats 1 to 4 have no fields for node effects.
+until they are fitted again. Formats 1 to 4 have no fields for node effects, families or modes.
 
 Three fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
 estimator's Dirichlets in each state, for \code{\link[=update]{update()}}. \code{conditional_concentration} is

@@ -22,7 +22,9 @@ mmsbm(
   weights = NULL,
   subset = NULL,
   activity = FALSE,
-  persistence = FALSE
+  persistence = FALSE,
+  bipartite = FALSE,
+  family = "binomial"
 )
 }
 \arguments{
@@ -78,6 +80,13 @@ its own term in the log-odds, and the groups are not spent on degree. See
 \item{persistence}{Does a node resemble its earlier self? If \code{TRUE}, it has a
 lasting leaning towards each group, which forecasts carry forward, and any
 activities drift over time. Both options need \code{method = "marginal"}.}
+
+\item{bipartite}{Are the senders and the receivers two kinds of node? Each then
+has its own \code{formula.monad}, \code{nodeID}, \code{data.monad} and \code{n.blocks}. See
+\link{mmsbm_two_modes}.}
+
+\item{family}{\code{"binomial"} for ties that are there or not, \code{"negbin"} or
+\code{"poisson"} for counts, or \code{"gaussian"} for amounts. See \link{mmsbm_families}.}
 }
 \value{
 A fit of class \code{"mmsbm"}: see \link{mmsbm-object} for its fields, and
@@ -86,8 +95,9 @@ A fit of class \code{"mmsbm"}: see \link{mmsbm-object} for its fields, and
 \description{
 Finds latent groups in a network observed over one or more periods. In each
 period every node has a mixed membership of the groups, which depends on its
-covariates and on the period's hidden state. The chance of a tie depends on
-the groups in which the two nodes act, and on the dyad's covariates.
+covariates and on the period's hidden state. A tie, which may also be a count
+or an amount, depends on the groups in which the two nodes act, and on the
+dyad's covariates.
 }
 \section{The tables}{
 
@@ -106,6 +116,7 @@ the one before, whatever the gap.
 \item \strong{The outcome} may be logical, 0/1, a fraction, or a factor with two levels.
 Labels such as \code{"yes"} and \code{"no"} mean what they say; otherwise the second
 level is the tie. \code{NA} marks an unobserved dyad, which \code{\link[=predict]{predict()}} fills in.
+Counts and amounts need \code{family}.
 \item \strong{Rows} that are empty, pair a node with itself, or repeat another row are
 left out. An undirected pair may come once, in either order, or twice.
 \item \strong{Covariates} may be on any scale. Text is categorical, with its values in

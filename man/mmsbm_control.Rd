@@ -144,7 +144,7 @@ The blockmodel and the coefficients have independent normal priors. They apply
 to standardized covariates: centred, and divided by two standard deviations,
 or by the gap between their values if they have only two. So a prior means
 the same in any units, and the prior of the blockmodel is about a dyad with
-average covariates.
+average covariates. See also \link{mmsbm_families} and \link{mmsbm_two_modes}.
 }
 
 \section{Starting values}{

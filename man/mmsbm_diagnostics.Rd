@@ -14,7 +14,7 @@ no better than one group get a message, as do groups that mostly sort the nodes 
 \item \code{converged}, \code{iterations}: whether the stopping rule was met, and after how many iterations.
 \item \code{ending}: \code{"converged"}; \code{"iterations"}, if they ran out; or \code{"line search"}, if the gradient
 still promised a rise of more than \code{conv_tol} that no step could deliver.
-\item \code{gain}: how far \code{logLik()} lies above that of one group, which is a logistic regression,
+\item \code{gain}: how far \code{logLik()} lies above that of one group, which is a plain regression,
 with activities if the fit has them.
 \code{beats_one_group} is \code{FALSE} when twice the gain is below the 99th percentile of a chi-squared
 distribution, with a degree of freedom for each parameter that the groups add. The groups may
@@ -64,9 +64,13 @@ still gain from \code{activity}.
 node's memberships in successive periods, less what its covariates imply: the root of their RV
 coefficient, which a swap of labels between periods does not change. It must be above 0.35, and
 far beyond chance. It is \code{NA} with \code{persistence}, one group or one period.
+\item \code{overdispersed}, in a Poisson fit: \code{TRUE} when \code{family = "negbin"} plainly fits better.
+\code{negbin_gain} is its gain in log score for each dyad, with nothing but the size fitted anew. In
+all, that must be above 5.4, and above 0.01 for each count that is not zero.
+\item \code{exact_fit}, in a Gaussian fit: \code{TRUE} when the residual deviation is all but zero.
 }
 
-Fits saved in formats 1 to 4 lack the elements of the last two items. Those in formats 1 to 3
+Fits saved in formats 1 to 4 lack the elements of the last four items. Those in formats 1 to 3
 also lack \code{ending}, \code{gain}, \code{beats_one_group}, \code{beyond_chance}, \code{unsolved_periods} and
 \code{held_still}.
 }

@@ -20,7 +20,7 @@ A fit that plainly needs one says so: see \link{mmsbm_diagnostics}. To compare t
 periods left out, give \code{\link[=select_mmsbm]{select_mmsbm()}} \code{activity = c(FALSE, TRUE)} and
 \code{persistence = c(FALSE, TRUE)}. If the groups that you seek are a core and a periphery, leave
 \code{activity} off, since it takes up such differences. \code{vignette("node-effects")} shows both on real
-networks.
+networks, and \link{mmsbm_families} says what they combine with.
 }
 
 \section{The model}{
@@ -83,18 +83,6 @@ and \code{plot(fit, "nodes")} draws them.
 A forecast, or any other node-period that was not fitted, takes the node's effects from its
 nearest fitted period. They shrink by \eqn{\rho} for each period between, with the variance that
 this adds. A new node gets the prior. \code{vignette("model")} has the equations.
-}
-
-\section{What goes with what}{
-\tabular{lll}{
-    \tab \code{method = "marginal"} \tab \code{method = "collapsed"} \cr
-   no node effects \tab tables and edge lists \tab tables and edge lists \cr
-   \code{activity}, \code{persistence} or both \tab tables and edge lists \tab refused \cr
-}
-
-
-The options combine with covariates, states, \code{weights}, \code{svi}, and nodes that come and go, in
-directed and undirected networks. Every method of a fit works with them.
 }
 
 \examples{

@@ -15,7 +15,8 @@
   param = NULL,
   level = 0.95,
   group.names = NULL,
-  ...
+  ...,
+  mode = NULL
 )
 
 \method{autoplot}{mmsbm}(object, ...)
@@ -45,6 +46,9 @@ in \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}. The default is the first two. For \c
 \item{group.names}{Names for the groups in this picture alone, given as to \code{\link[=relabel_groups]{relabel_groups()}}.}
 
 \item{...}{Must be empty.}
+
+\item{mode}{With \link[=mmsbm_two_modes]{two kinds of node}, which of them \code{"membership"}, \code{"flow"},
+\code{"effect"} and \code{"nodes"} show: 1 or \code{"sender"}, 2 or \code{"receiver"}.}
 }
 \value{
 A ggplot.

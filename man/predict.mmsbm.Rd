@@ -9,7 +9,7 @@
   new.data.dyad = NULL,
   new.data.monad = NULL,
   forecast = FALSE,
-  type = c("link", "response", "mm"),
+  type = c("link", "response", "mm", "score"),
   ...,
   se.fit = FALSE,
   interval = c("none", "confidence"),
@@ -28,7 +28,9 @@ fit's \code{data.monad}.}
 \item{forecast}{Whether the new data may hold periods after the last one of the fit.}
 
 \item{type}{\code{"response"} for the probability of a tie, \code{"link"} for the log-odds of that
-probability, or \code{"mm"} for memberships.}
+probability, \code{"mm"} for memberships, or \code{"score"} for the log probability of each outcome,
+which the dyads must then have. For \link[=mmsbm_families]{counts and amounts}, the first two are the
+mean and its link.}
 
 \item{...}{Must be empty.}
 

@@ -19,7 +19,8 @@ select_mmsbm(
 well as the fits. Starting values cannot be given.}
 
 \item{n.blocks, n.hmmstates}{The numbers of groups and of states to compare. With only one period
-to fit, the default is one state.}
+to fit, the default is one state. With \link[=mmsbm_two_modes]{two kinds of node}, \code{n.blocks} may be
+a list of two vectors, and every pair is tried.}
 
 \item{folds}{The number of folds of random dyads.}
 
@@ -34,11 +35,11 @@ A list of class \code{"mmsbm_selection"}, which prints and \link[=plot.mmsbm_sel
 It records \code{folds} or \code{last.periods}, and the \code{seed}. \code{best} is the chosen model, as
 \code{\link[=mmsbm]{mmsbm()}} fits it with that seed. \code{scores} is a data frame with a row for each model:\tabular{ll}{
    Column \tab Holds \cr
-   \code{n.blocks}, \code{n.hmmstates} \tab the model \cr
+   \code{n.blocks}, \code{n.hmmstates} \tab the model; two modes have \code{n.blocks1} and \code{n.blocks2} \cr
    \code{activity}, \code{persistence} \tab its node effects, if any model has them \cr
    \code{log.loss}, \code{log.loss.se} \tab minus the mean log-likelihood of a held-out dyad \cr
    \code{excess}, \code{excess.se} \tab that, less the lowest in the table \cr
-   \code{auroc}, \code{auroc.se} \tab the area under the ROC curve, with the folds pooled \cr
+   \code{auroc}, \code{auroc.se} \tab the area under the ROC curve, with the folds pooled; for binary ties \cr
    \code{converged} \tab whether all its fits did \cr
    \code{chosen} \tab whether it is \code{best} \cr
    \code{error} \tab why it could not be fitted, or \code{NA} \cr

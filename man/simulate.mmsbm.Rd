@@ -30,7 +30,7 @@ fit's \code{data.monad}.}
 \item{...}{Must be empty.}
 }
 \value{
-A list of \code{nsim} vectors of 0 and 1, each with a value for every row of
+A list of \code{nsim} vectors of outcomes, each with a value for every row of
 \code{new.data.dyad}, or else of \code{object$dyadic.data}. It is \code{NA} where
 \code{\link[=predict.mmsbm]{predict.mmsbm()}} gives \code{NA}. Rows that list one dyad twice get the same draw. A given \code{seed}
 is kept as the list's attribute \code{"seed"}.

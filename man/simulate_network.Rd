@@ -16,7 +16,10 @@ simulate_network(
   seed = NULL,
   ties.only = FALSE,
   activity = NULL,
-  persistence = NULL
+  persistence = NULL,
+  bipartite = FALSE,
+  family = "binomial",
+  dispersion = NULL
 )
 }
 \arguments{
@@ -48,6 +51,13 @@ the same distribution either way, but a seed gives other ones.}
 \item{activity, persistence}{The node effects of \link{mmsbm_node_effects}, or \code{NULL} for none:
 activities, and leanings towards the groups. Give \code{c(sd = , rho = )}, or just the standard
 deviation for effects that never change.}
+
+\item{bipartite}{Whether there are \link[=mmsbm_two_modes]{two kinds of node}. \code{n.nodes} and
+\code{MonadCoef} may then be a pair, and \code{BlockModel} a rectangle. \code{nodes} is a list of two, and the
+\code{truth} has fields for each.}
+
+\item{family, dispersion}{The \link[=mmsbm_families]{family} of the ties, and its size or deviation,
+which is 1 by default. \code{BlockModel} is on the scale of its link.}
 }
 \value{
 A list of three.

@@ -36,7 +36,8 @@
 \code{"MonadContrast"} gives each group's node coefficients less those of the \code{reference} group:
 the change in the log-odds of one group against the other, per unit of the covariate.
 \code{"NodeActivity"}, \code{"NodeLeaning"} and \code{"NodeDynamics"} give the
-\link[=mmsbm_node_effects]{node effects} of a fit that has them.}
+\link[=mmsbm_node_effects]{node effects} of a fit that has them, and \code{"Dispersion"} the size or
+deviation of its \link[=mmsbm_families]{family}.}
 
 \item{conf.int}{Whether to add confidence intervals.}
 
@@ -70,7 +71,8 @@ A data frame.
 \itemize{
 \item \code{tidy()}: \code{param}, \code{term}, \code{group} and \code{state} (both \code{NA} except for node coefficients),
 \code{estimate}, \code{std.error}, \code{statistic} and \code{p.value}, and if asked \code{conf.low} and
-\code{conf.high}. An undirected blockmodel has a row for each pair of groups once.
+\code{conf.high}. An undirected blockmodel has a row for each pair of groups once. With
+\link[=mmsbm_two_modes]{two kinds of node}, \code{mode} says which a row is about.
 \item \code{tidy()} of \code{"NodeActivity"} or \code{"NodeLeaning"}: \code{param}, \code{node}, \code{time}, \code{term} (the end of
 the tie, or the group), \code{estimate}, \code{std.error} and if asked the limits. An activity that is
 constant has one row for each node, with \code{time} missing. A leaning is given less the node's
@@ -80,7 +82,8 @@ the coefficients as known, and need no \code{hessian}.
 These have no standard errors, so \code{std.error} and the limits are \code{NA}.
 \item \code{glance()}: \code{method}, \code{directed}, \code{n.blocks}, \code{n.states}, \code{n.nodes}, \code{n.periods}, \code{nobs},
 \code{df}, \code{logLik}, \code{objective} (the last value of \code{LowerBound}), \code{iterations}, \code{converged}, \code{AIC}
-and \code{BIC}. Node effects add a column for each \code{sd} and \code{rho}, such as \code{sd.sender}.
+and \code{BIC}. Node effects add a column for each \code{sd} and \code{rho}, such as \code{sd.sender}. Counts and
+amounts add \code{family}, and two modes have the numbers of groups and nodes for each.
 \item \code{augment()}: \code{newdata}, \code{data}, or else the fit's model frame, with the probability of a tie
 in \code{.fitted} and, where the outcome is given, the outcome less that probability in \code{.resid}.
 }

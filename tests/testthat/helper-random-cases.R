@@ -103,7 +103,7 @@ random_case <- function(seed) {
     absent.dyads = if (kind == "edge list" || kind == "weighted" && sometimes(0.5)) "zero" else "un"
   )
   case$arguments$family <- family
-  if (sometimes(0.35)) case <- with_two_modes(case)
+  if (sometimes(0.35) && !"reverse" %in% all.names(formula)) case <- with_two_modes(case)
   if (!identical(case$arguments[c("family", "n.blocks")], list(family = "binomial", n.blocks = k))) {
     case$arguments$method <- if (sometimes(0.03)) "collapsed" else "marginal"
   }

@@ -1,7 +1,12 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
 kinds <- c("1-marginal", "1-collapsed", outer(2:5, c("-marginal", "-edges", "-weighted"), paste0),
-           "4-lagged", "5-lagged", "5-terms", "5-effects")
+           "4-lagged", paste0("5-", c("lagged", "terms", "effects", "modes", "negbin", "gaussian")))
+
+three_days_on <- function(table) {
+  if (!is.data.frame(table)) return(lapply(table, three_days_on))
+  replace(table, "time", list(table$time + 3))
+}
 
 for (kind in kinds) {
   test_that(paste("a saved fit opens and works: format", kind), {
@@ -13,14 +18,13 @@ for (kind in kinds) {
     expect_equal(predict(fit, saved$dyads, type = "response"), saved$fitted)
     expect_equal(predict(fit, saved$dyads, saved$nodes, type = "response"), saved$from_covariates)
 
-    later <- lapply(saved[c("dyads", "nodes")], function(table) {
-      with_column(table, time = table$time + 3)
-    })
+    later <- lapply(saved[c("dyads", "nodes")], three_days_on)
     numbers <- list(
       predict(fit, later$dyads, later$nodes, forecast = TRUE), coef(fit), vcov(fit), confint(fit),
-      logLik(fit), head(fit), simulate(fit, 1, 1, saved$dyads), covFX(fit, "x", 1)[[1]],
+      logLik(fit), head(fit), simulate(fit, 1, 1, saved$dyads), 
+      covFX(fit, "x", 1, mode = if (kind == "5-modes") 1)[[1]],
       memberships(fit)$upper, tidy(fit)$std.error, block_rates(fit)$upper[1], glance(fit)$BIC,
-      predict(relabel_groups(fit, c("a", "b"), like = fit), se.fit = TRUE)
+      predict(relabel_groups(fit, letters[1:sum(fit$n_blocks)], like = fit), se.fit = TRUE)
     )
     for (values in numbers) expect_true(length(values) > 0 && all(is.finite(unlist(values))))
     table <- tidy(fit, "DyadCoef")

@@ -1,4 +1,4 @@
-# The table "What goes with what". The nodes of every case come and go.
+# Every method, for each kind of node effect. The nodes of every case come and go.
 
 cases <- expand.grid(kind = c("activity", "persistence", "both"), edges = c(FALSE, TRUE),
                      directed = c(TRUE, FALSE), stringsAsFactors = FALSE)
