@@ -31,7 +31,8 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
   check_model_size(job, rows)
   inform_uneven_gaps(network$timeline$keys, forms$timeID)
   recipes <- rlang::set_names(lapply(modes, `[[`, "recipe"), node_formulas[seq_along(modes)])
-  check_memory(job, size_of(rows, count_columns(dyad$recipe), sum(vapply(recipes, count_columns, 1))))
+  check_memory(job, size_of(rows, count_columns(dyad$recipe),
+                            sum(vapply(recipes, count_columns, 1))))
   node_part <- node_design(modes)
   dyad_part <- dyad_design(dyad, network$dyads, observed)
   data <- list(
@@ -65,7 +66,8 @@ outcome_design <- function(network, job) {
 read_specs <- function(forms, data.dyad, node_tables, job) {
   tables <- list(dyad = data.dyad, node = pooled_node_table(node_tables))
   specs <- list(dyad = read_formula(forms$formula.dyad, "dyad", tables,
-                                    c(forms$senderID, forms$receiverID, forms$timeID, forms$weights)))
+                                    c(forms$senderID, forms$receiverID, forms$timeID,
+                                      forms$weights)))
   specs$dyad$family <- job[["family"]]
   for (mode in seq_along(node_tables)) {
     own <- mode_forms(forms, mode)
@@ -102,8 +104,8 @@ check_specs <- function(dyad, node, absent) {
   if (!is.null(problem)) abort_input(problem, "dynmmsbm_error_formula")
 }
 
-# For each mode: its `recipe` and `frame`, the `table` that they came from, and where its node-periods
-# are `at` in the network's index.
+# For each mode: its `recipe` and `frame`, the `table` that they came from, and where its
+# node-periods are `at` in the network's index.
 learn_modes <- function(network, forms) {
   keys <- network$dyads$keys
   indices <- index_by_mode(network$index, keys, length(network$nodes))

@@ -61,19 +61,21 @@ detach_formula <- function(formula) {
 
 # do.call() puts whole data frames, functions and environments into a call.
 detach_call <- function(call) {
-  bare <- function(formula) `attributes<-`(formula, NULL)
   if (is.function(call[[1L]])) call[[1L]] <- quote(mmsbm)
-  for (name in names(call)[-1L]) {
-    value <- call[[name]]
-    is_pair <- rlang::is_bare_list(value, 2L)
-    if (is.data.frame(value) || (is_pair && name == "data.monad")) call[[name]] <- as.name(name)
-    if (is_pair && name == "formula.monad") call[[name]] <- as.call(c(quote(list), lapply(value, bare)))
-    if (inherits(value, "formula")) call[[name]] <- bare(value)
-    if (name == "family" && !is.language(value)) call$family <- require_family(value)
-  }
+  for (name in names(call)[-1L]) call[name] <- list(detached_argument(call[[name]], name))
   if (is.numeric(call[["weights"]])) call$weights <- quote(weights)
   if (is.logical(call[["subset"]]) || is.numeric(call[["subset"]])) call$subset <- quote(subset)
   call
+}
+
+detached_argument <- function(value, name) {
+  is_pair <- rlang::is_bare_list(value, 2L)
+  if (is.data.frame(value) || (is_pair && name == "data.monad")) return(as.name(name))
+  if (is_pair && name == "formula.monad") {
+    return(as.call(c(quote(list), lapply(value, detached_argument, name))))
+  }
+  if (inherits(value, "formula")) return(`attributes<-`(value, NULL))
+  if (name == "family" && !is.language(value)) require_family(value) else value
 }
 
 # What `expr` uses of a scope, and what the functions among those use in turn, by name.

@@ -134,8 +134,8 @@ network_arguments <- function(call, env) {
   list(call = given[["x"]], mode = if (is_degree) mode)
 }
 
-# The recipe of the "dyad" `formula` or one of `node_formulas`, from a blueprint or the specs. Formats
-# up to 4 may have the terms of time as `shifts`.
+# The recipe of the "dyad" `formula` or one of `node_formulas`, from a blueprint or the specs.
+# Formats up to 4 may have the terms of time as `shifts`.
 recipe_of <- function(recipes, formula) {
   recipe <- recipes[[formula]]
   recipe$level <- formula_level(formula)

@@ -10,16 +10,17 @@
 #' |---|---|---|---|
 #' | `"binomial"` | 0 or 1, or a fraction | \eqn{1 / (1 + e^{-\eta})}{plogis(eta)} | |
 #' | `"poisson"` | a count | \eqn{e^\eta}{exp(eta)} | |
-#' | `"negbin"` | a count | \eqn{e^\eta}{exp(eta)} | the size: the variance is mean + mean^2 / size |
+#' | `"negbin"` | a count | \eqn{e^\eta}{exp(eta)} | the size |
 #' | `"gaussian"` | any finite number | \eqn{\eta}{eta} | the residual deviation, [sigma()] |
 #'
 #' R's `binomial`, `poisson` and `gaussian` are accepted with their usual links, as is the function
 #' `MASS::negative.binomial`. Give an exposure as `offset(log(exposure))`. With one group and flat
 #' priors, the estimates and errors are those of [glm()], `MASS::glm.nb()` or [lm()].
 #'
-#' **For counts, start with `"negbin"`.** Real counts vary more than a Poisson allows, and its
-#' groups then only mimic the spread. A Poisson fit says when it finds that, but enough groups can
-#' hide it. Compare the two by [AIC()], or on dyads left out.
+#' **For counts, start with `"negbin"`,** whose variance at a mean \eqn{\mu} is
+#' \eqn{\mu + \mu^2 / size}. Most real counts vary more than a Poisson allows, and its groups
+#' then only mimic the spread. A Poisson fit says when it finds that, but enough groups can hide
+#' it. Compare the two by [AIC()], or on dyads left out.
 #'
 #' @section Reading the fit:
 #' Where another help page speaks of the probability of a tie, read the mean count or amount. For

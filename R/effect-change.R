@@ -1,8 +1,8 @@
 # The changes to a covariate that covFX() and block_rates() make, as functions of its raw column.
 
-# The `name` of a column as the fit spells it, and its `level`: "dyad", or one of `node_formulas` for
-# that mode's table. The formulas `among` must use it. If the dyads and the nodes both have it, the level
-# of the first counts, and between two modes the user's `mode` does.
+# The `name` of a column as the fit spells it, and its `level`: "dyad", or one of `node_formulas`
+# for that mode's table. The formulas `among` must use it. If the dyads and the nodes both have it,
+# the level of the first counts, and between two modes the user's `mode` does.
 find_covariate <- function(fit, cov, among, arg, mode = NULL) {
   cov <- require_column_name(cov, arg)
   recipes <- all_recipes(fit_blueprint(fit))

@@ -67,6 +67,7 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
     found <- find_covariate(fm, cov, c("node", "dyad"), "cov", mode)
     change <- covariate_change(fm, found$level, found$name, shift, max.val, min.val)
     effects <- sum_effects(fm, design, found, change, !is.null(level))
+    warn_of_huge_means(fm, effects$sums[, 1L])
   })
   mode <- level_mode(found$level)
   structure(effect_elements(fm, design, effects, level, mode), covariate = cov,

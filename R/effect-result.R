@@ -21,7 +21,8 @@ print.mmsbm_effect <- function(x, digits = 3, ...) {
   if (!is.null(level)) cat("Intervals: ", format(100 * level), "%\n", sep = "")
   show("On average", x$Intervals$overall)
   mode <- attr(x, "mode")
-  show(paste("By", if (is.null(mode)) "node" else mode_names[[mode]]), of_one_mode(x$Intervals$node, mode))
+  show(paste("By", if (is.null(mode)) "node" else mode_names[[mode]]),
+       of_one_mode(x$Intervals$node, mode))
   if (nrow(x$Intervals$time) > 1) show("By period", x$Intervals$time)
   if (!is.null(attr(x, "caveat"))) writeLines(c("", wrap_lines(attr(x, "caveat"))))
   invisible(x)

@@ -13,8 +13,9 @@ diagnose_activity <- function(fit, result, design) {
   share <- if (is_open) degree_share(result, design) else NA_real_
   spread <- c(overall = NA_real_, within = NA_real_)
   if (isTRUE(share > plain_degree_sorting[["share"]])) {
-    one_group <- list(block = matrix(family_of(design)$link(tie_density(design)) - mean_offset(design)),
-                      gamma = result$gamma, membership = matrix(1, 1L, nrow(design$x)))
+    level <- family_of(design)$link(tie_density(design)) - mean_offset(design)
+    one_group <- list(block = matrix(level), gamma = result$gamma,
+                      membership = matrix(1, 1L, nrow(design$x)))
     spread[["overall"]] <- degree_spread(one_group, design)
   }
   if (isTRUE(spread[["overall"]] > plain_degree_sorting[["overall"]])) {
@@ -77,13 +78,16 @@ listed_degrees <- function(result, design, group) {
   is_unseen <- is.na(design$y)
   ties <- replace(design$y, is_unseen, 0)
   unseen <- numeric(length(ties))
-  unseen[is_unseen] <- rates[cbind(group[design$sender[is_unseen]], group[design$receiver[is_unseen]])]
+  unseen[is_unseen] <- rates[cbind(group[design$sender[is_unseen]],
+                                   group[design$receiver[is_unseen]])]
   degrees <- at_both_ends(cbind(ties, variance = ties^2, expected = -unseen), design)
   modes <- by_mode_rows(design[["node_mode"]], length(group))
-  by_mode <- if (length(modes) == 2L) list(t(rates), rates) else list(rates + design$directed * t(rates))
+  by_mode <- list(t(rates), rates)
+  if (length(modes) == 1L) by_mode <- list(rates + design$directed * t(rates))
   for (mode in seq_along(modes)) {
     partners <- rev(modes)[[mode]]
-    sizes <- matrix(tabulate(pair_code(design$node_period[partners], group[partners], design$n_periods),
+    sizes <- matrix(tabulate(pair_code(design$node_period[partners], group[partners],
+                                       design$n_periods),
                              design$n_periods * nrow(rates)), design$n_periods)
     own <- modes[[mode]]
     degrees[own, "expected"] <- degrees[own, "expected"] +

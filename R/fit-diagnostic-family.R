@@ -17,7 +17,8 @@ diagnose_family <- function(fit, result, design) {
   list(negbin_gain = gain / sum(rows$weight), overdispersed = gain > least)
 }
 
-# Some observed dyads, the zeros of an edge list among them. Their mean weight is one among the ties.
+# Some observed dyads, the zeros of an edge list among them. Their mean weight is one among the
+# ties.
 sampled_rows <- function(design) {
   weight <- design$weight %||% rep(1, length(design$y))
   if (isTRUE(design$complete)) {
@@ -34,12 +35,15 @@ sampled_rows <- function(design) {
   rows
 }
 
-# What the log score gains by the better of two negative binomials: in each cell, and about each dyad's
-# mean. The second matters because Poisson groups mimic the spread, and so hide it from the first.
+# What the log score gains by the better of two negative binomials: in each cell, and about each
+# dyad's mean. The second matters because Poisson groups mimic the spread, and so hide it from the
+# first.
 negbin_gain <- function(result, rows) {
   model <- result_model(result, rows)
   total <- function(scores) sum(rows$weight * scores)
-  in_cells <- function(...) total(ask_core("score", utils::modifyList(model$fit, list(...)), model$design))
+  in_cells <- function(...) {
+    total(ask_core("score", utils::modifyList(model$fit, list(...)), model$design))
+  }
   mean <- tie_means(model$fit, model$design, "response")
   rivals <- list(function(size) in_cells(family = "negbin", Dispersion = size),
                  function(size) total(stats::dnbinom(rows$y, size, mu = mean, log = TRUE)))

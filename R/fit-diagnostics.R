@@ -92,7 +92,8 @@ diagnose_fit <- function(fit, result, design) {
                                 design[["node_mode"]])
   kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]
   # A mode with one group has no regression.
-  modes <- by_mode_rows(design[["node_mode"]], nrow(kappa))[fit$n_blocks >= min(max(fit$n_blocks), 2)]
+  has_choice <- fit$n_blocks >= min(max(fit$n_blocks), 2)
+  modes <- by_mode_rows(design[["node_mode"]], nrow(kappa))[has_choice]
   alphas <- lapply(asplit(alpha[, unlist(modes), , drop = FALSE], 3L), t)
   log_totals <- rowSums(log(colSums(alpha)) * kappa)
   concentration <- max(vapply(modes, function(at) stats::median(exp(log_totals[at])), 1))

@@ -60,7 +60,8 @@ shape_effects <- function(effects, settings, design) {
   values <- matrix(effects$values, ncol = length(design$node_period))
   ends <- if (settings$activity) activity_names(design$directed)
   is_leaning <- seq_len(nrow(values)) > length(ends)
-  processes <- c(ends, if (any(is_leaning)) leaning_names(settings$n_blocks)[settings$n_blocks > 1L])
+  leanings <- if (any(is_leaning)) leaning_names(settings$n_blocks)[settings$n_blocks > 1L]
+  processes <- c(ends, leanings)
   variance <- matrix(effects$variances, nrow(values))
   variance <- variance[seq_len(length(ends) + any(is_leaning)), , drop = FALSE]
   list(

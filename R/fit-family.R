@@ -43,7 +43,7 @@ require_family <- function(family) {
     paste0("The families are ", list_some(names(families)), ".")
   }
   abort_input(c("The family {family$family} with the {family$link} link cannot be fitted.",
-                i = "{advice}"), "dynmmsbm_error_option")
+                i = advice), "dynmmsbm_error_option")
 }
 
 # Refuses what the table in ?mmsbm_families does not have.
@@ -76,4 +76,12 @@ glm_family <- function(fit) {
       2 * wt * (y * log(pmax(y, 1) / mu) - (y + size) * log1p((y - mu) / (mu + size)))
     }
   )
+}
+
+# A count's mean has no bound. The variance of one past this overflows, or the mean itself does.
+warn_of_huge_means <- function(fit, means) {
+  if (!identical(family_of(fit)$inverse, exp)) return(invisible())
+  if (!any(is.nan(means) | abs(means) > 1e150, na.rm = TRUE)) return(invisible())
+  warn_fit(c("Some mean counts are too large to compute with.",
+             i = "Are the covariates far outside the range of the fit's own?"))
 }

@@ -130,7 +130,8 @@ read_model <- function(arguments, caller) {
   formula <- function(x, name) require_formula(x %||% if (name != "formula.dyad") ~1, name, caller)
   forms <- c(
     list(formula.dyad = formula(arguments$formula.dyad, "formula.dyad"),
-         formula.monad = require_by_mode(arguments$formula.monad, "formula.monad", bipartite, formula)),
+         formula.monad = require_by_mode(arguments$formula.monad, "formula.monad", bipartite,
+                                         formula)),
     check_id_names(arguments, bipartite)
   )
   tables <- require_node_tables(arguments$data.monad, "data.monad", count_modes(forms))

@@ -18,7 +18,8 @@ mode_fields <- function(fit, name) {
   list(fit[[paste0(name, 1L)]], fit[[paste0(name, 2L)]])
 }
 
-# An array with more or fewer groups along a `margin`. New ones have the value `fill`, or copy the last.
+# An array with more or fewer groups along a `margin`. New ones have the value `fill`, or copy the
+# last.
 resize_groups <- function(x, margin, k, fill = NULL) {
   at <- lapply(dim(x), seq_len)
   at[[margin]] <- pmin(seq_len(k), dim(x)[[margin]])
@@ -157,7 +158,8 @@ split_node_field <- function(fit, name, mode, at, labels) {
   if (is.null(dim(x))) return(rlang::set_names(x[at], labels[at]))
   if (length(dim(x)) == 3L) return(x[own, , at, drop = FALSE])
   effects <- c(if (has_effect(fit, "activity")) mode_names, "leaning")
-  array(x[own, at], c(length(own), length(at)), list(if (!node_fields[[name]]) effects[own], labels[at]))
+  array(x[own, at], c(length(own), length(at)),
+        list(if (!node_fields[[name]]) effects[own], labels[at]))
 }
 
 # The two ends of each dyad among all the node-periods, counted from one.

@@ -1,7 +1,7 @@
 # The order of groups and states. The likelihood has none, so a fit is given one.
 #
-# An `order` has the `states`, and the `groups` of each mode. All is in the joined form, so it also has
-# each mode's `nodes` and `columns`, from label_layout().
+# An `order` has the `states`, and the `groups` of each mode. All is in the joined form, so it also
+# has each mode's `nodes` and `columns`, from label_layout().
 
 label_layout <- function(blueprint) {
   list(nodes = by_mode_rows(blueprint[["node_mode"]], length(blueprint$node_keys)),
@@ -12,32 +12,44 @@ label_layout <- function(blueprint) {
 # apart.
 label_order <- function(result, priors, start, held, layout) {
   n_blocks <- result$settings$n_blocks
-  given <- function(names) !all(vapply(start[names], is.null, NA))
-  varies <- function(values) any(values != values[[1L]])
-  named_by_prior <- function(margin) {
-    betas <- lapply(priors[c("beta_mean", "beta_var")], split_beta, layout$columns, n_blocks)
-    any(unlist(lapply(unlist(betas, recursive = FALSE), apply, margin, varies)))
-  }
-  # Two modes are ordered apart, which would move the diagonal of a prior.
-  has_names <- named_by_prior(c(1L, 3L)) ||
-    (length(n_blocks) == 2L && (varies(priors$block_mean) || varies(priors$block_var)))
   as_is <- c(list(groups = lapply(n_blocks, seq_len), states = seq_len(nrow(result$kappa))), layout)
+  named <- named_by_priors(priors, layout, n_blocks)
   order <- as_is
-  if (!given(c("membership", "block", "beta")) && !has_names) {
-    order$groups <- Map(function(at, own) order(-rowSums(result$membership[own, at, drop = FALSE])),
-                        layout$nodes, as_is$groups)
-  }
-  # The fit is free to drift from its starting memberships, labels and all.
-  if (given("membership") && is.null(start$fixed) && !isTRUE(start$resume) && !has_names) {
-    order$groups <- unname(split(result$given_groups, rep(seq_along(n_blocks), n_blocks)))
-  }
+  if (!named[["groups"]]) order$groups <- group_order(result, start, as_is)
   if (!identical(reorder_held(held, order), held)) order$groups <- as_is$groups
-  if (!given(c("kappa", "beta")) && !named_by_prior(c(1L, 2L))) {
+  if (!is_any_given(start, c("kappa", "beta")) && !named[["states"]]) {
     order$states <- order(match(as_is$states, likeliest_states(result$kappa)),
                           -rowSums(result$kappa))
   }
   if (!identical(reorder_held(held, order), held)) order$states <- as_is$states
   order
+}
+
+is_any_given <- function(start, names) {
+  !all(vapply(start[names], is.null, NA))
+}
+
+named_by_priors <- function(priors, layout, n_blocks) {
+  varies <- function(values) any(values != values[[1L]])
+  betas <- lapply(priors[c("beta_mean", "beta_var")], split_beta, layout$columns, n_blocks)
+  differ <- function(margin) {
+    any(unlist(lapply(unlist(betas, recursive = FALSE), apply, margin, varies)))
+  }
+  # Two modes are ordered apart, which would move the diagonal of a prior.
+  has_diagonal <- length(n_blocks) == 2L && (varies(priors$block_mean) || varies(priors$block_var))
+  c(groups = differ(c(1L, 3L)) || has_diagonal, states = differ(c(1L, 2L)))
+}
+
+group_order <- function(result, start, as_is) {
+  if (!is_any_given(start, c("membership", "block", "beta"))) {
+    return(Map(function(at, own) order(-rowSums(result$membership[own, at, drop = FALSE])),
+               as_is$nodes, as_is$groups))
+  }
+  if (!is_any_given(start, "membership") || !is.null(start$fixed) || isTRUE(start$resume)) {
+    return(as_is$groups)
+  }
+  # The fit is free to drift from its starting memberships, labels and all.
+  unname(split(result$given_groups, rep(seq_along(as_is$groups), lengths(as_is$groups))))
 }
 
 likeliest_states <- function(kappa) {

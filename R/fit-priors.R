@@ -31,9 +31,9 @@ build_priors <- function(control, design, n_blocks, n_states) {
 for_each_mode <- function(value, name, n_blocks, read) {
   n_modes <- length(n_blocks)
   if (n_modes == 1L && is.list(value)) abort_needs_bipartite(name)
-  if (n_modes == 2L && is_bare_number(value) && !is.list(value)) value <- list(value, value)
   if (n_modes == 2L && !is.null(value) && !is.list(value)) {
-    abort_shape(name, "a list of two: for the senders and the receivers", value)
+    rule <- "a list of two: for the senders and the receivers"
+    value <- if (is_bare_number(value)) list(value, value) else abort_shape(name, rule, value)
   }
   Map(read, unname(as_modes(value, n_modes)), mode_arg(name, seq_len(n_modes), n_modes),
       seq_len(n_modes))
@@ -106,7 +106,8 @@ as_beta_array <- function(value, name, n_blocks, n_states) {
     rule <- paste("an array of predictors by", n_blocks, "groups by", n_states, "states")
     abort_shape(name, rule, value)
   }
-  warn_of_dimnames(value, name, list(NULL, group_names(n_blocks, name_mode(name)), state_names(n_states)))
+  warn_of_dimnames(value, name,
+                   list(NULL, group_names(n_blocks, name_mode(name)), state_names(n_states)))
   value
 }
 

@@ -87,7 +87,8 @@ resumed_start <- function(fit, model) {
     ),
     resumed_dyad_parameters(fit, model$data, position)
   )
-  start$fixed <- fixed_memberships(model$control$fixed_mm, start$membership, blueprint, fit$n_blocks)
+  start$fixed <- fixed_memberships(model$control$fixed_mm, start$membership, blueprint,
+                                   fit$n_blocks)
   start
 }
 
@@ -99,7 +100,8 @@ resumed_beta <- function(fit, data, position) {
   betas <- Map(function(old, nodes, columns, scaling, mode) {
     shared <- which(!is.na(position[nodes]))
     rows <- shared[some_rows(length(shared), resume_sample)]
-    old <- matrix(fit$MonadCoef[old, , ], length(old), dimnames = list(rownames(fit$MonadCoef)[old], NULL))
+    old <- matrix(fit$MonadCoef[old, , ], length(old),
+                  dimnames = list(rownames(fit$MonadCoef)[old], NULL))
     beta <- rescale_beta(by_name(old, scaling), scaling, to_standard_scale)
     if (length(rows) == 0L) return(beta)
     frame <- as_modes(fit$monadic.data, length(fit$n_blocks))[[mode]]

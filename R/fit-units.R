@@ -1,7 +1,7 @@
 # The core's units for the linear predictor, and the way there and back.
 #
-# It bounds the blockmodel and the rest of the predictor apart, so the level of an offset must not lie
-# in one with its opposite in the other. Amounts go to it standardized, less their offset.
+# It bounds the blockmodel and the rest of the predictor apart, so the level of an offset must not
+# lie in one with its opposite in the other. Amounts go to it standardized, less their offset.
 
 # B is the `origin` plus the `unit` times the core's.
 core_units <- function(design) {

@@ -114,26 +114,29 @@ carry_labels <- function(fit, earlier) {
   })
 }
 
+# How the `found` tables differ from the `saved`, or NULL if they cannot stand for them.
+table_changes <- function(saved, found, n_tables, node_id) {
+  if (n_tables == 2L && !rlang::is_bare_list(found, 2L)) return(NULL)
+  is_usable <- function(saved, found) {
+    if (is.null(found)) return(n_tables == 2L && is.null(saved))
+    is.data.frame(found) && all((names(saved) %||% node_id) %in% names(found))
+  }
+  changes <- function(saved, found) {
+    if (is.null(saved) && !is.null(found)) "that it was NULL" else changed_columns(saved, found)
+  }
+  each <- function(f) unlist(Map(f, as_modes(saved, n_tables), as_modes(found, n_tables)))
+  if (all(each(is_usable))) as.character(each(changes))
+}
+
 # The table that bears the name in the call, or else the fit's own copy.
 earlier_table <- function(fit, name, call, arguments) {
   saved <- saved_table(fit, name)
   if (is.null(fit$blueprint[["tables"]])) return(check_still_there(call[[name]], name, arguments))
   found <- on_error(arguments[[name]], function(error) NULL)
-  n_tables <- if (name == "data.monad") length(fit$n_blocks) else 1L
-  is_usable <- function(saved, found) {
-    (is.data.frame(found) && all((names(saved) %||% fit$forms$nodeID[[1L]]) %in% names(found))) ||
-      (n_tables == 2L && is.null(saved) && is.null(found))
-  }
-  if (n_tables == 1L || rlang::is_bare_list(found, 2L)) {
-    pairs <- list(as_modes(saved, n_tables), as_modes(found, n_tables))
-    if (all(unlist(do.call(Map, c(is_usable, pairs))))) {
-      changed <- unlist(do.call(Map, c(function(saved, found) {
-        if (is.null(saved) && !is.null(found)) "that it was NULL" else changed_columns(saved, found)
-      }, pairs)))
-      if (length(changed) > 0L) warn_of_change(name, call, changed)
-      return(found)
-    }
-  }
+  changed <- table_changes(saved, found, if (name == "data.monad") length(fit$n_blocks) else 1L,
+                           fit$forms$nodeID[[1L]])
+  if (length(changed) > 0L) warn_of_change(name, call, changed)
+  if (!is.null(changed)) return(found)
   formulas <- c(arguments[[if (name == "data.dyad") "formula.dyad" else "formula.monad"]] %||% ~1)
   tables <- fit$blueprint$tables
   known <- lapply(c(tables["data.dyad"], as_modes(tables$data.monad, length(fit$n_blocks))), names)

@@ -87,9 +87,9 @@ tie_threshold <- function(fit, y, statistics) {
   cut
 }
 
-# The dyads that were `observed`, a function to `draw` others, the node-periods `present`, and the number
-# of `n_dyads`. Dyads are their ends and `y`, and zeros may be left out. A node-period with no counted
-# dyad is left out, as it is not known to be an isolate.
+# The dyads that were `observed`, a function to `draw` others, the node-periods `present`, and the
+# number of `n_dyads`. Dyads are their ends and `y`, and zeros may be left out. A node-period with
+# no counted dyad is left out, as it is not known to be an isolate.
 row_networks <- function(fit, design, is_new, call) {
   require_every_pair(fit, design, is_new, call)
   counted <- counted_dyads(design, fit$directed, is_new, call)
@@ -158,11 +158,13 @@ network_measurer <- function(design, networks, fit, cut, statistics) {
     graph <- tie_graph(ties$sender, ties$receiver, design$period[present],
                        fit$directed && !is_two_mode(fit))
     graph$mode <- design[["mode"]][present]
-    if (is_binary(fit)) graph else c(graph, valued_graph(ends, dyads$y, sum(present), networks$n_dyads))
+    if (is_binary(fit)) return(graph)
+    c(graph, valued_graph(ends, dyads$y, sum(present), networks$n_dyads))
   }
   observed <- if (!is_binary(fit)) as_graph(networks$observed)
   function(dyads) {
-    graph <- c(as_graph(dyads), list(observed = observed, has_counts = fit_family(fit) != "gaussian"))
+    graph <- c(as_graph(dyads),
+               list(observed = observed, has_counts = fit_family(fit) != "gaussian"))
     lapply(statistics, function(statistic) statistic(graph))
   }
 }

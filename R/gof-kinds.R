@@ -4,7 +4,8 @@
 two_mode_statistics <- function() {
   c(
     list(Geodesics = count_geodesics),
-    for_both_modes("Degree", function(graph, own) count_values(Matrix::rowSums(graph$adjacency)[own])),
+    for_both_modes("Degree",
+                   function(graph, own) count_values(Matrix::rowSums(graph$adjacency)[own])),
     for_both_modes("Shared Partners", count_shared_partners)
   )
 }

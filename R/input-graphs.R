@@ -85,7 +85,12 @@ type_modes <- function(type, ends, is_stated) {
     abort_graph("This graph does not say which kind each node is.",
                 "Give it the attribute {.field type}: FALSE for senders, and TRUE for receivers.")
   }
-  if (length(across) == 0L) return(NULL)
+  warn_if_two_types(type, across)
+  NULL
+}
+
+warn_if_two_types <- function(type, across) {
+  if (length(across) == 0L) return(invisible())
   if (length(unique(stats::na.omit(type))) == 2L && isTRUE(mean(across, na.rm = TRUE) >= 0.95)) {
     warn_fit(c(
       "The network looks two-mode (bipartite): {sum(across, na.rm = TRUE)} of its {length(across)}
@@ -94,7 +99,6 @@ type_modes <- function(type, ends, is_stated) {
            {.code bipartite = TRUE}."
     ), "dynmmsbm_warning_two_modes")
   }
-  NULL
 }
 
 read_statnet <- function(x, bipartite) {
@@ -129,11 +133,12 @@ read_statnet <- function(x, bipartite) {
   )
 }
 
-# A rectangle, or a square whose rows and columns have no name in common. Two or three columns of large
-# numbers or of text are more likely an edge list.
+# A rectangle, or a square whose rows and columns have no name in common. Two or three columns of
+# large numbers or of text are more likely an edge list.
 is_incidence <- function(x) {
   if (nrow(x) == ncol(x)) {
-    names <- list(c(rownames(x), make.names(rownames(x))), setdiff(colnames(x), paste0("V", seq_len(ncol(x)))))
+    names <- list(c(rownames(x), make.names(rownames(x))),
+                  setdiff(colnames(x), paste0("V", seq_len(ncol(x)))))
     return(all(lengths(names) > 0L) && !any(names[[2L]] %in% names[[1L]]))
   }
   !(is.matrix(x) && ncol(x) %in% 2:3 && is.null(rownames(x)) && !all(x %in% c(0, 1, NA)))
@@ -154,8 +159,8 @@ read_adjacency <- function(x) {
   if (nrow(x) != ncol(x)) {
     abort_graph(
       "An adjacency matrix must be square, and this one is {nrow(x)} by {ncol(x)}.",
-      "For the incidence matrix of a two-mode network, use {.code bipartite = TRUE}. An edge list, or
-       a table of the nodes' traits, goes to {.fn mmsbm} as a data frame; an edge list with
+      "For the incidence matrix of a two-mode network, use {.code bipartite = TRUE}. An edge list,
+       or a table of the nodes' traits, goes to {.fn mmsbm} as a data frame; an edge list with
        {.code absent.dyads = \"zero\"}."
     )
   }

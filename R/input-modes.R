@@ -32,18 +32,25 @@ require_group_counts <- function(x, bipartite) {
 
 # A table or NULL for each mode.
 require_node_tables <- function(data, arg, n_modes) {
-  is_pair <- is.list(data) && !is.data.frame(data) && length(data) == 2L &&
-    all(vapply(data, function(own) is.null(own) || is.data.frame(own), NA)) &&
-    !identical(names(data), c("dyads", "nodes"))
-  if (n_modes == 1L && is_pair && arg == "data.monad") abort_needs_bipartite(arg)
-  if (n_modes == 2L && !is.null(data) && !is_pair) {
+  is_pair <- is_pair_of_tables(data)
+  if (n_modes == 1L) {
+    if (is_pair && arg == "data.monad") abort_needs_bipartite(arg)
+    if (!is.null(data)) check_data_frame(data, arg)
+    return(list(data))
+  }
+  if (!is.null(data) && !is_pair) {
     abort_input(c(
       "With two kinds of node, {.arg {arg}} must be a list of two data frames.",
       i = "The first is for the senders, and the second for the receivers. Either may be NULL."
     ), "dynmmsbm_error_table")
   }
-  if (n_modes == 1L && !is.null(data)) check_data_frame(data, arg)
   unname(as_modes(data, n_modes))
+}
+
+is_pair_of_tables <- function(data) {
+  if (!is.list(data) || is.data.frame(data) || length(data) != 2L) return(FALSE)
+  is_table <- vapply(data, is.null, NA) | vapply(data, is.data.frame, NA)
+  all(is_table) && !identical(names(data), c("dyads", "nodes"))
 }
 
 # What terms may read of the nodes. Only its columns count, and not its rows.

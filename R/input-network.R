@@ -19,11 +19,7 @@ read_network <- function(forms, specs, data.dyad, tables, job) {
   nodes <- read_node_rows(tables, "data.monad", forms, specs, by_number, periods$values,
                           function(mode) node_table_columns(specs, mode))
   dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) listed_keys(nodes))
-  for (mode in seq_along(nodes)) {
-    if (all(vapply(columns[[mode]], is.numeric, NA))) next
-    check_lookalike_ids(plain_keys(dyads$keys[key_modes(dyads$keys) == mode]),
-                        names(columns[[mode]]), vouched = !is.null(nodes[[mode]]))
-  }
+  check_ids_of_modes(dyads$keys, columns, nodes)
   timeline <- new_timeline(periods, forms$timeID, listed_periods(nodes), join = edge_list)
   dyads$period <- id_positions(periods, timeline$keys)
   given <- dyads
@@ -59,9 +55,21 @@ read_network <- function(forms, specs, data.dyad, tables, job) {
   repeated <- repeated_dyads(dyads, network$index, job$directed, forms, columns)
   if (length(repeated) > 0L) network <- with_dyads(network, slice_dyads(dyads, -repeated))
   if (edge_list) check_weight_total(network, job$directed)
-  if (length(nodes) == 1L) check_network_shape(network, given, job)
-  if (length(nodes) == 2L && !all(given_modes(nodes))) warn_of_reversed_rows(given)
+  check_sides(network, given, job)
   network
+}
+
+check_ids_of_modes <- function(keys, columns, nodes) {
+  for (mode in seq_along(nodes)) {
+    if (all(vapply(columns[[mode]], is.numeric, NA))) next
+    check_lookalike_ids(plain_keys(keys[key_modes(keys) == mode]), names(columns[[mode]]),
+                        vouched = !is.null(nodes[[mode]]))
+  }
+}
+
+check_sides <- function(network, given, job) {
+  if (length(network$nodes) == 1L) return(check_network_shape(network, given, job))
+  if (!all(given_modes(network$nodes))) warn_of_reversed_rows(given)
 }
 
 with_dyads <- function(network, dyads) {

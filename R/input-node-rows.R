@@ -123,6 +123,7 @@ check_repeated_nodes <- function(nodes, rows, firsts, columns, forms) {
 
 # Stands in for a node table when there is none.
 bare_node_table <- function(node, forms, arg) {
-  list(columns = rlang::set_names(list(plain_keys(node)), node_id_name(forms)), rows = seq_along(node),
+  list(columns = rlang::set_names(list(plain_keys(node)), node_id_name(forms)),
+       rows = seq_along(node),
        arg = arg)
 }

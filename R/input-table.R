@@ -19,7 +19,8 @@ check_data_frame <- function(data, arg) {
 
 # A matrix of nodes' traits, or of edges, is no adjacency matrix.
 is_table_matrix <- function(data, arg) {
-  is.matrix(data) && (endsWith(arg, "monad") || (nrow(data) != ncol(data) && !all(data %in% c(0, 1, NA))))
+  is.matrix(data) &&
+    (endsWith(arg, "monad") || (nrow(data) != ncol(data) && !all(data %in% c(0, 1, NA))))
 }
 
 holds_graphs <- function(x) {

@@ -66,8 +66,8 @@ rate_table <- function(fit, dyads, level) {
              estimate = inverse(cells$link), lapply(limits, inverse))
 }
 
-# The cells row by row: their groups `from` and `to`, and the `link` of their rate over `dyads`, with
-# its `std.error`.
+# The cells row by row: their groups `from` and `to`, and the `link` of their rate over `dyads`,
+# with its `std.error`.
 block_links <- function(fit, dyads = changed_dyads(fit)) {
   block <- join_parameters(fit)$BlockModel
   k <- nrow(block)
@@ -79,7 +79,9 @@ block_links <- function(fit, dyads = changed_dyads(fit)) {
     means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = fit[["weights"]]))), k^2)
     rate <- means[, 1L]
     # A rate that rounds to 0 or 1 has no log-odds.
-    if (is_binary(fit)) rate <- scales::squish(rate, c(.Machine$double.xmin, 1 - .Machine$double.neg.eps))
+    if (is_binary(fit)) {
+      rate <- scales::squish(rate, c(.Machine$double.xmin, 1 - .Machine$double.neg.eps))
+    }
     cells$link <- family_of(fit)$link(rate)
     gradient <- cbind(gradient[, seq_len(k^2)] * means[, 2L], means[, -(1:2), drop = FALSE]) /
       family_of(fit)$slope(cells$link)

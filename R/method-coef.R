@@ -46,7 +46,8 @@ coef.mmsbm <- function(object, param = "All", ...) {
   param <- match_choice(param, coefficient_sets(object))
   coefficients <- c(by_mode_names(mode_fields(object, "MonadCoef"), "MonadCoef"),
                     unclass(object)[c("DyadCoef", "BlockModel")])
-  if (param == "All") coefficients[names(coefficients) != "BlockModel"] else pick(coefficients, param)
+  if (param == "All") return(coefficients[names(coefficients) != "BlockModel"])
+  pick(coefficients, param)
 }
 
 #' @rdname coef.mmsbm

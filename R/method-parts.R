@@ -73,7 +73,8 @@ node_covariates <- function(fit, mode = 1L) {
 # Any mode, and the node and period, of each node-period.
 node_period_table <- function(fit) {
   nodes <- fit_nodes(fit)
-  data.frame(nodes[intersect(c("mode", "node"), names(nodes))], time = fit_periods(fit)[nodes$period])
+  data.frame(nodes[intersect(c("mode", "node"), names(nodes))],
+             time = fit_periods(fit)[nodes$period])
 }
 
 # With two modes, the senders' groups and then the receivers'. So too in the next three.

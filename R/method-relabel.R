@@ -90,7 +90,8 @@ label_like <- function(fit, like) {
     ), "dynmmsbm_message_labels")
   }
   states <- if (fit$n_states == like$n_states) match_shares(like$Kappa, fit$Kappa)
-  groups <- unlist(Map(function(own, found) own[found$order], block_groups(fit)[seq_along(modes)], modes))
+  groups <- unlist(Map(function(own, found) own[found$order], block_groups(fit)[seq_along(modes)],
+                       modes))
   fit <- reorder_fit(fit, groups, states$order %||% seq_len(fit$n_states))
   if (has_named_groups(like)) name_groups(fit, fit_groups(like)) else fit
 }
@@ -120,7 +121,8 @@ reorder_fit <- function(fit, groups, states) {
   order <- c(list(groups = within_modes, states = states), label_layout(fit$blueprint))
   fit <- join_modes(fit)
   if (has_standard_errors(fit)) {
-    fit$vcov_joint <- reorder_covariance(fit$vcov_joint, fit$BlockModel, fit$DyadCoef, fit$MonadCoef,
+    fit$vcov_joint <- reorder_covariance(fit$vcov_joint, fit$BlockModel, fit$DyadCoef,
+                                         fit$MonadCoef,
                                          order)
   }
   fit[holdable] <- reorder_held(unclass(fit)[holdable], order)
@@ -147,7 +149,8 @@ name_groups <- function(fit, groups) {
   for (mode in seq_along(groups)) {
     field <- function(name) paste0(name, if (is_two_mode(fit)) mode)
     rownames(fit[[field("MixedMembership")]]) <- groups[[mode]]
-    if (!is.null(fit[[field("NodeLeaning")]])) rownames(fit[[field("NodeLeaning")]]) <- groups[[mode]]
+    leaning <- field("NodeLeaning")
+    if (!is.null(fit[[leaning]])) rownames(fit[[leaning]]) <- groups[[mode]]
     dimnames(fit[[field("MonadCoef")]])[2:3] <- list(groups[[mode]], states)
   }
   rownames(fit$Kappa) <- states

@@ -8,9 +8,9 @@
 #' `logLik()` is the estimator's objective less the priors of the coefficients. It approximates
 #' the log-likelihood with the memberships, roles and states summed out, and with one group is
 #' that of the family's regression. Its degrees of freedom count the blockmodel's free cells, any
-#' dispersion, and the dyad and node coefficients, less those held by `fixed`. [Node effects][mmsbm_node_effects]
-#' are integrated out, like the memberships, so they add only each `sd` and `rho` that was
-#' estimated, however many nodes there are.
+#' dispersion, and the dyad and node coefficients, less those held by `fixed`.
+#' [Node effects][mmsbm_node_effects] are integrated out, like the memberships, so they add only
+#' each `sd` and `rho` that was estimated, however many nodes there are.
 #'
 #' The two estimators approximate differently (see
 #' [mmsbm_estimators]), so compare `AIC()` or `BIC()` only between fits of one `method` to the same
@@ -101,7 +101,8 @@ model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
   warn_of_dots(...)
   which <- match_choice(which, c("dyad", "monad"))
   from_modes(lapply(if (which == "dyad") list(formula) else mode_views(formula), function(view) {
-    structure(view[[paste0(which, "ic.data")]], terms = stats::terms(spelt_out_formula(view, which)))
+    structure(view[[paste0(which, "ic.data")]],
+              terms = stats::terms(spelt_out_formula(view, which)))
   }))
 }
 

@@ -53,7 +53,9 @@ summary.mmsbm <- function(object, ..., reference = NULL) {
       rlang::set_names(rowMeans(object$Kappa), state_names(object$n_states))
   }
   if (has_effect(object)) result[["Node Dynamics"]] <- estimated_dynamics(object)
-  if (!is.null(object[["Dispersion"]])) result$Dispersion <- coefficient_matrix(dispersion_table(object))
+  if (!is.null(object[["Dispersion"]])) {
+    result$Dispersion <- coefficient_matrix(dispersion_table(object))
+  }
   structure(result, class = "summary.mmsbm", heading = describe_fit(object),
             directed = object$directed, notes = summary_notes(object),
             tables = summary_tables(object, reference))

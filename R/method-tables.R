@@ -178,7 +178,8 @@ extract_for_texreg <- function(model, param = "All", reference = NULL, ...) {
   texreg::createTexreg(
     coef.names = rows$name, coef = rows$estimate, se = rows$std.error,
     pvalues = wald_test(rows$estimate, rows$std.error)$p.value, gof.names = names(gof),
-    gof = unname(gof), gof.decimal = names(gof) %in% c("AIC", "BIC", "Log Likelihood", "Size", "Sigma")
+    gof = unname(gof),
+    gof.decimal = names(gof) %in% c("AIC", "BIC", "Log Likelihood", "Size", "Sigma")
   )
 }
 

@@ -110,7 +110,8 @@ tidy_parameters <- function(fit, param, reference, call = rlang::caller_env()) {
   rows <- parameter_table(fit, param, reference, call)
   rows$group <- factor(rows$group, seq_along(fit_groups(fit)), fit_groups(fit))
   rows$state <- factor(rows$state, seq_len(fit$n_states), state_names(fit$n_states))
-  cbind(rows[c("param", if (is_two_mode(fit)) "mode", "term", "group", "state", "estimate", "std.error")],
+  cbind(rows[c("param", if (is_two_mode(fit)) "mode", "term", "group", "state", "estimate",
+               "std.error")],
         wald_test(rows$estimate, rows$std.error))
 }
 
@@ -122,7 +123,8 @@ glance.mmsbm <- function(x, ...) {
   n_nodes <- lapply(mode_views(x), function(view) length(unique(fit_nodes(view)$node)))
   about <- data.frame(
     method = x$method, directed = x$directed, by_mode_names(as.list(x$n_blocks), "n.blocks"),
-    n.states = x$n_states, by_mode_names(n_nodes, "n.nodes"), n.periods = ncol(x$Kappa), nobs = nobs(x),
+    n.states = x$n_states, by_mode_names(n_nodes, "n.nodes"), n.periods = ncol(x$Kappa),
+    nobs = nobs(x),
     df = attr(log_lik, "df"), logLik = as.numeric(log_lik), objective = x$LowerBound,
     iterations = x$niter, converged = x$converged,
     AIC = stats::AIC(log_lik), BIC = stats::BIC(log_lik)

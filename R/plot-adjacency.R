@@ -8,6 +8,7 @@ plot_adjacency <- function(fit, groups, t, call, max_side = 400) {
   sides <- rep_len(sides, 2L)
   size <- vapply(sides, `[[`, 1, "size")
   cells <- mean_ties(fit, cell, size)
+  is_pair <- cells$sender != cells$receiver | is_two_mode(fit)
   ends <- lapply(sides, `[[`, "ends")
   borders <- lapply(ends, function(ends) unique(c(0, ends)) + 0.5)
 
@@ -17,14 +18,13 @@ plot_adjacency <- function(fit, groups, t, call, max_side = 400) {
                       yend = size[[1L]] + 0.5, colour = "grey45", linewidth = 0.25) +
     ggplot2::annotate("segment", y = borders[[1L]], yend = borders[[1L]], x = 0.5,
                       xend = size[[2L]] + 0.5, colour = "grey45", linewidth = 0.25) +
-    ggplot2::labs(caption = if (anyNA(cells$tie[cells$sender != cells$receiver | is_two_mode(fit)])) {
-      "Cream cells were not observed."
-    }) +
+    ggplot2::labs(caption = if (anyNA(cells$tie[is_pair])) "Cream cells were not observed.") +
     group_matrix_frame(fit, groups, ends) +
     ggplot2::theme(legend.key = ggplot2::element_rect(colour = "grey45"))
 }
 
-# One mode's side of the matrix: its `size`, each node-period's `cell` or NA, and the groups' `ends`.
+# One mode's side of the matrix: its `size`, each node-period's `cell` or NA, and the groups'
+# `ends`.
 adjacency_side <- function(view, periods, max_side) {
   nodes <- fit_nodes(view)
   shown <- nodes$period %in% periods
@@ -86,8 +86,8 @@ value_cells <- function(tie, fit) {
   is_count <- fit_family(fit) != "gaussian"
   least <- min(tie[which(tie > 0)], 1)
   shade <- if (is_count) function(x) log1p(x / least) else identity
-  breaks <- if (is_count) c(0, scales::breaks_log(4)(c(2 * least, max(tie, 3 * least, na.rm = TRUE))))
-  breaks <- breaks %||% pretty(tie)
+  most <- max(tie, 3 * least, na.rm = TRUE)
+  breaks <- if (is_count) c(0, scales::breaks_log(4)(c(2 * least, most))) else pretty(tie)
   list(
     ggplot2::geom_raster(ggplot2::aes(fill = shade(.data$tie))),
     ggplot2::scale_fill_gradient(

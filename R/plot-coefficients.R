@@ -40,7 +40,8 @@ coefficient_rows <- function(fit, groups, param, level, call) {
   sets <- c("DyadCoef", "MonadCoef", "MonadContrast")
   param <- unique(vapply(param, match_choice, "", sets, "param", call))
   rows <- do.call(rbind,
-                  lapply(param, parameter_table, fit = fit, reference = chosen_reference(fit, NULL)))
+                  lapply(param, parameter_table, fit = fit,
+                         reference = chosen_reference(fit, NULL)))
   rows <- rows[!rows$is_prior, ]
   if (nrow(rows) == 0) {
     abort_input("This fit has no coefficients in {.val {param}}.", "dynmmsbm_error_option", call)

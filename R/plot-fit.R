@@ -86,7 +86,8 @@ plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by 
   picture + ggplot2::labs(subtitle = paste0(capitalized(mode_names[[mode]]), "s"))
 }
 
-# That of an effect's covariate, or else the senders, unless only the receivers have the chosen nodes.
+# That of an effect's covariate, or else the senders, unless only the receivers have the chosen
+# nodes.
 default_mode <- function(fit, effect, node) {
   has_nodes <- vapply(mode_views(fit), function(view) {
     is.atomic(node) && all(id_keys(node %||% character()) %in% fit_nodes(view)$node)

@@ -62,7 +62,8 @@ plot_group_graph <- function(fit, groups) {
 # With two modes the senders' groups go down the left, and the receivers' down the right.
 group_places <- function(n_blocks) {
   n <- n_blocks[[1L]]
-  if (length(n_blocks) == 1L) return(exp(1i * (if (n == 2) pi else pi / 2) - 2i * pi * (seq_len(n) - 1) / n))
+  first <- if (n == 2) pi else pi / 2
+  if (length(n_blocks) == 1L) return(exp(1i * first - 2i * pi * (seq_len(n) - 1) / n))
   angles <- lapply(n_blocks, function(n) 0.75 * pi * ((n + 1) / 2 - seq_len(n)) / max(n_blocks))
   exp(1i * c(pi - angles[[1L]], angles[[2L]]))
 }

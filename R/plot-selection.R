@@ -32,8 +32,10 @@ plot.mmsbm_selection <- function(x, ...) {
     ggplot2::facet_wrap("measure", scales = "free_y") +
     scale_groups(states, "colour") +
     ggplot2::scale_shape_manual(values = c("TRUE" = 19, "FALSE" = 21), guide = "none") +
-    ggplot2::scale_x_continuous(if (ncol(group_columns(x$scores)) == 1L) "Groups" else "Groups of senders",
-                                breaks = unique(group_columns(x$scores)[[1L]])) +
+    ggplot2::scale_x_continuous(
+      if (ncol(group_columns(x$scores)) == 1L) "Groups" else "Groups of senders",
+      breaks = unique(group_columns(x$scores)[[1L]])
+    ) +
     ggplot2::scale_y_continuous(NULL, labels = plain_numbers) +
     ggplot2::labs(
       subtitle = describe_scheme(x),

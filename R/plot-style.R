@@ -86,8 +86,8 @@ interval_caption <- function(fit, level) {
   if (!is.null(level)) paste0("With ", format(100 * level), "% confidence intervals", caveat, ".")
 }
 
-# The axes of a matrix: a coloured bar and a name for each group. For the senders and then the receivers,
-# `ends` has the last row of each group.
+# The axes of a matrix: a coloured bar and a name for each group. For the senders and then the
+# receivers, `ends` has the last row of each group.
 group_matrix_frame <- function(fit, groups, ends, is_square = !is_two_mode(fit)) {
   axes <- Map(function(mode, ends, across) {
     own <- mode_groups(groups, mode)
@@ -106,7 +106,8 @@ group_matrix_frame <- function(fit, groups, ends, is_square = !is_two_mode(fit))
     ggplot2::annotate("rect", ymin = rows$low, ymax = rows$high, xmin = axes[[1L]]$bar[1],
                       xmax = axes[[1L]]$bar[2], fill = rows$colour),
     ggplot2::scale_x_continuous(
-      if (fit$directed) "Receiver", breaks = columns$middle, labels = columns$name, position = "top",
+      if (fit$directed) "Receiver", breaks = columns$middle, labels = columns$name,
+      position = "top",
       guide = ggplot2::guide_axis(angle = if (upright) 90, check.overlap = TRUE)
     ),
     ggplot2::scale_y_reverse(if (fit$directed) "Sender", breaks = rows$middle, labels = rows$name,

@@ -36,13 +36,15 @@ result_model <- function(result, design) {
   fitted <- match(seq_along(design$period), seq_len(ncol(result$membership)))
   design$known <- result$membership[, fitted, drop = FALSE]
   nodes <- list(node = design$node_id, period = design$period, mode = design[["mode"]])
-  list(fit = fit, design = c(design, node_effect_design(fit, lapply(nodes, `[`, !is.na(fitted)), nodes)))
+  list(fit = fit,
+       design = c(design, node_effect_design(fit, lapply(nodes, `[`, !is.na(fitted)), nodes)))
 }
 
 # Groups x node-periods x states, within the model's bounds. `leaning` is groups x node-periods.
 dirichlet_parameters <- function(fit, x, leaning = NULL, mode = NULL) {
   leaning <- if (!is.null(leaning)) list(mean = leaning, variance = 0 * leaning)
-  alpha <- ask_core("alpha", fit, list(x = x, period = rep(1L, nrow(x)), leaning = leaning, mode = mode))
+  alpha <- ask_core("alpha", fit,
+                    list(x = x, period = rep(1L, nrow(x)), leaning = leaning, mode = mode))
   array(alpha, c(max(fit$n_blocks), nrow(x), fit$n_states))
 }
 
@@ -66,10 +68,11 @@ as_outcomes <- function(fit, y) {
   if (is_whole) as.integer(y) else replace(y, is.nan(y), NA)
 }
 
-# The `sender` and `receiver` of each tie among all the pairs of each period, in order, and the `y` of
-# counts.
+# The `sender` and `receiver` of each tie among all the pairs of each period, in order, and the `y`
+# of counts.
 draw_ties <- function(fit, period, nodes, mode = NULL) {
-  ties <- ask_core("edge list", fit, c(nodes, list(period = period, mode = mode, seed = draw_seed())))
+  ties <- ask_core("edge list", fit,
+                   c(nodes, list(period = period, mode = mode, seed = draw_seed())))
   ties$y <- if (!is.null(ties$y)) as_outcomes(fit, ties$y)
   ties
 }

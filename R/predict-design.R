@@ -55,7 +55,8 @@ node_prediction_design <- function(fit, new.data.monad, forecast = FALSE,
   })
 }
 
-# Each table must have what its formula uses of it, and what that of the dyads does if it `has_dyads`.
+# Each table must have what its formula uses of it, and what that of the dyads does if it
+# `has_dyads`.
 read_new_nodes <- function(fit, data, dyad_data = NULL, has_dyads = TRUE) {
   blueprint <- fit_blueprint(fit)
   if (!is.null(dyad_data)) check_data_frame(dyad_data, "new.data.dyad")
@@ -151,9 +152,10 @@ dyad_prediction <- function(fit, dyads, kept) {
 }
 
 # The `design` has, per node-period, `x`, `node`, `period`, any `mode`, `label` and `fitted` (its
-# column in the joined MixedMembership, or NA); and `periods`, by index. In a mode without new `nodes`,
-# the memberships that were fitted to ties are `known`, and all others are NA. With lookups, `source` has
-# the `units`, and for each of the `modes` what its `x` came from. See also node_effect_design().
+# column in the joined MixedMembership, or NA); and `periods`, by index. In a mode without new
+# `nodes`, the memberships that were fitted to ties are `known`, and all others are NA. With
+# lookups, `source` has the `units`, and for each of the `modes` what its `x` came from. See also
+# node_effect_design().
 node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   blueprint <- fit$blueprint
   node <- keys[index$node]
@@ -189,8 +191,8 @@ node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   list(design = design, kept = kept, source = source)
 }
 
-# One mode's `x`, with its `frame` and `table`. `rows` are its part of the design, which lies `at` these
-# places of the index.
+# One mode's `x`, with its `frame` and `table`. `rows` are its part of the design, which lies `at`
+# these places of the index.
 mode_prediction <- function(fit, mode, nodes, index, rows, past) {
   blueprint <- mode_blueprint(fit$blueprint, mode)
   recipe <- recipe_of(blueprint, "node")
@@ -203,7 +205,8 @@ mode_prediction <- function(fit, mode, nodes, index, rows, past) {
   }
   if (is.null(nodes)) {
     in_mode <- by_mode_rows(fit$blueprint[["node_mode"]], length(blueprint$node_keys))[[mode]]
-    table <- list(rows = own_node_rows(blueprint, rows$node, rows$label, match(rows$fitted, in_mode)),
+    table <- list(rows = own_node_rows(blueprint, rows$node, rows$label,
+                                       match(rows$fitted, in_mode)),
                   arg = "data.monad")
     frame <- as_modes(fit$monadic.data, length(fit$n_blocks))[[mode]]
     frame <- lapply(as.list(frame)[names(recipe$calls)], slice_column, table$rows)
@@ -212,8 +215,10 @@ mode_prediction <- function(fit, mode, nodes, index, rows, past) {
       table$columns <- lapply(blueprint$node_columns[recipe$columns], slice_column, table$rows)
     }
   } else {
-    given <- intersect(node_table_columns(all_recipes(fit$blueprint), mode), names(nodes$table$columns))
-    table <- match_node_rows(nodes, index, index$keys, index$periods, given, mode_forms(fit$forms, mode))
+    given <- intersect(node_table_columns(all_recipes(fit$blueprint), mode),
+                       names(nodes$table$columns))
+    table <- match_node_rows(nodes, index, index$keys, index$periods, given,
+                             mode_forms(fit$forms, mode))
     frame <- if (is.null(units)) new_frame(recipe, clean_categories(table, recipe$columns))
     variables <- names(recipe$calls)
   }

@@ -99,7 +99,8 @@ require_node_rows <- function(fit, dyads, past, modes) {
   required <- required_columns(recipes["dyad"], "node")
   modes <- Filter(function(mode) any(required %in% node_table_columns(recipes, mode)), modes)
   if (length(modes) == 0L) return(invisible())
-  index <- lapply(dyads$index[c("node", "period")], `[`, key_modes(dyads$keys)[dyads$index$node] %in% modes)
+  index <- lapply(dyads$index[c("node", "period")], `[`,
+                  key_modes(dyads$keys)[dyads$index$node] %in% modes)
   node <- dyads$keys[index$node]
   lost <- is.na(find_rows(past$history$panels$node,
                           node_units(past$history, node, past$steps[index$period])))

@@ -5,7 +5,8 @@ forecast_paths <- 200L
 
 # What the panel of dyads must know of the outcome: a one-row table that is a `non_tie`, and the raw
 # values (`codes`) of a non-tie and a tie, if those are all that the outcome can be. A count or an
-# amount has them only if it is a bare column, whose raw values are then the outcomes: it `is_valued`.
+# amount has them only if it is a bare column, whose raw values are then the outcomes: it
+# `is_valued`.
 describe_outcomes <- function(spec, table, job) {
   about <- list(is_sample = !is.null(job$weights), lists_every_tie = job$absent == "zero")
   if (is.null(spec$response) || !identical(spec$response, spec$response_call)) return(about)
@@ -122,7 +123,8 @@ plan_memberships <- function(readers, memory, at) {
       x[rows[[mode]], seq_len(ncol(own)) + (mode - 1L) * (ncol(x) - ncol(own))] <- own
     }
     if (anyNA(x)) {
-      abort_input(c("{.field {unlist(memory$variables[-1L])}} cannot be computed from the drawn ties.",
+      abort_input(c("{.field {unlist(memory$variables[-1L])}} cannot be computed from the drawn
+                     ties.",
                     i = "Use a transform that has a value for every degree."),
                   "dynmmsbm_error_covariate")
     }
@@ -193,7 +195,8 @@ edge_list_walker <- function(fit, design) {
         membership = nodes$membership[, at, drop = FALSE],
         activity = slice_effect(nodes$activity, at)
       ), design[["mode"]][at])
-      drawn[c("sender", "receiver")] <- lapply(drawn[c("sender", "receiver")], function(end) at[end])
+      drawn[c("sender", "receiver")] <- lapply(drawn[c("sender", "receiver")],
+                                               function(end) at[end])
       ties <- if (is.null(ties)) drawn else Map(c, ties, drawn)
       y <- drawn$y %||% rep(1L, length(drawn$sender))
       table <- list(columns = raw_outcomes(panel, y), rows = rep(NA, length(y)), arg = "data.dyad")
@@ -245,11 +248,13 @@ forecast_in_turn <- function(fit, design, type) {
   if (length(drawn) == 0L) return(NULL)
   total <- numeric(length(design$sender))
   walk_forecast_paths(fit, design, function(part, rows) {
-    own <- if (type == "score") exp(tie_means(fit, part, type)) else tie_means(fit, part, "response")
+    own <- tie_means(fit, part, if (type == "score") type else "response")
+    if (type == "score") own <- exp(own)
     total[rows] <<- total[rows] + own
   })
   later <- seq_along(total) %in% drawn & !is.na(design$sender)
-  switch(type, link = family_of(fit)$link, score = log, identity)(ifelse(later, total / forecast_paths, NA))
+  on_scale <- switch(type, link = family_of(fit)$link, score = log, identity)
+  on_scale(ifelse(later, total / forecast_paths, NA))
 }
 
 # The groups x node-periods `membership`, with the mean over the paths where it depends on them.
@@ -286,7 +291,8 @@ warn_of_few_pairs <- function(fit, past) {
   last <- max(panel$present$step)
   nodes <- panel$present$ends[[1L]][panel$present$step == last]
   usual <- if (panel$lists_every_tie) {
-    count_pairs(rep(1L, length(nodes)), panel$directed, node_modes(panel$keys, nodes)) / length(nodes)
+    count_pairs(rep(1L, length(nodes)), panel$directed,
+                node_modes(panel$keys, nodes)) / length(nodes)
   } else {
     pairs_per_node(last)
   }

@@ -1,8 +1,9 @@
 # The node effects of any node-periods: as they were fitted, or carried from the nearest that were.
 
-# What a design needs of them. `own` has the `node`, `period` and any `mode` of the fit's node-periods, and `new`
-# those of the design's. Its `activity` and `leaning` each have a `mean` and a `variance`, with a
-# column per node-period. A fitted effect counts as known, and keeps its `fitted_variance` apart.
+# What a design needs of them. `own` has the `node`, `period` and any `mode` of the fit's
+# node-periods, and `new` those of the design's. Its `activity` and `leaning` each have a `mean` and
+# a `variance`, with a column per node-period. A fitted effect counts as known, and keeps its
+# `fitted_variance` apart.
 node_effect_design <- function(fit, own, new) {
   kinds <- Filter(Negate(is.null), list(activity = fit[["NodeActivity"]],
                                         leaning = fit[["NodeLeaning"]]))
@@ -15,7 +16,8 @@ node_effect_design <- function(fit, own, new) {
     replace(onward, "at", list(at[onward$at]))
   })
   Map(function(values, kind) {
-    rows <- if (kind == "activity") seq_len(nrow(values)) else rep(nrow(fit$NodeVariance), nrow(values))
+    rows <- seq_len(nrow(values))
+    if (kind != "activity") rows[] <- nrow(fit$NodeVariance)
     at_origin <- function(x) unname(replace(x[, origin, drop = FALSE], is.na(x[, origin]), 0))
     effect <- list(mean = at_origin(values),
                    fitted_variance = at_origin(fit$NodeVariance[rows, , drop = FALSE]))
@@ -31,8 +33,8 @@ node_effect_design <- function(fit, own, new) {
   }, kinds, names(kinds))
 }
 
-# B was fitted to the estimates, and so already has what their errors add to the rate of ties. What goes
-# on is the process of the estimates, which varies less by their mean variance.
+# B was fitted to the estimates, and so already has what their errors add to the rate of ties. What
+# goes on is the process of the estimates, which varies less by their mean variance.
 activity_process <- function(fit, own, mode, from) {
   rows <- seq_len(nrow(from))
   nodes <- by_mode_rows(own[["mode"]], length(own$node))[[mode]]
@@ -42,7 +44,8 @@ activity_process <- function(fit, own, mode, from) {
 
 leaning_process <- function(fit, mode, from) {
   name <- leaning_names(fit$n_blocks)[[mode]]
-  dynamics <- if (name %in% rownames(fit$NodeDynamics)) fit$NodeDynamics[name, ] else c(sd = 0, rho = 1)
+  dynamics <- c(sd = 0, rho = 1)
+  if (name %in% rownames(fit$NodeDynamics)) dynamics <- fit$NodeDynamics[name, ]
   c(list(variance = from), lapply(dynamics, rep, nrow(from)))
 }
 

@@ -97,14 +97,18 @@ predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, f
   if (!is.null(new.data.monad)) inform_bounded(object, design)
   if (type == "mm") return(predict_memberships(object, design))
   if (is.null(new.data.dyad)) inform_unaligned(object)
-  if (type == "score" && is.null(design$y)) {
-    abort_input("For {.code type = \"score\"}, {.arg new.data.dyad} must have the outcome.",
-                "dynmmsbm_error_option")
-  }
   with_user_call(call, {
+    check_can_be_scored(design, type)
     values <- predict_ties(object, design, type)
+    if (type != "score") warn_of_huge_means(object, if (type == "link") exp(values) else values)
     if (is_uncertain) with_uncertainty(object, design, values, type, se.fit, level) else values
   })
+}
+
+check_can_be_scored <- function(design, type) {
+  if (type != "score" || !is.null(design$y)) return(invisible())
+  abort_input("For {.code type = \"score\"}, {.arg new.data.dyad} must have the outcome.",
+              "dynmmsbm_error_option")
 }
 
 warn_of_idle_forecast <- function(forecast, dyads, nodes) {

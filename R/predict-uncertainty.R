@@ -29,7 +29,8 @@ with_uncertainty <- function(fit, design, values, type, se.fit, level) {
   }
   if (!se.fit) return(values)
   if (type == "response") error <- error * family_of(fit)$slope(link)
-  list(fit = values, se.fit = error, residual.scale = if (fit_family(fit) == "gaussian") sigma(fit) else 1)
+  list(fit = values, se.fit = error,
+       residual.scale = if (fit_family(fit) == "gaussian") sigma(fit) else 1)
 }
 
 link_errors <- function(fit, design, link) {

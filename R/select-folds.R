@@ -73,7 +73,8 @@ check_held_out <- function(design, rows, scheme) {
 # Non-ties of an edge list, drawn evenly from the periods from `first` on, and the `weight` of each.
 sample_absent_pairs <- function(design, first, per_tie = 5, at_least = 1e5) {
   size <- tabulate(design$node_period, design$n_periods)
-  n_pairs <- count_pairs(design$node_period, design$directed, design[["node_mode"]]) * (seq_along(size) >= first)
+  n_pairs <- count_pairs(design$node_period, design$directed,
+                         design[["node_mode"]]) * (seq_along(size) >= first)
   n_listed <- sum(design$node_period[design$sender] >= first)
   n_absent <- sum(n_pairs) - n_listed
   share <- min(1, max(per_tie * n_listed, at_least) / n_absent)

@@ -1,7 +1,7 @@
 # The models that select_mmsbm() compares, from the simplest to the most complex.
 
-# The columns of node effects are there only if some model has one. Two modes have a column of groups
-# each.
+# The columns of node effects are there only if some model has one. Two modes have a column of
+# groups each.
 model_grid <- function(n.blocks, n.hmmstates, activity = FALSE, persistence = FALSE,
                        bipartite = FALSE) {
   counts <- function(x, name, max) {

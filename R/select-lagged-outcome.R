@@ -36,7 +36,8 @@ covariates_without <- function(rows, design, source) {
     found <- refill(formula, source$node_frames[[mode]],
                     clean_categories(table, recipes[[formula]]$columns), slice_units(nodes, at))
     changed$x <- changed$x %||% design$x
-    changed$x[at, layout$columns[[mode]]] <- t((do.call(rbind, found$columns) - found$centre) / found$scale)
+    standardized <- (do.call(rbind, found$columns) - found$centre) / found$scale
+    changed$x[at, layout$columns[[mode]]] <- t(standardized)
   }
   changed
 }

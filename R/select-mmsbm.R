@@ -136,7 +136,8 @@ refuse_short_names <- function(names) {
 }
 
 forecasts_are_alike <- function(grid, design) {
-  !any(grid$activity, grid$persistence) && length(design$d) == 0L && nrow(unique(design$x)) == max(design[["node_mode"]], 1L)
+  !any(grid$activity, grid$persistence) && length(design$d) == 0L &&
+    nrow(unique(design$x)) == max(design[["node_mode"]], 1L)
 }
 
 check_scheme <- function(folds, last.periods, folds_given) {

@@ -10,7 +10,8 @@ print.mmsbm_selection <- function(x, ...) {
   close <- if (is.null(scores$activity)) "within one error" else "close"
   mark <- ifelse(fitted$chosen, "chosen", ifelse(within_one_error(fitted), close, ""))
   table <- data.frame(
-    Groups = Reduce(function(a, b) paste(a, "by", b), group_columns(fitted)), States = fitted$n.hmmstates,
+    Groups = Reduce(function(a, b) paste(a, "by", b), group_columns(fitted)),
+    States = fitted$n.hmmstates,
     "Log-loss" = with_errors(fitted$log.loss, fitted$log.loss.se),
     Excess = with_errors(fitted$excess, fitted$excess.se),
     check.names = FALSE

@@ -92,7 +92,8 @@ tie_table_sampler <- function(fit, design) {
   node <- plain_keys(design$node)
   function() {
     ties <- draw()
-    columns <- list(node[ties$sender], node[ties$receiver], design$periods[design$period[ties$sender]])
+    columns <- list(node[ties$sender], node[ties$receiver],
+                    design$periods[design$period[ties$sender]])
     columns <- rlang::set_names(columns[seq_along(ids)], ids)
     columns[[outcome_name(fit$forms)]] <- ties$y
     bare_data_frame(columns, length(ties$sender))

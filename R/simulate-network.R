@@ -170,7 +170,8 @@ draw_all_dyads <- function(model, drawn, recipe) {
   d <- draw_walks(length(pairs$first), names(recipe$DyadCoef), recipe)
   earlier <- (dyads$time - 1L) * sum(recipe$n.nodes)
   senders <- sum(utils::head(recipe$n.nodes, -1L))
-  design <- list(sender = earlier + dyads$sender, receiver = earlier + senders + dyads$receiver, d = d)
+  design <- list(sender = earlier + dyads$sender, receiver = earlier + senders + dyads$receiver,
+                 d = d)
   dyads$y <- draw_outcomes(model, design, drawn)
   cbind(dyads, d)
 }

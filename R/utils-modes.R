@@ -20,7 +20,8 @@ count_modes <- function(forms) {
 
 mode_forms <- function(forms, mode) {
   if (count_modes(forms) == 1L) return(forms)
-  replace(forms, c("formula.monad", "nodeID"), list(forms$formula.monad[[mode]], forms$nodeID[[mode]]))
+  replace(forms, c("formula.monad", "nodeID"),
+          list(forms$formula.monad[[mode]], forms$nodeID[[mode]]))
 }
 
 mode_arg <- function(arg, mode, n_modes) {

@@ -14,10 +14,13 @@ conflict_logit <- function(panel) {
   stats::glm(conflict_formula, stats::binomial, panel$dyads)
 }
 
-# The table of a stronger logit. The matrix `ends` has the lower and the higher of the two countries'
-# value for each node covariate. A missing value becomes zero, and a column marks it, as in the fit.
+# The table of a stronger logit. The matrix `ends` has the lower and the higher of the two
+# countries' value for each node covariate. A missing value becomes zero, and a column marks it, as
+# in the fit.
 with_both_ends <- function(dyads, nodes) {
-  marked <- function(values) cbind(replace(values, is.na(values), 0), if (anyNA(values)) is.na(values))
+  marked <- function(values) {
+    cbind(replace(values, is.na(values), 0), if (anyNA(values)) is.na(values))
+  }
   key <- function(country, year) match(country, nodes$country) * 1e4 + year
   rows <- lapply(dyads[c("country1", "country2")], function(country) {
     match(key(country, dyads$year), key(nodes$country, nodes$year))

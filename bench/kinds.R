@@ -17,7 +17,8 @@ control <- function(...) list(seed = number(1), threads = 2, ...)
 
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 recovered <- function() {
-  kinds <- expand.grid(family = names(kind_scales), block = names(kind_blocks), stringsAsFactors = FALSE)
+  kinds <- expand.grid(family = names(kind_scales), block = names(kind_blocks),
+                       stringsAsFactors = FALSE)
   kinds <- kinds[-1, ]
   table <- t(mapply(function(family, block) {
     rowMeans(vapply(seq_len(number(20)), function(seed) {
@@ -44,7 +45,8 @@ cosponsors <- function() {
       mmsbm.control = control()
     )))
     risk <- predict(fit, dyads[left_out, ], type = "response")
-    main <- max.col(t((fit$MixedMembership1 %||% fit$MixedMembership)[, paste0(1:100, "@1")]), "first")
+    main <- max.col(t((fit$MixedMembership1 %||% fit$MixedMembership)[, paste0(1:100, "@1")]),
+                    "first")
     c(log_loss = log_loss(dyads$Y[left_out], risk), auroc = auroc(dyads$Y[left_out], risk),
       seconds = time, by_party = share_on_side(main, data$senators$party))
   }
@@ -68,10 +70,12 @@ cosponsors <- function() {
 memberships_of_states <- function() {
   dyads <- organizations()
   report("Dyads", nrow(dyads))
-  shares <- lapply(dyads[c("state", "organization")], function(end) stats::ave(dyads$y, end, dyads$year))
+  shares <- lapply(dyads[c("state", "organization")],
+                   function(end) stats::ave(dyads$y, end, dyads$year))
   logit <- seconds(stats::glm(dyads$y ~ shares$state + shares$organization, stats::binomial))
   report("Seconds of a logit", logit)
-  time <- seconds(fit <- mmsbm(y ~ 1, ~1, "state", "organization", timeID = "year", data.dyad = dyads,
+  time <- seconds(fit <- mmsbm(y ~ 1, ~1, "state", "organization", timeID = "year",
+                               data.dyad = dyads,
                                n.blocks = c(4, 4), n.hmmstates = 2, bipartite = TRUE,
                                mmsbm.control = control()))
   report("Seconds of the fit, with errors", time, paste("under", signif(max(60, 12 * logit), 3)))
@@ -87,7 +91,8 @@ valued <- function() {
     ours <- function(...) {
       fit <- suppressMessages(mmsbm(
         network$formula, ~1, "from", "to", data.dyad = network$dyads[-left_out, ], ...,
-        directed = network$directed, family = network$family, mmsbm.control = control(hessian = FALSE)
+        directed = network$directed, family = network$family,
+        mmsbm.control = control(hessian = FALSE)
       ))
       mean(predict(fit, network$dyads[left_out, ], type = "score"))
     }
@@ -100,4 +105,5 @@ valued <- function() {
 # nolint end
 
 switch(arguments[1], recovery = recovered(), senate = cosponsors(),
-       organizations = memberships_of_states(), valued = valued(), stop("Name a study: see the top."))
+       organizations = memberships_of_states(), valued = valued(),
+       stop("Name a study: see the top."))

@@ -1,5 +1,6 @@
-# The mean log score of a network's `left_out` rows, under the models that a user would otherwise run.
-# A `network` is one of tests/testthat/helper-real-networks.R. A peer that is not installed scores NA.
+# The mean log score of a network's `left_out` rows, under the models that a user would otherwise
+# run. A `network` is one of tests/testthat/helper-real-networks.R. A peer that is not installed
+# scores NA.
 
 log_score <- function(family, y, mean, dispersion) {
   switch(family, poisson = stats::dpois(y, mean, log = TRUE),
@@ -22,7 +23,8 @@ regression_score <- function(network, left_out, by_node = FALSE) {
   ends <- node_numbers(network$dyads)
   marks <- lapply(1:2, function(end) outer(ends[, end], 2:max(ends), `==`) + 0)
   network$dyads$ends <- if (network$directed) do.call(cbind, marks) else marks[[1]] + marks[[2]]
-  fit <- regression(network, left_out, stats::update(network$formula, if (by_node) ~ . + ends else ~ .))
+  fit <- regression(network, left_out,
+                    stats::update(network$formula, if (by_node) ~ . + ends else ~ .))
   mean <- suppressWarnings(stats::predict(fit, network$dyads[left_out, ], type = "response"))
   dispersion <- if (network$family == "negbin") fit$theta else stats::sigma(fit)
   mean(log_score(network$family, network$dyads$y[left_out], mean, dispersion))
@@ -34,8 +36,9 @@ as_square <- function(network, values, fill) {
   if (network$directed) square else replace(square, ends[, 2:1], values)
 }
 
-# It takes no missing dyads, so those are filled in, first by the regression and then by its own fit. Its
-# covariate is the regression's predictor. It has no negative binomial, so that is fitted about its means.
+# It takes no missing dyads, so those are filled in, first by the regression and then by its own
+# fit. Its covariate is the regression's predictor. It has no negative binomial, so that is fitted
+# about its means.
 blockmodels_score <- function(network, left_out) {
   if (!requireNamespace("blockmodels", quietly = TRUE)) return(NA)
   is_count <- network$family != "gaussian"
@@ -45,7 +48,8 @@ blockmodels_score <- function(network, left_out) {
   mean <- if (is_count) exp(covariate) else covariate
   for (round in 1:2) {
     filled <- ifelse(is.na(known), if (is_count) round(mean) else mean, known)
-    model <- if (is_count) blockmodels::BM_poisson_covariates else blockmodels::BM_gaussian_covariates
+    model <- blockmodels::BM_gaussian_covariates
+    if (is_count) model <- blockmodels::BM_poisson_covariates
     fit <- model(if (network$directed) "SBM" else "SBM_sym", filled, list(covariate), verbosity = 0,
                  plotting = "", explore_max = 6, ncores = 1)
     utils::capture.output(fit$estimate())
@@ -58,7 +62,8 @@ blockmodels_score <- function(network, left_out) {
   mean(log_score(network$family, y, mean, dispersion)[left_out])
 }
 
-# With two latent factors. It has no counts, so it fits log(1 + y), whose normal is then cut into steps.
+# With two latent factors. It has no counts, so it fits log(1 + y), whose normal is then cut into
+# steps.
 amen_score <- function(network, left_out) {
   if (!requireNamespace("amen", quietly = TRUE)) return(NA)
   y <- network$dyads$y

@@ -57,9 +57,9 @@ Pearson and deviance residuals are weighted as in \code{\link[=glm]{glm()}}.
 \code{logLik()} is the estimator's objective less the priors of the coefficients. It approximates
 the log-likelihood with the memberships, roles and states summed out, and with one group is
 that of the family's regression. Its degrees of freedom count the blockmodel's free cells, any
-dispersion, and the dyad and node coefficients, less those held by \code{fixed}. \link[=mmsbm_node_effects]{Node effects}
-are integrated out, like the memberships, so they add only each \code{sd} and \code{rho} that was
-estimated, however many nodes there are.
+dispersion, and the dyad and node coefficients, less those held by \code{fixed}.
+\link[=mmsbm_node_effects]{Node effects} are integrated out, like the memberships, so they add only
+each \code{sd} and \code{rho} that was estimated, however many nodes there are.
 
 The two estimators approximate differently (see
 \link{mmsbm_estimators}), so compare \code{AIC()} or \code{BIC()} only between fits of one \code{method} to the same

@@ -13,7 +13,7 @@ With \eqn{\eta = B_{gh} + d \gamma}{eta = B[g, h] + d gamma}, plus any offset an
    \code{family} \tab Outcome \tab Mean \tab Also estimated \cr
    \code{"binomial"} \tab 0 or 1, or a fraction \tab \eqn{1 / (1 + e^{-\eta})}{plogis(eta)} \tab  \cr
    \code{"poisson"} \tab a count \tab \eqn{e^\eta}{exp(eta)} \tab  \cr
-   \code{"negbin"} \tab a count \tab \eqn{e^\eta}{exp(eta)} \tab the size: the variance is mean + mean^2 / size \cr
+   \code{"negbin"} \tab a count \tab \eqn{e^\eta}{exp(eta)} \tab the size \cr
    \code{"gaussian"} \tab any finite number \tab \eqn{\eta}{eta} \tab the residual deviation, \code{\link[=sigma]{sigma()}} \cr
 }
 
@@ -22,9 +22,10 @@ R's \code{binomial}, \code{poisson} and \code{gaussian} are accepted with their 
 \code{MASS::negative.binomial}. Give an exposure as \code{offset(log(exposure))}. With one group and flat
 priors, the estimates and errors are those of \code{\link[=glm]{glm()}}, \code{MASS::glm.nb()} or \code{\link[=lm]{lm()}}.
 
-\strong{For counts, start with \code{"negbin"}.} Real counts vary more than a Poisson allows, and its
-groups then only mimic the spread. A Poisson fit says when it finds that, but enough groups can
-hide it. Compare the two by \code{\link[=AIC]{AIC()}}, or on dyads left out.
+\strong{For counts, start with \code{"negbin"},} whose variance at a mean \eqn{\mu} is
+\eqn{\mu + \mu^2 / size}. Most real counts vary more than a Poisson allows, and its groups
+then only mimic the spread. A Poisson fit says when it finds that, but enough groups can hide
+it. Compare the two by \code{\link[=AIC]{AIC()}}, or on dyads left out.
 }
 
 \section{Reading the fit}{

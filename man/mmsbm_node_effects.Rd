@@ -57,8 +57,8 @@ under a half-normal prior of scale 5 and a Beta(2, 2). The standard errors of th
 allow for the effects, but take \eqn{\sigma} and \eqn{\rho} as known. The option \code{fixed} holds
 coefficients as in any fit, but cannot hold the effects, \eqn{\sigma} or \eqn{\rho}.
 
-The activities' \eqn{\sigma} and \eqn{\rho} are estimated well. Those of the leanings are rough,
-and intervals are then too narrow: \code{vignette("node-effects")} measures both. The leanings'
+For activities, \eqn{\sigma} and \eqn{\rho} are estimated well. For leanings they are rough, and
+intervals are then too narrow: \code{vignette("node-effects")} measures both. A leaning's
 \eqn{\sigma} is at most 4. Where nodes hardly ever change groups, the data say only that it is
 large, and the fit may warn about its curvature.
 }

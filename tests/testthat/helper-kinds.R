@@ -4,12 +4,14 @@
 kind_slopes <- list(cbind(c(-0.5, 0.6), c(-0.5, -0.6)),
                     cbind(c(-0.7, 0.6), c(-0.7, 0), c(-0.7, -0.6)))
 
-# For one mode and for two. Of the receivers' groups in `two`, the first and the last are much alike.
+# For one mode and for two. Of the receivers' groups in `two`, the first and the last are much
+# alike.
 kind_blocks <- list(one = rbind(c(1, -0.6), c(-1, 0.5)),
                     two = rbind(c(1, -1, 0.3), c(-0.8, 0.8, -1.2)),
                     distinct = rbind(c(1, -1, -0.8), c(-0.8, 0.8, -1.2)))
 
-kind_scales <- list(binomial = c(0, 2), poisson = c(1, 1), negbin = c(1.5, 1.5), gaussian = c(10, 4))
+kind_scales <- list(binomial = c(0, 2), poisson = c(1, 1), negbin = c(1.5, 1.5),
+                    gaussian = c(10, 4))
 
 draw_kind <- function(family, bipartite, seed, n.nodes = if (bipartite) c(60, 90) else 70,
                       n.periods = 2, DyadCoef = 0.2, block = 1 + bipartite, ...) {

@@ -16,7 +16,8 @@ random_tables <- function(seed, directed, family) {
                         stats::rbinom(n, 1, pick(0.03, 0.97)), factor(y, 0:1, c("a", "b"))))
   if (family != "binomial") {
     counts <- stats::rnbinom(n, pick(0.1, 1, 100), mu = 10^pick(-1, 0, 1, 6) * (y + 0.2))
-    amounts <- pick(stats::rnorm(n, y), stats::rcauchy(n), 1e9 + 1e-3 * counts, 1e12 * stats::rexp(n))
+    amounts <- pick(stats::rnorm(n, y), stats::rcauchy(n), 1e9 + 1e-3 * counts,
+                    1e12 * stats::rexp(n))
     dyads$y <- holes(if (family == "gaussian" || sometimes(0.03)) amounts else counts)
   }
   dyads$d <- holes(dyads$d * 10^pick(-9, 0, 0, 9) + pick(0, 0, 0, 1e6))
@@ -92,6 +93,14 @@ random_case <- function(seed) {
   node_formula <- pick(~1, ~x, ~x, ~ 0 + x, ~ x * g, ~ lag(x), ~ poly(x, 2), ~ x + lag(g),
                        ~ log1p(degree(lag(y))), ~ x + degree(lag(y == 1) * same(g), "out"),
                        ~ lag(scale(degree(d))))
+  # Most cases should get as far as a fit.
+  has_one_period <- length(unique(stats::na.omit(case$dyads$time))) == 1
+  suits <- function(formula) {
+    refused <- c(if (has_one_period) "lag", if (!directed) c("reverse", "sender"))
+    !any(all.names(formula) %in% refused)
+  }
+  if (!suits(formula) && sometimes(0.7)) formula <- y ~ d
+  if (!suits(node_formula) && sometimes(0.7)) node_formula <- ~x
   case$arguments <- list(
     formula.dyad = if (kind == "edge list") y ~ 1 else formula,
     formula.monad = node_formula,
@@ -104,7 +113,8 @@ random_case <- function(seed) {
   )
   case$arguments$family <- family
   if (sometimes(0.35) && !"reverse" %in% all.names(formula)) case <- with_two_modes(case)
-  if (!identical(case$arguments[c("family", "n.blocks")], list(family = "binomial", n.blocks = k))) {
+  if (!identical(case$arguments[c("family", "n.blocks")],
+                 list(family = "binomial", n.blocks = k))) {
     case$arguments$method <- if (sometimes(0.03)) "collapsed" else "marginal"
   }
   chance <- if (case$arguments$method == "marginal") 0.35 else 0.03
@@ -122,11 +132,10 @@ with_two_modes <- function(case) {
     options[[name]] <- list(options[[name]], NULL)
   }
   if (!is.null(options$b_init_t)) options$b_init_t <- array(options$b_init_t, n_blocks)
-  if (!is.null(options$fixed$BlockModel)) {
-    options$fixed$BlockModel <- array(options$fixed$BlockModel, n_blocks)
-  }
-  if (length(options$fixed) > 0) {
-    names(options$fixed) <- sub("MonadCoef", "MonadCoef1", names(options$fixed))
+  held <- options[["fixed"]]
+  if (length(held) > 0) {
+    if (!is.null(held$BlockModel)) held$BlockModel <- array(held$BlockModel, n_blocks)
+    options$fixed <- rlang::set_names(held, sub("MonadCoef", "MonadCoef1", names(held)))
   }
   second <- pick(~1, ~z, ~ g + z, ~ 0 + z, ~ lag(z), ~ log1p(abs(degree(lag(y)))))
   case$arguments[c("formula.monad", "data.monad", "n.blocks", "mmsbm.control", "bipartite")] <-
@@ -183,12 +192,12 @@ method_calls <- function(fit, case) {
   rlang::quos(
     print = list(utils::capture.output(print(fit), summary(fit)), is_text),
     coef = list(coef(fit), function(x) identical(unname(x), c(betas, list(fit$DyadCoef)))),
-    vcov = list(vcov(fit), function(x) all(diag(x$BlockModel) >= 0) && nrow(x$BlockModel) == n_cells),
+    vcov = list(vcov(fit), function(x) all(diag(x$BlockModel) >= 0, nrow(x$BlockModel) == n_cells)),
     confint = list(confint(fit),
                    function(x) nrow(x) == n_terms && !any(x[, 1] > x[, 2], na.rm = TRUE)),
     tidy = list(tidy(fit, conf.int = TRUE), function(x) nrow(x) == n_terms),
     contrasts = list(tidy(fit, "MonadContrast", exponentiate = TRUE),
-                     function(x) nrow(x) == sum(lengths(betas) * (fit$n_blocks - 1) / fit$n_blocks)),
+                     function(x) nrow(x) == sum(lengths(betas) - lengths(betas) / fit$n_blocks)),
     nodes = list(tidy(fit, pick("NodeActivity", "NodeLeaning", "NodeDynamics"), conf.int = TRUE),
                  function(x) all(is.finite(x$estimate), x$conf.low <= x$conf.high, na.rm = TRUE)),
     glance = list(glance(fit), function(x) nrow(x) == 1 && x$nobs == nobs(fit)),
@@ -219,7 +228,8 @@ method_calls <- function(fit, case) {
     }),
     simulate_new = list(simulate(fit, 1, 1, rbind(dyads, case$future), case$nodes),
                         function(x) length(x[[1]]) == nrow(dyads) + nrow(case$future)),
-    covFX = list(covFX(fit, pick("x", "x", "z"), pick(0.5, -3, 1e4)), function(x) is_rate(abs(x[[1]]))),
+    covFX = list(covFX(fit, pick("x", "x", "z"), pick(0.5, -3, 1e4)),
+                 function(x) is_rate(abs(x[[1]]))),
     dyad_effect = list(covFX(fit, pick("d", "f", "y"), pick(1, 0:1, c("a", "b"))),
                        function(x) is_rate(abs(x[[1]]))),
     errors = list(predict(fit, dyads, some_nodes(), type = "response", se.fit = TRUE,

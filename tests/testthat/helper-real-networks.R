@@ -1,6 +1,7 @@
 # Real networks with hubs and with memory, and planted groups with hubs. bench/node-effects.R uses
 # these too.
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 shared_object <- function(...) {
   objects <- new.env()
   get(load(shared_data(...), objects)[[1]], objects)
@@ -55,7 +56,7 @@ with_lagged_terms <- function(network) {
 forecast_log_loss <- function(network, ..., seed = 1) {
   dyads <- network$dyads
   first <- if (is.null(network$first)) 1 else network$first
-  mean(vapply(max(dyads$time) - 0:1, function(period) suppressMessages({
+  suppressMessages(mean(vapply(max(dyads$time) - 0:1, function(period) {
     past <- dyads[dyads$time < period, ]
     fit <- mmsbm(network$dyad, network$node, "from", "to", "node", "time", past, network$nodes,
                  n.blocks = 3, directed = network$directed, subset = past$time >= first, ...,
@@ -63,7 +64,7 @@ forecast_log_loss <- function(network, ..., seed = 1) {
     ahead <- dyads[dyads$time == period, ]
     risk <- predict(fit, ahead[names(ahead) != "y"], network$nodes, TRUE, "response")
     log_loss(ahead$y, risk)
-  }), 0))
+  }, 0)))
 }
 
 # The largest component, as an edge list, with each blog's `side`.
@@ -92,7 +93,8 @@ planted_hubs <- function(n_nodes, seed, shape = 1.5) {
   is_between <- stats::runif(length(from)) < 0.2
   target <- (side[from] - 1 + is_between * sample(3, length(from), TRUE)) %% 4 + 1
   to <- from
-  for (g in 1:4) to[target == g] <- sample(which(side == g), sum(target == g), TRUE, weight[side == g])
+  for (g in 1:4) to[target == g] <- sample(which(side == g), sum(target == g), TRUE,
+                                           weight[side == g])
   list(dyads = distinct_ties(from, to, FALSE), side = side, directed = FALSE)
 }
 
@@ -110,7 +112,8 @@ share_on_side <- function(group, side) {
 }
 
 fitted_share_on_side <- function(fit, side) {
-  share_on_side(max.col(t(fit$MixedMembership), "first"), side[as.integer(fit$monadic.data$`(nid)`)])
+  share_on_side(max.col(t(fit$MixedMembership), "first"),
+                side[as.integer(fit$monadic.data$`(nid)`)])
 }
 
 # Networks with two modes, counts or amounts. bench/kinds.R uses these too.
@@ -131,7 +134,8 @@ organizations <- function(years = 1946:2014) {
              year = c(table$year)[at[, 1]], y = as.numeric(status[at] == 1))
 }
 
-# Each has `dyads`, with the columns from, to and y, a `formula`, a `family`, and is `directed` or not.
+# Each has `dyads`, with the columns from, to and y, a `formula`, a `family`, and is `directed` or
+# not.
 valued_networks <- list(
   hospital = function() {
     graph <- igraph::upgrade_graph(shared_object("counts", "rfid.rda"))
@@ -157,3 +161,4 @@ valued_networks <- list(
          family = "gaussian", directed = TRUE)
   }
 )
+# nolint end

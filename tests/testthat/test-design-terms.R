@@ -117,7 +117,8 @@ test_that("columns may have the names of terms, and both tables the same column"
   plain <- silent_fit(tables$dyads, tables$nodes, y ~ lag(d) + sender(lag(x)), ~ x + degree(d))
   dyads <- with_column(tables$dyads, degree = tables$dyads$d)
   nodes <- with_column(tables$nodes, degree = tables$nodes$x)
-  named <- silent_fit(dyads, nodes, y ~ lag(degree) + sender(lag(degree)), ~ degree + degree(degree))
+  named <- silent_fit(dyads, nodes, y ~ lag(degree) + sender(lag(degree)),
+                      ~ degree + degree(degree))
   expect_same_fit(named, plain, names = FALSE)
   expect_equal(dyad_term(y ~ I(sender * sender(x)), tables),
                dyads$sender * node_value(nodes, nodes$x, dyads$sender, dyads$time))

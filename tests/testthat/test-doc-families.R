@@ -6,6 +6,7 @@ cases <- cases[cases$family != "binomial" | cases$bipartite, ]
 cases$n_states <- 1 + (cases$edges == cases$bipartite)
 cases$directed <- cases$bipartite | cases$effects
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 changing_network <- function(case) {
   scale <- kind_scales[[case$family]]
   block <- kind_blocks[[1 + case$bipartite]]
@@ -25,6 +26,7 @@ changing_network <- function(case) {
   }
   net
 }
+# nolint end
 
 for (case in vctrs::vec_chop(cases)) {
   test_that(paste("the table holds:", paste(names(case), case, collapse = ", ")), {
@@ -57,8 +59,10 @@ for (case in vctrs::vec_chop(cases)) {
 
     effect <- covFX(fit, "x", 1, mode = if (case$bipartite) 2)
     numbers <- list(
-      coef(fit), vcov(fit), confint(fit), Filter(is.numeric, glance(fit)), residuals(fit, "deviance"),
-      augment(fit)$.fitted, head(fit), memberships(fit)$upper, block_rates(fit)$upper[1], effect[1:6],
+      coef(fit), vcov(fit), confint(fit), Filter(is.numeric, glance(fit)),
+      residuals(fit, "deviance"),
+      augment(fit)$.fitted, head(fit), memberships(fit)$upper, block_rates(fit)$upper[1],
+      effect[1:6],
       gof(fit, "all", samples = 2)$data$upper, anova(fit, fit)$AIC, tidy(fit)$std.error,
       predict(relabel_groups(fit, like = fit), type = "mm"), predict(fit, type = "score")
     )
@@ -68,7 +72,8 @@ for (case in vctrs::vec_chop(cases)) {
       expect_gt(NROW(ggplot2::layer_data(picture)), 0)
     }
     expect_no_match(c(printed(fit), printed(summary(fit))), "NaN|NA")
-    later <- suppressMessages(update(fit, data.dyad = rows(net$dyads), data.monad = net$nodes_until(4),
+    later <- suppressMessages(update(fit, data.dyad = rows(net$dyads),
+                                     data.monad = net$nodes_until(4),
                                      mmsbm.control = list(threads = 1, hessian = FALSE)))
     expect_true(later$converged)
     expect_gt(cor(predict(later, table$future, type = "response"), table$future$y),

@@ -21,7 +21,7 @@ for (kind in kinds) {
     later <- lapply(saved[c("dyads", "nodes")], three_days_on)
     numbers <- list(
       predict(fit, later$dyads, later$nodes, forecast = TRUE), coef(fit), vcov(fit), confint(fit),
-      logLik(fit), head(fit), simulate(fit, 1, 1, saved$dyads), 
+      logLik(fit), head(fit), simulate(fit, 1, 1, saved$dyads),
       covFX(fit, "x", 1, mode = if (kind == "5-modes") 1)[[1]],
       memberships(fit)$upper, tidy(fit)$std.error, block_rates(fit)$upper[1], glance(fit)$BIC,
       predict(relabel_groups(fit, letters[1:sum(fit$n_blocks)], like = fit), se.fit = TRUE)

@@ -6,7 +6,8 @@ test_that("overdispersed counts are told to use the negative binomial, and no ot
       expect_true(fit$diagnostics$overdispersed)
       expect_match(said, "family = \"negbin\"", all = FALSE)
     }
-    expect_false(fit_kind(draw_kind("poisson", FALSE, seed, n.nodes = 30))$diagnostics$overdispersed)
+    plain <- draw_kind("poisson", FALSE, seed, n.nodes = 30)
+    expect_false(fit_kind(plain)$diagnostics$overdispersed)
   }
   expect_match(printed(fit), "negbin")
 })

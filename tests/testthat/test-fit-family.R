@@ -3,11 +3,12 @@ flat <- list(var_block = 1e8, var_gamma = 1e8, conv_tol = 1e-10)
 # One group, with a mean of about `level`, and an exposure.
 regression_table <- function(family, level = 3, bipartite = FALSE) {
   withr::local_seed(1)
-  network <- draw_kind(family, bipartite, 1, n.nodes = if (bipartite) c(30, 50) else 40)
+  size <- if (bipartite) c(30, 50) else 40
+  network <- draw_kind(family, bipartite, 1, n.nodes = size) # nolint: object_usage_linter.
   n <- nrow(network$dyads)
   network$dyads$e <- stats::runif(n, 0.2, 3)
   network$dyads$f <- sample(letters[1:3], n, TRUE)
-  mean <- with(network$dyads, level * e * exp(0.2 * d + 0.3 * (f == "b")))
+  mean <- level * network$dyads$e * exp(0.2 * network$dyads$d + 0.3 * (network$dyads$f == "b"))
   network$dyads$y <- switch(family, poisson = stats::rpois(n, mean),
                             negbin = stats::rnbinom(n, 1.5, mu = mean),
                             gaussian = stats::rnorm(n, log(mean), 2))
@@ -90,7 +91,8 @@ test_that("a mean and a score are the mixture over the two roles", {
     ends <- lapply(dyads[1:2], function(node) fit$MixedMembership[, paste0(node, "@", dyads$time)])
     mixed <- function(of_link) {
       unname(Reduce(`+`, Map(function(g, h) {
-        ends$sender[g, ] * ends$receiver[h, ] * of_link(fit$BlockModel[g, h] + fit$DyadCoef * dyads$d)
+        link <- fit$BlockModel[g, h] + fit$DyadCoef * dyads$d
+        ends$sender[g, ] * ends$receiver[h, ] * of_link(link)
       }, c(1, 2, 1, 2), c(1, 1, 2, 2))))
     }
     density <- switch(
@@ -103,7 +105,8 @@ test_that("a mean and a score are the mixture over the two roles", {
     shifted <- predict(fit, with_column(dyads, d = dyads$d + 1), type = "response")
     expect_equal(covFX(fit, "d", 1)[[1]], mean(shifted - fitted(fit)))
     drawn <- unlist(simulate(fit, 40, 1))
-    expect_within_factor(c(mean(drawn), stats::sd(drawn)), c(mean(dyads$y), stats::sd(dyads$y)), 1.1)
+    expect_within_factor(c(mean(drawn), stats::sd(drawn)), c(mean(dyads$y), stats::sd(dyads$y)),
+                         1.1)
   }
 })
 
@@ -117,7 +120,17 @@ test_that("an edge list of counts gives the fit of its table", {
     table <- fit_by()
     edges <- fit_by(data.dyad = ties, absent.dyads = "zero")
     expect_identical(nobs(edges), nobs(table))
-    expect_lt(max(abs(edges$BlockModel - table$BlockModel) / sqrt(diag(table$vcov_blockmodel))), 0.5)
+    expect_lt(max(abs(edges$BlockModel - table$BlockModel) / sqrt(diag(table$vcov_blockmodel))),
+              0.5)
     expect_lt(mean(abs(edges$MixedMembership - table$MixedMembership)), 0.01)
   }
+})
+
+test_that("a mean count that overflows gets a warning", {
+  network <- draw_kind("poisson", FALSE, 1, n.nodes = 12)
+  fit <- suppressMessages(fit_kind(network))
+  far <- with_column(network$dyads, d = 1e4)
+  expect_warning(predict(fit, far, type = "response", se.fit = TRUE), "too large")
+  expect_warning(covFX(fit, "d", 1e4), "too large")
+  expect_silent(covFX(fit, "d", 10))
 })

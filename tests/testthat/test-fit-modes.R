@@ -38,7 +38,8 @@ test_that("predictions and effects are those of the model's equations", {
   expect_equal(predict(fit, dyads, two_modes$nodes, type = "response"), plain)
   expect_equal(predict(fit, dyads, list(NULL, two_modes$nodes[[2]]), type = "response"),
                risk(fit$MixedMembership1, implied(2)))
-  expect_equal(covFX(fit, "x", 1, mode = "sender")[[1]], mean(risk(implied(1, 1), implied(2)) - plain))
+  expect_equal(covFX(fit, "x", 1, mode = "sender")[[1]],
+               mean(risk(implied(1, 1), implied(2)) - plain))
   expect_equal(covFX(fit, "x", 1, mode = 2)[[1]], mean(risk(implied(1), implied(2, 1)) - plain))
 })
 
@@ -100,7 +101,8 @@ test_that("a two-mode edge list gives the fit of its table", {
 })
 
 test_that("a Gibbs start keeps a node without ties among its own mode's groups", {
-  unseen <- with_column(two_modes$dyads, y = replace(two_modes$dyads$y, two_modes$dyads$receiver == 3, NA))
+  unseen <- with_column(two_modes$dyads,
+                        y = replace(two_modes$dyads$y, two_modes$dyads$receiver == 3, NA))
   fit <- fit_kind(two_modes, data.dyad = unseen, control = list(init_gibbs = TRUE))
   expect_lt(membership_error(fit, two_modes$truth), 0.2)
 })

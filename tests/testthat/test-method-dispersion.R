@@ -1,5 +1,5 @@
 test_that("the size and the deviation come with errors, and other fits say that they have none", {
-  fits <- lapply(c(poisson = "poisson", negbin = "negbin", gaussian = "gaussian"), function(family) {
+  fits <- lapply(rlang::set_names(c("poisson", "negbin", "gaussian")), function(family) {
     fit_kind(draw_kind(family, FALSE, 1, n.nodes = 30))
   })
   for (fit in fits[-1]) {

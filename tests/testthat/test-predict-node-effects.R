@@ -14,7 +14,8 @@ plain_node_draws <- function(fit, from, gap, x, n = 4e5) {
                  sqrt(variance * (1 - decay[[end]]^2)))
   })
   kept <- decay[["leaning"]]
-  sd <- sqrt(kept^2 * fit$NodeVariance["leaning", from] + (1 - kept^2) * dynamics["leaning", "sd"]^2)
+  sd <- sqrt(kept^2 * fit$NodeVariance["leaning",
+                                       from] + (1 - kept^2) * dynamics["leaning", "sd"]^2)
   mean <- drop(c(1, x) %*% fit$MonadCoef[, , 1]) + kept * fit$NodeLeaning[, from]
   first <- stats::plogis(stats::rnorm(n, mean[1], sd) - stats::rnorm(n, mean[2], sd))
   c(activity, list(share = cbind(first, 1 - first)))
@@ -91,7 +92,8 @@ test_that("covFX() is the change in the predictions, on a table and over an edge
     net <- effect_network(directed)
     ties <- replace(net, "dyads", list(net$dyads[net$dyads$y == 1, ]))
     for (fit in list(fit_effects("both", net, y ~ 1, directed = directed),
-                     fit_effects("both", ties, y ~ 1, directed = directed, absent.dyads = "zero"))) {
+                     fit_effects("both", ties, y ~ 1, directed = directed,
+                                 absent.dyads = "zero"))) {
       at <- function(shift) {
         predict(fit, net$dyads, with_column(net$nodes, x = net$nodes$x + shift), type = "response")
       }

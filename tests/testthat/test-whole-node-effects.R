@@ -42,10 +42,12 @@ test_that("known effects are recovered, and absent ones are found to be small", 
 test_that("groups that no node ever leaves give a fit that settles", {
   withr::local_seed(1)
   dyads <- array_dyads(array(0, c(40, 40, 6)), directed = FALSE)
-  dyads$y <- stats::rbinom(nrow(dyads), 1, stats::plogis(-3 + 4 * (dyads$from %% 3 == dyads$to %% 3)))
+  dyads$y <- stats::rbinom(nrow(dyads), 1,
+                           stats::plogis(-3 + 4 * (dyads$from %% 3 == dyads$to %% 3)))
   fit_with <- function(...) {
     mmsbm(y ~ 1, ~1, "from", "to", timeID = "time", data.dyad = dyads, n.blocks = 3, ...,
-          directed = FALSE, mmsbm.control = list(seed = 1, nstart = 1, threads = 1, hessian = FALSE))
+          directed = FALSE,
+          mmsbm.control = list(seed = 1, nstart = 1, threads = 1, hessian = FALSE))
   }
   fit <- fit_with(activity = TRUE, persistence = TRUE)
   expect_true(fit$converged)
@@ -80,6 +82,7 @@ test_that("one group with activity is a logit with a random effect for each end"
   expect_equal(unname(fit$vcov_joint[1:2, 1:2]), expected$covariance[1:2, 1:2], tolerance = 0.01)
   expect_lt(abs(fit$log_lik - expected$value), 1)
   best <- stats::optim(sd, function(sd) -laplace(sd)$value, control = list(reltol = 1e-6))$par
-  # The fit's determinant leaves out what the nodes share, which is about one of their 24 directions.
+  # The fit's determinant leaves out what the nodes share, which is about one of their 24
+  # directions.
   expect_equal(sd, best, tolerance = 1 / 24)
 })
