@@ -1,7 +1,8 @@
-#' The two estimators
+#' The two variational estimators
 #'
-#' How each `method` of [mmsbm()] fits the model, and when it stops. The equations, approximations
-#' and known limits are in `vignette("model", package = "dynmmsbm")`.
+#' How these methods of [mmsbm()] fit the model, and when they stop. The equations, approximations
+#' and known limits are in `vignette("model", package = "dynmmsbm")`. For exact draws from the
+#' posterior, see [mmsbm_sampler].
 #'
 #' @section Which to use:
 #' `"marginal"`, the default, sums out the roles in which the two ends of a dyad act, and describes

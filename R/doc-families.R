@@ -42,16 +42,16 @@
 #' normal with variance 100. Neither can be held.
 #'
 #' @section What goes with what:
-#' | | `method = "marginal"` | `method = "collapsed"` |
-#' |---|---|---|
-#' | binary ties, one mode | tables and edge lists | tables and edge lists |
-#' | [`activity`, `persistence`][mmsbm_node_effects] | tables and edge lists | refused |
-#' | [`bipartite`][mmsbm_two_modes] | tables and edge lists | refused |
-#' | `"poisson"` | tables and edge lists | refused |
-#' | `"negbin"`, `"gaussian"` | tables | refused |
+#' | | `method = "marginal"` | `"collapsed"` | `"mcmc"` |
+#' |---|---|---|---|
+#' | binary ties, one mode | tables and edge lists | tables and edge lists | tables |
+#' | `activity`, `persistence` | tables and edge lists | refused | refused |
+#' | `bipartite` | tables and edge lists | refused | tables |
+#' | `"poisson"` | tables and edge lists | refused | tables |
+#' | `"negbin"`, `"gaussian"` | tables | refused | tables |
 #'
-#' The rows combine with each other, and with covariates, states, `weights`, `svi`, and nodes that
-#' come and go. Every method works on every fit.
+#' The rows combine with each other, and with covariates, states, and nodes that come and go.
+#' All but the sampler take `weights` and `svi`. Every method works on every fit.
 #'
 #' @section Limits:
 #' Dyads are computed in single precision, so a count above 16 million is rounded to seven digits,

@@ -79,7 +79,9 @@
 #'
 #' Three fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal
 #' estimator's Dirichlets in each state, for [update()]. `conditional_concentration` is
-#' `MembershipConcentration` with the coefficients taken as known, for [simulate()].
+#' `MembershipConcentration` with the coefficients taken as known, for [simulate()]. The
+#' sampler's fits also have `draws`, `dispersion_draws` and `membership_quantiles`: read them with
+#' [as_draws.mmsbm()] and [memberships()].
 #'
 #' @name mmsbm-object
 #' @examples

@@ -93,6 +93,8 @@
 #' @param verbose Show progress?
 #' @param fixed Values to hold: a list with any of `BlockModel`, `DyadCoef`,
 #'   `MonadCoef` and `Kappa`.
+#' @param chains,warmup,draws For [the sampler][mmsbm_sampler]: the number of chains, and each
+#'   one's iterations of tuning and of draws.
 #' @return A list of all the options.
 #' @examples
 #' control <- mmsbm_control(seed = 1, hessian = FALSE, var_gamma = c(distance = 1))
@@ -111,7 +113,8 @@ mmsbm_control <- function(..., seed = NULL, nstart = NULL, nstarts = NULL, spect
                           mu_beta = 0, var_beta = 5, mu_gamma = 0, var_gamma = 5, eta = 1,
                           mm_init_t = NULL, fixed_mm = NULL, kappa_init_t = NULL,
                           b_init_t = NULL, beta_init = NULL, gamma_init = NULL,
-                          threads = NULL, verbose = interactive(), fixed = NULL) {
+                          threads = NULL, verbose = interactive(), fixed = NULL,
+                          chains = 4, warmup = 500, draws = 1000) {
   with_user_call(environment(), check_control(c(mget(control_names()), list(...))))
 }
 
@@ -176,6 +179,8 @@ control_check <- function(name) {
     delay = function(x, name) require_number(x, name, closed = TRUE),
     missing = function(x, name) require_choice(x, name, control_default("missing")),
     var_block = , var_beta = , var_gamma = function(x, name) require_numbers(x, name, TRUE),
+    chains = function(x, name) require_whole(x, name, max = 1024L),
+    warmup = , draws = function(x, name) require_whole(x, name, min = 10L, max = 1e6),
     fixed_mm = require_labels,
     fixed = require_held,
     mu_block = , mu_beta = , mu_gamma = , mm_init_t = , kappa_init_t = , b_init_t = ,

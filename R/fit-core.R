@@ -9,6 +9,7 @@ run_core <- function(design, priors, start, settings) {
   result <- c(shape_estimate(result$estimate, design, settings), list(
     log_dispersion_variance = result$log_dispersion_variance,
     vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
+    draws = shape_draws(result[["draws"]], settings),
     objective = result$objective,
     iterations = length(result$objective),
     converged = result$ending == "converged",

@@ -78,6 +78,7 @@ curvature_message <- function(method) {
 }
 
 convergence_message <- function(diagnostics) {
+  if (!is.null(diagnostics[["mixing"]])) return(mixing_message(diagnostics))
   count <- cli::pluralize("{diagnostics$iterations} iteration{?s}")
   if (diagnostics$converged) {
     return(paste0("Converged after ", count, "."))
@@ -142,7 +143,7 @@ format_diagnostics <- function(fit) {
   c(
     convergence_message(found),
     if (isFALSE(found$beats_one_group)) one_group_message(found, fit$method),
-    if (!isFALSE(found$beats_one_group)) starts_message(found$starts),
+    if (!isFALSE(found$beats_one_group) && !is_sampled(fit)) starts_message(found$starts),
     dropped_starts_message(found$starts),
     surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks",
                     if (has_named_groups(fit) || is_two_mode(fit)) fit_groups(fit)),

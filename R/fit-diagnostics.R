@@ -6,6 +6,8 @@
 #' and a marginal fit whose standard errors cannot be trusted, also raise a warning. Groups that do
 #' no better than one group get a message, as do groups that mostly sort the nodes by degree.
 #'
+#' The sampler has further ones: see [mmsbm_sampler].
+#'
 #' @section Elements:
 #' * `converged`, `iterations`: whether the stopping rule was met, and after how many iterations.
 #' * `ending`: `"converged"`; `"iterations"`, if they ran out; or `"line search"`, if the gradient
@@ -127,6 +129,8 @@ diagnose_fit <- function(fit, result, design) {
   diagnostics <- c(diagnostics, diagnose_activity(fit, result, design),
                    diagnose_persistence(fit, design, alpha, kappa),
                    diagnose_family(fit, result, design))
+  chains <- diagnose_chains(fit, result[["draws"]])
+  diagnostics[names(chains)] <- chains
   warn_of_diagnostics(diagnostics, fit$method)
   diagnostics
 }

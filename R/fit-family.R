@@ -50,7 +50,7 @@ require_family <- function(family) {
 check_combination <- function(job) {
   beyond <- c(if (length(job$n_blocks) == 2L) "bipartite = TRUE",
               if (!is_binary(job)) sprintf("family = \"%s\"", job$family))
-  if (job$method != "marginal" && length(beyond) > 0L) {
+  if (job$method == "collapsed" && length(beyond) > 0L) {
     abort_input(c("The {job$method} estimator cannot fit {.code {beyond}}.",
                   i = "Use {.code method = \"marginal\"}, the default."), "dynmmsbm_error_option")
   }

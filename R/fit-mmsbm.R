@@ -67,7 +67,7 @@
 #' @param mmsbm.control A list of options: see [mmsbm_control()].
 #' @param method The estimator. `"marginal"` sums the roles out exactly.
 #'   `"collapsed"` is the one that Olivella, Pratt and Imai published. See
-#'   [mmsbm_estimators].
+#'   [mmsbm_estimators]. `"mcmc"` draws from the exact posterior: see [mmsbm_sampler].
 #' @param absent.dyads What a pair without a row means. With `"zero"` it has no
 #'   tie, so `data.dyad` may be an edge list. A period's nodes are then those of
 #'   `data.monad`, or without it those in that period's rows. `~ 1` makes every
@@ -108,7 +108,8 @@
 mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID = NULL,
                   timeID = NULL, data.dyad, data.monad = NULL, n.blocks, n.hmmstates = 1,
                   directed = TRUE, mmsbm.control = list(),
-                  method = c("marginal", "collapsed"), absent.dyads = c("unobserved", "zero"),
+                  method = c("marginal", "collapsed", "mcmc"),
+                  absent.dyads = c("unobserved", "zero"),
                   weights = NULL, subset = NULL, activity = FALSE, persistence = FALSE,
                   bipartite = FALSE, family = "binomial") {
   call <- match.call()
@@ -143,14 +144,16 @@ read_model <- function(arguments, caller) {
     n_states = require_whole(arguments$n.hmmstates, "n.hmmstates", max = core_limits()$states),
     directed = require_flag(arguments$directed, "directed") || bipartite,
     family = require_family(arguments$family),
-    method = require_choice(arguments$method, "method", c("marginal", "collapsed")),
+    method = require_choice(arguments$method, "method", c("marginal", "collapsed", "mcmc")),
     absent = require_choice(arguments$absent.dyads, "absent.dyads", c("unobserved", "zero")),
     missing = control$missing, hessian = control$hessian,
     weights = resolve_weights(eval(quote(rlang::enquo(weights)), arguments), arguments$data.dyad),
     holds_states = any(c("MonadCoef", held_by_mode) %in% names(control[["fixed"]]))
   )
   check_combination(job)
-  job <- c(job, effect_options(arguments$activity, arguments$persistence, job$method))
+  check_sampler_takes(job, control)
+  job <- c(job, control[sampler_options],
+           effect_options(arguments$activity, arguments$persistence, job$method))
   subset <- eval(quote(rlang::enquo(subset)), arguments)
   job$subset <- list(rows = resolve_subset(subset, arguments$data.dyad), columns = all.vars(subset))
   forms["weights"] <- list(if (is.character(job$weights)) job$weights)
@@ -205,6 +208,7 @@ estimate_model <- function(model, call, start = NULL) {
                              likeliest_states(fit$Kappa)[design$node_period])
   }
   fit["diagnostics"] <- list(diagnose_fit(fit, result, design))
+  fit$converged <- fit$diagnostics$converged
   fit
 }
 

@@ -6,7 +6,7 @@
 # The fields with a column for each node-period, and whether their rows are the groups.
 node_fields <- c(MixedMembership = TRUE, NodeLeaning = TRUE, posteriors = TRUE,
                  MembershipConcentration = FALSE, conditional_concentration = FALSE,
-                 NodeActivity = FALSE, NodeVariance = FALSE)
+                 NodeActivity = FALSE, NodeVariance = FALSE, membership_quantiles = TRUE)
 
 is_two_mode <- function(fit) {
   length(fit$n_blocks) == 2L
@@ -94,6 +94,7 @@ join_modes <- function(fit) {
     real <- fit_real_parameters(fit)
     fit$vcov_joint <- replace(matrix(0, size, size), as.matrix(expand.grid(real, real)),
                               fit$vcov_joint)
+    if (is_sampled(fit)) fit$draws <- fit$draws[match(seq_len(size), real), , drop = FALSE]
   }
   fit
 }
@@ -135,6 +136,7 @@ split_modes <- function(fit) {
   if (has_standard_errors(fit)) {
     real <- fit_real_parameters(fit)
     fit$vcov_joint <- fit$vcov_joint[real, real, drop = FALSE]
+    if (is_sampled(fit)) fit$draws <- fit$draws[real, , drop = FALSE]
   }
   fit <- split_parameters(fit, columns, fit$n_blocks)
   fit["fixed"] <- list(split_parameters(fit[["fixed"]], columns, fit$n_blocks))

@@ -34,7 +34,8 @@ new_fit <- function(result, data, forms, call, held = NULL) {
          format_version = fit_format_version, conditional_concentration = result$concentration,
          fixed = held),
     effect_fields(result$effects, settings, groups, labels),
-    list(bipartite = is_two_mode(settings)), family_fields(result, fit_family(settings))
+    list(bipartite = is_two_mode(settings)), family_fields(result, fit_family(settings)),
+    draw_fields(result, blueprint)
   )
   split_modes(structure(fit, class = "mmsbm"))
 }
@@ -42,11 +43,14 @@ new_fit <- function(result, data, forms, call, held = NULL) {
 family_fields <- function(result, family) {
   name <- families[[family]]$dispersion
   if (is.null(name)) return(list(family = family, Dispersion = NULL, vcov_dispersion = NULL))
-  variance <- result$log_dispersion_variance
+  variance <- result$dispersion^2 * result$log_dispersion_variance
+  draws <- result[["draws"]]$dispersion
+  if (!is.null(draws)) {
+    result$dispersion <- mean(draws)
+    variance <- stats::var(draws)
+  }
   list(family = family, Dispersion = rlang::set_names(result$dispersion, name),
-       vcov_dispersion = if (!is.null(result$vcov)) {
-         matrix(result$dispersion^2 * variance, dimnames = list(name, name))
-       })
+       vcov_dispersion = if (!is.null(result$vcov)) matrix(variance, dimnames = list(name, name)))
 }
 
 fit_parameters <- function(result, blueprint, groups, states, held) {

@@ -76,20 +76,21 @@ reorder_beta <- function(beta, order) {
 }
 
 # Groups x node-periods, or groups x states x node-periods.
-reorder_nodes <- function(x, order) {
+reorder_nodes <- function(x, order, by_state = TRUE) {
+  middle <- if (by_state) order$states else TRUE
   for (mode in seq_along(order$nodes)) {
     own <- order$nodes[[mode]]
     if (is.matrix(x)) x[, own] <- x[joined_order(order, mode), own]
-    if (length(dim(x)) == 3L) x[, , own] <- x[joined_order(order, mode), order$states, own]
+    if (length(dim(x)) == 3L) x[, , own] <- x[joined_order(order, mode), middle, own]
   }
   x
 }
 
-reorder_covariance <- function(vcov, block, gamma, beta, order) {
+# The old position of each parameter.
+moved_parameters <- function(block, gamma, beta, order) {
   parts <- parameter_parts(block, gamma, beta)
-  moved <- c(reorder_block(array(parts$block, dim(block)), order), parts$gamma,
-             reorder_beta(array(parts$beta, dim(beta)), order))
-  vcov[moved, moved, drop = FALSE]
+  c(reorder_block(array(parts$block, dim(block)), order), parts$gamma,
+    reorder_beta(array(parts$beta, dim(beta)), order))
 }
 
 reorder_held <- function(held, order) {
@@ -101,7 +102,12 @@ reorder_held <- function(held, order) {
 }
 
 reorder_result <- function(result, order) {
-  result$vcov <- reorder_covariance(result$vcov, result$block, result$gamma, result$beta, order)
+  moved <- moved_parameters(result$block, result$gamma, result$beta, order)
+  result$vcov <- result$vcov[moved, moved, drop = FALSE]
+  if (!is.null(result[["draws"]])) {
+    result$draws$parameters <- result$draws$parameters[moved, , drop = FALSE]
+    result$draws$quantiles <- reorder_nodes(result$draws$quantiles, order, by_state = FALSE)
+  }
   result$block <- reorder_block(result$block, order)
   result$beta <- reorder_beta(result$beta, order)
   result$membership <- reorder_nodes(result$membership, order)

@@ -2,7 +2,7 @@
 # read_model().
 
 can_resume <- function(fit, model) {
-  if (!is_same_model(fit, model)) return(FALSE)
+  if (is_sampled(fit) || !is_same_model(fit, model)) return(FALSE)
   fit <- join_modes(fit)
   position <- new_positions(fit, model$data)
   n_shared <- sum(!is.na(position))

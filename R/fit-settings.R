@@ -15,7 +15,8 @@ inform_idle_options <- function(control, method, n_states) {
     if (length(options) == 0L) return(invisible())
     inform_input("{.arg {options}} {?has/have} no effect {why}.", "dynmmsbm_message_unneeded")
   }
-  idle(c("dyad_vcov_samp", "opt_iter", if (method != "collapsed") "se_sim"),
+  idle(c("dyad_vcov_samp", "opt_iter", if (method != "collapsed") "se_sim",
+         if (method == "mcmc") "hessian" else sampler_options),
        paste("on the", method, "estimator"))
   if (method == "collapsed" && !control$hessian) idle("se_sim", "with `hessian = FALSE`")
   if (!isTRUE(control$svi)) {
@@ -52,8 +53,10 @@ resolve_settings <- function(settings, design) {
 
 # `rows` is a design, or fit_rows().
 size_defaults <- function(settings, rows) {
-  defaults <- c(estimator_defaults[[settings$method]], list(init_gibbs = FALSE))
-  if (settings$method == "marginal") {
+  # The sampler starts from the default's fits.
+  method <- if (is_sampled(settings)) "marginal" else settings$method
+  defaults <- c(estimator_defaults[[method]], list(init_gibbs = FALSE))
+  if (method == "marginal") {
     # Each node adds its own small rise to the objective.
     defaults$conv_tol <- defaults$conv_tol * max(1, length(rows$node_period) / 2e4)
   }

@@ -48,6 +48,7 @@ to_core_units <- function(design, priors, start, units) {
 from_core_units <- function(result, design, units) {
   unit <- units$unit
   result$block <- units$origin + unit * result$block
+  if (!is.null(result[["draws"]])) result$draws <- draws_from_core_units(result, units)
   if (fit_family(design) != "gaussian") return(result)
   result$gamma <- unit * result$gamma
   result$dispersion <- unit * result$dispersion
@@ -67,4 +68,12 @@ from_core_units <- function(result, design, units) {
     result$evidence[[name]] <- result$evidence[[name]] - change
   }
   result
+}
+
+draws_from_core_units <- function(result, units) {
+  draws <- result$draws
+  parts <- parameter_parts(result$block, result$gamma, result$beta)
+  draws$parameters[parts$block, ] <- units$origin + units$unit * draws$parameters[parts$block, ]
+  draws$parameters[parts$gamma, ] <- units$unit * draws$parameters[parts$gamma, ]
+  replace(draws, "dispersion", list(units$unit * draws$dispersion))
 }

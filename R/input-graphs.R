@@ -4,7 +4,9 @@
 
 # One rectangle among square matrices shows that they all have two modes.
 read_graphs <- function(networks, bipartite) {
-  graphs <- lapply(networks, read_graph, bipartite)
+  shows_modes <- function(x) (is.matrix(x) || inherits(x, "Matrix")) && is_incidence(x)
+  has_two <- bipartite %||% if (any(vapply(networks, shows_modes, NA))) TRUE
+  graphs <- lapply(networks, read_graph, has_two)
   has_modes <- !vapply(graphs, function(graph) is.null(graph[["mode"]]), NA)
   if (any(has_modes) && !all(has_modes)) graphs <- lapply(networks, read_graph, TRUE)
   if (any(has_modes) && is.null(bipartite)) {

@@ -74,7 +74,8 @@ obstacle_to_test <- function(small, large) {
     "none is valid between families" = fit_family(small) != fit_family(large),
     "none is valid for activity or persistence" =
       describe_effects(small) != describe_effects(large),
-    "the collapsed objective is no likelihood" = small$method != "marginal",
+    "the collapsed objective is no likelihood" = small$method == "collapsed",
+    "a sampled fit is at no maximum" = is_sampled(small),
     "weighted rows are not independent dyads" = either(is_weighted),
     "the fit before is not nested in it" = !is_nested(small, large),
     "one of the two did not converge" = either(function(fit) !fit$converged),

@@ -89,7 +89,7 @@ confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...
   } else {
     chosen_parameters(object, parm)
   }
-  limits <- as.matrix(rows[["limits"]] %||% wald_interval(rows$estimate, rows$std.error, level))
+  limits <- as.matrix(rows[["limits"]] %||% parameter_interval(object, rows, level))
   tails <- format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3)
   dimnames(limits) <- list(rows$name, paste(tails, "%"))
   limits

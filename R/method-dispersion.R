@@ -31,5 +31,6 @@ dispersion_table <- function(fit, level = 0.95, call = rlang::caller_env()) {
   rows <- data.frame(name = names(estimate), estimate = unname(estimate),
                      std.error = sqrt(c(fit$vcov_dispersion) %||% NA_real_))
   rows$limits <- exp(wald_interval(log(rows$estimate), rows$std.error / rows$estimate, level))
+  if (is_sampled(fit)) rows$limits <- quantile_interval(rbind(fit$dispersion_draws), level)
   rows
 }

@@ -10,7 +10,8 @@
 #' its mean can lie just beyond the interval. Memberships held by `fixed_mm`, and those of a fit
 #' with one group, have intervals of no width.
 #'
-#' With `method = "collapsed"` the intervals are far too narrow.
+#' With `method = "collapsed"` the intervals are far too narrow. With `method = "mcmc"` they are
+#' quantiles of the draws.
 #'
 #' @param fit A fit from [mmsbm()].
 #' @param level The probability that an interval holds.
@@ -32,6 +33,10 @@ memberships <- function(fit, level = 0.95) {
       i = "Refit with {.code hessian = TRUE} for ones that allow for their uncertainty."
     ), "dynmmsbm_message_intervals")
   }
+  if (is_sampled(fit) && level > 0.99) {
+    abort_input("A sampled fit keeps the memberships' intervals up to a {.arg level} of 0.99.",
+                "dynmmsbm_error_option")
+  }
   stack_modes(fit, function(view) membership_rows(view, level))
 }
 
@@ -40,13 +45,17 @@ membership_rows <- function(fit, level) {
   column <- as.vector(col(fit$MixedMembership))
   estimate <- as.vector(fit$MixedMembership)
   concentration <- unname(fit$MembershipConcentration)[column]
+  limit <- function(probability) {
+    if (is_sampled(fit)) return(drawn_share_quantile(probability, fit$membership_quantiles))
+    share_quantile(probability, estimate, concentration)
+  }
   data.frame(
     node = nodes$node[column],
     time = nodes$time[column],
     group = gl(fit$n_blocks, 1, length(column), labels = fit_groups(fit)),
     estimate = estimate,
-    lower = share_quantile((1 - level) / 2, estimate, concentration),
-    upper = share_quantile((1 + level) / 2, estimate, concentration)
+    lower = limit((1 - level) / 2),
+    upper = limit((1 + level) / 2)
   )
 }
 

@@ -120,15 +120,14 @@ reorder_fit <- function(fit, groups, states) {
   within_modes <- lapply(unname(split(groups, group_modes(fit))), function(own) own - min(own) + 1L)
   order <- c(list(groups = within_modes, states = states), label_layout(fit$blueprint))
   fit <- join_modes(fit)
-  if (has_standard_errors(fit)) {
-    fit$vcov_joint <- reorder_covariance(fit$vcov_joint, fit$BlockModel, fit$DyadCoef,
-                                         fit$MonadCoef,
-                                         order)
-  }
+  moved <- moved_parameters(fit$BlockModel, fit$DyadCoef, fit$MonadCoef, order)
+  if (has_standard_errors(fit)) fit$vcov_joint <- fit$vcov_joint[moved, moved, drop = FALSE]
+  if (is_sampled(fit)) fit$draws <- fit$draws[moved, , drop = FALSE]
   fit[holdable] <- reorder_held(unclass(fit)[holdable], order)
   fit$TransitionKernel <- fit$TransitionKernel[states, states, drop = FALSE]
   for (name in names(which(node_fields))) {
-    if (!is.null(fit[[name]])) fit[[name]] <- reorder_nodes(fit[[name]], order)
+    if (is.null(fit[[name]])) next
+    fit[[name]] <- reorder_nodes(fit[[name]], order, by_state = name == "posteriors")
   }
   if (!is.null(fit[["fixed"]])) fit$fixed <- reorder_held(fit$fixed, order)
   name_groups(split_modes(fit), make.unique(names))

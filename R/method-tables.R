@@ -137,7 +137,7 @@ model_parameters.mmsbm <- function(model, ci = 0.95, exponentiate = FALSE, keep 
   if (!is.null(keep)) rows <- rows[grepl(paste(keep, collapse = "|"), rows$name), ]
   if (!is.null(drop)) rows <- rows[!grepl(paste(drop, collapse = "|"), rows$name), ]
   test <- wald_test(rows$estimate, rows$std.error)
-  limits <- wald_interval(rows$estimate, rows$std.error, ci %||% NA)
+  limits <- parameter_interval(model, rows, ci %||% NA)
   table <- vctrs::data_frame(
     Parameter = rows$name, Coefficient = rows$estimate, SE = rows$std.error, CI = ci %||% NA,
     CI_low = limits$lower, CI_high = limits$upper, z = test$statistic, df_error = Inf,

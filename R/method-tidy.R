@@ -88,8 +88,8 @@ tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, re
     node_effect_table(x, param)
   }
   if (conf.int) {
-    result[c("conf.low", "conf.high")] <-
-      wald_interval(result$estimate, result$std.error, conf.level)
+    rows <- if (param %in% parameter_sets) parameter_table(x, param, reference) else result
+    result[c("conf.low", "conf.high")] <- parameter_interval(x, rows, conf.level)
   }
   if (exponentiate) {
     scaled <- intersect(c("estimate", "conf.low", "conf.high"), names(result))

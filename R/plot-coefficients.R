@@ -46,7 +46,7 @@ coefficient_rows <- function(fit, groups, param, level, call) {
   if (nrow(rows) == 0) {
     abort_input("This fit has no coefficients in {.val {param}}.", "dynmmsbm_error_option", call)
   }
-  rows <- data.frame(rows, wald_interval(rows$estimate, rows$std.error, level))
+  rows <- data.frame(rows, parameter_interval(fit, rows, level))
   dyad <- rows$param == "DyadCoef"
   rows$group <- groups$name[rows$group]
   rows$state <- in_order(state_names(fit$n_states))[replace(rows$state, dyad, 1L)]

@@ -21,6 +21,7 @@
 #' * `"coefficients"`: estimates with confidence intervals, if the fit has standard errors. Each
 #'   term has its own axis.
 #' * `"convergence"`: the objective by iteration.
+#' * `"trace"`: the chains of [the sampler][mmsbm_sampler], for at most twelve parameters.
 #' * `"nodes"`: the [node effects][mmsbm_node_effects], as [tidy.mmsbm()] gives them. Constant
 #'   activities are ranked, with intervals, and named if there are at most 40. Effects that change
 #'   have a line for each node, over which the middle half and the median are drawn. With `node`,
@@ -37,7 +38,8 @@
 #'   period, and otherwise `"both"` if `node` is given and `"time"` if not.
 #' @param param For `"coefficients"`, any of `"DyadCoef"`, `"MonadCoef"` and `"MonadContrast"`, as
 #'   in [tidy.mmsbm()]. The default is the first two. For `"nodes"`, `"NodeActivity"` or
-#'   `"NodeLeaning"`. The default is the first that the fit has.
+#'   `"NodeLeaning"`. The default is the first that the fit has. For `"trace"`, any of `"DyadCoef"`,
+#'   `"MonadCoef"`, `"BlockModel"` and `"Dispersion"`.
 #' @param level For `"coefficients"` and `"nodes"`, the confidence level.
 #' @param group.names Names for the groups in this picture alone, given as to [relabel_groups()].
 #' @param mode With [two kinds of node][mmsbm_two_modes], which of them `"membership"`, `"flow"`,
@@ -79,6 +81,7 @@ plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by 
     adjacency = plot_adjacency(x, groups, t, call),
     coefficients = plot_coefficients(x, groups, param, level, call),
     convergence = plot_convergence(x),
+    trace = plot_trace(x, param, call),
     flow = plot_flow(view, own, t, call),
     nodes = plot_node_effects(view, own, param, node, level, call)
   )
@@ -112,7 +115,7 @@ picture_arguments <- list(
   groups = "group.names", blockmodel = "group.names",
   membership = c("node", "group.names", "mode"), effect = c("FX", "node", "by", "mode"), hmm = NULL,
   adjacency = c("t", "group.names"), coefficients = c("param", "level", "group.names"),
-  convergence = NULL, flow = c("t", "group.names", "mode"),
+  convergence = NULL, trace = "param", flow = c("t", "group.names", "mode"),
   nodes = c("node", "param", "level", "group.names", "mode")
 )
 

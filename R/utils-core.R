@@ -27,7 +27,8 @@ core_limits <- function() {
   call_core("wrap__core_limits")
 }
 
-stage_names <- c(starts = "Trying starts", iterations = "Fitting", errors = "Standard errors")
+stage_names <- c(starts = "Trying starts", iterations = "Fitting", errors = "Standard errors",
+                 draws = "Sampling")
 
 # A `verbose` fit shows a bar for each stage. Other work has one bar, with a `title`, which cli
 # shows once it has taken a while.

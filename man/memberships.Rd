@@ -27,7 +27,8 @@ a node is almost surely outside a group, or wholly in it, that distribution is s
 its mean can lie just beyond the interval. Memberships held by \code{fixed_mm}, and those of a fit
 with one group, have intervals of no width.
 
-With \code{method = "collapsed"} the intervals are far too narrow.
+With \code{method = "collapsed"} the intervals are far too narrow. With \code{method = "mcmc"} they are
+quantiles of the draws.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -17,7 +17,7 @@ mmsbm(
   n.hmmstates = 1,
   directed = TRUE,
   mmsbm.control = list(),
-  method = c("marginal", "collapsed"),
+  method = c("marginal", "collapsed", "mcmc"),
   absent.dyads = c("unobserved", "zero"),
   weights = NULL,
   subset = NULL,
@@ -57,7 +57,7 @@ it there is one period, named \code{1}.}
 
 \item{method}{The estimator. \code{"marginal"} sums the roles out exactly.
 \code{"collapsed"} is the one that Olivella, Pratt and Imai published. See
-\link{mmsbm_estimators}.}
+\link{mmsbm_estimators}. \code{"mcmc"} draws from the exact posterior: see \link{mmsbm_sampler}.}
 
 \item{absent.dyads}{What a pair without a row means. With \code{"zero"} it has no
 tie, so \code{data.dyad} may be an edge list. A period's nodes are then those of

@@ -40,7 +40,10 @@ mmsbm_control(
   gamma_init = NULL,
   threads = NULL,
   verbose = interactive(),
-  fixed = NULL
+  fixed = NULL,
+  chains = 4,
+  warmup = 500,
+  draws = 1000
 )
 }
 \arguments{
@@ -128,6 +131,9 @@ columns that sum to one and are named \code{"node@time"}. It may cover only some
 
 \item{fixed}{Values to hold: a list with any of \code{BlockModel}, \code{DyadCoef},
 \code{MonadCoef} and \code{Kappa}.}
+
+\item{chains, warmup, draws}{For \link[=mmsbm_sampler]{the sampler}: the number of chains, and each
+one's iterations of tuning and of draws.}
 }
 \value{
 A list of all the options.

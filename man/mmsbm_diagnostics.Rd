@@ -8,6 +8,9 @@ Every fit keeps a list \code{diagnostics}, and \code{print()} shows what it says
 and a marginal fit whose standard errors cannot be trusted, also raise a warning. Groups that do
 no better than one group get a message, as do groups that mostly sort the nodes by degree.
 }
+\details{
+The sampler has further ones: see \link{mmsbm_sampler}.
+}
 \section{Elements}{
 
 \itemize{

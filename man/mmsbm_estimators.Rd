@@ -2,10 +2,11 @@
 % Please edit documentation in R/doc-estimators.R
 \name{mmsbm_estimators}
 \alias{mmsbm_estimators}
-\title{The two estimators}
+\title{The two variational estimators}
 \description{
-How each \code{method} of \code{\link[=mmsbm]{mmsbm()}} fits the model, and when it stops. The equations, approximations
-and known limits are in \code{vignette("model", package = "dynmmsbm")}.
+How these methods of \code{\link[=mmsbm]{mmsbm()}} fit the model, and when they stop. The equations, approximations
+and known limits are in \code{vignette("model", package = "dynmmsbm")}. For exact draws from the
+posterior, see \link{mmsbm_sampler}.
 }
 \section{Which to use}{
 

@@ -53,18 +53,18 @@ normal with variance 100. Neither can be held.
 }
 
 \section{What goes with what}{
-\tabular{lll}{
-    \tab \code{method = "marginal"} \tab \code{method = "collapsed"} \cr
-   binary ties, one mode \tab tables and edge lists \tab tables and edge lists \cr
-    \tab tables and edge lists \tab refused \cr
-   \code{\link[=mmsbm_two_modes]{bipartite}} \tab tables and edge lists \tab refused \cr
-   \code{"poisson"} \tab tables and edge lists \tab refused \cr
-   \code{"negbin"}, \code{"gaussian"} \tab tables \tab refused \cr
+\tabular{llll}{
+    \tab \code{method = "marginal"} \tab \code{"collapsed"} \tab \code{"mcmc"} \cr
+   binary ties, one mode \tab tables and edge lists \tab tables and edge lists \tab tables \cr
+   \code{activity}, \code{persistence} \tab tables and edge lists \tab refused \tab refused \cr
+   \code{bipartite} \tab tables and edge lists \tab refused \tab tables \cr
+   \code{"poisson"} \tab tables and edge lists \tab refused \tab tables \cr
+   \code{"negbin"}, \code{"gaussian"} \tab tables \tab refused \tab tables \cr
 }
 
 
-The rows combine with each other, and with covariates, states, \code{weights}, \code{svi}, and nodes that
-come and go. Every method works on every fit.
+The rows combine with each other, and with covariates, states, and nodes that come and go.
+All but the sampler take \code{weights} and \code{svi}. Every method works on every fit.
 }
 
 \section{Limits}{

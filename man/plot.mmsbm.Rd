@@ -39,7 +39,8 @@ period, and otherwise \code{"both"} if \code{node} is given and \code{"time"} if
 
 \item{param}{For \code{"coefficients"}, any of \code{"DyadCoef"}, \code{"MonadCoef"} and \code{"MonadContrast"}, as
 in \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}. The default is the first two. For \code{"nodes"}, \code{"NodeActivity"} or
-\code{"NodeLeaning"}. The default is the first that the fit has.}
+\code{"NodeLeaning"}. The default is the first that the fit has. For \code{"trace"}, any of \code{"DyadCoef"},
+\code{"MonadCoef"}, \code{"BlockModel"} and \code{"Dispersion"}.}
 
 \item{level}{For \code{"coefficients"} and \code{"nodes"}, the confidence level.}
 
@@ -77,6 +78,7 @@ largest group. Beyond 400 nodes, a cell averages several neighbours.
 \item \code{"coefficients"}: estimates with confidence intervals, if the fit has standard errors. Each
 term has its own axis.
 \item \code{"convergence"}: the objective by iteration.
+\item \code{"trace"}: the chains of \link[=mmsbm_sampler]{the sampler}, for at most twelve parameters.
 \item \code{"nodes"}: the \link[=mmsbm_node_effects]{node effects}, as \code{\link[=tidy.mmsbm]{tidy.mmsbm()}} gives them. Constant
 activities are ranked, with intervals, and named if there are at most 40. Effects that change
 have a line for each node, over which the middle half and the median are drawn. With \code{node},

@@ -7,7 +7,7 @@ sometimes <- function(chance = 0.15) stats::runif(1) < chance
 # The `dyads` to fit, those of one or two `future` periods, and the `nodes` of all.
 random_tables <- function(seed, directed, family) {
   n_periods <- pick(1, 2, 3, 3, 4, 4, 5)
-  tables <- tidy_tables(pick(2, 4, 5, 6, 8, 8, 12), n_periods + pick(1, 1, 2), directed, seed)
+  tables <- tidy_tables(pick(2, 4, 5, 6, 8, 8, 8, 12, 12), n_periods + pick(1, 1, 2), directed, seed)
   dyads <- tables$dyads
   n <- nrow(dyads)
   holes <- function(x) replace(x, stats::runif(length(x)) < pick(0, 0, 0, 0.1, 0.6), NA)
@@ -54,7 +54,7 @@ random_held <- function(k, n_states, nodes) {
     MonadCoef = array(values(k * n_states), c(1, k, n_states), list(pick("(Intercept)", "x"))),
     Kappa = matrix(c(pick(0, 0.3, 1), rep(NA, n_states - 1)), dimnames = list(NULL, nodes$time[1]))
   )
-  held[stats::runif(4) < c(0.5, 0.2, 0.5, 0.4 * (n_states > 1))]
+  held[stats::runif(4) < c(0.5, 0.1, 0.4, 0.4 * (n_states > 1))]
 }
 
 random_options <- function(seed, k, n_states, nodes) {

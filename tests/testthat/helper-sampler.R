@@ -59,13 +59,13 @@ sampler_network <- function(seed, n_nodes) {
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 # A fit beside the exact posterior of the same small network. Gaps between means are in
 # posterior standard deviations, and spreads are the fit's over the sampler's.
-compare_with_sampler <- function(seed, n_draws, n_nodes = 40) {
+compare_with_sampler <- function(seed, n_draws, n_nodes = 40, method = "marginal") {
   network <- sampler_network(seed, n_nodes)
   # On this scale the fit's priors are the sampler's.
   standardize <- function(x) (x - mean(x)) / (2 * stats::sd(x))
   network$dyads$d <- standardize(network$dyads$d)
   network$nodes$x <- standardize(network$nodes$x)
-  fit <- fit_simulated(network, mu_block = 0)
+  fit <- fit_simulated(network, method, mu_block = 0)
   groups <- matched_labels(fit, network$truth)$groups
   draws <- withr::with_seed(seed, {
     sample_posterior(network$dyads, network$nodes$x, network$truth, n_draws)

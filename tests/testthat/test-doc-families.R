@@ -12,7 +12,7 @@ changing_network <- function(case) {
   block <- kind_blocks[[1 + case$bipartite]]
   if (!case$directed) block <- (block + t(block)) / 2
   net <- simulate_network(
-    n.nodes = if (case$bipartite) c(14, 20) else 18, n.periods = 4, DyadCoef = 0.2, seed = 1,
+    n.nodes = if (case$bipartite) c(20, 26) else 18, n.periods = 4, DyadCoef = 0.2, seed = 1,
     BlockModel = scale[1] - 2 * case$edges + scale[2] * block, family = case$family,
     MonadCoef = if (case$bipartite) kind_slopes else kind_slopes[[1]], bipartite = case$bipartite,
     dispersion = switch(case$family, negbin = 3, gaussian = 2), directed = case$directed,
@@ -67,7 +67,7 @@ for (case in vctrs::vec_chop(cases)) {
       predict(relabel_groups(fit, like = fit), type = "mm"), predict(fit, type = "score")
     )
     expect_true(all(lengths(numbers) > 0, is.finite(unlist(numbers))))
-    for (type in setdiff(names(picture_arguments), if (!case$effects) "nodes")) {
+    for (type in setdiff(names(picture_arguments), c("trace", if (!case$effects) "nodes"))) {
       picture <- plot(fit, type, FX = if (type == "effect") effect)
       expect_gt(NROW(ggplot2::layer_data(picture)), 0)
     }

@@ -1,11 +1,11 @@
 test_that("block probabilities are by row, and coefficients by group and state", {
   medium <- network_recipe("medium", list())
   expect_equal(plogis(medium$BlockModel["Group 1", "Group 2"]), 0.35)
-  expect_equal(medium$MonadCoef[, "Group 2", "State 2"], c("(Intercept)" = 0.55, x = 0.75))
+  expect_equal(medium$betas[[1]][, "Group 2", "State 2"], c("(Intercept)" = 0.55, x = 0.75))
   expect_identical(medium$states, rep(1:2, c(5, 4)))
   rare <- network_recipe("rare", list())
   expect_equal(unname(plogis(rare$BlockModel[2, ])), c(0.002, 0.01, 0.3))
-  expect_equal(unname(rare$MonadCoef[, 2, 2]), c(-0.7, -0.4))
+  expect_equal(unname(rare$betas[[1]][, 2, 2]), c(-0.7, -0.4))
 })
 
 test_that("states stretch over the periods unless they are given", {

@@ -4,7 +4,7 @@ use crate::fields::{as_reals, malformed, Fields};
 use dynmmsbm_core::{BlockShape, Design, Families, Given, Held, Instructions, Job, Layout, Method};
 use dynmmsbm_core::{Dynamics, EffectKinds, NodeEffects, TwoModes};
 use dynmmsbm_core::{
-    Priors, Problem, Result, SearchOptions, Settings, Size, StartOptions, StepSchedule,
+    Priors, Problem, Result, Sampling, SearchOptions, Settings, Size, StartOptions, StepSchedule,
 };
 use extendr_api::prelude::{Conversions, Robj};
 use ndarray::{Array1, Array2};
@@ -206,10 +206,23 @@ fn read_effects(effects: &Fields, layout: &Layout) -> Result<NodeEffects> {
 
 fn read_method(settings: &Fields) -> Result<Method> {
     match settings.read("method", Robj::as_str)? {
-        "marginal" => Ok(Method::Marginal),
+        // The sampler starts from the default's fits.
+        "marginal" | "mcmc" => Ok(Method::Marginal),
         "collapsed" => Ok(Method::Collapsed),
         _ => Err(malformed("method")),
     }
+}
+
+/// None, unless the method is the sampler.
+pub fn sampling(settings: &Fields) -> Result<Option<Sampling>> {
+    if settings.read("method", Robj::as_str)? != "mcmc" {
+        return Ok(None);
+    }
+    Ok(Some(Sampling {
+        n_chains: settings.count("chains")?,
+        warmup: settings.count("warmup")?,
+        n_draws: settings.count("draws")?,
+    }))
 }
 
 /// Users get the defaults. The benchmark of the search switches its rules off, one by one.

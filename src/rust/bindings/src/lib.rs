@@ -11,6 +11,7 @@ mod worker;
 
 use dynmmsbm_core::{
     matching, Agreement, Error, Result, LEAST_SD, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES,
+    QUANTILES,
 };
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
 use fields::Fields;
@@ -30,10 +31,14 @@ fn core_fit(design: List, priors: List, start: List, settings: List, report: Fun
     as_data(|| {
         let parts = Parts::new(&design)?;
         let problem = input::problem(&design, &parts, &priors, &start, &settings)?;
-        let fit =
-            worker::run(settings.count("threads")?, Some(&report), |monitor| problem.fit(monitor))?;
+        let sampling = input::sampling(&settings)?;
+        let (fit, draws) =
+            worker::run(settings.count("threads")?, Some(&report), |monitor| match sampling {
+                Some(own) => problem.sample(own, monitor).map(|(fit, draws)| (fit, Some(draws))),
+                None => Ok((problem.fit(monitor)?, None)),
+            })?;
         memory::release();
-        Ok(output::fit(&problem, &fit))
+        Ok(output::fit(&problem, &fit, draws.as_ref()))
     })
 }
 
@@ -62,10 +67,12 @@ fn core_predict(question: &str, fit: List, design: List, report: Function) -> Li
 #[extendr]
 fn core_needs(job: List) -> List {
     as_data(|| {
-        let job = input::job(&Fields::new(job))?;
+        let fields = Fields::new(job);
+        let (job, sampling) = (input::job(&fields)?, input::sampling(&fields)?);
+        let bytes = |errors| sampling.map_or(job.bytes(errors), |own| job.bytes_to_sample(own));
         Ok(list!(
-            bytes = job.bytes(false),
-            bytes_with_errors = job.bytes(true),
+            bytes = bytes(false),
+            bytes_with_errors = bytes(true),
             is_huge = job.size.is_huge(job.layout.n_groups())
         ))
     })
@@ -91,7 +98,8 @@ fn core_limits() -> List {
         groups = MAX_GROUPS as i32,
         states = MAX_STATES as i32,
         log_alpha = LOG_ALPHA_BOUND,
-        sd = LEAST_SD
+        sd = LEAST_SD,
+        quantiles = QUANTILES.to_vec()
     )
 }
 

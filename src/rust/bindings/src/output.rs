@@ -1,8 +1,10 @@
 //! Writes the core's results as R lists of flat vectors, each in R's order.
 
-use dynmmsbm_core::{transition_matrix, Ending, Estimate, Fit, Layout, NodeEffects, Problem};
+use dynmmsbm_core::{
+    transition_matrix, Draws, Ending, Estimate, Fit, Layout, NodeEffects, Problem,
+};
 use extendr_api::prelude::{list, List, Robj};
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, Axis};
 use std::time::Duration;
 
 pub fn by_column(matrix: ArrayView2<f64>) -> Vec<f64> {
@@ -43,7 +45,19 @@ fn estimate(problem: &Problem, estimate: &Estimate) -> List {
     )
 }
 
-pub fn fit(problem: &Problem, fit: &Fit) -> List {
+/// The `parameters` are in the reported order, with a column for each draw.
+fn draws(layout: &Layout, draws: &Draws) -> List {
+    let dispersion = |draw| layout.family_at(draw).dispersion();
+    list!(
+        parameters = by_column(draws.parameters.select(Axis(1), &reported_order(layout)).t()),
+        dispersion = draws.parameters.rows().into_iter().flat_map(dispersion).collect::<Vec<_>>(),
+        quantiles = draws.membership_quantiles.iter().copied().collect::<Vec<_>>(),
+        agreement = draws.agreement.iter().map(|own| own.shared).collect::<Vec<_>>(),
+        acceptance = draws.acceptance.clone()
+    )
+}
+
+pub fn fit(problem: &Problem, fit: &Fit, sampled: Option<&Draws>) -> List {
     let order = reported_order(&problem.layout);
     let vcov = fit.uncertainty.as_ref().map_or(Robj::from(()), |uncertainty| {
         let column = |&j: &usize| order.iter().map(move |&i| uncertainty.covariance[[i, j]]);
@@ -54,6 +68,7 @@ pub fn fit(problem: &Problem, fit: &Fit) -> List {
     list!(
         estimate = estimate(problem, &fit.estimate),
         vcov = vcov,
+        draws = sampled.map_or(Robj::from(()), |own| draws(&problem.layout, own).into()),
         log_dispersion_variance = fit
             .uncertainty
             .as_ref()

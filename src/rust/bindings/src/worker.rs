@@ -63,6 +63,7 @@ fn must_stop(report: &Function, monitor: &Monitor) -> bool {
         Stage::Starting => "starts",
         Stage::Fitting => "iterations",
         Stage::StandardErrors => "errors",
+        Stage::Sampling => "draws",
         Stage::Predicting => "predictions",
     };
     let arguments: [(&str, Robj); 3] =

@@ -17,6 +17,7 @@ mod monitor;
 mod network;
 mod numeric;
 pub mod predict;
+mod sampler;
 mod start;
 #[cfg(test)]
 mod testing;
@@ -34,4 +35,5 @@ pub use monitor::{Monitor, Progress, Stage};
 pub use network::{Design, Size};
 pub use numeric::vector::{Instructions, MAX_GROUPS};
 pub use predict::Predictor;
+pub use sampler::{Draws, Sampling, QUANTILES};
 pub use start::{Given, StartOptions};

@@ -10,6 +10,7 @@ pub enum Stage {
     Starting,
     Fitting,
     StandardErrors,
+    Sampling,
     Predicting,
 }
 

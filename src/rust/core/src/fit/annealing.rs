@@ -4,7 +4,6 @@
 //! whichever their nodes, and the fit stays there. So the start is first fitted as a negative binomial,
 //! whose size rises only as the cells come to fit.
 
-use super::multistart::iterate;
 use crate::error::Result;
 use crate::estimator::{Estimator, SearchOptions};
 use crate::marginal::Marginal;
@@ -43,7 +42,15 @@ pub fn annealed(
     };
     let relaxed = Model { layout: wide, priors, held: Default::default(), ..model.clone() };
     let mut estimator = Marginal::new(relaxed, &first, search)?;
-    iterate(&mut Vec::new(), ITERATIONS, || estimator.step(search.start_tolerance))?;
+    for _ in 0..ITERATIONS {
+        let step = estimator.step(search.start_tolerance)?;
+        if !step.objective.is_finite() {
+            return Ok(None);
+        }
+        if step.ending.is_some() {
+            break;
+        }
+    }
     let Estimate { parameters, membership, effects, .. } = estimator.estimate();
     let mut parameters = parameters.to_vec();
     parameters.remove(at);

@@ -9,6 +9,7 @@ mod one_group;
 mod passes;
 mod problem;
 mod resources;
+mod sampling;
 #[cfg(test)]
 mod tests;
 

@@ -35,6 +35,7 @@ pub struct Settings {
 }
 
 /// Everything that defines a fit.
+#[derive(Clone)]
 pub struct Problem<'a> {
     pub design: Design<'a>,
     pub layout: Layout,

@@ -1,6 +1,6 @@
 //! The pass over the dyads: their expected log-likelihood, and its gradient.
 
-use super::dyad::{by_integrals, by_two_moments, Cells, End};
+use super::dyad::{at_means, by_integrals, by_two_moments, Cells, End};
 use crate::error::Result;
 use crate::model::tie::n_cells;
 use crate::model::tie::{Bernoulli, Observed, Scaled, TieModel};
@@ -83,7 +83,7 @@ pub fn term<V: Lanes<f32>>(
 /// A dyad's expected log-likelihood, by the approximation that suits its kind.
 #[inline(always)]
 fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
-    kind: Kind,
+    (kind, is_certain): (Kind, bool),
     k: usize,
     ends: &[End<T, CAP>; 2],
     cells: &Cells<T>,
@@ -91,6 +91,7 @@ fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
     by_cell: &mut [T],
 ) -> (T, [End<T, CAP>; 2]) {
     match kind.is_informative && k > 1 {
+        _ if is_certain => at_means::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
         true => by_integrals::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
         false => by_two_moments::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
     }
@@ -139,7 +140,7 @@ pub fn pass_over(
     let Model { layout, instructions, monitor, .. } = model;
     ordered_sum(chunks, |chunk| {
         monitor.check()?;
-        let pass = Pass { chunk, nodes, ties, with_outer_product };
+        let pass = Pass { chunk, nodes, ties, with_outer_product, is_certain: false };
         Ok(layout.block.run(*instructions, pass))
     })
 }
@@ -160,11 +161,36 @@ pub fn log_likelihood_at(
         + ties.saturated(period)[0])
 }
 
+/// A pass over a period's dyads that are not informative, at known memberships. Returns the gradient in
+/// those, and the totals.
+pub fn pass_at(
+    model: &Model,
+    period: &Period,
+    ties: &TieModel,
+    membership: ArrayView2<f64>,
+) -> Result<(Array2<f64>, DyadTotals)> {
+    let Model { layout, instructions, monitor, .. } = model;
+    let totals = Array1::ones(membership.ncols());
+    let nodes = &NodeTable::new(totals.len(), membership.rows().into_iter().chain([totals.view()]));
+    // A sum needs a term, though every dyad be informative.
+    let none = Chunk { tiles: Vec::new(), values: Vec::new(), ..period.chunks[0] };
+    let mut chunks: Vec<_> = period.chunks.iter().filter(|own| !own.kind.is_informative).collect();
+    chunks.extend(chunks.is_empty().then_some(&none));
+    let (by_node, totals) = ordered_sum(chunks, |chunk| {
+        monitor.check()?;
+        let pass = Pass { chunk, nodes, ties, with_outer_product: false, is_certain: true };
+        Ok(layout.block.run(*instructions, pass))
+    })?;
+    Ok((by_node.slice_move(s![..-1, ..]), totals))
+}
+
 struct Pass<'a> {
     chunk: &'a Chunk,
     nodes: &'a NodeTable,
     ties: &'a TieModel,
     with_outer_product: bool,
+    /// Whether the means are the memberships themselves.
+    is_certain: bool,
 }
 
 impl GroupKernel for Pass<'_> {
@@ -176,7 +202,7 @@ impl GroupKernel for Pass<'_> {
         zero: V,
         k: usize,
     ) -> Self::Output {
-        let Self { chunk, nodes, ties, with_outer_product } = self;
+        let Self { chunk, nodes, ties, with_outer_product, is_certain } = self;
         let n_cells = n_cells(k, DIRECTED);
         let n_linear = n_cells + chunk.width - COVARIATES;
         let size = n_linear + usize::from(ties.family.dispersion().is_some());
@@ -219,7 +245,7 @@ impl GroupKernel for Pass<'_> {
                     let by_cell = &mut own[..n_cells];
                     let cells = Cells { base, level, slope };
                     let (mut value, gradient) = expectation::<V, CAP, DIRECTED>(
-                        kind,
+                        (kind, is_certain),
                         k,
                         &ends,
                         &cells,

@@ -80,6 +80,11 @@ impl Dirichlets {
         self.parameter.row(self.n_groups())
     }
 
+    /// Σ_i ln B(parameter_i).
+    pub fn log_normalizer(&self) -> f64 {
+        self.ln_gamma.sum() - 2.0 * self.ln_gamma.row(self.n_groups()).sum()
+    }
+
     /// Σ_i ln B(posterior_i) − ln B(prior_i): the evidence D, if they differ by counts.
     pub fn evidence(&self, prior: &Self) -> f64 {
         let by_row = (&self.ln_gamma - &prior.ln_gamma).sum_axis(Axis(1));

@@ -3,6 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::weighted::WeightedIndex;
+use rand_distr::{Exp1, Gamma};
 
 pub type Random = ChaCha8Rng;
 
@@ -19,6 +20,8 @@ pub enum Purpose {
     Scramble(usize),
     Ties,
     Outcomes,
+    Seeds,
+    Chain(usize),
 }
 
 pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
@@ -33,6 +36,8 @@ pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
         Purpose::Scramble(number) => (7, number),
         Purpose::Ties => (8, 0),
         Purpose::Outcomes => (9, 0),
+        Purpose::Seeds => (10, 0),
+        Purpose::Chain(number) => (11, number),
     };
     let mut random = Random::seed_from_u64(seed);
     random.set_stream(kind << 60 ^ (number as u64) << 32 ^ task as u64);
@@ -51,6 +56,22 @@ pub fn draw_index(weights: &[f64], random: &mut Random) -> usize {
         Ok(by_weight) => random.sample(by_weight),
         Err(_) => random.random_range(0..weights.len()),
     }
+}
+
+/// As [`draw_index`], from a `uniform` and without allocating. Without any weight it gives the first.
+pub fn invert(weights: &[f64], uniform: f64) -> usize {
+    let mut rest = uniform * weights.iter().sum::<f64>();
+    let found = weights.iter().position(|weight| {
+        rest -= weight;
+        rest < 0.0
+    });
+    found.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
+}
+
+/// The log of a Gamma variate, which with a small `shape` is far below that of the least double.
+pub fn log_gamma_variate(shape: f64, random: &mut Random) -> f64 {
+    let larger = Gamma::new(shape + 1.0, 1.0).map_or(f64::NAN, |own| random.sample(own));
+    larger.ln() - random.sample::<f64, _>(Exp1) / shape
 }
 
 #[cfg(test)]

@@ -103,9 +103,7 @@ pub fn by_two_moments<T: Real, const CAP: usize, const DIRECTED: bool>(
         relative,
         ..
     } = Moments::new::<DIRECTED>(k, ends, cells);
-    // Near one, f has lost the digits that `mean` still has.
-    let log_f = (mean - (f - cells.base)).mul_add(cells.base, f.ln());
-    let value = log_f - zero.constant(0.5) * relative.ln_1p();
+    let value = cells.log_of_mixture(mean, f) - zero.constant(0.5) * relative.ln_1p();
 
     let damping = one / (one + relative);
     let by_variance = zero.constant(-0.5) * weight * damping * inverse * inverse;

@@ -47,6 +47,14 @@ pub struct Cells<'a, T> {
     pub slope: &'a [T],
 }
 
+impl<T: Real> Cells<'_, T> {
+    /// log f, where f is the base plus this `mean` level. Near one, f has lost digits that `mean` has.
+    #[inline(always)]
+    pub fn log_of_mixture(&self, mean: T, f: T) -> T {
+        (mean - (f - self.base)).mul_add(self.base, f.ln())
+    }
+}
+
 /// Carries derivatives in v = L m_q and u = L′ m_p back to the means.
 #[inline(always)]
 pub fn propagate_to_means<T: Real, const CAP: usize, const DIRECTED: bool>(

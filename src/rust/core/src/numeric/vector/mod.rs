@@ -19,5 +19,5 @@ pub use dual::Dual;
 pub use gamma::{ln_gamma, polygamma, stirling_error, tetragamma};
 pub use instructions::{each_group, GroupKernel, Instructions, MAX_GROUPS};
 pub use products::Small;
-pub use real::{Lanes, Real, SMALL};
+pub use real::{Kernel, Lanes, Real, SMALL};
 pub use sums::{total, Sums};

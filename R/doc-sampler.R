@@ -1,0 +1,43 @@
+#' Exact posterior draws
+#'
+#' With `method = "mcmc"`, [mmsbm()] draws from the posterior where the default approximates it.
+#' Use it for intervals that you mean to report, above all when ties are rare. It needs the package
+#' posterior. `vignette("model")` has the steps, and `vignette("accuracy")` measures them.
+#'
+#' @section The run:
+#' Each of the `chains` starts from its own fit by the default estimator, so the options for starts
+#' and convergence apply to those. It tunes itself for `warmup` iterations, and then keeps `draws`:
+#' see [mmsbm_control()]. The chains share the threads, and a seed gives the same draws on any
+#' number of them.
+#'
+#' It takes tables, of every [family][mmsbm_families] and with one kind of node or two. It refuses
+#' edge lists, `weights`, held values, `activity` and `persistence`.
+#'
+#' @section The fit:
+#' The usual fields hold posterior means and covariances. Every draw's groups and states are first
+#' matched to those of the best start, unless the priors tell them apart.
+#'
+#' * [confint()], [tidy.mmsbm()] and the plot of coefficients give quantiles of the draws.
+#' * [memberships()] gives quantiles of about 200 draws, for levels up to 0.99.
+#' * [as_draws.mmsbm()] gives the draws, and `plot(fit, "trace")` shows them.
+#' * [predict.mmsbm()], [covFX()], [block_rates()] and [simulate.mmsbm()] work at the posterior
+#'   means. Their intervals come from the posterior covariance, by the delta method.
+#' * `LowerBound` and [logLik()] are those of the best start.
+#'
+#' @section Diagnostics:
+#' `fit$diagnostics$mixing` has the highest rank-normalized R-hat and the lowest effective sizes for
+#' each kind of parameter. `fit$diagnostics$chains` has each chain's `agreement` with the first in
+#' its mean memberships, and the `acceptance` of its steps.
+#'
+#' The fit warns, and `converged` is `FALSE`, if an R-hat is above 1.05, a bulk effective size is
+#' below 100, or an agreement is below 0.85. For the limits of a 95% interval, aim for 400. Chains
+#' may stay in different modes however long they run, and their averages then describe none.
+#'
+#' @name mmsbm_sampler
+#' @examplesIf rlang::is_installed("posterior")
+#' net <- simulate_network("medium", n.nodes = 20, n.periods = 2, seed = 1)
+#' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
+#'              n.blocks = 2, method = "mcmc", mmsbm.control = list(seed = 1, chains = 2))
+#' confint(fit, "MonadContrast")
+#' fit$diagnostics$mixing
+NULL

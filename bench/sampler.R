@@ -1,0 +1,58 @@
+# The sampler: its intervals on simulated networks, and its mixing on the conflict panel.
+#
+#   Rscript bench/sampler.R coverage [networks, 50] [scenario, rare]
+#   Rscript bench/sampler.R conflict [draws, 1000] [warmup, 500]
+
+source("bench/common.R")
+source("tests/testthat/helper-recovery.R")
+arguments <- commandArgs(trailingOnly = TRUE)
+argument <- function(at, default) if (length(arguments) >= at) arguments[at] else default
+
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
+# The share of each kind of 95% interval of quantiles that holds the truth.
+drawn_coverage <- function(fit, truth) {
+  labels <- matched_labels(fit, truth)
+  groups <- labels$groups
+  k <- length(groups)
+  holds <- function(draws, true) {
+    mean(abs(rowMeans(draws < c(true)) - 0.5) <= 0.475)
+  }
+  cells <- truth$directed | upper.tri(diag(k), diag = TRUE)
+  at <- k^2 + 1 + array(seq_along(fit$MonadCoef), dim(fit$MonadCoef))
+  at <- at[, groups, labels$states, drop = FALSE]
+  first <- rep(1, k - 1)
+  c(gamma = holds(fit$draws[k^2 + 1, , drop = FALSE], truth$DyadCoef),
+    block = holds(fit$draws[matrix(1:k^2, k)[groups, groups][cells], ], truth$BlockModel[cells]),
+    contrast = holds(fit$draws[at[, -1, ], ] - fit$draws[at[, first, ], ],
+                     truth$MonadCoef[, -1, ] - truth$MonadCoef[, first, ]),
+    coverage(fit, truth)["membership"])
+}
+
+covered <- function() {
+  table <- t(vapply(seq_len(as.integer(argument(2, 50))), function(seed) {
+    network <- simulate_network(argument(3, "rare"), seed = seed)
+    time <- seconds(fit <- suppressWarnings(fit_simulated(network, "mcmc", seed = seed)))
+    mixing <- fit$diagnostics$mixing
+    c(drawn_coverage(fit, network$truth), mean_gamma = fit$DyadCoef[[1]], seconds = time,
+      flagged = !fit$converged, rhat = max(mixing$rhat), ess = min(mixing$ess_bulk))
+  }, numeric(9)))
+  print(round(rbind(table, mean = colMeans(table)), 3), width = 200)
+}
+
+conflict <- function() {
+  panel <- conflict_panel()
+  logit <- seconds(conflict_logit(panel))
+  time <- seconds(fit <- conflict_fit(panel, "mcmc", draws = as.integer(argument(2, 1000)),
+                                      warmup = as.integer(argument(3, 500))))
+  report("Logits", time / logit, "at most 100")
+  report("Seconds", time)
+  report("Peak MB", peak_megabytes(), "at most 1500")
+  print(fit$diagnostics[c("mixing", "chains")], digits = 3)
+  draws <- posterior::subset_draws(posterior::as_draws(fit), names(fit$DyadCoef))
+  print(as.data.frame(posterior::summarise_draws(draws, "mean", "sd", "rhat", "ess_bulk")),
+        digits = 3)
+}
+# nolint end
+
+switch(arguments[1], coverage = covered(), conflict = conflict(),
+       stop("Name a study: see the top."))

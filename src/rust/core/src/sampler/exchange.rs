@@ -1,0 +1,86 @@
+//! Other labels for the groups and the states.
+
+use super::following::Variates;
+use super::roles::informative;
+use crate::model::{Layout, Model};
+use crate::numeric::random::Random;
+use ndarray::{Array1, ArrayView1};
+use rand::seq::{index, IndexedRandom};
+
+/// Two groups of one mode.
+#[derive(Clone, Copy)]
+pub struct Exchange {
+    mode: usize,
+    groups: [usize; 2],
+}
+
+impl Exchange {
+    /// Each is as likely to be drawn again, which undoes it. There is none if no mode has two groups.
+    pub fn draw(layout: &Layout, random: &mut Random) -> Option<Self> {
+        let modes = layout.modes();
+        let choices: Vec<usize> = (0..modes.len()).filter(|&i| modes[i].n_groups() > 1).collect();
+        let mode = *choices.choose(random)?;
+        let groups = index::sample(random, modes[mode].n_groups(), 2);
+        Some(Self { mode, groups: [groups.index(0), groups.index(1)] })
+    }
+
+    fn other(self, group: usize) -> usize {
+        self.groups.iter().position(|&own| own == group).map_or(group, |at| self.groups[1 - at])
+    }
+
+    /// In the variates of period `t`.
+    pub fn in_period(self, model: &Model, t: usize, variates: &Variates) -> Variates {
+        let (period, [g, h]) = (&model.network.periods[t], self.groups);
+        let is_own = |node: usize| period.pairs.mode_of(node) == self.mode;
+        let mut new = variates.clone();
+        for values in [&mut new.counts, &mut new.normal, &mut new.log_uniform] {
+            (0..period.n_nodes()).filter(|&i| is_own(i)).for_each(|i| values.swap([g, i], [h, i]));
+        }
+        for ((dyad, _), roles) in informative(period).zip(&mut new.roles) {
+            for (node, role) in [dyad.sender, dyad.receiver].into_iter().zip(roles) {
+                if is_own(node) {
+                    *role = self.other(usize::from(*role)) as u8;
+                }
+            }
+        }
+        new
+    }
+
+    /// In the β of state `m`.
+    pub fn in_state(self, layout: &Layout, m: usize, parameters: ArrayView1<f64>) -> Array1<f64> {
+        let ([g, h], mut new) =
+            (self.groups.map(|g| layout.group(m, g).start), parameters.to_owned());
+        layout.modes()[self.mode].covariates.clone().for_each(|j| new.swap(g + j, h + j));
+        new
+    }
+}
+
+/// For each mode, the old group that takes each place, and likewise for the states.
+pub struct Relabelling {
+    pub groups: Vec<Vec<usize>>,
+    pub states: Vec<usize>,
+}
+
+impl Relabelling {
+    pub fn none(layout: &Layout) -> Self {
+        let groups = vec![(0..layout.n_groups()).collect(); layout.modes().len()];
+        Self { groups, states: (0..layout.n_states).collect() }
+    }
+
+    pub fn apply(&self, layout: &Layout, parameters: ArrayView1<f64>) -> Array1<f64> {
+        let (k, mut new) = (layout.n_groups(), parameters.to_owned());
+        let (rows, columns) = (&self.groups[0], &self.groups[self.groups.len() - 1]);
+        for (g, h) in (0..k * k).map(|pair| (pair / k, pair % k)) {
+            new[layout.block.cell(g, h)] = parameters[layout.block.cell(rows[g], columns[h])];
+        }
+        for (mode, groups) in layout.modes().iter().zip(&self.groups) {
+            for (m, g) in (0..layout.n_states * k).map(|pair| (pair / k, pair % k)) {
+                let (to, from) = (layout.group(m, g), layout.group(self.states[m], groups[g]));
+                mode.covariates
+                    .clone()
+                    .for_each(|j| new[to.start + j] = parameters[from.start + j]);
+            }
+        }
+        new
+    }
+}

@@ -1,0 +1,18 @@
+//! Exact draws from the posterior. `vignette("model")` has the steps of an iteration.
+//!
+//! Gibbs sampling of every role mixes far too slowly, since hundreds of dyads that say nothing pin each
+//! membership where it is. So only the informative dyads have roles, and the rest are summed over theirs.
+
+mod centred;
+mod chain;
+mod exchange;
+mod following;
+mod hamiltonian;
+mod neighbours;
+mod nodes;
+mod roles;
+mod summary;
+#[cfg(test)]
+mod tests;
+
+pub use summary::{sample, Draws, Sampling, KEPT_MEMBERSHIPS, QUANTILES};

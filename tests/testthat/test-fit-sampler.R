@@ -1,0 +1,97 @@
+skip_if_not_installed("posterior")
+
+brief <- list(chains = 2, warmup = 40, draws = 60, nstart = 1)
+sample_kind <- function(network, ..., control = brief) {
+  suppressMessages(suppressWarnings(fit_kind( # nolint: object_usage_linter.
+    network, ..., method = "mcmc", control = control
+  )))
+}
+
+test_that("with one group, a Gaussian posterior is that of lm()", {
+  network <- draw_kind("gaussian", FALSE, 1, n.nodes = 4, n.periods = 1)
+  network$dyads$y <- 1e6 + 1e3 * network$dyads$y
+  flat <- list(var_block = 1e6, var_gamma = 1e6, draws = 4000)
+  fit <- sample_kind(network, monad = ~1, n.blocks = 1, control = flat)
+  plain <- stats::lm(y ~ d, network$dyads)
+  # With ten degrees of freedom, normal limits would be 0.27 errors off.
+  limits <- rbind(confint(fit, "BlockModel"), confint(fit, "DyadCoef"))
+  expect_lt(max(abs(limits - confint(plain)) / sqrt(diag(vcov(plain)))), 0.15)
+  expect_within_factor(confint(fit, "Dispersion"),
+                       sigma(plain) * sqrt(10 / stats::qchisq(c(0.975, 0.025), 10)), 1.05)
+  expect_true(fit$converged)
+})
+
+test_that("the draws agree with a plain Gibbs sampler of every role", {
+  found <- compare_with_sampler(1, 8000, n_nodes = 20, method = "mcmc")
+  expect_lt(max(found["gap", ]), 0.25)
+  expect_within_factor(found["spread", ], 1, 1.2)
+})
+
+for (family in names(kind_scales)) {
+  for (bipartite in c(FALSE, TRUE)) {
+    test_that(paste("the fields are the draws' summaries:", family, if (bipartite) "two modes"), {
+      network <- draw_kind(family, bipartite, 1, n.nodes = c(20, 25)[1:(1 + bipartite)])
+      fit <- sample_kind(network, n.hmmstates = 2)
+      expect_true(all(fit$diagnostics$chains$acceptance > 0.2))
+      turned <- relabel_groups(fit, like = fit_kind(network, control = true_start(network$truth)))
+      for (own in list(fit, turned)) {
+        draws <- unclass(posterior::as_draws_matrix(own))
+        table <- tidy(own, conf.int = TRUE, conf.level = 0.8)
+        at <- seq_len(nrow(table))
+        expect_identical(colnames(draws), c(rownames(confint(own)), names(own$Dispersion)))
+        expect_equal(unname(colMeans(draws)), unname(c(table$estimate, own$Dispersion)))
+        expect_equal(unname(apply(draws[, at], 2, stats::sd)), table$std.error)
+        expect_equal(unname(apply(draws[, at], 2, stats::quantile, 0.9)), table$conf.high)
+        shares <- memberships(own, 0.5)
+        expect_gt(stats::cor(shares$estimate, shares$lower + shares$upper), 0.98)
+      }
+      expect_within_factor(mean(fitted(fit)), mean(network$dyads$y), 1.1)
+      numbers <- list(covFX(fit, "x", 1, mode = if (bipartite) 1)$Intervals$overall, BIC(fit),
+                      simulate(fit, 1, 1), gof(fit, samples = 2)$data$upper)
+      expect_true(all(is.finite(unlist(numbers))))
+      expect_no_match(c(printed(fit), printed(summary(fit))), "NaN|NA")
+    })
+  }
+}
+
+small <- draw_kind("binomial", FALSE, 1, n.nodes = 20)
+
+test_that("a seed gives the same draws on any number of threads, and by update()", {
+  fit <- sample_kind(small)
+  expect_identical(sample_kind(small, control = c(brief, threads = 1))$draws, fit$draws)
+  expect_false(identical(sample_kind(small, control = c(brief, seed = 2))$draws, fit$draws))
+  updated <- suppressWarnings(update(fit_kind(small), method = "mcmc",
+                                     mmsbm.control = c(brief, seed = 1, threads = 2)))
+  expect_identical(updated$draws, fit$draws)
+  draws <- posterior::as_draws_df(fit)
+  contrast <- draws$`State 1:Group 2:x` - draws$`State 1:Group 1:x`
+  expect_equal(confint(fit, "MonadContrast")[2, ], stats::quantile(contrast, c(0.025, 0.975)),
+               ignore_attr = TRUE)
+  expect_setequal(drawn_layer(plot(fit, "trace", param = "DyadCoef"), "GeomLine")$y, draws$d)
+})
+
+test_that("chains that have not mixed, or are in different modes, are reported", {
+  said <- said_by(fit <- fit_kind(small, method = "mcmc", control = brief))
+  expect_match(said, "have not mixed.*Raise `draws`", all = FALSE)
+  expect_false(fit$converged)
+  expect_equal(fit$diagnostics$mixing["DyadCoef", "rhat"],
+               posterior::rhat(matrix(posterior::as_draws_df(fit)$d, ncol = 2)))
+  fit$diagnostics$chains$agreement[2] <- 0.6
+  expect_match(printed(fit), "found different groups")
+})
+
+test_that("what the sampler cannot take is refused at once", {
+  refused <- function(part, ..., control = list()) {
+    expect_refusal(fit_kind(small, ..., method = "mcmc", control = control), "option", part,
+                   "method = \"marginal\"")
+  }
+  refused("edge list", y ~ 1, absent.dyads = "zero")
+  refused("weights", weights = rep(2, nrow(small$dyads)))
+  refused("activity", activity = TRUE)
+  refused("persistence", persistence = TRUE)
+  refused("fixed", control = list(fixed = list(DyadCoef = 0)))
+  refused("svi", control = list(svi = TRUE))
+  expect_refusal(plot(fit_kind(small), "trace"), "option", "method = \"mcmc\"")
+  expect_refusal(memberships(sample_kind(small), 0.999), "option", "0.99")
+  expect_match(said_by(fit_kind(small, control = list(chains = 2))), "no effect", all = FALSE)
+})
