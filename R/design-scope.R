@@ -69,9 +69,9 @@ detach_call <- function(call) {
 }
 
 detached_argument <- function(value, name) {
-  is_pair <- rlang::is_bare_list(value, 2L)
-  if (is.data.frame(value) || (is_pair && name == "data.monad")) return(as.name(name))
-  if (is_pair && name == "formula.monad") {
+  pair <- if (rlang::is_bare_list(value, 2L)) name else ""
+  if (is.data.frame(value) || pair == "data.monad") return(as.name(name))
+  if (pair == "formula.monad") {
     return(as.call(c(quote(list), lapply(value, detached_argument, name))))
   }
   if (inherits(value, "formula")) return(`attributes<-`(value, NULL))

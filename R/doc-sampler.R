@@ -1,8 +1,8 @@
 #' Exact posterior draws
 #'
 #' With `method = "mcmc"`, [mmsbm()] draws from the posterior where the default approximates it.
-#' Use it for intervals that you mean to report, above all when ties are rare. It needs the package
-#' posterior. `vignette("model")` has the steps, and `vignette("accuracy")` measures them.
+#' Use it to check the default's intervals, above all when ties are rare. It needs the package
+#' posterior. `vignette("model")` has the steps.
 #'
 #' @section The run:
 #' Each of the `chains` starts from its own fit by the default estimator, so the options for starts
@@ -32,6 +32,8 @@
 #' The fit warns, and `converged` is `FALSE`, if an R-hat is above 1.05, a bulk effective size is
 #' below 100, or an agreement is below 0.85. For the limits of a 95% interval, aim for 400. Chains
 #' may stay in different modes however long they run, and their averages then describe none.
+#'
+#' Where ties are rare the chains mix slowly, and the default `draws` are usually too few.
 #'
 #' @name mmsbm_sampler
 #' @examplesIf rlang::is_installed("posterior")

@@ -79,8 +79,9 @@ glm_family <- function(fit) {
 }
 
 # A count's mean has no bound. The variance of one past this overflows, or the mean itself does.
-warn_of_huge_means <- function(fit, means) {
-  if (!identical(family_of(fit)$inverse, exp)) return(invisible())
+warn_of_huge_means <- function(fit, values, type = "response") {
+  if (!identical(family_of(fit)$inverse, exp) || type == "score") return(invisible())
+  means <- if (type == "link") exp(values) else values
   if (!any(is.nan(means) | abs(means) > 1e150, na.rm = TRUE)) return(invisible())
   warn_fit(c("Some mean counts are too large to compute with.",
              i = "Are the covariates far outside the range of the fit's own?"))

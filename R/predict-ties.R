@@ -100,7 +100,7 @@ predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, f
   with_user_call(call, {
     check_can_be_scored(design, type)
     values <- predict_ties(object, design, type)
-    if (type != "score") warn_of_huge_means(object, if (type == "link") exp(values) else values)
+    warn_of_huge_means(object, values, type)
     if (is_uncertain) with_uncertainty(object, design, values, type, se.fit, level) else values
   })
 }

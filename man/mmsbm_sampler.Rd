@@ -5,8 +5,8 @@
 \title{Exact posterior draws}
 \description{
 With \code{method = "mcmc"}, \code{\link[=mmsbm]{mmsbm()}} draws from the posterior where the default approximates it.
-Use it for intervals that you mean to report, above all when ties are rare. It needs the package
-posterior. \code{vignette("model")} has the steps, and \code{vignette("accuracy")} measures them.
+Use it to check the default's intervals, above all when ties are rare. It needs the package
+posterior. \code{vignette("model")} has the steps.
 }
 \section{The run}{
 
@@ -42,6 +42,8 @@ its mean memberships, and the \code{acceptance} of its steps.
 The fit warns, and \code{converged} is \code{FALSE}, if an R-hat is above 1.05, a bulk effective size is
 below 100, or an agreement is below 0.85. For the limits of a 95\% interval, aim for 400. Chains
 may stay in different modes however long they run, and their averages then describe none.
+
+Where ties are rare the chains mix slowly, and the default \code{draws} are usually too few.
 }
 
 \examples{

@@ -7,7 +7,8 @@ sometimes <- function(chance = 0.15) stats::runif(1) < chance
 # The `dyads` to fit, those of one or two `future` periods, and the `nodes` of all.
 random_tables <- function(seed, directed, family) {
   n_periods <- pick(1, 2, 3, 3, 4, 4, 5)
-  tables <- tidy_tables(pick(2, 4, 5, 6, 8, 8, 8, 12, 12), n_periods + pick(1, 1, 2), directed, seed)
+  tables <- tidy_tables(pick(2, 4, 5, 6, 8, 8, 8, 12, 12), n_periods + pick(1, 1, 2), directed,
+                        seed)
   dyads <- tables$dyads
   n <- nrow(dyads)
   holes <- function(x) replace(x, stats::runif(length(x)) < pick(0, 0, 0, 0.1, 0.6), NA)

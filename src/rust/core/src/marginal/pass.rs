@@ -161,27 +161,42 @@ pub fn log_likelihood_at(
         + ties.saturated(period)[0])
 }
 
-/// A pass over a period's dyads that are not informative, at known memberships. Returns the gradient in
-/// those, and the totals.
+/// A pass at known memberships, over the dyads of period `t` whose kind it `takes`. Returns the gradient
+/// in those, and the totals, which have the saturated part of all the period's dyads.
 pub fn pass_at(
-    model: &Model,
-    period: &Period,
-    ties: &TieModel,
+    (model, ties): (&Model, &TieModel),
+    t: usize,
     membership: ArrayView2<f64>,
+    takes: fn(Kind) -> bool,
 ) -> Result<(Array2<f64>, DyadTotals)> {
-    let Model { layout, instructions, monitor, .. } = model;
-    let totals = Array1::ones(membership.ncols());
-    let nodes = &NodeTable::new(totals.len(), membership.rows().into_iter().chain([totals.view()]));
-    // A sum needs a term, though every dyad be informative.
+    // Products of smaller shares would be subnormal, and slow.
+    const LEAST_SHARE: f64 = 1e-12;
+    let (Model { layout, instructions, monitor, .. }, period) = (model, &model.network.periods[t]);
+    let shares = membership.mapv(|share| if share < LEAST_SHARE { 0.0 } else { share });
+    let totals = Array1::ones(shares.ncols());
+    let nodes = &NodeTable::new(totals.len(), shares.rows().into_iter().chain([totals.view()]));
+    // A sum needs a term, though no chunk be taken.
     let none = Chunk { tiles: Vec::new(), values: Vec::new(), ..period.chunks[0] };
-    let mut chunks: Vec<_> = period.chunks.iter().filter(|own| !own.kind.is_informative).collect();
+    let mut chunks: Vec<_> = period.chunks.iter().filter(|own| takes(own.kind)).collect();
     chunks.extend(chunks.is_empty().then_some(&none));
-    let (by_node, totals) = ordered_sum(chunks, |chunk| {
+    let (by_node, mut totals) = ordered_sum(chunks, |chunk| {
         monitor.check()?;
         let pass = Pass { chunk, nodes, ties, with_outer_product: false, is_certain: true };
         Ok(layout.block.run(*instructions, pass))
     })?;
+    add_saturated(&mut totals, (layout, ties), period);
     Ok((by_node.slice_move(s![..-1, ..]), totals))
+}
+
+/// Adds what the kernels leave out.
+pub fn add_saturated(
+    totals: &mut DyadTotals,
+    (layout, ties): (&Layout, &TieModel),
+    period: &Period,
+) {
+    let [saturated, by_dispersion] = ties.saturated(period);
+    totals.objective += saturated;
+    layout.dispersion().iter().for_each(|&at| totals.gradient[at] += by_dispersion);
 }
 
 struct Pass<'a> {

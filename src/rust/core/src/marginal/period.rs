@@ -1,7 +1,7 @@
 //! One period's part of the objective under one state, given its nodes' Dirichlets.
 
 use super::aggregate::Aggregate;
-use super::pass::pass_over;
+use super::pass::{add_saturated, pass_over};
 use super::posterior::{Memberships, PeriodState};
 use crate::error::Result;
 use crate::model::tie::TieModel;
@@ -46,9 +46,7 @@ impl PeriodState {
         if let Some(aggregate) = Aggregate::new(layout, period, ties, memberships) {
             aggregate.add_to(&mut by_node, &mut dyads);
         }
-        let [saturated, by_dispersion] = ties.saturated(period);
-        dyads.objective += saturated;
-        layout.dispersion().iter().for_each(|&at| dyads.gradient[at] += by_dispersion);
+        add_saturated(&mut dyads, (&layout, ties), period);
         let mut shortfall = &prior.parameter - &posterior.parameter;
         let mut by_lambda = by_node.slice(s![..k, ..]).to_owned();
         let common = &by_node.row(k) - (&by_lambda * mean).sum_axis(Axis(0));

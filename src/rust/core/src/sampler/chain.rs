@@ -6,6 +6,7 @@ use super::hamiltonian::Hamiltonian;
 use super::neighbours::Neighbours;
 use super::{centred, nodes};
 use crate::error::Result;
+use crate::model::tie::TieModel;
 use crate::model::{chain, Estimate, Model};
 use crate::numeric::lbfgs::Point;
 use crate::numeric::linalg::arg_max;
@@ -13,9 +14,6 @@ use crate::numeric::random::{stream, streams, Purpose, Random};
 use ndarray::{s, Array1, Array2, ArrayView1};
 use rand::Rng;
 use rayon::prelude::*;
-
-/// Labels are exchanged within a state in one iteration of so many.
-const STATE_EXCHANGE_INTERVAL: usize = 4;
 
 /// What an iteration may learn from, during the warm-up.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +35,6 @@ pub struct Chain<'a> {
     random: Random,
     /// For each period.
     streams: Vec<Random>,
-    iterations: usize,
 }
 
 impl<'a> Chain<'a> {
@@ -57,28 +54,24 @@ impl<'a> Chain<'a> {
             log_shares: periods
                 .map(|own| start.membership.slice(s![.., own.nodes.clone()]).ln())
                 .collect(),
-            centred: Hamiltonian::new(sd.slice(s![model.layout.n_dyadic()..]).to_owned()),
+            centred: Hamiltonian::new(sd.clone()),
             following: Hamiltonian::new(sd),
             random: stream(seed, Purpose::Chain(number), model.n_periods()),
             streams: streams(seed, Purpose::Chain(number), model.n_periods()),
-            iterations: 0,
         }
     }
 
-    /// Returns the chance that the step in all the parameters had of moving.
+    /// Returns the chance of moving that the parameters had, when the memberships followed them.
     pub fn iterate(&mut self, tuning: Tuning) -> Result<f64> {
-        self.iterations += 1;
         self.draw_memberships()?;
-        self.move_beta(tuning)?;
+        let likelihoods = self.move_centred(tuning)?;
         if self.model.layout.n_states > 1 {
+            self.exchange_in_state(&likelihoods)?;
             self.move_states();
         }
         let mut variates = self.draw_variates();
-        let (mut densities, chance) = self.move_parameters(&variates, tuning)?;
+        let (mut densities, chance) = self.move_following(&variates, tuning)?;
         self.move_periods(&mut variates, &mut densities)?;
-        if self.model.layout.n_states > 1 && self.iterations % STATE_EXCHANGE_INTERVAL == 0 {
-            self.exchange_in_state(&variates, &mut densities)?;
-        }
         self.log_shares = densities.par_iter().map(Density::log_shares).collect();
         Ok(chance)
     }
@@ -115,50 +108,36 @@ impl<'a> Chain<'a> {
         self.streams.par_iter_mut().enumerate().map(draw).collect()
     }
 
-    /// β, with the memberships held still.
-    fn move_beta(&mut self, tuning: Tuning) -> Result<()> {
-        let Self { model, parameters, states, log_shares, centred: kernel, random, .. } = self;
-        let (model, states, log_shares) = (*model, &*states, &*log_shares);
-        let monadic = s![model.layout.n_dyadic()..];
-        let density = |position: Array1<f64>| {
-            model.monitor.check()?;
-            let mut all = parameters.clone();
-            all.slice_mut(monadic).assign(&position);
-            let own = |t| centred::density(model, all.view(), (t, states[t]), log_shares[t].view());
-            let periods: Vec<_> = (0..states.len()).into_par_iter().map(own).collect();
-            let (mut value, mut gradient) = prior(model, all.view());
-            for ((own, by_beta), &m) in periods.iter().zip(states) {
-                value += own;
-                gradient.slice_mut(s![model.layout.state(m)]).scaled_add(1.0, by_beta);
-            }
-            Ok(Point { position, value, gradient: gradient.slice_move(monadic), extra: () })
+    /// The parameters, with the memberships held still. Returns each period's log-likelihood.
+    fn move_centred(&mut self, tuning: Tuning) -> Result<Vec<f64>> {
+        let (model, states, log_shares) = (self.model, &self.states, &self.log_shares);
+        let density = |position| {
+            over_periods(model, states, position, |ties, at, t| {
+                let (prior, by_beta) =
+                    centred::of_memberships(model, at, (t, states[t]), log_shares[t].view());
+                let (likelihood, by_dyadic) =
+                    centred::of_dyads((model, ties), t, log_shares[t].view())?;
+                Ok((prior + likelihood, [by_dyadic, by_beta], likelihood))
+            })
         };
-        let from = parameters.slice(monadic).to_owned();
-        let (reached, _) = transition(kernel, from, density, tuning, random)?;
-        self.parameters.slice_mut(monadic).assign(&reached.position);
-        Ok(())
+        let from = self.parameters.clone();
+        let (reached, _) = transition(&mut self.centred, from, density, tuning, &mut self.random)?;
+        self.parameters = reached.position;
+        Ok(reached.extra)
     }
 
-    /// All the parameters, with the memberships following.
-    fn move_parameters(
+    /// The parameters, with the memberships following.
+    fn move_following(
         &mut self,
         variates: &[Variates],
         tuning: Tuning,
     ) -> Result<(Vec<Density>, f64)> {
         let (model, states) = (self.model, &self.states);
-        let density = |position: Array1<f64>| {
-            let (at, layout) = (position.view(), &model.layout);
-            let ties = layout.ties(at);
-            let own = |t: usize| variates[t].density((model, &ties), at, (t, states[t]));
-            let extra: Vec<_> =
-                (0..states.len()).into_par_iter().map(own).collect::<Result<_>>()?;
-            let (mut value, mut gradient) = prior(model, at);
-            for (own, &m) in extra.iter().zip(states) {
-                value += own.value;
-                gradient.slice_mut(s![..layout.n_dyadic()]).scaled_add(1.0, &own.by_dyadic);
-                gradient.slice_mut(s![layout.state(m)]).scaled_add(1.0, &own.by_beta);
-            }
-            Ok(Point { position, value, gradient, extra })
+        let density = |position| {
+            over_periods(model, states, position, |ties, at, t| {
+                let own = variates[t].density((model, ties), at, (t, states[t]))?;
+                Ok((own.value, [own.by_dyadic.clone(), own.by_beta.clone()], own))
+            })
         };
         let from = self.parameters.clone();
         let (reached, chance) =
@@ -188,7 +167,7 @@ impl<'a> Chain<'a> {
         for t in 0..self.states.len() {
             let states = [self.states[t], self.other_state(self.states[t])];
             let [old, new] = states.map(|m| {
-                centred::density(
+                centred::of_memberships(
                     self.model,
                     self.parameters.view(),
                     (t, m),
@@ -229,37 +208,54 @@ impl<'a> Chain<'a> {
         Ok(())
     }
 
-    /// Offers one state an exchange of two labels, in its β and all its periods.
-    fn exchange_in_state(
-        &mut self,
-        variates: &[Variates],
-        densities: &mut [Density],
-    ) -> Result<()> {
+    /// Offers one state an exchange of two labels, in its β and its memberships. Their density stays as
+    /// it is, so only the periods' `likelihoods` and the prior count.
+    fn exchange_in_state(&mut self, likelihoods: &[f64]) -> Result<()> {
         let (model, layout) = (self.model, &self.model.layout);
         let m = self.random.random_range(0..layout.n_states);
         let Some(exchange) = Exchange::draw(layout, &mut self.random) else { return Ok(()) };
         let parameters = exchange.in_state(layout, m, self.parameters.view());
         let ties = layout.ties(parameters.view());
-        let periods: Vec<usize> = (0..variates.len()).filter(|&t| self.states[t] == m).collect();
+        let periods: Vec<usize> = (0..self.states.len()).filter(|&t| self.states[t] == m).collect();
         let score = |&t: &usize| {
-            let new = exchange.in_period(model, t, &variates[t]);
-            new.density((model, &ties), parameters.view(), (t, m))
+            let mut new = self.log_shares[t].clone();
+            exchange.in_nodes(&model.network.periods[t], &mut new);
+            Ok((centred::of_dyads((model, &ties), t, new.view())?.0 - likelihoods[t], new))
         };
-        let scored: Vec<Density> = periods.par_iter().map(score).collect::<Result<_>>()?;
-        let of_periods =
-            periods.iter().zip(&scored).map(|(&t, new)| new.value - densities[t].value);
-        let gain = of_periods.sum::<f64>() + model.priors.log_density(parameters.view())
+        let (gains, exchanged): (Vec<f64>, Vec<_>) =
+            periods.par_iter().map(score).collect::<Result<_>>()?;
+        let gain = gains.iter().sum::<f64>() + model.priors.log_density(parameters.view())
             - model.priors.log_density(self.parameters.view());
         if self.random.random::<f64>().ln() < gain {
             self.parameters = parameters;
-            periods.into_iter().zip(scored).for_each(|(t, new)| densities[t] = new);
+            periods.into_iter().zip(exchanged).for_each(|(t, new)| self.log_shares[t] = new);
         }
         Ok(())
     }
 }
 
-fn prior(model: &Model, parameters: ArrayView1<f64>) -> (f64, Array1<f64>) {
-    (model.priors.log_density(parameters), model.priors.gradient(parameters))
+/// A period's log density, its gradients in the dyadic parameters and in its state's β, and anything else.
+type Term<E> = (f64, [Array1<f64>; 2], E);
+
+/// The prior at a `position`, plus a `term` for each period.
+fn over_periods<E: Send>(
+    model: &Model,
+    states: &[usize],
+    position: Array1<f64>,
+    term: impl Fn(&TieModel, ArrayView1<f64>, usize) -> Result<Term<E>> + Sync,
+) -> Result<Point<Vec<E>>> {
+    let (at, layout, mut extra) = (position.view(), &model.layout, Vec::new());
+    let ties = layout.ties(at);
+    let terms: Vec<_> =
+        (0..states.len()).into_par_iter().map(|t| term(&ties, at, t)).collect::<Result<_>>()?;
+    let (mut value, mut gradient) = (model.priors.log_density(at), model.priors.gradient(at));
+    for ((own, [by_dyadic, by_beta], rest), &m) in terms.into_iter().zip(states) {
+        value += own;
+        gradient.slice_mut(s![..layout.n_dyadic()]).scaled_add(1.0, &by_dyadic);
+        gradient.slice_mut(s![layout.state(m)]).scaled_add(1.0, &by_beta);
+        extra.push(rest);
+    }
+    Ok(Point { position, value, gradient, extra })
 }
 
 fn transition<E>(

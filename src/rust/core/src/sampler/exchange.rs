@@ -3,8 +3,9 @@
 use super::following::Variates;
 use super::roles::informative;
 use crate::model::{Layout, Model};
+use crate::network::Period;
 use crate::numeric::random::Random;
-use ndarray::{Array1, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1};
 use rand::seq::{index, IndexedRandom};
 
 /// Two groups of one mode.
@@ -28,13 +29,19 @@ impl Exchange {
         self.groups.iter().position(|&own| own == group).map_or(group, |at| self.groups[1 - at])
     }
 
+    /// In a period's groups × nodes.
+    pub fn in_nodes(self, period: &Period, values: &mut Array2<f64>) {
+        let own = (0..period.n_nodes()).filter(|&node| period.pairs.mode_of(node) == self.mode);
+        own.for_each(|node| values.swap([self.groups[0], node], [self.groups[1], node]));
+    }
+
     /// In the variates of period `t`.
     pub fn in_period(self, model: &Model, t: usize, variates: &Variates) -> Variates {
-        let (period, [g, h]) = (&model.network.periods[t], self.groups);
+        let period = &model.network.periods[t];
         let is_own = |node: usize| period.pairs.mode_of(node) == self.mode;
         let mut new = variates.clone();
         for values in [&mut new.counts, &mut new.normal, &mut new.log_uniform] {
-            (0..period.n_nodes()).filter(|&i| is_own(i)).for_each(|i| values.swap([g, i], [h, i]));
+            self.in_nodes(period, values);
         }
         for ((dyad, _), roles) in informative(period).zip(&mut new.roles) {
             for (node, role) in [dyad.sender, dyad.receiver].into_iter().zip(roles) {

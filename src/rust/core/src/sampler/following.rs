@@ -15,9 +15,6 @@ use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 use rand::Rng;
 use rand_distr::Exp1;
 
-/// The kernel takes a share below this as zero, which keeps its products from becoming subnormal.
-const LEAST_SHARE: f64 = 1e-12;
-
 /// What is held still in a period. The arrays are groups × nodes.
 #[derive(Clone)]
 pub struct Variates {
@@ -86,12 +83,12 @@ impl Variates {
             .map_collect(|ln_d, ln_v, ln_u, a| ln_d + 3.0 * ln_v + ln_u / a);
         log_weights -= &log_weights.fold_axis(Axis(0), f64::NEG_INFINITY, |top, own| top.max(*own));
         let mut shares = instructions.bounded_exp(log_weights.view(), 100.0);
+        // One at that bound would multiply the huge slope of its log.
+        shares.mapv_inplace(|own| if own < 1e-40 { 0.0 } else { own });
         shares /= &shares.sum_axis(Axis(0));
-        shares.mapv_inplace(|share| if share < LEAST_SHARE { 0.0 } else { share });
 
-        let (mut by_share, mut dyads) = pass_at(model, period, ties, shares.view())?;
-        let [saturated, by_dispersion] = ties.saturated(period);
-        layout.dispersion().iter().for_each(|&at| dyads.gradient[at] += by_dispersion);
+        let (mut by_share, mut dyads) =
+            pass_at((model, ties), t, shares.view(), |kind| !kind.is_informative)?;
         let of_roles =
             roles::log_likelihood((layout, ties), period, &self.roles, &mut dyads.gradient);
         by_share -= &(&by_share * &shares).sum_axis(Axis(0));
@@ -115,7 +112,7 @@ impl Variates {
         let value = super::tests::with_flaw(value, ln_d.sum() / 2.0, of_totals.sum());
         Ok(Density {
             value: match is_possible {
-                true => value + dyads.objective + saturated + of_roles,
+                true => value + dyads.objective + of_roles,
                 false => f64::NEG_INFINITY,
             },
             by_dyadic: dyads.gradient,
