@@ -120,6 +120,16 @@ random_case <- function(seed) {
   }
   chance <- if (case$arguments$method == "marginal") 0.35 else 0.03
   case$arguments[effect_kinds] <- list(sometimes(chance), sometimes(chance))
+  if (kind == "table" && sometimes(sampler_share)) with_sampler(case) else case
+}
+
+sampler_share <- 0.15
+
+with_sampler <- function(case) {
+  options <- case$arguments$mmsbm.control
+  options[c("fixed", "fixed_mm", "svi")] <- NULL
+  options[sampler_options] <- list(pick(1, 2), 10, pick(10, 30))
+  case$arguments[c("method", effect_kinds, "mmsbm.control")] <- list("mcmc", FALSE, FALSE, options)
   case
 }
 
