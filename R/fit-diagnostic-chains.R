@@ -7,7 +7,7 @@ least_ess <- 100
 diagnose_chains <- function(fit, draws) {
   if (is.null(draws)) return(NULL)
   rows <- drawn_parameters(fit)
-  by_chain <- lapply(asplit(rows$draws, 1L), matrix, ncol = fit$control$chains)
+  by_chain <- draws_by_chain(fit, rows)
   worst <- function(measure, of) {
     # The package says when it has capped an effective size, which is no fault.
     values <- suppressWarnings(vapply(by_chain, measure, 1))
@@ -17,9 +17,13 @@ diagnose_chains <- function(fit, draws) {
                        ess_bulk = worst(posterior::ess_bulk, min),
                        ess_tail = worst(posterior::ess_tail, min))
   chains <- data.frame(agreement = draws$agreement, acceptance = draws$acceptance)
-  has_mixed <- all(mixing$rhat <= most_rhat, mixing$ess_bulk >= least_ess, !are_apart(chains))
-  list(converged = isTRUE(has_mixed), mixing = mixing, chains = chains,
-       draws = fit$control$draws)
+  list(converged = isTRUE(all(has_mixed(mixing), !are_apart(chains))), mixing = mixing,
+       chains = chains, draws = fit$control$draws)
+}
+
+# For each kind of parameter. One that cannot be judged has not.
+has_mixed <- function(mixing) {
+  (mixing$rhat <= most_rhat & mixing$ess_bulk >= least_ess) %in% TRUE
 }
 
 are_apart <- function(chains) {
@@ -37,8 +41,7 @@ mixing_message <- function(diagnostics) {
     return(paste("The chains found different groups, so their averages mean little.", found,
                  "Raise `nstart` and `warmup`, or fit fewer groups or states."))
   }
-  is_fine <- mixing$rhat <= most_rhat & mixing$ess_bulk >= least_ess
-  paste0("The chains have not mixed for ", toString(rownames(mixing)[!is_fine %in% TRUE]), ". ",
+  paste0("The chains have not mixed for ", toString(rownames(mixing)[!has_mixed(mixing)]), ". ",
          found, " Raise `draws` and `warmup`. If that fails there are several modes: see ",
          "`plot(fit, \"trace\")`, and try fewer groups or states.")
 }

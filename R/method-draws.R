@@ -40,6 +40,11 @@ drawn_parameters <- function(fit) {
                     draws = rbind(draws_of(fit, rows), fit$dispersion_draws))
 }
 
+# For each of those `rows`, a matrix of draws by chains.
+draws_by_chain <- function(fit, rows) {
+  lapply(asplit(rows$draws, 1L), matrix, ncol = fit$control$chains)
+}
+
 parameter_interval <- function(fit, rows, level) {
   if (!is_sampled(fit) || is.na(level)) return(wald_interval(rows$estimate, rows$std.error, level))
   quantile_interval(draws_of(fit, rows), level)

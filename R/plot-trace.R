@@ -7,10 +7,10 @@ plot_trace <- function(fit, param, call, most_panels = 12L) {
     param <- vapply(param, match_choice, "", unique(rows$param), "param", call)
     rows <- rows[rows$param %in% param, ]
   }
-  n_chains <- fit$control$chains
-  rhat <- apply(rows$draws, 1L, function(own) posterior::rhat(matrix(own, ncol = n_chains)))
+  rhat <- vapply(draws_by_chain(fit, rows), posterior::rhat, 1)
   shown <- sort(utils::head(order(-rhat), most_panels))
-  draws <- expand.grid(draw = seq_len(fit$control$draws), chain = factor(seq_len(n_chains)),
+  draws <- expand.grid(draw = seq_len(fit$control$draws),
+                       chain = factor(seq_len(fit$control$chains)),
                        name = in_order(make.unique(rows$name[shown])))
   draws$value <- c(t(rows$draws[shown, , drop = FALSE]))
   ggplot2::ggplot(draws, ggplot2::aes(.data$draw, .data$value, colour = .data$chain)) +
