@@ -148,10 +148,12 @@ pub fn network_of_modes(
         d_scale: &[1.0, 2.0][..n_covariates],
     };
     design.check().unwrap();
+    // Weighted tables also mix the two approximations.
+    let informative_share = if reading == Reading::Weighted { 0.7 } else { 1.0 };
     let packing = Packing {
         design: &design,
         takes: &|_| true,
-        is_informative: &|y| informative && y >= 0.5,
+        informativeness: &|y| f64::from(informative && y >= 0.5) * informative_share,
         absent_weight: 1.0,
         aggregates: reading == Reading::EdgeList { aggregates: true },
         seed: 1,

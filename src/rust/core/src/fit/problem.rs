@@ -98,8 +98,8 @@ impl Problem<'_> {
         let packing = Packing {
             design,
             takes: &is_taken,
-            is_informative: &|y| {
-                density.is_some_and(|density| layout.family.is_informative(y, density))
+            informativeness: &|y| {
+                density.map_or(0.0, |density| layout.family.informativeness(y, density))
             },
             // Absent pairs have no rows to set aside, so each gives up that share of its weight.
             absent_weight: if is_aside.is_some() { 1.0 - HELD_OUT_SHARE } else { 1.0 },
@@ -111,7 +111,7 @@ impl Problem<'_> {
         self.given.check(layout, &network)?;
         let aside = Packing {
             takes: &|row| !is_taken(row),
-            is_informative: &|_| false,
+            informativeness: &|_| 0.0,
             absent_weight: HELD_OUT_SHARE,
             aggregates: false,
             ..packing

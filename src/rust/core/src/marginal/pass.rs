@@ -59,10 +59,16 @@ pub fn activity_at(end: usize, n: usize) -> usize {
     end.min(n - 1)
 }
 
-/// A dyad is one term of the objective, or two if it displaces a non-tie of the aggregate.
+/// A dyad is one term of the objective, or two if it has a share of each approximation.
+#[inline(always)]
+fn n_own_terms(chunk: &Chunk) -> usize {
+    1 + usize::from(chunk.kind.uninformative_share > 0.0)
+}
+
+/// It is one more if it displaces a non-tie of the aggregate.
 #[inline(always)]
 pub fn n_terms(chunk: &Chunk) -> usize {
-    1 + usize::from(chunk.kind.displaced > 0.0)
+    n_own_terms(chunk) + usize::from(chunk.kind.displaced > 0.0)
 }
 
 /// The term with this number.
@@ -72,11 +78,18 @@ pub fn term<V: Lanes<f32>>(
     mut dyad: Observed<V>,
     number: usize,
 ) -> (Kind, Observed<V>) {
-    let (mut kind, zero) = (chunk.kind, dyad.weight.constant(0.0));
-    if number > 0 {
-        (dyad.outcome, dyad.weight) = (zero, dyad.weight * zero.splat(-kind.displaced));
-        kind = Kind { is_binary: true, ..Kind::default() };
-    }
+    let (own, zero) = (chunk.kind, dyad.weight.constant(0.0));
+    let (kind, share) = match number {
+        0 => (own, 1.0 - own.uninformative_share),
+        _ if number < n_own_terms(chunk) => {
+            (Kind { is_informative: false, ..own }, own.uninformative_share)
+        }
+        _ => {
+            dyad.outcome = zero;
+            (Kind { is_binary: true, ..Kind::default() }, -own.displaced)
+        }
+    };
+    dyad.weight = dyad.weight * zero.splat(share);
     (kind, dyad)
 }
 
@@ -286,7 +299,7 @@ impl GroupKernel for Pass<'_> {
                     }
                     sums.partial[size] = sums.partial[size] + value;
                     sums.end_term();
-                    if with_outer_product && number == 0 {
+                    if with_outer_product && number < n_own_terms(chunk) {
                         add_outer_product(
                             &mut outer.partial,
                             &own,

@@ -22,8 +22,8 @@ pub struct Packing<'a, 'd> {
     pub design: &'a Design<'d>,
     /// Whether to take an observed row.
     pub takes: &'a (dyn Fn(usize) -> bool + Sync),
-    /// Whether an outcome belongs in chunks of its own.
-    pub is_informative: &'a (dyn Fn(f64) -> bool + Sync),
+    /// From zero to one. Outcomes that differ in this go in different chunks.
+    pub informativeness: &'a (dyn Fn(f64) -> f64 + Sync),
     /// The weight of each absent pair, if the design is complete.
     pub absent_weight: f64,
     /// Whether absent pairs, where they are many, go in aggregate. If not, they are sampled.
@@ -132,20 +132,23 @@ impl Packing<'_, '_> {
         n_nodes: usize,
         displaced: f32,
     ) -> Result<Vec<Chunk>> {
-        let is_informative = |pair: &Pair| {
-            (self.is_informative)(self.design.y.get(pair.source as usize).copied().unwrap_or(0.0))
+        let level = |pair: &Pair| {
+            (self.informativeness)(self.design.y.get(pair.source as usize).copied().unwrap_or(0.0))
         };
-        let rare: Vec<Pair> = pairs.iter().copied().filter(is_informative).collect();
-        pairs.retain(|pair| !is_informative(pair));
-        let kind = Kind { displaced, ..Kind::default() };
-        let mut chunks = self.chunks_of_kind(&pairs, &weights, n_nodes, kind)?;
-        if !rare.is_empty() {
-            chunks.extend(self.chunks_of_kind(
-                &rare,
-                &weights,
-                n_nodes,
-                Kind { is_informative: true, ..kind },
-            )?);
+        let (mut chunks, mut next) = (Vec::new(), Some(0.0));
+        while let Some(own) = next {
+            let others: Vec<Pair> =
+                pairs.iter().copied().filter(|pair| level(pair) != own).collect();
+            pairs.retain(|pair| level(pair) == own);
+            let uninformative_share = if own > 0.0 { 1.0 - own as f32 } else { 0.0 };
+            let kind = Kind {
+                is_informative: own > 0.0,
+                uninformative_share,
+                displaced,
+                is_binary: false,
+            };
+            chunks.extend(self.chunks_of_kind(&pairs, &weights, n_nodes, kind)?);
+            (next, pairs) = (others.first().map(level), others);
         }
         Ok(chunks)
     }

@@ -1,5 +1,6 @@
 //! The approximation for a dyad with a rare outcome.
 
+use super::interaction::interaction;
 use super::terms::{propagate_to_means, Cells, End, LEAST_LIKELIHOOD};
 use crate::model::tie::cell;
 use crate::numeric::vector::{Real, SMALL};
@@ -11,12 +12,12 @@ const N_NODES: usize = 17;
 /// Once the log of the integrand is below this, the remaining nodes add nothing.
 const NEGLIGIBLE: f64 = -18.0;
 
-/// Takes each end's uncertainty exactly, with the other at its mean, and adds the two effects:
-/// exact if L has rank one. Otherwise as [`super::by_two_moments`], but `cells.base` must be zero.
+/// Takes each end's uncertainty exactly, with the other at its mean, and adds the two effects and
+/// their [`interaction`]. Otherwise as [`super::by_two_moments`], but `cells.base` must be zero.
 #[inline(always)]
 pub fn by_integrals<T: Real, const CAP: usize, const DIRECTED: bool>(
     k: usize,
-    [p, q]: &[End<T, CAP>; 2],
+    ends @ [p, q]: &[End<T, CAP>; 2],
     cells: &Cells<T>,
     weight: T,
     by_cell: &mut [T],
@@ -32,19 +33,27 @@ pub fn by_integrals<T: Real, const CAP: usize, const DIRECTED: bool>(
     }
     let f = p.average(k, &ratios[0]).at_least(zero.constant(LEAST_LIKELIHOOD));
     let inverse = zero.constant(1.0) / f;
-    let (mut value, mut by_log_f) = (f.ln(), weight);
+    for g in 0..k {
+        (ratios[0][g], ratios[1][g]) = (ratios[0][g] * inverse, ratios[1][g] * inverse);
+    }
+    let joint =
+        interaction::<T, CAP, DIRECTED>(k, (ends, &ratios), (cells.level, inverse), by_cell);
+    let (mut value, mut by_log_f) = (f.ln() + joint.value, weight);
+    for (own, &level) in by_cell.iter_mut().zip(cells.level) {
+        *own = *own * (weight * inverse);
+        by_log_f = by_log_f - *own * level;
+    }
     let (mut gradient, mut by_sums) = ([End::filled(zero); 2], [[zero; CAP]; 2]);
-    for (end, own) in [p, q].into_iter().enumerate() {
-        for g in 0..k {
-            ratios[end][g] = ratios[end][g] * inverse;
-        }
-        let (loss, by_own, by_ratio) = jensen_gap(k, own, &ratios[end]);
+    for (end, own) in ends.iter().enumerate() {
+        let (loss, mut by_own, by_ratio) = jensen_gap(k, own, &ratios[end]);
+        by_own.add(k, &joint.by_end[end]);
         value = value + loss;
         gradient[end].total = weight * by_own.total;
         for g in 0..k {
+            let by_ratio = weight * (by_ratio[g] + joint.by_ratio[end][g]);
             gradient[end].mean[g] = weight * by_own.mean[g];
-            by_log_f = by_log_f - weight * by_ratio[g] * ratios[end][g];
-            by_sums[end][g] = weight * by_ratio[g] * inverse;
+            by_log_f = by_log_f - by_ratio * ratios[end][g];
+            by_sums[end][g] = by_ratio * inverse;
         }
     }
     for g in 0..k {
@@ -60,7 +69,7 @@ pub fn by_integrals<T: Real, const CAP: usize, const DIRECTED: bool>(
                 by_level = by_v[h].mul_add(q.mean[g], p.mean[h].mul_add(by_u[g], by_level));
             }
             let c = cell(k, DIRECTED, g, h);
-            by_cell[c] = by_level * cells.slope[c];
+            by_cell[c] = (by_level + by_cell[c]) * cells.slope[c];
         }
     }
     (weight * value, gradient)

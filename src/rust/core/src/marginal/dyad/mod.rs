@@ -3,6 +3,7 @@
 mod certain;
 mod curvature;
 mod integrals;
+mod interaction;
 mod moments;
 mod terms;
 

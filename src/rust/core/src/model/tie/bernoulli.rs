@@ -1,13 +1,13 @@
 //! Ties that are 0 or 1, or a fraction between: θ = logistic(linear predictor).
 
-use super::family::Family;
+use super::family::{ramp, Family};
 use super::linear::{Coefficients, Linear, Observed};
 use crate::network::tiles::Kind;
 use crate::numeric::random::Random;
 use crate::numeric::vector::{Lanes, Real, SMALL};
 
-/// An outcome is rare if its share is below this.
-const RARE: f64 = 0.1;
+/// An outcome begins to be rare at the first of these shares, and is so below the second.
+const RARE: [f64; 2] = [0.2, 0.1];
 /// Below these odds, 1 − L keeps more digits of a non-tie's likelihood than L does.
 const COMPLEMENT_ODDS: f64 = 1000.0;
 /// Below these odds, three terms give θ and log(1 − θ) in single precision.
@@ -21,8 +21,8 @@ impl Family for Bernoulli {
         (0.0..=1.0).contains(&outcome)
     }
 
-    fn is_informative(self, outcome: f64, density: f64) -> bool {
-        (density < RARE && outcome >= 0.5) || (1.0 - density < RARE && outcome < 0.5)
+    fn informativeness(self, outcome: f64, density: f64) -> f64 {
+        ramp(if outcome >= 0.5 { density } else { 1.0 - density }, RARE)
     }
 
     fn link(self, mean: f64) -> f64 {

@@ -3,7 +3,7 @@
 //! log L is measured from its value at μ = y, as a deviance is. Its terms are then no larger than
 //! y − μ, where those of y ln μ − μ − ln y! would cancel to nothing for a count in the millions.
 
-use super::family::Family;
+use super::family::{ramp, Family};
 use super::linear::Linear;
 use crate::numeric::random::Random;
 use crate::numeric::vector::{stirling_error, Dual, Real};
@@ -11,8 +11,8 @@ use rand::Rng;
 use rand_distr::{Gamma, Poisson};
 use std::f64::consts::TAU;
 
-/// A zero says little where the mean count is below this.
-const SPARSE: f64 = 0.1;
+/// A zero says little where the mean count is below the first of these, and much from the second.
+const SPARSE: [f64; 2] = [0.05, 0.1];
 /// Within these, the products below fit a float. No double counts exactly so far.
 const MEANS: [f64; 2] = [1e-20, 1e20];
 const LOG_SIZE_BOUND: f64 = 20.0;
@@ -69,8 +69,8 @@ impl Family for Count {
         outcome >= 0.0 && outcome.fract() == 0.0 && outcome < MEANS[1]
     }
 
-    fn is_informative(self, outcome: f64, mean_outcome: f64) -> bool {
-        outcome > 0.0 || mean_outcome >= SPARSE
+    fn informativeness(self, outcome: f64, mean_outcome: f64) -> f64 {
+        ramp(mean_outcome, SPARSE).max(f64::from(outcome > 0.0))
     }
 
     fn link(self, mean: f64) -> f64 {

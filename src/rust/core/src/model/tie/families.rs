@@ -33,7 +33,7 @@ macro_rules! delegate {
 impl Family for Families {
     delegate! {
         fn admits(outcome: f64) -> bool;
-        fn is_informative(outcome: f64, mean_outcome: f64) -> bool;
+        fn informativeness(outcome: f64, mean_outcome: f64) -> f64;
         fn link(mean: f64) -> f64;
         fn mean(linear: Linear<f64>) -> f64;
         fn mean_slope(mean: f64) -> f64;

@@ -8,8 +8,9 @@ use crate::numeric::vector::Real;
 /// Kernels call the generic methods, so those must be `#[inline(always)]`.
 pub trait Family: Copy {
     fn admits(self, outcome: f64) -> bool;
-    /// Whether an outcome says so much about its nodes that two moments do not describe it.
-    fn is_informative(self, outcome: f64, mean_outcome: f64) -> bool;
+    /// One if an outcome says so much about its nodes that two moments do not describe it, and zero if
+    /// they do. It is continuous in the mean, so that no one dyad changes how all the others are treated.
+    fn informativeness(self, outcome: f64, mean_outcome: f64) -> f64;
 
     fn link(self, mean: f64) -> f64;
     fn mean(self, linear: Linear<f64>) -> f64;
@@ -36,4 +37,9 @@ pub trait Family: Copy {
     fn excess_unit(self) -> f64 {
         1.0
     }
+}
+
+/// From zero where `value` is the first of the `ends`, to one where it is the second.
+pub(super) fn ramp(value: f64, [from, to]: [f64; 2]) -> f64 {
+    ((value - from) / (to - from)).clamp(0.0, 1.0)
 }

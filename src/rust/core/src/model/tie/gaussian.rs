@@ -37,8 +37,8 @@ impl Family for Gaussian {
         (outcome as f32).is_finite()
     }
 
-    fn is_informative(self, _: f64, _: f64) -> bool {
-        true
+    fn informativeness(self, _: f64, _: f64) -> f64 {
+        1.0
     }
 
     fn link(self, mean: f64) -> f64 {
