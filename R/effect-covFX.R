@@ -19,6 +19,7 @@
 #' both sets of coefficients. They take the state probabilities, fitted memberships and any node
 #' effects as known, and those effects stay as they are when the covariate changes.
 #' They need a fit made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
+#' With `method = "mcmc"`, the effects are means and quantiles over about 200 draws of all of these.
 #'
 #' @param fm A fit from [mmsbm()].
 #' @param cov The name of a column that a formula uses: of `data.monad`, or else of `data.dyad`.
@@ -77,8 +78,10 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
 }
 
 # `dyad` has the effect for each row. `sums` has a row per node-period, summed over its `count`
-# dyads: the effect, and then perhaps the gradient, in the order of the joint covariance.
+# dyads: the effect, and then perhaps the gradient, in the order of the joint covariance. A sampled
+# fit has the effect at each draw there.
 sum_effects <- function(fit, design, covariate, change, gradient) {
+  gradient <- gradient && !is_sampled(fit)
   require_memory(40 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
                  c(i = "Use {.code level = NULL}."))
   uses <- vapply(all_recipes(fit$blueprint), function(recipe) {
@@ -95,7 +98,7 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   after <- changed("after")
   asked <- c(replace(design, names(before), before),
              list(changed = after, gradient = gradient, weight = fit[["weights"]]))
-  ask <- function(question, asked) ask_core(question, fit, asked, "Computing effects")
+  ask <- function(question, asked) ask_for_effects(question, fit, asked)
   effects <- if (!uses[["node"]]) {
     ask("dyad effects", asked)
   } else if (!uses[["dyad"]]) {
@@ -109,6 +112,19 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   }
   effects$sums <- matrix(effects$sums, nrow(design$x))
   effects
+}
+
+ask_for_effects <- function(question, fit, asked) {
+  if (!is_sampled(fit)) return(ask_core(question, fit, asked, "Computing effects"))
+  ask <- function(fit, asked) {
+    effects <- ask_core(question, fit, asked)
+    replace(effects, "sums", list(list(effects$sums)))
+  }
+  effects <- over_draws(fit, asked, ask, function(so_far, own) {
+    list(dyad = so_far$dyad + own$dyad, sums = c(so_far$sums, own$sums), count = own$count)
+  })
+  list(dyad = effects$dyad / length(effects$sums), sums = unlist(effects$sums),
+       count = effects$count)
 }
 
 # The vectors by node are for one `mode`, as IDs may be shared between two.
@@ -145,12 +161,13 @@ effect_elements <- function(fit, design, effects, level, mode) {
   )
 }
 
-# Each row of `means` holds an effect, and then its gradient.
+# Each row of `means` holds an effect and then its gradient, or else its draws.
 effect_interval <- function(fit, means, level) {
-  estimate <- unname(means[, 1])
+  estimate <- unname(if (is_sampled(fit)) rowMeans(means) else means[, 1])
   if (is.null(level)) {
     return(data.frame(estimate, lower = NA_real_, upper = NA_real_))
   }
+  if (is_sampled(fit)) return(data.frame(estimate, quantile_interval(means, level)))
   error <- delta_error(fit, unname(means[, -1, drop = FALSE]))
   data.frame(estimate, wald_interval(estimate, error, level))
 }

@@ -4,12 +4,24 @@ run_core <- function(design, priors, start, settings) {
   settings <- resolve_settings(settings, design)
   units <- core_units(design)
   core <- to_core_units(design, priors, as.list(start), units)
-  result <- watch_core(new_watcher(isTRUE(settings$verbose)), "wrap__core_fit", core$design,
-                       core$priors, core$start, settings)
-  result <- c(shape_estimate(result$estimate, design, settings), list(
+  result <- if (is_sampled(settings)) {
+    pool_chains(lapply(run_chains(core, settings), shape_result, design, settings), design, priors)
+  } else {
+    shape_result(ask_for_fit(core, settings), design, settings)
+  }
+  from_core_units(result, design, units)
+}
+
+ask_for_fit <- function(core, settings) {
+  watch_core(new_watcher(isTRUE(settings$verbose)), "wrap__core_fit", core$design, core$priors,
+             core$start, settings)
+}
+
+shape_result <- function(result, design, settings) {
+  c(shape_estimate(result$estimate, design, settings), list(
     log_dispersion_variance = result$log_dispersion_variance,
     vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
-    draws = shape_draws(result[["draws"]], settings),
+    draws = shape_draws(result[["draws"]], design, settings),
     objective = result$objective,
     iterations = length(result$objective),
     converged = result$ending == "converged",
@@ -20,7 +32,6 @@ run_core <- function(design, priors, start, settings) {
     evidence = result[c("ending", "one_group_log_lik", "start_objectives", "start_agreement",
                         "start_beyond_chance", "definite", "unsolved", "held_still")]
   ))
-  from_core_units(result, design, units)
 }
 
 # `vi_iter` plain passes with their objectives and seconds, for tests and benchmarks.

@@ -46,7 +46,7 @@ persistence_message <- function(diagnostics, method) {
 
 advise_effect <- function(option, method) {
   paste0("Try `", option, " = TRUE`",
-         if (method != "marginal") ", which needs the default `method = \"marginal\"`", ".")
+         if (method == "collapsed") ", which needs the default `method = \"marginal\"`", ".")
 }
 
 one_group_message <- function(diagnostics, method) {

@@ -6,7 +6,7 @@ effect_options <- function(activity, persistence, method) {
   options <- list(activity = require_flag(activity, "activity"),
                   persistence = require_flag(persistence, "persistence"))
   asked <- names(Filter(isTRUE, options))
-  if (method != "marginal" && length(asked) > 0L) {
+  if (method == "collapsed" && length(asked) > 0L) {
     abort_input(c("The {method} estimator cannot fit {.arg {asked}}.",
                   i = "Use {.code method = \"marginal\"}, the default."), "dynmmsbm_error_option")
   }

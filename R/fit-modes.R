@@ -6,7 +6,8 @@
 # The fields with a column for each node-period, and whether their rows are the groups.
 node_fields <- c(MixedMembership = TRUE, NodeLeaning = TRUE, posteriors = TRUE,
                  MembershipConcentration = FALSE, conditional_concentration = FALSE,
-                 NodeActivity = FALSE, NodeVariance = FALSE, membership_quantiles = TRUE)
+                 NodeActivity = FALSE, NodeVariance = FALSE, membership_draws = TRUE,
+                 activity_draws = FALSE, leaning_draws = TRUE)
 
 is_two_mode <- function(fit) {
   length(fit$n_blocks) == 2L
@@ -108,7 +109,8 @@ fit_real_parameters <- function(fit) {
 field_rows <- function(fit, name, mode) {
   k <- fit$n_blocks[[mode]]
   leaning <- if (has_effect(fit, "persistence") && k > 1L) 1L + 2L * has_effect(fit, "activity")
-  switch(name, NodeActivity = mode, NodeLeaning = if (k > 1L) seq_len(k),
+  switch(name, NodeActivity = , activity_draws = mode,
+         NodeLeaning = , leaning_draws = if (k > 1L) seq_len(k),
          NodeVariance = c(if (has_effect(fit, "activity")) mode, leaning), seq_len(k))
 }
 

@@ -79,6 +79,7 @@ reorder_beta <- function(beta, order) {
 reorder_nodes <- function(x, order, by_state = TRUE) {
   middle <- if (by_state) order$states else TRUE
   for (mode in seq_along(order$nodes)) {
+    if (!is.unsorted(joined_order(order, mode)) && !is.unsorted(middle)) next
     own <- order$nodes[[mode]]
     if (is.matrix(x)) x[, own] <- x[joined_order(order, mode), own]
     if (length(dim(x)) == 3L) x[, , own] <- x[joined_order(order, mode), middle, own]
@@ -106,7 +107,10 @@ reorder_result <- function(result, order) {
   result$vcov <- result$vcov[moved, moved, drop = FALSE]
   if (!is.null(result[["draws"]])) {
     result$draws$parameters <- result$draws$parameters[moved, , drop = FALSE]
-    result$draws$quantiles <- reorder_nodes(result$draws$quantiles, order, by_state = FALSE)
+    result$draws$states[] <- match(result$draws$states, order$states)
+    for (name in c("membership", "leaning")) {
+      result$draws[[name]] <- reorder_nodes(result$draws[[name]], order, by_state = FALSE)
+    }
   }
   result$block <- reorder_block(result$block, order)
   result$beta <- reorder_beta(result$beta, order)

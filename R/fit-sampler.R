@@ -25,13 +25,25 @@ check_sampler_takes <- function(job, control) {
   }
 }
 
-# The `parameters` have the rows of the covariance, and a column for each draw, chain after chain.
-shape_draws <- function(draws, settings) {
+# The kinds of node values whose draws are kept, and the fields with their means.
+node_draws <- c(membership = "MixedMembership", activity = "NodeActivity", leaning = "NodeLeaning")
+
+# Of one chain. The `parameters` have the rows of the covariance, and the `dynamics` each sd and then
+# each rho, with a column for each draw. The `states` have one for each draw that is `kept`, and the
+# `node_draws` are rows x those draws x node-periods.
+shape_draws <- function(draws, design, settings) {
   if (is.null(draws)) return(NULL)
-  shape <- c(max(settings$n_blocks), length(core_limits()$quantiles))
-  draws$parameters <- matrix(draws$parameters, ncol = settings$chains * settings$draws)
-  draws$quantiles <- array(draws$quantiles, c(shape, length(draws$quantiles) / prod(shape)))
-  draws
+  by_draw <- function(values, n = settings$draws) matrix(values, ncol = n)
+  shape <- c(length(draws$kept), length(design$node_period))
+  by_node <- function(values) array(values, c(length(values) / prod(shape), shape))
+  effects <- by_node(draws$effects)
+  is_leaning <- seq_len(nrow(effects)) > settings$activity * length(activity_names(design$directed))
+  rows <- function(at) if (any(at)) effects[at, , , drop = FALSE]
+  c(draws[c("dispersion", "kept", "acceptance")], list(
+    parameters = by_draw(draws$parameters), dynamics = rbind(by_draw(draws$sd), by_draw(draws$rho)),
+    states = by_draw(draws$states, shape[[1L]]), membership = by_node(draws$membership),
+    activity = rows(!is_leaning), leaning = rows(is_leaning)
+  ))
 }
 
 # Only the sampler's fits have these fields.
@@ -43,6 +55,8 @@ draw_fields <- function(result, blueprint) {
     draws = parameters_to_user_scale(draws$parameters, parts, blueprint$dyad_scaling,
                                      blueprint$node_scaling),
     dispersion_draws = if (length(draws$dispersion) > 0L) draws$dispersion,
-    membership_quantiles = draws$quantiles
+    dynamics_draws = if (length(draws$dynamics) > 0L) draws$dynamics,
+    kept_draws = draws$kept, state_draws = draws$states, membership_draws = draws$membership,
+    activity_draws = draws[["activity"]], leaning_draws = draws[["leaning"]]
   )
 }

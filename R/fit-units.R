@@ -75,5 +75,10 @@ draws_from_core_units <- function(result, units) {
   parts <- parameter_parts(result$block, result$gamma, result$beta)
   draws$parameters[parts$block, ] <- units$origin + units$unit * draws$parameters[parts$block, ]
   draws$parameters[parts$gamma, ] <- units$unit * draws$parameters[parts$gamma, ]
+  if (!is.null(draws[["activity"]]) && units$unit != 1) {
+    own <- seq_len(nrow(draws$activity))
+    draws$activity <- units$unit * draws$activity
+    draws$dynamics[own, ] <- units$unit * draws$dynamics[own, ]
+  }
   replace(draws, "dispersion", list(units$unit * draws$dispersion))
 }

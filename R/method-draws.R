@@ -8,7 +8,7 @@
 #' @param x A fit from [mmsbm()] with `method = "mcmc"`.
 #' @param ... Must be empty.
 #' @return A `draws_array`, with the variables named as the rows of [confint()], and then any
-#'   dispersion.
+#'   dispersion and any `NodeDynamics`.
 #' @seealso [mmsbm_sampler]
 #' @exportS3Method posterior::as_draws
 as_draws.mmsbm <- function(x, ...) { # nolint: object_name_linter. The generic is suggested.
@@ -34,10 +34,17 @@ draws_of <- function(fit, rows) {
 # The `param`, `name` and `draws` of every parameter.
 drawn_parameters <- function(fit) {
   rows <- parameter_table(fit, "All")
-  dispersion <- names(fit$Dispersion)
-  vctrs::data_frame(param = c(rows$param, rep("Dispersion", length(dispersion))),
-                    name = c(rows$name, dispersion),
-                    draws = rbind(draws_of(fit, rows), fit$dispersion_draws))
+  dynamics <- if (has_effect(fit)) dynamics_rows(fit)
+  names <- list(Dispersion = names(fit$Dispersion),
+                NodeDynamics = paste0(dynamics$effect, ":", dynamics$term, recycle0 = TRUE))
+  vctrs::data_frame(param = c(rows$param, rep(names(names), lengths(names))),
+                    name = c(rows$name, unlist(names, use.names = FALSE)),
+                    draws = rbind(draws_of(fit, rows), fit$dispersion_draws, drawn_dynamics(fit)))
+}
+
+# From rows x draws x node-periods, to a row for each value of a node-period.
+by_value <- function(draws) {
+  matrix(aperm(draws, c(1L, 3L, 2L)), ncol = ncol(draws))
 }
 
 # For each of those `rows`, a matrix of draws by chains.
@@ -46,22 +53,26 @@ draws_by_chain <- function(fit, rows) {
 }
 
 parameter_interval <- function(fit, rows, level) {
-  if (!is_sampled(fit) || is.na(level)) return(wald_interval(rows$estimate, rows$std.error, level))
-  quantile_interval(draws_of(fit, rows), level)
+  draws <- if (!is_sampled(fit) || is.na(level)) {
+    NULL
+  } else if (!is.null(rows[["position"]])) {
+    draws_of(fit, rows)
+  } else if (identical(unique(rows$param), "NodeDynamics")) {
+    drawn_dynamics(fit)
+  }
+  if (is.null(draws)) return(wald_interval(rows$estimate, rows$std.error, level))
+  quantile_interval(draws, level)
 }
 
+# For each row. Of n draws, each leaves 1 / (n + 1) more below it: R's type 6, whose intervals are
+# not too short when the draws are few.
 quantile_interval <- function(draws, level) {
+  n <- ncol(draws)
+  sorted <- matrix(draws[order(row(draws), draws, method = "radix")], n)
   limit <- function(probability) {
-    vapply(seq_len(nrow(draws)), function(i) stats::quantile(draws[i, ], probability)[[1L]], 1)
+    place <- min(max(probability * (n + 1), 1), n)
+    low <- sorted[floor(place), ]
+    low + place %% 1 * (sorted[ceiling(place), ] - low)
   }
   data.frame(lower = limit((1 - level) / 2), upper = limit((1 + level) / 2))
-}
-
-# For each group and node-period of one mode, between the quantiles that the fit has kept.
-drawn_share_quantile <- function(probability, quantiles) {
-  kept <- core_limits()$quantiles
-  place <- stats::approx(stats::qnorm(kept), seq_along(kept), stats::qnorm(probability),
-                         rule = 2)$y
-  low <- c(quantiles[, floor(place), ])
-  low + place %% 1 * (c(quantiles[, ceiling(place), ]) - low)
 }

@@ -33,10 +33,6 @@ memberships <- function(fit, level = 0.95) {
       i = "Refit with {.code hessian = TRUE} for ones that allow for their uncertainty."
     ), "dynmmsbm_message_intervals")
   }
-  if (is_sampled(fit) && level > 0.99) {
-    abort_input("A sampled fit keeps the memberships' intervals up to a {.arg level} of 0.99.",
-                "dynmmsbm_error_option")
-  }
   stack_modes(fit, function(view) membership_rows(view, level))
 }
 
@@ -45,17 +41,17 @@ membership_rows <- function(fit, level) {
   column <- as.vector(col(fit$MixedMembership))
   estimate <- as.vector(fit$MixedMembership)
   concentration <- unname(fit$MembershipConcentration)[column]
-  limit <- function(probability) {
-    if (is_sampled(fit)) return(drawn_share_quantile(probability, fit$membership_quantiles))
-    share_quantile(probability, estimate, concentration)
+  limits <- if (is_sampled(fit)) {
+    quantile_interval(by_value(fit$membership_draws), level)
+  } else {
+    lapply(c(lower = 1 - level, upper = 1 + level) / 2, share_quantile, estimate, concentration)
   }
   data.frame(
     node = nodes$node[column],
     time = nodes$time[column],
     group = gl(fit$n_blocks, 1, length(column), labels = fit_groups(fit)),
     estimate = estimate,
-    lower = limit((1 - level) / 2),
-    upper = limit((1 + level) / 2)
+    limits
   )
 }
 

@@ -50,5 +50,13 @@ estimated_dynamics <- function(fit) {
 dynamics_rows <- function(fit) {
   values <- t(estimated_dynamics(fit))
   data.frame(effect = colnames(values)[col(values)], term = rownames(values)[row(values)],
-             estimate = c(values), std.error = NA_real_)
+             estimate = c(values),
+             std.error = if (is_sampled(fit)) apply(drawn_dynamics(fit), 1L, stats::sd) else NA_real_)
+}
+
+# For those rows, or NULL.
+drawn_dynamics <- function(fit) {
+  if (!has_effect(fit)) return(NULL)
+  fit$NodeDynamics[] <- seq_along(fit$NodeDynamics)
+  fit$dynamics_draws[c(t(estimated_dynamics(fit))), , drop = FALSE]
 }

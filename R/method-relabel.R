@@ -122,7 +122,10 @@ reorder_fit <- function(fit, groups, states) {
   fit <- join_modes(fit)
   moved <- moved_parameters(fit$BlockModel, fit$DyadCoef, fit$MonadCoef, order)
   if (has_standard_errors(fit)) fit$vcov_joint <- fit$vcov_joint[moved, moved, drop = FALSE]
-  if (is_sampled(fit)) fit$draws <- fit$draws[moved, , drop = FALSE]
+  if (is_sampled(fit)) {
+    fit$draws <- fit$draws[moved, , drop = FALSE]
+    fit$state_draws[] <- match(fit$state_draws, states)
+  }
   fit[holdable] <- reorder_held(unclass(fit)[holdable], order)
   fit$TransitionKernel <- fit$TransitionKernel[states, states, drop = FALSE]
   for (name in names(which(node_fields))) {

@@ -177,10 +177,7 @@ node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   design["known"] <- list(if (!all(is_new)) {
     unname(fit$MixedMembership)[, replace(design$fitted, is_new, NA), drop = FALSE]
   })
-  design <- c(design, node_effect_design(
-    fit, list(node = blueprint$node_keys, period = blueprint$node_period,
-              mode = blueprint[["node_mode"]]), design
-  ))
+  design <- c(design, node_effect_design(fit, fitted_nodes(blueprint), design))
   source <- if (has_units) {
     list(units = slice_units(units, kept), modes = lapply(modes, function(own) {
       rows <- which(own$at %in% kept)

@@ -33,6 +33,10 @@ node_effect_design <- function(fit, own, new) {
   }, kinds, names(kinds))
 }
 
+fitted_nodes <- function(blueprint) {
+  list(node = blueprint$node_keys, period = blueprint$node_period, mode = blueprint[["node_mode"]])
+}
+
 # B was fitted to the estimates, and so already has what their errors add to the rate of ties. What
 # goes on is the process of the estimates, which varies less by their mean variance.
 activity_process <- function(fit, own, mode, from) {

@@ -27,6 +27,9 @@
 #' over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
 #' the scale of log-odds, and share the limits in [mmsbm_estimators].
 #'
+#' With `method = "mcmc"`, predictions are made at about 200 draws of all the unknowns, and averaged.
+#' Errors and intervals are then their standard deviations and quantiles.
+#'
 #' @section Node effects:
 #' With `activity` or `persistence`, a node-period of the fit has its estimated effects. Any other
 #' has those of its node's nearest fitted period, faded by \eqn{\rho} for each period between, and a
@@ -131,7 +134,12 @@ inform_bounded <- function(fit, design) {
 }
 
 predict_memberships <- function(fit, design) {
-  membership <- matrix(ask_core("mm", fit, design), max(fit$n_blocks))
+  ask <- function(fit, design) matrix(ask_core("mm", fit, design), max(fit$n_blocks))
+  membership <- ask(fit, design)
+  if (is_sampled(fit) && anyNA(design$known %||% NA)) {
+    unknown <- is.na(design$known %||% (NA * membership))
+    membership[unknown] <- over_draws(fit, design, ask, `+`)[unknown] / length(fit$kept_draws)
+  }
   membership <- memberships_in_turn(fit, design, membership)
   modes <- Map(function(at, groups) {
     array(membership[seq_along(groups), at], c(length(groups), length(at)),
@@ -143,7 +151,11 @@ predict_memberships <- function(fit, design) {
 }
 
 predict_ties <- function(fit, design, type = "response") {
-  values <- tie_means(fit, design, type, "Predicting ties")
+  values <- if (is_sampled(fit)) {
+    posterior_means(fit, design, type)
+  } else {
+    tie_means(fit, design, type, "Predicting ties")
+  }
   later <- if (!is.null(design$memory)) forecast_in_turn(fit, design, type)
   at <- which(!is.na(later))
   values[at] <- later[at] %||% numeric()

@@ -19,27 +19,34 @@ check_can_be_uncertain <- function(fit, type, call) {
 
 # `values` are the predictions of this `type`. Without a `level` there is no interval.
 with_uncertainty <- function(fit, design, values, type, se.fit, level) {
-  link <- if (type == "link") values else suppressMessages(predict_ties(fit, design, "link"))
-  error <- link_errors(fit, design, link)
-  if (!is.null(level)) {
-    limits <- as.matrix(wald_interval(link, error, level))
-    if (type == "response") limits[] <- family_of(fit)$inverse(limits)
-    values <- cbind(fit = values, lwr = limits[, 1L], upr = limits[, 2L])
-    rownames(values) <- NULL
-  }
-  if (!se.fit) return(values)
-  if (type == "response") error <- error * family_of(fit)$slope(link)
-  list(fit = values, se.fit = error,
-       residual.scale = if (fit_family(fit) == "gaussian") sigma(fit) else 1)
-}
-
-link_errors <- function(fit, design, link) {
   drawn <- after_unknown_outcomes(design)
   if (length(drawn) > 0L) {
     inform_input("Forecasts that follow an unknown lagged outcome have no standard errors.",
                  "dynmmsbm_message_intervals")
-    design$sender[drawn] <- NA
   }
+  spread <- if (is_sampled(fit)) {
+    posterior_spread(fit, replace(design, "sender", list(replace(design$sender, drawn, NA))), type,
+                     level)
+  } else {
+    delta_spread(fit, design, values, type, level, drawn)
+  }
+  if (!is.null(level)) values <- cbind(fit = values, lwr = spread$lower, upr = spread$upper)
+  if (!se.fit) return(values)
+  list(fit = values, se.fit = spread$error,
+       residual.scale = if (fit_family(fit) == "gaussian") sigma(fit) else 1)
+}
+
+# As posterior_spread(), but for the rows that are `skipped`.
+delta_spread <- function(fit, design, values, type, level, skipped) {
+  link <- if (type == "link") values else suppressMessages(predict_ties(fit, design, "link"))
+  design$sender[skipped] <- NA
+  error <- link_errors(fit, design, link)
+  limits <- if (!is.null(level)) wald_interval(link, error, level)
+  if (type == "link") return(c(list(error = error), limits))
+  c(list(error = error * family_of(fit)$slope(link)), lapply(limits, family_of(fit)$inverse))
+}
+
+link_errors <- function(fit, design, link) {
   fit <- join_modes(fit)
   concentration <- unname(fit$MembershipConcentration)[design$fitted]
   errors <- ask_core("link errors", fit, c(design, list(

@@ -218,8 +218,11 @@ pub fn sampling(settings: &Fields) -> Result<Option<Sampling>> {
     if settings.read("method", Robj::as_str)? != "mcmc" {
         return Ok(None);
     }
+    let n_chains = settings.count("chains")?;
+    let one = settings.optional("chain", Fields::count)?;
     Ok(Some(Sampling {
-        n_chains: settings.count("chains")?,
+        n_chains,
+        chains: one.map_or(0..n_chains, |own| own.saturating_sub(1)..own),
         warmup: settings.count("warmup")?,
         n_draws: settings.count("draws")?,
     }))

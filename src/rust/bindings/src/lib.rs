@@ -11,7 +11,6 @@ mod worker;
 
 use dynmmsbm_core::{
     matching, Agreement, Error, Result, LEAST_SD, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES,
-    QUANTILES,
 };
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
 use fields::Fields;
@@ -31,14 +30,25 @@ fn core_fit(design: List, priors: List, start: List, settings: List, report: Fun
     as_data(|| {
         let parts = Parts::new(&design)?;
         let problem = input::problem(&design, &parts, &priors, &start, &settings)?;
-        let sampling = input::sampling(&settings)?;
-        let (fit, draws) =
-            worker::run(settings.count("threads")?, Some(&report), |monitor| match sampling {
-                Some(own) => problem.sample(own, monitor).map(|(fit, draws)| (fit, Some(draws))),
-                None => Ok((problem.fit(monitor)?, None)),
-            })?;
+        let threads = settings.count("threads")?;
+        let output = match input::sampling(&settings)? {
+            Some(own) => {
+                let chains =
+                    worker::run(threads, Some(&report), |monitor| problem.sample(&own, monitor))?;
+                list!(
+                    chains = List::from_values(
+                        chains.into_iter().map(|own| output::chain(&problem, own))
+                    )
+                )
+            }
+            None => output::fit(
+                &problem,
+                &worker::run(threads, Some(&report), |monitor| problem.fit(monitor))?,
+                None,
+            ),
+        };
         memory::release();
-        Ok(output::fit(&problem, &fit, draws.as_ref()))
+        Ok(output)
     })
 }
 
@@ -69,7 +79,8 @@ fn core_needs(job: List) -> List {
     as_data(|| {
         let fields = Fields::new(job);
         let (job, sampling) = (input::job(&fields)?, input::sampling(&fields)?);
-        let bytes = |errors| sampling.map_or(job.bytes(errors), |own| job.bytes_to_sample(own));
+        let bytes =
+            |errors| sampling.as_ref().map_or(job.bytes(errors), |own| job.bytes_to_sample(own));
         Ok(list!(
             bytes = bytes(false),
             bytes_with_errors = bytes(true),
@@ -98,8 +109,7 @@ fn core_limits() -> List {
         groups = MAX_GROUPS as i32,
         states = MAX_STATES as i32,
         log_alpha = LOG_ALPHA_BOUND,
-        sd = LEAST_SD,
-        quantiles = QUANTILES.to_vec()
+        sd = LEAST_SD
     )
 }
 

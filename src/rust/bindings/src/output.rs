@@ -3,8 +3,8 @@
 use dynmmsbm_core::{
     transition_matrix, Draws, Ending, Estimate, Fit, Layout, NodeEffects, Problem,
 };
-use extendr_api::prelude::{list, List, Robj};
-use ndarray::{ArrayView2, Axis};
+use extendr_api::prelude::{list, List, Robj, RobjItertools};
+use ndarray::{Array3, ArrayView2, Axis};
 use std::time::Duration;
 
 pub fn by_column(matrix: ArrayView2<f64>) -> Vec<f64> {
@@ -45,16 +45,26 @@ fn estimate(problem: &Problem, estimate: &Estimate) -> List {
     )
 }
 
-/// The `parameters` are in the reported order, with a column for each draw.
+/// The `parameters` are in the reported order, with a column for each draw, as `sd` and `rho` have.
 fn draws(layout: &Layout, draws: &Draws) -> List {
     let dispersion = |draw| layout.family_at(draw).dispersion();
+    let doubles = |own: &Array3<f32>| own.iter().map(|&value| f64::from(value)).collect_robj();
     list!(
         parameters = by_column(draws.parameters.select(Axis(1), &reported_order(layout)).t()),
         dispersion = draws.parameters.rows().into_iter().flat_map(dispersion).collect::<Vec<_>>(),
-        quantiles = draws.membership_quantiles.iter().copied().collect::<Vec<_>>(),
-        agreement = draws.agreement.iter().map(|own| own.shared).collect::<Vec<_>>(),
-        acceptance = draws.acceptance.clone()
+        sd = draws.dynamics.iter().flatten().map(|own| own.sd).collect::<Vec<_>>(),
+        rho = draws.dynamics.iter().flatten().map(|own| own.rho).collect::<Vec<_>>(),
+        kept = draws.kept.iter().map(|&at| at as i32 + 1).collect::<Vec<_>>(),
+        states = draws.states.iter().map(|&m| m as i32 + 1).collect::<Vec<_>>(),
+        membership = doubles(&draws.shares),
+        effects = doubles(&draws.effects),
+        acceptance = draws.acceptance
     )
+}
+
+/// The fit that a chain started from, with the chain's means and draws.
+pub fn chain(problem: &Problem, (start, own): (Fit, Draws)) -> List {
+    fit(problem, &Fit { estimate: own.mean.clone(), ..start }, Some(&own))
 }
 
 pub fn fit(problem: &Problem, fit: &Fit, sampled: Option<&Draws>) -> List {

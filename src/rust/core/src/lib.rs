@@ -35,5 +35,5 @@ pub use monitor::{Monitor, Progress, Stage};
 pub use network::{Design, Size};
 pub use numeric::vector::{Instructions, MAX_GROUPS};
 pub use predict::Predictor;
-pub use sampler::{Draws, Sampling, QUANTILES};
+pub use sampler::{Draws, Sampling};
 pub use start::{Given, StartOptions};

@@ -5,7 +5,7 @@ use crate::marginal::SOLVER_BUDGET;
 use crate::model::tie::n_cells;
 use crate::model::Layout;
 use crate::network::Size;
-use crate::sampler::{Sampling, KEPT_MEMBERSHIPS};
+use crate::sampler::{Sampling, KEPT_DRAWS};
 
 /// Tiles are about a tenth empty.
 const PADDING: f64 = 1.1;
@@ -30,14 +30,17 @@ impl Job {
         }
     }
 
-    /// The same with the sampler, which lists each dyad twice, and keeps some draws of the memberships.
-    pub fn bytes_to_sample(&self, Sampling { n_chains, n_draws, .. }: Sampling) -> f64 {
-        let (n_chains, n_parameters) = (n_chains as f64, self.layout.n_parameters() as f64);
-        let per_membership = 4.0 * KEPT_MEMBERSHIPS as f64 + 300.0 + 150.0 * n_chains;
+    /// The same with the sampler, which lists each dyad twice. The caller holds the draws that are kept of
+    /// each node's values about three times.
+    pub fn bytes_to_sample(&self, sampling: &Sampling) -> f64 {
+        let (n_chains, n_parameters) =
+            (sampling.n_chains as f64, self.layout.n_parameters() as f64);
+        let per_value = 24.0 * KEPT_DRAWS as f64 + 300.0 + 150.0 * n_chains;
+        let n_values = self.counts()[0] + self.layout.n_effects() as f64;
         self.bytes(false)
             + self.size.n_rows * (32.0 + 4.0 * n_chains)
-            + self.size.n_node_periods * self.counts()[0] * per_membership
-            + 64.0 * n_chains * n_parameters * (n_draws as f64 + n_parameters)
+            + self.size.n_node_periods * (n_values * per_value + n_chains * self.effect_bytes())
+            + 64.0 * n_chains * n_parameters * (sampling.n_draws as f64 + n_parameters)
     }
 
     fn counts(&self) -> [f64; 4] {

@@ -27,5 +27,5 @@ mod tests;
 mod uncertainty;
 
 pub use estimator::Marginal;
-pub use pass::{log_likelihood_at, pass_at};
+pub use pass::log_likelihood_at;
 pub use uncertainty::BUDGET as SOLVER_BUDGET;

@@ -1,6 +1,6 @@
 //! The pass over the dyads: their expected log-likelihood, and its gradient.
 
-use super::dyad::{at_means, by_integrals, by_two_moments, Cells, End};
+use super::dyad::{by_integrals, by_two_moments, Cells, End};
 use crate::error::Result;
 use crate::model::tie::n_cells;
 use crate::model::tie::{Bernoulli, Observed, Scaled, TieModel};
@@ -30,27 +30,6 @@ pub fn gather_ends<V: Lanes<f32>, const CAP: usize>(
     }
     [[ends[0].total, ends[1].total]] = nodes.gather(zero, k, (tile, lane));
     ends
-}
-
-/// The sender's activity plus the receiver's, from the `n` rows that follow the totals.
-#[inline(always)]
-pub fn gather_activity<V: Lanes<f32>>(
-    zero: V,
-    (k, n): (usize, usize),
-    nodes: &NodeTable,
-    at: (&Tile, usize),
-) -> V {
-    match n {
-        0 => zero,
-        1 => {
-            let [[sender, receiver]] = nodes.gather(zero, k + 1, at);
-            sender + receiver
-        }
-        _ => {
-            let [[sender, _], [_, receiver]] = nodes.gather(zero, k + 1, at);
-            sender + receiver
-        }
-    }
 }
 
 /// Which of a node's `n` activities it has at this `end` of a dyad.
@@ -96,7 +75,7 @@ pub fn term<V: Lanes<f32>>(
 /// A dyad's expected log-likelihood, by the approximation that suits its kind.
 #[inline(always)]
 fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
-    (kind, is_certain): (Kind, bool),
+    kind: Kind,
     k: usize,
     ends: &[End<T, CAP>; 2],
     cells: &Cells<T>,
@@ -104,7 +83,6 @@ fn expectation<T: Real, const CAP: usize, const DIRECTED: bool>(
     by_cell: &mut [T],
 ) -> (T, [End<T, CAP>; 2]) {
     match kind.is_informative && k > 1 {
-        _ if is_certain => at_means::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
         true => by_integrals::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
         false => by_two_moments::<T, CAP, DIRECTED>(k, ends, cells, weight, by_cell),
     }
@@ -153,7 +131,7 @@ pub fn pass_over(
     let Model { layout, instructions, monitor, .. } = model;
     ordered_sum(chunks, |chunk| {
         monitor.check()?;
-        let pass = Pass { chunk, nodes, ties, with_outer_product, is_certain: false };
+        let pass = Pass { chunk, nodes, ties, with_outer_product };
         Ok(layout.block.run(*instructions, pass))
     })
 }
@@ -174,33 +152,6 @@ pub fn log_likelihood_at(
         + ties.saturated(period)[0])
 }
 
-/// A pass at known memberships, over the dyads of period `t` whose kind it `takes`. Returns the gradient
-/// in those, and the totals, which have the saturated part of all the period's dyads.
-pub fn pass_at(
-    (model, ties): (&Model, &TieModel),
-    t: usize,
-    membership: ArrayView2<f64>,
-    takes: fn(Kind) -> bool,
-) -> Result<(Array2<f64>, DyadTotals)> {
-    // Products of smaller shares would be subnormal, and slow.
-    const LEAST_SHARE: f64 = 1e-12;
-    let (Model { layout, instructions, monitor, .. }, period) = (model, &model.network.periods[t]);
-    let shares = membership.mapv(|share| if share < LEAST_SHARE { 0.0 } else { share });
-    let totals = Array1::ones(shares.ncols());
-    let nodes = &NodeTable::new(totals.len(), shares.rows().into_iter().chain([totals.view()]));
-    // A sum needs a term, though no chunk be taken.
-    let none = Chunk { tiles: Vec::new(), values: Vec::new(), ..period.chunks[0] };
-    let mut chunks: Vec<_> = period.chunks.iter().filter(|own| takes(own.kind)).collect();
-    chunks.extend(chunks.is_empty().then_some(&none));
-    let (by_node, mut totals) = ordered_sum(chunks, |chunk| {
-        monitor.check()?;
-        let pass = Pass { chunk, nodes, ties, with_outer_product: false, is_certain: true };
-        Ok(layout.block.run(*instructions, pass))
-    })?;
-    add_saturated(&mut totals, (layout, ties), period);
-    Ok((by_node.slice_move(s![..-1, ..]), totals))
-}
-
 /// Adds what the kernels leave out.
 pub fn add_saturated(
     totals: &mut DyadTotals,
@@ -217,8 +168,6 @@ struct Pass<'a> {
     nodes: &'a NodeTable,
     ties: &'a TieModel,
     with_outer_product: bool,
-    /// Whether the means are the memberships themselves.
-    is_certain: bool,
 }
 
 impl GroupKernel for Pass<'_> {
@@ -230,7 +179,7 @@ impl GroupKernel for Pass<'_> {
         zero: V,
         k: usize,
     ) -> Self::Output {
-        let Self { chunk, nodes, ties, with_outer_product, is_certain } = self;
+        let Self { chunk, nodes, ties, with_outer_product } = self;
         let n_cells = n_cells(k, DIRECTED);
         let n_linear = n_cells + chunk.width - COVARIATES;
         let size = n_linear + usize::from(ties.family.dispersion().is_some());
@@ -251,7 +200,8 @@ impl GroupKernel for Pass<'_> {
             by_node.enter(tile);
             by_activity.enter(tile);
             for lane in (0..LANES).step_by(V::WIDTH) {
-                let activity = gather_activity(zero, (k, n_activities), nodes, (tile, lane));
+                let activity =
+                    nodes.gather_activity(zero, k + 1..k + 1 + n_activities, (tile, lane));
                 let observed = ties.coefficients.observe(activity, columns, lane);
                 let ends = gather_ends::<V, CAP>(zero, k, nodes, tile, lane);
                 let (mut by_ends, mut by_shift) = ([End::<V, CAP>::filled(zero); 2], zero);
@@ -273,7 +223,7 @@ impl GroupKernel for Pass<'_> {
                     let by_cell = &mut own[..n_cells];
                     let cells = Cells { base, level, slope };
                     let (mut value, gradient) = expectation::<V, CAP, DIRECTED>(
-                        (kind, is_certain),
+                        kind,
                         k,
                         &ends,
                         &cells,
@@ -314,11 +264,7 @@ impl GroupKernel for Pass<'_> {
                 }
                 by_rows[k] = [p.total, q.total];
                 by_node.add(tile, lane, &by_rows[..=k]);
-                match n_activities {
-                    0 => {}
-                    1 => by_activity.add(tile, lane, &[[by_shift; 2]]),
-                    _ => by_activity.add(tile, lane, &[[by_shift, zero], [zero, by_shift]]),
-                }
+                by_activity.add_to_activities(tile, lane, by_shift);
             }
         }
         let (sums, outer) = (sums.finish(), outer.finish());

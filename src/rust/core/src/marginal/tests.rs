@@ -221,3 +221,25 @@ fn each_approximation_holds_where_it_is_used() {
         );
     }
 }
+
+/// Assortative ties, ties between groups, and a hot block: each is far from rank one.
+#[test]
+fn the_integrals_hold_far_from_rank_one() {
+    let levels = [[0.3, 0.002, 0.002, 0.3], [0.01, 0.3, 0.3, 0.05], [0.002, 0.002, 0.002, 0.3]];
+    let ends = [[0.3, 0.3], [0.05, 0.1], [0.3, 4.0], [2.0, 0.2], [1.0, 1.0], [12.0, 5.0]];
+    let mut errors = Vec::new();
+    for (level, (i, j)) in
+        levels.into_iter().flat_map(|own| (0..36).map(move |n| (own, (n / 6, n % 6))))
+    {
+        if i <= j {
+            let lambdas = [ends[i], ends[j]];
+            errors.push((approximations(lambdas, level).1 - by_quadrature(lambdas, level)).abs());
+        }
+    }
+    // Without the ends' interaction, the first is 0.39.
+    let (mean, worst) = (
+        errors.iter().sum::<f64>() / errors.len() as f64,
+        errors.iter().copied().fold(0.0, f64::max),
+    );
+    assert!(errors[0] < 0.02 && mean < 0.05 && worst < 0.25, "{} {mean} {worst}", errors[0]);
+}

@@ -15,7 +15,7 @@ mod totals;
 mod uncertainty;
 
 pub use definition::{Model, Pinned, PINNED_CONCENTRATION};
-pub use estimate::{matching_concentration, Estimate};
+pub use estimate::Estimate;
 pub use held::{hold_shares, Held};
 pub use layout::{Layout, Mode, TwoModes};
 pub use priors::Priors;

@@ -3,6 +3,7 @@
 use super::tiles::{padded, Tile, LANES};
 use crate::numeric::vector::Lanes;
 use ndarray::{s, Array2, ArrayView1};
+use std::ops::Range;
 
 /// Rows of values over the nodes of a period, ready for kernels.
 pub struct NodeTable {
@@ -28,6 +29,37 @@ impl NodeTable {
         self.values.len() / self.stride
     }
 
+    #[inline(always)]
+    pub fn get(&self, row: usize, node: usize) -> f32 {
+        self.values[row * self.stride + node]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, row: usize, node: usize, value: f64) {
+        self.values[row * self.stride + node] = value as f32;
+    }
+
+    /// The sender's activity plus the receiver's, from the `rows` that have those, if any do.
+    #[inline(always)]
+    pub fn gather_activity<V: Lanes<f32>>(
+        &self,
+        zero: V,
+        rows: Range<usize>,
+        at: (&Tile, usize),
+    ) -> V {
+        match rows.len() {
+            0 => zero,
+            1 => {
+                let [[sender, receiver]] = self.gather(zero, rows.start, at);
+                sender + receiver
+            }
+            _ => {
+                let [[sender, _], [_, receiver]] = self.gather(zero, rows.start, at);
+                sender + receiver
+            }
+        }
+    }
+
     /// The values of `N` rows from `first` on, at the senders and at the receivers, from `lane` on.
     #[inline(always)]
     pub fn gather<V: Lanes<f32>, const N: usize>(
@@ -37,15 +69,16 @@ impl NodeTable {
         (tile, lane): (&Tile, usize),
     ) -> [[V; 2]; N] {
         let mut ends = [[zero; 2]; N];
-        let rows = &self.values[first * self.stride..];
         if tile.is_run {
             let (sender, receivers) = (tile.senders[0] as usize, tile.receivers[0] as usize + lane);
             for n in 0..N {
-                let row = &rows[n * self.stride..][..self.stride];
-                ends[n] = [zero.splat(row[sender]), zero.load(&row[receivers..])];
+                let start = (first + n) * self.stride;
+                let run = &self.values[start + receivers..start + receivers + V::WIDTH];
+                ends[n] = [zero.splat(self.values[start + sender]), zero.load(run)];
             }
             return ends;
         }
+        let rows = &self.values[first * self.stride..];
         for n in 0..N {
             let row = &rows[n * self.stride..][..self.stride];
             let mut values = [[0.0; LANES]; 2];
@@ -102,17 +135,18 @@ impl<V: Lanes<f32>> NodeSums<V> {
     /// Adds to each row at the senders and at the receivers, from `lane` on.
     #[inline(always)]
     pub fn add(&mut self, tile: &Tile, lane: usize, ends: &[[V; 2]]) {
-        let rows = ends.iter().zip(self.values.chunks_exact_mut(self.stride));
+        let (stride, pending) = (self.stride, &mut self.pending[..ends.len()]);
         if tile.is_run {
             let first = tile.receivers[0] as usize + lane;
-            for ((&[sent, received], sums), pending) in rows.zip(&mut self.pending) {
-                let receivers = &mut sums[first..];
-                (received + received.load(receivers)).store(receivers);
-                *pending = *pending + sent;
+            for row in 0..ends.len() {
+                let ([sent, received], at) = (ends[row], row * stride + first);
+                let sums = &mut self.values[at..at + V::WIDTH];
+                (received + received.load(sums)).store(sums);
+                pending[row] = pending[row] + sent;
             }
             return;
         }
-        for ([sent, received], sums) in rows {
+        for ([sent, received], sums) in ends.iter().zip(self.values.chunks_exact_mut(stride)) {
             let mut values = [[0.0; LANES]; 2];
             sent.store(&mut values[0]);
             received.store(&mut values[1]);
@@ -120,6 +154,17 @@ impl<V: Lanes<f32>> NodeSums<V> {
                 sums[tile.senders[lane + at] as usize] += values[0][at];
                 sums[tile.receivers[lane + at] as usize] += values[1][at];
             }
+        }
+    }
+
+    /// The same for rows of activities, if there are any, which both ends add to a dyad's shift.
+    #[inline(always)]
+    pub fn add_to_activities(&mut self, tile: &Tile, lane: usize, by_shift: V) {
+        let zero = by_shift.constant(0.0);
+        match self.pending.len() {
+            0 => {}
+            1 => self.add(tile, lane, &[[by_shift; 2]]),
+            _ => self.add(tile, lane, &[[by_shift, zero], [zero, by_shift]]),
         }
     }
 

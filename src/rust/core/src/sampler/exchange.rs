@@ -5,7 +5,7 @@ use super::roles::informative;
 use crate::model::{Layout, Model};
 use crate::network::Period;
 use crate::numeric::random::Random;
-use ndarray::{Array1, Array2, ArrayView1};
+use ndarray::{Array1, ArrayView1, ArrayViewMut2};
 use rand::seq::{index, IndexedRandom};
 
 /// Two groups of one mode.
@@ -30,7 +30,7 @@ impl Exchange {
     }
 
     /// In a period's groups × nodes.
-    pub fn in_nodes(self, period: &Period, values: &mut Array2<f64>) {
+    pub fn in_nodes(self, period: &Period, mut values: ArrayViewMut2<f64>) {
         let own = (0..period.n_nodes()).filter(|&node| period.pairs.mode_of(node) == self.mode);
         own.for_each(|node| values.swap([self.groups[0], node], [self.groups[1], node]));
     }
@@ -41,7 +41,7 @@ impl Exchange {
         let is_own = |node: usize| period.pairs.mode_of(node) == self.mode;
         let mut new = variates.clone();
         for values in [&mut new.counts, &mut new.normal, &mut new.log_uniform] {
-            self.in_nodes(period, values);
+            self.in_nodes(period, values.view_mut());
         }
         for ((dyad, _), roles) in informative(period).zip(&mut new.roles) {
             for (node, role) in [dyad.sender, dyad.receiver].into_iter().zip(roles) {
@@ -53,7 +53,7 @@ impl Exchange {
         new
     }
 
-    /// In the β of state `m`.
+    /// In the β of state `m`. Other values may follow the `parameters`.
     pub fn in_state(self, layout: &Layout, m: usize, parameters: ArrayView1<f64>) -> Array1<f64> {
         let ([g, h], mut new) =
             (self.groups.map(|g| layout.group(m, g).start), parameters.to_owned());

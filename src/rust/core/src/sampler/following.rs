@@ -4,14 +4,16 @@
 //! Write G = d (1 + ε / 3√d)³ U^(1/a), with d = a + 2/3 (Marsaglia and Tsang, 2000). U is uniform and ε
 //! all but normal whatever a is, so holding those two still leaves β almost free.
 
+use super::pass::{likelihood, without_traces, Gradients};
 use super::roles::{self, Roles};
+use super::target::Term;
 use crate::error::Result;
-use crate::marginal::pass_at;
-use crate::model::dirichlet::{alpha_slope, beta_gradient, Dirichlets};
+use crate::model::dirichlet::{alpha_slope, Dirichlets};
 use crate::model::tie::TieModel;
-use crate::model::Model;
+use crate::model::{Layout, Model};
 use crate::numeric::random::{log_gamma_variate, Random};
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
+use crate::numeric::vector::{Function, Real};
+use ndarray::{s, Array1, Array2, ArrayView2, Axis, Zip};
 use rand::Rng;
 use rand_distr::Exp1;
 
@@ -24,18 +26,52 @@ pub struct Variates {
     pub log_uniform: Array2<f64>,
 }
 
-pub struct Density {
-    pub value: f64,
-    pub by_dyadic: Array1<f64>,
-    pub by_beta: Array1<f64>,
-    /// The logs of the G, less each node's largest.
-    log_weights: Array2<f64>,
+/// From a, log G and an exponential variate, to ε and log U.
+struct ToVariates;
+
+impl Function<3, 2> for ToVariates {
+    #[inline(always)]
+    fn at<V: Real>(&self, [a, log, exponential]: [V; 3]) -> [V; 2] {
+        // A Gamma(a) variate and an exponential add up to the Gamma(a + 1) of which it is a share.
+        let (ln_whole, ln_d) = ((log.exp() + exponential).ln(), (a + a.constant(2.0 / 3.0)).ln());
+        let root = ((ln_whole - ln_d) * a.constant(1.0 / 3.0)).exp_m1();
+        [a.constant(3.0) * (a.constant(0.5) * ln_d).exp() * root, a * (log - ln_whole)]
+    }
 }
 
-impl Density {
-    pub fn log_shares(&self) -> Array2<f64> {
-        &self.log_weights - self.log_weights.exp().sum_axis(Axis(0)).ln()
+/// From a, ε and log U, to log G and the log of Γ(a) times their density, each with its derivative in a.
+struct FromVariates;
+
+impl Function<3, 4> for FromVariates {
+    #[inline(always)]
+    fn at<V: Real>(&self, [a, normal, log_uniform]: [V; 3]) -> [V; 4] {
+        let [half, one, three] = [a.constant(0.5), a.constant(1.0), a.constant(3.0)];
+        let d = a + a.constant(2.0 / 3.0);
+        let (ln_d, by_a, by_d) = (d.ln(), one / a, one / d);
+        let root = (normal * a.constant(1.0 / 3.0)).mul_add((-half * ln_d).exp(), one);
+        let v = root.at_least(a.constant(f64::EPSILON));
+        let (ln_cube, cube, stretch) = (three * v.ln(), v * v * v, three * half * (one / v - one));
+        let density = (a + half) * ln_d + d * (ln_cube - cube) - a.ln();
+        [
+            log_uniform.mul_add(by_a, ln_d + ln_cube),
+            (one + stretch) * by_d - log_uniform * by_a * by_a,
+            root.if_below(v, a.constant(f64::NEG_INFINITY), density),
+            ln_d + (a + half) * by_d + ln_cube - cube + (one - cube) * stretch - by_a,
+        ]
     }
+}
+
+/// For each parameter, how many roles bear on it, or zero if all do.
+pub fn role_counts(layout: &Layout, states: &[usize], variates: &[Variates]) -> Array1<f64> {
+    let mut counts = Array1::zeros(layout.n_parameters());
+    for (own, &m) in variates.iter().zip(states) {
+        own.roles.iter().for_each(|&[g, h]| counts[layout.block.cell(g.into(), h.into())] += 1.0);
+        for (g, row) in own.counts.rows().into_iter().enumerate() {
+            let mut beta = counts.slice_mut(s![layout.group(m, g)]);
+            beta += row.sum();
+        }
+    }
+    counts
 }
 
 impl Variates {
@@ -46,78 +82,56 @@ impl Variates {
         [alpha, log_shares]: [ArrayView2<f64>; 2],
         random: &mut Random,
     ) -> Self {
-        let (period, shares) = (&model.network.periods[t], log_shares.exp());
-        let (roles, counts) = roles::draw((&model.layout, ties), period, shares.view(), random);
+        let shares = model.instructions.bounded_exp(log_shares, 100.0);
+        let (roles, counts) = roles::draw((model, ties), t, shares.view(), random);
         let a = &alpha + &counts;
-        let log_totals = a.sum_axis(Axis(0)).mapv(|total| log_gamma_variate(total, random));
-        let (mut normal, mut log_uniform) = (Array2::zeros(a.dim()), &log_shares + &log_totals);
-        Zip::from(&mut normal).and(&mut log_uniform).and(&a).for_each(|normal, log, &a| {
-            // A Gamma(a) variate and an exponential add up to the Gamma(a + 1) of which it is a share.
-            let (whole, d) = (log.exp() + random.sample::<f64, _>(Exp1), a + 2.0 / 3.0);
-            *normal = 3.0 * d.sqrt() * ((whole / d).cbrt() - 1.0);
-            *log = a * (*log - whole.ln());
-        });
+        let logs =
+            &log_shares + &a.sum_axis(Axis(0)).mapv(|total| log_gamma_variate(total, random));
+        let exponentials = a.mapv(|_| random.sample(Exp1));
+        let [normal, log_uniform] =
+            model.instructions.map(ToVariates, [a.view(), logs.view(), exponentials.view()]);
         Self { roles, counts, normal, log_uniform }
     }
 
-    /// The log density of these variates and of the dyads of period `t`, in state `m`.
+    /// The log density of these variates and of the dyads of period `t`, with the log shares. Its
+    /// gradient holds only with all the `gradients`.
     pub fn density(
         &self,
         (model, ties): (&Model, &TieModel),
-        parameters: ArrayView1<f64>,
-        (t, m): (usize, usize),
-    ) -> Result<Density> {
-        let Model { layout, instructions, .. } = model;
-        let (k, period) = (layout.n_groups(), &model.network.periods[t]);
-        let prior = Dirichlets::new(*instructions, model.alpha(parameters, t, m).view());
-        let a = &prior.by_group() + &self.counts;
-        let d = &a + 2.0 / 3.0;
-        let v = Zip::from(&self.normal).and(&d).map_collect(|e, d| 1.0 + e / (3.0 * d.sqrt()));
-        let is_possible = v.iter().all(|&v| v > 0.0);
-        let v = v.mapv_into(|v| v.max(f64::EPSILON));
-        let [ln_a, ln_d, ln_v] = [&a, &d, &v].map(|own| instructions.ln(own.view()));
-        let mut log_weights = Zip::from(&ln_d)
-            .and(&ln_v)
-            .and(&self.log_uniform)
-            .and(&a)
-            .map_collect(|ln_d, ln_v, ln_u, a| ln_d + 3.0 * ln_v + ln_u / a);
-        log_weights -= &log_weights.fold_axis(Axis(0), f64::NEG_INFINITY, |top, own| top.max(*own));
-        let mut shares = instructions.bounded_exp(log_weights.view(), 100.0);
-        // One at that bound would multiply the huge slope of its log.
-        shares.mapv_inplace(|own| if own < 1e-40 { 0.0 } else { own });
-        shares /= &shares.sum_axis(Axis(0));
+        t: usize,
+        alpha: ArrayView2<f64>,
+        gradients: Gradients,
+    ) -> Result<Term<Array2<f64>>> {
+        let (k, instructions) = (model.layout.n_groups(), model.instructions);
+        let (prior, a) = (Dirichlets::new(instructions, alpha), &alpha + &self.counts);
+        let [mut logs, log_slopes, densities, mut by_alpha] =
+            instructions.map(FromVariates, [a.view(), self.normal.view(), self.log_uniform.view()]);
+        logs -= &logs.fold_axis(Axis(0), f64::NEG_INFINITY, |top, own| top.max(*own));
+        // A trace of a share would multiply the huge slope of its log.
+        let mut shares = instructions.bounded_exp(logs.view(), 100.0).mapv_into(without_traces);
+        let totals = shares.sum_axis(Axis(0)).insert_axis(Axis(0));
+        shares /= &totals;
+        logs -= &instructions.ln(totals.view());
 
-        let (mut by_share, mut dyads) =
-            pass_at((model, ties), t, shares.view(), |kind| !kind.is_informative)?;
-        let of_roles =
-            roles::log_likelihood((layout, ties), period, &self.roles, &mut dyads.gradient);
-        by_share -= &(&by_share * &shares).sum_axis(Axis(0));
+        let mut dyads =
+            likelihood((model, ties), t, shares.view(), |kind| !kind.is_informative, gradients)?;
+        roles::add_likelihood((model, ties), t, &self.roles, &mut dyads);
+        let mut by_log = dyads.by_share.mapv(f64::from);
+        by_log -= &(&by_log * &shares).sum_axis(Axis(0));
+        by_log *= &shares;
 
-        // B(a) / B(α) times the density of ε. Their Γ(a_k) cancel, but for a factor a_k.
+        // B(a) / B(α) times the density of the variates. Their Γ(a_k) cancel.
         let [of_totals, by_total, _] =
             instructions.polygamma(a.sum_axis(Axis(0)).insert_axis(Axis(0)).view());
-        let mut value = -prior.log_normalizer() - of_totals.sum();
-        let mut by_alpha = &prior.digamma.row(k) - &by_total - prior.digamma.slice(s![..k, ..]);
-        for (at, slope) in by_alpha.indexed_iter_mut() {
-            let (a, d, v, ln_d, ln_v) = (a[at], d[at], v[at], ln_d[at], ln_v[at]);
-            let (cube, stretch) = (v * v * v, -1.5 * (v - 1.0) / v);
-            value += (a + 0.5) * ln_d + d * (3.0 * ln_v - cube) - ln_a[at];
-            let of_density =
-                ln_d + (a + 0.5) / d + 3.0 * ln_v - cube + (1.0 - cube) * stretch - 1.0 / a;
-            let of_weight = (1.0 + stretch) / d - self.log_uniform[at] / (a * a);
-            *slope = alpha_slope(prior.parameter[at])
-                * (*slope + of_density + shares[at] * by_share[at] * of_weight);
-        }
+        let value = densities.sum() - prior.log_normalizer() - of_totals.sum();
         #[cfg(test)]
-        let value = super::tests::with_flaw(value, ln_d.sum() / 2.0, of_totals.sum());
-        Ok(Density {
-            value: match is_possible {
-                true => value + dyads.objective + of_roles,
-                false => f64::NEG_INFINITY,
-            },
-            by_dyadic: dyads.gradient,
-            by_beta: beta_gradient(period.x.view(), by_alpha.view()),
-            log_weights,
-        })
+        let value =
+            super::tests::with_flaw(value, (a + 2.0 / 3.0).ln().sum() / 2.0, of_totals.sum());
+        by_alpha += &(&prior.digamma.row(k) - &by_total);
+        by_alpha -= &prior.digamma.slice(s![..k, ..]);
+        Zip::from(&mut by_alpha).and(&alpha).and(&by_log).and(&log_slopes).for_each(
+            |own, &alpha, by_log, slope| *own = alpha_slope(alpha) * (*own + by_log * slope),
+        );
+        Ok(Term::new(dyads, (value, by_alpha), logs))
     }
 }

@@ -5,14 +5,18 @@
 
 mod centred;
 mod chain;
+mod effects;
 mod exchange;
 mod following;
 mod hamiltonian;
+mod lanes;
 mod neighbours;
 mod nodes;
+mod pass;
 mod roles;
 mod summary;
+mod target;
 #[cfg(test)]
 mod tests;
 
-pub use summary::{sample, Draws, Sampling, KEPT_MEMBERSHIPS, QUANTILES};
+pub use summary::{sample, Draws, Sampling, KEPT_DRAWS};

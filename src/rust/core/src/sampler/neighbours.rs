@@ -1,43 +1,52 @@
 //! A period's dyads, listed by node.
 
-use crate::network::tiles::LANES;
+use crate::network::tiles::{plan, Kind, Pair, Tile, LANES};
 use crate::network::Period;
+use std::collections::BTreeMap;
 
-/// A dyad, as one of its nodes sees it.
-#[derive(Clone, Copy, Default)]
-pub struct Neighbour {
-    pub partner: u32,
-    /// Its place among the lanes of all the period's chunks.
-    pub slot: u32,
-    pub outcome: f32,
+/// Up to eight dyads of one node. Its partners are the tile's receivers, whichever end they are.
+pub struct Partners {
+    pub tile: Tile,
+    /// Their places among the lanes of all the period's chunks, or the place after those.
+    pub slots: [u32; LANES],
     pub is_sender: bool,
-    pub is_binary: bool,
+    pub kind: Kind,
 }
 
 pub struct Neighbours {
-    /// For each node: its dyads that have no roles, and its informative ones.
-    pub of_node: Vec<[Vec<Neighbour>; 2]>,
+    pub of_node: Vec<Vec<Partners>>,
+    /// The place after all the lanes.
+    pub unused: u32,
 }
 
 impl Neighbours {
-    pub fn new(period: &Period) -> Self {
-        let (mut of_node, mut first) = (vec![[Vec::new(), Vec::new()]; period.n_nodes()], 0);
+    pub fn new(period: &Period, directed: bool) -> Self {
+        let (mut pairs, mut first) = (vec![BTreeMap::new(); period.n_nodes()], 0);
         for chunk in &period.chunks {
+            let Kind { is_binary, is_informative, .. } = chunk.kind;
             for dyad in chunk.dyads() {
                 let ends = [dyad.sender, dyad.receiver];
                 for end in 0..2 {
-                    of_node[ends[end]][usize::from(chunk.kind.is_informative)].push(Neighbour {
-                        partner: ends[1 - end] as u32,
-                        slot: (first + dyad.slot) as u32,
-                        outcome: dyad.outcome as f32,
-                        is_sender: end == 0,
-                        is_binary: chunk.kind.is_binary,
-                    });
+                    let key = (end == 0 || !directed, is_binary, is_informative);
+                    let (receiver, source) = (ends[1 - end] as u32, (first + dyad.slot) as u32);
+                    let own: &mut Vec<Pair> = pairs[ends[end]].entry(key).or_default();
+                    own.push(Pair { sender: 0, receiver, source });
                 }
             }
             first += chunk.tiles.len() * LANES;
         }
-        of_node.iter_mut().flatten().for_each(Vec::shrink_to_fit);
-        Self { of_node }
+        let unused = first as u32;
+        let tiled = |((is_sender, is_binary, is_informative), mut own): (_, Vec<Pair>)| {
+            own.sort_unstable_by_key(Pair::key);
+            let kind = Kind { is_binary, is_informative, ..Kind::default() };
+            plan(&own, period.n_nodes()).into_iter().map(move |(tile, sources)| Partners {
+                tile,
+                slots: sources.map(|own| own.unwrap_or(unused)),
+                is_sender,
+                kind,
+            })
+        };
+        let of_node = pairs.into_iter().map(|own| own.into_iter().flat_map(tiled).collect());
+        Self { of_node: of_node.collect(), unused }
     }
 }

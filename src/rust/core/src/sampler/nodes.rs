@@ -3,57 +3,18 @@
 //! With its partner's role summed out, a dyad's likelihood is π·r = r_min + Σ_k π_k (r_k − r_min). So it
 //! is silent with chance r_min / π·r, and otherwise counts for one role. Few dyads are not silent.
 
-use super::neighbours::{Neighbour, Neighbours};
-use super::roles::likelihoods;
+use super::lanes::{have_odds, DyadLanes, Likelihoods};
+use super::neighbours::{Neighbours, Partners};
+use super::pass::without_traces;
 use crate::error::Result;
-use crate::model::tie::{Family, Linear, TieModel};
+use crate::model::tie::{cell, n_cells, TieModel, LEAST_LIKELIHOOD};
 use crate::model::Model;
+use crate::network::ends::NodeTable;
 use crate::network::tiles::LANES;
-use crate::network::Period;
-use crate::numeric::linalg::softmax;
 use crate::numeric::random::{invert, log_gamma_variate, Random};
-use crate::numeric::vector::{Kernel, Lanes};
-use ndarray::{Array2, ArrayView2, ArrayViewMut1};
+use crate::numeric::vector::{each_group, GroupKernel, Lanes};
+use ndarray::{Array2, ArrayView2};
 use rand::Rng;
-
-/// For each lane of a period: its shift, the exponential of that, and a bound on its chance to speak.
-struct Shifts<'a> {
-    period: &'a Period,
-    ties: &'a TieModel,
-}
-
-impl Kernel<f32> for Shifts<'_> {
-    type Output = [Vec<f32>; 3];
-
-    #[inline(always)]
-    fn run<V: Lanes<f32>>(self, zero: V) -> Self::Output {
-        let Self { period, ties } = self;
-        let n_lanes = LANES * period.chunks.iter().map(|chunk| chunk.tiles.len()).sum::<usize>();
-        let [mut values, mut exps, mut bounds] = [0.0, 0.0, 1.0].map(|own| vec![own; n_lanes]);
-        let (cells, order) = (&ties.coefficients.cells, &ties.coefficients.descending);
-        let [highest, lowest] = [cells[order[0]], cells[order[order.len() - 1]]];
-        let mut at = 0;
-        for chunk in &period.chunks {
-            for (_, columns) in chunk.iter() {
-                for lane in (0..LANES).step_by(V::WIDTH) {
-                    let dyad = ties.coefficients.observe(zero, columns, lane);
-                    dyad.shift.value.store(&mut values[at..]);
-                    dyad.shift.exp.store(&mut exps[at..]);
-                    // The likelihood of a binary tie, or of a count of zero, is monotone in its cell.
-                    if chunk.kind.is_binary && !chunk.kind.is_informative {
-                        let high = highest.splat(zero).plus(dyad.shift);
-                        let low = lowest.splat(zero).plus(dyad.shift);
-                        let gap = ties.family.log_likelihood(dyad.outcome, high)[0]
-                            - ties.family.log_likelihood(dyad.outcome, low)[0];
-                        (-gap.at_most(-gap).exp_m1()).store(&mut bounds[at..]);
-                    }
-                    at += V::WIDTH;
-                }
-            }
-        }
-        [values, exps, bounds]
-    }
-}
 
 /// Draws the `log_shares`, groups × nodes, of period `t` anew.
 pub fn sweep(
@@ -63,73 +24,191 @@ pub fn sweep(
     log_shares: &mut Array2<f64>,
     random: &mut Random,
 ) -> Result<()> {
-    let (k, block) = (model.layout.n_groups(), model.layout.block);
-    let [values, exps, bounds] =
-        model.instructions.single(Shifts { period: &model.network.periods[t], ties });
-    // By node, and then group.
-    let mut shares: Vec<f64> = log_shares.t().iter().map(|log| log.exp()).collect();
-    let places = [false, true].map(|is_sender| {
-        let place = |g, h| if is_sender { block.cell(g, h) } else { block.cell(h, g) };
-        (0..k * k).map(|pair| place(pair / k, pair % k)).collect::<Vec<_>>()
-    });
-    let mut cells = vec![0.0; block.n_cells()];
-    let mut by_role = |dyad: &Neighbour, shares: &[f64], r: &mut [f64]| {
-        let slot = dyad.slot as usize;
-        let shift = Linear { value: values[slot].into(), exp: exps[slot].into() };
-        likelihoods(ties, (dyad.outcome.into(), dyad.is_binary), shift, &mut cells);
-        let partner = &shares[dyad.partner as usize * k..][..k];
-        for (own, row) in r.iter_mut().zip(places[usize::from(dyad.is_sender)].chunks_exact(k)) {
-            *own = row.iter().zip(partner).map(|(&cell, share)| cells[cell] * share).sum();
-        }
-    };
-    let (mut r, mut weights, mut counts) = (vec![0.0; k], vec![0.0; k], vec![0.0; k]);
-    let (mut rs, mut roles) = (Vec::new(), Vec::new());
-    for (node, [summed, informative]) in neighbours.of_node.iter().enumerate() {
-        model.monitor.check()?;
-        let own = &shares[node * k..][..k];
-        counts.iter_mut().zip(alpha.column(node)).for_each(|(count, alpha)| *count = *alpha);
-        for dyad in summed {
-            let uniform = random.random::<f32>();
-            if uniform < bounds[dyad.slot as usize] {
-                by_role(dyad, &shares, &mut r);
-                spoken_role(own, &r, uniform.into()).iter().for_each(|&g| counts[g] += 1.0);
-            }
-        }
-        let mut draw_role = |prior: &[f64], r: &[f64]| {
-            (0..k).for_each(|g| weights[g] = prior[g] * r[g]);
-            invert(&weights, random.random())
-        };
-        rs.resize(informative.len() * k, 0.0);
-        roles.clear();
-        for (dyad, r) in informative.iter().zip(rs.chunks_exact_mut(k)) {
-            by_role(dyad, &shares, r);
-            roles.push(draw_role(own, r));
-        }
-        // With π summed out, a role can go to a group whose share is all but zero. The counts are kept
-        // apart from α, whose digits a subtraction would lose.
-        let (prior, mut taken) = (counts.clone(), vec![0.0; k]);
-        roles.iter().for_each(|&g| taken[g] += 1.0);
-        for (role, r) in roles.iter_mut().zip(rs.chunks_exact(k)) {
-            taken[*role] -= 1.0;
-            (0..k).for_each(|g| counts[g] = prior[g] + taken[g]);
-            *role = draw_role(&counts, r);
-            taken[*role] += 1.0;
-        }
-        (0..k).for_each(|g| r[g] = log_gamma_variate(prior[g] + taken[g], random));
-        log_shares.column_mut(node).assign(&ndarray::aview1(&r));
-        let total = softmax(ArrayViewMut1::from(&mut r[..]));
-        log_shares.column_mut(node).mapv_inplace(|log| log - total);
-        shares[node * k..][..k].copy_from_slice(&r);
-    }
-    Ok(())
+    let (period, instructions) = (&model.network.periods[t], model.instructions);
+    let activities = &NodeTable::new(period.n_nodes(), model.activities(t).rows());
+    let lanes = &DyadLanes::new(instructions, ties, &period.chunks, activities);
+    let shares = instructions.bounded_exp(log_shares.view(), 100.0).mapv_into(without_traces);
+    let nodes = NodeTable::new(period.n_nodes(), shares.rows());
+    let sweep = Sweep { model, ties, neighbours, lanes, nodes, alpha, log_shares, random };
+    model.layout.block.run(instructions, sweep)
 }
 
-/// The role that a dyad counts for, unless it is silent.
-fn spoken_role(shares: &[f64], r: &[f64], uniform: f64) -> Option<usize> {
-    let least = r.iter().copied().fold(f64::INFINITY, f64::min);
-    let mut rest = uniform * shares.iter().zip(r).map(|(share, r)| share * r).sum::<f64>();
-    (0..r.len()).find(|&g| {
-        rest -= shares[g] * (r[g] - least);
-        rest < 0.0
-    })
+struct Sweep<'a, 'b> {
+    model: &'a Model<'a>,
+    ties: &'a TieModel,
+    neighbours: &'a Neighbours,
+    lanes: &'a DyadLanes,
+    nodes: NodeTable,
+    alpha: ArrayView2<'b, f64>,
+    log_shares: &'a mut Array2<f64>,
+    random: &'a mut Random,
+}
+
+#[inline(always)]
+fn gather<V: Lanes<f32>>(zero: V, values: &[f32], slots: &[u32]) -> V {
+    let mut own = [0.0; LANES];
+    for lane in 0..V::WIDTH {
+        own[lane] = values[slots[lane] as usize];
+    }
+    zero.load(&own)
+}
+
+impl GroupKernel for Sweep<'_, '_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<V: Lanes<f32>, const CAP: usize, const DIRECTED: bool>(
+        self,
+        zero: V,
+        k: usize,
+    ) -> Result<()> {
+        let Self { model, ties, neighbours, lanes, mut nodes, alpha, log_shares, random } = self;
+        let (mut likelihoods, mut level) = (Likelihoods::new(zero, ties), [[zero; CAP]; CAP]);
+        let level = &mut level.as_flattened_mut()[..n_cells(k, DIRECTED)];
+        let (mut own, mut bits, mut uniforms) =
+            (Node::new(k), Vec::<u32>::new(), Vec::<f32>::new());
+        for (node, all) in neighbours.of_node.iter().enumerate() {
+            model.monitor.check()?;
+            bits.resize(all.len() * LANES, 0);
+            random.fill(&mut bits[..]);
+            uniforms.clear();
+            uniforms.extend(bits.iter().map(|bits| (bits >> 8) as i32 as f32 / (1 << 24) as f32));
+            // The counts for each role and those before it.
+            let (mut shares, mut counts) = ([zero; CAP], [zero; CAP]);
+            for g in 0..k {
+                shares[g] = zero.splat(nodes.get(g, node));
+            }
+            for (partners, uniforms) in all.iter().zip(uniforms.chunks_exact(LANES)) {
+                let Partners { tile, slots, is_sender, kind } = partners;
+                for lane in (0..LANES).step_by(V::WIDTH) {
+                    let (slots, mut uniform) = (&slots[lane..], zero.load(&uniforms[lane..]));
+                    if have_odds(ties, *kind) {
+                        // A lane that is not in use has the same likelihood in every cell.
+                        likelihoods.of_odds(gather(zero, &lanes.odds, slots), level);
+                    } else {
+                        let mut others = [zero; 4];
+                        for j in 0..4 {
+                            others[j] = gather(zero, &lanes.others[j], slots);
+                        }
+                        likelihoods.of_others(others, level);
+                        uniform = zero.if_below(others[0], uniform, zero.constant(2.0));
+                    }
+                    let mut r = [zero.constant(LEAST_LIKELIHOOD); CAP];
+                    each_group::<CAP>(
+                        k,
+                        #[inline(always)]
+                        |h| {
+                            let [[_, partner]] = nodes.gather(zero, h, (tile, lane));
+                            for g in 0..k {
+                                let [row, column] =
+                                    if !DIRECTED || *is_sender { [g, h] } else { [h, g] };
+                                r[g] = level[cell(k, DIRECTED, row, column)].mul_add(partner, r[g]);
+                            }
+                        },
+                    );
+                    if kind.is_informative {
+                        let mut values = [[0.0; LANES]; CAP];
+                        for g in 0..k {
+                            r[g].store(&mut values[g]);
+                        }
+                        own.add_informative(&values[..k], &slots[..V::WIDTH], neighbours.unused);
+                    } else {
+                        count_roles(k, [&shares, &r], uniform, &mut counts);
+                    }
+                }
+            }
+            let mut before = 0.0;
+            for g in 0..k {
+                let so_far = counts[g].sum();
+                own.prior[g] = alpha[[g, node]] + (so_far - before);
+                (own.shares[g], before) = (nodes.get(g, node).into(), so_far);
+            }
+            own.draw(random);
+            for g in 0..k {
+                log_shares[[g, node]] = own.log_shares[g];
+                nodes.set(g, node, without_traces(own.shares[g]));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds one to the `counts` of the role that a dyad speaks for, and of all later ones.
+#[inline(always)]
+fn count_roles<V: Lanes<f32>, const CAP: usize>(
+    k: usize,
+    [shares, r]: [&[V; CAP]; 2],
+    uniform: V,
+    counts: &mut [V; CAP],
+) {
+    let (zero, one) = (uniform.constant(0.0), uniform.constant(1.0));
+    let (mut least, mut bounds, mut spoken) = (r[0], [zero; CAP], zero);
+    for g in 1..k {
+        least = least.at_most(r[g]);
+    }
+    for g in 0..k {
+        spoken = shares[g].mul_add(r[g] - least, spoken);
+        bounds[g] = spoken;
+    }
+    let drawn = uniform * (least + spoken);
+    for g in 0..k {
+        counts[g] = counts[g] + drawn.if_below(bounds[g], one, zero);
+    }
+}
+
+/// The node whose turn it is.
+struct Node {
+    /// α plus the counts of the dyads that have no roles.
+    prior: Vec<f64>,
+    shares: Vec<f64>,
+    log_shares: Vec<f64>,
+    /// r for each informative dyad in turn, and its role.
+    by_role: Vec<f64>,
+    roles: Vec<usize>,
+    /// How often each role is taken. It is kept apart from α, whose digits a subtraction would lose.
+    taken: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl Node {
+    fn new(k: usize) -> Self {
+        let [prior, shares, log_shares, taken, weights] = [(); 5].map(|()| vec![0.0; k]);
+        Self { prior, shares, log_shares, by_role: Vec::new(), roles: Vec::new(), taken, weights }
+    }
+
+    #[inline(never)]
+    fn add_informative(&mut self, r: &[[f32; LANES]], slots: &[u32], unused: u32) {
+        for lane in (0..slots.len()).filter(|&lane| slots[lane] != unused) {
+            self.by_role.extend(r.iter().map(|own| f64::from(own[lane])));
+        }
+    }
+
+    /// The informative dyads' roles, and then new shares.
+    #[inline(never)]
+    fn draw(&mut self, random: &mut Random) {
+        let Self { prior, shares, log_shares, by_role, roles, taken, weights } = self;
+        let k = prior.len();
+        taken.fill(0.0);
+        for r in by_role.chunks_exact(k) {
+            (0..k).for_each(|g| weights[g] = shares[g] * r[g]);
+            let role = invert(weights, random.random());
+            roles.push(role);
+            taken[role] += 1.0;
+        }
+        // With π summed out, a role can go to a group whose share is all but zero.
+        for (role, r) in roles.drain(..).zip(by_role.chunks_exact(k)) {
+            taken[role] -= 1.0;
+            (0..k).for_each(|g| weights[g] = (prior[g] + taken[g]) * r[g]);
+            taken[invert(weights, random.random())] += 1.0;
+        }
+        by_role.clear();
+        (0..k).for_each(|g| log_shares[g] = log_gamma_variate(prior[g] + taken[g], random));
+        let top = log_shares.iter().copied().fold(f64::MIN, f64::max);
+        (0..k).for_each(|g| shares[g] = (log_shares[g] - top).max(-100.0).exp());
+        let total: f64 = shares.iter().sum();
+        let log_total = top + total.ln();
+        (0..k).for_each(|g| {
+            (shares[g], log_shares[g]) = (shares[g] / total, log_shares[g] - log_total)
+        });
+    }
 }

@@ -1,11 +1,12 @@
 //! The roles in a period's informative dyads: their draw, and the likelihood given them.
 
+use super::pass::Likelihood;
 use crate::model::tie::{Bernoulli, Family, Linear, Observed, TieModel};
-use crate::model::Layout;
+use crate::model::Model;
 use crate::network::tiles::{Dyad, Kind, Pack, COVARIATES, LANES};
 use crate::network::Period;
 use crate::numeric::random::{invert, Random};
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2};
 use rand::Rng;
 
 /// The sender's and the receiver's, for each of [`informative`].
@@ -20,18 +21,24 @@ pub fn informative(period: &Period) -> impl Iterator<Item = (Dyad, &[Pack])> {
     })
 }
 
-fn shift(ties: &TieModel, dyad: Dyad, columns: &[Pack]) -> Linear<f64> {
-    ties.coefficients.observe(0.0, columns, dyad.slot % LANES).shift
+/// The places of a dyad's two activities, among `n` for each node, if there are any.
+fn activity_places(dyad: Dyad, n: usize) -> impl Iterator<Item = [usize; 2]> {
+    [[0, dyad.sender], [n.max(1) - 1, dyad.receiver]].into_iter().take(2 * n)
 }
 
-/// Writes L for each free cell, up to a factor. An outcome that `is_binary` is 0 or 1.
-#[inline(always)]
-pub fn likelihoods(
+fn shift(
     ties: &TieModel,
-    (outcome, is_binary): (f64, bool),
-    shift: Linear<f64>,
-    cells: &mut [f64],
-) {
+    activities: ArrayView2<f64>,
+    dyad: Dyad,
+    columns: &[Pack],
+) -> Linear<f64> {
+    let activity = activity_places(dyad, activities.nrows()).map(|at| activities[at]).sum::<f64>();
+    ties.coefficients.observe(activity, columns, dyad.slot % LANES).shift
+}
+
+/// Writes L for each free cell, up to a factor.
+fn likelihoods(ties: &TieModel, outcome: f64, shift: Linear<f64>, cells: &mut [f64]) {
+    let is_binary = outcome == 0.0 || outcome == 1.0;
     let each = cells.iter_mut().zip(&ties.coefficients.cells);
     if is_binary && ties.family.is_binary() {
         let (dyad, kind) =
@@ -51,17 +58,17 @@ pub fn likelihoods(
 /// Draws each pair of roles given the `shares`, groups × nodes. Also returns how often each node has
 /// each role.
 pub fn draw(
-    (layout, ties): (&Layout, &TieModel),
-    period: &Period,
+    (model, ties): (&Model, &TieModel),
+    t: usize,
     shares: ArrayView2<f64>,
     random: &mut Random,
 ) -> (Roles, Array2<f64>) {
-    let k = layout.n_groups();
+    let (layout, activities) = (&model.layout, model.activities(t));
+    let (k, period) = (layout.n_groups(), &model.network.periods[t]);
     let (mut cells, mut weights) = (vec![0.0; layout.n_cells()], vec![0.0; k * k]);
     let mut counts = Array2::zeros(shares.dim());
     let mut one = |(dyad, columns): (Dyad, &[Pack])| {
-        let is_binary = dyad.outcome == 0.0 || dyad.outcome == 1.0;
-        likelihoods(ties, (dyad.outcome, is_binary), shift(ties, dyad, columns), &mut cells);
+        likelihoods(ties, dyad.outcome, shift(ties, activities, dyad, columns), &mut cells);
         for (g, row) in weights.chunks_exact_mut(k).enumerate() {
             for (h, weight) in row.iter_mut().enumerate() {
                 let both = shares[[g, dyad.sender]] * shares[[h, dyad.receiver]];
@@ -76,25 +83,26 @@ pub fn draw(
     (informative(period).map(&mut one).collect(), counts)
 }
 
-/// The log-likelihood of the informative dyads, less its saturated part. Adds its `gradient` in the
-/// dyadic parameters.
-pub fn log_likelihood(
-    (layout, ties): (&Layout, &TieModel),
-    period: &Period,
+/// Adds the log-likelihood of the informative dyads, less its saturated part, to the `sum`.
+pub fn add_likelihood(
+    (model, ties): (&Model, &TieModel),
+    t: usize,
     roles: &Roles,
-    gradient: &mut Array1<f64>,
-) -> f64 {
-    let mut total = 0.0;
-    for ((dyad, columns), &[g, h]) in informative(period).zip(roles) {
+    sum: &mut Likelihood,
+) {
+    let (layout, activities) = (&model.layout, model.activities(t));
+    let (gamma, dispersion) = (layout.gamma(), layout.dispersion());
+    for ((dyad, columns), &[g, h]) in informative(&model.network.periods[t]).zip(roles) {
         let cell = layout.block.cell(g.into(), h.into());
-        let linear = ties.coefficients.cells[cell].splat(0.0).plus(shift(ties, dyad, columns));
+        let linear =
+            ties.coefficients.cells[cell].splat(0.0).plus(shift(ties, activities, dyad, columns));
         let [log, score, by_dispersion] = ties.family.log_likelihood(dyad.outcome, linear);
-        total += log;
-        gradient[cell] += score;
-        for (at, column) in layout.gamma().zip(&columns[COVARIATES..]) {
-            gradient[at] += score * f64::from(column.0[dyad.slot % LANES]);
+        sum.value += log;
+        sum.by_dyadic[cell] += score;
+        for (at, column) in gamma.clone().zip(&columns[COVARIATES..]) {
+            sum.by_dyadic[at] += score * f64::from(column.0[dyad.slot % LANES]);
         }
-        layout.dispersion().iter().for_each(|&at| gradient[at] += by_dispersion);
+        dispersion.iter().for_each(|&at| sum.by_dyadic[at] += by_dispersion);
+        activity_places(dyad, activities.nrows()).for_each(|at| sum.by_activity[at] += score);
     }
-    total
 }

@@ -1,95 +1,72 @@
-//! Runs the chains, and keeps what a fit reports of them under common labels.
+//! Runs the chains, and keeps what a fit reports of each under the labels of its start.
 
-use super::chain::{Chain, Tuning};
+use super::chain::Chain;
+use super::effects::Effects;
 use super::exchange::Relabelling;
+use super::hamiltonian::Tuning;
 use super::neighbours::Neighbours;
+use super::target::Target;
 use crate::error::Result;
 use crate::model::chain::independent_counts;
-use crate::model::labels::{matching, Agreement};
-use crate::model::{matching_concentration, Estimate, Model};
+use crate::model::effects::{Dynamics, NodeEffects};
+use crate::model::labels::matching;
+use crate::model::{Estimate, Model};
 use crate::monitor::Stage;
+use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array2, Array3, Axis};
 use rayon::prelude::*;
+use std::ops::Range;
 
-/// About so many draws of the memberships are kept for their quantiles, however long the chains.
-pub const KEPT_MEMBERSHIPS: usize = 200;
-pub const QUANTILES: [f64; 11] =
-    [0.005, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.995];
+/// About so many draws of the nodes' values are kept among all the chains, however long they are.
+pub const KEPT_DRAWS: usize = 200;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Sampling {
     pub n_chains: usize,
+    /// Those that are to run here. A chain is the same whichever others run beside it.
+    pub chains: Range<usize>,
     pub warmup: usize,
     pub n_draws: usize,
 }
 
+/// Of one chain.
 pub struct Draws {
-    /// Draws × parameters, chain after chain.
+    /// Draws × parameters.
     pub parameters: Array2<f64>,
-    /// The posterior means.
+    /// For each draw, those of each process.
+    pub dynamics: Vec<Vec<Dynamics>>,
+    /// The draws whose states and nodes' values are kept.
+    pub kept: Vec<usize>,
+    /// Kept draws × periods.
+    pub states: Array2<usize>,
+    /// Node-periods × kept draws × groups, and the same for the effects.
+    pub shares: Array3<f32>,
+    pub effects: Array3<f32>,
+    /// Of the memberships, the states and the effects' values.
     pub mean: Estimate,
-    /// Node-periods × [`QUANTILES`] × groups.
-    pub membership_quantiles: Array3<f64>,
-    /// For each chain: how its mean memberships agree with the first's, and how often its parameters moved.
-    pub agreement: Vec<Agreement>,
-    pub acceptance: Vec<f64>,
+    /// How often its parameters moved.
+    pub acceptance: f64,
 }
 
-/// One chain's draws of the parameters, and its means of the rest.
-struct Record {
-    parameters: Array2<f64>,
-    shares: Array2<f64>,
-    squares: Array2<f64>,
-    kappa: Array2<f64>,
-    transitions: Array2<f64>,
-    kept: Vec<Array2<f32>>,
-    acceptance: f64,
-}
-
-/// A chain for each of the `starts`. Every draw takes the labels of the `reference`.
+/// A chain for each of the `starts`.
 pub fn sample(
     model: &Model,
-    (starts, reference): (&[Estimate], &Estimate),
-    sampling: Sampling,
+    starts: &[Estimate],
+    sampling: &Sampling,
     seed: u64,
-) -> Result<Draws> {
-    let neighbours: Vec<_> = model.network.periods.par_iter().map(Neighbours::new).collect();
+) -> Result<Vec<Draws>> {
+    let periods = model.network.periods.par_iter();
+    let neighbours: Vec<_> =
+        periods.map(|own| Neighbours::new(own, model.layout.block.directed)).collect();
+    let effects = Effects::new(model);
+    let target = Target { model, effects: effects.as_ref() };
     model.monitor.begin(Stage::Sampling, starts.len() * (sampling.warmup + sampling.n_draws));
-    let run = |(number, start)| {
-        let mut chain = Chain::new(model, &neighbours, start, (seed, number));
+    let run = |(start, number)| {
+        let mut chain = Chain::new(target, &neighbours, start, (seed, number));
         warm_up(model, &mut chain, sampling.warmup)?;
-        record(model, chain, reference, sampling)
+        record(target, chain, start, sampling)
     };
-    let records: Vec<Record> =
-        starts.par_iter().with_max_len(1).enumerate().map(run).collect::<Result<_>>()?;
-    let mean = |of: fn(&Record) -> &Array2<f64>| {
-        records[1..].iter().map(of).fold(of(&records[0]).clone(), |sum, own| sum + own)
-            / records.len() as f64
-    };
-    let draws: Vec<_> = records.iter().map(|own| own.parameters.view()).collect();
-    let parameters = ndarray::concatenate(Axis(0), &draws).expect("the chains are alike");
-    let shares = mean(|own| &own.shares);
-    let variance = (mean(|own| &own.squares) - shares.pow2()).sum_axis(Axis(0));
-    let concentration = shares.columns().into_iter().zip(variance);
-    let first = model.by_mode(records[0].shares.view());
-    let agreement = |own: &Record| Agreement::of_modes(&first, &model.by_mode(own.shares.view()));
-    Ok(Draws {
-        mean: Estimate {
-            concentration: concentration.map(|(own, v)| matching_concentration(own, v)).collect(),
-            transition_counts: mean(|own| &own.transitions),
-            ..Estimate::start(
-                parameters.mean_axis(Axis(0)).expect("there is a draw"),
-                shares.clone(),
-                mean(|own| &own.kappa),
-            )
-        },
-        parameters,
-        membership_quantiles: quantiles(
-            &records.iter().flat_map(|own| &own.kept).collect::<Vec<_>>(),
-        ),
-        agreement: records.iter().map(agreement).collect(),
-        acceptance: records.iter().map(|own| own.acceptance).collect(),
-    })
+    starts.par_iter().zip(sampling.chains.clone()).with_max_len(1).map(run).collect()
 }
 
 /// The curvature is measured at once, and then at ever longer intervals. The last quarter is left for the
@@ -106,50 +83,73 @@ fn warm_up(model: &Model, chain: &mut Chain, length: usize) -> Result<()> {
 }
 
 fn record(
-    model: &Model,
+    target: Target,
     mut chain: Chain,
-    reference: &Estimate,
-    sampling: Sampling,
-) -> Result<Record> {
-    let (layout, Sampling { n_chains, n_draws, .. }) = (&model.layout, sampling);
-    let mut record = Record {
+    start: &Estimate,
+    sampling: &Sampling,
+) -> Result<Draws> {
+    let (model, layout, n_draws) = (target.model, &target.model.layout, sampling.n_draws);
+    let interval = (sampling.n_chains * n_draws).div_ceil(KEPT_DRAWS).min(n_draws);
+    let kept: Vec<usize> = (interval - 1..n_draws).step_by(interval).collect();
+    let (n_nodes, n_effects) = (model.network.n_node_periods(), layout.n_effects());
+    let mut all = Draws {
         parameters: Array2::zeros((n_draws, layout.n_parameters())),
-        shares: Array2::zeros(reference.membership.dim()),
-        squares: Array2::zeros(reference.membership.dim()),
-        kappa: Array2::zeros(reference.kappa.dim()),
-        transitions: Array2::zeros([layout.n_states; 2]),
-        kept: Vec::new(),
+        dynamics: Vec::new(),
+        states: Array2::zeros((kept.len(), model.n_periods())),
+        shares: Array3::zeros((n_nodes, kept.len(), layout.n_groups())),
+        effects: Array3::zeros((n_nodes, kept.len(), n_effects)),
+        kept,
+        mean: Estimate::start(
+            start.parameters.clone(),
+            0.0 * &start.membership,
+            0.0 * &start.kappa,
+        ),
         acceptance: 0.0,
     };
+    let mut mean_values = Array2::zeros((n_nodes, n_effects));
     let (weight, modes) = (1.0 / n_draws as f64, model.network.modes());
-    let (interval, by_mode) = (
-        (n_chains * n_draws).div_ceil(KEPT_MEMBERSHIPS),
-        model.by_mode(reference.membership.view()),
-    );
+    let mut reference = (model.by_mode(start.membership.view()), start.kappa.clone());
     for draw in 0..n_draws {
-        record.acceptance += weight * chain.iterate(Tuning::Nothing)?;
+        all.acceptance += weight * chain.iterate(Tuning::Nothing)?;
         model.monitor.tick();
-        let mut drawn = Array2::zeros(record.shares.dim());
+        let mut drawn = Array2::zeros(start.membership.dim());
         for (period, own) in model.network.periods.iter().zip(&chain.log_shares) {
             let shares = model.instructions.bounded_exp(own.view(), 80.0);
             drawn.slice_mut(s![.., period.nodes.clone()]).assign(&shares);
         }
         let in_state =
-            Array2::from_shape_fn(reference.kappa.dim(), |(t, m)| f64::from(chain.states[t] == m));
-        let labels = relabelling(model, (&by_mode, &reference.kappa), (&drawn, &in_state));
+            Array2::from_shape_fn(start.kappa.dim(), |(t, m)| f64::from(chain.states[t] == m));
+        let labels = relabelling(model, (&reference.0, &reference.1), (&drawn, &in_state));
         let shares =
             Array2::from_shape_fn(drawn.dim(), |(g, i)| drawn[[labels.groups[modes[i]][g], i]]);
         let in_state = in_state.select(Axis(1), &labels.states);
-        record.parameters.row_mut(draw).assign(&labels.apply(layout, chain.parameters.view()));
-        record.shares.scaled_add(weight, &shares);
-        record.squares.scaled_add(weight, &shares.pow2());
-        record.transitions.scaled_add(weight, &independent_counts(in_state.view()));
-        record.kappa.scaled_add(weight, &in_state);
-        if draw % interval == 0 {
-            record.kept.push(shares.mapv(|share| share as f32));
+        let given = target.given(chain.position.view());
+        all.parameters.row_mut(draw).assign(&labels.apply(layout, given.parameters.view()));
+        let effects = given.model.effects.as_deref();
+        let values = Array2::from_shape_fn((n_nodes, n_effects), |(i, column)| {
+            let group = column.checked_sub(layout.n_activities());
+            let from = group.map_or(column, |g| layout.n_activities() + labels.groups[modes[i]][g]);
+            effects.map_or(0.0, |own| own.values[[i, from]])
+        });
+        all.dynamics.extend(effects.map(|own| own.dynamics.clone()));
+        all.mean.membership.scaled_add(weight, &shares);
+        mean_values.scaled_add(weight, &values);
+        all.mean.transition_counts.scaled_add(weight, &independent_counts(in_state.view()));
+        all.mean.kappa.scaled_add(weight, &in_state);
+        if let Ok(at) = all.kept.binary_search(&draw) {
+            all.shares.slice_mut(s![.., at, ..]).assign(&shares.t().mapv(|own| own as f32));
+            all.effects.slice_mut(s![.., at, ..]).assign(&values.mapv(|own| own as f32));
+            all.states.row_mut(at).assign(&in_state.map_axis(Axis(1), |own| arg_max(own.to_vec())));
+            // The chain may have moved far from its start.
+            let so_far = weight * (draw + 1) as f64;
+            reference =
+                (model.by_mode((&all.mean.membership / so_far).view()), &all.mean.kappa / so_far);
         }
     }
-    Ok(record)
+    all.mean.effects =
+        all.dynamics.last().map(|own| NodeEffects { values: mean_values, dynamics: own.clone() });
+    all.mean.effect_variances = start.effect_variances.clone();
+    Ok(all)
 }
 
 /// The labels under which a draw is nearest the reference, as far as the priors are blind to labels.
@@ -176,21 +176,4 @@ fn relabelling(
     } else {
         by_group
     }
-}
-
-/// Between the order statistics, each of which leaves 1 / (n + 1) more below it.
-fn quantiles(kept: &[&Array2<f32>]) -> Array3<f64> {
-    let (k, n_nodes) = kept[0].dim();
-    let mut all = Array3::zeros((n_nodes, QUANTILES.len(), k));
-    for (g, node) in ndarray::indices((k, n_nodes)) {
-        let mut sorted: Vec<f64> = kept.iter().map(|own| own[[g, node]].into()).collect();
-        sorted.sort_unstable_by(f64::total_cmp);
-        for (at, probability) in QUANTILES.iter().enumerate() {
-            let n = sorted.len() as f64;
-            let place = (probability * (n + 1.0) - 1.0).clamp(0.0, n - 1.0);
-            let (low, high) = (sorted[place as usize], sorted[place.ceil() as usize]);
-            all[[node, at, g]] = low + place.fract() * (high - low);
-        }
-    }
-    all
 }

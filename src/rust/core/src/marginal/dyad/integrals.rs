@@ -1,8 +1,8 @@
 //! The approximation for a dyad with a rare outcome.
 
 use super::interaction::interaction;
-use super::terms::{propagate_to_means, Cells, End, LEAST_LIKELIHOOD};
-use crate::model::tie::cell;
+use super::terms::{propagate_to_means, Cells, End};
+use crate::model::tie::{cell, LEAST_LIKELIHOOD};
 use crate::numeric::vector::{Real, SMALL};
 
 /// The trapezoid rule in log s: its first node, spacing and number of nodes.

@@ -1,13 +1,11 @@
 //! E log(π_p′ L π_q) for one dyad under Dirichlet memberships, and its derivatives.
 
-mod certain;
 mod curvature;
 mod integrals;
 mod interaction;
 mod moments;
 mod terms;
 
-pub use certain::at_means;
 pub use curvature::{Curvature, CurvedDyad, IntegralsCurvature, MomentsCurvature};
 pub use integrals::by_integrals;
 pub use moments::by_two_moments;

@@ -1,7 +1,7 @@
 //! The approximation for a dyad that says little about its ends.
 
-use super::terms::{propagate_to_means, Cells, End, LEAST_LIKELIHOOD};
-use crate::model::tie::cell;
+use super::terms::{propagate_to_means, Cells, End};
+use crate::model::tie::{cell, LEAST_LIKELIHOOD};
 use crate::numeric::vector::Real;
 
 /// The mean and variance of π_p′ L π_q, and the sums that they are made of.

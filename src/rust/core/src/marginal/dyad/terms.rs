@@ -3,9 +3,6 @@
 use crate::model::tie::cell;
 use crate::numeric::vector::Real;
 
-/// The floor of a dyad's mean likelihood, whose square must fit a float.
-pub const LEAST_LIKELIHOOD: f64 = 1e-15;
-
 /// One end of a dyad: the mean and the total of its Dirichlet. As a gradient, `total` is the
 /// derivative in the total's log, and `mean` is defined up to a constant.
 #[derive(Clone, Copy)]

@@ -2,9 +2,7 @@
 
 use crate::error::Result;
 use crate::marginal::dyad::{Curvature, CurvedDyad, IntegralsCurvature, MomentsCurvature};
-use crate::marginal::pass::{
-    activity_at, extend_to_gamma, gather_activity, gather_ends, n_terms, term,
-};
+use crate::marginal::pass::{activity_at, extend_to_gamma, gather_ends, n_terms, term};
 use crate::model::tie::{cell, n_cells};
 use crate::model::tie::{Bernoulli, Family, Linear, Observed, TieModel};
 use crate::monitor::Monitor;
@@ -93,7 +91,8 @@ impl GroupKernel for Hessian<'_> {
             sums.by_node.enter(tile);
             for index in 0..n_terms(chunk) * LANES / V::WIDTH {
                 let (number, lane) = (index * V::WIDTH / LANES, index * V::WIDTH % LANES);
-                let activity = gather_activity(zero, (k, n_activities), nodes, (tile, lane));
+                let activity =
+                    nodes.gather_activity(zero, k + 1..k + 1 + n_activities, (tile, lane));
                 let (kind, dyad) =
                     term(chunk, ties.coefficients.observe(activity, columns, lane), number);
                 let shifted = Observed {

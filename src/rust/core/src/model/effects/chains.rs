@@ -6,6 +6,7 @@
 use super::dynamics::Dynamics;
 use super::values::Process;
 use crate::network::Link;
+use ndarray::{s, Array4};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -13,6 +14,25 @@ pub struct Chains {
     pub(super) links: Arc<Vec<Link>>,
     /// For each gap, mode and effect, [`Dynamics::step`]. An effect that the mode lacks stays at zero.
     steps: Vec<[Vec<[f64; 2]>; 2]>,
+}
+
+/// All that some values say of σ and ρ. For each gap, mode and effect: their number, and the sums of their
+/// squares, of their products with the values before, and of the squares of those.
+pub struct LaggedSums(Array4<f64>);
+
+impl LaggedSums {
+    /// Of one process's values, up to a constant.
+    pub fn log_density(&self, process: &Process, dynamics: Dynamics) -> f64 {
+        let n_gaps = if process.drifts { self.0.dim().0 } else { 1 };
+        let of_gap = |gap: usize| {
+            let sums = self.0.slice(s![gap, process.mode, process.columns.clone(), ..]);
+            let [count, now, both, before] = [0, 1, 2, 3].map(|j| sums.column(j).sum());
+            let [decay, scale] = dynamics.step(gap);
+            -count * scale.ln()
+                - (now + decay * (decay * before - 2.0 * both)) / (2.0 * scale * scale)
+        };
+        (0..n_gaps).map(of_gap).sum()
+    }
 }
 
 impl Chains {
@@ -72,6 +92,21 @@ impl Chains {
             }
         }
         vector
+    }
+
+    pub fn lagged_sums(&self, values: &[f64]) -> LaggedSums {
+        let width = self.n_effects();
+        let (mut sums, mut last) = (Array4::zeros((self.steps.len(), 2, width, 4)), 0);
+        for link in self.links.iter() {
+            for column in 0..width {
+                let [now, before] = [link.node_period, last].map(|at| values[at * width + column]);
+                for (j, own) in [1.0, now * now, now * before, before * before].iter().enumerate() {
+                    sums[[link.gap, link.mode, column, j]] += own;
+                }
+            }
+            last = link.node_period;
+        }
+        LaggedSums(sums)
     }
 
     /// L times the `innovations`.

@@ -1,7 +1,7 @@
 //! How widely an effect varies, and how long it lasts.
 
 /// The scale of the half-normal prior of σ.
-const SD_SCALE: f64 = 5.0;
+pub const SD_SCALE: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dynamics {
@@ -20,9 +20,13 @@ impl Dynamics {
     }
 
     /// Up to a constant. A ρ that is estimated is Beta(2, 2), which keeps it off its bounds.
-    pub fn log_prior(self) -> f64 {
+    pub fn log_prior_at(self, sd_scale: f64) -> f64 {
         let of_rho = if self.rho < 1.0 { (4.0 * self.rho * (1.0 - self.rho)).ln() } else { 0.0 };
-        of_rho - 0.5 * (self.sd / SD_SCALE).powi(2)
+        of_rho - 0.5 * (self.sd / sd_scale).powi(2)
+    }
+
+    pub fn log_prior(self) -> f64 {
+        self.log_prior_at(SD_SCALE)
     }
 }
 

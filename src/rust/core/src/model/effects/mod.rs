@@ -9,6 +9,6 @@ mod tests;
 mod values;
 
 pub use chains::Chains;
-pub use dynamics::{log_prior, Dynamics};
+pub use dynamics::{log_prior, Dynamics, SD_SCALE};
 pub use smoother::{evidence, Smoother};
 pub use values::{EffectKinds, NodeEffects, Process};

@@ -7,6 +7,8 @@ use crate::network::tiles::Kind;
 use crate::network::Period;
 use crate::numeric::vector::Real;
 
+/// The floor of a dyad's mean likelihood, whose square must fit a float.
+pub const LEAST_LIKELIHOOD: f64 = 1e-15;
 /// A cell this many nats below the best has no share, and its square would not fit a float.
 const NEGLIGIBLE: f64 = -34.0;
 /// Where the cells span fewer nats than this, L − 1 keeps more digits than L does.

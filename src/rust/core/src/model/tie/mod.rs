@@ -16,6 +16,6 @@ pub use count::Count;
 pub use families::Families;
 pub use family::Family;
 pub use gaussian::LEAST_SD;
-pub use likelihoods::{Scaled, TieModel};
+pub use likelihoods::{Scaled, TieModel, LEAST_LIKELIHOOD};
 pub use linear::{Coefficients, Linear, Observed};
 pub use shape::{cell, n_cells, BlockShape};

@@ -20,4 +20,5 @@ pub use gamma::{ln_gamma, polygamma, stirling_error, tetragamma};
 pub use instructions::{each_group, GroupKernel, Instructions, MAX_GROUPS};
 pub use products::Small;
 pub use real::{Kernel, Lanes, Real, SMALL};
+pub use slices::Function;
 pub use sums::{total, Sums};

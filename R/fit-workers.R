@@ -2,8 +2,8 @@
 
 # Gives `fun(task, shared, threads)` for each task, or the error that stopped it. `fun` draws no
 # random numbers from R, so the plan cannot change a result. `threads` may be NULL.
-run_tasks <- function(tasks, fun, shared, threads, verbose) {
-  bar <- if (verbose) cli::cli_progress_bar("Fitting models", total = length(tasks))
+run_tasks <- function(tasks, fun, shared, threads, verbose, title = "Fitting models") {
+  bar <- if (verbose) cli::cli_progress_bar(title, total = length(tasks))
   tick <- function() if (verbose) cli::cli_progress_update(id = bar)
   if (has_future_plan()) return(run_futures(tasks, fun, shared, threads, tick))
   threads <- threads %||% default_threads()

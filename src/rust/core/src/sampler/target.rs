@@ -1,0 +1,103 @@
+//! The posterior at a position, from a term for each period.
+
+use super::effects::Effects;
+use super::pass::Likelihood;
+use crate::error::Result;
+use crate::model::dirichlet::beta_gradient;
+use crate::model::tie::TieModel;
+use crate::model::Model;
+use crate::numeric::lbfgs::Point;
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
+use rayon::prelude::*;
+
+/// A period's log density, its gradients, and anything else.
+pub struct Term<E> {
+    pub value: f64,
+    pub dyads: Likelihood,
+    pub by_log_alpha: Array2<f64>,
+    pub extra: E,
+}
+
+impl<E> Term<E> {
+    pub fn new(dyads: Likelihood, (of_nodes, by_log_alpha): (f64, Array2<f64>), extra: E) -> Self {
+        Self { value: dyads.value + of_nodes, dyads, by_log_alpha, extra }
+    }
+}
+
+/// Each period's value and extra, and their gradient in the values of the node effects.
+pub struct Periods<E> {
+    pub terms: Vec<(f64, E)>,
+    pub by_effect: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub model: &'a Model<'a>,
+    pub effects: Option<&'a Effects>,
+}
+
+/// The model at a position.
+pub struct Given<'a> {
+    pub model: Model<'a>,
+    pub ties: TieModel,
+    pub parameters: Array1<f64>,
+}
+
+impl Given<'_> {
+    pub fn dyads(&self) -> (&Model<'_>, &TieModel) {
+        (&self.model, &self.ties)
+    }
+
+    pub fn alpha(&self, t: usize, m: usize) -> Array2<f64> {
+        self.model.alpha(self.parameters.view(), t, m)
+    }
+}
+
+impl<'a> Target<'a> {
+    pub fn given(self, position: ArrayView1<f64>) -> Given<'a> {
+        let parameters = position.slice(s![..self.model.layout.n_parameters()]).to_owned();
+        let model = self.model.given(self.effects.map(|own| own.at(position)));
+        Given { ties: model.layout.ties(parameters.view()), model, parameters }
+    }
+
+    pub fn log_prior(self, position: ArrayView1<f64>) -> f64 {
+        self.model.priors.log_density(position.slice(s![..self.model.layout.n_parameters()]))
+            + self.effects.map_or(0.0, |own| own.log_prior(position))
+    }
+
+    /// The prior, plus a `term` for each period from its α in these `states`.
+    pub fn at<E: Send>(
+        self,
+        states: &[usize],
+        position: Array1<f64>,
+        term: impl Fn(&Given, usize, ArrayView2<f64>) -> Result<Term<E>> + Sync,
+    ) -> Result<Point<Periods<E>>> {
+        let (Model { layout, network, priors, .. }, given) =
+            (self.model, self.given(position.view()));
+        let of_period = |(t, &m): (usize, &usize)| {
+            let own = term(&given, t, given.alpha(t, m).view())?;
+            Ok((beta_gradient(network.periods[t].x.view(), own.by_log_alpha.view()), own))
+        };
+        let all: Vec<_> = states.par_iter().enumerate().map(of_period).collect::<Result<_>>()?;
+        let (mut value, mut gradient) =
+            (self.log_prior(position.view()), priors.gradient(given.parameters.view()));
+        let mut by_effect = Array2::zeros((network.n_node_periods(), layout.n_effects()));
+        let (mut terms, n_leanings) = (Vec::new(), layout.leanings().len());
+        for (((by_beta, own), &m), period) in all.into_iter().zip(states).zip(&network.periods) {
+            value += own.value;
+            gradient.slice_mut(s![..layout.n_dyadic()]).scaled_add(1.0, &own.dyads.by_dyadic);
+            gradient.slice_mut(s![layout.state(m)]).scaled_add(1.0, &by_beta);
+            let mut rows = by_effect.slice_mut(s![period.nodes.clone(), ..]).reversed_axes();
+            rows.slice_mut(s![..layout.n_activities(), ..]).assign(&own.dyads.by_activity);
+            rows.slice_mut(s![layout.leanings(), ..])
+                .assign(&own.by_log_alpha.slice(s![..n_leanings, ..]));
+            terms.push((own.value, own.extra));
+        }
+        let by_effect = by_effect.into_raw_vec_and_offset().0;
+        if let Some(effects) = self.effects {
+            gradient =
+                gradient.into_iter().chain(effects.gradient(position.view(), &by_effect)).collect();
+        }
+        Ok(Point { position, value, gradient, extra: Periods { terms, by_effect } })
+    }
+}
