@@ -45,7 +45,7 @@
 #' | | `method = "marginal"` | `"collapsed"` | `"mcmc"` |
 #' |---|---|---|---|
 #' | binary ties, one mode | tables and edge lists | tables and edge lists | tables |
-#' | `activity`, `persistence` | tables and edge lists | refused | refused |
+#' | `activity`, `persistence` | tables and edge lists | refused | tables |
 #' | `bipartite` | tables and edge lists | refused | tables |
 #' | `"poisson"` | tables and edge lists | refused | tables |
 #' | `"negbin"`, `"gaussian"` | tables | refused | tables |

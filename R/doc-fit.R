@@ -80,8 +80,8 @@
 #' Three fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal
 #' estimator's Dirichlets in each state, for [update()]. `conditional_concentration` is
 #' `MembershipConcentration` with the coefficients taken as known, for [simulate()]. The
-#' sampler's fits also have `draws`, `dispersion_draws` and `membership_quantiles`: read them with
-#' [as_draws.mmsbm()] and [memberships()].
+#' sampler's fits also have `draws`, and fields that end in `_draws`: read them with
+#' [as_draws.mmsbm()], [memberships()] and [predict.mmsbm()].
 #'
 #' @name mmsbm-object
 #' @examples

@@ -7,27 +7,29 @@
 #' @section The run:
 #' Each of the `chains` starts from its own fit by the default estimator, so the options for starts
 #' and convergence apply to those. It tunes itself for `warmup` iterations, and then keeps `draws`:
-#' see [mmsbm_control()]. The chains share the threads, and a seed gives the same draws on any
-#' number of them.
+#' see [mmsbm_control()]. The chains share the threads, or go to the workers of a `future::plan()`.
+#' A seed gives the same draws either way, on any number of them.
 #'
-#' It takes tables, of every [family][mmsbm_families] and with one kind of node or two. It refuses
-#' edge lists, `weights`, held values, `activity` and `persistence`.
+#' It takes tables, of every [family][mmsbm_families], with one kind of node or two, and with or
+#' without [node effects][mmsbm_node_effects]. It refuses edge lists, `weights` and held values.
 #'
 #' @section The fit:
 #' The usual fields hold posterior means and covariances. Every draw's groups and states are first
-#' matched to those of the best start, unless the priors tell them apart.
+#' matched within its chain, and then the chains', unless the priors tell them apart. The fit keeps
+#' every draw of the parameters, and about 200 of the states, memberships and node effects.
 #'
 #' * [confint()], [tidy.mmsbm()] and the plot of coefficients give quantiles of the draws.
-#' * [memberships()] gives quantiles of about 200 draws, for levels up to 0.99.
+#' * [memberships()], [predict.mmsbm()] and [covFX()] give means and quantiles over those 200.
 #' * [as_draws.mmsbm()] gives the draws, and `plot(fit, "trace")` shows them.
-#' * [predict.mmsbm()], [covFX()], [block_rates()] and [simulate.mmsbm()] work at the posterior
-#'   means. Their intervals come from the posterior covariance, by the delta method.
+#' * [block_rates()], [simulate.mmsbm()], [gof()], [select_mmsbm()] and forecasts that follow an
+#'   unknown lagged outcome work at the posterior means. Any intervals of theirs, and those of the
+#'   nodes' effects, come from the posterior covariance.
 #' * `LowerBound` and [logLik()] are those of the best start.
 #'
 #' @section Diagnostics:
 #' `fit$diagnostics$mixing` has the highest rank-normalized R-hat and the lowest effective sizes for
-#' each kind of parameter. `fit$diagnostics$chains` has each chain's `agreement` with the first in
-#' its mean memberships, and the `acceptance` of its steps.
+#' each kind of parameter. `fit$diagnostics$chains` has each chain's `agreement` in its mean
+#' memberships with the one that had the best start, and the `acceptance` of its steps.
 #'
 #' The fit warns, and `converged` is `FALSE`, if an R-hat is above 1.05, a bulk effective size is
 #' below 100, or an agreement is below 0.85. For the limits of a 95% interval, aim for 400. Chains

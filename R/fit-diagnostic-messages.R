@@ -138,6 +138,25 @@ runaway_message <- function(concentration, method) {
   )
 }
 
+# Below this the default's intervals fall short: see `bench/accuracy.R rarity`.
+least_ties_per_node <- 10
+
+rare_ties_message <- function(fit) {
+  is_default <- fit$method == "marginal" && has_standard_errors(fit) && any(fit$n_blocks > 1L)
+  if (!is_default || fit_family(fit) == "gaussian") return(NULL)
+  rows <- fit_rows(fit)
+  rows$y <- pmin(rows$y, 1)
+  counts <- count_dyads(rows)
+  rarer <- c(ties = counts$ties, "non-ties" = if (is_binary(fit)) counts$observed - counts$ties)
+  per_node <- 2 * min(rarer) / length(rows$node_period)
+  if (per_node >= least_ties_per_node) return(NULL)
+  paste0("With only ", format(signif(per_node, 2)), " ", names(which.min(rarer)),
+         " per node and period, the intervals are too narrow. For exact ones, ",
+         if (is_edge_list(fit)) "give every pair a row, and ",
+         if (is_weighted(fit) || any(is_held(fit))) "drop any weights and held values, and ",
+         "use `update(fit, method = \"mcmc\")`.")
+}
+
 format_diagnostics <- function(fit) {
   found <- fit$diagnostics
   c(

@@ -11,7 +11,7 @@
 #' with one group, have intervals of no width.
 #'
 #' With `method = "collapsed"` the intervals are far too narrow. With `method = "mcmc"` they are
-#' quantiles of the draws.
+#' quantiles of about 200 draws.
 #'
 #' @param fit A fit from [mmsbm()].
 #' @param level The probability that an interval holds.

@@ -1,8 +1,5 @@
 # A sampled fit's predictions, which are made at each of the draws that it has kept of its nodes.
 
-# So many predictions are held at once.
-most_drawn_values <- 2e7
-
 # `ask(fit, design)` at each kept draw, as a list. With `reduce`, it is folded into one as they come.
 over_draws <- function(fit, design, ask, reduce = NULL) {
   fit <- join_modes(fit)
@@ -44,9 +41,10 @@ drawn_design <- function(fit, design) {
 }
 
 # A row for each dyad, with what `summarize` makes of its draws of this `type`, a row of a matrix.
-summarize_ties <- function(fit, design, type, summarize) {
+# No more than `most_values` are held at once.
+summarize_ties <- function(fit, design, type, summarize, most_values = 2e7) {
   n <- length(design$sender)
-  size <- max(most_drawn_values %/% length(fit$kept_draws), 1L)
+  size <- max(most_values %/% length(fit$kept_draws), 1L)
   blocks <- lapply(unname(split(seq_len(n), (seq_len(n) - 1L) %/% size)), function(rows) {
     by_dyad <- intersect(c("sender", "receiver", "d", "offset", "y"), names(design))
     design[by_dyad] <- lapply(design[by_dyad], slice_column, rows)

@@ -1,6 +1,6 @@
 # The simulation study: what vignette("accuracy") leaves out.
 #
-#   Rscript bench/accuracy.R [coverage] [other] [exact]      (all by default)
+#   Rscript bench/accuracy.R [coverage] [rarity] [other] [exact]   (all by default)
 
 source("bench/common.R")
 source("tests/testthat/helper-recovery.R")
@@ -29,11 +29,22 @@ study <- function(networks, seeds, measure) {
 }
 # nolint end
 
-coverage_of <- function(fit, network) coverage(fit, network$truth)
+coverage_of <- function(fit, network) {
+  c(coverage(fit, network$truth), mean_gamma = fit$DyadCoef[[1]]) # nolint: object_usage_linter.
+}
 
 if (wanted("coverage")) {
   cat("Share of 95% intervals that hold the truth, over 100 networks\n")
   study(scenarios, 1:100, coverage_of)
+}
+if (wanted("rarity")) {
+  cat("The same in the rare scenario with more nodes, over 10 networks of four periods\n")
+  sized <- lapply(stats::setNames(nm = c(150, 300, 600, 900)), function(n) {
+    function(seed) simulate_network("rare", n.nodes = n, n.periods = 4, seed = seed)
+  })
+  study(sized, 1:10, function(fit, network) {
+    c(ties_per_node = 2 * sum(fit$Y) / ncol(fit$MixedMembership), coverage_of(fit, network))
+  })
 }
 if (wanted("other")) {
   cat("Other networks: means over four. `as_high` is the share within 5 nats of the true start.\n")

@@ -21,7 +21,10 @@ delay_after <- function(wait, method) {
 }
 # nolint end
 
-for (method in c("collapsed", "marginal")) {
-  delays <- vapply(c(0.2, 0.6, 1, 1.5, 2.5, 5, 15), delay_after, 0, method)
+early <- c(0.2, 0.6, 1, 1.5, 2.5, 5, 15)
+# The sampler's first minute goes to its starts.
+waits <- list(collapsed = early, marginal = early, mcmc = c(80, 100))
+for (method in names(waits)) {
+  delays <- vapply(waits[[method]], delay_after, 0, method)
   report(paste0(method, ": longest wait, seconds"), max(delays), "<= 1")
 }

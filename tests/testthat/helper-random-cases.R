@@ -129,7 +129,7 @@ with_sampler <- function(case) {
   options <- case$arguments$mmsbm.control
   options[c("fixed", "fixed_mm", "svi")] <- NULL
   options[sampler_options] <- list(pick(1, 2), 10, pick(10, 30))
-  case$arguments[c("method", effect_kinds, "mmsbm.control")] <- list("mcmc", FALSE, FALSE, options)
+  case$arguments[c("method", "mmsbm.control")] <- list("mcmc", options)
   case
 }
 

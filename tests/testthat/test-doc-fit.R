@@ -1,7 +1,8 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
 kinds <- c("1-marginal", "1-collapsed", outer(2:5, c("-marginal", "-edges", "-weighted"), paste0),
-           "4-lagged", paste0("5-", c("lagged", "terms", "effects", "modes", "negbin", "gaussian")))
+           "4-lagged",
+           paste0("5-", c("lagged", "terms", "effects", "modes", "negbin", "gaussian", "mcmc")))
 
 three_days_on <- function(table) {
   if (!is.data.frame(table)) return(lapply(table, three_days_on))

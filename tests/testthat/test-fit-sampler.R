@@ -1,6 +1,6 @@
 skip_if_not_installed("posterior")
 
-brief <- list(chains = 2, warmup = 40, draws = 60, nstart = 1)
+brief <- list(chains = 2, warmup = 100, draws = 60, nstart = 1)
 sample_kind <- function(network, ..., control = brief) {
   suppressMessages(suppressWarnings(fit_kind( # nolint: object_usage_linter.
     network, ..., method = "mcmc", control = control
@@ -31,20 +31,28 @@ for (family in names(kind_scales)) {
   for (bipartite in c(FALSE, TRUE)) {
     test_that(paste("the fields are the draws' summaries:", family, if (bipartite) "two modes"), {
       network <- draw_kind(family, bipartite, 1, n.nodes = c(20, 25)[1:(1 + bipartite)])
-      fit <- sample_kind(network, n.hmmstates = 2)
+      has_effects <- bipartite == (family %in% c("binomial", "negbin"))
+      fit <- sample_kind(network, n.hmmstates = 2, activity = has_effects,
+                         persistence = has_effects)
       expect_true(all(fit$diagnostics$chains$acceptance > 0.2))
       turned <- relabel_groups(fit, like = fit_kind(network, control = true_start(network$truth)))
       for (own in list(fit, turned)) {
         draws <- unclass(posterior::as_draws_matrix(own))
         table <- tidy(own, conf.int = TRUE, conf.level = 0.8)
         at <- seq_len(nrow(table))
-        expect_identical(colnames(draws), c(rownames(confint(own)), names(own$Dispersion)))
-        expect_equal(unname(colMeans(draws)), unname(c(table$estimate, own$Dispersion)))
+        dynamics <- if (has_effects) tidy(own, "NodeDynamics")
+        expect_identical(colnames(draws), c(rownames(confint(own)), names(own$Dispersion),
+                                            paste(dynamics$effect, dynamics$term, sep = ":")))
+        expect_equal(unname(colMeans(draws)),
+                     unname(c(table$estimate, own$Dispersion, dynamics$estimate)))
         expect_equal(unname(apply(draws[, at], 2, stats::sd)), table$std.error)
-        expect_equal(unname(apply(draws[, at], 2, stats::quantile, 0.9)), table$conf.high)
+        expect_equal(unname(apply(draws[, at], 2, stats::quantile, 0.9, type = 6)), table$conf.high)
         shares <- memberships(own, 0.5)
         expect_gt(stats::cor(shares$estimate, shares$lower + shares$upper), 0.98)
       }
+      expect_equal(predict(turned, network$dyads, network$nodes),
+                   predict(fit, network$dyads, network$nodes))
+      expect_equal(fitted(turned), fitted(fit))
       expect_within_factor(mean(fitted(fit)), mean(network$dyads$y), 1.1)
       numbers <- list(covFX(fit, "x", 1, mode = if (bipartite) 1)$Intervals$overall, BIC(fit),
                       simulate(fit, 1, 1), gof(fit, samples = 2)$data$upper)
@@ -53,6 +61,36 @@ for (family in names(kind_scales)) {
     })
   }
 }
+
+test_that("with one group, the activities' posterior is that of a linear mixed model", {
+  network <- draw_kind("gaussian", FALSE, 1, n.nodes = 7, n.periods = 2, activity = 3)
+  y <- network$dyads$y
+  flat <- list(var_block = 1e4, var_gamma = 1e4, draws = 3000)
+  fit <- sample_kind(network, monad = ~1, n.blocks = 1, activity = TRUE, control = flat)
+  x <- cbind(1, network$dyads$d)
+  same <- lapply(network$dyads[c("sender", "receiver")], function(id) outer(id, id, `==`))
+  unit <- sqrt(mean((y - mean(y))^2))
+  # Given the three deviations, all the rest is normal, and is integrated out.
+  at <- function(sender, receiver, residual) {
+    root <- chol(sender^2 * same$sender + receiver^2 * same$receiver + diag(residual^2, length(y)))
+    plain <- stats::lm.fit(backsolve(root, x, transpose = TRUE),
+                           backsolve(root, y, transpose = TRUE))
+    c(log = log(sender * receiver) - (sender^2 + receiver^2) / (2 * (5 * unit)^2) -
+        sum(log(diag(root))) - sum(log(abs(diag(plain$qr$qr)))) - sum(plain$residuals^2) / 2,
+      sender = sender, receiver = receiver, residual = residual, level = plain$coefficients[[1]],
+      variance = chol2inv(plain$qr$qr[1:2, ])[1, 1])
+  }
+  wide <- unit * exp(seq(-4, 2.5, 0.25))
+  grid <- expand.grid(sender = wide, receiver = wide,
+                      residual = sigma(fit) * exp(seq(-0.4, 0.4, 0.08)))
+  grid <- do.call(mapply, c(list(at), grid))
+  weights <- proportions(exp(grid["log", ] - max(grid["log", ])))
+  means <- drop(grid %*% weights)
+  expect_within_factor(unname(c(fit$NodeDynamics[, "sd"], sigma(fit))), unname(means[2:4]), 1.04)
+  spread <- sqrt(means[["variance"]] + sum(weights * (grid["level", ] - means[["level"]])^2))
+  expect_lt(abs(fit$BlockModel[[1]] - means[["level"]]), 0.06 * spread)
+  expect_within_factor(sqrt(fit$vcov_blockmodel[[1]]), spread, 1.06)
+})
 
 small <- draw_kind("binomial", FALSE, 1, n.nodes = 20)
 
@@ -65,7 +103,8 @@ test_that("a seed gives the same draws on any number of threads, and by update()
   expect_identical(updated$draws, fit$draws)
   draws <- posterior::as_draws_df(fit)
   contrast <- draws$`State 1:Group 2:x` - draws$`State 1:Group 1:x`
-  expect_equal(confint(fit, "MonadContrast")[2, ], stats::quantile(contrast, c(0.025, 0.975)),
+  expect_equal(confint(fit, "MonadContrast")[2, ],
+               stats::quantile(contrast, c(0.025, 0.975), type = 6),
                ignore_attr = TRUE)
   expect_setequal(drawn_layer(plot(fit, "trace", param = "DyadCoef"), "GeomLine")$y, draws$d)
 })
@@ -87,11 +126,24 @@ test_that("what the sampler cannot take is refused at once", {
   }
   refused("edge list", y ~ 1, absent.dyads = "zero")
   refused("weights", weights = rep(2, nrow(small$dyads)))
-  refused("activity", activity = TRUE)
-  refused("persistence", persistence = TRUE)
   refused("fixed", control = list(fixed = list(DyadCoef = 0)))
   refused("svi", control = list(svi = TRUE))
   expect_refusal(plot(fit_kind(small), "trace"), "option", "method = \"mcmc\"")
-  expect_refusal(memberships(sample_kind(small), 0.999), "option", "0.99")
   expect_match(said_by(fit_kind(small, control = list(chains = 2))), "no effect", all = FALSE)
+})
+
+test_that("the default's printout names the sampler if ties, or non-ties, are rare", {
+  rare <- simulate_network("rare", n.nodes = 60, n.periods = 2, seed = 1)
+  fit_to <- function(y, ...) {
+    rare$dyads$y <- y
+    suppressMessages(suppressWarnings(fit_kind(rare, ...)))
+  }
+  y <- rare$dyads$y
+  fit <- fit_to(y)
+  advice <- paste0("only ", signif(sum(y) / 60, 2), " ties .*update\\(fit, method = \"mcmc\"\\)")
+  for (shown in list(fit, summary(fit), covFX(fit, "x", 1))) expect_match(printed(shown), advice)
+  expect_match(printed(fit_to(1 - y)), "non-ties per node")
+  for (other in list(fit_to(y, n.blocks = 1), fit_kind(small), sample_kind(rare))) {
+    expect_no_match(printed(other), "too narrow")
+  }
 })

@@ -37,6 +37,20 @@ test_that("worker processes give identical results, and share the cores", {
   })
 })
 
+test_that("chains give the same fit on workers as on threads", {
+  skip_if_not_installed("posterior")
+  network <- draw_kind("poisson", TRUE, 1, n.nodes = c(8, 10))
+  sampled <- function() {
+    suppressMessages(suppressWarnings(fit_kind(
+      network, method = "mcmc", activity = TRUE,
+      control = list(chains = 3, warmup = 20, draws = 20, nstart = 1)
+    )))
+  }
+  alone <- sampled()
+  local_plan("multisession", workers = 2)
+  expect_identical(sampled(), alone)
+})
+
 test_that("a worker that dies loses only its own task", {
   skip_if_not(parallelly::supportsMulticore())
   local_plan("multicore", workers = 2)

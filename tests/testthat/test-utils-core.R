@@ -1,33 +1,38 @@
-# A fit that cannot finish in any reasonable time.
-endless_fit <- function() {
+# A fit that cannot finish in any reasonable time, at this `stage`.
+endless_fit <- function(stage = "Trying starts") {
   network <- dynmmsbm::simulate_network("medium", seed = 1)
+  is_sampled <- stage == "Sampling"
+  endless <- if (is_sampled) list(nstart = 1, chains = 2, warmup = 1e6) else list(nstart = 1e6)
   function() {
     dynmmsbm::mmsbm(
       y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes, 2,
-      mmsbm.control = list(nstart = 1e6, threads = 2, verbose = TRUE)
+      method = if (is_sampled) "mcmc" else "marginal",
+      mmsbm.control = c(endless, threads = 2, verbose = TRUE)
     )
   }
 }
 
-test_that("Ctrl-C stops a fit that is showing progress, and R carries on", {
-  skip_on_os("windows")
-  environment(endless_fit) <- baseenv()
-  session <- callr::r_bg(function(endless_fit) {
-    options(cli.dynamic = TRUE)
-    tryCatch(endless_fit()(), interrupt = function(condition) "interrupted")
-  }, list(endless_fit))
-  withr::defer(session$kill())
-  shown <- ""
-  for (poll in 1:600) {
-    session$poll_io(100)
-    shown <- paste0(shown, session$read_error())
-    if (grepl("Trying starts", shown)) break
-  }
-  expect_match(shown, "Trying starts")
-  session$interrupt()
-  session$wait(60000)
-  expect_identical(session$get_result(), "interrupted")
-})
+for (stage in c("Trying starts", if (rlang::is_installed("posterior")) "Sampling")) {
+  test_that(paste("Ctrl-C stops a fit that is showing progress, and R carries on:", stage), {
+    skip_on_os("windows")
+    environment(endless_fit) <- baseenv()
+    session <- callr::r_bg(function(endless_fit, stage) {
+      options(cli.dynamic = TRUE)
+      tryCatch(endless_fit(stage)(), interrupt = function(condition) "interrupted")
+    }, list(endless_fit, stage))
+    withr::defer(session$kill())
+    shown <- ""
+    for (poll in 1:600) {
+      session$poll_io(100)
+      shown <- paste0(shown, session$read_error())
+      if (grepl(stage, shown)) break
+    }
+    expect_match(shown, stage)
+    session$interrupt()
+    session$wait(60000)
+    expect_identical(session$get_result(), "interrupted")
+  })
+}
 
 test_that("an error raised while the core runs reaches the caller", {
   fit <- endless_fit()

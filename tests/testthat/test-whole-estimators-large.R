@@ -25,13 +25,17 @@ test_that("non-ties in aggregate give the table's fit, within a tenth of a stand
     start <- fit_sparse(network, as_edges = FALSE)
     expect_gt(fit_sparse(network, as_edges = TRUE)$LowerBound, start$LowerBound - 5)
     # Maxima that differ in a few nodes lie a nat apart, which says nothing of the approximation. So
-    # both fits resume from one of them, as update() does with an unfinished fit.
-    start$converged <- FALSE
+    # both fits resume, as update() does with an unfinished fit, from one that resuming cannot raise.
     resume <- function(dyads, absent) {
+      start$converged <- FALSE
       update(start, data.dyad = dyads, data.monad = network$nodes, absent.dyads = absent,
              mmsbm.control = list(seed = 1, threads = 2))
     }
-    table <- resume(network$dyads, "unobserved")
+    repeat {
+      table <- resume(network$dyads, "unobserved")
+      if (table$LowerBound < start$LowerBound + 0.01) break
+      start <- table
+    }
     edges <- resume(network$dyads[network$dyads$y > 0, ], "zero")
     expect_true(is_edge_list(edges) && edges$converged)
     estimates <- function(fit) c(fit$BlockModel, fit$MonadCoef)

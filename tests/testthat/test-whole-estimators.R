@@ -195,3 +195,28 @@ test_that("the collapsed estimator leaves wrong states, however concentrated its
     expect_lt(abs(wrong$LowerBound - right$LowerBound), 0.5)
   }
 })
+
+test_that("no one dyad changes how all the others are approximated", {
+  # The mean passes the end of a range in which two approximations are mixed. The two dyads that
+  # are added are zeros between groups, and say next to nothing.
+  jump <- function(family, mean) {
+    rates <- rbind(c(1.8, 0.05), c(0.05, 1.5)) * mean
+    network <- simulate_network(n.nodes = 100, n.periods = 1, DyadCoef = 0, seed = 1,
+                                BlockModel = get(family)()$linkfun(rates), directed = FALSE,
+                                MonadCoef = array(c(-2, 0), c(2, 2, 1)), family = family)
+    dyads <- network$dyads
+    shares <- network$truth$MixedMembership
+    alike <- colSums(shares[, dyads$sender] * shares[, dyads$receiver])
+    rows <- order(dyads$y == 0, -alike)
+    sizes <- round(sum(dyads$y) / mean) + c(-1, 1)
+    fits <- lapply(sizes, function(n) {
+      fit_kind(network, y ~ 1, ~1, data.dyad = dyads[utils::head(rows, n), ])
+    })
+    added <- predict(fits[[1]], dyads[rows[sizes[[2]] - 1:0], ], type = "score")
+    c(abs(fits[[1]]$LowerBound + sum(added) - fits[[2]]$LowerBound),
+      max(abs(sort(fits[[1]]$BlockModel) - sort(fits[[2]]$BlockModel))))
+  }
+  jumps <- mapply(jump, rep(c("binomial", "poisson"), each = 2), c(0.1, 0.2, 0.05, 0.1))
+  expect_lt(max(jumps[1, ]), 0.1)
+  expect_lt(max(jumps[2, ]), 0.02)
+})

@@ -1,6 +1,6 @@
 core <- file.path(root, "src", "rust", "core", "src")
 floors <- c(error = 0, monitor = 0, numeric = 1, network = 2, model = 3, estimator = 4, start = 4,
-            predict = 4, marginal = 5, collapsed = 5, sampler = 6, fit = 7)
+            predict = 4, marginal = 5, collapsed = 5, sampler = 5, fit = 6)
 
 # The paths that match `start` in a file, less its tests, with each name in braces spelt out.
 paths_in <- function(file, start) {

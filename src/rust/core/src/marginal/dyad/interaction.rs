@@ -11,17 +11,22 @@ use crate::numeric::vector::Real;
 /// Added to v / f and u / f. The integrals tell no smaller ratios apart, so neither may this.
 const LEAST_RATIO: f64 = 1e-5;
 
+/// The mean of ρ_g is an integral over s of λ_g r_g / (1 + s r_g), times a weight that all the roles share.
+/// The one point s = this / Λ serves best, against exact values.
+const POINT: f64 = 1.5;
+
 /// One end's roles, given the outcome.
 struct Roles<T, const CAP: usize> {
+    /// r, which is v / f or u / f, and its inverse.
     ratio: [T; CAP],
-    log_ratio: [T; CAP],
+    inverse: [T; CAP],
+    /// 1 / (1 + s r).
+    damping: [T; CAP],
     /// The mean of ρ over that of π, and the mean of ρ.
     tilt: [T; CAP],
     chance: [T; CAP],
-    /// Λ / (1 + Λ): the power of the ratio in the tilt.
-    power: T,
-    /// The mean square of the ratio. ρ has about Λ over this for its total.
-    square: T,
+    /// Of r under ρ, which has about Λ over this for its total.
+    mean_ratio: T,
     /// That total over one more, and one less that.
     firm: T,
     loose: T,
@@ -29,25 +34,24 @@ struct Roles<T, const CAP: usize> {
 
 impl<T: Real, const CAP: usize> Roles<T, CAP> {
     #[inline(always)]
-    fn new(k: usize, end: &End<T, CAP>, ratio: &[T; CAP]) -> Self {
+    fn new(k: usize, end: &End<T, CAP>, given: &[T; CAP]) -> Self {
         let (zero, one) = (end.total.constant(0.0), end.total.constant(1.0));
-        let power = end.total / (one + end.total);
-        let [mut raised, mut log_ratio, mut tilt, mut chance] = [[zero; CAP]; 4];
-        let mut square = zero;
+        let [mut ratio, mut inverse, mut damping, mut tilt, mut chance] = [[zero; CAP]; 5];
         for g in 0..k {
-            raised[g] = ratio[g] + zero.constant(LEAST_RATIO);
-            log_ratio[g] = raised[g].ln();
-            tilt[g] = (power * log_ratio[g]).exp();
-            square = (end.mean[g] * raised[g]).mul_add(raised[g], square);
+            ratio[g] = given[g] + zero.constant(LEAST_RATIO);
+            inverse[g] = one / ratio[g];
+            damping[g] = end.total / ratio[g].mul_add(zero.constant(POINT), end.total);
+            tilt[g] = ratio[g] * damping[g];
         }
-        let scale = one / end.average(k, &tilt);
+        let (sum, mut mean_ratio) = (end.average(k, &tilt), zero);
         for g in 0..k {
-            tilt[g] = tilt[g] * scale;
+            tilt[g] = tilt[g] / sum;
             chance[g] = end.mean[g] * tilt[g];
+            mean_ratio = chance[g].mul_add(ratio[g], mean_ratio);
         }
-        let scale = one / (square + end.total);
-        let (firm, loose) = (end.total * scale, square * scale);
-        Self { ratio: raised, log_ratio, tilt, chance, power, square, firm, loose }
+        let scale = one / (mean_ratio + end.total);
+        let (firm, loose) = (end.total * scale, mean_ratio * scale);
+        Self { ratio, inverse, damping, tilt, chance, mean_ratio, firm, loose }
     }
 }
 
@@ -80,7 +84,7 @@ pub(super) fn interaction<T: Real, const CAP: usize, const DIRECTED: bool>(
             let c = cell(k, DIRECTED, g, h);
             // L is raised as the product of the ratios is, so that rank one stays rank one.
             let raised = level[c].mul_add(inverse, least * (p.ratio[g] + ratios[1][h]));
-            let log = raised.ln() - p.log_ratio[g] - q.log_ratio[h];
+            let log = (raised * p.inverse[g] * q.inverse[h]).ln();
             let rise = (power * log).exp_m1();
             let both = p.chance[g] * q.chance[h];
             let term = both.mul_add(rise, both);
@@ -104,19 +108,19 @@ pub(super) fn interaction<T: Real, const CAP: usize, const DIRECTED: bool>(
     let by_power = (of_logs * scale - value) / power;
     let mut found = Term { value, by_end: [End::filled(zero); 2], by_ratio: [[zero; CAP]; 2] };
     for (end, own) in roles.iter().enumerate() {
-        let by_log_total = by_power * own.firm * p.loose * q.loose;
-        let (by_square, mut by_own_power) = (-by_log_total / own.square, zero);
+        let mut by_log_total = by_power * own.firm * p.loose * q.loose;
+        let by_mean_ratio = -by_log_total / own.mean_ratio;
         for g in 0..k {
-            let by_chance = (excess[end][g] - mean) * (scale / power);
-            let (by_log_tilt, ratio) = (own.chance[g] * by_chance, own.ratio[g]);
-            by_own_power = by_log_tilt.mul_add(own.log_ratio[g], by_own_power);
-            found.by_end[end].mean[g] = own.tilt[g].mul_add(by_chance, by_square * ratio * ratio);
-            found.by_ratio[end][g] = (own.power * by_log_tilt - scale * terms[end][g]) / ratio
+            let by_chance = (excess[end][g] - mean) * (scale / power)
+                + by_mean_ratio * (own.ratio[g] - own.mean_ratio);
+            let by_log_ratio = own.chance[g] * by_chance * own.damping[g];
+            by_log_total = by_log_total - by_log_ratio;
+            found.by_end[end].mean[g] = own.tilt[g] * by_chance;
+            found.by_ratio[end][g] = (by_log_ratio - scale * terms[end][g]) * own.inverse[g]
                 + scale * least * slopes[end][g]
-                + (by_square + by_square) * ends[end].mean[g] * ratio;
+                + by_mean_ratio * own.chance[g];
         }
-        found.by_end[end].total =
-            (by_own_power * own.power / (one + ends[end].total)) + by_log_total;
+        found.by_end[end].total = by_log_total;
     }
     found
 }
