@@ -46,6 +46,7 @@
 #' under a half-normal prior of scale 5 and a Beta(2, 2). The standard errors of the coefficients
 #' allow for the effects, but take \eqn{\sigma} and \eqn{\rho} as known. The option `fixed` holds
 #' coefficients as in any fit, but cannot hold the effects, \eqn{\sigma} or \eqn{\rho}.
+#' [The sampler][mmsbm_sampler] draws all of them, and so needs neither approximation.
 #'
 #' For activities, \eqn{\sigma} and \eqn{\rho} are estimated well. For leanings they are rough, and
 #' intervals are then too narrow: `vignette("node-effects")` measures both. A leaning's

@@ -28,9 +28,9 @@ check_sampler_takes <- function(job, control) {
 # The kinds of node values whose draws are kept, and the fields with their means.
 node_draws <- c(membership = "MixedMembership", activity = "NodeActivity", leaning = "NodeLeaning")
 
-# Of one chain. The `parameters` have the rows of the covariance, and the `dynamics` each sd and then
-# each rho, with a column for each draw. The `states` have one for each draw that is `kept`, and the
-# `node_draws` are rows x those draws x node-periods.
+# Of one chain. The `parameters` have the rows of the covariance, and the `dynamics` each sd and
+# then each rho, with a column for each draw. The `states` have one for each draw that is `kept`,
+# and the `node_draws` are rows x those draws x node-periods.
 shape_draws <- function(draws, design, settings) {
   if (is.null(draws)) return(NULL)
   by_draw <- function(values, n = settings$draws) matrix(values, ncol = n)

@@ -49,9 +49,9 @@ estimated_dynamics <- function(fit) {
 
 dynamics_rows <- function(fit) {
   values <- t(estimated_dynamics(fit))
+  error <- if (is_sampled(fit)) apply(drawn_dynamics(fit), 1L, stats::sd) else NA_real_
   data.frame(effect = colnames(values)[col(values)], term = rownames(values)[row(values)],
-             estimate = c(values),
-             std.error = if (is_sampled(fit)) apply(drawn_dynamics(fit), 1L, stats::sd) else NA_real_)
+             estimate = c(values), std.error = error)
 }
 
 # For those rows, or NULL.

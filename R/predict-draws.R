@@ -1,6 +1,6 @@
 # A sampled fit's predictions, which are made at each of the draws that it has kept of its nodes.
 
-# `ask(fit, design)` at each kept draw, as a list. With `reduce`, it is folded into one as they come.
+# `ask(fit, design)` at each kept draw, as a list. With `reduce`, they are folded as they come.
 over_draws <- function(fit, design, ask, reduce = NULL) {
   fit <- join_modes(fit)
   at_draw <- function(draw) {
@@ -71,7 +71,7 @@ posterior_means <- function(fit, design, type) {
   }))
 }
 
-# The `error` of each dyad's value of this `type`, and with a `level` its `lower` and `upper` limits.
+# The `error` of each dyad's value of this `type`, and with a `level` its `lower` and `upper`.
 posterior_spread <- function(fit, design, type, level) {
   as.data.frame(summarize_ties(fit, design, type, function(draws) {
     error <- sqrt(rowSums((draws - rowMeans(draws))^2) / (ncol(draws) - 1))

@@ -27,7 +27,7 @@
 #' over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
 #' the scale of log-odds, and share the limits in [mmsbm_estimators].
 #'
-#' With `method = "mcmc"`, predictions are made at about 200 draws of all the unknowns, and averaged.
+#' With `method = "mcmc"`, predictions are averaged over about 200 draws of all the unknowns.
 #' Errors and intervals are then their standard deviations and quantiles.
 #'
 #' @section Node effects:

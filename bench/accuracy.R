@@ -1,10 +1,11 @@
 # The simulation study: what vignette("accuracy") leaves out.
 #
-#   Rscript bench/accuracy.R [coverage] [rarity] [other] [exact]   (all by default)
+#   Rscript bench/accuracy.R [coverage] [rarity] [other] [exact] [families]   (all by default)
 
 source("bench/common.R")
 source("tests/testthat/helper-recovery.R")
 source("tests/testthat/helper-sampler.R")
+source("tests/testthat/helper-kinds.R")
 
 parts <- commandArgs(trailingOnly = TRUE)
 wanted <- function(part) length(parts) == 0 || part %in% parts
@@ -57,4 +58,20 @@ if (wanted("exact")) {
     found <- parallel::mclapply(1:4, compare_with_sampler, n_draws = 10000, n_nodes = n_nodes)
     print(round(Reduce(`+`, found) / length(found), 2))
   }
+}
+if (wanted("families")) {
+  cat("Against method = \"mcmc\": means over three networks of 30 nodes and two periods\n")
+  beside_sampler <- function(family) {
+    rowMeans(vapply(1:3, function(seed) {
+      network <- draw_kind(family, FALSE, seed, n.nodes = 30) # nolint: object_usage_linter.
+      fit <- fit_kind(network) # nolint: object_usage_linter.
+      drawn <- relabel_groups(update(fit, method = "mcmc", data.dyad = network$dyads,
+                                     data.monad = network$nodes), like = fit)
+      rows <- lapply(list(fit, drawn), tidy)
+      by_kind <- function(values) tapply(values, rows[[1]]$param, mean)
+      c(gap = by_kind(abs(rows[[1]]$estimate - rows[[2]]$estimate) / rows[[2]]$std.error),
+        spread = by_kind(rows[[1]]$std.error / rows[[2]]$std.error))
+    }, numeric(6)))
+  }
+  print(round(t(sapply(names(kind_scales), beside_sampler)), 2), width = 200)
 }

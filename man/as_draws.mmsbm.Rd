@@ -13,7 +13,7 @@ as_draws.mmsbm(x, ...)
 }
 \value{
 A \code{draws_array}, with the variables named as the rows of \code{\link[=confint]{confint()}}, and then any
-dispersion.
+dispersion and any \code{NodeDynamics}.
 }
 \description{
 Hands the draws of a fit with \code{method = "mcmc"} to the package posterior, and through it to

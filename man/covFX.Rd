@@ -77,6 +77,7 @@ The intervals come from the delta method, with the joint covariance of the block
 both sets of coefficients. They take the state probabilities, fitted memberships and any node
 effects as known, and those effects stay as they are when the covariate changes.
 They need a fit made with \code{hessian = TRUE}, and are too narrow with \code{method = "collapsed"}.
+With \code{method = "mcmc"}, the effects are means and quantiles over about 200 draws of all of these.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -28,7 +28,7 @@ its mean can lie just beyond the interval. Memberships held by \code{fixed_mm}, 
 with one group, have intervals of no width.
 
 With \code{method = "collapsed"} the intervals are far too narrow. With \code{method = "mcmc"} they are
-quantiles of the draws.
+quantiles of about 200 draws.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

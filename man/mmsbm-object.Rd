@@ -95,8 +95,8 @@ until they are fitted again. Formats 1 to 4 have no fields for node effects, fam
 Three fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
 estimator's Dirichlets in each state, for \code{\link[=update]{update()}}. \code{conditional_concentration} is
 \code{MembershipConcentration} with the coefficients taken as known, for \code{\link[=simulate]{simulate()}}. The
-sampler's fits also have \code{draws}, \code{dispersion_draws} and \code{membership_quantiles}: read them with
-\code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}} and \code{\link[=memberships]{memberships()}}.
+sampler's fits also have \code{draws}, and fields that end in \verb{_draws}: read them with
+\code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}}, \code{\link[=memberships]{memberships()}} and \code{\link[=predict.mmsbm]{predict.mmsbm()}}.
 }
 
 \examples{

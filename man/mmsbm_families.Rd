@@ -56,7 +56,7 @@ normal with variance 100. Neither can be held.
 \tabular{llll}{
     \tab \code{method = "marginal"} \tab \code{"collapsed"} \tab \code{"mcmc"} \cr
    binary ties, one mode \tab tables and edge lists \tab tables and edge lists \tab tables \cr
-   \code{activity}, \code{persistence} \tab tables and edge lists \tab refused \tab refused \cr
+   \code{activity}, \code{persistence} \tab tables and edge lists \tab refused \tab tables \cr
    \code{bipartite} \tab tables and edge lists \tab refused \tab tables \cr
    \code{"poisson"} \tab tables and edge lists \tab refused \tab tables \cr
    \code{"negbin"}, \code{"gaussian"} \tab tables \tab refused \tab tables \cr

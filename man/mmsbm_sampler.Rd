@@ -12,23 +12,25 @@ posterior. \code{vignette("model")} has the steps.
 
 Each of the \code{chains} starts from its own fit by the default estimator, so the options for starts
 and convergence apply to those. It tunes itself for \code{warmup} iterations, and then keeps \code{draws}:
-see \code{\link[=mmsbm_control]{mmsbm_control()}}. The chains share the threads, and a seed gives the same draws on any
-number of them.
+see \code{\link[=mmsbm_control]{mmsbm_control()}}. The chains share the threads, or go to the workers of a \code{future::plan()}.
+A seed gives the same draws either way, on any number of them.
 
-It takes tables, of every \link[=mmsbm_families]{family} and with one kind of node or two. It refuses
-edge lists, \code{weights}, held values, \code{activity} and \code{persistence}.
+It takes tables, of every \link[=mmsbm_families]{family}, with one kind of node or two, and with or
+without \link[=mmsbm_node_effects]{node effects}. It refuses edge lists, \code{weights} and held values.
 }
 
 \section{The fit}{
 
 The usual fields hold posterior means and covariances. Every draw's groups and states are first
-matched to those of the best start, unless the priors tell them apart.
+matched within its chain, and then the chains', unless the priors tell them apart. The fit keeps
+every draw of the parameters, and about 200 of the states, memberships and node effects.
 \itemize{
 \item \code{\link[=confint]{confint()}}, \code{\link[=tidy.mmsbm]{tidy.mmsbm()}} and the plot of coefficients give quantiles of the draws.
-\item \code{\link[=memberships]{memberships()}} gives quantiles of about 200 draws, for levels up to 0.99.
+\item \code{\link[=memberships]{memberships()}}, \code{\link[=predict.mmsbm]{predict.mmsbm()}} and \code{\link[=covFX]{covFX()}} give means and quantiles over those 200.
 \item \code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}} gives the draws, and \code{plot(fit, "trace")} shows them.
-\item \code{\link[=predict.mmsbm]{predict.mmsbm()}}, \code{\link[=covFX]{covFX()}}, \code{\link[=block_rates]{block_rates()}} and \code{\link[=simulate.mmsbm]{simulate.mmsbm()}} work at the posterior
-means. Their intervals come from the posterior covariance, by the delta method.
+\item \code{\link[=block_rates]{block_rates()}}, \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}, \code{\link[=gof]{gof()}}, \code{\link[=select_mmsbm]{select_mmsbm()}} and forecasts that follow an
+unknown lagged outcome work at the posterior means. Any intervals of theirs, and those of the
+nodes' effects, come from the posterior covariance.
 \item \code{LowerBound} and \code{\link[=logLik]{logLik()}} are those of the best start.
 }
 }
@@ -36,8 +38,8 @@ means. Their intervals come from the posterior covariance, by the delta method.
 \section{Diagnostics}{
 
 \code{fit$diagnostics$mixing} has the highest rank-normalized R-hat and the lowest effective sizes for
-each kind of parameter. \code{fit$diagnostics$chains} has each chain's \code{agreement} with the first in
-its mean memberships, and the \code{acceptance} of its steps.
+each kind of parameter. \code{fit$diagnostics$chains} has each chain's \code{agreement} in its mean
+memberships with the one that had the best start, and the \code{acceptance} of its steps.
 
 The fit warns, and \code{converged} is \code{FALSE}, if an R-hat is above 1.05, a bulk effective size is
 below 100, or an agreement is below 0.85. For the limits of a 95\% interval, aim for 400. Chains

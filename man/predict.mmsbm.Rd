@@ -82,6 +82,9 @@ sets of coefficients. A membership that was fitted to ties adds its own variance
 independent of them. Where memberships come from the covariates, the errors are those of the mean
 over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
 the scale of log-odds, and share the limits in \link{mmsbm_estimators}.
+
+With \code{method = "mcmc"}, predictions are made at about 200 draws of all the unknowns, and averaged.
+Errors and intervals are then their standard deviations and quantiles.
 }
 
 \section{Node effects}{

@@ -25,7 +25,7 @@ test_that("non-ties in aggregate give the table's fit, within a tenth of a stand
     start <- fit_sparse(network, as_edges = FALSE)
     expect_gt(fit_sparse(network, as_edges = TRUE)$LowerBound, start$LowerBound - 5)
     # Maxima that differ in a few nodes lie a nat apart, which says nothing of the approximation. So
-    # both fits resume, as update() does with an unfinished fit, from one that resuming cannot raise.
+    # both fits resume, as update() does with an unfinished fit, from one that cannot rise so.
     resume <- function(dyads, absent) {
       start$converged <- FALSE
       update(start, data.dyad = dyads, data.monad = network$nodes, absent.dyads = absent,

@@ -236,7 +236,7 @@ fn the_integrals_hold_far_from_rank_one() {
             errors.push((approximations(lambdas, level).1 - by_quadrature(lambdas, level)).abs());
         }
     }
-    // Without the ends' interaction, the first is 0.39.
+    // Without the ends' interaction, these three are 0.39, 0.11 and 0.95.
     let (mean, worst) = (
         errors.iter().sum::<f64>() / errors.len() as f64,
         errors.iter().copied().fold(0.0, f64::max),

@@ -24,11 +24,10 @@ const MEMORY: f64 = 2.5;
 const SHORT_STEPS: (f64, f64) = (0.1, 0.25);
 /// Differences are taken over this share of a standard deviation.
 const DIFFERENCE: f64 = 0.3;
-
-/// Counts are taken as so much higher, since the prior says something too.
-const FEW: f64 = 3.0;
 /// And over so much of a node effect.
 const NUDGE: f64 = 0.02;
+/// Counts of roles are taken as so much higher, since the prior says something too.
+const FEW: f64 = 3.0;
 
 /// What an iteration may learn from, during the warm-up.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,4 +1,4 @@
-//! Runs the chains, and keeps what a fit reports of each under the labels of its start.
+//! Runs the chains, and keeps what a fit reports of each, under labels that hold throughout it.
 
 use super::chain::Chain;
 use super::effects::Effects;
