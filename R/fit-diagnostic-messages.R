@@ -138,23 +138,33 @@ runaway_message <- function(concentration, method) {
   )
 }
 
-# Below this the default's intervals fall short: see `bench/accuracy.R rarity`.
-least_ties_per_node <- 10
-
 rare_ties_message <- function(fit) {
   is_default <- fit$method == "marginal" && has_standard_errors(fit) && any(fit$n_blocks > 1L)
-  if (!is_default || fit_family(fit) == "gaussian") return(NULL)
+  finding <- if (is_default && fit_family(fit) != "gaussian") rare_ties_finding(fit)
+  if (is.null(finding)) return(NULL)
+  paste0(finding, " For exact ones, ", if (is_edge_list(fit)) "give every pair a row, and ",
+         if (is_weighted(fit) || any(is_held(fit))) "drop any weights and held values, and ",
+         "use `update(fit, method = \"mcmc\")`.")
+}
+
+# See `bench/accuracy.R rarity`. More ties mend the node coefficients' intervals, but a low rate
+# stays hidden behind the mixed nodes' shares in the high ones.
+rare_ties_finding <- function(fit) {
   rows <- fit_rows(fit)
   rows$y <- pmin(rows$y, 1)
   counts <- count_dyads(rows)
   rarer <- c(ties = counts$ties, "non-ties" = if (is_binary(fit)) counts$observed - counts$ties)
   per_node <- 2 * min(rarer) / length(rows$node_period)
-  if (per_node >= least_ties_per_node) return(NULL)
-  paste0("With only ", format(signif(per_node, 2)), " ", names(which.min(rarer)),
-         " per node and period, the intervals are too narrow. For exact ones, ",
-         if (is_edge_list(fit)) "give every pair a row, and ",
-         if (is_weighted(fit) || any(is_held(fit))) "drop any weights and held values, and ",
-         "use `update(fit, method = \"mcmc\")`.")
+  main_shares <- vapply(mode_fields(fit, "MixedMembership"), function(shares) {
+    mean(shares[cbind(max.col(t(shares), "first"), seq_len(ncol(shares)))])
+  }, 1)
+  if (per_node < 10) {
+    paste("With only", format(signif(per_node, 2)), names(which.min(rarer)),
+          "per node and period, the intervals are too narrow.")
+  } else if (min(rarer) < 0.1 * counts$observed && min(main_shares) < 0.9) {
+    paste("With rare", names(which.min(rarer)),
+          "and mixed memberships, the blockmodel's intervals may be too narrow.")
+  }
 }
 
 format_diagnostics <- function(fit) {

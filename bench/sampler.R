@@ -45,7 +45,7 @@ sampled_conflict <- function(panel) {
                warmup = as.integer(argument(3, 500)))
 }
 
-# The mean effect of the paper's rise in polity, at each kept draw. covFX() gives only their summary.
+# The mean effect of the paper's rise in polity, at each kept draw, which covFX() summarizes.
 polity_draws <- function(fit) {
   internal <- asNamespace("dynmmsbm")
   found <- internal$find_covariate(fit, "polity", "node", "cov", NULL)

@@ -56,6 +56,7 @@ The effects are integrated out by Laplace's method. \eqn{\sigma} and \eqn{\rho} 
 under a half-normal prior of scale 5 and a Beta(2, 2). The standard errors of the coefficients
 allow for the effects, but take \eqn{\sigma} and \eqn{\rho} as known. The option \code{fixed} holds
 coefficients as in any fit, but cannot hold the effects, \eqn{\sigma} or \eqn{\rho}.
+\link[=mmsbm_sampler]{The sampler} draws all of them, and so needs neither approximation.
 
 For activities, \eqn{\sigma} and \eqn{\rho} are estimated well. For leanings they are rough, and
 intervals are then too narrow: \code{vignette("node-effects")} measures both. A leaning's

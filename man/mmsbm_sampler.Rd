@@ -45,9 +45,9 @@ The fit warns, and \code{converged} is \code{FALSE}, if an R-hat is above 1.05, 
 below 100, or an agreement is below 0.85. For the limits of a 95\% interval, aim for 400. Chains
 may stay in different modes however long they run, and their averages then describe none.
 
-Where ties are rare the chains mix slowly, and the default \code{draws} are usually too few. On a
-network like the conflict panel, 400 iterations take about ten minutes, and leave the chains
-far apart.
+Where ties are rare the chains mix slowly, and the default \code{draws} are usually too few for that:
+an effective draw of the slowest parameter takes some hundreds of iterations. On the conflict
+panel the default run takes about ten minutes, and its chains stay in different modes.
 }
 
 \examples{

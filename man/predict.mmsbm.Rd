@@ -83,7 +83,7 @@ independent of them. Where memberships come from the covariates, the errors are 
 over nodes with such covariates. State probabilities are taken as known. Intervals are normal on
 the scale of log-odds, and share the limits in \link{mmsbm_estimators}.
 
-With \code{method = "mcmc"}, predictions are made at about 200 draws of all the unknowns, and averaged.
+With \code{method = "mcmc"}, predictions are averaged over about 200 draws of all the unknowns.
 Errors and intervals are then their standard deviations and quantiles.
 }
 

@@ -143,7 +143,18 @@ test_that("the default's printout names the sampler if ties, or non-ties, are ra
   advice <- paste0("only ", signif(sum(y) / 60, 2), " ties .*update\\(fit, method = \"mcmc\"\\)")
   for (shown in list(fit, summary(fit), covFX(fit, "x", 1))) expect_match(printed(shown), advice)
   expect_match(printed(fit_to(1 - y)), "non-ties per node")
+  larger <- simulate_network("rare", n.nodes = 250, n.periods = 1, seed = 1,
+                             BlockModel = rare$truth$BlockModel + 1.9)
+  larger <- suppressMessages(suppressWarnings(fit_kind(larger, control = list(nstart = 1))))
+  expect_match(printed(larger), "rare ties and mixed memberships.*mcmc")
   for (other in list(fit_to(y, n.blocks = 1), fit_kind(small), sample_kind(rare))) {
     expect_no_match(printed(other), "too narrow")
   }
+})
+
+test_that("the intervals of all but pure memberships reach down to their tiny shares", {
+  pure <- simulate_network("easy", n.nodes = 30, n.periods = 2, seed = 1)
+  fit <- sample_kind(pure, n.hmmstates = 2, control = list(chains = 1, nstart = 1))
+  expect_lt(stats::quantile(pure$truth$MixedMembership, 0.1), 1e-40)
+  expect_gt(coverage(fit, pure$truth)[["membership"]], 0.9)
 })

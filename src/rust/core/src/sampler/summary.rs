@@ -114,7 +114,9 @@ fn record(
         model.monitor.tick();
         let mut drawn = Array2::zeros(start.membership.dim());
         for (period, own) in model.network.periods.iter().zip(&chain.log_shares) {
-            let shares = model.instructions.bounded_exp(own.view(), 80.0);
+            // Shares too small for a float are zero, so that an interval reaches down to them.
+            let mut shares = model.instructions.bounded_exp(own.view(), 80.0);
+            shares.zip_mut_with(own, |share, &log| *share *= f64::from(log > -80.0));
             drawn.slice_mut(s![.., period.nodes.clone()]).assign(&shares);
         }
         let in_state =
