@@ -62,13 +62,12 @@ posterior_means <- function(fit, design, type) {
   }
   if (type == "score") return(c(summarize_ties(fit, design, type, log_mean_exp)))
   if (type == "response") return(c(summarize_ties(fit, design, type, rowMeans)))
-  family <- family_of(fit)
-  c(summarize_ties(fit, design, "link", function(links) {
-    means <- rowMeans(matrix(family$inverse(links), nrow(links)))
-    if (!is_binary(fit)) return(family$link(means))
-    # Near one, the mean has lost the digits of its complement.
-    log(means) - log(rowMeans(stats::plogis(-links)))
-  }))
+  # Near one, a mean has lost the digits of its complement.
+  log_odds <- function(links) {
+    log(rowMeans(stats::plogis(links))) - log(rowMeans(stats::plogis(-links)))
+  }
+  c(summarize_ties(fit, design, "link",
+                   switch(fit_family(fit), binomial = log_odds, gaussian = rowMeans, log_mean_exp)))
 }
 
 # The `error` of each dyad's value of this `type`, and with a `level` its `lower` and `upper`.

@@ -169,8 +169,8 @@ predict_ties <- function(fit, design, type = "response") {
 inform_flat_forecast <- function(fit, values, period, unit) {
   ahead <- which(period > ncol(fit$Kappa))
   first <- ahead[match(period[ahead], period[ahead])]
-  if (!anyDuplicated(first) || any(abs(values[ahead, ] - values[first, ]) > 1e-12)) return()
-  inform_same_forecast(unit)
+  is_flat <- isTRUE(all(abs(values[ahead, ] - values[first, ]) <= 1e-12))
+  if (anyDuplicated(first) && is_flat) inform_same_forecast(unit)
 }
 
 inform_same_forecast <- function(unit) {

@@ -52,7 +52,7 @@ for (family in names(kind_scales)) {
       }
       expect_equal(predict(turned, network$dyads, network$nodes),
                    predict(fit, network$dyads, network$nodes))
-      expect_equal(fitted(turned), fitted(fit))
+      expect_equal(fitted(turned), family_of(fit)$inverse(predict(fit)))
       expect_within_factor(mean(fitted(fit)), mean(network$dyads$y), 1.1)
       numbers <- list(covFX(fit, "x", 1, mode = if (bipartite) 1)$Intervals$overall, BIC(fit),
                       simulate(fit, 1, 1), gof(fit, samples = 2)$data$upper)

@@ -193,7 +193,8 @@ impl<'a> Chain<'a> {
         };
         let proposals: Vec<_> = (0..variates.len()).map(propose).collect();
         let score = |(t, &(m, exchange)): (usize, &(usize, Option<Exchange>))| {
-            let new = exchange.map(|own| own.in_period(&given.model, t, &variates[t]));
+            let new =
+                exchange.map(|own| variates[t].exchanged(&given.model.network.periods[t], own));
             let own = new.as_ref().unwrap_or(&variates[t]);
             Ok((m, own.density(given.dyads(), t, given.alpha(t, m).view(), Gradients::None)?))
         };

@@ -1,8 +1,6 @@
 //! Other labels for the groups and the states.
 
-use super::following::Variates;
-use super::roles::informative;
-use crate::model::{Layout, Model};
+use crate::model::Layout;
 use crate::network::Period;
 use crate::numeric::random::Random;
 use ndarray::{Array1, ArrayView1, ArrayViewMut2};
@@ -25,32 +23,17 @@ impl Exchange {
         Some(Self { mode, groups: [groups.index(0), groups.index(1)] })
     }
 
-    fn other(self, group: usize) -> usize {
-        self.groups.iter().position(|&own| own == group).map_or(group, |at| self.groups[1 - at])
+    /// What becomes of a node's group.
+    pub fn in_role(self, period: &Period, node: usize, group: usize) -> usize {
+        let at = self.groups.iter().position(|&own| own == group);
+        at.filter(|_| period.pairs.mode_of(node) == self.mode)
+            .map_or(group, |at| self.groups[1 - at])
     }
 
     /// In a period's groups × nodes.
     pub fn in_nodes(self, period: &Period, mut values: ArrayViewMut2<f64>) {
         let own = (0..period.n_nodes()).filter(|&node| period.pairs.mode_of(node) == self.mode);
         own.for_each(|node| values.swap([self.groups[0], node], [self.groups[1], node]));
-    }
-
-    /// In the variates of period `t`.
-    pub fn in_period(self, model: &Model, t: usize, variates: &Variates) -> Variates {
-        let period = &model.network.periods[t];
-        let is_own = |node: usize| period.pairs.mode_of(node) == self.mode;
-        let mut new = variates.clone();
-        for values in [&mut new.counts, &mut new.normal, &mut new.log_uniform] {
-            self.in_nodes(period, values.view_mut());
-        }
-        for ((dyad, _), roles) in informative(period).zip(&mut new.roles) {
-            for (node, role) in [dyad.sender, dyad.receiver].into_iter().zip(roles) {
-                if is_own(node) {
-                    *role = self.other(usize::from(*role)) as u8;
-                }
-            }
-        }
-        new
     }
 
     /// In the β of state `m`. Other values may follow the `parameters`.

@@ -4,6 +4,7 @@
 //! Write G = d (1 + ε / 3√d)³ U^(1/a), with d = a + 2/3 (Marsaglia and Tsang, 2000). U is uniform and ε
 //! all but normal whatever a is, so holding those two still leaves β almost free.
 
+use super::exchange::Exchange;
 use super::pass::{likelihood, without_traces, Gradients};
 use super::roles::{self, Roles};
 use super::target::Term;
@@ -11,6 +12,7 @@ use crate::error::Result;
 use crate::model::dirichlet::{alpha_slope, Dirichlets};
 use crate::model::tie::TieModel;
 use crate::model::{Layout, Model};
+use crate::network::Period;
 use crate::numeric::random::{log_gamma_variate, Random};
 use crate::numeric::vector::{Function, Real};
 use ndarray::{s, Array1, Array2, ArrayView2, Axis, Zip};
@@ -91,6 +93,20 @@ impl Variates {
         let [normal, log_uniform] =
             model.instructions.map(ToVariates, [a.view(), logs.view(), exponentials.view()]);
         Self { roles, counts, normal, log_uniform }
+    }
+
+    /// The same, with two labels exchanged.
+    pub fn exchanged(&self, period: &Period, exchange: Exchange) -> Self {
+        let mut new = self.clone();
+        for values in [&mut new.counts, &mut new.normal, &mut new.log_uniform] {
+            exchange.in_nodes(period, values.view_mut());
+        }
+        for ((dyad, _), roles) in roles::informative(period).zip(&mut new.roles) {
+            for (node, role) in [dyad.sender, dyad.receiver].into_iter().zip(roles) {
+                *role = exchange.in_role(period, node, usize::from(*role)) as u8;
+            }
+        }
+        new
     }
 
     /// The log density of these variates and of the dyads of period `t`, with the log shares. Its

@@ -22,6 +22,9 @@ const MOST_LEAPS: [f64; 2] = [3.0, 8.0];
 const MEMORY: f64 = 2.5;
 /// So often a step is so much shorter, in case the curvature has changed since the warm-up.
 const SHORT_STEPS: (f64, f64) = (0.1, 0.25);
+/// A path whose energy errs by this much is refused either way, which keeps the step reversible. From a
+/// poor start, one could otherwise end beyond the kernels' bounds, where the likelihood is flat.
+const DIVERGENCE: f64 = 1000.0;
 /// Differences are taken over this share of a standard deviation.
 const DIFFERENCE: f64 = 0.3;
 /// And over so much of a node effect.
@@ -223,8 +226,8 @@ impl Hamiltonian {
             reached = Some(next);
         }
         let to = reached.expect("there is a leap");
-        let ratio = (to.value - self.motion(&momentum).1 - before).exp();
-        let chance = if ratio.is_nan() { 0.0 } else { ratio.min(1.0) };
+        let gain = to.value - self.motion(&momentum).1 - before;
+        let chance = if gain.abs() < DIVERGENCE { gain.exp().min(1.0) } else { 0.0 };
         if random.random::<f64>() >= chance {
             return Ok((from, chance));
         }
