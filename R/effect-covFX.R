@@ -82,7 +82,7 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
 # fit has the effect at each draw there.
 sum_effects <- function(fit, design, covariate, change, gradient) {
   gradient <- gradient && !is_sampled(fit)
-  require_memory(40 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
+  require_memory(24 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
                  c(i = "Use {.code level = NULL}."))
   uses <- vapply(all_recipes(fit$blueprint), function(recipe) {
     covariate$name %in% columns_read(recipe, formula_level(covariate$level))
@@ -110,7 +110,7 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
     second <- ask("effects", replace(asked, c("d", "offset"), after[c("d", "offset")]))
     list(dyad = first$dyad + second$dyad, sums = first$sums + second$sums, count = first$count)
   }
-  effects$sums <- matrix(effects$sums, nrow(design$x))
+  dim(effects$sums) <- c(nrow(design$x), length(effects$sums) %/% nrow(design$x))
   effects
 }
 
@@ -131,11 +131,10 @@ ask_for_effects <- function(question, fit, asked) {
 effect_elements <- function(fit, design, effects, level, mode) {
   used <- which(effects$count > 0)
   average <- function(group, ids) {
-    means <- group_means(effects$sums[used, , drop = FALSE], group, effects$count[used])
-    data.frame(ids[!duplicated(group), , drop = FALSE], effect_interval(fit, means, level),
-               row.names = NULL)
+    means <- average_effects(fit, effects, used, match(group, unique(group)), level)
+    vctrs::vec_cbind(vctrs::vec_slice(ids, !duplicated(group)), means)
   }
-  ids <- node_period_table(fit)[used, ]
+  ids <- vctrs::vec_slice(node_period_table(fit), used)
   period <- design$period[used]
   node <- design$node[used]
   intervals <- list(
@@ -144,7 +143,7 @@ effect_elements <- function(fit, design, effects, level, mode) {
   )
   intervals$node <- intervals$node[match(sort_ids(node), unique(node)), ]
   rownames(intervals$node) <- NULL
-  pairs <- dyad_pairs(design, fit$directed)
+  dyads <- effects_by_dyad(effects$dyad, design, fit$directed)
   in_mode <- function(rows, names) {
     rlang::set_names(rows$estimate, plain_keys(names))[(rows[["mode"]] %||% 1L) == mode]
   }
@@ -153,35 +152,62 @@ effect_elements <- function(fit, design, effects, level, mode) {
     "Avg. Effect by Time" =
       rlang::set_names(intervals$time$estimate, colnames(fit$Kappa)[unique(period)]),
     "Avg. Effect by Node" = in_mode(intervals$node, intervals$node$node),
-    "Avg. Effect by Dyad" =
-      rlang::set_names(c(rowsum(effects$dyad, pairs$index)) / tabulate(pairs$index), pairs$label),
-    "Avg. Effect Dyad-Time" = rlang::set_names(effects$dyad, pairs$label[pairs$index]),
+    "Avg. Effect by Dyad" = dyads$pairs,
+    "Avg. Effect Dyad-Time" = dyads$rows,
     "Avg. Effect by Node-Time" = in_mode(intervals$node_time, design$label[used]),
     Intervals = intervals
   )
 }
 
-# Each row of `means` holds an effect and then its gradient, or else its draws.
-effect_interval <- function(fit, means, level) {
-  estimate <- unname(if (is_sampled(fit)) rowMeans(means) else means[, 1])
-  if (is.null(level)) {
-    return(data.frame(estimate, lower = NA_real_, upper = NA_real_))
+# The `estimate` and its limits for each `group` of the node-periods that are `used`.
+average_effects <- function(fit, effects, used, group, level) {
+  if (!is.null(level) && !is_sampled(fit)) {
+    found <- ask_core("average effects", fit, list(
+      sums = effects$sums, count = effects$count, covariance = join_modes(fit)$vcov_joint,
+      group = replace(integer(length(effects$count)), used, group)
+    ))
+    return(data.frame(found["estimate"], wald_interval(found$estimate, found$error, level)))
   }
-  if (is_sampled(fit)) return(data.frame(estimate, quantile_interval(means, level)))
-  error <- delta_error(fit, unname(means[, -1, drop = FALSE]))
-  data.frame(estimate, wald_interval(estimate, error, level))
+  means <- unname(group_means(effects$sums[used, , drop = FALSE], group, effects$count[used]))
+  limits <- if (!is.null(level)) quantile_interval(means, level)
+  data.frame(estimate = rowMeans(means), limits %||% list(lower = NA_real_, upper = NA_real_),
+             row.names = NULL)
 }
 
-# Each dyad's `index` among the distinct pairs of nodes, and their `label`. An undirected pair
-# is one pair whichever end a row lists first, and is named as its first row has it.
-dyad_pairs <- function(design, directed) {
-  nodes <- sort_ids(unique(design$node))
+# The `values` of the `rows`, and their means for the distinct `pairs` of nodes, both with names. An
+# undirected pair is one pair whichever end a row lists first, and is named as its first row has it.
+effects_by_dyad <- function(values, design, directed) {
+  nodes <- sort_ids(design$node)
   node <- match(design$node, nodes)
   from <- node[design$sender]
   to <- node[design$receiver]
-  code <- node_pair_code(from, to, length(nodes), directed)
-  first <- which(!duplicated(code))
-  first <- first[order(code[first])]
+  pairs <- sorted_pairs(node_pair_code(from, to, length(nodes), directed))
+  means <- values[pairs$first]
+  # In a large network few pairs have a second row.
+  again <- pairs$again
+  pair <- unique(pairs$pair)
+  means[pair] <- (means[pair] + c(rowsum(values[again], pairs$pair))) /
+    (1 + tabulate(match(pairs$pair, pair), length(pair)))
+  from[again] <- from[pairs$first[pairs$pair]]
+  to[again] <- to[pairs$first[pairs$pair]]
   nodes <- plain_keys(nodes)
-  list(index = match(code, code[first]), label = paste0(nodes[from[first]], "_", nodes[to[first]]))
+  names(means) <- pair_labels(nodes, from[pairs$first], to[pairs$first])
+  names(values) <- pair_labels(nodes, from, to)
+  list(pairs = means, rows = values)
+}
+
+# The `first` row of each pair, in the order of their `codes`, and the rows that have a pair `again`,
+# with the number of that `pair`.
+sorted_pairs <- function(codes) {
+  rows <- order(codes, method = "radix")
+  is_again <- duplicated(codes[rows])
+  again <- which(is_again)
+  list(first = rows[!is_again], again = rows[again], pair = again - seq_along(again))
+}
+
+# As paste0(keys[from], "_", keys[to]), but each is spelt out only when it is read.
+pair_labels <- function(keys, from, to) {
+  stopifnot(is.character(keys), is.integer(from), is.integer(to), length(from) == length(to),
+            min(from, to, 1L) >= 1L, max(from, to, 0L) <= length(keys))
+  .External("C_pair_labels", list(enc2utf8(keys), from, to), PACKAGE = "dynmmsbm")
 }

@@ -1,15 +1,33 @@
 # A fit by the core, on the standardized scale.
 
 run_core <- function(design, priors, start, settings) {
-  settings <- resolve_settings(settings, design)
-  units <- core_units(design)
-  core <- to_core_units(design, priors, as.list(start), units)
+  core <- core_problem(design, priors, start, settings)
+  settings <- core$settings
   result <- if (is_sampled(settings)) {
     pool_chains(lapply(run_chains(core, settings), shape_result, design, settings), design, priors)
   } else {
     shape_result(ask_for_fit(core, settings), design, settings)
   }
-  from_core_units(result, design, units)
+  from_core_units(result, design, core_units(design))
+}
+
+core_problem <- function(design, priors, start, settings) {
+  c(to_core_units(design, priors, as.list(start), core_units(design)),
+    list(settings = resolve_settings(settings, design)))
+}
+
+# Each of the `problems` has the arguments of run_core(), and gets its result or its error.
+run_side_by_side <- function(problems) {
+  if (length(problems) < 2L || is_sampled(problems[[1L]]$settings)) {
+    return(lapply(problems, function(own) on_error(do.call(run_core, own), identity)))
+  }
+  cores <- lapply(problems, do.call, what = core_problem)
+  Map(function(fit, own, core) {
+    on_error({
+      result <- shape_result(unless_failed(fit, "fit"), own$design, core$settings)
+      from_core_units(result, own$design, core_units(own$design))
+    }, identity)
+  }, watch_core(new_watcher(), "wrap__core_fits", cores)$fits, problems, cores)
 }
 
 ask_for_fit <- function(core, settings) {

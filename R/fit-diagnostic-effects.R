@@ -5,8 +5,9 @@
 plain_degree_sorting <- c(share = 0.7, overall = 0.9, within = 0.3)
 plain_persistence <- c(correlation = 0.35, z = 6)
 
-# Enough rows of a table to measure the spread of degrees.
+# Enough rows of a table to measure the spread of degrees, and how many are held at a time.
 degree_sample <- 1e6
+degree_block <- 50000L
 
 diagnose_activity <- function(fit, result, design) {
   is_open <- any(fit$n_blocks > 1L) && !has_effect(fit, "activity") && fit_family(fit) != "gaussian"
@@ -64,13 +65,18 @@ degree_spread <- function(result, design) {
 # For each node-period, its `ties` at either end, their Poisson `variance`, and those `expected`.
 table_degrees <- function(result, design, group) {
   rows <- some_rows(length(design$y), degree_sample)
-  design <- slice_design(design, rows[!is.na(design$y[rows])])
-  link <- result$block[cbind(group[design$sender], group[design$receiver])] +
-    drop(standardized_dyad_matrix(design) %*% result$gamma) + (design$offset %||% 0)
-  weight <- design$weight %||% 1
-  ties <- weight * design$y
-  expected <- weight * family_of(design)$inverse(link)
-  at_both_ends(cbind(ties, variance = ties^2, expected), design)
+  level <- result$block - sum(result$gamma * design$d_centre / design$d_scale)
+  of_rows <- function(sums, first) {
+    own <- rows[first:min(first + degree_block - 1L, length(rows))]
+    own <- slice_design(design, own[!is.na(design$y[own])])
+    link <- level[cbind(group[own$sender], group[own$receiver])] + (own$offset %||% 0)
+    for (j in seq_along(own$d)) link <- link + own$d[[j]] * (result$gamma[[j]] / own$d_scale[[j]])
+    weight <- own$weight %||% 1
+    ties <- weight * own$y
+    expected <- weight * family_of(design)$inverse(link)
+    sums + at_both_ends(cbind(ties, variance = ties^2, expected), own)
+  }
+  Reduce(of_rows, seq(1L, length(rows), by = degree_block), 0)
 }
 
 listed_degrees <- function(result, design, group) {

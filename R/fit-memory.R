@@ -70,7 +70,7 @@ require_memory <- function(needed, advice, env = parent.frame()) {
 
 # R does not see the core's memory, so it would keep its own garbage while the core is at its peak.
 release_garbage <- function(design) {
-  if (length(design$y) >= 1e6) gc(verbose = FALSE)
+  if (length(design$y) >= 5e5) gc(verbose = FALSE)
 }
 
 # How much memory this process may still take.

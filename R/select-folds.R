@@ -138,37 +138,3 @@ thinning <- function(held_out, fold) {
   log_kept <- function(mass) log1p(-sum(mass[held_out$fold == fold]) / sum(held_out$weight * mass))
   log_kept(pmax(1 - y, 0)) - log_kept(y)
 }
-
-# One model's fit to one fold, and its predictions. Both stay on the core's scale, so a worker
-# needs neither the user's tables nor the functions in their formulas.
-
-# `task` has the `job` and the `fold`; `shared` has `held_out` and `control`.
-predict_fold <- function(task, shared, threads) {
-  job <- task$job
-  job$hessian <- FALSE
-  control <- shared$control
-  control[c("hessian", "verbose", "threads")] <- list(FALSE, FALSE, threads)
-  design <- training_design(shared$held_out, task$fold)
-  check_job(job, design)
-  # The last fit, to all the data, says which options have no effect.
-  settings <- suppressMessages(fit_settings(control, job$method, job$n_blocks, job$n_states))
-  settings[c(effect_kinds, "family")] <- job[c(effect_kinds, "family")]
-  priors <- build_priors(control, design, job$n_blocks, job$n_states)
-  result <- run_core(design, priors, list(), settings)
-  predicted <- predict_held_out(result, shared$held_out, task$fold)
-  if (!all(is.finite(predicted[[1L]]))) {
-    abort_input("Some predictions are not finite.", "dynmmsbm_error_core")
-  }
-  c(predicted, list(converged = result$converged))
-}
-
-# The `log_odds` of binary ties, and otherwise the `loss` of each outcome.
-predict_held_out <- function(result, held_out, fold) {
-  design <- slice_design(fold_design(held_out, fold), held_out$rows[held_out$fold == fold])
-  model <- result_model(result, design)
-  if (is_binary(design)) {
-    return(list(log_odds = tie_means(model$fit, model$design, "link") + thinning(held_out, fold)))
-  }
-  model$fit$BlockModel <- model$fit$BlockModel + thinning(held_out, fold)
-  list(loss = -tie_means(model$fit, model$design, "score"))
-}

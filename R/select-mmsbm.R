@@ -160,24 +160,6 @@ refuse_starting_values <- function(control) {
   }
 }
 
-# For each row of the grid, a list over the folds of what predict_fold() gave, or its error.
-predict_grid <- function(grid, held_out, model) {
-  require_memory(8 * length(held_out$rows) * (nrow(grid) + 20),
-                 c(i = "Every model's predictions are kept. Compare fewer at a time."))
-  # The slowest fits go first, so that workers finish together.
-  cell <- rep(rev(seq_len(nrow(grid))), each = held_out$n_folds)
-  tasks <- Map(function(cell, fold) list(job = job_for(model$job, grid[cell, ]), fold = fold),
-               cell, seq_len(held_out$n_folds))
-  results <- run_tasks(tasks, predict_fold, list(held_out = held_out, control = model$control),
-                       model$control$threads, model$control$verbose)
-  unname(split(results, cell))
-}
-
-job_for <- function(job, cell) {
-  utils::modifyList(job, c(list(n_blocks = cell_groups(cell), n_states = cell$n.hmmstates),
-                           fit_effect_options(cell)))
-}
-
 warn_of_cells <- function(scores) {
   failed <- which(!is.na(scores$error))
   if (length(failed) > 0L) {

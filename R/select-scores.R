@@ -48,8 +48,16 @@ scored_dyads <- function(held_out) {
   design <- held_out$design
   sender <- design$node_id[design$sender[held_out$rows]]
   receiver <- design$node_id[design$receiver[held_out$rows]]
-  list(y = design$y[held_out$rows], weight = held_out$weight / sum(held_out$weight),
-       first = pmin(sender, receiver), second = pmax(sender, receiver))
+  c(list(y = design$y[held_out$rows], weight = held_out$weight / sum(held_out$weight)),
+    distinct_pairs(sender, receiver))
+}
+
+# Each dyad's `pair` of nodes, and the `ends` of the pairs as they first occur: one end of each, and
+# then the other.
+distinct_pairs <- function(sender, receiver) {
+  pair <- vctrs::vec_group_id(node_pair_code(sender, receiver, max(sender, receiver), FALSE))
+  first <- !duplicated(pair)
+  list(pair = as.vector(pair), ends = c(sender[first], receiver[first]))
 }
 
 dyad_log_loss <- function(y, log_odds) {
@@ -84,9 +92,8 @@ dyad_auroc <- function(score, dyads) {
 # dependent. Summing by node counts the products within a pair twice. In a small network the
 # estimate can fall below that for independent pairs, or below zero, so that is its floor.
 dyadic_error <- function(terms, dyads) {
-  n <- max(dyads$second)
-  by_pair <- Matrix::sparseMatrix(dyads$first, dyads$second, x = terms, dims = c(n, n))
+  by_pair <- rowsum(terms, dyads$pair, reorder = FALSE)
   within_pairs <- sum(by_pair^2)
-  by_node <- Matrix::rowSums(by_pair) + Matrix::colSums(by_pair)
+  by_node <- rowsum(c(by_pair, by_pair), dyads$ends, reorder = FALSE)
   sqrt(max(sum(by_node^2) - within_pairs, within_pairs))
 }

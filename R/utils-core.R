@@ -6,9 +6,12 @@ NULL
 call_core <- function(name, ...) {
   # R CMD check refuses a direct .Call() whose routine or arguments it cannot read.
   result <- do.call(.Call, list(name, ..., PACKAGE = "dynmmsbm"))
+  unless_failed(result, if (startsWith(name, "wrap__core_fit")) "fit" else "computation")
+}
+
+unless_failed <- function(result, what) {
   if (!is.null(result$error) && !result$interrupted) {
-    abort_input("The {if (name == 'wrap__core_fit') 'fit' else 'computation'} failed:
-                 {result$error}.", "dynmmsbm_error_core", call = NULL)
+    abort_input("The {what} failed: {result$error}.", "dynmmsbm_error_core", call = NULL)
   }
   result
 }

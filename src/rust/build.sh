@@ -7,6 +7,9 @@ target=${1:-${CARGO_BUILD_TARGET:-}}
 jobs=${CARGO_BUILD_JOBS:-2}
 set -- --release --locked --jobs "$jobs" --manifest-path rust/Cargo.toml --package dynmmsbm
 [ -z "$target" ] || set -- "$@" --target "$target"
+# Rust has had AVX-512 since 1.89. Whether a processor has it is found when the package runs.
+minor=$(rustc --version | cut -d . -f 2)
+[ "$minor" -lt 89 ] || set -- "$@" --features dynmmsbm-core/wide
 output=rust/target
 
 # A release carries its crates. It needs no network, and leaves nothing in the user's home.

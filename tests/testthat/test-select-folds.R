@@ -68,7 +68,7 @@ test_that("a large edge list is scored on an even sample, whose weights stand fo
 
 fold_log_odds <- function(model, held_out, fold = 1L) {
   shared <- list(held_out = held_out, control = model$control)
-  predict_fold(list(job = model$job, fold = fold), shared, 1L)$log_odds
+  predict_series(list(jobs = list(model$job), folds = fold), shared, 1L)[[1]]$log_odds
 }
 
 flat_priors <- list(var_gamma = 1e8, var_block = 1e8, conv_tol = 1e-7)

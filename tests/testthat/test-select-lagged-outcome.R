@@ -14,8 +14,8 @@ test_that("a fold's predictions do not depend on the outcomes that it holds out"
       # The folds are dealt by outcome, so both models get those of the first.
       design <- held_out$design <- model$data$design
       held_out$covariates[[1]] <- covariates_without(hidden, design, design$source)
-      predict_fold(list(job = model$job, fold = 1L),
-                   list(held_out = held_out, control = model$control), 1L)$log_odds
+      predict_series(list(jobs = list(model$job), folds = 1L),
+                     list(held_out = held_out, control = model$control), 1L)[[1]]$log_odds
     }
     first <- model(tables$dyads)
     held_out <- tables_held_out(first, folds = 3L)

@@ -4,6 +4,7 @@ scored <- withr::with_seed(1, {
   list(y = sample(c(0, 0, 1, 0.3), 60, TRUE), weight = prop.table(runif(60)), first = ends[, 1],
        second = ends[, 2], score = round(rnorm(60), 1))
 })
+scored <- c(scored, distinct_pairs(scored$first, scored$second))
 
 test_that("log-loss is the binomial one, and finite at extreme odds", {
   log_odds <- c(-2, 0.5, 3)
@@ -20,7 +21,7 @@ test_that("errors sum the products of all dyads that share a node", {
   terms <- scored$weight * (values - mean)
   expect_equal(dyad_mean(values, scored), c(mean, sqrt(sum(outer(terms, terms)[share_a_node]))))
   # Around a square these cancel at every node.
-  square <- list(first = c(1, 2, 3, 1), second = c(2, 3, 4, 4))
+  square <- distinct_pairs(c(1, 2, 3, 1), c(2, 3, 4, 4))
   expect_equal(dyadic_error(c(1, -1, 1, -1), square), 2)
 })
 
@@ -32,8 +33,8 @@ test_that("AUROC is the weighted share of pairs in the right order", {
 
 test_that("for unrelated dyads, the error of AUROC is the spread of its samples", {
   withr::local_seed(1)
-  dyads <- list(y = rep(1:0, c(60, 140)), weight = rep(1 / 200, 200), first = 1:200,
-                second = 201:400)
+  dyads <- c(list(y = rep(1:0, c(60, 140)), weight = rep(1 / 200, 200)),
+             distinct_pairs(1:200, 201:400))
   draws <- replicate(300, dyad_auroc(rnorm(200, dyads$y), dyads))
   expect_equal(mean(draws[2, ]) / sd(draws[1, ]), 1, tolerance = 0.15)
 })

@@ -239,7 +239,7 @@ fn read_search(search: &Fields) -> Result<SearchOptions> {
         )*};
     }
     read!(start_budget one_state_iterations first_rescoring move_rate);
-    read!(move_rate_per_node early_move_rate_per_node still_share negligible_gain worthwhile_gain);
+    read!(move_rate_per_node patch_rate_per_node still_share negligible_gain worthwhile_gain);
     read!(rounds_per_group move_budget many_periods exchange_budget);
     Ok(options)
 }

@@ -10,11 +10,12 @@ mod predict;
 mod worker;
 
 use dynmmsbm_core::{
-    matching, Agreement, Error, Result, LEAST_SD, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES,
+    matching, Agreement, Error, Problem, Result, LEAST_SD, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES,
 };
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
-use fields::Fields;
+use fields::{malformed, Fields};
 use input::Parts;
+use rayon::prelude::*;
 
 fn as_data(work: impl FnOnce() -> Result<List>) -> List {
     worker::catching_panics(work).unwrap_or_else(|error| {
@@ -49,6 +50,37 @@ fn core_fit(design: List, priors: List, start: List, settings: List, report: Fun
         };
         memory::release();
         Ok(output)
+    })
+}
+
+/// Fits several small models side by side, which keeps the threads busier than any one of them can. Each of
+/// the `problems` has the first four arguments of `core_fit`, and gets its result or its error.
+#[extendr]
+fn core_fits(problems: List, report: Function) -> List {
+    as_data(|| {
+        let read = |own| -> Result<[Fields; 4]> {
+            let own = Fields::new(List::try_from(own).map_err(|_| malformed("problems"))?);
+            Ok([
+                own.list("design")?,
+                own.list("priors")?,
+                own.list("start")?,
+                own.list("settings")?,
+            ])
+        };
+        let all: Vec<_> = problems.values().map(read).collect::<Result<_>>()?;
+        let parts: Vec<_> = all.iter().map(|own| Parts::new(&own[0])).collect::<Result<_>>()?;
+        let problems = all.iter().zip(&parts).map(|([design, priors, start, settings], parts)| {
+            input::problem(design, parts, priors, start, settings)
+        });
+        let problems: Vec<_> = problems.collect::<Result<_>>()?;
+        let threads = all.first().map_or(Ok(1), |own| own[3].count("threads"))?;
+        let fits = worker::run(threads, Some(&report), |monitor| {
+            let fit = |own: &Problem| worker::catching_panics(|| own.fit(monitor));
+            Ok(problems.par_iter().with_max_len(1).map(fit).collect::<Vec<_>>())
+        })?;
+        let output =
+            |(problem, fit): (_, Result<_>)| as_data(|| Ok(output::fit(problem, &fit?, None)));
+        Ok(list!(fits = List::from_values(problems.iter().zip(fits).map(output))))
     })
 }
 
@@ -116,6 +148,7 @@ fn core_limits() -> List {
 extendr_module! {
     mod dynmmsbm;
     fn core_fit;
+    fn core_fits;
     fn core_passes;
     fn core_predict;
     fn core_needs;

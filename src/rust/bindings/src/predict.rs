@@ -4,10 +4,12 @@ use crate::fields::{malformed, Fields};
 use crate::input::{read_family, read_groups};
 use crate::output::by_column;
 use crate::worker;
-use dynmmsbm_core::predict::{carry, Dyads, Effects, Nodes, Normals, Onward, Scale, Spread};
+use dynmmsbm_core::predict::{
+    average_effects, carry, Dyads, Effects, Nodes, Normals, Onward, Scale, Spread,
+};
 use dynmmsbm_core::{Dynamics, Predictor, Result};
-use extendr_api::prelude::{list, Function, List, Robj};
-use ndarray::ArrayView2;
+use extendr_api::prelude::{list, Doubles, Function, List, Robj};
+use ndarray::{ArrayView2, Axis};
 
 fn predictor(fit: &Fields) -> Result<Predictor<'_>> {
     let ((k, mode_groups), n_states) = (read_groups(fit)?, fit.count("n_states")?);
@@ -85,7 +87,16 @@ fn dyads<'a>(
 }
 
 fn as_list(effects: Effects) -> Robj {
-    let sums = by_column(effects.sums.view());
+    // The sums may be large, so they go straight into R's vector, a few rows at a time.
+    const ROWS_AT_ONCE: usize = 64;
+    let (n_rows, mut sums) = (effects.sums.nrows(), Doubles::new(effects.sums.len()));
+    for (block, rows) in effects.sums.axis_chunks_iter(Axis(0), ROWS_AT_ONCE).enumerate() {
+        for (column, values) in rows.columns().into_iter().enumerate() {
+            let places = sums[column * n_rows + block * ROWS_AT_ONCE..].iter_mut();
+            places.zip(values).for_each(|(to, &value)| *to = value.into());
+        }
+    }
+    drop(effects.sums);
     list!(dyad = effects.by_dyad, sums = sums, count = effects.counts.to_vec()).into()
 }
 
@@ -136,6 +147,14 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
             as_list(worker::run(1, report, |monitor| {
                 predictor.dyad_effects(&nodes, rows, &changed, with_gradient, monitor)
             })?)
+        }
+        "average effects" => {
+            let sums = (design.matrix("sums")?, design.reals("count")?);
+            let (groups, covariance) = (design.indices("group")?, design.matrix("covariance")?);
+            let [estimate, error] = worker::run(1, report, |monitor| {
+                average_effects(sums, groups, covariance, monitor)
+            })?;
+            list!(estimate = estimate, error = error).into()
         }
         "link errors" => {
             let (nodes, dyads, links) = (nodes()?, dyads()?, design.reals("link")?);

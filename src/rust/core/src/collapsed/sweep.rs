@@ -128,7 +128,7 @@ impl<'a> Sweep<'a> {
             let posterior = Dirichlets::new(*instructions, (alpha + &counts).view());
             evidence[m] = posterior.evidence(&prior);
             let (kappa, score) = (self.kappa[[t, m]], posterior.score(&prior));
-            gradient.row_mut(m).assign(&beta_gradient(x, score.view()));
+            gradient.row_mut(m).assign(&beta_gradient(*instructions, x, score.view()));
             if let Some((known, observed)) =
                 information.as_mut().filter(|_| kappa > NEGLIGIBLE_STATE)
             {

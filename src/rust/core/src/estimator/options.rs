@@ -27,10 +27,12 @@ pub struct SearchOptions {
     /// Moves within periods are tried below this rate, or below the second for each node-period.
     pub move_rate: f64,
     pub move_rate_per_node: f64,
-    /// Among many nodes the slow tail is a few that creep out of wrong corners, which a move frees at
-    /// once. So moves are also tried below this rate for each node-period past the first so many.
-    pub early_move_rate_per_node: f64,
-    pub few_nodes: usize,
+    /// In a large edge list the slow tail is a few nodes. Once a step rises by less than this for each
+    /// node-period, periods are moved. From then on those few are refitted every so many iterations, until
+    /// they rise by less than this share of the latest step.
+    pub patch_rate_per_node: f64,
+    pub patch_interval: usize,
+    pub patch_share: f64,
     /// States are rescored and moved below this share of the move rate. It does not depend on the
     /// tolerance, so that a tighter one follows the same path for longer.
     pub still_share: f64,
@@ -77,8 +79,9 @@ impl Default for SearchOptions {
             first_rescoring: 20,
             move_rate: 0.05,
             move_rate_per_node: 2e-5,
-            early_move_rate_per_node: 5e-4,
-            few_nodes: 20_000,
+            patch_rate_per_node: 5e-3,
+            patch_interval: 4,
+            patch_share: 0.02,
             still_share: 0.02,
             negligible_gain: 0.1,
             worthwhile_gain: 3.0,

@@ -10,7 +10,7 @@ use crate::monitor::Stage;
 use crate::network::Network;
 use crate::numeric::linalg::arg_max;
 use crate::numeric::random::{stream, streams, Purpose};
-use crate::start::{self, Baseline, Given, Starts};
+use crate::start::{self, Baseline, Given, Standing, Starts};
 use ndarray::{s, Array2};
 
 /// Takes steps, noting each objective, until `trace` has `limit` of them or they end.
@@ -130,11 +130,18 @@ impl<'a> MultiStart<'a, '_> {
         model.monitor.begin(Stage::Starting, n_starts);
         let mut starts = self.starts();
         let (mut best, mut objectives, mut memberships) = (None, Vec::new(), Vec::new());
-        for number in 0..n_starts {
+        for (number, standing) in starts.screen(n_starts)?.into_iter().enumerate() {
             let start = starts.draw()?;
+            if let Standing::Repeats(first) = standing {
+                objectives.extend_from_within(first..=first);
+                memberships.extend_from_within(first..=first);
+                model.monitor.tick();
+                continue;
+            }
+            let iterations = if standing == Standing::Behind { 1 } else { self.iterations };
             let run = match failed.contains(&number) {
                 true => None,
-                false => unless_not_finite(self.run_briefly::<E>(&start, number))?,
+                false => unless_not_finite(self.run_briefly::<E>(&start, number, iterations))?,
             };
             objectives.push(run.as_ref().and_then(|run| run.1.last().copied()).unwrap_or(f64::NAN));
             memberships.push(
@@ -161,6 +168,7 @@ impl<'a> MultiStart<'a, '_> {
         &self,
         start: &Estimate,
         number: usize,
+        iterations: usize,
     ) -> Result<(E, Vec<f64>)> {
         let (&Self { model, given, settings, .. }, search) = (self, self.settings.search);
         let run = |estimator: &mut E, limit: usize| -> Result<Vec<f64>> {
@@ -193,7 +201,12 @@ impl<'a> MultiStart<'a, '_> {
                     ..Estimate::start(parameters, start.membership.clone(), certain)
                 };
                 let mut one_state = E::new(single, &pooled, search)?;
-                run(&mut one_state, self.iterations.min(search.one_state_iterations))?;
+                // The memberships of a large edge list take shape in a few steps.
+                let enough = match start::suits_screening(model) {
+                    true => search.huge_start_iterations.min(iterations.saturating_sub(1)),
+                    false => iterations,
+                };
+                run(&mut one_state, enough.min(search.one_state_iterations))?;
                 let random = &mut stream(settings.seed, Purpose::States(number), 0);
                 let kappa = match given.kappa {
                     Some(_) => start.kappa.clone(),
@@ -206,7 +219,7 @@ impl<'a> MultiStart<'a, '_> {
                 one_state.split_states(model.clone(), kappa)?
             }
         };
-        let trace = run(&mut estimator, self.iterations)?;
+        let trace = run(&mut estimator, iterations)?;
         Ok((estimator, trace))
     }
 }

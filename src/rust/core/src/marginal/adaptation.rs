@@ -1,7 +1,8 @@
 //! Between steps, the node effects' curvature is measured anew, and their σ and ρ are improved.
 
 use super::effects::{Laplace, Measurement, Reached};
-use super::joint::{Evaluation, Joint, Response};
+use super::joint::{Evaluation, Joint};
+use super::nodes::Response;
 use super::posterior::PeriodState;
 use crate::error::Result;
 use crate::numeric::lbfgs::Point;
@@ -14,7 +15,8 @@ impl Joint<'_> {
         let reached =
             |((period_state, place), response): (&(PeriodState, Range<usize>), &Response)| {
                 let kappa = extra.states.kappa[[period_state.period, period_state.state]];
-                let natural_gradient = response.metric.apply(self.local(gradient.view(), place))
+                let natural_gradient = response
+                    .natural(self.model.instructions, self.local(gradient.view(), place))
                     / kappa.max(f64::MIN_POSITIVE);
                 Reached {
                     period_state: *period_state,

@@ -9,8 +9,12 @@ use super::posterior::Memberships;
 use crate::model::tie::TieModel;
 use crate::model::{DyadTotals, Layout};
 use crate::network::Period;
-use crate::numeric::mesh::{Mesh, Weight};
-use ndarray::{s, Array1, Array2, Array3, ArrayView2, ArrayView3, Axis};
+use crate::numeric::mesh::Mesh;
+use crate::numeric::parallel::ordered_sum;
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, ArrayView3, ArrayViewMut2, Axis};
+use rayon::prelude::*;
+
+const NODES_PER_TASK: usize = 2048;
 
 /// A matrix for each of some points, as groups × points × groups: side by side, or one above the other.
 pub type Stack = Array3<f64>;
@@ -33,23 +37,70 @@ pub struct Rates {
     slopes: Array2<[f64; 2]>,
 }
 
-/// The nodes that are spread over one point.
-struct Members {
-    nodes: Vec<usize>,
-    weights: Array1<Weight>,
-    mean: Array2<f64>,
-    total: Array1<f64>,
+/// The derivatives in each mesh's sums over its nodes: all that a node feels of the others.
+pub struct Fields<'a> {
+    meshes: &'a [Mesh],
+    /// For each mesh, a matrix for each point.
+    by_point: Vec<Array3<f64>>,
 }
 
-/// For each point of a mesh.
-fn members<'a>(mesh: &Mesh, of: &'a Memberships) -> impl Iterator<Item = Members> + 'a {
-    mesh.members().into_iter().map(|members| {
-        let (nodes, weights): (Vec<usize>, Vec<Weight>) = members.into_iter().unzip();
-        let mean =
-            Array2::from_shape_fn((of.mean.nrows(), nodes.len()), |(g, i)| of.mean[[g, nodes[i]]]);
-        let total = nodes.iter().map(|&node| of.total[node]).collect();
-        Members { nodes, weights: weights.into(), mean, total }
-    })
+/// Σ E ππ′ at each point, where E ππ′ = (1 − b) m m′ + b diag(m), and b = 1 / (Λ + 1).
+fn moments_on(mesh: &Mesh, Memberships { mean, total, .. }: &Memberships) -> Stack {
+    let (k, n_nodes) = mean.dim();
+    let of_block = |first: usize| {
+        let (mut sums, mut own) = (vec![0.0; mesh.n_points * k * k], vec![0.0; k]);
+        for node in first..n_nodes.min(first + NODES_PER_TASK) {
+            own.iter_mut().enumerate().for_each(|(g, own)| *own = mean[[g, node]]);
+            let b = (total[node] + 1.0).recip();
+            for (point, [weight, ..]) in mesh.points_of(node) {
+                for (g, row) in sums[point * k * k..][..k * k].chunks_exact_mut(k).enumerate() {
+                    let (whole, pure) = (weight * own[g], weight * own[g] * b);
+                    row.iter_mut().zip(&own).for_each(|(sum, own)| *sum += (whole - pure) * own);
+                    row[g] += pure;
+                }
+            }
+        }
+        Ok(Array3::from_shape_vec((mesh.n_points, k, k), sums).expect("each point has its sums"))
+    };
+    let sums = ordered_sum((0..n_nodes).step_by(NODES_PER_TASK), of_block).expect("no sum fails");
+    sharpened(mesh, sums.permuted_axes([1, 0, 2]).as_standard_layout().into_owned())
+}
+
+impl Fields<'_> {
+    /// Adds to the gradient `by_node`, which has rows for the means, the total and the activities. `node_at`
+    /// gives the node of each column. Returns the sum of those nodes' E ππ′ times their fields.
+    pub fn add_to(
+        &self,
+        node_at: impl Fn(usize) -> usize,
+        (mean, total): (ArrayView2<f64>, ArrayView1<f64>),
+        mut by_node: ArrayViewMut2<f64>,
+    ) -> f64 {
+        let (k, mut value) = (mean.nrows(), 0.0);
+        let mut own = vec![0.0; k];
+        for (i, mut sums) in by_node.columns_mut().into_iter().enumerate() {
+            own.iter_mut().enumerate().for_each(|(g, own)| *own = mean[[g, i]]);
+            let b = (total[i] + 1.0).recip();
+            let a = total[i] * b;
+            for (side, (mesh, fields)) in self.meshes.iter().zip(&self.by_point).enumerate() {
+                let fields = fields.as_slice().expect("the layout is standard");
+                for (point, [weight, slope, _]) in mesh.points_of(node_at(i)) {
+                    let (mut mixed, mut pure) = (0.0, 0.0);
+                    for (g, row) in fields[point * k * k..][..k * k].chunks_exact(k).enumerate() {
+                        let product: f64 =
+                            row.iter().zip(&own).map(|(field, own)| field * own).sum();
+                        sums[g] += weight * (2.0 * a * product + b * row[g]);
+                        (mixed, pure) = (mixed + own[g] * product, pure + own[g] * row[g]);
+                    }
+                    sums[k] += weight * (mixed - pure) * a * b;
+                    sums.get_mut(k + 1 + side)
+                        .into_iter()
+                        .for_each(|sum| *sum += slope * (a * mixed + b * pure));
+                    value += weight * (a * mixed + b * pure);
+                }
+            }
+        }
+        value
+    }
 }
 
 fn sharpened(mesh: &Mesh, mut stack: Stack) -> Stack {
@@ -80,29 +131,15 @@ impl<'a> Aggregate<'a> {
         ties: &TieModel,
         memberships: &'a Memberships,
     ) -> Option<Self> {
-        let (weight, k) = (period.aggregate?, layout.n_groups());
+        let weight = period.aggregate?;
         let meshes = Mesh::for_each_end(&period.pairs.modes(), memberships.activities.view());
-        let moments_on = |mesh: &Mesh| {
-            let mut moments = Stack::zeros((k, mesh.n_points, k));
-            for (mut moments, own) in moments.axis_iter_mut(Axis(1)).zip(members(mesh, memberships))
-            {
-                // E ππ′ = (1 − b) m m′ + b diag(m), with b = 1 / (Λ + 1).
-                let weighted = &own.mean * &own.weights.mapv(|weight| weight[0]);
-                let spread = &weighted / (&own.total + 1.0);
-                moments.assign(
-                    &((weighted - &spread).dot(&own.mean.t())
-                        + Array2::from_diag(&spread.sum_axis(Axis(1)))),
-                );
-            }
-            sharpened(mesh, moments)
-        };
         let odds = ties.coefficients.cells.iter().map(|cell| cell.exp.into()).collect();
         Some(Self {
             layout,
             weight,
             memberships,
             odds,
-            moments: meshes.iter().map(moments_on).collect(),
+            moments: meshes.iter().map(|mesh| moments_on(mesh, memberships)).collect(),
             meshes,
         })
     }
@@ -192,29 +229,44 @@ impl<'a> Aggregate<'a> {
         (value, fields.collect(), by_cell)
     }
 
+    /// Also returns the value, and its derivatives in B.
+    pub fn fields(&self) -> (Fields<'_>, f64, Array1<f64>) {
+        let (value, fields, by_cell) = self.evaluate(&self.odds);
+        let by_point = |own: Stack| own.permuted_axes([1, 0, 2]).as_standard_layout().into_owned();
+        (
+            Fields { meshes: &self.meshes, by_point: fields.into_iter().map(by_point).collect() },
+            value,
+            by_cell,
+        )
+    }
+
     /// `by_node` has rows for the means, the total and the activities.
     pub fn add_to(&self, by_node: &mut Array2<f64>, totals: &mut DyadTotals) {
-        let (k, (value, fields, by_cell)) = (self.layout.n_groups(), self.evaluate(&self.odds));
+        let ((fields, value, by_cell), Memberships { mean, total, .. }) =
+            (self.fields(), self.memberships);
         totals.objective += value;
         totals.gradient += &by_cell;
-        for (side, (mesh, fields)) in self.meshes.iter().zip(&fields).enumerate() {
-            for (field, members) in fields.axis_iter(Axis(1)).zip(members(mesh, self.memberships)) {
-                let Members { nodes, weights, mean, total } = members;
-                let (product, own) = (field.dot(&mean), field.diag());
-                let (mixed, pure) = ((&product * &mean).sum_axis(Axis(0)), own.dot(&mean));
-                for (i, (node, [weight, slope, _])) in nodes.into_iter().zip(weights).enumerate() {
-                    let b = (total[i] + 1.0).recip();
-                    let (a, mut sums) = (total[i] * b, by_node.column_mut(node));
-                    for g in 0..k {
-                        sums[g] =
-                            sums[g] + weight * product[[g, i]] * (2.0 * a) + weight * own[g] * b;
-                    }
-                    sums[k] += weight * (mixed[i] - pure[i]) * a * b;
-                    if let Some(by_activity) = sums.get_mut(k + 1 + side) {
-                        *by_activity += slope * (a * mixed[i] + b * pure[i]);
-                    }
-                }
-            }
+        let blocks: Vec<_> = by_node.axis_chunks_iter_mut(Axis(1), NODES_PER_TASK).collect();
+        blocks.into_par_iter().enumerate().for_each(|(index, sums)| {
+            let own = index * NODES_PER_TASK..index * NODES_PER_TASK + sums.ncols();
+            fields.add_to(
+                |i| own.start + i,
+                (mean.slice(s![.., own.clone()]), total.slice(s![own.clone()])),
+                sums,
+            );
+        });
+    }
+
+    /// The same sums, as some of the nodes see them, which have these `memberships`.
+    pub fn seen_by<'b>(self, nodes: &[u32], memberships: &'b Memberships) -> Aggregate<'b> {
+        let Self { layout, weight, odds, meshes, moments, .. } = self;
+        Aggregate {
+            layout,
+            weight,
+            memberships,
+            odds,
+            meshes: meshes.iter().map(|mesh| mesh.select(nodes)).collect(),
+            moments,
         }
     }
 }

@@ -97,8 +97,8 @@ fn objective_gradient_and_information_are_those_of_the_whole_table() {
         let whole = settled(&table, Instructions::best(), 150);
         sparse.point = sparse.joint.evaluate(whole.point.position.clone()).unwrap();
         let budget = Budget { cache_bytes: usize::MAX, vector_bytes: usize::MAX, ..BUDGET };
-        let [found, expected] =
-            [sparse, whole].map(|fit| information(&fit.joint, &fit.point, budget).unwrap().matrix);
+        let [found, expected] = [sparse, whole]
+            .map(|fit| information(&fit.joint, &fit.point, budget, 1).unwrap().matrix);
         let scale = expected.diag().mapv(|own| (own.abs() + 1.0).sqrt());
         let scale = &scale * &scale.view().insert_axis(ndarray::Axis(1));
         assert_close(&(found / &scale), &(expected / &scale), 0.01, (kind, activity));

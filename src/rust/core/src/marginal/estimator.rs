@@ -4,7 +4,7 @@ use super::optimizer::{Optimizer, STARTING_COUNT};
 use super::posterior::PeriodState;
 use super::schedule::{Moves, Problem, Schedule};
 use super::stochastic::Stochastic;
-use super::{moves, resume, uncertainty};
+use super::{moves, patches, resume, uncertainty};
 use crate::error::Result;
 use crate::estimator::{
     Ending, Estimator, Search, SearchOptions, Step, StepSchedule, Stepper, Window,
@@ -33,6 +33,8 @@ impl<'a> Marginal<'a> {
             n_states: layout.n_states,
             n_periods: network.periods.len(),
             n_node_periods: network.n_node_periods(),
+            has_patches: (0..network.periods.len())
+                .any(|period| patches::suit(&optimizer.joint.model, period)),
             cost: network.cost,
         };
         let search = Searcher { is_open: vec![true; problem.n_periods], optimizer, options };
@@ -43,6 +45,12 @@ impl<'a> Marginal<'a> {
 impl Moves for Searcher<'_> {
     fn optimize_periods(&mut self, tolerance: f64) -> Result<()> {
         let rise = self.optimizer.optimize_periods(tolerance)?;
+        self.optimizer.rises.push(rise);
+        Ok(())
+    }
+
+    fn settle_nodes(&mut self, tolerance: f64) -> Result<()> {
+        let rise = self.optimizer.settle_nodes(tolerance)?;
         self.optimizer.rises.push(rise);
         Ok(())
     }
@@ -116,7 +124,8 @@ impl<'a> Estimator<'a> for Marginal<'a> {
     fn step(&mut self, tolerance: f64) -> Result<Step> {
         let rate = self.search.optimizer.step()?;
         let iteration = self.search.optimizer.steps;
-        if self.schedule.run(&mut self.search, iteration, rate, tolerance)? {
+        let latest = self.search.optimizer.rises.latest();
+        if self.schedule.run(&mut self.search, iteration, [rate, latest], tolerance)? {
             self.search.optimizer.rises = Window::default();
         }
         let Optimizer { point, rises, forgone, .. } = &self.search.optimizer;
@@ -135,7 +144,8 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         self.search.optimizer.estimate()
     }
 
-    fn uncertainty(&mut self, _: usize, _: u64) -> Result<Uncertainty> {
-        uncertainty::measure(&self.search.optimizer.joint, &self.search.optimizer.point)
+    fn uncertainty(&mut self, _: usize, seed: u64) -> Result<Uncertainty> {
+        self.search.optimizer.forget();
+        uncertainty::measure(&self.search.optimizer.joint, &self.search.optimizer.point, seed)
     }
 }

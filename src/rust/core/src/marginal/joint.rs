@@ -2,17 +2,19 @@
 //! log λ in the likely period-states.
 
 use super::effects::Laplace;
+use super::kernel::Wanted;
+use super::nodes::Response;
 use super::pass::rounding_noise;
-use super::posterior::{Memberships, NaturalMetric, PeriodState};
+use super::posterior::{Memberships, PeriodState};
 use crate::error::Result;
 use crate::model::chain::Smoothed;
 use crate::model::dirichlet::{beta_curvature, beta_gradient, log_alpha};
 use crate::model::effects::NodeEffects;
 use crate::model::newton::Newton;
-use crate::model::{Model, Pinned};
+use crate::model::Model;
 use crate::network::Network;
 use crate::numeric::lbfgs::{Objective, Point};
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Zip};
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
@@ -31,6 +33,8 @@ pub struct Joint<'a> {
     pub transition_counts: Array2<f64>,
     /// If the nodes have effects.
     pub laplace: Option<Arc<Laplace>>,
+    /// Whether each evaluation also estimates the curvature in the parameters.
+    pub gathers_information: bool,
     newton: Newton,
 }
 
@@ -45,23 +49,8 @@ pub struct Evaluation {
     squared_noise: f64,
     /// For each period-state.
     pub responses: Vec<Response>,
-}
-
-/// How the log λ of a period-state answer a gradient, and a change in log α.
-pub struct Response {
-    pub metric: NaturalMetric,
-    /// d log λ / d log α if the nodes keep their counts.
-    pub following: Array2<f64>,
-}
-
-impl Response {
-    fn new(memberships: &Memberships, pinned: &[Pinned]) -> Self {
-        let mut following = Zip::from(memberships.prior.by_group())
-            .and(memberships.posterior.by_group())
-            .map_collect(|alpha, lambda| (alpha / lambda).min(1.0));
-        pinned.iter().for_each(|pinned| following.column_mut(pinned.node).fill(0.0));
-        Self { metric: NaturalMetric::new(&memberships.posterior), following }
-    }
+    /// For each part of the parameters, from the scores' spread, if it was gathered.
+    information: Vec<Array2<f64>>,
 }
 
 /// The information about a state's β, going by the spread of the scores of a period-state's nodes.
@@ -101,7 +90,14 @@ impl<'a> Joint<'a> {
         };
         let period_states = period_states.map(place).collect();
         (
-            Self { model, period_states, transition_counts, laplace, newton: Newton::default() },
+            Self {
+                model,
+                period_states,
+                transition_counts,
+                laplace,
+                gathers_information: false,
+                newton: Newton::default(),
+            },
             position.into(),
         )
     }
@@ -113,6 +109,7 @@ impl<'a> Joint<'a> {
             period_states: self.period_states.clone(),
             transition_counts: self.transition_counts.clone(),
             laplace: self.laplace.clone(),
+            gathers_information: false,
             newton: Newton::default(),
         }
     }
@@ -150,19 +147,27 @@ impl<'a> Joint<'a> {
             .expect("it is contiguous")
     }
 
-    /// Evaluates, and estimates the curvature in the parameters anew from the scores' spread.
+    /// Evaluates, and estimates the curvature in the parameters anew.
     pub fn refresh(&mut self, position: Array1<f64>) -> Result<Point<Evaluation>> {
-        let (point, mut information) = self.evaluate_with(position, true)?;
+        let mut point = self.evaluate_with(position, true)?;
+        self.renew(&mut point);
+        Ok(point)
+    }
+
+    /// Takes that curvature from a `point`. Returns whether it had gathered any.
+    pub fn renew(&mut self, point: &mut Point<Evaluation>) -> bool {
+        let mut information = std::mem::take(&mut point.extra.information);
+        let Some(dyadic) = information.first_mut() else { return false };
         // Far from the optimum the gradient is the better guide: a block without ties has little spread.
         let by_cell = point.gradient.slice(s![..self.model.layout.n_cells()]);
-        information[0]
+        dyadic
             .diag_mut()
             .iter_mut()
             .zip(by_cell)
             .for_each(|(own, gradient)| *own += gradient.abs());
         let parts = self.model.layout.parts().zip(information.iter().map(Array2::view));
         self.newton = Newton::new(&self.model, parts);
-        Ok(point)
+        true
     }
 
     /// A period's leanings among some `effects`, as groups × nodes, if there are any.
@@ -186,7 +191,11 @@ impl<'a> Joint<'a> {
         let carry =
             |((period_state, place), response): (&(PeriodState, Range<usize>), &Response)| {
                 let by_alpha = &response.following * &self.local(gradient, place);
-                let by_beta = beta_gradient(periods[period_state.period].x.view(), by_alpha.view());
+                let by_beta = beta_gradient(
+                    self.model.instructions,
+                    periods[period_state.period].x.view(),
+                    by_alpha.view(),
+                );
                 (by_beta, (!layout.leanings().is_empty()).then_some(by_alpha))
             };
         let carried: Vec<_> = self.period_states.par_iter().zip(&at.responses).map(carry).collect();
@@ -205,11 +214,12 @@ impl<'a> Joint<'a> {
         &self,
         mut position: Array1<f64>,
         with_information: bool,
-    ) -> Result<(Point<Evaluation>, Vec<Array2<f64>>)> {
+    ) -> Result<Point<Evaluation>> {
         let (model, layout) = (&self.given(position.view()), self.model.layout);
         model.held.impose(position.view_mut());
         let parameters = self.parameters(position.view());
         let ties = layout.ties(parameters);
+        let wanted = if with_information { Wanted::Information } else { Wanted::Parameters };
         let score = |(period_state, place): &(PeriodState, Range<usize>)| {
             let x = model.network.periods[period_state.period].x.view();
             let memberships = period_state.memberships(
@@ -217,16 +227,13 @@ impl<'a> Joint<'a> {
                 period_state.prior(model, parameters),
                 self.local(position.view(), place),
             );
-            let scored = period_state.score(model, &ties, &memberships, with_information)?;
+            let scored = period_state.score(model, &ties, &memberships, wanted)?;
             let spread = with_information
                 .then(|| beta_information(model, &memberships, scored.by_alpha.view(), x));
-            let by_beta = beta_gradient(x, scored.by_alpha.view());
-            Ok((
-                (scored, by_beta, spread),
-                Response::new(&memberships, &model.pinned[period_state.period]),
-            ))
+            let by_beta = beta_gradient(model.instructions, x, scored.by_alpha.view());
+            Ok((scored, by_beta, spread))
         };
-        let (scored, responses): (Vec<_>, Vec<_>) =
+        let scored: Vec<_> =
             self.period_states.par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;
 
         let mut scores = Array2::from_elem((model.n_periods(), layout.n_states), f64::NEG_INFINITY);
@@ -236,9 +243,10 @@ impl<'a> Joint<'a> {
         let states = model.smooth(scores.view(), self.transition_counts.view());
         let mut gradient = Array1::zeros(position.len());
         gradient.slice_mut(s![..parameters.len()]).assign(&model.priors.gradient(parameters));
-        let sizes = layout.parts().map(|part| if with_information { part.len() } else { 0 });
+        let parts = layout.parts().filter(|_| with_information);
         let mut information: Vec<Array2<f64>> =
-            sizes.map(|size| Array2::zeros((size, size))).collect();
+            parts.map(|part| Array2::zeros((part.len(), part.len()))).collect();
+        let mut responses = Vec::with_capacity(scored.len());
         let mut by_effect = Array2::zeros((model.network.n_node_periods(), layout.n_effects()));
         let squared_noise = scored.iter().map(|own| own.0.dyads.squared_noise).sum();
         for ((period_state, place), (scored, by_beta, spread)) in
@@ -248,8 +256,11 @@ impl<'a> Joint<'a> {
             gradient.slice_mut(s![..layout.n_dyadic()]).scaled_add(kappa, &scored.dyads.gradient);
             gradient.slice_mut(s![layout.state(period_state.state)]).scaled_add(kappa, &by_beta);
             gradient.slice_mut(s![place.clone()]).scaled_add(kappa, &scored.by_lambda.flatten());
-            let nodes = model.network.periods[period_state.period].nodes.clone();
-            scored.add_by_effect(kappa, by_effect.slice_mut(s![nodes, ..]));
+            if layout.n_effects() > 0 {
+                let nodes = model.network.periods[period_state.period].nodes.clone();
+                scored.add_by_effect(kappa, by_effect.slice_mut(s![nodes, ..]));
+            }
+            responses.push(scored.response);
             if let (Some(dyadic), Some(monadic)) = (scored.dyads.information, spread) {
                 information[0].scaled_add(kappa, &dyadic);
                 information[1 + period_state.state].scaled_add(kappa, &monadic);
@@ -270,8 +281,9 @@ impl<'a> Joint<'a> {
             by_effect,
             squared_noise,
             responses,
+            information,
         };
-        Ok((Point { position, value, gradient, extra }, information))
+        Ok(Point { position, value, gradient, extra })
     }
 }
 
@@ -279,7 +291,7 @@ impl Objective for Joint<'_> {
     type Extra = Evaluation;
 
     fn evaluate(&self, position: Array1<f64>) -> Result<Point<Evaluation>> {
-        Ok(self.evaluate_with(position, false)?.0)
+        self.evaluate_with(position, self.gathers_information)
     }
 
     /// A block LDL′ solve: each λ follows its α as if its counts were fixed, which leaves β the
@@ -303,17 +315,17 @@ impl Objective for Joint<'_> {
             |((period_state, place), response): (&(PeriodState, Range<usize>), &Response)| {
                 let weight =
                     at.states.kappa[[period_state.period, period_state.state]].max(LEAST_WEIGHT);
-                let mut following = log_alpha(
+                let (instructions, period) = (self.model.instructions, period_state.period);
+                let (beta, leanings) = (
                     layout.beta(step.view(), period_state.state),
-                    periods[period_state.period].x.view(),
+                    self.leanings(effects.as_ref(), period),
                 );
-                self.leanings(effects.as_ref(), period_state.period)
-                    .iter()
-                    .for_each(|own| following += own);
-                following *= &response.following;
-                following
-                    .scaled_add(1.0 / weight, &response.metric.apply(self.local(vector, place)));
-                following
+                let change = log_alpha(instructions, beta, periods[period].x.view(), leanings);
+                response.step(
+                    instructions,
+                    (1.0 / weight, self.local(vector, place)),
+                    Some(change.view()),
+                )
             };
         let locals: Vec<Array2<f64>> = period_states().map(local).collect();
         if let Some((laplace, innovations)) = self.laplace.as_ref().zip(innovations.as_mut()) {

@@ -1,7 +1,9 @@
 //! Fits one period-state's memberships while the parameters hold still, to learn what it would score.
 
+use super::kernel::Wanted;
+use super::nodes::Response;
 use super::pass::rounding_noise;
-use super::posterior::{NaturalMetric, PeriodState};
+use super::posterior::PeriodState;
 use crate::error::Result;
 use crate::model::dirichlet::Dirichlets;
 use crate::model::tie::TieModel;
@@ -43,7 +45,7 @@ impl Local<'_> {
 
 impl Objective for Local<'_> {
     /// With the squared noise of the value.
-    type Extra = (NaturalMetric, f64);
+    type Extra = (Response, f64);
 
     fn evaluate(&self, position: Array1<f64>) -> Result<Point<Self::Extra>> {
         let memberships = self.period_state.memberships(
@@ -51,8 +53,9 @@ impl Objective for Local<'_> {
             self.prior.clone(),
             self.by_group(position.view()),
         );
-        let scored = self.period_state.score(self.model, self.ties, &memberships, false)?;
-        let extra = (NaturalMetric::new(&memberships.posterior), scored.dyads.squared_noise);
+        let scored =
+            self.period_state.score(self.model, self.ties, &memberships, Wanted::Memberships)?;
+        let extra = (scored.response, scored.dyads.squared_noise);
         Ok(Point {
             position,
             value: scored.objective,
@@ -61,10 +64,10 @@ impl Objective for Local<'_> {
         })
     }
 
-    fn precondition(&self, (metric, _): &Self::Extra, vector: ArrayView1<f64>) -> Array1<f64> {
+    fn precondition(&self, (response, _): &Self::Extra, vector: ArrayView1<f64>) -> Array1<f64> {
         let vector = self.by_group(vector);
         match self.freedom {
-            Freedom::All => metric.apply(vector),
+            Freedom::All => response.natural(self.model.instructions, vector),
             // A Dirichlet's information about the log of its total is near K, whatever its size.
             Freedom::Total => {
                 Array2::ones(vector.dim()) * vector.sum_axis(Axis(0)) / vector.nrows() as f64
@@ -90,8 +93,8 @@ pub fn refit(
 ) -> Result<(Array2<f64>, f64)> {
     let n_nodes = model.network.periods[period_state.period].n_nodes() as f64;
     let tolerance = TOLERANCE * (n_nodes / TOLERATED_NODES).max(1.0);
-    optimize(model, parameters, period_state, (log_lambda, Freedom::All), |values| {
-        recent_rise(values) < tolerance || is_hopeless(values, worthwhile)
+    optimize(model, parameters, period_state, (log_lambda, Freedom::All), |ascent| {
+        ascent.is_slower_than(tolerance) || ascent.cannot_reach(worthwhile)
     })
 }
 
@@ -103,8 +106,8 @@ pub fn polish(
     log_lambda: Array2<f64>,
     tolerance: f64,
 ) -> Result<Array2<f64>> {
-    Ok(optimize(model, parameters, period_state, (log_lambda, Freedom::All), |values| {
-        recent_rise(values) < tolerance
+    Ok(optimize(model, parameters, period_state, (log_lambda, Freedom::All), |ascent| {
+        ascent.is_slower_than(tolerance)
     })?
     .0)
 }
@@ -120,8 +123,9 @@ pub fn refit_from_means(
     const LEAST_SHARE: f64 = 1e-12;
     let totals = period_state.prior(model, parameters).total().to_owned() + 1.0;
     let start = ((means.mapv(|share| share.max(LEAST_SHARE)) * totals).ln(), Freedom::Total);
-    let (log_lambda, _) =
-        optimize(model, parameters, period_state, start, |values| recent_rise(values) < TOLERANCE)?;
+    let (log_lambda, _) = optimize(model, parameters, period_state, start, |ascent| {
+        ascent.is_slower_than(TOLERANCE)
+    })?;
     refit(model, parameters, period_state, log_lambda, f64::NEG_INFINITY)
 }
 
@@ -131,18 +135,48 @@ fn optimize(
     parameters: ArrayView1<f64>,
     period_state: PeriodState,
     (log_lambda, freedom): (Array2<f64>, Freedom),
-    is_done: impl Fn(&[f64]) -> bool,
+    is_done: impl Fn(&Ascent) -> bool,
 ) -> Result<(Array2<f64>, f64)> {
     let ties = &model.layout.ties(parameters);
     let prior = period_state.prior(model, parameters);
     let local = Local { model, period_state, ties, prior, freedom };
-    let (mut point, mut lbfgs) = (local.evaluate(log_lambda.into_flat())?, Lbfgs::new(MEMORY));
-    let mut values = vec![point.value];
-    while values.len() <= MOST_STEPS && !is_done(&values) {
-        let rise = lbfgs.step(&local, &mut point)?.rise;
-        values.push(values[values.len() - 1] + rise);
-    }
+    let point = climb(&local, log_lambda.into_flat(), is_done)?;
     Ok((local.by_group(point.position.view()).to_owned(), point.value))
+}
+
+/// Returns the point that is reached once `is_done` with the values so far.
+pub fn climb<S: Objective>(
+    objective: &S,
+    from: Array1<f64>,
+    is_done: impl Fn(&Ascent) -> bool,
+) -> Result<Point<S::Extra>> {
+    let (mut point, mut lbfgs) = (objective.evaluate(from)?, Lbfgs::new(MEMORY));
+    let promised = point.gradient.dot(&objective.precondition(&point.extra, point.gradient.view()));
+    let mut ascent = Ascent { values: vec![point.value], promised };
+    while ascent.values.len() <= MOST_STEPS && !is_done(&ascent) {
+        let rise = lbfgs.step(objective, &mut point)?.rise;
+        ascent.values.push(ascent.values[ascent.values.len() - 1] + rise);
+    }
+    Ok(point)
+}
+
+/// The values along a climb.
+pub struct Ascent {
+    pub values: Vec<f64>,
+    /// By the slope of the first step.
+    promised: f64,
+}
+
+impl Ascent {
+    pub fn is_slower_than(&self, tolerance: f64) -> bool {
+        recent_rise(&self.values) < tolerance
+    }
+
+    /// Before there are rises to go by, the first step's promise stands in for them.
+    pub fn cannot_reach(&self, goal: f64) -> bool {
+        (self.values.len() == 1 && self.values[0] + 20.0 /* DEV hope */ * self.promised < goal)
+            || is_hopeless(&self.values, goal)
+    }
 }
 
 /// The larger of the last two rises in `values`, once there are two.

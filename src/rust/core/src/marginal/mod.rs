@@ -11,10 +11,13 @@ mod dyad;
 mod effects;
 mod estimator;
 mod joint;
+mod kernel;
 mod local;
 mod moves;
+mod nodes;
 mod optimizer;
 mod pass;
+mod patches;
 mod period;
 mod posterior;
 mod resume;
@@ -22,6 +25,7 @@ mod schedule;
 #[cfg(test)]
 mod schedule_tests;
 mod stochastic;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod uncertainty;

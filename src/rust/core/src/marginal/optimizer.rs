@@ -2,14 +2,14 @@
 
 use super::effects::Laplace;
 use super::joint::{Evaluation, Joint};
-use super::local;
 use super::posterior::PeriodState;
+use super::{local, patches};
 use crate::error::Result;
 use crate::estimator::Window;
 use crate::model::{chain, Estimate, Model};
 use crate::numeric::lbfgs::{Lbfgs, Objective, Outcome, Point};
 use crate::numeric::linalg::arg_max;
-use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2};
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -208,10 +208,48 @@ impl<'a> Optimizer<'a> {
                 local::polish(model, self.parameters(), *period_state, log_lambda, tolerance)
             });
         let settled: Vec<Array2<f64>> = settled.collect::<Result<_>>()?;
-        let before = joint.shared(self.point.position.view());
-        let position = before.iter().flatten().chain(settled.iter().flatten()).copied().collect();
-        let point = joint.evaluate(position)?;
-        Ok(point.value - std::mem::replace(&mut self.point, point).value)
+        self.move_to(&settled)
+    }
+
+    /// Takes these log λ for the period-states, unless that is a fall. Returns the rise.
+    fn move_to(&mut self, log_lambdas: &[Array2<f64>]) -> Result<f64> {
+        let mut position = self.point.position.clone();
+        for ((_, place), own) in self.joint.period_states.iter().zip(log_lambdas) {
+            position.slice_mut(s![place.clone()]).assign(&own.flatten());
+        }
+        let point = self.joint.evaluate(position)?;
+        let rise = point.value - self.point.value;
+        if rise < -self.joint.noise(&point.extra) || rise.is_nan() {
+            return Ok(0.0);
+        }
+        self.point = point;
+        Ok(rise)
+    }
+
+    /// Lets the few nodes that lag in each large period catch up alone, until they rise by less than
+    /// `tolerance` in all. Returns the rise.
+    pub fn settle_nodes(&mut self, tolerance: f64) -> Result<f64> {
+        let (joint, point, model) = (&self.joint, &self.point, &self.model());
+        let settled = joint.period_states.iter().zip(&point.extra.responses).map(
+            |((period_state, place), response)| {
+                let [log_lambda, gradient] =
+                    [&point.position, &point.gradient].map(|all| joint.local(all.view(), place));
+                if !patches::suit(model, period_state.period) {
+                    return Ok(log_lambda.to_owned());
+                }
+                let promised =
+                    (response.natural(model.instructions, gradient) * gradient).sum_axis(Axis(0));
+                patches::settle(
+                    model,
+                    self.parameters(),
+                    (*period_state, log_lambda),
+                    promised.view(),
+                    tolerance,
+                )
+            },
+        );
+        let settled: Vec<Array2<f64>> = settled.collect::<Result<_>>()?;
+        self.move_to(&settled)
     }
 
     pub fn states_of(&self, period: usize) -> impl Iterator<Item = Fitted> + '_ {
@@ -273,15 +311,26 @@ impl<'a> Optimizer<'a> {
         let (position, gain) = adapted.unzip();
         if self.steps == self.next_refresh {
             self.next_refresh += (self.steps / 2).clamp(3, 40);
-            self.point =
-                self.joint.refresh(position.unwrap_or_else(|| self.point.position.clone()))?;
+            if !self.joint.renew(&mut self.point) || position.is_some() {
+                self.point =
+                    self.joint.refresh(position.unwrap_or_else(|| self.point.position.clone()))?;
+            }
         } else if let Some(position) = position {
             self.point = self.joint.evaluate(position)?;
         }
-        let Outcome { rise, forgone } = self.lbfgs.step(&self.joint, &mut self.point)?;
+        // The step before a refresh gathers what that needs, which saves a pass.
+        self.joint.gathers_information = self.steps + 1 == self.next_refresh;
+        let outcome = self.lbfgs.step(&self.joint, &mut self.point);
+        self.joint.gathers_information = false;
+        let Outcome { rise, forgone } = outcome?;
         self.rises.push(rise + gain.unwrap_or(0.0));
         self.forgone = forgone;
         Ok(self.rises.mean())
+    }
+
+    /// Frees the past steps, whose memory the standard errors may need.
+    pub fn forget(&mut self) {
+        self.lbfgs.forget();
     }
 
     pub fn estimate(&self) -> Estimate {

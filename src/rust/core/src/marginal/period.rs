@@ -1,12 +1,14 @@
 //! One period's part of the objective under one state, given its nodes' Dirichlets.
 
 use super::aggregate::Aggregate;
+use super::kernel::Wanted;
+use super::nodes::{assess, Assessed, Response};
 use super::pass::{add_saturated, pass_over};
 use super::posterior::{Memberships, PeriodState};
 use crate::error::Result;
 use crate::model::tie::TieModel;
 use crate::model::{DyadTotals, Model};
-use ndarray::{s, Array2, ArrayViewMut2, Axis, Zip};
+use ndarray::{s, Array2, ArrayViewMut2, Axis};
 
 pub struct Scored {
     /// The expected log-likelihood, less the divergence of the memberships from their prior.
@@ -17,6 +19,7 @@ pub struct Scored {
     pub by_alpha: Array2<f64>,
     /// A row for each that a node has.
     pub by_activity: Array2<f64>,
+    pub response: Response,
 }
 
 impl Scored {
@@ -31,46 +34,45 @@ impl Scored {
 }
 
 impl PeriodState {
+    /// The dyads' totals, and their gradient in the rows of the memberships' table.
+    pub fn dyads(
+        self,
+        model: &Model,
+        ties: &TieModel,
+        memberships: &Memberships,
+        wanted: Wanted,
+    ) -> Result<(Array2<f64>, DyadTotals)> {
+        let (table, period) = (&memberships.table, &model.network.periods[self.period]);
+        let (by_node, mut dyads) =
+            pass_over(model, &period.chunks, (table, table.n_nodes), ties, wanted)?;
+        let mut by_node = by_node.mapv(f64::from);
+        if let Some(aggregate) = Aggregate::new(model.layout, period, ties, memberships) {
+            aggregate.add_to(&mut by_node, &mut dyads);
+        }
+        add_saturated(&mut dyads, (&model.layout, ties), period);
+        Ok((by_node, dyads))
+    }
+
     pub fn score(
         self,
         model: &Model,
         ties: &TieModel,
         memberships: &Memberships,
-        with_outer_product: bool,
+        wanted: Wanted,
     ) -> Result<Scored> {
-        let (layout, k) = (model.layout, model.layout.n_groups());
-        let Memberships { prior, posterior, mean, table, .. } = memberships;
-        let period = &model.network.periods[self.period];
-        let (mut by_node, mut dyads) =
-            pass_over(model, &period.chunks, table, ties, with_outer_product)?;
-        if let Some(aggregate) = Aggregate::new(layout, period, ties, memberships) {
-            aggregate.add_to(&mut by_node, &mut dyads);
-        }
-        add_saturated(&mut dyads, (&layout, ties), period);
-        let mut shortfall = &prior.parameter - &posterior.parameter;
-        let mut by_lambda = by_node.slice(s![..k, ..]).to_owned();
-        let common = &by_node.row(k) - (&by_lambda * mean).sum_axis(Axis(0));
-        by_lambda += &common;
-        by_lambda *= mean;
-        for pinned in &model.pinned[self.period] {
-            // With these at zero, what is left is the evidence of the node's counts.
-            shortfall.column_mut(pinned.node).fill(0.0);
-            by_lambda.column_mut(pinned.node).fill(0.0);
-        }
-        let expected_logs = (&shortfall * &posterior.digamma).sum_axis(Axis(1));
-        let closeness = posterior.evidence(prior) + expected_logs.sum() - 2.0 * expected_logs[k];
-        let by_shortfall = shortfall * &posterior.trigamma;
-        Zip::from(&mut by_lambda)
-            .and(posterior.by_group())
-            .and(by_shortfall.slice(s![..k, ..]))
-            .and_broadcast(by_shortfall.row(k))
-            .for_each(|gradient, lambda, own, total| *gradient += lambda * (own - total));
+        let (Memberships { prior, posterior, .. }, k) = (memberships, model.layout.n_groups());
+        let (by_node, dyads) = self.dyads(model, ties, memberships, wanted)?;
+        let pinned = &model.pinned[self.period];
+        let Assessed { closeness, by_lambda, by_alpha, response } =
+            assess(model.instructions, [prior, posterior], pinned, by_node.view());
+        let by_activity = by_node.slice(s![k + 1.., ..]).to_owned();
         Ok(Scored {
             objective: dyads.objective + closeness,
             dyads,
             by_lambda,
-            by_alpha: posterior.score(prior),
-            by_activity: by_node.slice(s![k + 1.., ..]).to_owned(),
+            by_alpha,
+            by_activity,
+            response,
         })
     }
 }

@@ -1,12 +1,13 @@
 //! The posterior of one period's memberships under one state: a Dirichlet for each node.
 
-use crate::model::dirichlet::{shares, Dirichlets, NodeInformation, ABSENT};
+use crate::model::dirichlet::{Dirichlets, NodeInformation, ABSENT};
 use crate::model::{Model, PINNED_CONCENTRATION};
 use crate::network::ends::NodeTable;
-use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
+use crate::network::Patch;
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 /// Wider than the bound on log α, so that a node can always follow its prior.
-const LOG_LAMBDA_BOUND: f64 = 25.0;
+pub const LOG_LAMBDA_BOUND: f64 = 25.0;
 
 /// A period under one of its states.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +30,24 @@ pub struct Memberships {
 }
 
 impl Memberships {
+    /// Those of a patch's own nodes, with the table of all its nodes.
+    pub fn of_patch(&self, model: &Model, patch: &Patch) -> Self {
+        let own: Vec<usize> = patch.own().iter().map(|&node| node as usize).collect();
+        let select = |all: ArrayView2<f64>| {
+            Array2::from_shape_fn((all.nrows(), own.len()), |(g, i)| all[[g, own[i]]])
+        };
+        let [prior, posterior] = [&self.prior, &self.posterior]
+            .map(|all| Dirichlets::new(model.instructions, select(all.by_group()).view()));
+        Self {
+            prior,
+            posterior,
+            mean: select(self.mean.view()),
+            total: own.iter().map(|&node| self.total[node]).collect(),
+            activities: select(self.activities.view()),
+            table: self.table.select(&patch.nodes),
+        }
+    }
+
     /// What the dyads say about each node's log α, if they act as counts would.
     pub fn information_in_log_alpha(&self) -> NodeInformation {
         let (trigamma, score) = (self.posterior.trigamma.view(), self.posterior.score(&self.prior));
@@ -68,7 +87,7 @@ impl PeriodState {
             model.instructions,
             self.lambda(model, prior.by_group(), log_lambda).view(),
         );
-        let mut mean = model.fill_absent(self.period, shares(posterior.by_group()), 0.0);
+        let mut mean = model.fill_absent(self.period, posterior.means(model.instructions), 0.0);
         let mut total = posterior.total().to_owned();
         for pinned in &model.pinned[self.period] {
             mean.column_mut(pinned.node).assign(&pinned.membership);
@@ -78,35 +97,5 @@ impl PeriodState {
         let rows = mean.rows().into_iter().chain([total.view()]).chain(activities.rows());
         let table = NodeTable::new(total.len(), rows);
         Memberships { prior, posterior, mean, total, activities, table }
-    }
-}
-
-/// The inverse of each node's Fisher information in log λ: diag(`diagonal`) + `vector` `vector`′.
-/// It is the inverse curvature too, wherever the dyads act as counts would.
-pub struct NaturalMetric {
-    diagonal: Array2<f64>,
-    vector: Array2<f64>,
-}
-
-impl NaturalMetric {
-    pub fn new(posterior: &Dirichlets) -> Self {
-        // The Sherman–Morrison denominator tends to (K − 1) / 2, and for one group is zero.
-        const LEAST_GAP: f64 = 1e-3;
-        let k = posterior.n_groups();
-        let reach = posterior.trigamma.mapv(f64::recip);
-        let inverse_gap = Zip::from(reach.row(k))
-            .and(&reach.slice(s![..k, ..]).sum_axis(Axis(0)))
-            .map_collect(|total, sum| (total - sum).max(LEAST_GAP * total.min(1.0)).sqrt().recip());
-        let per_lambda = &reach.slice(s![..k, ..]) / &posterior.by_group();
-        Self { diagonal: &per_lambda / &posterior.by_group(), vector: per_lambda * &inverse_gap }
-    }
-
-    pub fn apply(&self, gradient: ArrayView2<f64>) -> Array2<f64> {
-        let along = (&self.vector * &gradient).sum_axis(Axis(0));
-        Zip::from(&self.diagonal)
-            .and(gradient)
-            .and(&self.vector)
-            .and_broadcast(&along)
-            .map_collect(|diagonal, gradient, vector, along| diagonal * gradient + vector * along)
     }
 }

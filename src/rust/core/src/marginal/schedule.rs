@@ -7,6 +7,8 @@ use crate::estimator::SearchOptions;
 pub trait Moves {
     /// Optimizes each period alone, until it improves by less than `tolerance`.
     fn optimize_periods(&mut self, tolerance: f64) -> Result<()>;
+    /// The same for the nodes that lag in large periods.
+    fn settle_nodes(&mut self, tolerance: f64) -> Result<()>;
     /// In the periods that are open to the search, or `everywhere`.
     fn rescore_states(&mut self, everywhere: bool) -> Result<f64>;
     /// `effort` limits the proposals that are tried.
@@ -21,6 +23,8 @@ pub struct Problem {
     pub n_states: usize,
     pub n_periods: usize,
     pub n_node_periods: usize,
+    /// Whether some periods have their nodes refitted in patches.
+    pub has_patches: bool,
     /// Of a pass.
     pub cost: f64,
 }
@@ -43,6 +47,8 @@ pub struct Schedule {
     options: SearchOptions,
     n_periods: usize,
     effort: usize,
+    /// The latest rise below which nodes are refitted in patches, if any are.
+    patch_rate: Option<f64>,
     /// The rates below which periods are moved, and the fit is nearly still.
     move_rate: f64,
     still_rate: f64,
@@ -56,19 +62,19 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(options: SearchOptions, problem: Problem) -> Self {
-        let Problem { n_groups, n_states, n_periods, n_node_periods, cost } = problem;
+        let Problem { n_groups, n_states, n_periods, n_node_periods, has_patches, cost } = problem;
         let effort = ((options.move_budget / cost) as usize).max(1);
         let rounds = |per_group: usize| {
             let left = effort.min(options.rounds_per_group * (n_groups - 1) * per_group);
             Rounds { is_due: true, left }
         };
         let slow = options.move_rate.max(options.move_rate_per_node * n_node_periods as f64);
-        let beyond_few = n_node_periods.saturating_sub(options.few_nodes) as f64;
         Self {
             options,
             n_periods,
             effort,
-            move_rate: slow.max(options.early_move_rate_per_node * beyond_few),
+            patch_rate: has_patches.then_some(options.patch_rate_per_node * n_node_periods as f64),
+            move_rate: slow,
             still_rate: options.still_share * slow,
             next_rescoring: Some(options.first_rescoring),
             is_rescored: false,
@@ -83,12 +89,12 @@ impl Schedule {
         self.next_rescoring = None;
     }
 
-    /// Does what is due at this `rate` of improvement. Returns whether there is new ground to cover.
+    /// Does what is due at this `rate` of improvement, and after the `latest` rise. Returns whether there is new ground to cover.
     pub fn run(
         &mut self,
         moves: &mut impl Moves,
         iteration: usize,
-        rate: f64,
+        [rate, latest]: [f64; 2],
         tolerance: f64,
     ) -> Result<bool> {
         let SearchOptions { negligible_gain, worthwhile_gain, .. } = self.options;
@@ -97,7 +103,11 @@ impl Schedule {
         if self.periods_may_lag(iteration, rate) {
             moves.optimize_periods(self.options.lag_factor * rate / self.n_periods as f64)?;
         }
-        if rate < self.move_rate.max(tolerance) && self.period_rounds.take() {
+        let are_few_left = self.patch_rate.is_some_and(|slow| latest < slow);
+        if are_few_left && iteration % self.options.patch_interval == 0 && latest > tolerance {
+            moves.settle_nodes((self.options.patch_share * latest).max(tolerance))?;
+        }
+        if (are_few_left || rate < self.move_rate.max(tolerance)) && self.period_rounds.take() {
             gain += moves.move_periods(self.effort)?;
             self.period_rounds.is_due = gain > worthwhile_gain;
         }

@@ -1,5 +1,6 @@
-use super::dyad::{by_integrals, by_two_moments, Cells, End};
+use super::dyad::{by_two_integrals, by_two_moments, End};
 use super::effects::Laplace;
+use super::kernel::Wanted;
 use super::optimizer::{Fitted, Optimizer};
 use super::posterior::PeriodState;
 use super::uncertainty;
@@ -113,7 +114,11 @@ fn rare_ties_keep_their_digits() {
             period_state.prior(&model, parameters),
             Array2::zeros((3, 40)).view(),
         );
-        period_state.score(&model, &ties, &memberships, false).unwrap().dyads.objective
+        period_state
+            .score(&model, &ties, &memberships, Wanted::Memberships)
+            .unwrap()
+            .dyads
+            .objective
     };
     assert!((expected(Instructions::best()) / expected(Instructions::Scalar) - 1.0).abs() < 1e-5);
 }
@@ -154,7 +159,7 @@ fn information_is_the_schur_complement_of_the_hessian() {
         for (instructions, budget) in vector.into_iter().chain([(Instructions::Scalar, budgets[1])])
         {
             fit.joint.model.instructions = instructions;
-            let found = uncertainty::information(&fit.joint, &fit.point, budget).unwrap();
+            let found = uncertainty::information(&fit.joint, &fit.point, budget, 1).unwrap();
             // They are weighted by κ, so a state that has no chance need not have settled.
             let Shortfalls { saddles, unsolved, held_still } = found.shortfalls;
             assert_close(&[saddles, unsolved, held_still], &[0.0; 3], 1e-12, (shape, effects));
@@ -175,7 +180,7 @@ fn a_solve_that_runs_out_of_iterations_is_reported() {
     (0..200).for_each(|_| assert!(!fit.step().unwrap().is_nan()));
     let unsolved = |most_iterations| {
         let budget = uncertainty::Budget { most_iterations, ..uncertainty::BUDGET };
-        uncertainty::information(&fit.joint, &fit.point, budget).unwrap().shortfalls.unsolved
+        uncertainty::information(&fit.joint, &fit.point, budget, 1).unwrap().shortfalls.unsolved
     };
     assert_close([&unsolved(0), &unsolved(60)], &[3.0, 0.0], 1e-9, "of three periods");
 }
@@ -196,9 +201,7 @@ fn by_quadrature(lambdas: [[f64; 2]; 2], level: [f64; 4]) -> f64 {
 
 fn approximations(lambdas: [[f64; 2]; 2], level: [f64; 4]) -> (f64, f64) {
     let ends = lambdas.map(|[a, b]| End { mean: [a / (a + b), b / (a + b)], total: a + b });
-    let cells = Cells { base: 0.0, level: &level, slope: &level };
-    let two_moments = by_two_moments::<f64, 2, true>(2, &ends, &cells, 1.0, &mut [0.0; 4]).0;
-    (two_moments, by_integrals::<f64, 2, true>(2, &ends, &cells, 1.0, &mut [0.0; 4]).0)
+    (by_two_moments::<2, true>(&ends, &level), by_two_integrals::<2, true>(&ends, &level))
 }
 
 #[test]

@@ -78,6 +78,9 @@ impl Model<'_> {
 
     /// Gives this `value` to the groups that a node's mode lacks, among groups × nodes of period t.
     pub fn fill_absent(&self, t: usize, mut by_group: Array2<f64>, value: f64) -> Array2<f64> {
+        if self.layout.two_modes.is_none() {
+            return by_group;
+        }
         for (mode, nodes) in self.modes(t) {
             by_group.slice_mut(s![mode.n_groups().., nodes]).fill(value);
         }

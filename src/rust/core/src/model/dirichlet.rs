@@ -1,6 +1,6 @@
 //! The Dirichlet regression of memberships on node covariates.
 
-use crate::numeric::vector::Instructions;
+use crate::numeric::vector::{polygamma, ColumnKernel, Columns, Instructions, Lanes, Real};
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, Zip};
 
 /// log α stays within this: beyond it, differences of ln Γ lose their digits.
@@ -9,39 +9,74 @@ pub const LOG_ALPHA_BOUND: f64 = 20.0;
 /// The α and λ of a group that a node's mode lacks. Its share is then nothing, and so is its divergence.
 pub const ABSENT: f64 = 1e-25;
 
-/// log α as groups × nodes, from one state's β and the nodes' covariates.
-pub fn log_alpha(beta: ArrayView2<f64>, x: ArrayView2<f64>) -> Array2<f64> {
-    let mut log_alpha = Array2::zeros((beta.nrows(), x.ncols()));
-    for (mut row, coefficients) in log_alpha.rows_mut().into_iter().zip(beta.rows()) {
-        for (&coefficient, column) in coefficients.iter().zip(x.rows()) {
-            row.scaled_add(coefficient, &column);
-        }
-    }
-    log_alpha
+/// log α, or α itself, from the nodes' covariates and perhaps their leanings.
+struct Regression<'a> {
+    beta: ArrayView2<'a, f64>,
+    has_leanings: bool,
+    is_log: bool,
 }
 
-/// α, with the nodes' `leanings` if they have any.
+impl ColumnKernel<2, 1> for Regression<'_> {
+    #[inline(always)]
+    fn at<V: Lanes<f64>>(&self, nodes: &mut Columns<V, 2, 1>) -> V {
+        for g in 0..self.beta.nrows() {
+            let mut log = if self.has_leanings { nodes.get(1, g) } else { nodes.zero };
+            for j in 0..self.beta.ncols() {
+                log = nodes.get(0, j).mul_add(log.splat(self.beta[[g, j]]), log);
+            }
+            nodes.set(0, g, if self.is_log { log } else { log.bounded_exp(LOG_ALPHA_BOUND) });
+        }
+        nodes.zero
+    }
+}
+
+fn regress(
+    instructions: Instructions,
+    beta: ArrayView2<f64>,
+    x: ArrayView2<f64>,
+    leanings: Option<ArrayView2<f64>>,
+    is_log: bool,
+) -> Array2<f64> {
+    let kernel = Regression { beta, has_leanings: leanings.is_some(), is_log };
+    let inputs = [x.view(), leanings.as_ref().map_or(x.view(), |own| own.view())];
+    let ([values], _) = instructions.by_columns(kernel, inputs, [beta.nrows()]);
+    values
+}
+
+/// log α as groups × nodes, from one state's β, the nodes' covariates, and their `leanings` if they have any.
+pub fn log_alpha(
+    instructions: Instructions,
+    beta: ArrayView2<f64>,
+    x: ArrayView2<f64>,
+    leanings: Option<ArrayView2<f64>>,
+) -> Array2<f64> {
+    regress(instructions, beta, x, leanings, true)
+}
+
+/// α itself, within its bounds.
 pub fn alpha(
     instructions: Instructions,
     beta: ArrayView2<f64>,
     x: ArrayView2<f64>,
     leanings: Option<ArrayView2<f64>>,
 ) -> Array2<f64> {
-    let mut log_alpha = log_alpha(beta, x);
-    leanings.iter().for_each(|leanings| log_alpha += leanings);
-    instructions.bounded_exp(log_alpha.view(), LOG_ALPHA_BOUND)
+    regress(instructions, beta, x, leanings, false)
 }
 
 /// dα / d log α, which is zero where α is held at a bound.
-pub fn alpha_slope(alpha: f64) -> f64 {
+#[inline(always)]
+pub fn alpha_slope<T: Real>(alpha: T) -> T {
     // A little inside e to the ±`LOG_ALPHA_BOUND`, whatever the rounding.
     const HIGHEST: f64 = 4.8516e8;
-    const LOWEST: f64 = 1.0 / HIGHEST;
-    if alpha > LOWEST && alpha < HIGHEST {
-        alpha
-    } else {
-        0.0
-    }
+    let (zero, lowest) = (alpha.constant(0.0), alpha.constant(1.0 / HIGHEST));
+    lowest.if_below(alpha, alpha.if_below(alpha.constant(HIGHEST), alpha, zero), zero)
+}
+
+/// The derivative in one log α of both the evidence and −KL(posterior ‖ prior). The `gaps` are the
+/// posterior's digamma less the prior's, for the group and for the total.
+#[inline(always)]
+pub fn alpha_score<T: Real>(alpha: T, gaps: [T; 2]) -> T {
+    alpha_slope(alpha) * (gaps[0] - gaps[1])
 }
 
 /// Scales each column to sum to one.
@@ -53,18 +88,49 @@ pub fn shares(weights: ArrayView2<f64>) -> Array2<f64> {
 #[derive(Clone)]
 pub struct Dirichlets {
     pub parameter: Array2<f64>,
-    ln_gamma: Array2<f64>,
+    pub ln_gamma: Array2<f64>,
     pub digamma: Array2<f64>,
     pub trigamma: Array2<f64>,
 }
 
+/// Adds the total to so many groups, and takes the polygamma functions of each.
+struct WithTotal(usize);
+
+impl ColumnKernel<1, 4> for WithTotal {
+    #[inline(always)]
+    fn at<V: Lanes<f64>>(&self, nodes: &mut Columns<V, 1, 4>) -> V {
+        let mut total = nodes.zero;
+        for g in 0..=self.0 {
+            let own = if g < self.0 { nodes.get(0, g) } else { total };
+            total = total + own;
+            let [ln_gamma, digamma, trigamma] = polygamma(own);
+            nodes.set(0, g, own);
+            nodes.set(1, g, ln_gamma);
+            nodes.set(2, g, digamma);
+            nodes.set(3, g, trigamma);
+        }
+        nodes.zero
+    }
+}
+
+struct Means(usize);
+
+impl ColumnKernel<1, 1> for Means {
+    #[inline(always)]
+    fn at<V: Lanes<f64>>(&self, nodes: &mut Columns<V, 1, 1>) -> V {
+        let total = nodes.get(0, self.0);
+        for g in 0..self.0 {
+            nodes.set(0, g, nodes.get(0, g) / total);
+        }
+        total.constant(0.0)
+    }
+}
+
 impl Dirichlets {
     pub fn new(instructions: Instructions, by_group: ArrayView2<f64>) -> Self {
-        let (k, n_nodes) = by_group.dim();
-        let mut parameter = Array2::zeros((k + 1, n_nodes));
-        parameter.slice_mut(s![..k, ..]).assign(&by_group);
-        parameter.row_mut(k).assign(&by_group.sum_axis(Axis(0)));
-        let [ln_gamma, digamma, trigamma] = instructions.polygamma(parameter.view());
+        let k = by_group.nrows();
+        let ([parameter, ln_gamma, digamma, trigamma], _) =
+            instructions.by_columns(WithTotal(k), [by_group], [k + 1; 4]);
         Self { parameter, ln_gamma, digamma, trigamma }
     }
 
@@ -80,6 +146,13 @@ impl Dirichlets {
         self.parameter.row(self.n_groups())
     }
 
+    /// Groups × nodes.
+    pub fn means(&self, instructions: Instructions) -> Array2<f64> {
+        let k = self.n_groups();
+        let ([means], _) = instructions.by_columns(Means(k), [self.parameter.view()], [k]);
+        means
+    }
+
     /// Σ_i ln B(parameter_i).
     pub fn log_normalizer(&self) -> f64 {
         self.ln_gamma.sum() - 2.0 * self.ln_gamma.row(self.n_groups()).sum()
@@ -91,16 +164,15 @@ impl Dirichlets {
         by_row.sum() - 2.0 * by_row[self.n_groups()]
     }
 
-    /// The derivative in log α, groups × nodes, of both the evidence and −KL(self ‖ prior).
+    /// Each [`alpha_score`], as groups × nodes.
     pub fn score(&self, prior: &Self) -> Array2<f64> {
         let k = self.n_groups();
         let gap = &self.digamma - &prior.digamma;
         let mut score = gap.slice(s![..k, ..]).to_owned();
-        Zip::from(&mut score).and(prior.by_group()).and_broadcast(gap.row(k)).for_each(
-            |score, &alpha, total| {
-                *score = alpha_slope(alpha) * (*score - total);
-            },
-        );
+        Zip::from(&mut score)
+            .and(prior.by_group())
+            .and_broadcast(gap.row(k))
+            .for_each(|score, &alpha, &total| *score = alpha_score(alpha, [*score, total]));
         score
     }
 
@@ -182,11 +254,12 @@ impl NodeInformation {
 }
 
 /// Carries derivatives in log α, groups × nodes, over to β.
-pub fn beta_gradient(x: ArrayView2<f64>, score: ArrayView2<f64>) -> Array1<f64> {
-    let by_group = score.rows().into_iter();
-    by_group
-        .flat_map(|score| x.rows().into_iter().map(|column| column.dot(&score)).collect::<Vec<_>>())
-        .collect()
+pub fn beta_gradient(
+    instructions: Instructions,
+    x: ArrayView2<f64>,
+    score: ArrayView2<f64>,
+) -> Array1<f64> {
+    instructions.row_products(score, x).into()
 }
 
 /// Carries each node's matrix `weight` `vector` `vector`′ in log α over to β.

@@ -6,6 +6,7 @@ use ndarray::{s, Array2, ArrayView1};
 use std::ops::Range;
 
 /// Rows of values over the nodes of a period, ready for kernels.
+#[derive(Clone)]
 pub struct NodeTable {
     values: Vec<f32>,
     stride: usize,
@@ -14,12 +15,26 @@ pub struct NodeTable {
 
 impl NodeTable {
     pub fn new<'a>(n_nodes: usize, rows: impl IntoIterator<Item = ArrayView1<'a, f64>>) -> Self {
-        let stride = padded(n_nodes);
-        let mut values = Vec::new();
+        let (stride, rows) = (padded(n_nodes), rows.into_iter());
+        let mut values = Vec::with_capacity(rows.size_hint().0 * stride);
         for row in rows {
-            values.extend(row.iter().map(|&value| value as f32));
+            match row.as_slice() {
+                Some(row) => values.extend(row.iter().map(|&value| value as f32)),
+                None => values.extend(row.iter().map(|&value| value as f32)),
+            }
             // Unused lanes read the padding, which must be harmless under a logarithm.
             values.resize(values.len() + stride - n_nodes, 1.0);
+        }
+        Self { values, stride, n_nodes }
+    }
+
+    /// The table of these `nodes`, in their order.
+    pub fn select(&self, nodes: &[u32]) -> Self {
+        let (stride, n_nodes) = (padded(nodes.len()), nodes.len());
+        let mut values = vec![1.0; stride * self.n_rows()];
+        for (to, from) in values.chunks_exact_mut(stride).zip(self.values.chunks_exact(self.stride))
+        {
+            to.iter_mut().zip(nodes).for_each(|(to, &node)| *to = from[node as usize]);
         }
         Self { values, stride, n_nodes }
     }
@@ -92,7 +107,8 @@ impl NodeTable {
     }
 }
 
-/// Rows of sums over the dyads of each node, within one chunk.
+/// Rows of sums over the dyads of each node, within one chunk. Those of a scattered tile's nodes past
+/// the last are thrown away.
 pub struct NodeSums<V> {
     values: Vec<f32>,
     stride: usize,
@@ -105,7 +121,7 @@ pub struct NodeSums<V> {
 impl<V: Lanes<f32>> NodeSums<V> {
     #[inline(always)]
     pub fn new(zero: V, n_rows: usize, n_nodes: usize) -> Self {
-        let stride = padded(n_nodes);
+        let stride = padded(n_nodes) + LANES;
         Self {
             values: vec![0.0; n_rows * stride],
             stride,
@@ -135,24 +151,50 @@ impl<V: Lanes<f32>> NodeSums<V> {
     /// Adds to each row at the senders and at the receivers, from `lane` on.
     #[inline(always)]
     pub fn add(&mut self, tile: &Tile, lane: usize, ends: &[[V; 2]]) {
-        let (stride, pending) = (self.stride, &mut self.pending[..ends.len()]);
+        self.add_each(
+            (tile, lane),
+            0..ends.len(),
+            #[inline(always)]
+            |row| ends[row],
+        );
+    }
+
+    /// The same for some `rows`. `ends` gives the values of each, counted from the first.
+    #[inline(always)]
+    pub fn add_each(
+        &mut self,
+        (tile, lane): (&Tile, usize),
+        rows: Range<usize>,
+        ends: impl Fn(usize) -> [V; 2],
+    ) {
+        let (stride, n_rows) = (self.stride, rows.len());
+        let all = &mut self.values[rows.start * stride..rows.end * stride];
+        let pending = &mut self.pending[rows];
         if tile.is_run {
             let first = tile.receivers[0] as usize + lane;
-            for row in 0..ends.len() {
-                let ([sent, received], at) = (ends[row], row * stride + first);
-                let sums = &mut self.values[at..at + V::WIDTH];
+            for row in 0..n_rows {
+                let ([sent, received], at) = (ends(row), row * stride + first);
+                let sums = &mut all[at..at + V::WIDTH];
                 (received + received.load(sums)).store(sums);
                 pending[row] = pending[row] + sent;
             }
             return;
         }
-        for ([sent, received], sums) in ends.iter().zip(self.values.chunks_exact_mut(stride)) {
+        let mut places = [[0; LANES]; 2];
+        for at in 0..V::WIDTH {
+            // Each lane has a spare place of its own, so that none waits for another.
+            let spare = stride - LANES + at;
+            places[0][at] = spare.min(tile.senders[lane + at] as usize);
+            places[1][at] = spare.min(tile.receivers[lane + at] as usize);
+        }
+        for row in 0..n_rows {
+            let ([sent, received], sums) = (ends(row), &mut all[row * stride..][..stride]);
             let mut values = [[0.0; LANES]; 2];
             sent.store(&mut values[0]);
             received.store(&mut values[1]);
             for at in 0..V::WIDTH {
-                sums[tile.senders[lane + at] as usize] += values[0][at];
-                sums[tile.receivers[lane + at] as usize] += values[1][at];
+                sums[places[0][at]] += values[0][at];
+                sums[places[1][at]] += values[1][at];
             }
         }
     }

@@ -6,8 +6,10 @@ pub mod ends;
 mod histories;
 mod packing;
 mod pairs;
+mod patch;
 mod period;
 mod size;
+pub mod span;
 #[cfg(test)]
 mod tests;
 pub mod tiles;
@@ -16,5 +18,6 @@ pub use design::Design;
 pub use histories::Link;
 pub use packing::Packing;
 pub use pairs::Pairs;
+pub use patch::Patch;
 pub use period::{Network, Period, Tie};
 pub use size::Size;

@@ -175,6 +175,12 @@ impl Packing<'_, '_> {
         let per_node =
             if kind.is_informative { INFORMATIVE_DYADS_PER_NODE } else { DYADS_PER_NODE };
         let n_chunks = pairs.len().div_ceil(DYADS_PER_CHUNK.max(per_node * n_nodes)).max(1);
+        // A few long chunks must divide evenly among the threads.
+        let n_chunks = if per_node * n_nodes > DYADS_PER_CHUNK {
+            n_chunks.next_power_of_two()
+        } else {
+            n_chunks
+        };
         let chunk = |index: usize| {
             self.monitor.check()?;
             let pairs =

@@ -102,7 +102,7 @@ pub fn pack(plans: &[Plan], width: usize, value: impl Fn(usize, usize) -> f32) -
 }
 
 /// What all the dyads of a chunk have in common.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Kind {
     /// No outcome is a fraction.
     pub is_binary: bool,

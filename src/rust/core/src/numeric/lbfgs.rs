@@ -5,7 +5,8 @@
 
 use crate::error::Result;
 use crate::numeric::linalg::largest_magnitude;
-use ndarray::{Array1, ArrayView1};
+use ndarray::{s, Array1, ArrayView1, ArrayViewMut1, Axis, Zip};
+use rayon::prelude::*;
 use std::collections::VecDeque;
 
 /// No step moves a variable further than this. All of them are logs or log-odds.
@@ -13,6 +14,9 @@ const LONGEST_STEP: f64 = 3.0;
 const MOST_BACKTRACKS: usize = 8;
 /// The share of the rise promised by the slope that a step must deliver.
 const SUFFICIENT_RISE: f64 = 1e-4;
+/// Long vectors are taken in pieces that stay in the nearest cache.
+const PIECE: usize = 4096;
+const PIECES_PER_TASK: usize = 4;
 
 pub struct Point<E> {
     pub position: Array1<f64>,
@@ -88,45 +92,69 @@ impl Lbfgs {
 
     fn direction<S: Objective>(&self, objective: &S, point: &Point<S::Extra>) -> Array1<f64> {
         let mut rest = point.gradient.mapv(|slope| slope as f32);
-        let mut weights = Vec::new();
+        // Each pass over a vector makes one secant's change, and finds its product with the next.
+        let (mut weights, mut change) = (Vec::new(), None);
         for secant in &self.secants {
-            let weight = f64::from(secant.step.dot(&rest)) / secant.curvature;
-            rest.scaled_add(-weight as f32, &secant.fall);
+            let weight = change_and_dot(&mut rest, change, &secant.step) / secant.curvature;
+            change = Some((-weight, &secant.fall));
             weights.push(weight);
         }
-        let precondition = |vector: &Array1<f32>| {
-            objective
-                .precondition(&point.extra, vector.mapv(f64::from).view())
-                .mapv(|value| value as f32)
-        };
-        let (mut direction, scale) = rayon::join(
-            || precondition(&rest),
+        let precondition =
+            |vector: Array1<f64>| objective.precondition(&point.extra, vector.view());
+        let (direction, scale) = rayon::join(
+            || precondition(changed(&rest, change)),
             || {
                 self.secants.front().map_or(1.0, |last| {
-                    last.curvature / f64::from(last.fall.dot(&precondition(&last.fall)))
+                    let fall = last.fall.mapv(f64::from);
+                    last.curvature / fall.dot(&objective.precondition(&point.extra, fall.view()))
                 })
             },
         );
-        direction *= scale as f32;
+        let (mut direction, mut change) = (direction.mapv(|own| (scale * own) as f32), None);
         for (secant, weight) in self.secants.iter().zip(weights).rev() {
-            let correction = weight - f64::from(secant.fall.dot(&direction)) / secant.curvature;
-            direction.scaled_add(correction as f32, &secant.step);
+            let along = change_and_dot(&mut direction, change, &secant.fall);
+            change = Some((weight - along / secant.curvature, &secant.step));
         }
-        direction.mapv(f64::from)
+        changed(&direction, change)
     }
 
     fn remember<E>(&mut self, from: &Point<E>, to: &Point<E>) {
         let difference = |a: &Array1<f64>, b: &Array1<f64>| {
-            ndarray::Zip::from(a).and(b).map_collect(|a, b| (a - b) as f32)
+            Zip::from(a).and(b).map_collect(|a, b| (a - b) as f32)
         };
-        let (step, fall) =
+        let (mut step, fall) =
             (difference(&to.position, &from.position), difference(&from.gradient, &to.gradient));
-        let curvature = f64::from(step.dot(&fall));
+        let curvature = change_and_dot(&mut step, None, &fall);
         if curvature > 0.0 {
             self.secants.truncate(self.memory - 1);
             self.secants.push_front(Secant { step, fall, curvature });
         }
     }
+}
+
+/// A multiple of a vector, if there is one to add.
+type Change<'a> = Option<(f64, &'a Array1<f32>)>;
+
+fn changed(vector: &Array1<f32>, change: Change) -> Array1<f64> {
+    let (factor, by) = change.unwrap_or((0.0, vector));
+    Zip::from(vector).and(by).map_collect(|&own, &by| f64::from(own) + factor * f64::from(by))
+}
+
+/// Makes the `change` to `vector`, and returns its product with `other`.
+fn change_and_dot(vector: &mut Array1<f32>, change: Change, other: &Array1<f32>) -> f64 {
+    let of_piece = |(index, mut own): (usize, ArrayViewMut1<f32>)| {
+        let piece = s![index * PIECE..index * PIECE + own.len()];
+        change.iter().for_each(|(factor, by)| own.scaled_add(*factor as f32, &by.slice(piece)));
+        f64::from(own.dot(&other.slice(piece)))
+    };
+    let pieces: Vec<_> = vector.axis_chunks_iter_mut(Axis(0), PIECE).enumerate().collect();
+    pieces
+        .into_par_iter()
+        .with_min_len(PIECES_PER_TASK)
+        .map(of_piece)
+        .collect::<Vec<_>>()
+        .iter()
+        .sum()
 }
 
 /// Backtracks along `direction`. Returns the point reached and the rise to it.

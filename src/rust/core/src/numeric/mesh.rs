@@ -94,13 +94,12 @@ impl Mesh {
         end - weights.len() / 2..end
     }
 
-    /// For each point, the nodes that are spread over it, with their weights.
-    pub fn members(&self) -> Vec<Vec<(usize, Weight)>> {
-        let mut members = vec![Vec::new(); self.n_points];
-        for node in self.nodes.clone() {
-            self.points_of(node).for_each(|(point, weight)| members[point].push((node, weight)));
-        }
-        members
+    /// The same points for some of the nodes, which are in order, and are numbered anew.
+    pub fn select(&self, nodes: &[u32]) -> Self {
+        let places =
+            self.places.as_ref().map(|all| nodes.iter().map(|&node| all[node as usize]).collect());
+        let before = |limit: usize| nodes.partition_point(|&node| (node as usize) < limit);
+        Self { places, nodes: before(self.nodes.start)..before(self.nodes.end), ..*self }
     }
 
     /// The symmetric matrix that takes sums of weights to what each point stands for, and values at

@@ -56,7 +56,10 @@ impl Predictor<'_> {
         monitor: &Monitor,
     ) -> Result<Effects> {
         require(self.gamma.is_empty(), "absent pairs have no covariates")?;
-        let by_dyad = self.effects((nodes, changed), (dyads, None), false, monitor)?.by_dyad;
+        let (regressions, kappa) =
+            (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
+        let by_dyad =
+            self.effects_between((nodes, &regressions), (dyads, None), false, monitor)?.by_dyad;
         // With one mode a node meets itself among its partners, which is taken off first.
         let meetings = f64::from(nodes.mode.is_none());
         let (all, none): (Vec<u32>, _) =
@@ -65,11 +68,9 @@ impl Predictor<'_> {
         let itself =
             Dyads { sender: &all, receiver: &all, d: none.view(), offset: None, activities };
         let Effects { mut sums, mut counts, .. } =
-            self.effects((nodes, changed), (&itself, None), with_gradient, monitor)?;
+            self.effects_between((nodes, &regressions), (&itself, None), with_gradient, monitor)?;
         sums.mapv_inplace(|own| 0.0 - meetings * own);
 
-        let (regressions, kappa) =
-            (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
         let n_beta = usize::from(with_gradient) * self.n_groups() * nodes.x.nrows();
         for (own, pairs) in periods((nodes.period, nodes.mode), true)? {
             for (i, node) in own.clone().enumerate() {
@@ -85,7 +86,7 @@ impl Predictor<'_> {
                     Pairs { predictor: self, regression, nodes: own.clone(), state, n_beta }
                         .sums(meshes)
                 });
-                let change = after - before;
+                let change = after - &before;
                 let (shared, by_beta) = change.view().split_at(Axis(1), change.ncols() - n_beta);
                 let (mut sums, first) =
                     (sums.slice_mut(s![own.clone(), ..]), shared.ncols() + state * n_beta);
@@ -102,9 +103,17 @@ impl Pairs<'_, '_> {
     fn sums(&self, meshes: [&Mesh; 2]) -> Array2<f64> {
         let n_cells = usize::from(self.n_beta > 0) * self.predictor.block.len();
         let mut sums = Array2::zeros((self.nodes.len(), 1 + n_cells + self.n_beta));
-        for end in 0..2 {
-            let offers = self.offers(end, meshes, &self.totals(meshes[1 - end]), sums.ncols());
-            self.add_offers(meshes[end], &offers, sums.view_mut());
+        let offers_at =
+            |end: usize| self.offers(end, meshes, &self.totals(meshes[1 - end]), sums.ncols());
+        if std::ptr::eq(meshes[0], meshes[1]) {
+            let totals = self.totals(meshes[0]);
+            let [sent, received] =
+                [0, 1].map(|end| self.offers(end, meshes, &totals, sums.ncols()));
+            self.add_offers(meshes[0], &(sent + received), sums.view_mut());
+            return sums;
+        }
+        for (mesh, offers) in meshes.into_iter().zip([0, 1].map(offers_at)) {
+            self.add_offers(mesh, &offers, sums.view_mut());
         }
         sums
     }

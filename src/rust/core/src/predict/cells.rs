@@ -11,17 +11,23 @@ pub(super) struct Cells {
     pub means: Vec<f64>,
     /// Their derivatives in the linear predictor.
     pub slopes: Vec<f64>,
+    /// Its shift, and the variance of that. Without covariates, every dyad has the same.
+    last: Option<[f64; 2]>,
 }
 
 impl Cells {
     pub fn new(predictor: &Predictor) -> Self {
         let linear = predictor.cells();
         let zeros = vec![0.0; linear.len()];
-        Self { family: predictor.family, linear, means: zeros.clone(), slopes: zeros }
+        Self { family: predictor.family, linear, means: zeros.clone(), slopes: zeros, last: None }
     }
 
     pub fn set(&mut self, row: &Row) {
-        let Self { family, linear, means, slopes } = self;
+        let Self { family, linear, means, slopes, last } = self;
+        let own = [row.shift.value, row.variance];
+        if last.replace(own) == Some(own) {
+            return;
+        }
         means.fill(0.0);
         slopes.fill(0.0);
         row.for_each_shift(|shift, weight| {

@@ -6,7 +6,7 @@ use super::gradient::{Gradient, Regression, Terms};
 use super::predictor::{membership, Dyads, Nodes, Predictor, Row};
 use crate::error::{require, Result};
 use crate::monitor::Monitor;
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2};
 
 pub struct Effects {
     /// For each row.
@@ -40,12 +40,26 @@ impl Predictor<'_> {
     pub fn effects(
         &self,
         (nodes, changed): (&Nodes, ArrayView2<f64>),
+        rows: (&Dyads, Option<&[f64]>),
+        with_gradient: bool,
+        monitor: &Monitor,
+    ) -> Result<Effects> {
+        self.effects_between(
+            (nodes, &self.regressions(nodes, changed)?),
+            rows,
+            with_gradient,
+            monitor,
+        )
+    }
+
+    pub(super) fn effects_between(
+        &self,
+        (nodes, regressions): (&Nodes, &[Regression; 2]),
         (dyads, weight): (&Dyads, Option<&[f64]>),
         with_gradient: bool,
         monitor: &Monitor,
     ) -> Result<Effects> {
-        let (regressions, kappa) =
-            (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
+        let kappa = self.state_probabilities(nodes)?;
         let (k, mut cells) = (self.n_groups(), Cells::new(self));
         let n_beta = if with_gradient { k * nodes.x.nrows() } else { 0 };
         let mut terms = [(); 2].map(|()| Terms::new(k, n_beta));
@@ -55,19 +69,23 @@ impl Predictor<'_> {
             let (effect, gradient) = own.split_at_mut(1);
             for (state, &kappa) in kappa.row(row.ends[0]).indexed_iter().filter(|own| *own.1 > 0.0)
             {
-                for (terms, regression) in terms.iter_mut().zip(&regressions) {
+                if !with_gradient {
+                    let [before, after] =
+                        regressions.each_ref().map(|own| own.mean(&cells.means, row.ends, state));
+                    effect[0] += kappa * (after - before);
+                    continue;
+                }
+                for (terms, regression) in terms.iter_mut().zip(regressions) {
                     terms.set(regression, &cells.means, row.ends, state);
                 }
                 let [before, after] = &terms;
                 effect[0] += kappa * (after.mean - before.mean);
-                if with_gradient {
-                    add_role_changes(&regressions, row.ends, state, kappa, gradient);
-                    let by_beta = &mut gradient[k * k + self.gamma.len() + state * n_beta..];
-                    for ((own, after), before) in
-                        by_beta.iter_mut().zip(&after.by_beta).zip(&before.by_beta)
-                    {
-                        *own = kappa * (after - before);
-                    }
+                add_role_changes(regressions, row.ends, state, kappa, gradient);
+                let by_beta = &mut gradient[k * k + self.gamma.len() + state * n_beta..];
+                for ((own, after), before) in
+                    by_beta.iter_mut().zip(&after.by_beta).zip(&before.by_beta)
+                {
+                    *own = kappa * (after - before);
                 }
             }
             if with_gradient {
@@ -121,7 +139,8 @@ impl Predictor<'_> {
             effects.by_dyad[row.index] = own[0];
             let weight = weight.map_or(1.0, |weight| weight[row.index]);
             for node in row.ends {
-                effects.sums.row_mut(node).scaled_add(weight, &ArrayView1::from(&own));
+                let sums = &mut effects.sums.as_slice_mut().expect("it is new")[node * own.len()..];
+                sums.iter_mut().zip(&own).for_each(|(sum, own)| *sum += weight * own);
                 effects.counts[node] += weight;
             }
         })?;

@@ -34,6 +34,12 @@ impl Regression {
         Ok(Self { x: nodes.x.t().as_standard_layout().into_owned(), by_state, responsive })
     }
 
+    /// A dyad's mean in one state. `means` has each cell's, row by row.
+    pub fn mean(&self, means: &[f64], ends: [usize; 2], state: usize) -> f64 {
+        let [p, q] = ends.map(|node| membership(&self.by_state, node, state));
+        means.chunks_exact(q.len()).zip(p).map(|(row, share)| share * dot(row, q)).sum()
+    }
+
     /// Adds the gradient of π·`values` in one state's β, for one node.
     pub fn add_gradient(&self, node: usize, state: usize, values: &[f64], gradient: &mut [f64]) {
         let mean = dot(membership(&self.by_state, node, state), values);

@@ -1,6 +1,7 @@
 //! What follows from given parameters: memberships, the means of ties, effects, and draws.
 
 mod all_pairs;
+mod averages;
 mod carry;
 mod cells;
 mod draw;
@@ -15,6 +16,7 @@ mod spread;
 #[cfg(test)]
 mod tests;
 
+pub use averages::average_effects;
 pub use carry::{carry, Normals, Onward};
 pub use effect::Effects;
 pub use mean::Scale;

@@ -76,7 +76,14 @@ impl<'a> Target<'a> {
             (self.model, self.given(position.view()));
         let of_period = |(t, &m): (usize, &usize)| {
             let own = term(&given, t, given.alpha(t, m).view())?;
-            Ok((beta_gradient(network.periods[t].x.view(), own.by_log_alpha.view()), own))
+            Ok((
+                beta_gradient(
+                    self.model.instructions,
+                    network.periods[t].x.view(),
+                    own.by_log_alpha.view(),
+                ),
+                own,
+            ))
         };
         let all: Vec<_> = states.par_iter().enumerate().map(of_period).collect::<Result<_>>()?;
         let (mut value, mut gradient) =

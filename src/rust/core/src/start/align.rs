@@ -31,11 +31,11 @@ impl BlockCounts {
     pub fn new(model: &Model, period: &Period, labels: &[usize]) -> Self {
         let mut counts = Self::zeros(model.layout.n_labels());
         for chunk in &period.chunks {
-            for dyad in chunk.dyads() {
+            chunk.dyads().for_each(|dyad| {
                 let at = [labels[dyad.sender], labels[dyad.receiver]];
                 counts.dyads[at] += dyad.weight - f64::from(chunk.kind.displaced);
                 counts.ties[at] += dyad.weight * dyad.outcome;
-            }
+            });
         }
         if let Some(weight) = period.aggregate {
             let sizes = |nodes: &std::ops::Range<usize>| {

@@ -3,7 +3,7 @@
 use super::align::{self, best_names, BlockCounts, Matching};
 use super::baseline::Baseline;
 use super::given::Given;
-use super::spectral::Graph;
+use super::graph::Graph;
 use super::{gibbs, kmeans};
 use crate::error::Result;
 use crate::model::{dirichlet, Model};
@@ -25,6 +25,15 @@ pub(super) fn shared_labels(k: usize, first: &[usize], second: &[usize]) -> f64 
     first.iter().zip(second).for_each(|(&g, &h)| shared[[g, h]] += 1.0);
     let matched = best_assignment(shared.view()).into_iter().enumerate();
     matched.map(|(g, h)| shared[[g, h]]).sum::<f64>() / first.len() as f64
+}
+
+pub(super) fn scramble(model: &Model, labels: &mut [usize], random: &mut Random) {
+    let modes = model.layout.modes();
+    for (label, mode) in labels.iter_mut().zip(model.network.modes()) {
+        if random.random_bool(SCRAMBLED) {
+            *label = random.random_range(modes[mode].labels.clone());
+        }
+    }
 }
 
 /// What a start clusters.
@@ -142,34 +151,49 @@ impl<'a> Clusterer<'a> {
 
     pub(super) fn main_groups(&self, membership: &Array2<f64>) -> (Vec<usize>, BlockCounts) {
         let (modes, of_nodes) = (self.model.layout.modes(), self.model.network.modes());
-        let labels = self.by_period(|node, _| {
-            let own = &modes[of_nodes[node]].labels;
+        let main_group = |(node, &mode): (usize, &usize)| {
+            let own = &modes[mode].labels;
             own.start + arg_max(membership.column(node).iter().copied().take(own.len()))
-        });
-        (labels.concat(), self.pooled_counts(&labels))
+        };
+        self.with_counts(of_nodes.iter().enumerate().map(main_group).collect())
     }
 
     /// Clusters unlike the earlier ones. Several sources often give the same, and a start that
     /// merely repeats another would seem to confirm it.
     pub(super) fn new_clusters(&mut self) -> Result<(Vec<usize>, BlockCounts)> {
-        let (number, k) = (self.drawn.len(), self.model.layout.n_labels());
-        let (mut labels, mut counts) = self.named_clusters(number)?;
-        if self.drawn.iter().any(|earlier| shared_labels(k, earlier, &labels) >= SAME_START) {
-            let random = &mut stream(self.seed, Purpose::Scramble(number), 0);
-            let modes = self.model.layout.modes();
-            for (label, mode) in labels.iter_mut().zip(self.model.network.modes()) {
-                if random.random_bool(SCRAMBLED) {
-                    *label = random.random_range(modes[mode].labels.clone());
-                }
-            }
-            counts = self.pooled_counts(&self.by_period(|node, _| labels[node]));
-        }
-        self.drawn.push(labels.clone());
-        Ok((labels, counts))
+        let labels = self.named_clusters(self.drawn.len())?;
+        let labels = self.unlike_earlier(labels);
+        Ok(self.with_counts(labels))
     }
 
-    /// A label for each node-period, and the counts between labels.
-    pub(super) fn named_clusters(&self, number: usize) -> Result<(Vec<usize>, BlockCounts)> {
+    /// The same for the next `n` starts at once, without their counts.
+    pub(super) fn all_new_clusters(&mut self, n: usize) -> Result<Vec<Vec<usize>>> {
+        let numbers = (self.drawn.len()..self.drawn.len() + n).into_par_iter().with_max_len(1);
+        let named: Vec<_> =
+            numbers.map(|number| self.named_clusters(number)).collect::<Result<_>>()?;
+        Ok(named.into_iter().map(|labels| self.unlike_earlier(labels)).collect())
+    }
+
+    pub(super) fn with_counts(&self, labels: Vec<usize>) -> (Vec<usize>, BlockCounts) {
+        let counts = self.pooled_counts(&self.by_period(|node, _| labels[node]));
+        (labels, counts)
+    }
+
+    fn unlike_earlier(&mut self, mut labels: Vec<usize>) -> Vec<usize> {
+        let (number, k) = (self.drawn.len(), self.model.layout.n_labels());
+        if self.drawn.iter().any(|earlier| shared_labels(k, earlier, &labels) >= SAME_START) {
+            scramble(
+                &self.model,
+                &mut labels,
+                &mut stream(self.seed, Purpose::Scramble(number), 0),
+            );
+        }
+        self.drawn.push(labels.clone());
+        labels
+    }
+
+    /// A label for each node-period.
+    pub(super) fn named_clusters(&self, number: usize) -> Result<Vec<usize>> {
         let (model, source) = (&self.model, self.sources[number % self.sources.len()]);
         let mut labels = self.clusters(source, number)?;
         if let Some(alpha) = self.options.gibbs_alpha {
@@ -198,9 +222,7 @@ impl<'a> Clusterer<'a> {
         };
         let labels = labels.concat();
         let names = self.users_names(&labels, &counts);
-        let mut renamed = BlockCounts::zeros(names.len());
-        renamed.add(&counts, &names);
-        Ok((labels.into_iter().map(|label| names[label]).collect(), renamed))
+        Ok(labels.into_iter().map(|label| names[label]).collect())
     }
 
     /// Clusters the `points` of each mode apart.
@@ -227,13 +249,16 @@ impl<'a> Clusterer<'a> {
         let Model { network, layout, monitor, .. } = &self.model;
         let (random, modes) =
             (|task| stream(self.seed, Purpose::Start(number), task), network.modes());
-        let cluster_graph = |mut graph: Graph, modes: &[usize], degree_corrected, task| {
+        let cluster_graph = |graph: Graph, modes: &[usize], degree_corrected: bool, task| {
             let random = &mut random(task);
-            if layout.two_modes.is_some() {
-                graph = graph
-                    .between([0, 1].map(|end| modes.iter().filter(|&&own| own == end).count()));
-            }
-            let points = graph.embed(layout.n_groups(), degree_corrected, random, monitor)?;
+            let n_by_end = [0, layout.modes().len() - 1]
+                .map(|end| modes.iter().filter(|&&own| own == end).count());
+            let points = graph.embed(
+                layout.n_groups(),
+                degree_corrected.then_some(n_by_end),
+                random,
+                monitor,
+            )?;
             self.cluster(points.view(), modes, random)
         };
         match source {

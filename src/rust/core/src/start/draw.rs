@@ -4,9 +4,11 @@ use super::baseline::Baseline;
 use super::clusters::{Clusterer, StartOptions};
 use super::effects;
 use super::given::Given;
+use super::screening::{self, Standing};
 use crate::error::Result;
 use crate::model::{Estimate, Layout, Model};
 use ndarray::{s, Array1, Array2};
+use std::collections::VecDeque;
 
 /// The share of a starting membership that is spread evenly, so that a node can still move.
 const BLUR: f64 = 0.1;
@@ -18,6 +20,9 @@ pub struct Starts<'a> {
     baseline: &'a Baseline,
     /// That of the model with one group, unless the user gave it.
     gamma: Array1<f64>,
+    seed: u64,
+    /// The labels of the coming starts, if they have been screened.
+    screened: VecDeque<Vec<usize>>,
 }
 
 impl<'a> Starts<'a> {
@@ -32,7 +37,23 @@ impl<'a> Starts<'a> {
         let gamma = given.gamma.clone().unwrap_or_else(|| own.to_owned());
         let clusterer =
             Clusterer::new(model, (given, baseline), options, seed).with_gamma(gamma.view());
-        Self { model, given, clusterer, baseline, gamma }
+        Self { model, given, clusterer, baseline, gamma, seed, screened: VecDeque::new() }
+    }
+
+    /// What each of the first `n` starts deserves. Call it before drawing any.
+    pub fn screen(&mut self, n: usize) -> Result<Vec<Standing>> {
+        // The plain blockmodel knows nothing of the user's values.
+        let is_informed = self.given.membership.is_some()
+            || self.given.cells.is_some()
+            || self.model.held.has_parameters();
+        if n == 1 || is_informed || !screening::suits(self.model) {
+            return Ok(vec![Standing::Run; n]);
+        }
+        let mut labels = self.clusterer.all_new_clusters(n)?;
+        let standings =
+            screening::screen(&self.baseline.as_ties(self.model), &mut labels, self.seed)?;
+        self.screened = labels.into();
+        Ok(standings)
     }
 
     /// The next start. It has one state, unless the user's values name the states.
@@ -42,7 +63,10 @@ impl<'a> Starts<'a> {
         let (labels, counts) =
             match given.membership.as_ref().filter(|_| given.has_all_memberships()) {
                 Some(membership) => self.clusterer.main_groups(membership),
-                None => self.clusterer.new_clusters()?,
+                None => match self.screened.pop_front() {
+                    Some(labels) => self.clusterer.with_counts(labels),
+                    None => self.clusterer.new_clusters()?,
+                },
             };
         let (modes, of_nodes) = (layout.modes(), model.network.modes());
         let mut membership = Array2::zeros((k, labels.len()));

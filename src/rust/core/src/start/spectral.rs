@@ -1,11 +1,11 @@
 //! Places nodes in a few dimensions, by the leading singular vectors of their ties.
 
+use super::graph::{Graph, Rows};
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::network::Tie;
 use crate::numeric::linalg::{orthonormal, symmetric_eigen};
 use crate::numeric::random::Random;
-use ndarray::{concatenate, s, Array1, Array2, ArrayView2, Axis};
+use ndarray::{concatenate, s, Array1, Array2, Axis};
 use rand::Rng;
 
 /// The iteration ends when each leading vector's residual is below this share of its eigenvalue.
@@ -15,60 +15,18 @@ const MOST_ITERATIONS: usize = 200;
 /// Extra dimensions speed the iteration, and the first of them measures the noise.
 const SPARE_DIMENSIONS: usize = 2;
 
-/// A sparse adjacency matrix. An undirected tie stands once for both of its entries.
-pub struct Graph {
-    n_nodes: usize,
-    /// How many of them can send, and receive.
-    n_by_end: [usize; 2],
-    ties: Vec<Tie>,
-    directed: bool,
-}
-
 impl Graph {
-    pub fn new(n_nodes: usize, directed: bool, ties: impl IntoIterator<Item = Tie>) -> Self {
-        Self { n_nodes, n_by_end: [n_nodes; 2], ties: ties.into_iter().collect(), directed }
-    }
-
-    /// For nodes of which so many only send, and so many only receive.
-    pub fn between(self, n_by_end: [usize; 2]) -> Self {
-        Self { n_by_end, ..self }
-    }
-
     /// Divides each tie by the root of its ends' degrees, each raised by the mean degree so that
-    /// a lone pair does not lead (the regularization of Qin and Rohe).
-    fn degree_corrected(mut self) -> Self {
-        let ones = Array2::ones((self.n_nodes, 1));
-        let [sent, received] =
-            [false, true].map(|transposed| self.times(ones.view(), transposed).into_flat());
-        let means = self.n_by_end.map(|n_nodes| sent.sum() / n_nodes.max(1) as f64);
-        for Tie { sender, receiver, strength } in &mut self.ties {
-            *strength /= ((sent[*sender as usize] + means[0])
-                * (received[*receiver as usize] + means[1]))
-                .sqrt() as f32;
-        }
-        self
-    }
-
-    fn times(&self, vectors: ArrayView2<f64>, transposed: bool) -> Array2<f64> {
-        let (width, vectors) = (vectors.ncols(), vectors.as_standard_layout());
-        let vectors = vectors.as_slice().expect("the layout is standard");
-        let mut product = vec![0.0; vectors.len()];
-        let mut add = |row: u32, column: u32, strength: f32| {
-            let sums = &mut product[row as usize * width..][..width];
-            for (sum, value) in sums.iter_mut().zip(&vectors[column as usize * width..]) {
-                *sum += f64::from(strength) * value;
-            }
+    /// a lone pair does not lead (the regularization of Qin and Rohe). So many nodes can send, and receive.
+    fn degree_corrected(mut self, n_by_end: [usize; 2]) -> Self {
+        let factors_on = |(rows, n_nodes): (&Rows, usize)| {
+            let degrees = rows.degrees();
+            let mean = degrees.iter().sum::<f64>() / n_nodes.max(1) as f64;
+            degrees.iter().map(|degree| (degree + mean).sqrt().recip()).collect()
         };
-        for tie in &self.ties {
-            if !self.directed || !transposed {
-                add(tie.sender, tie.receiver, tie.strength);
-            }
-            if !self.directed || transposed {
-                add(tie.receiver, tie.sender, tie.strength);
-            }
-        }
-        Array2::from_shape_vec((self.n_nodes, width), product)
-            .expect("the shape is that of the vectors")
+        let factors: Vec<Vec<f64>> = self.sides.iter().zip(n_by_end).map(factors_on).collect();
+        self.scale(&factors);
+        self
     }
 
     /// The `width` leading right singular vectors and the squares of their values, by subspace
@@ -105,13 +63,16 @@ impl Graph {
     pub fn embed(
         self,
         k: usize,
-        degree_corrected: bool,
+        degree_corrected: Option<[usize; 2]>,
         random: &mut Random,
         monitor: &Monitor,
     ) -> Result<Array2<f64>> {
-        let graph = if degree_corrected { self.degree_corrected() } else { self };
+        let graph = match degree_corrected {
+            Some(n_by_end) => self.degree_corrected(n_by_end),
+            None => self,
+        };
         let width = (k + SPARE_DIMENSIONS).min(graph.n_nodes);
-        if graph.ties.is_empty() {
+        if graph.is_empty() {
             return Ok(Array2::zeros((graph.n_nodes, 1)));
         }
         let (squares, right) = graph.singular_vectors(k.min(width), width, random, monitor)?;
@@ -121,11 +82,11 @@ impl Graph {
         let right = right.slice(s![.., ..kept]);
         let signal = squares.mapv(|square| (square - noise).max(0.0).sqrt());
         let mut points = &right * &signal;
-        if graph.directed {
+        if graph.sides.len() == 2 {
             let scale = signal / squares.mapv(|square| square.max(1e-12).sqrt());
             points = concatenate![Axis(1), points, graph.times(right, false) * scale];
         }
-        if degree_corrected {
+        if degree_corrected.is_some() {
             for mut point in points.rows_mut() {
                 point /= point.dot(&point).sqrt().max(1e-9);
             }
@@ -137,6 +98,7 @@ impl Graph {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::network::Tie;
     use rand::SeedableRng;
 
     /// The second value is so near the noise that a dozen iterations leave its vector half found.
@@ -150,7 +112,7 @@ mod tests {
                 ties.push(Tie { sender, receiver, strength: 1.0 });
             }
         }
-        let graph = Graph::new(N, false, ties);
+        let graph = Graph::new(N, false, ties.into_iter());
         let adjacency = graph.times(Array2::eye(N).view(), false);
         let (squares, vectors) = symmetric_eigen(adjacency.dot(&adjacency).view());
         for _ in 0..10 {

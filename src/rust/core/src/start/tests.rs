@@ -35,7 +35,7 @@ fn planted(within: [f64; 3], persistent: bool) -> (Fixture, Vec<usize>) {
 fn accuracy((fixture, truth): &(Fixture, Vec<usize>), options: StartOptions, number: usize) -> f64 {
     let (model, given) = (fixture.model(Instructions::best()), Given::default());
     let baseline = Baseline::new(&model, fixture.start.clone());
-    let (labels, _) =
+    let labels =
         Clusterer::new(&model, (&given, &baseline), options, 1).named_clusters(number).unwrap();
     let k = fixture.layout.n_labels();
     let mut confusion = Array2::<f64>::zeros((k, k));

@@ -1,7 +1,8 @@
-//! What the approximations share: the two ends of a dyad, and its likelihood in each cell.
+//! What the approximations share: the two ends of a dyad, and sums over its cells.
 
-use crate::model::tie::cell;
-use crate::numeric::vector::Real;
+use crate::model::tie::{cell, n_cells};
+use crate::numeric::vector::{each_group, Real};
+use std::hint::black_box;
 
 /// One end of a dyad: the mean and the total of its Dirichlet. As a gradient, `total` is the
 /// derivative in the total's log, and `mean` is defined up to a constant.
@@ -18,14 +19,6 @@ impl<T: Real, const CAP: usize> End<T, CAP> {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, k: usize, other: &Self) {
-        for g in 0..k {
-            self.mean[g] = self.mean[g] + other.mean[g];
-        }
-        self.total = self.total + other.total;
-    }
-
-    #[inline(always)]
     pub fn average(&self, k: usize, values: &[T; CAP]) -> T {
         let mut sum = self.mean[0] * values[0];
         for g in 1..k {
@@ -35,36 +28,87 @@ impl<T: Real, const CAP: usize> End<T, CAP> {
     }
 }
 
-/// A dyad's likelihood in each free cell.
-pub struct Cells<'a, T> {
-    /// L is `base` plus `level`.
-    pub base: T,
-    pub level: &'a [T],
-    /// L's derivative in the log-odds.
-    pub slope: &'a [T],
+/// Adds L times the second of `vectors` to the first of `sums`, and L′ times the first to the second. With
+/// `SQUARED`, each cell of L is squared.
+#[inline(always)]
+pub fn add_facing<T: Real, const CAP: usize, const DIRECTED: bool, const SQUARED: bool>(
+    k: usize,
+    level: &[T],
+    [p, q]: [&[T; CAP]; 2],
+    [mut v, mut u]: [[T; CAP]; 2],
+) -> [[T; CAP]; 2] {
+    // Or the compiler keeps the cells from one product to the next, by copying each to the stack.
+    let level = &black_box(level)[..n_cells(k, DIRECTED)];
+    each_group::<CAP>(
+        k,
+        #[inline(always)]
+        |g| {
+            for h in if DIRECTED { 0 } else { g }..k {
+                let own = level[cell(k, DIRECTED, g, h)];
+                let own = if SQUARED { own * own } else { own };
+                (v[g], u[h]) = (own.mul_add(q[h], v[g]), own.mul_add(p[g], u[h]));
+                if !DIRECTED && g != h {
+                    (v[h], u[g]) = (own.mul_add(q[g], v[h]), own.mul_add(p[h], u[g]));
+                }
+            }
+        },
+    );
+    [v, u]
 }
 
-impl<T: Real> Cells<'_, T> {
-    /// log f, where f is the base plus this `mean` level. Near one, f has lost digits that `mean` has.
-    #[inline(always)]
-    pub fn log_of_mixture(&self, mean: T, f: T) -> T {
-        (mean - (f - self.base)).mul_add(self.base, f.ln())
-    }
+/// v = L m_q and u = L′ m_p: what each end's roles meet.
+#[inline(always)]
+pub fn facing<T: Real, const CAP: usize, const DIRECTED: bool, const SQUARED: bool>(
+    k: usize,
+    level: &[T],
+    [p, q]: &[End<T, CAP>; 2],
+) -> [[T; CAP]; 2] {
+    add_facing::<T, CAP, DIRECTED, SQUARED>(
+        k,
+        level,
+        [&p.mean, &q.mean],
+        [[p.total.constant(0.0); CAP]; 2],
+    )
 }
 
-/// Carries derivatives in v = L m_q and u = L′ m_p back to the means.
+/// Carries derivatives in v and u back to the means.
 #[inline(always)]
 pub fn propagate_to_means<T: Real, const CAP: usize, const DIRECTED: bool>(
     k: usize,
     level: &[T],
-    [by_v, by_u]: [&[T; CAP]; 2],
+    [by_v, by_u]: &[[T; CAP]; 2],
     [p, q]: &mut [End<T, CAP>; 2],
 ) {
-    for g in 0..k {
-        for h in 0..k {
-            let level = level[cell(k, DIRECTED, g, h)];
-            p.mean[g] = level.mul_add(by_u[h], p.mean[g]);
-            q.mean[h] = level.mul_add(by_v[g], q.mean[h]);
-        }
+    [p.mean, q.mean] =
+        add_facing::<T, CAP, DIRECTED, false>(k, level, [by_v, by_u], [p.mean, q.mean]);
+}
+
+/// Sets each free cell to the sum of `place` over the one or two pairs of roles that share it. That is
+/// given the pair, the cell, and the sum so far, if any.
+#[inline(always)]
+pub fn fold_places<T: Real, const CAP: usize, const DIRECTED: bool>(
+    k: usize,
+    by_cell: &mut [T],
+    place: impl Fn([usize; 3], Option<T>) -> T,
+) {
+    each_group::<CAP>(
+        k,
+        #[inline(always)]
+        |g| {
+            for h in if DIRECTED { 0 } else { g }..k {
+                let c = cell(k, DIRECTED, g, h);
+                let own = place([g, h, c], None);
+                by_cell[c] = if DIRECTED || g == h { own } else { place([h, g, c], Some(own)) };
+            }
+        },
+    );
+}
+
+/// `first` times `second`, plus the `sum` if there is one.
+#[inline(always)]
+pub fn add_product<T: Real>(first: T, second: T, sum: Option<T>) -> T {
+    match sum {
+        Some(sum) => first.mul_add(second, sum),
+        None => first * second,
     }
 }

@@ -3,6 +3,7 @@
 use super::leanings::{average, restore_sizes, Averages};
 use super::skew::Skew;
 use crate::error::Result;
+use crate::marginal::kernel::Wanted;
 use crate::marginal::posterior::PeriodState;
 use crate::model::dirichlet::{shares, Dirichlets};
 use crate::model::effects::Process;
@@ -58,7 +59,7 @@ impl Reached<'_> {
         let scored = layout
             .effects
             .activity
-            .then(|| period_state.score(model, &layout.ties(nudged), &own, false));
+            .then(|| period_state.score(model, &layout.ties(nudged), &own, Wanted::Parameters));
         let (first, period) = (layout.n_activities(), &model.network.periods[period_state.period]);
         let averaged = |Process { columns, mode, .. }: Process| {
             let nodes = period.pairs.modes().swap_remove(mode);

@@ -74,8 +74,11 @@ impl Skew {
         let (value, gradient) = self.at(mean_log_alpha(model, parameters, self.kappa.view()));
         by_effect.slice_mut(s![.., model.layout.leanings()]).scaled_add(1.0, &gradient);
         for (period, kappa) in model.network.periods.iter().zip(self.kappa.rows()) {
-            let own =
-                beta_gradient(period.x.view(), gradient.slice(s![period.nodes.clone(), ..]).t());
+            let own = beta_gradient(
+                model.instructions,
+                period.x.view(),
+                gradient.slice(s![period.nodes.clone(), ..]).t(),
+            );
             for (state, &kappa) in kappa.indexed_iter() {
                 by_parameter.slice_mut(s![model.layout.state(state)]).scaled_add(kappa, &own);
             }
@@ -96,8 +99,10 @@ fn mean_log_alpha(
         kappa
             .indexed_iter()
             .for_each(|(state, &kappa)| beta.scaled_add(kappa, &layout.beta(parameters, state)));
-        all.slice_mut(s![period.nodes.clone(), ..])
-            .scaled_add(1.0, &log_alpha(beta.view(), period.x.view()).t());
+        all.slice_mut(s![period.nodes.clone(), ..]).scaled_add(
+            1.0,
+            &log_alpha(model.instructions, beta.view(), period.x.view(), None).t(),
+        );
     }
     all
 }

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::estimator::SearchOptions;
+use crate::marginal::kernel::Wanted;
 use crate::marginal::optimizer::Optimizer;
 use crate::model::Layout;
 use ndarray::{s, Array1, Array2, ArrayView2, Axis};
@@ -98,8 +99,9 @@ pub fn exchanges(
             period_state.prior(model, fit.parameters()),
             lambda.ln().view(),
         );
-        let score =
-            |ties| Ok(period_state.score(model, ties, &memberships, false)?.dyads.objective);
+        let score = |ties| {
+            Ok(period_state.dyads(model, ties, &memberships, Wanted::Memberships)?.1.objective)
+        };
         let now = score(&current)?;
         others.iter().map(|ties| Ok(score(ties)? - now)).collect()
     };

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::estimator::SearchOptions;
 use crate::marginal::local::{self, is_hopeless, refit};
 use crate::marginal::optimizer::{Fitted, Optimizer};
+use crate::marginal::patches;
 use crate::marginal::posterior::PeriodState;
 use crate::model::dirichlet::shares;
 use crate::model::{Mode, Model};
@@ -28,7 +29,7 @@ impl<'a> Optimizer<'a> {
         let improve = |period: usize| -> Result<Vec<Fitted>> {
             let scores = self.point.extra.scores.row(period);
             let best = self.held_state(period).unwrap_or_else(|| arg_max(scores.iter().copied()));
-            let mut to_beat = scores[best] + local::TOLERANCE;
+            let (mut winner, mut to_beat) = (best, scores[best] + local::TOLERANCE);
             let mut kept: Vec<Fitted> = self.states_of(period).collect();
             if !is_open[period] {
                 return Ok(kept);
@@ -38,8 +39,13 @@ impl<'a> Optimizer<'a> {
                 if score > to_beat {
                     kept.retain(|(other, _)| *other != period_state);
                     kept.push((period_state, log_lambda));
-                    to_beat = score;
+                    (winner, to_beat) = (period_state.state, score);
                 }
+            }
+            if patches::suit(model, period) {
+                let own = kept.iter_mut().find(|(period_state, _)| period_state.state == winner);
+                let (period_state, log_lambda) = own.expect("the best state takes part");
+                *log_lambda = patches::free(model, parameters, (*period_state, log_lambda.view()))?;
             }
             kept.sort_by_key(|(period_state, _)| period_state.state);
             Ok(kept)
@@ -62,7 +68,7 @@ impl<'a> Optimizer<'a> {
         self.joint.model.held.kappa_of(period).map(|_| arg_max(kappa.iter().copied()))
     }
 
-    /// A period's memberships smoothed; under the labels that each state's regression suggests;
+    /// A period's memberships smoothed, unless patches do that; under the labels that each state's regression suggests;
     /// and under the exchanges that its dyads mind least.
     fn proposals(&self, period: usize, exchanges: &[Exchange], effort: usize) -> Vec<Fitted> {
         let model = &self.model();
@@ -103,7 +109,9 @@ impl<'a> Optimizer<'a> {
             (PeriodState { period, state }, guess)
         };
         let proposals = labellings.into_iter().map(proposal);
-        proposals.chain([(likeliest, local::smoothed_guess(&lambda))]).collect()
+        let smoothed =
+            (!patches::suit(model, period)).then(|| (likeliest, local::smoothed_guess(&lambda)));
+        proposals.chain(smoothed).collect()
     }
 
     /// Exchanges two labels in all periods of a state, along with their β. Only B can object,

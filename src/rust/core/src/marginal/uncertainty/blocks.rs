@@ -11,11 +11,12 @@ use crate::marginal::posterior::{Memberships, PeriodState};
 use crate::model::dirichlet::alpha_slope;
 use crate::model::tie::TieModel;
 use crate::model::{Layout, Model};
-use crate::network::tiles::Pack;
+use crate::network::ends::NodeTable;
+use crate::network::tiles::{Chunk, Pack};
 use crate::numeric::linalg::Curvature;
 use crate::numeric::parallel::ordered_sum;
 use crate::numeric::vector::tetragamma;
-use ndarray::{s, Array2, Array3, ArrayView1, ArrayViewMut2, Axis};
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, ArrayViewMut2, Axis};
 
 pub struct Blocks<'a> {
     /// A, in the dyadic parameters and the β of the period-state's state.
@@ -25,62 +26,93 @@ pub struct Blocks<'a> {
     pub in_nodes: NodeCurvature<'a>,
 }
 
+/// The nodes whose blocks are wanted, with all their dyads.
+pub struct Scope<'a> {
+    pub chunks: &'a [Chunk],
+    pub memberships: &'a Memberships,
+    pub x: ArrayView2<'a, f64>,
+    pub aggregate: Option<Aggregate<'a>>,
+    /// If they are a sample: each one's place in the period, and how many nodes it stands for in A.
+    pub sample: Option<(&'a [u32], ArrayView1<'a, f64>)>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn whole(
+        model: &'a Model,
+        period: usize,
+        ties: &TieModel,
+        memberships: &'a Memberships,
+    ) -> Self {
+        let period = &model.network.periods[period];
+        let aggregate = Aggregate::new(model.layout, period, ties, memberships);
+        Self { chunks: &period.chunks, memberships, x: period.x.view(), aggregate, sample: None }
+    }
+}
+
 /// The dyads' blocks between their ends are kept as far as they fit in `cache_bytes`.
 pub fn blocks<'a>(
     model: &'a Model,
     period_state: PeriodState,
     (parameters, ties): (ArrayView1<f64>, &'a TieModel),
-    memberships: &'a Memberships,
+    Scope { chunks, memberships, x, aggregate, sample }: Scope<'a>,
     mut cache_bytes: usize,
 ) -> Result<Blocks<'a>> {
-    let (layout, period) = (model.layout, &model.network.periods[period_state.period]);
-    let (k, n_nodes, n_dyadic) = (layout.n_groups(), period.n_nodes(), layout.n_dyadic());
+    let (layout, n_nodes) = (model.layout, memberships.total.len());
+    let (k, n_dyadic) = (layout.n_groups(), layout.n_dyadic());
+    let shares = sample.map(|(_, weights)| {
+        let mut halves = Array1::zeros(memberships.table.n_nodes);
+        halves.slice_mut(s![..n_nodes]).scaled_add(0.5, &weights);
+        NodeTable::new(halves.len(), [halves.view()])
+    });
     let mut between_ends: Vec<Option<Vec<Pack>>> = Vec::new();
-    for chunk in &period.chunks {
+    for chunk in chunks {
         let bytes =
             chunk.tiles.len() * n_between_ends(k, layout.n_activities()) * size_of::<Pack>();
         let left = cache_bytes.checked_sub(bytes);
         between_ends.push(left.map(|_| Vec::new()));
         cache_bytes = left.unwrap_or(0);
     }
-    let (by_node, dyadic) =
-        ordered_sum(period.chunks.iter().zip(&mut between_ends), |(chunk, cache)| {
-            let hessian = Hessian {
-                chunk,
-                nodes: &memberships.table,
-                ties,
-                monitor: model.monitor,
-                between_ends_only: false,
-            };
-            let second = layout.block.run(model.instructions, hessian)?;
-            *cache = cache.is_some().then_some(second.between_ends);
-            Ok((second.by_node, second.dyadic))
-        })?;
+    let (by_node, dyadic) = ordered_sum(chunks.iter().zip(&mut between_ends), |(chunk, cache)| {
+        let hessian = Hessian {
+            chunk,
+            nodes: &memberships.table,
+            n_own: n_nodes,
+            shares: shares.as_ref(),
+            ties,
+            monitor: model.monitor,
+            between_ends_only: false,
+        };
+        let second = layout.block.run(model.instructions, hessian)?;
+        *cache = cache.is_some().then_some(second.between_ends);
+        Ok((second.by_node, second.dyadic))
+    })?;
 
     let (size, d) = (n_dyadic + layout.n_monadic(), k + layout.n_effects());
     let modes = model.modes(period_state.period);
-    let mut is_free: Vec<bool> =
-        modes.flat_map(|(mode, nodes)| vec![mode.n_groups() > 1; nodes.len()]).collect();
+    let mut may_move: Vec<Option<bool>> =
+        modes.flat_map(|(mode, nodes)| vec![Some(mode.n_groups() > 1); nodes.len()]).collect();
+    // A pinned node's λ follows its α.
+    model.pinned[period_state.period].iter().for_each(|pinned| may_move[pinned.node] = None);
+    let may_move = |node: usize| may_move[sample.map_or(node, |(places, _)| places[node] as usize)];
+    let is_free: Vec<bool> = (0..n_nodes).map(|node| may_move(node) == Some(true)).collect();
     let mut following = Array2::zeros((k + 1, n_nodes));
-    for pinned in &model.pinned[period_state.period] {
-        is_free[pinned.node] = false;
-        following
-            .column_mut(pinned.node)
-            .assign(&memberships.posterior.trigamma.column(pinned.node));
+    for node in (0..n_nodes).filter(|&node| may_move(node).is_none()) {
+        following.column_mut(node).assign(&memberships.posterior.trigamma.column(node));
     }
     let mut in_parameters = Array2::zeros((size, size));
     in_parameters.slice_mut(s![..layout.gamma().end, ..layout.gamma().end]).assign(&-dyadic);
     let score = memberships.posterior.score(&memberships.prior);
     let in_log_alpha = memberships.prior.node_information(following.view(), score.view());
-    in_parameters
-        .slice_mut(s![n_dyadic.., n_dyadic..])
-        .assign(&in_log_alpha.about_beta(period.x.view()));
+    in_parameters.slice_mut(s![n_dyadic.., n_dyadic..]).assign(
+        &in_log_alpha
+            .about_beta(sample.map_or(x.to_owned(), |(_, weights)| &x * &weights.sqrt()).view()),
+    );
 
-    let aggregate = Aggregate::new(layout, period, ties, memberships)
-        .map(|aggregate| AggregateHessian::new(aggregate, &is_free, model.instructions));
+    let aggregate =
+        aggregate.map(|aggregate| AggregateHessian::new(aggregate, &is_free, model.instructions));
     let (mut own, mut own_inverse) =
         (Array3::zeros((n_nodes, d, d)), Array3::zeros((n_nodes, k, k)));
-    let (mut across, mut n_held_still) = (Array2::zeros((n_nodes * d, size)), 0);
+    let (mut across, mut held_still) = (Array2::zeros((n_nodes * d, size)), Vec::new());
     let first_leaning = k + layout.n_activities();
     for node in 0..n_nodes {
         model.monitor.check()?;
@@ -104,7 +136,7 @@ pub fn blocks<'a>(
         }
         let q = layout.n_node_covariates;
         for ((i, j), value) in across.slice_mut(s![.., n_dyadic..]).indexed_iter_mut() {
-            *value = (with_log_alpha(i, j / q) * period.x[[j % q, node]]) as f32;
+            *value = (with_log_alpha(i, j / q) * x[[j % q, node]]) as f32;
         }
         let symmetric = (&own + &own.t()) / 2.0;
         own.assign(&symmetric);
@@ -113,7 +145,7 @@ pub fn blocks<'a>(
                 own_inverse.index_axis_mut(Axis(0), node).assign(&factorized.inverse())
             }
             // Among many nodes a few are always between two maxima. They are held still.
-            held_still => n_held_still += usize::from(held_still.is_some()),
+            factorized => held_still.extend(factorized.map(|_| node)),
         }
     }
     if let Some(aggregate) = &aggregate {
@@ -129,14 +161,14 @@ pub fn blocks<'a>(
     )?;
     let in_nodes = NodeCurvature {
         model,
-        chunks: &period.chunks,
+        chunks,
         nodes: &memberships.table,
         ties,
         between_ends,
         aggregate,
         own,
         own_inverse,
-        n_held_still,
+        held_still,
     };
     Ok(Blocks { in_parameters, across, in_nodes })
 }

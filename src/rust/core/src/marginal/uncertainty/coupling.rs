@@ -1,7 +1,7 @@
 //! Multiplies many vectors at once by the Hessian's blocks between the two ends of each dyad.
 
 use super::hessian::n_between_ends;
-use crate::marginal::pass::activity_at;
+use crate::marginal::terms::activity_at;
 use crate::network::tiles::{Chunk, Pack, LANES, WEIGHT};
 use crate::numeric::vector::{GroupKernel, Lanes};
 
@@ -30,6 +30,10 @@ impl GroupKernel for Coupling<'_> {
         for ((tile, columns), blocks) in chunk.iter().zip(between_ends.chunks_exact(per_tile)) {
             for lane in (0..LANES).filter(|&lane| columns[WEIGHT].0[lane] != 0.0) {
                 let ends = [tile.senders[lane], tile.receivers[lane]];
+                // A sample's dyads reach nodes outside it, which have no vectors.
+                if ends[0].max(ends[1]) as usize * size >= vectors.len() {
+                    continue;
+                }
                 for end in 0..2 {
                     let from = &vectors[ends[1 - end] as usize * size..][..size];
                     let to = &mut product[ends[end] as usize * size..][..size];

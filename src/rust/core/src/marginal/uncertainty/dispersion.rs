@@ -1,6 +1,7 @@
 //! The dispersion's row of the Hessian, from differences of the gradient. Two passes give all of it.
 
 use crate::error::Result;
+use crate::marginal::kernel::Wanted;
 use crate::marginal::posterior::{Memberships, PeriodState};
 use crate::model::Model;
 use ndarray::{concatenate, s, Array2, ArrayView1, Axis};
@@ -21,7 +22,7 @@ pub fn fill_dispersion(
     let [down, up] = [-STEP, STEP].map(|step| {
         let mut moved = parameters.to_owned();
         moved[at] += step;
-        period_state.score(model, &layout.ties(moved.view()), memberships, false)
+        period_state.score(model, &layout.ties(moved.view()), memberships, Wanted::Parameters)
     });
     let (down, up) = (down?, up?);
     let in_dyadic = (down.dyads.gradient - up.dyads.gradient) / (2.0 * STEP);

@@ -3,9 +3,9 @@
 //! The preconditioner keeps what each node's variables do to each other, over all its periods, and
 //! leaves out only what one node does to another.
 
-use super::blocks::{blocks, Blocks};
+use super::blocks::{blocks, Blocks, Scope};
 use super::nodes::{times_blocks, NodeCurvature};
-use super::parts::{own_parameters, Information, Part, Response};
+use super::parts::{own_parameters, Information, Part, Response, Solved};
 use super::schur::{complement, Budget};
 use super::solve::{values, values_mut, System};
 use crate::error::Result;
@@ -228,7 +228,7 @@ fn assemble<'a>(
             model,
             part.period_state,
             (part.parameters.view(), ties),
-            &part.memberships,
+            Scope::whole(model, part.period_state.period, ties, &part.memberships),
             usize::MAX,
         );
         model.monitor.tick();
@@ -296,7 +296,7 @@ pub fn with_effects(
             &(part.by_effect.flatten().mapv(|own| own as f32).dot(&own).mapv(f64::from)
                 + &part.gradient),
         );
-        shortfalls.merge(part.shortfalls(member.curvature.n_held_still, &solved));
+        shortfalls.merge(part.shortfalls(&Solved::new(&solved, member.curvature.held_still.len())));
         let of_log_lambda = || solved.response.slice(s![member.rows.clone(), ..]).to_owned();
         responses.extend(
             keeps_responses.then(|| Response::new(part, (0..size).collect(), of_log_lambda())),

@@ -1,19 +1,24 @@
 //! The dyads' second derivatives, summed by pair of ends, by node and in all.
 
 use crate::error::Result;
-use crate::marginal::dyad::{Curvature, CurvedDyad, IntegralsCurvature, MomentsCurvature};
-use crate::marginal::pass::{activity_at, extend_to_gamma, gather_ends, n_terms, term};
+use crate::marginal::dyad::{Curvature, CurvedDyad, End, IntegralsCurvature, MomentsCurvature};
+use crate::marginal::terms::{activity_at, extend_to_gamma, n_terms, read, term};
 use crate::model::tie::{cell, n_cells};
 use crate::model::tie::{Bernoulli, Family, Linear, Observed, TieModel};
 use crate::monitor::Monitor;
 use crate::network::ends::{NodeSums, NodeTable};
-use crate::network::tiles::{Chunk, Pack, Tile, COVARIATES, LANES};
-use crate::numeric::vector::{total, Dual, GroupKernel, Lanes, Sums};
+use crate::network::span::{Span, Spans};
+use crate::network::tiles::{Chunk, Pack, COVARIATES};
+use crate::numeric::vector::{total, Dual, GroupKernel, Lanes, Spanning, Sums};
 use ndarray::Array2;
 
 pub struct Hessian<'a> {
     pub chunk: &'a Chunk,
     pub nodes: &'a NodeTable,
+    /// `by_node` is for so many of the nodes, which come first.
+    pub n_own: usize,
+    /// If the dyads are a sample, what each end adds to its dyad's weight in `dyadic`.
+    pub shares: Option<&'a NodeTable>,
     pub ties: &'a TieModel,
     pub monitor: &'a Monitor,
     /// Leaves out all but `between_ends`. Only for nodes without activities.
@@ -37,12 +42,6 @@ pub fn n_between_ends(k: usize, n_activities: usize) -> usize {
     k * k + usize::from(n_activities > 0) * (2 * k + 1)
 }
 
-#[inline(always)]
-fn add_to<V: Lanes<f32>>(sums: &mut Pack, lane: usize, second: V) {
-    let sums = &mut sums.0[lane..];
-    (second + second.load(sums)).store(sums);
-}
-
 /// The only cell, with the expected information in place of the observed, as `glm()` has it. With more
 /// groups that is no option, since what the roles leave unknown is taken off the observed.
 #[inline(always)]
@@ -55,12 +54,12 @@ impl GroupKernel for Hessian<'_> {
     type Output = Result<SecondDerivatives>;
 
     #[inline(always)]
-    fn run<V: Lanes<f32>, const CAP: usize, const DIRECTED: bool>(
+    fn run<V: Spanning, const CAP: usize, const DIRECTED: bool>(
         self,
         zero: V,
         k: usize,
     ) -> Self::Output {
-        let Self { chunk, nodes, ties, monitor, between_ends_only } = self;
+        let Self { chunk, nodes, n_own, shares, ties, monitor, between_ends_only } = self;
         let n_cells = n_cells(k, DIRECTED);
         let size = n_cells + chunk.width - COVARIATES;
         let n_activities = nodes.n_rows() - k - 1;
@@ -71,11 +70,13 @@ impl GroupKernel for Hessian<'_> {
             k,
             n_activities,
             between_ends_only,
-            by_node: NodeSums::new(zero, n_rows, nodes.n_nodes),
+            by_node: NodeSums::new(zero.split()[0], n_rows, n_own),
             dyadic: Sums::new(zero, size * size),
             node_columns: vec![[zero; 2]; n_rows],
             column: vec![zero; size],
             by_shift: vec![zero; size],
+            between_ends: vec![zero; per_tile],
+            share: zero.constant(1.0),
         };
         let mut between_ends = vec![Pack::default(); chunk.tiles.len() * per_tile];
         let mut cells = vec![[Dual::fixed(zero); 2]; n_cells];
@@ -83,18 +84,20 @@ impl GroupKernel for Hessian<'_> {
         let mut moments = MomentsCurvature::<V, CAP, DIRECTED>::new(zero, k);
         let mut integrals = IntegralsCurvature::<V, CAP, DIRECTED>::new(zero, k);
 
-        for ((tile, columns), between_ends) in
-            chunk.iter().zip(between_ends.chunks_exact_mut(per_tile))
-        {
+        let (spans, mut ends) = (Spans::new(chunk), [End::<V, CAP>::filled(zero); 2]);
+
+        for index in 0..spans.count::<V>() {
             // A chunk of a large network takes seconds here.
             monitor.check()?;
-            sums.by_node.enter(tile);
-            for index in 0..n_terms(chunk) * LANES / V::WIDTH {
-                let (number, lane) = (index * V::WIDTH / LANES, index * V::WIDTH % LANES);
-                let activity =
-                    nodes.gather_activity(zero, k + 1..k + 1 + n_activities, (tile, lane));
-                let (kind, dyad) =
-                    term(chunk, ties.coefficients.observe(activity, columns, lane), number);
+            let span = &spans.get::<V>(index);
+            let observed = read((zero, k), (nodes, ties), span, &mut ends);
+            sums.between_ends.fill(zero);
+            if let Some(shares) = shares {
+                let [sender, receiver] = span.gather(zero, shares, 0);
+                sums.share = sender + receiver;
+            }
+            for number in 0..n_terms(chunk) {
+                let (kind, dyad) = term(chunk, observed, number);
                 let shifted = Observed {
                     weight: Dual::fixed(dyad.weight),
                     outcome: Dual::fixed(dyad.outcome),
@@ -120,13 +123,13 @@ impl GroupKernel for Hessian<'_> {
                         cells[0] = as_in_a_regression(ties, dyad.shift, cells[0][0].value);
                     }
                 }
-                let ends = &gather_ends::<V, CAP>(zero, k, nodes, tile, lane);
-                let dyad = CurvedDyad { ends, base, cells: &cells, weight: dyad.weight };
+                let dyad = CurvedDyad { ends: &ends, base, cells: &cells, weight: dyad.weight };
                 match kind.is_informative && k > 1 {
-                    true => sums.add(&mut integrals, &dyad, (tile, columns, lane), between_ends),
-                    false => sums.add(&mut moments, &dyad, (tile, columns, lane), between_ends),
+                    true => sums.add(&mut integrals, &dyad, span),
+                    false => sums.add(&mut moments, &dyad, span),
                 }
             }
+            span.store(&sums.between_ends, &mut between_ends);
         }
         let dyadic =
             sums.dyadic.finish().into_shape_with_order((size, size)).expect("it is square");
@@ -134,27 +137,30 @@ impl GroupKernel for Hessian<'_> {
     }
 }
 
-struct CurvatureSums<V, const DIRECTED: bool> {
+struct CurvatureSums<V: Spanning, const DIRECTED: bool> {
     k: usize,
     n_activities: usize,
     between_ends_only: bool,
-    by_node: NodeSums<V>,
+    by_node: NodeSums<V::Part>,
     dyadic: Sums<V>,
     /// The latest term's rows of `by_node`, for each end.
     node_columns: Vec<[V; 2]>,
     /// Its latest column against B and γ, and the sum of those of its cells.
     column: Vec<V>,
     by_shift: Vec<V>,
+    /// Over the terms of the latest dyads.
+    between_ends: Vec<V>,
+    /// Their weight in `dyadic`.
+    share: V,
 }
 
-impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
+impl<V: Spanning, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
     #[inline(always)]
     fn add<const CAP: usize>(
         &mut self,
         curvature: &mut impl Curvature<V, CAP>,
         dyad: &CurvedDyad<V, CAP>,
-        (tile, columns, lane): (&Tile, &[Pack], usize),
-        between_ends: &mut [Pack],
+        span: &Span,
     ) {
         let (k, n_cells, size) = (self.k, n_cells(self.k, DIRECTED), self.column.len());
         curvature.set(dyad);
@@ -164,14 +170,15 @@ impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
             }
             let [own, other] = curvature.node_column(end, j, &mut self.column[..n_cells]);
             if end == 0 {
-                for (sums, &second) in between_ends[j * k..].iter_mut().zip(&other[..k]) {
-                    add_to(sums, lane, second);
+                for (sum, &second) in self.between_ends[j * k..].iter_mut().zip(&other[..k]) {
+                    *sum = *sum + second;
                 }
             }
             if !self.between_ends_only {
-                let with_shift = extend_to_gamma(&mut self.column, n_cells, columns, lane);
+                let with_shift = extend_to_gamma(&mut self.column, n_cells, span);
                 if self.n_activities > 0 {
-                    add_to(&mut between_ends[(k + end) * k + j], lane, with_shift);
+                    let sum = &mut self.between_ends[(k + end) * k + j];
+                    *sum = *sum + with_shift;
                     let row = self.activity_rows(end) + j;
                     self.node_columns[row][end] = with_shift;
                 }
@@ -184,10 +191,10 @@ impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
                 }
             }
         }
-        self.add_dyadic(curvature, columns, lane);
+        self.add_dyadic(curvature, span);
         if self.n_activities > 0 {
             let in_shift = total(&self.by_shift[..n_cells]);
-            add_to(&mut between_ends[(k + 2) * k], lane, in_shift);
+            self.between_ends[(k + 2) * k] = self.between_ends[(k + 2) * k] + in_shift;
             for end in 0..2 {
                 let row = self.activity_rows(end) + k;
                 self.node_columns[row][end] = in_shift;
@@ -196,7 +203,7 @@ impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
                 }
             }
         }
-        self.by_node.add(tile, lane, &self.node_columns);
+        span.scatter(&mut self.by_node, 0, &self.node_columns);
     }
 
     /// The first row of `by_node` for the activity that a node has at this end.
@@ -210,8 +217,7 @@ impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
     fn add_dyadic<const CAP: usize>(
         &mut self,
         curvature: &mut impl Curvature<V, CAP>,
-        columns: &[Pack],
-        lane: usize,
+        span: &Span,
     ) {
         let (k, n_cells, size) = (self.k, n_cells(self.k, DIRECTED), self.column.len());
         let zero = self.column[0].constant(0.0);
@@ -219,18 +225,19 @@ impl<V: Lanes<f32>, const DIRECTED: bool> CurvatureSums<V, DIRECTED> {
         for g in 0..k {
             for h in if DIRECTED { 0 } else { g }..k {
                 curvature.cell_column(g, h, &mut self.column[..n_cells]);
-                extend_to_gamma(&mut self.column, n_cells, columns, lane);
+                extend_to_gamma(&mut self.column, n_cells, span);
                 let sums = self.dyadic.partial[cell(k, DIRECTED, g, h) * size..].iter_mut();
                 for ((sum, by_shift), &second) in sums.zip(&mut self.by_shift).zip(&self.column) {
-                    (*sum, *by_shift) = (*sum + second, *by_shift + second);
+                    (*sum, *by_shift) = (second.mul_add(self.share, *sum), *by_shift + second);
                 }
             }
         }
         // γ moves every cell at once.
         let rows = self.dyadic.partial[n_cells * size..].chunks_exact_mut(size);
-        for (row, covariate) in rows.zip(&columns[COVARIATES..]) {
+        for (row, column) in rows.zip(COVARIATES..) {
+            let covariate = span.column(zero, column) * self.share;
             for (sum, &second) in row.iter_mut().zip(&self.by_shift) {
-                *sum = zero.load(&covariate.0[lane..]).mul_add(second, *sum);
+                *sum = covariate.mul_add(second, *sum);
             }
         }
         self.dyadic.end_term();

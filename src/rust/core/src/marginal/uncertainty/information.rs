@@ -1,8 +1,9 @@
 //! The information about the parameters, summed over the periods and their states.
 
-use super::blocks::{blocks, Blocks};
+use super::blocks::{blocks, Blocks, Scope};
 use super::effects::with_effects;
-use super::parts::{own_parameters, Information, Part, Response};
+use super::parts::{own_parameters, Information, Part, Response, Solved};
+use super::sampled::from_sample;
 use super::schur::{complement, Budget, BUDGET};
 use crate::error::Result;
 use crate::marginal::joint::{Evaluation, Joint};
@@ -12,6 +13,7 @@ use crate::monitor::Stage;
 use crate::numeric::lbfgs::Point;
 use crate::numeric::linalg::largest_magnitude;
 use crate::numeric::parallel::sum_in_turn_or_at_once;
+use crate::numeric::random::{stream, Purpose};
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
@@ -27,6 +29,7 @@ pub fn information(
     joint: &Joint,
     point: &Point<Evaluation>,
     budget: Budget,
+    seed: u64,
 ) -> Result<Information> {
     let model = &joint.model.given(point.extra.effects.clone());
     let ties = &model.layout.ties(joint.parameters(point.position.view()));
@@ -39,7 +42,7 @@ pub fn information(
             let parts: Vec<Part> = (0..n_parts).into_par_iter().map(part).collect::<Result<_>>()?;
             with_effects(model, ties, &parts, &laplace.chains, (budget, keeps_responses))?
         }
-        None => period_by_period(model, ties, (n_parts, part), (budget, keeps_responses))?,
+        None => period_by_period(model, ties, (n_parts, part), (budget, keeps_responses, seed))?,
     };
     found.matrix -= &lost_to_states(joint, &point.extra, found.gradients.view())?;
     Ok(found)
@@ -50,7 +53,7 @@ fn period_by_period(
     model: &Model,
     ties: &TieModel,
     (n_parts, part): (usize, impl Fn(usize) -> Result<Part> + Sync),
-    (budget, keeps_responses): (Budget, bool),
+    (budget, keeps_responses, seed): (Budget, bool, u64),
 ) -> Result<Information> {
     let (layout, size) = (model.layout, model.layout.n_parameters());
     let (mut gradients, mut responses) = (Array2::zeros((n_parts, size)), Vec::new());
@@ -61,23 +64,20 @@ fn period_by_period(
         sum_in_turn_or_at_once(in_turn, outputs, |(index, (mut gradient, response))| {
             let part = part(index)?;
             gradient.assign(&part.gradient);
-            let indices = own_parameters(&layout, part.period_state);
-            // Several rounds would each have to compute again what is not kept.
-            let takes_rounds =
-                budget.at_once(part.memberships.mean.len(), indices.len()) < indices.len();
-            let cache_bytes = if takes_rounds { usize::MAX } else { budget.cache_bytes };
-            let Blocks { in_parameters, across, in_nodes } = blocks(
-                model,
-                part.period_state,
-                (part.parameters.view(), ties),
-                &part.memberships,
-                cache_bytes,
-            )?;
-            let own = complement((in_parameters, across), &in_nodes, budget)?;
+            let random = &mut stream(seed, Purpose::StandardErrors, index);
+            let solved = match from_sample(model, ties, &part, budget, random)? {
+                Some(solved) => solved,
+                None => {
+                    let (solved, of_log_lambda) = from_all_nodes(model, ties, &part, budget)?;
+                    let indices = own_parameters(&layout, part.period_state);
+                    *response =
+                        keeps_responses.then(|| Response::new(&part, indices, of_log_lambda));
+                    solved
+                }
+            };
             let mut matrix = Array2::zeros((size, size));
-            part.add_information(&layout, own.information.view(), &mut matrix);
-            let shortfalls = part.shortfalls(in_nodes.n_held_still, &own);
-            *response = keeps_responses.then(|| Response::new(&part, indices, own.response));
+            part.add_information(&layout, solved.information.view(), &mut matrix);
+            let shortfalls = part.shortfalls(&solved);
             model.monitor.tick();
             Ok((matrix, shortfalls))
         })?;
@@ -91,9 +91,27 @@ fn period_by_period(
     })
 }
 
-pub fn measure(joint: &Joint, point: &Point<Evaluation>) -> Result<Uncertainty> {
+/// Also returns how each log λ responds to each of the period-state's parameters.
+fn from_all_nodes(
+    model: &Model,
+    ties: &TieModel,
+    part: &Part,
+    budget: Budget,
+) -> Result<(Solved, Array2<f32>)> {
+    let size = own_parameters(&model.layout, part.period_state).len();
+    // Several rounds would each have to compute again what is not kept.
+    let takes_rounds = budget.at_once(part.memberships.mean.len(), size) < size;
+    let cache_bytes = if takes_rounds { usize::MAX } else { budget.cache_bytes };
+    let scope = Scope::whole(model, part.period_state.period, ties, &part.memberships);
+    let Blocks { in_parameters, across, in_nodes } =
+        blocks(model, part.period_state, (part.parameters.view(), ties), scope, cache_bytes)?;
+    let own = complement((in_parameters, across), &in_nodes, budget)?;
+    Ok((Solved::new(&own, in_nodes.held_still.len()), own.response))
+}
+
+pub fn measure(joint: &Joint, point: &Point<Evaluation>, seed: u64) -> Result<Uncertainty> {
     let Information { matrix, responses, membership_variance: mut variance, shortfalls, .. } =
-        information(joint, point, BUDGET)?;
+        information(joint, point, BUDGET, seed)?;
     let Model { layout, network, .. } = &joint.model;
     let mut uncertainty = Uncertainty::from_information(&joint.model, matrix);
     for Response { period, kappa, parameters, of_means } in responses {

@@ -9,6 +9,7 @@ mod hessian;
 mod information;
 mod nodes;
 mod parts;
+mod sampled;
 mod schur;
 mod solve;
 

@@ -30,7 +30,7 @@ pub struct NodeCurvature<'a> {
     pub own: Array3<f64>,
     pub own_inverse: Array3<f64>,
     /// The nodes whose own block was not that of a maximum.
-    pub n_held_still: usize,
+    pub held_still: Vec<usize>,
 }
 
 /// Overwrites `product` with each node's block times its rows of `vectors`.
@@ -60,6 +60,8 @@ impl NodeCurvature<'_> {
             let hessian = Hessian {
                 chunk,
                 nodes: self.nodes,
+                n_own: self.nodes.n_nodes,
+                shares: None,
                 ties: self.ties,
                 monitor,
                 between_ends_only: true,
@@ -86,7 +88,7 @@ impl NodeCurvature<'_> {
         let Model { layout, instructions, .. } = self.model;
         let (size, reached) =
             (self.own.dim().1 * width, (layout.n_groups() + layout.n_activities()) * width);
-        let mut single = Vec::with_capacity(self.nodes.n_nodes * reached);
+        let mut single = Vec::with_capacity(self.own.dim().0 * reached);
         for own in vectors.chunks_exact(size) {
             single.extend(own[..reached].iter().map(|&value| value as f32));
         }

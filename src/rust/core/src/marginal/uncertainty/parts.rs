@@ -3,6 +3,7 @@
 use super::schur::Complement;
 use crate::error::Result;
 use crate::marginal::joint::{Evaluation, Joint};
+use crate::marginal::kernel::Wanted;
 use crate::marginal::posterior::{Memberships, PeriodState};
 use crate::model::dirichlet::beta_gradient;
 use crate::model::tie::TieModel;
@@ -21,6 +22,28 @@ pub struct Information {
     /// For each node-period, the variance that its effects add to its memberships, in all.
     pub membership_variance: Array1<f64>,
     pub shortfalls: Shortfalls,
+}
+
+/// What is left of A once the nodes respond, and how that was found.
+pub struct Solved {
+    pub information: Array2<f64>,
+    /// How many nodes were not at a maximum.
+    pub held_still: f64,
+    /// See [`Complement`].
+    pub is_definite: bool,
+    pub converged: bool,
+}
+
+impl Solved {
+    pub fn new(complement: &Complement, n_held_still: usize) -> Self {
+        let &Complement { is_definite, converged, .. } = complement;
+        Self {
+            information: complement.information.clone(),
+            held_still: n_held_still as f64,
+            is_definite,
+            converged,
+        }
+    }
 }
 
 /// The parameters that a period-state's score depends on.
@@ -53,13 +76,15 @@ impl Part {
             period_state.memberships(model, prior, joint.local(point.position.view(), place));
         let (period, scored) = (
             &model.network.periods[period_state.period],
-            period_state.score(model, ties, &memberships, false)?,
+            period_state.score(model, ties, &memberships, Wanted::Parameters)?,
         );
         let mut gradient = Array1::zeros(layout.n_parameters());
         gradient.slice_mut(s![..layout.n_dyadic()]).assign(&scored.dyads.gradient);
-        gradient
-            .slice_mut(s![layout.state(period_state.state)])
-            .assign(&beta_gradient(period.x.view(), scored.by_alpha.view()));
+        gradient.slice_mut(s![layout.state(period_state.state)]).assign(&beta_gradient(
+            model.instructions,
+            period.x.view(),
+            scored.by_alpha.view(),
+        ));
         let mut by_effect = Array2::zeros((period.n_nodes(), layout.n_effects()));
         scored.add_by_effect(1.0, by_effect.view_mut());
         let kappa = point.extra.states.kappa[[period_state.period, period_state.state]];
@@ -81,8 +106,8 @@ impl Part {
             .for_each(|((a, b), value)| all[[indices[a], indices[b]]] += self.kappa * value);
     }
 
-    pub fn shortfalls(&self, n_held_still: usize, solved: &Complement) -> Shortfalls {
-        let held_still = n_held_still as f64;
+    pub fn shortfalls(&self, solved: &Solved) -> Shortfalls {
+        let held_still = solved.held_still;
         let is_unsettled = held_still > MOST_UNSETTLED * self.memberships.total.len() as f64;
         let (saddles, unsolved) =
             ((is_unsettled || !solved.is_definite).into(), (!solved.converged).into());

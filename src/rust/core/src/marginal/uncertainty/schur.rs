@@ -19,10 +19,16 @@ pub struct Budget {
     pub vector_bytes: usize,
     /// Of conjugate gradients.
     pub most_iterations: usize,
+    /// An edge list with twice so many nodes in a period is judged by a sample of them.
+    pub least_sample: usize,
 }
 
-pub const BUDGET: Budget =
-    Budget { cache_bytes: 128 << 20, vector_bytes: 64 << 20, most_iterations: 60 };
+pub const BUDGET: Budget = Budget {
+    cache_bytes: 128 << 20,
+    vector_bytes: 64 << 20,
+    most_iterations: 60,
+    least_sample: 4000,
+};
 
 impl Budget {
     /// How many of `size` parameters are solved for at once, if H has so many rows.

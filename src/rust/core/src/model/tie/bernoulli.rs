@@ -120,8 +120,7 @@ impl Bernoulli {
         if !kind.is_binary || kind.is_informative {
             return zero;
         }
-        let highest =
-            dyad.shift.exp * zero.splat(coefficients.cells[coefficients.descending[0]].exp);
+        let highest = coefficients.highest_odds(dyad);
         highest.if_below(zero.constant(COMPLEMENT_ODDS), one - dyad.outcome, zero)
     }
 
@@ -140,8 +139,22 @@ impl Bernoulli {
             let level = log.exp();
             return [level, level * score];
         }
-        let (odds, no_tie) = (linear.exp, one / (one + linear.exp));
-        [odds.mul_add(y - base, one - y - base) * no_tie, (y + y - one) * (odds * no_tie) * no_tie]
+        let (own, factor) = (cell.exp, dyad.shift.exp);
+        let no_tie = one / own.mul_add(factor, one);
+        [
+            own.mul_add(factor * (y - base), one - y - base) * no_tie,
+            own * (factor * (y + y - one)) * no_tie * no_tie,
+        ]
+    }
+
+    /// Whether every cell of these dyads has odds so low that θ² is lost beside one.
+    #[inline(always)]
+    pub fn has_tiny_odds<V: Lanes<f32>>(
+        self,
+        coefficients: &Coefficients,
+        dyad: &Observed<V>,
+    ) -> bool {
+        coefficients.highest_odds(dyad).allows_short_cut(TINY_ODDS.into())
     }
 
     /// θ and φ such that −log(1 − θ) = θ + φ² / 2, and their derivatives in the log-odds.

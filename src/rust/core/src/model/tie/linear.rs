@@ -57,6 +57,12 @@ impl Coefficients {
         Self { cells, descending, gamma: gamma.iter().map(|&gamma| gamma as f32).collect(), bound }
     }
 
+    /// The exponential of the linear predictor in the highest cell.
+    #[inline(always)]
+    pub fn highest_odds<V: Lanes<f32>>(&self, dyad: &Observed<V>) -> V {
+        dyad.shift.exp * dyad.weight.splat(self.cells[self.descending[0]].exp)
+    }
+
     /// Reads the dyads of a tile, from `lane` on. `activity` is that of both their ends together.
     #[inline(always)]
     pub fn observe<V: Lanes<f32>>(
@@ -65,14 +71,27 @@ impl Coefficients {
         columns: &[Pack],
         lane: usize,
     ) -> Observed<V> {
-        let (zero, bound) = (activity.constant(0.0), activity.constant(self.bound));
-        let mut shift = zero.load(&columns[OFFSET].0[lane..]) + activity;
-        for (column, &gamma) in columns[COVARIATES..].iter().zip(&self.gamma) {
-            shift = zero.load(&column.0[lane..]).mul_add(zero.splat(gamma), shift);
+        self.observe_by(
+            activity,
+            #[inline(always)]
+            |column| activity.load(&columns[column].0[lane..]),
+        )
+    }
+
+    /// The same for any dyads whose every `column` can be read.
+    #[inline(always)]
+    pub fn observe_by<V: Lanes<f32>>(
+        &self,
+        activity: V,
+        column: impl Fn(usize) -> V,
+    ) -> Observed<V> {
+        let (mut shift, bound) = (column(OFFSET) + activity, activity.constant(self.bound));
+        for (j, &gamma) in self.gamma.iter().enumerate() {
+            shift = column(COVARIATES + j).mul_add(activity.splat(gamma), shift);
         }
         Observed {
-            weight: zero.load(&columns[WEIGHT].0[lane..]),
-            outcome: zero.load(&columns[OUTCOME].0[lane..]),
+            weight: column(WEIGHT),
+            outcome: column(OUTCOME),
             shift: Linear::new(shift.at_least(-bound).at_most(bound)),
         }
     }

@@ -68,6 +68,8 @@ impl<T: Real> Neg for Dual<T> {
 }
 
 impl<T: Real> Real for Dual<T> {
+    const IS_REFERENCE: bool = T::IS_REFERENCE;
+
     #[inline(always)]
     fn allows_short_cut(self, bound: f64) -> bool {
         self.value.allows_short_cut(bound)

@@ -1,7 +1,9 @@
 //! Choosing the instruction set, and the size for which a kernel is compiled, at run time.
 
-use super::packed;
-use super::real::{Kernel, Lanes};
+use super::packed::{self, Double, Single};
+use super::real::{Kernel, Spanning};
+#[cfg(all(feature = "wide", target_arch = "x86_64"))]
+use super::wide::Wide;
 
 /// The most groups that a model can have.
 pub const MAX_GROUPS: usize = 32;
@@ -9,12 +11,24 @@ pub const MAX_GROUPS: usize = 32;
 /// A kernel over dyads, compiled for each small number of groups so that its loops unroll.
 pub trait GroupKernel {
     type Output;
+    /// Whether it can take vectors that span two tiles.
+    const SPANS_TILES: bool = false;
     /// `k` equals `CAP`, unless that is [`MAX_GROUPS`].
-    fn run<V: Lanes<f32>, const CAP: usize, const DIRECTED: bool>(
+    fn run<V: Spanning, const CAP: usize, const DIRECTED: bool>(
         self,
         zero: V,
         k: usize,
     ) -> Self::Output;
+}
+
+/// `k`, as a constant if `CAP` makes it one.
+#[inline(always)]
+pub fn n_groups<const CAP: usize>(k: usize) -> usize {
+    if CAP == MAX_GROUPS {
+        k.min(CAP)
+    } else {
+        CAP
+    }
 }
 
 /// Calls `body` for each of `k` groups, written out if `CAP` is small. The compiler does not unroll
@@ -33,75 +47,120 @@ pub fn each_group<const CAP: usize>(k: usize, mut body: impl FnMut(usize)) {
     }
 }
 
-struct Shaped<G, const CAP: usize, const DIRECTED: bool>(G, usize);
-
-impl<G: GroupKernel, const CAP: usize, const DIRECTED: bool> Kernel<f32>
-    for Shaped<G, CAP, DIRECTED>
-{
-    type Output = G::Output;
-
-    #[inline(always)]
-    fn run<V: Lanes<f32>>(self, zero: V) -> G::Output {
-        let k = if CAP == MAX_GROUPS { self.1.min(CAP) } else { CAP };
-        self.0.run::<V, CAP, DIRECTED>(zero, k)
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub enum Instructions {
     /// Double precision, one value at a time: the reference, and the fallback.
     Scalar,
     /// AVX2 with FMA on x86-64, and NEON on ARM.
     Vector(packed::Native),
+    /// AVX-512 for the kernels that take most of a fit's time, and AVX2 for the rest.
+    #[cfg(all(feature = "wide", target_arch = "x86_64"))]
+    Wide(Wide),
+}
+
+/// A kernel's call, where the instructions that it is compiled for are known.
+macro_rules! launch {
+    ($simd:expr, $call:expr) => {
+        packed::with(
+            $simd,
+            #[inline(always)]
+            move || $call,
+        )
+    };
 }
 
 impl Instructions {
     /// What this machine has, slowest first.
     pub fn available() -> Vec<Self> {
-        let vector = packed::detect().map(Self::Vector);
-        [Some(Self::Scalar), vector].into_iter().flatten().collect()
+        let sets = [
+            Some(Self::Scalar),
+            packed::detect().map(Self::Vector),
+            #[cfg(all(feature = "wide", target_arch = "x86_64"))]
+            Wide::try_new().map(Self::Wide),
+        ];
+        sets.into_iter().flatten().collect()
     }
 
     pub fn best() -> Self {
-        packed::detect().map_or(Self::Scalar, Self::Vector)
+        Self::available().pop().unwrap_or(Self::Scalar)
+    }
+
+    /// The vectors that are no wider than a tile.
+    fn narrow(self) -> Option<packed::Native> {
+        match self {
+            Self::Scalar => None,
+            Self::Vector(native) => Some(native),
+            #[cfg(all(feature = "wide", target_arch = "x86_64"))]
+            Self::Wide(wide) => Some(*wide),
+        }
     }
 
     pub fn single<K: Kernel<f32>>(self, kernel: K) -> K::Output {
-        match self {
-            Self::Scalar => kernel.run(0.0),
-            Self::Vector(native) => packed::run_single(native, kernel),
+        match self.narrow() {
+            None => kernel.run(0.0),
+            Some(native) => launch!(native, kernel.run(Single::zero(native))),
         }
     }
 
     pub fn double<K: Kernel<f64>>(self, kernel: K) -> K::Output {
         match self {
             Self::Scalar => kernel.run(0.0),
-            Self::Vector(native) => packed::run_double(native, kernel),
+            Self::Vector(native) => launch!(native, kernel.run(Double::zero(native))),
+            #[cfg(all(feature = "wide", target_arch = "x86_64"))]
+            Self::Wide(wide) => launch!(wide, kernel.run(Double::zero(wide))),
         }
     }
 
     pub fn unrolled<G: GroupKernel>(self, k: usize, directed: bool, kernel: G) -> G::Output {
         match directed {
-            true => self.by_groups::<G, true>(k, kernel),
-            false => self.by_groups::<G, false>(k, kernel),
+            true => self.shaped::<G, true>(k, kernel),
+            false => self.shaped::<G, false>(k, kernel),
         }
     }
 
-    fn by_groups<G: GroupKernel, const DIRECTED: bool>(self, k: usize, kernel: G) -> G::Output {
-        // Scalar code waits on its logarithms, so unrolling it would only lengthen the build.
-        let Self::Vector(native) = self else {
-            return Shaped::<G, MAX_GROUPS, DIRECTED>(kernel, k).run(0.0);
-        };
-        match k {
-            1 => packed::run_single(native, Shaped::<G, 1, false>(kernel, k)),
-            2 => packed::run_single(native, Shaped::<G, 2, DIRECTED>(kernel, k)),
-            3 => packed::run_single(native, Shaped::<G, 3, DIRECTED>(kernel, k)),
-            4 => packed::run_single(native, Shaped::<G, 4, DIRECTED>(kernel, k)),
-            5 => packed::run_single(native, Shaped::<G, 5, DIRECTED>(kernel, k)),
-            6 => packed::run_single(native, Shaped::<G, 6, DIRECTED>(kernel, k)),
-            7 => packed::run_single(native, Shaped::<G, 7, DIRECTED>(kernel, k)),
-            8 => packed::run_single(native, Shaped::<G, 8, DIRECTED>(kernel, k)),
-            _ => packed::run_single(native, Shaped::<G, MAX_GROUPS, DIRECTED>(kernel, k)),
+    fn shaped<G: GroupKernel, const DIRECTED: bool>(self, k: usize, kernel: G) -> G::Output {
+        #[cfg(all(feature = "wide", target_arch = "x86_64"))]
+        if G::SPANS_TILES {
+            if let Self::Wide(wide) = self {
+                return by_groups::<_, G, DIRECTED>(wide, k, kernel);
+            }
+        }
+        match self.narrow() {
+            // Scalar code waits on its logarithms, so unrolling it would only lengthen the build.
+            None => kernel.run::<f64, MAX_GROUPS, DIRECTED>(0.0, k.min(MAX_GROUPS)),
+            Some(native) => by_groups::<_, G, DIRECTED>(native, k, kernel),
         }
     }
+}
+
+fn by_groups<S: packed::Aligned, G: GroupKernel, const DIRECTED: bool>(
+    simd: S,
+    k: usize,
+    kernel: G,
+) -> G::Output
+where
+    Single<S>: Spanning,
+{
+    match k {
+        1 => with_room::<S, G, 1, false>(simd, kernel, k),
+        2 => with_room::<S, G, 2, DIRECTED>(simd, kernel, k),
+        3 => with_room::<S, G, 3, DIRECTED>(simd, kernel, k),
+        4 => with_room::<S, G, 4, DIRECTED>(simd, kernel, k),
+        5 => with_room::<S, G, 5, DIRECTED>(simd, kernel, k),
+        6 => with_room::<S, G, 6, DIRECTED>(simd, kernel, k),
+        7 => with_room::<S, G, 7, DIRECTED>(simd, kernel, k),
+        8 => with_room::<S, G, 8, DIRECTED>(simd, kernel, k),
+        _ => with_room::<S, G, MAX_GROUPS, DIRECTED>(simd, kernel, k),
+    }
+}
+
+fn with_room<S: packed::Aligned, G: GroupKernel, const CAP: usize, const DIRECTED: bool>(
+    simd: S,
+    kernel: G,
+    k: usize,
+) -> G::Output
+where
+    Single<S>: Spanning,
+{
+    launch!(simd, kernel.run::<_, CAP, DIRECTED>(Single::zero(simd), n_groups::<CAP>(k)))
 }

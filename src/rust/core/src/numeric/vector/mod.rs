@@ -3,6 +3,7 @@
 //! A kernel is generic over [`Lanes`]. Everything that it calls must be `#[inline(always)]`:
 //! only inlined code is compiled for the instruction set that is chosen at run time.
 
+mod columns;
 mod dual;
 mod gamma;
 mod instructions;
@@ -14,11 +15,14 @@ mod slices;
 mod sums;
 #[cfg(test)]
 mod tests;
+#[cfg(all(feature = "wide", target_arch = "x86_64"))]
+mod wide;
 
+pub use columns::{ColumnKernel, Columns};
 pub use dual::Dual;
 pub use gamma::{ln_gamma, polygamma, stirling_error, tetragamma};
-pub use instructions::{each_group, GroupKernel, Instructions, MAX_GROUPS};
+pub use instructions::{each_group, n_groups, GroupKernel, Instructions, MAX_GROUPS};
 pub use products::Small;
-pub use real::{Kernel, Lanes, Real, SMALL};
+pub use real::{Kernel, Lanes, Real, Spanning, SMALL};
 pub use slices::Function;
 pub use sums::{total, Sums};

@@ -1,10 +1,9 @@
 //! Single and double precision on vector instructions, with `exp` and `ln` as short series.
 
-use super::real::{Kernel, Lanes, Real};
+use super::real::{Lanes, Real, Spanning};
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
-use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 #[cfg(target_arch = "x86_64")]
@@ -19,6 +18,19 @@ pub fn detect() -> Option<Native> {
     return Native::try_new();
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     None
+}
+
+/// pulp's own types are aligned as floats, which lets spilled ones straddle cache lines.
+pub trait Aligned: Simd {
+    type Alignment: Copy;
+}
+
+#[derive(Clone, Copy)]
+#[cfg_attr(target_arch = "x86_64", repr(align(32)))]
+pub struct AsVector;
+
+impl Aligned for Native {
+    type Alignment = AsVector;
 }
 
 /// ln 2 in two parts. The first has so few bits that its multiples are exact.
@@ -39,11 +51,11 @@ const INVERSE_FACTORIALS: [f64; 13] = {
 
 macro_rules! operator {
     ($name:ident, $operator:ident, $method:ident, $call:ident) => {
-        impl<S: Simd> $operator for $name<S> {
+        impl<S: Aligned> $operator for $name<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0, self.0.$call(self.1, other.1))
+                Self::new(self.0, self.0.$call(self.1, other.1))
             }
         }
     };
@@ -51,42 +63,50 @@ macro_rules! operator {
 
 macro_rules! packed {
     (
-        $name:ident, $run:ident, $float:ty, $floats:ident, $width:ident,
+        $name:ident, $float:ty, $floats:ident, $width:ident,
         exp_terms = $exp_terms:expr, ln_terms = $ln_terms:expr, exp_limit = $limit:expr,
         $add:ident $sub:ident $mul:ident $div:ident $neg:ident $fma:ident $min:ident $max:ident
         $less:ident $select:ident $splat:ident $sum:ident $largest:ident $and:ident $or:ident
     ) => {
-        // pulp's own types are aligned as floats, which lets spilled ones straddle cache lines.
         #[derive(Clone, Copy)]
-        #[cfg_attr(target_arch = "x86_64", repr(align(32)))]
-        struct $name<S: Simd>(S, S::$floats);
+        pub struct $name<S: Aligned>(pub(super) S, pub(super) S::$floats, [S::Alignment; 0]);
 
         operator!($name, Add, add, $add);
         operator!($name, Sub, sub, $sub);
         operator!($name, Mul, mul, $mul);
         operator!($name, Div, div, $div);
 
-        impl<S: Simd> Neg for $name<S> {
+        impl<S: Aligned> Neg for $name<S> {
             type Output = Self;
             #[inline(always)]
             fn neg(self) -> Self {
-                Self(self.0, self.0.$neg(self.1))
+                Self::new(self.0, self.0.$neg(self.1))
             }
         }
 
-        impl<S: Simd> $name<S> {
+        impl<S: Aligned> $name<S> {
             /// Where the exponent starts, in the 32 bits that hold it.
             const SHIFT: u32 = (<$float>::MANTISSA_DIGITS - 1) % 32;
             /// Adding this puts a whole number in the lowest of those 32 bits.
             const PIVOT: f64 = (1u32 << Self::SHIFT) as f64;
             const BIAS: f64 = (<$float>::MAX_EXP - 1) as f64;
 
+            #[inline(always)]
+            pub(super) fn new(simd: S, values: S::$floats) -> Self {
+                Self(simd, values, [])
+            }
+
+            #[inline(always)]
+            pub(super) fn zero(simd: S) -> Self {
+                Self::new(simd, simd.$splat(0.0))
+            }
+
             /// 2 to the power of a whole number.
             #[inline(always)]
             fn power_of_two(self) -> Self {
                 let biased = self + self.constant(Self::PIVOT + Self::BIAS);
                 let shift = self.0.splat_u32s(Self::SHIFT);
-                Self(self.0, cast(self.0.wrapping_dyn_shl_u32s(cast(biased.1), shift)))
+                Self::new(self.0, cast(self.0.wrapping_dyn_shl_u32s(cast(biased.1), shift)))
             }
 
             /// The whole number n for which `self` / 2ⁿ lies between √½ and √2.
@@ -97,7 +117,7 @@ macro_rules! packed {
                 let exponent = simd.$and(scaled.1, simd.$splat(<$float>::INFINITY));
                 let low = simd.wrapping_dyn_shr_u32s(cast(exponent), simd.splat_u32s(Self::SHIFT));
                 let pivoted = simd.$or(cast(low), self.constant(Self::PIVOT).1);
-                Self(simd, pivoted) - self.constant(Self::PIVOT + Self::BIAS)
+                Self::new(simd, pivoted) - self.constant(Self::PIVOT + Self::BIAS)
             }
 
             /// 2ⁿ and eʳ − 1, where `self` = n ln 2 + r.
@@ -128,7 +148,11 @@ macro_rules! packed {
             }
         }
 
-        impl<S: Simd> Real for $name<S> {
+        impl<S: Aligned> Real for $name<S> {
+            #[inline(always)]
+            fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+                with(self.0, work)
+            }
             #[inline(always)]
             fn allows_short_cut(self, bound: f64) -> bool {
                 self.largest() < bound as $float
@@ -139,19 +163,19 @@ macro_rules! packed {
             }
             #[inline(always)]
             fn mul_add(self, factor: Self, addend: Self) -> Self {
-                Self(self.0, self.0.$fma(self.1, factor.1, addend.1))
+                Self::new(self.0, self.0.$fma(self.1, factor.1, addend.1))
             }
             #[inline(always)]
             fn if_below(self, bound: Self, yes: Self, no: Self) -> Self {
-                Self(self.0, self.0.$select(self.0.$less(self.1, bound.1), yes.1, no.1))
+                Self::new(self.0, self.0.$select(self.0.$less(self.1, bound.1), yes.1, no.1))
             }
             #[inline(always)]
             fn at_least(self, floor: Self) -> Self {
-                Self(self.0, self.0.$max(self.1, floor.1))
+                Self::new(self.0, self.0.$max(self.1, floor.1))
             }
             #[inline(always)]
             fn at_most(self, cap: Self) -> Self {
-                Self(self.0, self.0.$min(self.1, cap.1))
+                Self::new(self.0, self.0.$min(self.1, cap.1))
             }
             #[inline(always)]
             fn exp(self) -> Self {
@@ -177,15 +201,15 @@ macro_rules! packed {
             }
         }
 
-        impl<S: Simd> Lanes<$float> for $name<S> {
+        impl<S: Aligned> Lanes<$float> for $name<S> {
             const WIDTH: usize = S::$width;
             #[inline(always)]
             fn splat(self, value: $float) -> Self {
-                Self(self.0, self.0.$splat(value))
+                Self::new(self.0, self.0.$splat(value))
             }
             #[inline(always)]
             fn load(self, from: &[$float]) -> Self {
-                Self(self.0, pod_read_unaligned(cast_slice(&from[..S::$width])))
+                Self::new(self.0, pod_read_unaligned(cast_slice(&from[..S::$width])))
             }
             #[inline(always)]
             fn store(self, to: &mut [$float]) {
@@ -200,33 +224,44 @@ macro_rules! packed {
                 self.0.$largest(self.1)
             }
         }
-
-        impl<K: Kernel<$float>> WithSimd for Launch<K, $float> {
-            type Output = K::Output;
-            #[inline(always)]
-            fn with_simd<S: Simd>(self, simd: S) -> K::Output {
-                self.0.run($name(simd, simd.$splat(0.0)))
-            }
-        }
-
-        pub fn $run<K: Kernel<$float>>(native: Native, kernel: K) -> K::Output {
-            Simd::vectorize(native, Launch::<K, $float>(kernel, PhantomData))
-        }
     };
 }
 
-struct Launch<K, T>(K, PhantomData<T>);
-
 packed!(
-    Single, run_single, f32, f32s, F32_LANES,
+    Single, f32, f32s, F32_LANES,
     exp_terms = 7, ln_terms = 4, exp_limit = 80.0,
     add_f32s sub_f32s mul_f32s div_f32s neg_f32s mul_add_e_f32s min_f32s max_f32s
     less_than_f32s select_f32s splat_f32s reduce_sum_f32s reduce_max_f32s and_f32s or_f32s
 );
 
 packed!(
-    Double, run_double, f64, f64s, F64_LANES,
+    Double, f64, f64s, F64_LANES,
     exp_terms = 13, ln_terms = 10, exp_limit = 700.0,
     add_f64s sub_f64s mul_f64s div_f64s neg_f64s mul_add_e_f64s min_f64s max_f64s
     less_than_f64s select_f64s splat_f64s reduce_sum_f64s reduce_max_f64s and_f64s or_f64s
 );
+
+impl Spanning for Single<Native> {
+    type Part = Self;
+    const PARTS: usize = 1;
+    #[inline(always)]
+    fn join(self, [first, _]: [Self; 2]) -> Self {
+        first
+    }
+    #[inline(always)]
+    fn split(self) -> [Self; 2] {
+        [self; 2]
+    }
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn prefetch<T>(self, value: &T) {
+        self.0
+            .sse
+            ._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
+    }
+}
+
+/// Runs `work`, compiled for these instructions as far as it is inlined.
+pub fn with<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
+    simd.vectorize(work)
+}

@@ -14,6 +14,9 @@ pub trait Real:
     + Div<Output = Self>
     + Neg<Output = Self>
 {
+    /// Whether this is the scalar reference, which takes no short cut.
+    const IS_REFERENCE: bool = false;
+
     /// `value` in every lane. `self` only proves that the instruction set is there.
     fn constant(self, value: f64) -> Self;
     /// `self * factor + addend`.
@@ -31,10 +34,23 @@ pub trait Real:
     /// reference takes none.
     fn allows_short_cut(self, bound: f64) -> bool;
 
+    /// Runs `work` with this type's instructions, from a function that is not inlined. A kernel then has
+    /// one copy of that function's code, however often it calls it.
+    #[inline(always)]
+    fn apart<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
     /// The same value, as a constant in any derivative that it carries.
     #[inline(always)]
     fn held_still(self) -> Self {
         self
+    }
+
+    /// The exponential, once it is brought within ±`bound`.
+    #[inline(always)]
+    fn bounded_exp(self, bound: f64) -> Self {
+        self.at_least(self.constant(-bound)).at_most(self.constant(bound)).exp()
     }
 
     /// `ln_1p` at half the cost, below [`SMALL`].
@@ -59,6 +75,18 @@ pub trait Lanes<T>: Real {
     fn store(self, to: &mut [T]);
     fn sum(self) -> f64;
     fn largest(self) -> T;
+}
+
+/// Lanes that may be too many for one tile. They then come in two parts.
+pub trait Spanning: Lanes<f32> {
+    type Part: Lanes<f32>;
+    const PARTS: usize;
+    /// With one part, the second is ignored here, and is a copy of the first in `split`.
+    fn join(self, parts: [Self::Part; 2]) -> Self;
+    fn split(self) -> [Self::Part; 2];
+    /// Asks for the cache line of a `value` that will soon be read, where the processor takes such hints.
+    #[inline(always)]
+    fn prefetch<T>(self, _value: &T) {}
 }
 
 pub trait Kernel<T> {

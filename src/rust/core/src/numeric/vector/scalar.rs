@@ -1,8 +1,10 @@
 //! The scalar reference: double precision, with the functions of `libm`.
 
-use super::real::{Lanes, Real};
+use super::real::{Lanes, Real, Spanning};
 
 impl Real for f64 {
+    const IS_REFERENCE: bool = true;
+
     #[inline(always)]
     fn allows_short_cut(self, _: f64) -> bool {
         false
@@ -75,3 +77,16 @@ macro_rules! one_lane {
 
 one_lane!(f32);
 one_lane!(f64);
+
+impl Spanning for f64 {
+    type Part = Self;
+    const PARTS: usize = 1;
+    #[inline(always)]
+    fn join(self, [first, _]: [Self; 2]) -> Self {
+        first
+    }
+    #[inline(always)]
+    fn split(self) -> [Self; 2] {
+        [self; 2]
+    }
+}

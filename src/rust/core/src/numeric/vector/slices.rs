@@ -1,5 +1,6 @@
 //! Plain functions over whole arrays of doubles, backed by vector kernels.
 
+use super::columns::{ColumnKernel, Columns};
 use super::gamma::polygamma;
 use super::instructions::Instructions;
 use super::real::{Kernel, Lanes, Real};
@@ -10,12 +11,18 @@ pub trait Function<const M: usize, const N: usize> {
     fn at<V: Real>(&self, x: [V; M]) -> [V; N];
 }
 
-struct BoundedExp(f64);
+struct BoundedExp {
+    n_rows: usize,
+    bound: f64,
+}
 
-impl Function<1, 1> for BoundedExp {
+impl ColumnKernel<1, 1> for BoundedExp {
     #[inline(always)]
-    fn at<V: Real>(&self, [x]: [V; 1]) -> [V; 1] {
-        [x.at_least(x.constant(-self.0)).at_most(x.constant(self.0)).exp()]
+    fn at<V: Lanes<f64>>(&self, columns: &mut Columns<V, 1, 1>) -> V {
+        for row in 0..self.n_rows {
+            columns.set(0, row, columns.get(0, row).bounded_exp(self.bound));
+        }
+        columns.zero
     }
 }
 
@@ -85,7 +92,8 @@ impl Instructions {
 
     /// The exponential of each value, once it is brought within ±`bound`.
     pub fn bounded_exp(self, input: ArrayView2<f64>, bound: f64) -> Array2<f64> {
-        let [output] = self.map(BoundedExp(bound), [input]);
+        let n_rows = input.nrows();
+        let ([output], _) = self.by_columns(BoundedExp { n_rows, bound }, [input], [n_rows]);
         output
     }
 

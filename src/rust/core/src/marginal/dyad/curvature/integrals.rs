@@ -1,10 +1,11 @@
 //! The second derivatives of [`by_integrals`], from its gradient on dual numbers.
 
 use super::interface::{Curvature, CurvedDyad};
-use crate::marginal::dyad::integrals::by_integrals;
-use crate::marginal::dyad::terms::{Cells, End};
+use super::tangents::Tangents;
+use crate::marginal::dyad::integrals::{by_integrals, Weights};
+use crate::marginal::dyad::terms::End;
 use crate::model::tie::{cell, n_cells};
-use crate::numeric::vector::{Dual, Real};
+use crate::numeric::vector::{n_groups, Dual, Real};
 
 pub struct IntegralsCurvature<T, const CAP: usize, const DIRECTED: bool> {
     k: usize,
@@ -14,7 +15,10 @@ pub struct IntegralsCurvature<T, const CAP: usize, const DIRECTED: bool> {
     /// The cells, held still but for the one whose column is being taken.
     level: Vec<Dual<T>>,
     slope: Vec<Dual<T>>,
-    by_cell: Vec<Dual<T>>,
+    by_level: Vec<Dual<T>>,
+    tangents: Tangents<T, CAP>,
+    /// Room for two plain values in each cell.
+    plain: Vec<T>,
 }
 
 impl<T: Real, const CAP: usize, const DIRECTED: bool> IntegralsCurvature<T, CAP, DIRECTED> {
@@ -28,22 +32,41 @@ impl<T: Real, const CAP: usize, const DIRECTED: bool> IntegralsCurvature<T, CAP,
             moving: vec![[Dual::fixed(zero); 2]; cells.len()],
             level: cells.clone(),
             slope: cells.clone(),
-            by_cell: cells,
+            plain: vec![zero; 2 * cells.len()],
+            by_level: cells,
+            tangents: Tangents::new(zero),
         }
     }
 
     /// The slopes of the gradient, with log λ_j of the end `moved` changing, if there is one.
-    #[inline(always)]
+    #[inline(never)]
     fn slopes(&mut self, moved: Option<usize>, j: usize, by_cell: &mut [T]) -> [[T; CAP]; 2] {
-        let (k, [p, q]) = (self.k, &self.ends);
+        self.weight.apart(
+            #[inline(always)]
+            || self.slopes_inline(moved, j, by_cell),
+        )
+    }
+
+    #[inline(always)]
+    fn slopes_inline(
+        &mut self,
+        moved: Option<usize>,
+        j: usize,
+        by_cell: &mut [T],
+    ) -> [[T; CAP]; 2] {
+        let (k, [p, q]) = (n_groups::<CAP>(self.k), &self.ends);
         let ends = [along_group(k, p, j, moved == Some(0)), along_group(k, q, j, moved == Some(1))];
-        let base = Dual::fixed(self.weight.constant(0.0));
-        let (cells, weight) =
-            (Cells { base, level: &self.level, slope: &self.slope }, Dual::fixed(self.weight));
-        let (_, gradient) =
-            by_integrals::<_, CAP, DIRECTED>(k, &ends, &cells, weight, &mut self.by_cell);
-        for (second, first) in by_cell.iter_mut().zip(&self.by_cell) {
-            *second = first.slope;
+        let weights = Weights { own: Dual::fixed(self.weight), displaced: None };
+        let n_cells = n_cells(k, DIRECTED);
+        self.tangents.moved = moved;
+        let (_, gradient) = by_integrals::<_, CAP, DIRECTED>(
+            (k, &mut self.tangents),
+            (&ends, &self.level[..n_cells]),
+            weights,
+            &mut self.by_level[..n_cells],
+        );
+        for ((second, &first), &slope) in by_cell.iter_mut().zip(&self.by_level).zip(&self.slope) {
+            *second = (first * slope).slope;
         }
         [in_log_lambda(k, &ends[0], &gradient[0]), in_log_lambda(k, &ends[1], &gradient[1])]
     }
@@ -64,7 +87,16 @@ impl<T: Real, const CAP: usize, const DIRECTED: bool> Curvature<T, CAP>
         self.moving.copy_from_slice(dyad.cells);
         for c in 0..dyad.cells.len() {
             self.hold_still(c);
+            self.plain[c] = dyad.cells[c][0].value;
         }
+        let (level, unused) = self.plain.split_at_mut(n_cells(self.k, DIRECTED));
+        let weights = Weights { own: dyad.weight, displaced: None };
+        by_integrals::<T, CAP, DIRECTED>(
+            (self.k, &mut self.tangents),
+            (dyad.ends, level),
+            weights,
+            unused,
+        );
     }
 
     #[inline(always)]

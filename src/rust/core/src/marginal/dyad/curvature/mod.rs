@@ -3,6 +3,7 @@
 mod integrals;
 mod interface;
 mod moments;
+mod tangents;
 #[cfg(test)]
 mod tests;
 

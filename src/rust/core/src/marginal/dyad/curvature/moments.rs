@@ -6,8 +6,7 @@
 //! a = Λ / (1 + Λ) and b = 1 − a. Dual numbers give the same, but take a gradient for each column.
 
 use super::interface::{Curvature, CurvedDyad};
-use crate::marginal::dyad::moments::Moments;
-use crate::marginal::dyad::terms::Cells;
+use crate::marginal::dyad::moments::{Moments, Products};
 use crate::model::tie::{cell, n_cells};
 use crate::numeric::vector::Real;
 
@@ -166,16 +165,17 @@ impl<T: Real, const CAP: usize, const DIRECTED: bool> Curvature<T, CAP>
             (self.level[c], self.slope[c], self.second[c]) =
                 (level.value, slope.value, slope.slope);
         }
-        let cells = Cells { base, level: &self.level, slope: &self.slope };
-        let Moments { sums, mean, a, b, variance, inverse, relative, .. } =
-            Moments::new::<DIRECTED>(k, ends, &cells);
+        let mut products = Products::filled(one);
+        products.set::<DIRECTED>(k, ends, &self.level);
+        let Moments { mean, a, b, variance, inverse, relative, .. } =
+            Moments::new(k, ends, &products, base);
         for level in &mut self.level {
             *level = *level - mean;
         }
         for (end, side) in self.sides.iter_mut().enumerate() {
             (side.mean, side.a, side.b) = (ends[end].mean, a[end], b[end]);
             for g in 0..k {
-                side.sums[g] = sums[end][g] - mean;
+                side.sums[g] = products.sums[end][g] - mean;
             }
         }
         let f_over_d = inverse / (one + relative);

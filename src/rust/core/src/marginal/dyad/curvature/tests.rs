@@ -1,5 +1,5 @@
 use super::*;
-use crate::marginal::dyad::{by_integrals, by_two_moments, Cells, End};
+use crate::marginal::dyad::{by_two_integrals, by_two_moments, End};
 use crate::model::tie::{cell, n_cells};
 use crate::numeric::vector::Dual;
 use crate::testing::{assert_close, differences, logistic};
@@ -8,8 +8,7 @@ use ndarray::{array, s, Array1, Array2, ArrayView1};
 const K: usize = 3;
 const WEIGHT: f64 = 1.7;
 
-type Approximation =
-    fn(usize, &[End<f64, K>; 2], &Cells<f64>, f64, &mut [f64]) -> (f64, [End<f64, K>; 2]);
+type Approximation = fn(&[End<f64, K>; 2], &[f64]) -> f64;
 
 /// A position holds both ends' log λ, and then the cells' log-odds.
 fn ends_at(position: ArrayView1<f64>) -> [End<f64, K>; 2] {
@@ -21,8 +20,7 @@ fn ends_at(position: ArrayView1<f64>) -> [End<f64, K>; 2] {
 
 fn value_at(position: ArrayView1<f64>, approximation: Approximation) -> f64 {
     let level = position.slice(s![2 * K..]).mapv(logistic).to_vec();
-    let cells = Cells { base: 0.0, level: &level, slope: &level };
-    approximation(K, &ends_at(position), &cells, WEIGHT, &mut level.clone()).0
+    WEIGHT * approximation(&ends_at(position), &level)
 }
 
 fn check<const DIRECTED: bool>(
@@ -72,12 +70,12 @@ fn check<const DIRECTED: bool>(
 
 #[test]
 fn the_two_moments_curve_as_their_differences_do() {
-    check::<true>(MomentsCurvature::<_, K, true>::new(0.0, K), by_two_moments::<_, K, true>);
-    check::<false>(MomentsCurvature::<_, K, false>::new(0.0, K), by_two_moments::<_, K, false>);
+    check::<true>(MomentsCurvature::<_, K, true>::new(0.0, K), by_two_moments::<K, true>);
+    check::<false>(MomentsCurvature::<_, K, false>::new(0.0, K), by_two_moments::<K, false>);
 }
 
 #[test]
 fn the_integrals_curve_as_their_differences_do() {
-    check::<true>(IntegralsCurvature::<_, K, true>::new(0.0, K), by_integrals::<_, K, true>);
-    check::<false>(IntegralsCurvature::<_, K, false>::new(0.0, K), by_integrals::<_, K, false>);
+    check::<true>(IntegralsCurvature::<_, K, true>::new(0.0, K), by_two_integrals::<K, true>);
+    check::<false>(IntegralsCurvature::<_, K, false>::new(0.0, K), by_two_integrals::<K, false>);
 }
