@@ -200,9 +200,10 @@ effects_by_dyad <- function(values, design, directed) {
 # with the number of that `pair`.
 sorted_pairs <- function(codes) {
   rows <- order(codes, method = "radix")
-  is_again <- duplicated(codes[rows])
-  again <- which(is_again)
-  list(first = rows[!is_again], again = rows[again], pair = again - seq_along(again))
+  codes <- codes[rows]
+  again <- which(codes == c(0, codes)[seq_along(codes)])
+  list(first = if (length(again) > 0L) rows[-again] else rows, again = rows[again],
+       pair = again - seq_along(again))
 }
 
 # As paste0(keys[from], "_", keys[to]), but each is spelt out only when it is read.

@@ -2,6 +2,9 @@
 # A test counts once, and so does each check that only passes or fails as a whole.
 
 workspace <- "--manifest-path src/rust/Cargo.toml"
+# As in src/rust/build.sh.
+rustc <- numeric_version(sub("^rustc ([0-9.]+).*", "\\1", system("rustc -V", intern = TRUE)))
+packages <- paste("--workspace --locked", if (rustc >= "1.89") "--features dynmmsbm-core/wide")
 
 # The package is compiled once, by R CMD check. The checks after it use that copy.
 with_package <- function(arguments) {
@@ -11,8 +14,8 @@ with_package <- function(arguments) {
 
 checks <- c(
   rustfmt = paste("cargo fmt", workspace, "--all --check"),
-  clippy = paste("cargo clippy", workspace, "--workspace --all-targets --locked -- -D warnings"),
-  `cargo test` = paste("cargo test", workspace, "--workspace --locked --no-fail-fast"),
+  clippy = paste("cargo clippy", workspace, packages, "--all-targets -- -D warnings"),
+  `cargo test` = paste("cargo test", workspace, packages, "--no-fail-fast"),
   dependencies = "Rscript tools/dependencies.R undeclared",
   `R CMD check` = "rm -rf dynmmsbm.Rcheck && Rscript tools/dist.R && Rscript tools/check.R",
   testthat = with_package("tools/suite.R tests/testthat"),

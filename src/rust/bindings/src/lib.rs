@@ -32,6 +32,7 @@ fn core_fit(design: List, priors: List, start: List, settings: List, report: Fun
         let parts = Parts::new(&design)?;
         let problem = input::problem(&design, &parts, &priors, &start, &settings)?;
         let threads = settings.count("threads")?;
+        memory::release();
         let output = match input::sampling(&settings)? {
             Some(own) => {
                 let chains =

@@ -329,3 +329,34 @@ pub fn assert_close<'a>(
         assert!(is_close, "at {index}: found {found}, expected {expected}, for {context:?}");
     }
 }
+
+/// An edge list of one period in which node i is mostly in group i % 3, with about 20 ties. One node in ten
+/// also acts in the next group. `within` is the share of the ties that keep to a group.
+pub fn large_planted(
+    n_nodes: usize,
+    (directed, n_senders): (bool, Option<usize>),
+    within: f64,
+) -> Fixture {
+    let random = &mut Random::seed_from_u64(4);
+    let role = |node: usize, random: &mut Random| {
+        (node + usize::from(node % 10 == 0 && random.random_bool(0.4))) % 3
+    };
+    let mut pairs = std::collections::BTreeSet::new();
+    while pairs.len() < 10 * n_nodes {
+        let p = random.random_range(0..n_senders.unwrap_or(n_nodes));
+        let q = random.random_range(n_senders.unwrap_or(0)..n_nodes);
+        let chance = if role(p, random) == role(q, random) { within } else { (1.0 - within) / 2.0 };
+        if p != q && (directed || p < q) && random.random_bool(chance) {
+            pairs.insert((p, q));
+        }
+    }
+    let rows: Vec<Row> = pairs.into_iter().map(|(p, q)| (0, p, q, 1.0)).collect();
+    let network = network_of_modes(
+        (&[n_nodes], n_senders),
+        &rows,
+        directed,
+        true,
+        Reading::EdgeList { aggregates: true },
+    );
+    Fixture::around(network, 3, directed).of_kind(Families::Bernoulli, n_senders.map(|_| [3, 3]))
+}

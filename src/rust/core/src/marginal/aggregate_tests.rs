@@ -104,3 +104,17 @@ fn objective_gradient_and_information_are_those_of_the_whole_table() {
         assert_close(&(found / &scale), &(expected / &scale), 0.01, (kind, activity));
     }
 }
+
+/// At such odds the vectors take a tie's non-tie back without its variance.
+#[test]
+fn tiny_odds_agree_with_the_scalar_pass() {
+    for (kind, activity) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
+        let fixture = planted(kind, EDGES, -5.6).with_effects([activity, false]);
+        let reference = in_all_states(&fixture, Instructions::Scalar, 1.0).point;
+        for instructions in Instructions::available() {
+            let own = in_all_states(&fixture, instructions, 1.0).point;
+            assert_close(&own.extra.scores, &reference.extra.scores, 2e-6, (kind, instructions));
+            assert_close(&own.gradient, &reference.gradient, 3e-4, (kind, instructions));
+        }
+    }
+}

@@ -174,7 +174,7 @@ impl Ascent {
 
     /// Before there are rises to go by, the first step's promise stands in for them.
     pub fn cannot_reach(&self, goal: f64) -> bool {
-        (self.values.len() == 1 && self.values[0] + 20.0 /* DEV hope */ * self.promised < goal)
+        (self.values.len() == 1 && self.values[0] + HOPE * self.promised < goal)
             || is_hopeless(&self.values, goal)
     }
 }

@@ -12,6 +12,8 @@ mod effects;
 mod estimator;
 mod joint;
 mod kernel;
+#[cfg(test)]
+mod large_tests;
 mod local;
 mod moves;
 mod nodes;

@@ -158,7 +158,7 @@ pub fn settle(
     promised: ArrayView1<f64>,
     tolerance: f64,
 ) -> Result<Array2<f64>> {
-    let nodes = highest(promised, 0.02 /* DEV lag */);
+    let nodes = highest(promised, LAGGING);
     let tolerance = tolerance / nodes.len().div_ceil(NODES_PER_PATCH) as f64;
     let memberships =
         &period_state.memberships(model, period_state.prior(model, parameters), log_lambda);
@@ -192,11 +192,11 @@ pub fn free(
     in_patches(
         (model, parameters),
         fitted,
-        (memberships, highest(pulls.view(), 0.1 /* DEV doubt */)),
+        (memberships, highest(pulls.view(), DOUBTFUL)),
         |patched, own| {
             let (guess, old) = (smoothed_guess(&own.exp()), patched.evaluate(own.into_flat())?);
             let new = climb(patched, guess.into_flat(), |ascent| {
-                ascent.is_slower_than(0.01 /* DEV trial */) || ascent.cannot_reach(old.value)
+                ascent.is_slower_than(TRIAL_TOLERANCE) || ascent.cannot_reach(old.value)
             })?;
             Ok(if new.value > old.value { new.position } else { old.position })
         },

@@ -5,8 +5,14 @@ use crate::error::Result;
 use crate::estimator::SearchOptions;
 
 const TOLERANCE: f64 = 1e-4;
-const SMALL: Problem =
-    Problem { n_groups: 2, n_states: 2, n_periods: 5, n_node_periods: 100, cost: 1e3 };
+const SMALL: Problem = Problem {
+    n_groups: 2,
+    n_states: 2,
+    n_periods: 5,
+    n_node_periods: 100,
+    has_patches: false,
+    cost: 1e3,
+};
 
 #[derive(Default)]
 struct Log {
@@ -32,7 +38,7 @@ impl Log {
     fn follow(mut self, mut schedule: Schedule, rates: &[f64]) -> Self {
         for (iteration, &rate) in (1..).zip(rates) {
             self.iteration = iteration;
-            if schedule.run(&mut self, iteration, rate, TOLERANCE).unwrap() {
+            if schedule.run(&mut self, iteration, [rate; 2], TOLERANCE).unwrap() {
                 self.restarts.push(iteration);
             }
         }
@@ -43,6 +49,9 @@ impl Log {
 impl Moves for Log {
     fn optimize_periods(&mut self, _: f64) -> Result<()> {
         self.note("local", 0.0).map(drop)
+    }
+    fn settle_nodes(&mut self, _: f64) -> Result<()> {
+        self.note("nodes", 0.0).map(drop)
     }
     fn rescore_states(&mut self, everywhere: bool) -> Result<f64> {
         self.note(if everywhere { "rescore all" } else { "rescore" }, 0.0)
@@ -95,8 +104,9 @@ fn one_group_has_no_labels_to_move_and_one_state_none_between_states() {
 
 #[test]
 fn a_large_network_moves_its_periods_sooner_and_a_long_one_optimizes_them_alone() {
-    let large = Problem { n_node_periods: 100_000, ..SMALL };
-    assert_eq!(Log::default().follow(schedule(large), &[50.0, 30.0]).when("periods"), [2]);
+    let large = Problem { n_node_periods: 100_000, has_patches: true, ..SMALL };
+    let log = Log::default().follow(schedule(large), &[&[600.0; 5][..], &[400.0; 7]].concat());
+    assert_eq!((log.when("periods"), log.when("nodes")), (vec![6], vec![8, 12]));
     let long = Problem { n_periods: 20, ..SMALL };
     let rates = [[30.0; 15], [10.0; 15]].concat();
     assert_eq!(Log::default().follow(schedule(long), &rates).when("local"), [20, 30]);

@@ -9,7 +9,7 @@ use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
 use crate::network;
 use crate::numeric::mesh::Mesh;
-use ndarray::{s, Array2, Array3, ArrayView2, ArrayViewMut2, Axis};
+use ndarray::{s, Array2, Array3, ArrayView2, Axis};
 use std::ops::Range;
 
 /// The node-periods of each period, which must be sorted, and their pairs.
@@ -82,16 +82,37 @@ impl Predictor<'_> {
             let meshes = [&meshes[0], &meshes[meshes.len() - 1]];
             for (state, &kappa) in kappa.row(own.start).indexed_iter().filter(|own| *own.1 > 0.0) {
                 monitor.check()?;
-                let [before, after] = regressions.each_ref().map(|regression| {
-                    Pairs { predictor: self, regression, nodes: own.clone(), state, n_beta }
-                        .sums(meshes)
+                let pairs = regressions.each_ref().map(|regression| Pairs {
+                    predictor: self,
+                    regression,
+                    nodes: own.clone(),
+                    state,
+                    n_beta,
                 });
-                let change = after - &before;
-                let (shared, by_beta) = change.view().split_at(Axis(1), change.ncols() - n_beta);
-                let (mut sums, first) =
-                    (sums.slice_mut(s![own.clone(), ..]), shared.ncols() + state * n_beta);
-                sums.slice_mut(s![.., ..shared.ncols()]).scaled_add(kappa, &shared);
-                sums.slice_mut(s![.., first..first + n_beta]).scaled_add(kappa, &by_beta);
+                let offers = pairs.each_ref().map(|own| own.all_offers(meshes));
+                let (width, mut by_role) = (offers[0][0].1.dim().2, vec![0.0; self.n_groups()]);
+                let (n_shared, mut both) = (width - n_beta, [vec![0.0; width], vec![0.0; width]]);
+                for (i, sums) in
+                    sums.slice_mut(s![own.clone(), ..]).rows_mut().into_iter().enumerate()
+                {
+                    for ((pairs, offers), own) in pairs.iter().zip(&offers).zip(&mut both) {
+                        own.fill(0.0);
+                        offers.iter().for_each(|(mesh, offers)| {
+                            pairs.add_offers(i, (mesh, offers), &mut by_role, own)
+                        });
+                    }
+                    let mut changes = both[0]
+                        .iter()
+                        .zip(&both[1])
+                        .map(|(before, after)| kappa * (after - before));
+                    let (shared, by_beta) =
+                        sums.into_slice().expect("rows are contiguous").split_at_mut(n_shared);
+                    shared.iter_mut().zip(&mut changes).for_each(|(sum, own)| *sum += own);
+                    by_beta[state * n_beta..]
+                        .iter_mut()
+                        .zip(changes)
+                        .for_each(|(sum, own)| *sum += own);
+                }
             }
         }
         Ok(Effects { by_dyad, sums, counts })
@@ -99,23 +120,19 @@ impl Predictor<'_> {
 }
 
 impl Pairs<'_, '_> {
-    /// For each node, its summed means, and perhaps their gradient in B and in the state's β.
-    fn sums(&self, meshes: [&Mesh; 2]) -> Array2<f64> {
-        let n_cells = usize::from(self.n_beta > 0) * self.predictor.block.len();
-        let mut sums = Array2::zeros((self.nodes.len(), 1 + n_cells + self.n_beta));
-        let offers_at =
-            |end: usize| self.offers(end, meshes, &self.totals(meshes[1 - end]), sums.ncols());
+    /// The [`Self::offers`] at both ends, each with its mesh, or their sum if those are one.
+    fn all_offers<'m>(&self, meshes: [&'m Mesh; 2]) -> Vec<(&'m Mesh, Array3<f64>)> {
+        let width = 1 + usize::from(self.n_beta > 0) * self.predictor.block.len() + self.n_beta;
         if std::ptr::eq(meshes[0], meshes[1]) {
             let totals = self.totals(meshes[0]);
-            let [sent, received] =
-                [0, 1].map(|end| self.offers(end, meshes, &totals, sums.ncols()));
-            self.add_offers(meshes[0], &(sent + received), sums.view_mut());
-            return sums;
+            let [sent, received] = [0, 1].map(|end| self.offers(end, meshes, &totals, width));
+            return vec![(meshes[0], sent + received)];
         }
-        for (mesh, offers) in meshes.into_iter().zip([0, 1].map(offers_at)) {
-            self.add_offers(mesh, &offers, sums.view_mut());
-        }
-        sums
+        (0..2)
+            .map(|end| {
+                (meshes[end], self.offers(end, meshes, &self.totals(meshes[1 - end]), width))
+            })
+            .collect()
     }
 
     /// Points × groups × the share that is there, and then its gradient in β.
@@ -139,7 +156,8 @@ impl Pairs<'_, '_> {
         sharpened(mesh, totals)
     }
 
-    /// Points × roles × what a node at this `end` would get of the others' `totals`, as in [`Self::sums`].
+    /// Points × roles × what a node at this `end` would get of the others' `totals`: its summed means, and
+    /// perhaps their gradient in B and in the state's β.
     fn offers(
         &self,
         end: usize,
@@ -164,27 +182,26 @@ impl Pairs<'_, '_> {
         sharpened(own, offers)
     }
 
-    fn add_offers(&self, mesh: &Mesh, offers: &Array3<f64>, mut sums: ArrayViewMut2<f64>) {
-        let (_, k, width) = offers.dim();
-        let mut by_role = vec![0.0; k];
-        for (i, node) in self.nodes.clone().enumerate() {
-            let shares = membership(&self.regression.by_state, node, self.state);
-            let sums = sums.row_mut(i).into_slice().expect("rows are contiguous");
-            by_role.fill(0.0);
-            for (point, [weight, ..]) in mesh.points_of(i) {
-                for (g, share) in shares.iter().enumerate() {
-                    let offer = membership(offers, point, g);
-                    by_role[g] += weight * offer[0];
-                    sums.iter_mut().zip(offer).for_each(|(sum, own)| *sum += weight * share * own);
-                }
+    /// Adds what the period's node `i` takes of the `offers`. `by_role` is room for a value for each group.
+    fn add_offers(
+        &self,
+        i: usize,
+        (mesh, offers): (&Mesh, &Array3<f64>),
+        by_role: &mut [f64],
+        sums: &mut [f64],
+    ) {
+        let (node, first_beta) = (self.nodes.start + i, sums.len() - self.n_beta);
+        by_role.fill(0.0);
+        for (point, [weight, ..]) in mesh.points_of(i) {
+            for (g, share) in
+                membership(&self.regression.by_state, node, self.state).iter().enumerate()
+            {
+                let offer = membership(offers, point, g);
+                by_role[g] += weight * offer[0];
+                sums.iter_mut().zip(offer).for_each(|(sum, own)| *sum += weight * share * own);
             }
-            self.regression.add_gradient(
-                node,
-                self.state,
-                &by_role,
-                &mut sums[width - self.n_beta..],
-            );
         }
+        self.regression.add_gradient(node, self.state, by_role, &mut sums[first_beta..]);
     }
 }
 

@@ -2,7 +2,7 @@ use super::clusters::Clusterer;
 use super::*;
 use crate::numeric::random::Random;
 use crate::numeric::vector::Instructions;
-use crate::testing::{network, network_of_modes, Fixture, Reading};
+use crate::testing::{large_planted, network, network_of_modes, Fixture, Reading};
 use ndarray::{s, Array2};
 use rand::{Rng, SeedableRng};
 
@@ -118,4 +118,31 @@ fn starting_states_follow_a_change_of_slope() {
     let as_first: Vec<bool> =
         kappa.column(0).iter().map(|&own| (own > 0.5) == (kappa[[0, 0]] > 0.5)).collect();
     assert_eq!(as_first, [true, false, false, true, true]);
+}
+
+#[test]
+fn screening_spares_starts_their_runs_only_where_the_groups_are_clear() {
+    const N: usize = 4200;
+    let random = &mut Random::seed_from_u64(1);
+    let mut blurred = |kept: f64| -> Vec<usize> {
+        (0..N)
+            .map(|node| if random.random_bool(kept) { node % 3 } else { random.random_range(0..3) })
+            .collect()
+    };
+    let merged: Vec<usize> = (0..N).map(|node| usize::from(node % 3 == 0)).collect();
+    let renamed = blurred(0.5).into_iter().map(|label| (label + 1) % 3).collect();
+    let starts = vec![merged, blurred(0.6), renamed];
+    for kind in [(false, None), (true, None)] {
+        let fixture = large_planted(N, kind, 0.85);
+        let mut labels = starts.clone();
+        let standings =
+            screening::screen(&fixture.model(Instructions::best()), &mut labels, 1).unwrap();
+        assert_eq!(standings, [Standing::Behind, Standing::Run, Standing::Repeats(1)]);
+        assert!((0..N).filter(|&node| labels[1][node] == node % 3).count() > N * 95 / 100);
+
+        let (noise, mut labels) = (large_planted(N, kind, 1.0 / 3.0), starts[1..].to_vec());
+        let standings =
+            screening::screen(&noise.model(Instructions::best()), &mut labels, 1).unwrap();
+        assert_eq!((standings, &labels[..]), (vec![Standing::Run; 2], &starts[1..]));
+    }
 }

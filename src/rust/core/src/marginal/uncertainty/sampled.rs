@@ -41,7 +41,7 @@ fn chances(period: &Period, Memberships { mean, .. }: &Memberships, size: f64) -
         .flat_map(|tie| [tie.sender, tie.receiver])
         .for_each(|node| degree[node as usize] += 1.0);
     let mixture = 1.0 - mean.pow2().sum_axis(Axis(0));
-    let parts = [(1.0, by_group), (1.0, leverage), (1.0, degree), (3.0 /* DEV mix */, mixture)];
+    let parts = [(1.0, by_group), (1.0, leverage), (1.0, degree), (3.0, mixture)];
     let mut shares = Array1::zeros(period.n_nodes());
     parts.iter().for_each(|(weight, own)| {
         shares.scaled_add(weight / own.sum().max(f64::MIN_POSITIVE), own)
@@ -58,8 +58,7 @@ pub fn from_sample(
     random: &mut Random,
 ) -> Result<Option<Solved>> {
     let period = &model.network.periods[part.period_state.period];
-    let size =
-        (20.0 /* DEV root */ * (period.n_nodes() as f64).sqrt()).max(budget.least_sample as f64);
+    let size = (PER_ROOT * (period.n_nodes() as f64).sqrt()).max(budget.least_sample as f64);
     if period.aggregate.is_none()
         || model.layout.n_groups() == 1
         || (period.n_nodes() as f64) < 2.0 * size

@@ -40,13 +40,6 @@ impl<V: Lanes<f64>, const M: usize, const N: usize> Columns<'_, '_, V, M, N> {
         let at = self.at - self.first;
         value.store(&mut self.outputs[output][row][at..at + V::WIDTH]);
     }
-
-    /// What has been set.
-    #[inline(always)]
-    pub fn get_back(&self, output: usize, row: usize) -> V {
-        let at = self.at - self.first;
-        self.zero.load(&self.outputs[output][row][at..at + V::WIDTH])
-    }
 }
 
 struct Task<'a, F, const M: usize, const N: usize> {

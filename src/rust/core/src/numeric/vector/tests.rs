@@ -94,3 +94,32 @@ proptest! {
         prop_assert!((tetragamma(x) / slope - 1.0).abs() < 1e-6);
     }
 }
+
+/// Doubles one row, and sums it.
+struct Doubling;
+
+impl ColumnKernel<1, 1> for Doubling {
+    #[inline(always)]
+    fn at<V: Lanes<f64>>(&self, columns: &mut Columns<V, 1, 1>) -> V {
+        let own = columns.get(0, 1);
+        columns.set(0, 0, own + own);
+        own
+    }
+}
+
+#[test]
+fn each_column_counts_once_however_many_there_are() {
+    for (n, instructions) in (0..20)
+        .chain([4099, 6150])
+        .flat_map(|n| Instructions::available().into_iter().map(move |own| (n, own)))
+    {
+        let values = Array2::from_shape_fn((2, n), |(row, column)| (row * column + 1) as f64);
+        let ([doubled], sum) = instructions.by_columns(Doubling, [values.view()], [1]);
+        assert_eq!(
+            (doubled.row(0), sum),
+            ((&values.row(1) * 2.0).view(), (n * (n + 1) / 2) as f64)
+        );
+        let products = instructions.row_products(values.view(), doubled.view());
+        assert_eq!(products, values.dot(&doubled.row(0)).to_vec());
+    }
+}
