@@ -33,8 +33,9 @@ job_for <- function(job, cell) {
                            fit_effect_options(cell)))
 }
 
-# The `jobs` of a `task` differ only in their states. In each of its `folds`, those with more start
-# from the memberships of the first, which never saw that fold. Gives a list by job and then fold.
+# The `jobs` of a `task` differ only in their states. In each of its `folds`, all go on from the
+# memberships of the first, which never saw that fold. So does the first itself, or the others would
+# gain from a second search alone. Gives a list by job and then fold.
 predict_series <- function(task, shared, threads) {
   control <- shared$control
   control[c("hessian", "verbose", "threads")] <- list(FALSE, FALSE, threads)
@@ -47,11 +48,12 @@ predict_series <- function(task, shared, threads) {
     is_sound <- !vapply(results, inherits, NA, "error")
     replace(as.list(results), is_sound, run_side_by_side(results[is_sound]))
   }
-  first <- fit_all(task$jobs[1L], list(NULL))
+  results <- fit_all(task$jobs[1L], list(NULL))
+  if (length(task$jobs) > 1L) results <- fit_all(task$jobs, results)
   Map(function(result, fold) {
     if (inherits(result, "error")) return(result)
     on_error(predict_fold(result, shared$held_out, fold), identity)
-  }, c(first, fit_all(task$jobs[-1L], first)), task$folds)
+  }, results, task$folds)
 }
 
 # The arguments of run_core(). `earlier` is a result to start from, or else NULL or an error.
@@ -71,7 +73,7 @@ predict_fold <- function(result, held_out, fold) {
   if (!all(is.finite(predicted[[1L]]))) {
     abort_input("Some predictions are not finite.", "dynmmsbm_error_core")
   }
-  c(predicted, result[c("converged", "log_lik")])
+  c(predicted, list(converged = result$converged))
 }
 
 # The `log_odds` of binary ties, and otherwise the `loss` of each outcome.

@@ -6,9 +6,9 @@ use super::posterior::PeriodState;
 use super::uncertainty::{information, Budget, BUDGET};
 use crate::model::Uncertainty;
 use crate::numeric::lbfgs::Objective;
-use crate::numeric::linalg::arg_max;
+use crate::numeric::linalg::{arg_max, largest_magnitude};
 use crate::numeric::vector::Instructions;
-use crate::testing::{assert_close, large_planted, Fixture};
+use crate::testing::{large_planted, Fixture};
 use ndarray::{s, Array2};
 
 const N_NODES: usize = 4200;
@@ -54,28 +54,31 @@ fn patches_bring_back_the_nodes_that_lag_or_lie_in_a_wrong_corner() {
 
         let mut lagging = best.clone();
         strays().for_each(|node| lagging[[node % 3, node]] -= 1.5);
-        assert!(move_to(&mut fit, &lagging) < top - 3.0);
-        assert!(fit.settle_nodes(1e-4).unwrap() > 3.0 && fit.point.value > top - 0.1, "{kind:?}");
+        let loss = top - move_to(&mut fit, &lagging);
+        let rise = fit.settle_nodes(1e-4).unwrap();
+        assert!(loss > 1.0 && rise > 0.95 * loss, "{kind:?}: {rise} of {loss}");
 
         let mut cornered = best.clone();
         for node in strays() {
             cornered.column_mut(node).fill(-6.0);
             cornered[[(node + 1) % 3, node]] = 2.0;
         }
-        assert!(move_to(&mut fit, &cornered) < top - 300.0);
+        let loss = top - move_to(&mut fit, &cornered);
+        assert!(loss > 300.0);
         let freed = patches::free(&fit.model(), fit.parameters(), (ONLY, cornered.view())).unwrap();
         let main_group = |of: &Array2<f64>, node| arg_max(of.column(node).iter().copied());
         assert!(
             strays().all(|node| main_group(&freed, node) == main_group(&best, node)),
             "{kind:?}"
         );
-        assert!(move_to(&mut fit, &freed) > top - 10.0, "{kind:?}");
+        assert!(move_to(&mut fit, &freed) > top - 0.05 * loss, "{kind:?}");
     }
 }
 
-/// A third of the nodes stand for all, down to groups that are barely told apart.
+/// Against conjugate gradients on the whole period, down to groups that are barely told apart.
 #[test]
-fn a_sample_of_the_nodes_gives_the_errors_of_them_all() {
+fn samples_of_the_nodes_give_the_errors_of_them_all() {
+    let mut n_sampled = 0;
     for (kind, within) in KINDS.into_iter().zip([0.85; 3]).chain([(KINDS[0], 0.62)]) {
         let fixture = large_planted(N_NODES, kind, within);
         let fit = fitted(&fixture);
@@ -87,12 +90,13 @@ fn a_sample_of_the_nodes_gives_the_errors_of_them_all() {
             assert!(uncertainty.is_definite, "{kind:?}");
             uncertainty.covariance.diag().sqrt()
         };
-        let (exact, ratios) = (errors(N_NODES, 1), |seed| errors(0, seed));
-        let ratios = [1, 2, 3].map(|seed| ratios(seed) / &exact);
-        println!("{kind:?} {within} {:.3} {:.3}", ratios[0], ratios[1]);
-        assert!(ratios[0] != ratios[1], "nothing was sampled: {kind:?}");
-        for own in &ratios {
-            assert_close(own, &vec![1.0; own.len()], 0.05, (kind, within));
+        let (exact, of_all) = (errors(None, 1), errors(Some(N_NODES), 1));
+        let samples = [1, 2, 3].map(|seed| errors(Some(0), seed));
+        n_sampled += samples.iter().filter(|&own| *own != of_all).count();
+        // Two halves may differ by 12%, and the span of the nodes' own responses misses a little.
+        for own in samples.iter().chain([&of_all]) {
+            assert!(largest_magnitude(&(own / &exact).ln()) < 0.15, "{kind:?}: {own} for {exact}");
         }
     }
+    assert!(n_sampled >= 6, "{n_sampled}");
 }

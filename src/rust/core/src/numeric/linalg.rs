@@ -43,6 +43,10 @@ impl Curvature {
     }
 }
 
+pub fn is_definite(matrix: ArrayView2<f64>) -> bool {
+    Cholesky::new(to_nalgebra(matrix)).is_some()
+}
+
 /// `matrix`⁻¹ `sides`, unless the matrix is singular.
 pub fn solve(matrix: ArrayView2<f64>, sides: ArrayView2<f64>) -> Option<Array2<f64>> {
     let solved = to_nalgebra(matrix).lu().solve(&to_nalgebra(sides))?;

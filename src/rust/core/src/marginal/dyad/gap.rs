@@ -107,7 +107,9 @@ impl<T: Real, const CAP: usize> Rule<T, CAP> {
         for g in 0..k {
             top_ratio = top_ratio.at_least(ratio[g]);
         }
-        let reach = top_ratio.mul_add(inverse_total, one);
+        // The ratios' mean is below one only where f is at its floor. The integrand then grows as s.
+        let lacking = (one - end.average(k, ratio)) * one.constant(1e4);
+        let reach = top_ratio.mul_add(inverse_total, one + lacking);
         while first < N_NODES / 2 && reach.allows_short_cut(QUADRATIC / self.places[first + 1]) {
             first += 1;
         }

@@ -7,16 +7,22 @@ use super::hessian::{n_between_ends, Hessian};
 use super::nodes::NodeCurvature;
 use crate::error::Result;
 use crate::marginal::aggregate::Aggregate;
+use crate::marginal::patches;
 use crate::marginal::posterior::{Memberships, PeriodState};
 use crate::model::dirichlet::alpha_slope;
 use crate::model::tie::TieModel;
 use crate::model::{Layout, Model};
 use crate::network::ends::NodeTable;
 use crate::network::tiles::{Chunk, Pack};
-use crate::numeric::linalg::Curvature;
+use crate::numeric::linalg::{is_definite, Curvature};
 use crate::numeric::parallel::ordered_sum;
 use crate::numeric::vector::tetragamma;
-use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, ArrayViewMut2, Axis};
+use ndarray::{s, Array2, Array3, ArrayView1, ArrayView2, ArrayViewMut2, Axis};
+
+/// Among very many nodes, one is always about to tip from one maximum to another. Its response then has no
+/// bound, but only over a step far below a standard error. So its curvature is kept to this share of its
+/// Fisher information.
+const LEAST_CURVATURE: f64 = 0.02;
 
 pub struct Blocks<'a> {
     /// A, in the dyadic parameters and the β of the period-state's state.
@@ -32,7 +38,7 @@ pub struct Scope<'a> {
     pub memberships: &'a Memberships,
     pub x: ArrayView2<'a, f64>,
     pub aggregate: Option<Aggregate<'a>>,
-    /// If they are a sample: each one's place in the period, and how many nodes it stands for in A.
+    /// If they are a sample: the place in the period of each node of their table, and its chance of being drawn.
     pub sample: Option<(&'a [u32], ArrayView1<'a, f64>)>,
 }
 
@@ -59,10 +65,11 @@ pub fn blocks<'a>(
 ) -> Result<Blocks<'a>> {
     let (layout, n_nodes) = (model.layout, memberships.total.len());
     let (k, n_dyadic) = (layout.n_groups(), layout.n_dyadic());
-    let shares = sample.map(|(_, weights)| {
-        let mut halves = Array1::zeros(memberships.table.n_nodes);
-        halves.slice_mut(s![..n_nodes]).scaled_add(0.5, &weights);
-        NodeTable::new(halves.len(), [halves.view()])
+    // A dyad's part of A goes with the end that is likelier to be drawn, whose response takes most of it back.
+    let shares = sample.map(|(_, chances)| {
+        let (mut drawn, all) = (chances.powi(3), chances.powi(4));
+        drawn.slice_mut(s![n_nodes..]).fill(0.0);
+        NodeTable::new(all.len(), [drawn.view(), all.view()])
     });
     let mut between_ends: Vec<Option<Vec<Pack>>> = Vec::new();
     for chunk in chunks {
@@ -104,8 +111,11 @@ pub fn blocks<'a>(
     let score = memberships.posterior.score(&memberships.prior);
     let in_log_alpha = memberships.prior.node_information(following.view(), score.view());
     in_parameters.slice_mut(s![n_dyadic.., n_dyadic..]).assign(
-        &in_log_alpha
-            .about_beta(sample.map_or(x.to_owned(), |(_, weights)| &x * &weights.sqrt()).view()),
+        &in_log_alpha.about_beta(
+            sample
+                .map_or(x.to_owned(), |(_, chances)| &x / &chances.slice(s![..n_nodes]).sqrt())
+                .view(),
+        ),
     );
 
     let aggregate =
@@ -113,6 +123,7 @@ pub fn blocks<'a>(
     let (mut own, mut own_inverse) =
         (Array3::zeros((n_nodes, d, d)), Array3::zeros((n_nodes, k, k)));
     let (mut across, mut held_still) = (Array2::zeros((n_nodes * d, size)), Vec::new());
+    let is_large = patches::suit(model, period_state.period);
     let first_leaning = k + layout.n_activities();
     for node in 0..n_nodes {
         model.monitor.check()?;
@@ -140,6 +151,13 @@ pub fn blocks<'a>(
         }
         let symmetric = (&own + &own.t()) / 2.0;
         own.assign(&symmetric);
+        if is_large {
+            let floor = fisher_information(memberships, node) * LEAST_CURVATURE;
+            let mut in_lambda = own.slice_mut(s![..k, ..k]);
+            if is_free[node] && !is_definite((&in_lambda - &floor).view()) {
+                in_lambda += &floor;
+            }
+        }
         match is_free[node].then(|| Curvature::new(own.slice(s![..k, ..k]))) {
             Some(factorized) if factorized.was_definite => {
                 own_inverse.index_axis_mut(Axis(0), node).assign(&factorized.inverse())
@@ -190,6 +208,15 @@ fn subtract_dyads(
         }
         (0..layout.gamma().end).zip(&mut sums).for_each(|(j, sum)| across[[i, j]] = sum);
     }
+}
+
+/// Of a node's Dirichlet, in its log λ.
+fn fisher_information(Memberships { posterior, .. }: &Memberships, node: usize) -> Array2<f64> {
+    let (k, lambda, trigamma) =
+        (posterior.n_groups(), posterior.parameter.column(node), posterior.trigamma.column(node));
+    Array2::from_shape_fn((k, k), |(g, h)| {
+        lambda[g] * lambda[h] * (f64::from(g == h) * trigamma[g] - trigamma[k])
+    })
 }
 
 /// The Hessian of a node's KL divergence: in log λ, and between log λ and log α.

@@ -17,7 +17,8 @@ pub struct Hessian<'a> {
     pub nodes: &'a NodeTable,
     /// `by_node` is for so many of the nodes, which come first.
     pub n_own: usize,
-    /// If the dyads are a sample, what each end adds to its dyad's weight in `dyadic`.
+    /// If the dyads are a sample, what each end adds to the numerator and to the denominator of its
+    /// dyad's weight in `dyadic`.
     pub shares: Option<&'a NodeTable>,
     pub ties: &'a TieModel,
     pub monitor: &'a Monitor,
@@ -93,8 +94,8 @@ impl GroupKernel for Hessian<'_> {
             let observed = read((zero, k), (nodes, ties), span, &mut ends);
             sums.between_ends.fill(zero);
             if let Some(shares) = shares {
-                let [sender, receiver] = span.gather(zero, shares, 0);
-                sums.share = sender + receiver;
+                let ([a, b], [c, d]) = (span.gather(zero, shares, 0), span.gather(zero, shares, 1));
+                sums.share = (a + b) / (c + d);
             }
             for number in 0..n_terms(chunk) {
                 let (kind, dyad) = term(chunk, observed, number);

@@ -3,7 +3,7 @@
 use super::blocks::{blocks, Blocks, Scope};
 use super::effects::with_effects;
 use super::parts::{own_parameters, Information, Part, Response, Solved};
-use super::sampled::from_sample;
+use super::sampled::from_samples;
 use super::schur::{complement, Budget, BUDGET};
 use crate::error::Result;
 use crate::marginal::joint::{Evaluation, Joint};
@@ -65,7 +65,7 @@ fn period_by_period(
             let part = part(index)?;
             gradient.assign(&part.gradient);
             let random = &mut stream(seed, Purpose::StandardErrors, index);
-            let solved = match from_sample(model, ties, &part, budget, random)? {
+            let solved = match from_samples(model, ties, &part, budget, random)? {
                 Some(solved) => solved,
                 None => {
                     let (solved, of_log_lambda) = from_all_nodes(model, ties, &part, budget)?;

@@ -5,23 +5,29 @@
 //! is M (Z′HZ)⁻¹ M, where M = C′Z. Both are sums over nodes and pairs, which a weighted sample estimates.
 
 use super::blocks::{blocks, Blocks, Scope};
-use super::parts::{Part, Solved};
+use super::parts::{own_parameters, Part, Solved};
 use super::schur::Budget;
 use super::solve::System;
 use crate::error::Result;
 use crate::marginal::aggregate::Aggregate;
+use crate::marginal::patches;
 use crate::marginal::posterior::Memberships;
 use crate::model::tie::TieModel;
 use crate::model::Model;
 use crate::network::tiles::LANES;
 use crate::network::{Patch, Period};
-use crate::numeric::linalg::{symmetric_eigen, Curvature};
+use crate::numeric::linalg::{largest_magnitude, symmetric_eigen, Curvature};
 use crate::numeric::random::Random;
 use ndarray::{s, Array1, Array2, Axis};
 use rand::Rng;
 
-/// The sample grows as this times the root of the nodes, which keeps up the ties within it.
-const PER_ROOT: f64 = 20.0;
+/// Each sample grows as this times the root of the nodes, which keeps up the ties within it.
+const PER_ROOT: f64 = 14.0;
+/// Samples are added until two halves of them give errors whose logs differ by no more than this.
+const AGREEMENT: f64 = 0.12;
+/// After so many pairs of samples all the nodes are taken, unless they are more than this.
+const MOST_PAIRS: usize = 4;
+const MOST_NODES: usize = 100_000;
 /// Past this share of a response that is an answer to the others', the span of Z is too narrow.
 const STRONGEST_COUPLING: f64 = 0.5;
 /// Directions of M this small beside its diagonal are rounding.
@@ -49,32 +55,71 @@ fn chances(period: &Period, Memberships { mean, .. }: &Memberships, size: f64) -
     (size / shares.sum() * shares).mapv(|chance| chance.min(1.0))
 }
 
-/// `None` if the period is too small to sample, or if its nodes answer each other too strongly.
-pub fn from_sample(
+/// `None` unless the period is a large edge list whose nodes answer each other weakly.
+pub fn from_samples(
     model: &Model,
     ties: &TieModel,
     part: &Part,
     budget: Budget,
     random: &mut Random,
 ) -> Result<Option<Solved>> {
-    let period = &model.network.periods[part.period_state.period];
-    let size = (PER_ROOT * (period.n_nodes() as f64).sqrt()).max(budget.least_sample as f64);
-    if period.aggregate.is_none()
-        || model.layout.n_groups() == 1
-        || (period.n_nodes() as f64) < 2.0 * size
-    {
+    let Some(least) =
+        budget.least_sample.filter(|_| patches::suit(model, part.period_state.period))
+    else {
         return Ok(None);
+    };
+    let period = &model.network.periods[part.period_state.period];
+    let size = (PER_ROOT * (period.n_nodes() as f64).sqrt()).max(least as f64);
+    let most_pairs = (period.n_nodes() / (3.0 * size) as usize).min(MOST_PAIRS);
+    let solved = |information, held_still, converged| Solved {
+        information,
+        held_still,
+        is_definite: true,
+        converged,
+    };
+    let (chances, own) = (
+        chances(period, &part.memberships, size),
+        own_parameters(&model.layout, part.period_state),
+    );
+    let prior = Array2::from_diag(&model.priors.variance.select(Axis(0), &own).recip());
+    let (mut halves, mut held_still) =
+        ([Array2::zeros(prior.dim()), Array2::zeros(prior.dim())], 0.0);
+    for n_pairs in (1..=most_pairs).map(|n| n as f64) {
+        for half in &mut halves {
+            let Some((information, held)) = from_sample(model, ties, part, &chances, random)?
+            else {
+                return Ok(None);
+            };
+            (*half, held_still) = (&*half + information, held_still + held);
+        }
+        let [first, second] =
+            halves.each_ref().map(|half| Curvature::new((half / n_pairs + &prior).view()));
+        let gap =
+            largest_magnitude(&(&first.inverse().diag() / &second.inverse().diag()).ln()) / 2.0;
+        let do_agree = first.was_definite && second.was_definite && gap < AGREEMENT;
+        if do_agree || (n_pairs == MOST_PAIRS as f64 && period.n_nodes() > MOST_NODES) {
+            let information = (&halves[0] + &halves[1]) / (2.0 * n_pairs);
+            return Ok(Some(solved(information, held_still / (2.0 * n_pairs), do_agree)));
+        }
     }
-    let (chances, mut next) = (chances(period, &part.memberships, size), random.random::<f64>());
+    let of_all = from_sample(model, ties, part, &Array1::ones(period.n_nodes()), random)?;
+    Ok(of_all.map(|(information, held_still)| solved(information, held_still, true)))
+}
+
+/// One estimate of the information, and of how many nodes are not at a maximum.
+fn from_sample(
+    model: &Model,
+    ties: &TieModel,
+    part: &Part,
+    chances: &Array1<f64>,
+    random: &mut Random,
+) -> Result<Option<(Array2<f64>, f64)>> {
+    let period = &model.network.periods[part.period_state.period];
     let mut nodes: Vec<u32> = (0..period.n_nodes() as u32).collect();
-    nodes.retain(|&node| {
-        next -= chances[node as usize];
-        let is_drawn = next < 0.0;
-        next += f64::from(is_drawn);
-        is_drawn
-    });
-    let weights: Array1<f64> = nodes.iter().map(|&node| chances[node as usize].recip()).collect();
+    nodes.retain(|&node| random.random::<f64>() < chances[node as usize]);
     let patch = &Patch::all(period, &[&nodes])[0];
+    let chances: Array1<f64> = patch.nodes.iter().map(|&node| chances[node as usize]).collect();
+    let weights = chances.slice(s![..patch.n_own]).recip();
     let memberships = &part.memberships.of_patch(model, patch);
     let x = Array2::from_shape_fn((period.x.nrows(), nodes.len()), |(j, i)| {
         period.x[[j, nodes[i] as usize]]
@@ -86,7 +131,7 @@ pub fn from_sample(
         memberships,
         x: x.view(),
         aggregate,
-        sample: Some((&nodes, weights.view())),
+        sample: Some((&patch.nodes, chances.view())),
     };
     let Blocks { in_parameters, across, in_nodes } =
         blocks(model, part.period_state, (part.parameters.view(), ties), scope, usize::MAX)?;
@@ -102,12 +147,7 @@ pub fn from_sample(
     let alone = responses.t().dot(&across.mapv(f64::from));
     let between = responses.t().dot(&(weighted - image).slice(s![.., ..size]));
     let held_still = in_nodes.held_still.iter().map(|&node| weights[node]).sum();
-    Ok(taken_by_responses(alone, between).map(|taken| Solved {
-        information: in_parameters - taken,
-        held_still,
-        is_definite: true,
-        converged: true,
-    }))
+    Ok(taken_by_responses(alone, between).map(|taken| (in_parameters - taken, held_still)))
 }
 
 /// M (M − `between`)⁻¹ M, for an M that may be singular.

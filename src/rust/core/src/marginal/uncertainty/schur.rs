@@ -19,15 +19,15 @@ pub struct Budget {
     pub vector_bytes: usize,
     /// Of conjugate gradients.
     pub most_iterations: usize,
-    /// An edge list with twice so many nodes in a period is judged by a sample of them.
-    pub least_sample: usize,
+    /// The nodes in each sample of a large edge list, if it may be judged by samples.
+    pub least_sample: Option<usize>,
 }
 
 pub const BUDGET: Budget = Budget {
     cache_bytes: 128 << 20,
     vector_bytes: 64 << 20,
     most_iterations: 60,
-    least_sample: 4000,
+    least_sample: Some(3000),
 };
 
 impl Budget {
