@@ -20,7 +20,7 @@ rules <- list(
   `more than three exchanges` = list(exchange_budget = 0),
   `periods alone` = list(many_periods = never),
   `sooner with more nodes` = list(move_rate_per_node = 0),
-  `sooner still past 20,000` = list(early_move_rate_per_node = 0)
+  `nodes in patches` = list(patch_rate_per_node = 0)
 )
 
 # The options are not for users, so they enter below the checks.

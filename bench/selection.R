@@ -30,6 +30,16 @@ signal_to_noise <- function(network) {
   (1 + truth$directed) * 0.8 * max(network$nodes$node) * weakest^2 / stats::var(network$dyads$y)
 }
 
+# Whether a likelihood-ratio test at 5% finds the second state, were the nodes' groups and the
+# periods' states known. No fit knows as much.
+oracle_finds_states <- function(network) {
+  nodes <- network$nodes
+  nodes$group <- factor(max.col(t(network$truth$MixedMembership), "first"))
+  nodes$late <- nodes$time > 2
+  fits <- lapply(c(group ~ x, group ~ x * late), nnet::multinom, data = nodes, trace = FALSE)
+  stats::anova(fits[[1]], fits[[2]])[2, "Pr(Chi)"] < 0.05
+}
+
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 study <- function(number) {
   k <- 2 + (number - 1) %% 4
@@ -46,7 +56,7 @@ study <- function(number) {
     mmsbm.control = list(seed = seed, threads = 1, hessian = FALSE)
   )$best
   data.frame(number, k, m, signal = signal_to_noise(network), chosen_k = best$n_blocks,
-             chosen_m = best$n_states)
+             chosen_m = best$n_states, oracle = oracle_finds_states(network))
 }
 # nolint end
 
@@ -62,3 +72,5 @@ report("networks", nrow(runs))
 report("lowest ratio of signal to noise", min(runs$signal))
 report("share with the true number of groups", mean(runs$chosen_k == runs$k), "at least 0.8")
 report("share with the true number of states", mean(runs$chosen_m == runs$m))
+report("share of second states that are found", mean(runs$chosen_m[runs$m == 2] == 2), "0.8")
+report("the same by the oracle", mean(runs$oracle[runs$m == 2]))

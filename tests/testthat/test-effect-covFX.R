@@ -152,3 +152,21 @@ test_that("a shift of zero gives exactly zero over all pairs", {
   limits <- covFX(small_fit("edge list"), "x", 0)$Intervals$node_time[-(1:2)]
   expect_identical(unique(unlist(limits, use.names = FALSE)), 0)
 })
+
+test_that("labels that are spelt out late behave as any other text", {
+  keys <- c("a", "Z\u00fcrich", iconv("Gen\u00e8ve", "UTF-8", "latin1"))
+  from <- rep(1:3, 40)
+  to <- rep(c(3L, 1L), 60)
+  plain <- paste0(enc2utf8(keys)[from], "_", enc2utf8(keys)[to])
+  late <- function() pair_labels(keys, from, to)
+  expect_identical(late(), plain)
+  expect_identical(late()[c(5, 200)], plain[c(5, 200)])
+  expect_identical(unserialize(serialize(late(), NULL)), plain)
+  expect_identical(sort(late()), sort(plain))
+  expect_identical(rlang::set_names(seq_along(from), late())[["a_a"]], 4L)
+  first <- late()
+  second <- replace(first, 2:3, c("", NA))
+  expect_identical(list(first, second), list(plain, replace(plain, 2:3, c("", NA))))
+  expect_identical(pair_labels(keys, integer(), integer()), character())
+  expect_error(pair_labels(keys, 4L, 1L), "length\\(keys\\)")
+})
