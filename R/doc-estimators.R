@@ -38,7 +38,7 @@
 #' | `conv_tol` with `svi = TRUE` | 0.0001 | 0.0001 |
 #'
 #' Past 20,000 node-periods the marginal `conv_tol` grows in proportion to them. `nstart` is 2 once
-#' the dyads times \eqn{K^2} pass two billion, where an edge list counts eight dyads for each tie
+#' the dyads times \eqn{K^2} pass two billion, where an edge list counts six dyads for each tie
 #' and node-period. `init_gibbs` is `FALSE`.
 #'
 #' `svi` is `TRUE` only for the marginal estimator, on a table of more than 20 million rows. Below

@@ -196,8 +196,8 @@ effects_by_dyad <- function(values, design, directed) {
   list(pairs = means, rows = values)
 }
 
-# The `first` row of each pair, in the order of their `codes`, and the rows that have a pair `again`,
-# with the number of that `pair`.
+# The `first` row of each pair, in the order of their `codes`, and the rows that have a pair
+# `again`, with the number of that `pair`.
 sorted_pairs <- function(codes) {
   rows <- order(codes, method = "radix")
   codes <- codes[rows]

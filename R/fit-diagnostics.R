@@ -24,6 +24,7 @@
 #'   kappa of that: zero if any two nodes have as much in common. A start *agrees* when these are at
 #'   least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise `nstart`,
 #'   or compare seeds by `LowerBound`. No start begins with nearly the same clusters as another.
+#'   On a large edge list, one that soon reaches another's groups is not run, and repeats its row.
 #' * `empty_groups`: groups whose memberships add up to less than 1% of an even share, or to less
 #'   than half a node. Their coefficients reflect the prior, so printouts and plots mark them.
 #'   Lower `n.blocks`.
@@ -46,7 +47,8 @@
 #'   error of the fit should be trusted. This is common for `method = "collapsed"`, whose errors
 #'   rest on drawn roles, at which the estimate need not be a maximum.
 #' * `unsolved_periods`: in how many periods conjugate gradients ran out of iterations while finding
-#'   how the memberships respond to the coefficients. The standard errors are then too small.
+#'   how the memberships respond to the coefficients. The standard errors are then too small. It
+#'   also counts the periods of over 100,000 nodes whose samples did not agree on the errors.
 #' * `held_still`: how many node-periods lay between two maxima, so that the standard errors take
 #'   their memberships as known. A few among many do no harm. Past 1% of a period's nodes,
 #'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.

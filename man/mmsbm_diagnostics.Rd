@@ -29,6 +29,7 @@ that it had in common with the best start, with labels matched. \code{beyond_cha
 kappa of that: zero if any two nodes have as much in common. A start \emph{agrees} when these are at
 least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise \code{nstart},
 or compare seeds by \code{LowerBound}. No start begins with nearly the same clusters as another.
+On a large edge list, one that soon reaches another's groups is not run, and repeats its row.
 \item \code{empty_groups}: groups whose memberships add up to less than 1\% of an even share, or to less
 than half a node. Their coefficients reflect the prior, so printouts and plots mark them.
 Lower \code{n.blocks}.
@@ -51,7 +52,8 @@ the place of the Dirichlet's spread.
 error of the fit should be trusted. This is common for \code{method = "collapsed"}, whose errors
 rest on drawn roles, at which the estimate need not be a maximum.
 \item \code{unsolved_periods}: in how many periods conjugate gradients ran out of iterations while finding
-how the memberships respond to the coefficients. The standard errors are then too small.
+how the memberships respond to the coefficients. The standard errors are then too small. It
+also counts the periods of over 100,000 nodes whose samples did not agree on the errors.
 \item \code{held_still}: how many node-periods lay between two maxima, so that the standard errors take
 their memberships as known. A few among many do no harm. Past 1\% of a period's nodes,
 \code{positive_definite} is \code{FALSE}. Both counts are \code{NA} with \code{hessian = FALSE}.

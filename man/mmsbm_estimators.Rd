@@ -50,7 +50,7 @@ not improved for twenty. That is less exact than a batch fit. The objective incl
 
 
 Past 20,000 node-periods the marginal \code{conv_tol} grows in proportion to them. \code{nstart} is 2 once
-the dyads times \eqn{K^2} pass two billion, where an edge list counts eight dyads for each tie
+the dyads times \eqn{K^2} pass two billion, where an edge list counts six dyads for each tie
 and node-period. \code{init_gibbs} is \code{FALSE}.
 
 \code{svi} is \code{TRUE} only for the marginal estimator, on a table of more than 20 million rows. Below

@@ -87,14 +87,16 @@ that share a node, in any period. None includes the luck of the starts: if a sco
 line with its neighbours, raise \code{nstart}.
 
 Groups too faint to improve a prediction are not counted, so on a small or sparse network the
-choice errs towards too few. The number of states is harder to find than that of groups, and
-errs the same way.
+choice errs towards too few. The number of states is harder to find, and errs the same way. A
+node's own ties say far more about its membership than a state does, so states hardly change a
+prediction. With a few dozen nodes and a few periods, expect to miss half of the true states.
 }
 
 \section{Several processes or machines}{
 
-There is one fit for each model and fold. If you have set a plan with the future package, the
-fits go to its workers, and the last fit runs in your session:
+Within a fold, models that differ only in their states share one set of starts. If you have set a
+plan with the future package, each such series goes to a worker, and the last fit runs in your
+session:
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan("multisession", workers = 4)
 }\if{html}{\out{</div>}}

@@ -3,7 +3,7 @@
 use crate::fields::{malformed, Fields};
 use crate::input::{read_family, read_groups};
 use crate::output::by_column;
-use crate::worker;
+use crate::{memory, worker};
 use dynmmsbm_core::predict::{
     average_effects, carry, Dyads, Effects, Nodes, Normals, Onward, Scale, Spread,
 };
@@ -134,10 +134,14 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
             let changed = design.list("changed")?;
             let change = (&nodes, changed.with_rows("x", nodes.period.len())?);
             let weight = design.optional("weight", Fields::reals)?;
-            as_list(worker::run(1, report, |monitor| match question {
+            let effects = worker::run(1, report, |monitor| match question {
                 "effects" => predictor.effects(change, (&dyads, weight), with_gradient, monitor),
                 _ => predictor.effects_on_all_pairs(change, &dyads, with_gradient, monitor),
-            })?)
+            })?;
+            if question != "effects" {
+                memory::release();
+            }
+            as_list(effects)
         }
         "dyad effects" => {
             let (nodes, own, changed) = (nodes()?, dyads()?, design.list("changed")?);
