@@ -8,8 +8,10 @@ jobs=${CARGO_BUILD_JOBS:-2}
 set -- --release --locked --jobs "$jobs" --manifest-path rust/Cargo.toml --package dynmmsbm
 [ -z "$target" ] || set -- "$@" --target "$target"
 # Rust has had AVX-512 since 1.89. Whether a processor has it is found when the package runs.
-minor=$(rustc --version | cut -d . -f 2)
-[ "$minor" -lt 89 ] || set -- "$@" --features dynmmsbm-core/wide
+version=$(rustc --version) || version=
+minor=${version#*.}
+minor=${minor%%.*}
+[ "${minor:-0}" -lt 89 ] || set -- "$@" --features dynmmsbm-core/wide
 output=rust/target
 
 # A release carries its crates. It needs no network, and leaves nothing in the user's home.
