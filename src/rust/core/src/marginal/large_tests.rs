@@ -87,7 +87,7 @@ fn samples_of_the_nodes_give_the_errors_of_them_all() {
                 information(&fit.joint, &fit.point, Budget { least_sample, ..BUDGET }, seed)
                     .unwrap();
             let uncertainty = Uncertainty::from_information(&fit.joint.model, found.matrix);
-            assert!(uncertainty.is_definite, "{kind:?}");
+            assert!(uncertainty.is_definite, "{kind:?}, {within}, {least_sample:?}");
             uncertainty.covariance.diag().sqrt()
         };
         let (exact, of_all) = (errors(None, 1), errors(Some(N_NODES), 1));
