@@ -88,6 +88,31 @@ fn every_instruction_set_agrees_with_the_scalar_pass() {
     }
 }
 
+/// Non-ties between nodes that all but surely should be tied, beside cells in which they should not.
+#[test]
+fn unlikely_non_ties_keep_their_digits() {
+    let dyads: Vec<_> = (1..17).map(|node| (0, 0, node, 0.0)).collect();
+    for hot in (0..36).map(|step| f64::from(step) / 4.0) {
+        let network = crate::testing::network(&[17], &dyads, false, false, Reading::WithCovariates);
+        let mut fixture = Fixture::around(network, 2, false);
+        fixture.start.parameters.fill(0.0);
+        fixture.start.parameters.slice_mut(s![..3]).assign(&array![hot, hot, -6.0]);
+        let log_lambda =
+            Array2::from_shape_fn((2, 17), |(g, node)| -9.0 * g as f64 - node as f64 / 7.0);
+        let [own, reference] = [Instructions::best(), Instructions::Scalar]
+            .map(|instructions| of_dyads(&fixture, instructions, &log_lambda));
+        assert_close([&own], [&reference], 2e-5, hot);
+    }
+}
+
+/// The expected log-likelihood of the first period.
+fn of_dyads(fixture: &Fixture, instructions: Instructions, log_lambda: &Array2<f64>) -> f64 {
+    let (model, parameters) = (fixture.model(instructions), fixture.start.parameters.view());
+    let (first, ties) = (PeriodState { period: 0, state: 0 }, model.layout.ties(parameters));
+    let memberships = first.memberships(&model, first.prior(&model, parameters), log_lambda.view());
+    first.score(&model, &ties, &memberships, Wanted::Memberships).unwrap().dyads.objective
+}
+
 /// At rates near 10⁻⁶, forming 1 − θ in single precision would be wrong by several percent.
 #[test]
 fn rare_ties_keep_their_digits() {
@@ -105,21 +130,7 @@ fn rare_ties_keep_their_digits() {
         .parameters
         .slice_mut(s![..6])
         .assign(&array![-14.0, -13.0, -15.0, -12.0, -14.0, -13.5]);
-    let expected = |instructions| {
-        let (model, parameters) = (fixture.model(instructions), fixture.start.parameters.view());
-        let (period_state, ties) =
-            (PeriodState { period: 0, state: 0 }, model.layout.ties(parameters));
-        let memberships = period_state.memberships(
-            &model,
-            period_state.prior(&model, parameters),
-            Array2::zeros((3, 40)).view(),
-        );
-        period_state
-            .score(&model, &ties, &memberships, Wanted::Memberships)
-            .unwrap()
-            .dyads
-            .objective
-    };
+    let expected = |instructions| of_dyads(&fixture, instructions, &Array2::zeros((3, 40)));
     assert!((expected(Instructions::best()) / expected(Instructions::Scalar) - 1.0).abs() < 1e-5);
 }
 

@@ -1,6 +1,7 @@
 //! Ties that are 0 or 1, or a fraction between: θ = logistic(linear predictor).
 
 use super::family::{ramp, Family};
+use super::likelihoods::NEAR_ONE;
 use super::linear::{Coefficients, Linear, Observed};
 use crate::network::tiles::Kind;
 use crate::numeric::random::Random;
@@ -8,8 +9,6 @@ use crate::numeric::vector::{Lanes, Real, SMALL};
 
 /// An outcome begins to be rare at the first of these shares, and is so below the second.
 const RARE: [f64; 2] = [0.2, 0.1];
-/// Below these odds, 1 − L keeps more digits of a non-tie's likelihood than L does.
-const COMPLEMENT_ODDS: f64 = 1000.0;
 /// Below these odds, three terms give θ and log(1 − θ) in single precision.
 const TINY_ODDS: f32 = 0.005;
 
@@ -121,7 +120,7 @@ impl Bernoulli {
             return zero;
         }
         let highest = coefficients.highest_odds(dyad);
-        highest.if_below(zero.constant(COMPLEMENT_ODDS), one - dyad.outcome, zero)
+        highest.if_below(zero.constant(NEAR_ONE.exp()), one - dyad.outcome, zero)
     }
 
     /// L − `base` and L's derivative. On dual numbers it gives the second derivative too.

@@ -11,8 +11,9 @@ use crate::numeric::vector::Real;
 pub const LEAST_LIKELIHOOD: f64 = 1e-15;
 /// A cell this many nats below the best has no share, and its square would not fit a float.
 const NEGLIGIBLE: f64 = -34.0;
-/// Where the cells span fewer nats than this, L − 1 keeps more digits than L does.
-const NEAR_ONE: f64 = 7.0;
+/// Where the cells span fewer nats than this, L − 1 keeps more digits than L does. A variance of
+/// L − 1 loses them as the square of 1 / L, so at this span it errs by 10⁻⁴ of L².
+pub(super) const NEAR_ONE: f64 = 3.5;
 /// In a preconditioner, a score counts as at most the root of this many standard deviations.
 const FARTHEST_SQUARE: f64 = 4.0;
 
