@@ -68,7 +68,7 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
     found <- find_covariate(fm, cov, c("node", "dyad"), "cov", mode)
     change <- covariate_change(fm, found$level, found$name, shift, max.val, min.val)
     effects <- sum_effects(fm, design, found, change, !is.null(level))
-    warn_of_huge_means(fm, effects$sums[, 1L])
+    warn_of_huge_means(fm, effects$sums[1L, ])
   })
   mode <- level_mode(found$level)
   structure(effect_elements(fm, design, effects, level, mode), covariate = cov,
@@ -77,17 +77,18 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
             class = "mmsbm_effect")
 }
 
-# `dyad` has the effect for each row. `sums` has a row per node-period, summed over its `count`
+# `dyad` has the effect for each row. `sums` has a column per node-period, summed over its `count`
 # dyads: the effect, and then perhaps the gradient, in the order of the joint covariance. A sampled
 # fit has the effect at each draw there.
 sum_effects <- function(fit, design, covariate, change, gradient) {
   gradient <- gradient && !is_sampled(fit)
-  require_memory(24 * gradient * NROW(fit$vcov_joint) * nrow(design$x),
-                 c(i = "Use {.code level = NULL}."))
   uses <- vapply(all_recipes(fit$blueprint), function(recipe) {
     covariate$name %in% columns_read(recipe, formula_level(covariate$level))
   }, NA)
   uses[["node"]] <- any(uses[-1L])
+  n_copies <- if (uses[["node"]] && uses[["dyad"]]) 3 else 1.5
+  require_memory(8 * n_copies * gradient * NROW(fit$vcov_joint) * nrow(design$x),
+                 c(i = "Use {.code level = NULL}."))
   changed <- function(when) {
     changes <- rlang::set_names(list(rlang::set_names(change[when], covariate$name)),
                                 covariate$level)
@@ -99,7 +100,7 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   asked <- c(replace(design, names(before), before),
              list(changed = after, gradient = gradient, weight = fit[["weights"]]))
   ask <- function(question, asked) ask_for_effects(question, fit, asked)
-  effects <- if (!uses[["node"]]) {
+  if (!uses[["node"]]) {
     ask("dyad effects", asked)
   } else if (!uses[["dyad"]]) {
     ask(if (is_edge_list(fit)) "effects on all pairs" else "effects", asked)
@@ -110,8 +111,6 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
     second <- ask("effects", replace(asked, c("d", "offset"), after[c("d", "offset")]))
     list(dyad = first$dyad + second$dyad, sums = first$sums + second$sums, count = first$count)
   }
-  dim(effects$sums) <- c(nrow(design$x), length(effects$sums) %/% nrow(design$x))
-  effects
 }
 
 ask_for_effects <- function(question, fit, asked) {
@@ -123,7 +122,7 @@ ask_for_effects <- function(question, fit, asked) {
   effects <- over_draws(fit, asked, ask, function(so_far, own) {
     list(dyad = so_far$dyad + own$dyad, sums = c(so_far$sums, own$sums), count = own$count)
   })
-  list(dyad = effects$dyad / length(effects$sums), sums = unlist(effects$sums),
+  list(dyad = effects$dyad / length(effects$sums), sums = do.call(rbind, effects$sums),
        count = effects$count)
 }
 
@@ -168,7 +167,7 @@ average_effects <- function(fit, effects, used, group, level) {
     ))
     return(data.frame(found["estimate"], wald_interval(found$estimate, found$error, level)))
   }
-  means <- unname(group_means(effects$sums[used, , drop = FALSE], group, effects$count[used]))
+  means <- unname(group_means(t(effects$sums[, used, drop = FALSE]), group, effects$count[used]))
   limits <- if (!is.null(level)) quantile_interval(means, level)
   data.frame(estimate = rowMeans(means), limits %||% list(lower = NA_real_, upper = NA_real_),
              row.names = NULL)

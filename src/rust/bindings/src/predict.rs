@@ -5,11 +5,11 @@ use crate::input::{read_family, read_groups};
 use crate::output::by_column;
 use crate::{memory, worker};
 use dynmmsbm_core::predict::{
-    average_effects, carry, Dyads, Effects, Nodes, Normals, Onward, Scale, Spread,
+    average_effects, carry, Dyads, Effects, Nodes, Normals, Onward, Scale, Spread, Sums,
 };
 use dynmmsbm_core::{Dynamics, Predictor, Result};
-use extendr_api::prelude::{list, Doubles, Function, List, Robj};
-use ndarray::{ArrayView2, Axis};
+use extendr_api::prelude::{list, Attributes, Doubles, Function, List, Robj};
+use ndarray::ArrayView2;
 
 fn predictor(fit: &Fields) -> Result<Predictor<'_>> {
     let ((k, mode_groups), n_states) = (read_groups(fit)?, fit.count("n_states")?);
@@ -86,18 +86,20 @@ fn dyads<'a>(
     })
 }
 
-fn as_list(effects: Effects) -> Robj {
-    // The sums may be large, so they go straight into R's vector, a few rows at a time.
-    const ROWS_AT_ONCE: usize = 64;
-    let (n_rows, mut sums) = (effects.sums.nrows(), Doubles::new(effects.sums.len()));
-    for (block, rows) in effects.sums.axis_chunks_iter(Axis(0), ROWS_AT_ONCE).enumerate() {
-        for (column, values) in rows.columns().into_iter().enumerate() {
-            let places = sums[column * n_rows + block * ROWS_AT_ONCE..].iter_mut();
-            places.zip(values).for_each(|(to, &value)| *to = value.into());
-        }
-    }
-    drop(effects.sums);
-    list!(dyad = effects.by_dyad, sums = sums, count = effects.counts.to_vec()).into()
+/// The effects that `find` gives. Its sums go straight into R's vector, as they may be large.
+fn effects(
+    (predictor, nodes): (&Predictor, &Nodes),
+    design: &Fields,
+    find: impl FnOnce(Sums) -> Result<Effects>,
+) -> Result<Robj> {
+    let with_gradient = design.flag("gradient")?;
+    let shape = [predictor.width(with_gradient), nodes.period.len()];
+    let mut sums = Robj::from(Doubles::new(shape[0] * shape[1]));
+    let values = sums.as_real_slice_mut().ok_or_else(|| malformed("sums"))?;
+    values.fill(0.0);
+    let Effects { by_dyad, counts } = find(Sums { values, with_gradient })?;
+    sums.set_attrib("dim", shape.map(|own| own as i32)).map_err(|_| malformed("sums"))?;
+    Ok(list!(dyad = by_dyad, sums = sums, count = counts.to_vec()).into())
 }
 
 /// The answer to one `question`. Arguments besides the fit's are elements of the `design`.
@@ -130,27 +132,30 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
             .into()
         }
         "effects" | "effects on all pairs" => {
-            let (nodes, dyads, with_gradient) = (nodes()?, dyads()?, design.flag("gradient")?);
+            let (nodes, dyads) = (nodes()?, dyads()?);
             let changed = design.list("changed")?;
             let change = (&nodes, changed.with_rows("x", nodes.period.len())?);
             let weight = design.optional("weight", Fields::reals)?;
-            let effects = worker::run(1, report, |monitor| match question {
-                "effects" => predictor.effects(change, (&dyads, weight), with_gradient, monitor),
-                _ => predictor.effects_on_all_pairs(change, &dyads, with_gradient, monitor),
-            })?;
-            if question != "effects" {
-                memory::release();
-            }
-            as_list(effects)
+            effects((predictor, &nodes), design, |sums| {
+                let found = worker::run(1, report, |monitor| match question {
+                    "effects" => predictor.effects(change, (&dyads, weight), sums, monitor),
+                    _ => predictor.effects_on_all_pairs(change, &dyads, sums, monitor),
+                });
+                if question != "effects" {
+                    memory::release();
+                }
+                found
+            })?
         }
         "dyad effects" => {
             let (nodes, own, changed) = (nodes()?, dyads()?, design.list("changed")?);
-            let (changed, with_gradient) =
-                (self::dyads(&changed, activity, predictor)?, design.flag("gradient")?);
+            let changed = self::dyads(&changed, activity, predictor)?;
             let rows = (&own, design.optional("weight", Fields::reals)?);
-            as_list(worker::run(1, report, |monitor| {
-                predictor.dyad_effects(&nodes, rows, &changed, with_gradient, monitor)
-            })?)
+            effects((predictor, &nodes), design, |sums| {
+                worker::run(1, report, |monitor| {
+                    predictor.dyad_effects(&nodes, rows, &changed, sums, monitor)
+                })
+            })?
         }
         "average effects" => {
             let sums = (design.matrix("sums")?, design.reals("count")?);

@@ -1,7 +1,7 @@
 //! Effects over every pair of each period. Without dyad covariates a tie's mean is linear in each
 //! end's membership, so a node's partners can be summed first: at each point of a mesh of activities.
 
-use super::effect::Effects;
+use super::effect::{Effects, Sums};
 use super::gradient::Regression;
 use super::predictor::{membership, Dyads, Nodes, Predictor};
 use crate::error::{require, Result};
@@ -9,7 +9,7 @@ use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
 use crate::network;
 use crate::numeric::mesh::Mesh;
-use ndarray::{s, Array2, Array3, ArrayView2, Axis};
+use ndarray::{s, Array2, Array3, ArrayView2, ArrayViewMut2, Axis};
 use std::ops::Range;
 
 /// The node-periods of each period, which must be sorted, and their pairs.
@@ -52,14 +52,15 @@ impl Predictor<'_> {
         &self,
         (nodes, changed): (&Nodes, ArrayView2<f64>),
         dyads: &Dyads,
-        with_gradient: bool,
+        Sums { values: sums, with_gradient }: Sums,
         monitor: &Monitor,
     ) -> Result<Effects> {
         require(self.gamma.is_empty(), "absent pairs have no covariates")?;
         let (regressions, kappa) =
             (self.regressions(nodes, changed)?, self.state_probabilities(nodes)?);
+        let of_rows = Sums { values: &mut vec![0.0; nodes.period.len()], with_gradient: false };
         let by_dyad =
-            self.effects_between((nodes, &regressions), (dyads, None), false, monitor)?.by_dyad;
+            self.effects_between((nodes, &regressions), (dyads, None), of_rows, monitor)?.by_dyad;
         // With one mode a node meets itself among its partners, which is taken off first.
         let meetings = f64::from(nodes.mode.is_none());
         let (all, none): (Vec<u32>, _) =
@@ -67,8 +68,11 @@ impl Predictor<'_> {
         let activities = dyads.activities.as_ref().map(|own| own.view());
         let itself =
             Dyads { sender: &all, receiver: &all, d: none.view(), offset: None, activities };
-        let Effects { mut sums, mut counts, .. } =
-            self.effects_between((nodes, &regressions), (&itself, None), with_gradient, monitor)?;
+        let own = Sums { values: sums, with_gradient };
+        let mut counts =
+            self.effects_between((nodes, &regressions), (&itself, None), own, monitor)?.counts;
+        let mut sums = ArrayViewMut2::from_shape((counts.len(), self.width(with_gradient)), sums)
+            .expect("their length was checked");
         sums.mapv_inplace(|own| 0.0 - meetings * own);
 
         let n_beta = usize::from(with_gradient) * self.n_groups() * nodes.x.nrows();
@@ -115,7 +119,7 @@ impl Predictor<'_> {
                 }
             }
         }
-        Ok(Effects { by_dyad, sums, counts })
+        Ok(Effects { by_dyad, counts })
     }
 }
 

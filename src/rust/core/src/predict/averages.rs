@@ -7,7 +7,7 @@ use ndarray::{s, Array2, ArrayView2, Axis};
 /// So many groups' gradients are held at a time.
 const GROUPS_AT_ONCE: usize = 1024;
 
-/// Each group's mean effect, and its standard error. `sums` has a column for each node-period: the effect
+/// Each group's mean effect, and its standard error. `sums` has a row for each node-period: the effect
 /// over its `counts` of dyads, and then its gradient. The `groups` count from one, and zero is none.
 pub fn average_effects(
     (sums, counts): (ArrayView2<f64>, &[f64]),
@@ -15,7 +15,7 @@ pub fn average_effects(
     covariance: ArrayView2<f64>,
     monitor: &Monitor,
 ) -> Result<[Vec<f64>; 2]> {
-    let (width, n) = sums.dim();
+    let (n, width) = sums.dim();
     let fits = [counts.len(), groups.len()] == [n; 2]
         && covariance.dim() == (width.wrapping_sub(1), width.wrapping_sub(1));
     require(fits, "the effects differ in shape")?;
@@ -25,14 +25,14 @@ pub fn average_effects(
     let [mut estimates, mut errors] = [Vec::new(), Vec::new()];
     for members in members.chunks(GROUPS_AT_ONCE) {
         monitor.check()?;
-        let sizes: Vec<f64> =
-            members.iter().map(|own| own.iter().map(|&node| counts[node]).sum()).collect();
-        let means = Array2::from_shape_fn((width, members.len()), |(row, group)| {
-            members[group].iter().map(|&node| sums[[row, node]]).sum::<f64>() / sizes[group]
-        });
-        let gradients = means.slice(s![1.., ..]);
-        let variances = (covariance.dot(&gradients) * gradients).sum_axis(Axis(0));
-        estimates.extend(means.row(0));
+        let mut means = Array2::zeros((members.len(), width));
+        for (mut mean, members) in means.rows_mut().into_iter().zip(members) {
+            members.iter().for_each(|&node| mean += &sums.row(node));
+            mean /= members.iter().map(|&node| counts[node]).sum::<f64>();
+        }
+        let gradients = means.slice(s![.., 1..]);
+        let variances = (gradients.dot(&covariance) * gradients).sum_axis(Axis(1));
+        estimates.extend(means.column(0));
         errors.extend(variances.iter().map(|&own| if own < 0.0 { 0.0 } else { own.sqrt() }));
     }
     Ok([estimates, errors])

@@ -6,15 +6,19 @@ use super::gradient::{Gradient, Regression, Terms};
 use super::predictor::{membership, Dyads, Nodes, Predictor, Row};
 use crate::error::{require, Result};
 use crate::monitor::Monitor;
-use ndarray::{Array1, Array2, ArrayView2};
+use ndarray::{Array1, ArrayView2};
+
+/// Zeros, to which each node-period's dyads are added in turn: the effect, and then perhaps its gradient in
+/// B by column, γ, and β by state, group and covariate. They may be large, so the caller owns them.
+pub struct Sums<'a> {
+    pub values: &'a mut [f64],
+    pub with_gradient: bool,
+}
 
 pub struct Effects {
     /// For each row.
     pub by_dyad: Vec<f64>,
-    /// For each node-period, summed over its dyads: the effect, and then perhaps its gradient in B
-    /// by column, γ, and β by state, group and covariate.
-    pub sums: Array2<f64>,
-    /// The weight of those dyads.
+    /// The weight of each node-period's dyads.
     pub counts: Array1<f64>,
 }
 
@@ -41,29 +45,24 @@ impl Predictor<'_> {
         &self,
         (nodes, changed): (&Nodes, ArrayView2<f64>),
         rows: (&Dyads, Option<&[f64]>),
-        with_gradient: bool,
+        sums: Sums,
         monitor: &Monitor,
     ) -> Result<Effects> {
-        self.effects_between(
-            (nodes, &self.regressions(nodes, changed)?),
-            rows,
-            with_gradient,
-            monitor,
-        )
+        self.effects_between((nodes, &self.regressions(nodes, changed)?), rows, sums, monitor)
     }
 
     pub(super) fn effects_between(
         &self,
         (nodes, regressions): (&Nodes, &[Regression; 2]),
         (dyads, weight): (&Dyads, Option<&[f64]>),
-        with_gradient: bool,
+        sums: Sums,
         monitor: &Monitor,
     ) -> Result<Effects> {
-        let kappa = self.state_probabilities(nodes)?;
+        let (kappa, with_gradient) = (self.state_probabilities(nodes)?, sums.with_gradient);
         let (k, mut cells) = (self.n_groups(), Cells::new(self));
         let n_beta = if with_gradient { k * nodes.x.nrows() } else { 0 };
         let mut terms = [(); 2].map(|()| Terms::new(k, n_beta));
-        self.sum_rows(nodes, (dyads, weight), with_gradient, monitor, |row, own| {
+        self.sum_rows(nodes, (dyads, weight), sums, monitor, |row, own| {
             cells.set(row);
             own.fill(0.0);
             let (effect, gradient) = own.split_at_mut(1);
@@ -100,15 +99,16 @@ impl Predictor<'_> {
         nodes: &Nodes,
         (dyads, weight): (&Dyads, Option<&[f64]>),
         changed: &Dyads,
-        with_gradient: bool,
+        sums: Sums,
         monitor: &Monitor,
     ) -> Result<Effects> {
         let is_same = changed.sender == dyads.sender && changed.receiver == dyads.receiver;
         require(is_same, "the changed dyads must be the same dyads")?;
         let mut shifts = Vec::new();
         self.for_each_row(changed, nodes.period.len(), monitor, |row| shifts.push(row.shift))?;
-        let (mut shifts, mut at) = (shifts.into_iter(), Gradient::new(self, nodes, with_gradient)?);
-        self.sum_rows(nodes, (dyads, weight), with_gradient, monitor, |row, own| {
+        let (mut shifts, mut at) =
+            (shifts.into_iter(), Gradient::new(self, nodes, sums.with_gradient)?);
+        self.sum_rows(nodes, (dyads, weight), sums, monitor, |row, own| {
             let shift = shifts.next().expect("both visits pass over the same rows");
             at.set(&Row { shift, ..*row }, changed.d.column(row.index));
             own.copy_from_slice(&at.values);
@@ -122,24 +122,22 @@ impl Predictor<'_> {
         &self,
         nodes: &Nodes,
         (dyads, weight): (&Dyads, Option<&[f64]>),
-        with_gradient: bool,
+        sums: Sums,
         monitor: &Monitor,
         mut write: impl FnMut(&Row, &mut [f64]),
     ) -> Result<Effects> {
         let (n_rows, n_nodes) = (dyads.sender.len(), nodes.period.len());
         require(weight.is_none_or(|weight| weight.len() == n_rows), "each dyad needs a weight")?;
-        let mut own = vec![0.0; self.width(with_gradient)];
-        let mut effects = Effects {
-            by_dyad: vec![f64::NAN; n_rows],
-            sums: Array2::zeros((n_nodes, own.len())),
-            counts: Array1::zeros(n_nodes),
-        };
+        let mut own = vec![0.0; self.width(sums.with_gradient)];
+        require(sums.values.len() == n_nodes * own.len(), "each node-period needs its sums")?;
+        let mut effects =
+            Effects { by_dyad: vec![f64::NAN; n_rows], counts: Array1::zeros(n_nodes) };
         self.for_each_row(dyads, n_nodes, monitor, |row| {
             write(&row, &mut own);
             effects.by_dyad[row.index] = own[0];
             let weight = weight.map_or(1.0, |weight| weight[row.index]);
             for node in row.ends {
-                let sums = &mut effects.sums.as_slice_mut().expect("it is new")[node * own.len()..];
+                let sums = &mut sums.values[node * own.len()..];
                 sums.iter_mut().zip(&own).for_each(|(sum, own)| *sum += weight * own);
                 effects.counts[node] += weight;
             }

@@ -137,7 +137,7 @@ impl Gradient {
 
 impl Predictor<'_> {
     /// The length of a value and perhaps its gradient.
-    pub(super) fn width(&self, with_gradient: bool) -> usize {
+    pub fn width(&self, with_gradient: bool) -> usize {
         1 + usize::from(with_gradient) * (self.block.len() + self.gamma.len() + self.beta.len())
     }
 }

@@ -18,7 +18,7 @@ mod tests;
 
 pub use averages::average_effects;
 pub use carry::{carry, Normals, Onward};
-pub use effect::Effects;
+pub use effect::{Effects, Sums};
 pub use mean::Scale;
 pub use predictor::{Dyads, Nodes, Predictor};
 pub use spread::Spread;

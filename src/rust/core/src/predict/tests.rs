@@ -27,7 +27,7 @@ fn node_effects(phase: f64) -> Array2<f64> {
 fn with_problem<T>(
     theta: ArrayView1<f64>,
     (shift, variance): (f64, Option<f64>),
-    run: impl Fn(&Predictor, &Nodes, &Dyads) -> T,
+    run: impl FnOnce(&Predictor, &Nodes, &Dyads) -> T,
 ) -> T {
     let (n_gamma, kappa, transition) =
         (theta.len() - 12, array![[0.3, 0.7]], array![[0.9, 0.1], [0.4, 0.6]]);
@@ -94,17 +94,19 @@ fn effects_and_their_gradients_are_the_differences_of_the_means() {
             touches.dot(&(means(theta, (0.8, variance)) - means(theta, (0.0, variance))))
         };
         let (theta, case) = (parameters(n_gamma), (n_gamma, variance));
+        let mut sums = Array2::zeros((6, 1 + theta.len()));
         let found = with_problem(theta.view(), (0.0, variance), |predictor, nodes, dyads| {
             let change = (nodes, changed.view());
+            let sums = super::Sums { values: sums.as_slice_mut().unwrap(), with_gradient: true };
             match n_gamma {
-                0 => predictor.effects_on_all_pairs(change, dyads, true, &monitor).unwrap(),
-                _ => predictor.effects(change, (dyads, None), true, &monitor).unwrap(),
+                0 => predictor.effects_on_all_pairs(change, dyads, sums, &monitor).unwrap(),
+                _ => predictor.effects(change, (dyads, None), sums, &monitor).unwrap(),
             }
         });
         let gradient = differences(theta.view(), 1e-3, |moved| by_node(moved.view()));
         let of_mesh = if case == (0, Some(0.0)) { 1e-4 } else { 0.0 };
-        assert_close(found.sums.column(0), &by_node(theta.view()), 1e-12 + of_mesh, case);
-        assert_close(found.sums.slice(s![.., 1..]), gradient.t(), 1e-9 + of_mesh, case);
+        assert_close(sums.column(0), &by_node(theta.view()), 1e-12 + of_mesh, case);
+        assert_close(sums.slice(s![.., 1..]), gradient.t(), 1e-9 + of_mesh, case);
         assert_close(&found.counts, &touches.sum_axis(Axis(1)), 0.0, case);
     }
 }
