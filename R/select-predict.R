@@ -52,6 +52,8 @@ predict_series <- function(task, shared, threads) {
   if (length(task$jobs) > 1L) results <- fit_all(task$jobs, results)
   Map(function(result, fold) {
     if (inherits(result, "error")) return(result)
+    # Only this estimator's likelihood has the memberships integrated out.
+    if (task$jobs[[1L]]$method != "marginal") result$log_lik <- NULL
     on_error(predict_fold(result, shared$held_out, fold), identity)
   }, results, task$folds)
 }
@@ -73,7 +75,7 @@ predict_fold <- function(result, held_out, fold) {
   if (!all(is.finite(predicted[[1L]]))) {
     abort_input("Some predictions are not finite.", "dynmmsbm_error_core")
   }
-  c(predicted, list(converged = result$converged))
+  c(predicted, list(converged = result$converged, log_lik = result[["log_lik"]]))
 }
 
 # The `log_odds` of binary ties, and otherwise the `loss` of each outcome.

@@ -60,9 +60,14 @@ choice_message <- function(scores) {
     any(mapply(function(all, own) min(all) < max(all) && own == edge(all) && own > least,
                group_columns(scores), cell_groups(chosen)))
   }
+  simplest <- scores[min(which(within_one_error(scores)), which(scores$chosen)), ]
   paste(c(
     sprintf("The simplest model within one standard error of the best has %s.",
-            describe_cell(chosen)),
+            describe_cell(simplest)),
+    if (!simplest$chosen) {
+      sprintf("With %s it predicts as well, and has a lower BIC.",
+              count_of(chosen$n.hmmstates, "state"))
+    },
     if (at_edge(max)) "Try more groups too.",
     if (at_edge(min, 2)) "Try fewer groups too."
   ), collapse = " ")

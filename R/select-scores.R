@@ -29,9 +29,36 @@ score_grid <- function(grid, results, held_out) {
   scores$converged[fitted] <- vapply(results[fitted], function(folds) {
     all(vapply(folds, `[[`, NA, "converged"))
   }, NA)
-  scores$chosen <- seq_along(errors) == which(within_one_error(scores))[[1L]]
+  scores$chosen <- seq_along(errors) ==
+    choose_model(scores, states_bic(grid, results, held_out))
   scores$error <- errors
   scores
+}
+
+# The row of the simplest model within one error, or of one that differs only by more states and has
+# a lower `bic`.
+choose_model <- function(scores, bic) {
+  close <- which(within_one_error(scores))
+  series <- vctrs::vec_group_id(scores[close, c(names(group_columns(scores)),
+                                                intersect(effect_kinds, names(scores))),
+                                       drop = FALSE])
+  rivals <- close[series == 1L]
+  rivals[[if (anyNA(bic[rivals])) 1L else which.min(bic[rivals])]]
+}
+
+# Each model's BIC over the folds, up to what all its numbers of states share. A state has a
+# coefficient for each node predictor and each group but one, and only the node-periods inform those.
+states_bic <- function(grid, results, held_out) {
+  design <- held_out$design
+  modes <- by_mode_rows(design[["node_mode"]], length(design$node_id))
+  n_predictors <- vapply(modes, function(rows) {
+    sum(colSums(design$x[rows, , drop = FALSE] != 0) > 0)
+  }, 1)
+  per_state <- drop(as.matrix(group_columns(grid) - 1L) %*% n_predictors)
+  log_lik <- vapply(results, function(folds) {
+    mean(vapply(folds, function(fold) fold[["log_lik"]] %||% NA_real_, 1))
+  }, 1)
+  grid$n.hmmstates * per_state * log(sum(design$node_period <= held_out$n_periods)) - 2 * log_lik
 }
 
 # An effect whose sd is fitted as zero changes the predictions by next to nothing, and yet may do so

@@ -59,3 +59,27 @@ test_that("the choice is the simplest model within one paired error of the best"
   expect_identical(scores$chosen, c(FALSE, FALSE, TRUE, FALSE))
   expect_identical(scores$error, c("no", NA, NA, NA))
 })
+
+test_that("more states are chosen where they predict as well and pay for their coefficients", {
+  model <- tables_model()
+  held_out <- tables_held_out(model, folds = 2L)
+  design <- held_out$design
+  truth <- 2 * design$y[held_out$rows] - 1
+  as_result <- function(scale, log_lik) {
+    lapply(split(scale * truth, held_out$fold), function(part) {
+      list(log_odds = part, converged = TRUE, log_lik = log_lik)
+    })
+  }
+  # Three groups have two contrasts for each predictor.
+  price <- 2 * ncol(design$x) * log(length(design$node_id)) / 2
+  grid <- model_grid(3:4, 1:2)
+  scores_with <- function(gain, scale = 1) {
+    results <- Map(as_result, c(1, scale, 1, 1), list(0, gain, 1e3, 1e4))
+    score_grid(grid, results, held_out)
+  }
+  choice <- function(...) which(scores_with(...)$chosen)
+  expect_identical(c(choice(price - 0.1), choice(price + 0.1)), 1:2)
+  expect_identical(choice(1e3, scale = 0.5), 1L)
+  expect_identical(choice(NULL), 1L)
+  expect_match(choice_message(scores_with(1e3)), "3 groups and 1 state. With 2 states", fixed = TRUE)
+})
