@@ -48,7 +48,7 @@
 #'   rest on drawn roles, at which the estimate need not be a maximum.
 #' * `unsolved_periods`: in how many periods conjugate gradients ran out of iterations while finding
 #'   how the memberships respond to the coefficients. The standard errors are then too small. It
-#'   also counts the periods of over 100,000 nodes whose samples did not agree on the errors.
+#'   also counts the periods of over 100,000 nodes whose samples cannot be trusted.
 #' * `held_still`: how many node-periods lay between two maxima, so that the standard errors take
 #'   their memberships as known. A few among many do no harm. Past 1% of a period's nodes,
 #'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.

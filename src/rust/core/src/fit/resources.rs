@@ -80,7 +80,7 @@ impl Job {
     }
 
     /// What the marginal estimator's standard errors add. Large periods take turns, unless node
-    /// effects tie them together.
+    /// effects tie them together. The largest edge lists are only sampled.
     fn error_bytes(&self) -> f64 {
         let [k, _, p, q] = self.counts();
         let n_parameters = self.layout.n_cells() as f64 + p + k * q;
@@ -88,7 +88,11 @@ impl Job {
         // A node's block and its inverse, two rows against the parameters, and the solver's vectors.
         let per_membership = 16.0 * k + 8.0 * n_parameters + 450.0 + 4.0 * n_moments as f64;
         let n_effects = self.layout.n_effects() as f64;
-        let n_nodes = if n_effects > 0.0 { self.size.n_node_periods } else { self.largest_period };
+        let n_nodes = match self.size.n_pairs {
+            _ if n_effects > 0.0 => self.size.n_node_periods,
+            Some(_) if k > 1.0 => self.largest_period.min(SOLVER_BUDGET.most_nodes as f64),
+            _ => self.largest_period,
+        };
         let n_memberships = n_nodes * (k + n_effects);
         // Each dyad's block is kept once the solver needs several rounds.
         let keeps_blocks = 8.0 * n_memberships * n_parameters > SOLVER_BUDGET.vector_bytes as f64;

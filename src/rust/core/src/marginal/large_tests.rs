@@ -30,11 +30,15 @@ fn fitted(fixture: &Fixture) -> Optimizer<'_> {
         Array2::zeros((1, 1)),
     )
     .unwrap();
-    for _ in 0..6 {
+    for _ in 0..40 {
+        let before = fit.point.value;
         (0..8).for_each(|_| assert!(!fit.step().unwrap().is_nan()));
         assert!(fit.settle_nodes(1e-4).unwrap() > -0.1);
+        if fit.point.value < before + 0.02 {
+            return fit;
+        }
     }
-    fit
+    panic!("no maximum was reached")
 }
 
 fn move_to(fit: &mut Optimizer, log_lambda: &Array2<f64>) -> f64 {
@@ -99,4 +103,18 @@ fn samples_of_the_nodes_give_the_errors_of_them_all() {
         }
     }
     assert!(n_sampled >= 6, "{n_sampled}");
+}
+
+#[test]
+fn where_samples_fail_a_period_is_solved_whole_or_else_reported() {
+    let fixture = large_planted(N_NODES, KINDS[0], 0.7);
+    let fit = fitted(&fixture);
+    let with = |least_sample, strongest_coupling, most_nodes| {
+        let budget = Budget { least_sample, strongest_coupling, most_nodes, ..BUDGET };
+        let found = information(&fit.joint, &fit.point, budget, 1).unwrap();
+        (found.matrix, found.shortfalls.unsolved)
+    };
+    let (all, fewer) = (Some(N_NODES), N_NODES - 1);
+    assert_eq!(with(all, 0.0, N_NODES), with(None, 0.0, N_NODES));
+    assert_eq!([with(all, 0.5, fewer).1, with(all, 0.0, fewer).1], [0.0, 1.0]);
 }

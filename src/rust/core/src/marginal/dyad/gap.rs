@@ -151,7 +151,7 @@ impl<T: Real, const CAP: usize> Rule<T, CAP> {
             let decay = (-varied).exp();
             let integrand = decay * (varied - flat).exp_m1();
             // The first node and the last stand for all beyond them, which are geometric series.
-            let share = if j == 0 { -(-2.0 * SPACING).exp_m1() } else { 1.0 };
+            let share = if j == 0 { 1.0 - (-2.0 * SPACING).exp() } else { 1.0 };
             let (mut weight, mut by_total) = (zero.constant(SPACING / share), -by_flat);
             if has_tail && j + 1 == n_used {
                 let rate = weight * end.total;

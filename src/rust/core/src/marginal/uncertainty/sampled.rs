@@ -25,11 +25,8 @@ use rand::Rng;
 const PER_ROOT: f64 = 14.0;
 /// Samples are added until two halves of them give errors whose logs differ by no more than this.
 const AGREEMENT: f64 = 0.12;
-/// After so many pairs of samples all the nodes are taken, unless they are more than this.
+/// After so many pairs of samples all the nodes are taken, if the budget allows.
 const MOST_PAIRS: usize = 4;
-const MOST_NODES: usize = 100_000;
-/// Past this share of a response that is an answer to the others', the span of Z is too narrow.
-const STRONGEST_COUPLING: f64 = 0.5;
 /// Directions of M this small beside its diagonal are rounding.
 const NEGLIGIBLE: f64 = 1e-5;
 
@@ -55,7 +52,16 @@ fn chances(period: &Period, Memberships { mean, .. }: &Memberships, size: f64) -
     (size / shares.sum() * shares).mapv(|chance| chance.min(1.0))
 }
 
-/// `None` unless the period is a large edge list whose nodes answer each other weakly.
+/// What one sample gives.
+struct Sampled {
+    information: Array2<f64>,
+    /// How many nodes are not at a maximum.
+    held_still: f64,
+    /// Whether the nodes answer each other weakly enough.
+    is_sound: bool,
+}
+
+/// `None` unless the period is a large edge list that samples can judge, or that nothing else may.
 pub fn from_samples(
     model: &Model,
     ties: &TieModel,
@@ -84,36 +90,43 @@ pub fn from_samples(
     let prior = Array2::from_diag(&model.priors.variance.select(Axis(0), &own).recip());
     let (mut halves, mut held_still) =
         ([Array2::zeros(prior.dim()), Array2::zeros(prior.dim())], 0.0);
+    let (must_do, mut is_sound) = (period.n_nodes() > budget.most_nodes, true);
+    let most_pairs = most_pairs.max(usize::from(must_do));
     for n_pairs in (1..=most_pairs).map(|n| n as f64) {
         for half in &mut halves {
-            let Some((information, held)) = from_sample(model, ties, part, &chances, random)?
-            else {
+            let own = from_sample(model, ties, part, &chances, budget, random)?;
+            (*half, held_still) = (&*half + own.information, held_still + own.held_still);
+            is_sound &= own.is_sound;
+            if !is_sound && !must_do {
                 return Ok(None);
-            };
-            (*half, held_still) = (&*half + information, held_still + held);
+            }
         }
         let [first, second] =
             halves.each_ref().map(|half| Curvature::new((half / n_pairs + &prior).view()));
         let gap =
             largest_magnitude(&(&first.inverse().diag() / &second.inverse().diag()).ln()) / 2.0;
         let do_agree = first.was_definite && second.was_definite && gap < AGREEMENT;
-        if do_agree || (n_pairs == MOST_PAIRS as f64 && period.n_nodes() > MOST_NODES) {
+        if do_agree || (must_do && n_pairs == most_pairs as f64) {
             let information = (&halves[0] + &halves[1]) / (2.0 * n_pairs);
-            return Ok(Some(solved(information, held_still / (2.0 * n_pairs), do_agree)));
+            return Ok(Some(solved(
+                information,
+                held_still / (2.0 * n_pairs),
+                do_agree && is_sound,
+            )));
         }
     }
-    let of_all = from_sample(model, ties, part, &Array1::ones(period.n_nodes()), random)?;
-    Ok(of_all.map(|(information, held_still)| solved(information, held_still, true)))
+    let of_all = from_sample(model, ties, part, &Array1::ones(period.n_nodes()), budget, random)?;
+    Ok(of_all.is_sound.then(|| solved(of_all.information, of_all.held_still, true)))
 }
 
-/// One estimate of the information, and of how many nodes are not at a maximum.
 fn from_sample(
     model: &Model,
     ties: &TieModel,
     part: &Part,
     chances: &Array1<f64>,
+    budget: Budget,
     random: &mut Random,
-) -> Result<Option<(Array2<f64>, f64)>> {
+) -> Result<Sampled> {
     let period = &model.network.periods[part.period_state.period];
     let mut nodes: Vec<u32> = (0..period.n_nodes() as u32).collect();
     nodes.retain(|&node| random.random::<f64>() < chances[node as usize]);
@@ -147,27 +160,32 @@ fn from_sample(
     let alone = responses.t().dot(&across.mapv(f64::from));
     let between = responses.t().dot(&(weighted - image).slice(s![.., ..size]));
     let held_still = in_nodes.held_still.iter().map(|&node| weights[node]).sum();
-    Ok(taken_by_responses(alone, between).map(|taken| (in_parameters - taken, held_still)))
+    let (taken, is_sound) = taken_by_responses(alone, between, budget.strongest_coupling);
+    Ok(Sampled { information: in_parameters - taken, held_still, is_sound })
 }
 
-/// M (M − `between`)⁻¹ M, for an M that may be singular.
-fn taken_by_responses(alone: Array2<f64>, between: Array2<f64>) -> Option<Array2<f64>> {
+/// M (M − `between`)⁻¹ M, for an M that may be singular, and whether no coupling had to be capped.
+fn taken_by_responses(
+    alone: Array2<f64>,
+    between: Array2<f64>,
+    strongest: f64,
+) -> (Array2<f64>, bool) {
     let [alone, between] = [alone, between].map(|own| (&own + &own.t()) / 2.0);
     let root = alone.diag().mapv(|own| own.max(f64::MIN_POSITIVE).sqrt()).insert_axis(Axis(1));
     if !alone.iter().chain(&between).all(|own| own.is_finite()) {
-        return None;
+        return (alone, false);
     }
     let (values, vectors) = symmetric_eigen((&alone / &root / root.t()).view());
     let n_kept = values.iter().filter(|&&value| value > NEGLIGIBLE).count();
     if n_kept == 0 {
-        return Some(alone);
+        return (alone, true);
     }
     let (roots, vectors) = (values.slice(s![..n_kept]).sqrt(), vectors.slice(s![.., ..n_kept]));
     let (whitening, colouring) = (&vectors / &roots / &root, &vectors * &roots * &root);
     let (couplings, directions) =
         symmetric_eigen(whitening.t().dot(&between).dot(&whitening).view());
     let directions = colouring.dot(&directions);
-    (couplings[0] < STRONGEST_COUPLING).then(|| {
-        alone + (&directions * &couplings.mapv(|own| own / (1.0 - own))).dot(&directions.t())
-    })
+    let capped = couplings.mapv(|own| own.min(strongest));
+    let added = (&directions * &(&capped / (1.0 - &capped))).dot(&directions.t());
+    (alone + added, couplings[0] < strongest)
 }

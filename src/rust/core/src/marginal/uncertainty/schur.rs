@@ -21,6 +21,10 @@ pub struct Budget {
     pub most_iterations: usize,
     /// The nodes in each sample of a large edge list, if it may be judged by samples.
     pub least_sample: Option<usize>,
+    /// They fail past this share of a node's response that is an answer to the others'.
+    pub strongest_coupling: f64,
+    /// A period with more nodes than this is judged by samples even where they fail, for want of memory.
+    pub most_nodes: usize,
 }
 
 pub const BUDGET: Budget = Budget {
@@ -28,6 +32,8 @@ pub const BUDGET: Budget = Budget {
     vector_bytes: 64 << 20,
     most_iterations: 60,
     least_sample: Some(3000),
+    strongest_coupling: 0.5,
+    most_nodes: 100_000,
 };
 
 impl Budget {

@@ -1,6 +1,6 @@
 //! Single and double precision on vector instructions, with `exp` and `ln` as short series.
 
-use super::real::{Lanes, Real, Spanning};
+use super::real::{in_one_part, Lanes, Real, Spanning};
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use pulp::Simd;
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
@@ -242,16 +242,7 @@ packed!(
 );
 
 impl Spanning for Single<Native> {
-    type Part = Self;
-    const PARTS: usize = 1;
-    #[inline(always)]
-    fn join(self, [first, _]: [Self; 2]) -> Self {
-        first
-    }
-    #[inline(always)]
-    fn split(self) -> [Self; 2] {
-        [self; 2]
-    }
+    in_one_part!();
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn prefetch<T>(self, value: &T) {

@@ -89,6 +89,23 @@ pub trait Spanning: Lanes<f32> {
     fn prefetch<T>(self, _value: &T) {}
 }
 
+/// The items of [`Spanning`] for lanes that are their own only part.
+macro_rules! in_one_part {
+    () => {
+        type Part = Self;
+        const PARTS: usize = 1;
+        #[inline(always)]
+        fn join(self, [first, _]: [Self; 2]) -> Self {
+            first
+        }
+        #[inline(always)]
+        fn split(self) -> [Self; 2] {
+            [self; 2]
+        }
+    };
+}
+pub(super) use in_one_part;
+
 pub trait Kernel<T> {
     type Output;
     fn run<V: Lanes<T>>(self, zero: V) -> Self::Output;

@@ -1,6 +1,6 @@
 //! The scalar reference: double precision, with the functions of `libm`.
 
-use super::real::{Lanes, Real, Spanning};
+use super::real::{in_one_part, Lanes, Real, Spanning};
 
 impl Real for f64 {
     const IS_REFERENCE: bool = true;
@@ -79,14 +79,5 @@ one_lane!(f32);
 one_lane!(f64);
 
 impl Spanning for f64 {
-    type Part = Self;
-    const PARTS: usize = 1;
-    #[inline(always)]
-    fn join(self, [first, _]: [Self; 2]) -> Self {
-        first
-    }
-    #[inline(always)]
-    fn split(self) -> [Self; 2] {
-        [self; 2]
-    }
+    in_one_part!();
 }
