@@ -53,7 +53,7 @@ error of the fit should be trusted. This is common for \code{method = "collapsed
 rest on drawn roles, at which the estimate need not be a maximum.
 \item \code{unsolved_periods}: in how many periods conjugate gradients ran out of iterations while finding
 how the memberships respond to the coefficients. The standard errors are then too small. It
-also counts the periods of over 100,000 nodes whose samples did not agree on the errors.
+also counts the periods of over 100,000 nodes whose samples cannot be trusted.
 \item \code{held_still}: how many node-periods lay between two maxima, so that the standard errors take
 their memberships as known. A few among many do no harm. Past 1\% of a period's nodes,
 \code{positive_definite} is \code{FALSE}. Both counts are \code{NA} with \code{hessian = FALSE}.

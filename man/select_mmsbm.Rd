@@ -52,7 +52,7 @@ A model that fails has no scores, and the others go on. If the last fit fails, \
 \description{
 Fits every combination of \code{n.blocks}, \code{n.hmmstates}, \code{activity} and \code{persistence} to part of the
 data, and scores its predictions of the rest. The simplest model within one standard error of the
-best is then fitted to all the data.
+best, with more states if BIC asks for them, is then fitted to all the data.
 }
 \section{What is held out}{
 
@@ -80,6 +80,11 @@ over that log-loss is at most \code{excess.se}. Of those, the one with the fewes
 then the one with the fewest states, then one without \code{persistence}, and then one without
 \code{activity}. Where node effects are compared, an excess below 0.01\% of the log-loss is ignored.
 
+A node's own ties say far more about its membership than a state does, so states hardly change a
+prediction. With the default \code{method}, that model therefore gets more states if it then stays
+within one standard error and has a lower BIC. This comes from the fits to the folds. For each
+state it counts the node coefficients of all groups but one, with the node-periods as the sample.
+
 \code{excess.se} is the error of the \emph{paired} difference, dyad by dyad. The error of a log-loss
 itself mostly reflects which dyads happen to be ties. All models share that luck, so a rule
 based on it would settle for too few groups. Every error allows for dependence between dyads
@@ -87,9 +92,8 @@ that share a node, in any period. None includes the luck of the starts: if a sco
 line with its neighbours, raise \code{nstart}.
 
 Groups too faint to improve a prediction are not counted, so on a small or sparse network the
-choice errs towards too few. The number of states is harder to find, and errs the same way. A
-node's own ties say far more about its membership than a state does, so states hardly change a
-prediction. With a few dozen nodes and a few periods, expect to miss half of the true states.
+choice errs towards too few. The number of states is harder to find, and errs the same way.
+With a few dozen nodes and a few periods, expect to miss half of the true states.
 }
 
 \section{Several processes or machines}{

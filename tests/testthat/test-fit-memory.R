@@ -33,6 +33,14 @@ test_that("standard errors that cannot fit in memory are refused before the fit"
   expect_refusal(check(TRUE, 200, activity = TRUE), "memory")
 })
 
+test_that("a million nodes are not refused the memory that their sampled errors spare", {
+  job <- list(n_blocks = 8, n_states = 1, directed = FALSE, method = "marginal", hessian = TRUE)
+  size <- list(n_rows = 1e7, n_node_periods = 1e6, n_pairs = 5e11, largest_period = 1e6,
+               n_node_columns = 3)
+  # bench/large.R measures 4.1 GB.
+  expect_lt(abs(log(core_needs(job, size)$bytes_with_errors / 4.1e9)), log(1.5))
+})
+
 test_that("there cannot be more groups than nodes, or states than periods", {
   expect_refusal(fit_tables(n.blocks = 11), "size", "only 10 nodes")
   expect_refusal(fit_tables(n.hmmstates = 4), "size", "only 3 periods")
