@@ -84,7 +84,7 @@
 #'   [mmsbm_node_effects].
 #' @param persistence Does a node resemble its earlier self? If `TRUE`, it has a
 #'   lasting leaning towards each group, which forecasts carry forward, and any
-#'   activities drift over time. Both options need `method = "marginal"`.
+#'   activities drift over time. The collapsed estimator has neither option.
 #' @param bipartite Are the senders and the receivers two kinds of node? Each then
 #'   has its own `formula.monad`, `nodeID`, `data.monad` and `n.blocks`. See
 #'   [mmsbm_two_modes].

@@ -47,7 +47,7 @@ choose_model <- function(scores, bic) {
 }
 
 # Each model's BIC over the folds, up to what all its numbers of states share. A state has a
-# coefficient for each node predictor and each group but one, and only the node-periods inform those.
+# coefficient for each node predictor and each group but one, which the node-periods inform.
 states_bic <- function(grid, results, held_out) {
   design <- held_out$design
   modes <- by_mode_rows(design[["node_mode"]], length(design$node_id))

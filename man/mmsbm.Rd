@@ -79,7 +79,7 @@ its own term in the log-odds, and the groups are not spent on degree. See
 
 \item{persistence}{Does a node resemble its earlier self? If \code{TRUE}, it has a
 lasting leaning towards each group, which forecasts carry forward, and any
-activities drift over time. Both options need \code{method = "marginal"}.}
+activities drift over time. The collapsed estimator has neither option.}
 
 \item{bipartite}{Are the senders and the receivers two kinds of node? Each then
 has its own \code{formula.monad}, \code{nodeID}, \code{data.monad} and \code{n.blocks}. See

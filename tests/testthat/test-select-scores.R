@@ -81,5 +81,5 @@ test_that("more states are chosen where they predict as well and pay for their c
   expect_identical(c(choice(price - 0.1), choice(price + 0.1)), 1:2)
   expect_identical(choice(1e3, scale = 0.5), 1L)
   expect_identical(choice(NULL), 1L)
-  expect_match(choice_message(scores_with(1e3)), "3 groups and 1 state. With 2 states", fixed = TRUE)
+  expect_match(choice_message(scores_with(1e3)), "3 groups and 1 state[.] With 2 states")
 })
