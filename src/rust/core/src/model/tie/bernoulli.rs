@@ -1,8 +1,7 @@
 //! Ties that are 0 or 1, or a fraction between: θ = logistic(linear predictor).
 
 use super::family::{ramp, Family};
-use super::likelihoods::NEAR_ONE;
-use super::linear::{Coefficients, Linear, Observed};
+use super::linear::{Coefficients, Linear, Observed, NEAR_ONE};
 use crate::network::tiles::Kind;
 use crate::numeric::random::Random;
 use crate::numeric::vector::{Lanes, Real, SMALL};

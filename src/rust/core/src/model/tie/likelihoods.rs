@@ -2,7 +2,7 @@
 
 use super::families::Families;
 use super::family::Family;
-use super::linear::{Coefficients, Linear, Observed};
+use super::linear::{Coefficients, Linear, Observed, NEAR_ONE};
 use crate::network::tiles::Kind;
 use crate::network::Period;
 use crate::numeric::vector::Real;
@@ -11,9 +11,6 @@ use crate::numeric::vector::Real;
 pub const LEAST_LIKELIHOOD: f64 = 1e-15;
 /// A cell this many nats below the best has no share, and its square would not fit a float.
 const NEGLIGIBLE: f64 = -34.0;
-/// Where the cells span fewer nats than this, L − 1 keeps more digits than L does. A variance of
-/// L − 1 loses them as the square of 1 / L, so at this span it errs by 10⁻⁴ of L².
-pub(super) const NEAR_ONE: f64 = 3.5;
 /// In a preconditioner, a score counts as at most the root of this many standard deviations.
 const FARTHEST_SQUARE: f64 = 4.0;
 

@@ -5,6 +5,9 @@ use crate::network::tiles::{Pack, COVARIATES, OFFSET, OUTCOME, WEIGHT};
 use crate::numeric::vector::{Lanes, Real};
 use ndarray::ArrayView1;
 
+/// Where the cells span fewer nats than this, L − 1 keeps more digits than L does. A variance of
+/// L − 1 loses them as the square of 1 / L, so at this span it errs by 10⁻⁴ of L².
+pub(super) const NEAR_ONE: f64 = 3.5;
 /// In the kernels each part stays within this, so that the exponential of their sum fits a float.
 const BOUND: f64 = 40.0;
 
