@@ -1,7 +1,7 @@
 //! The log prior of a node's role in one dyad, given its other roles:
 //! Σ_m κ_m log(α_m + C − φ), with φ that dyad's share.
 
-use crate::network::ends::NodeTable;
+use crate::network::table::NodeTable;
 use crate::network::tiles::Tile;
 use crate::numeric::vector::{Instructions, Lanes};
 use ndarray::{Array2, Array3, ArrayView2, Axis, Zip};

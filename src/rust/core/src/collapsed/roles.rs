@@ -4,7 +4,7 @@ use super::role_prior::RolePrior;
 use crate::model::tie::{cell, n_cells};
 use crate::model::tie::{Bernoulli, TieModel};
 use crate::model::DyadTotals;
-use crate::network::ends::NodeSums;
+use crate::network::sums::NodeSums;
 use crate::network::tiles::{Chunk, Pack, COVARIATES, LANES};
 use crate::numeric::vector::{each_group, GroupKernel, Lanes, Real, Sums};
 use ndarray::{s, Array1, Array2};

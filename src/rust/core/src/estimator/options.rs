@@ -80,7 +80,7 @@ impl Default for SearchOptions {
             move_rate: 0.05,
             move_rate_per_node: 2e-5,
             patch_rate_per_node: 5e-3,
-            patch_interval: 4,
+            patch_interval: 2,
             patch_share: 0.02,
             still_share: 0.02,
             negligible_gain: 0.1,

@@ -1,10 +1,11 @@
 //! The marginal estimator as a fit sees it: an optimizer, and a schedule of moves between its steps.
 
 use super::optimizer::{Optimizer, STARTING_COUNT};
+use super::period::is_large;
 use super::posterior::PeriodState;
 use super::schedule::{Moves, Problem, Schedule};
 use super::stochastic::Stochastic;
-use super::{moves, patches, resume, uncertainty};
+use super::{moves, resume, uncertainty};
 use crate::error::Result;
 use crate::estimator::{
     Ending, Estimator, Search, SearchOptions, Step, StepSchedule, Stepper, Window,
@@ -34,7 +35,7 @@ impl<'a> Marginal<'a> {
             n_periods: network.periods.len(),
             n_node_periods: network.n_node_periods(),
             has_patches: (0..network.periods.len())
-                .any(|period| patches::suit(&optimizer.joint.model, period)),
+                .any(|period| is_large(&optimizer.joint.model, period)),
             cost: network.cost,
         };
         let search = Searcher { is_open: vec![true; problem.n_periods], optimizer, options };

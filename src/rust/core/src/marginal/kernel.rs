@@ -5,8 +5,9 @@ use super::dyad::{by_integrals, End, Moments, Products, Slopes, Weights, Workspa
 use super::terms::{extend_to_gamma, n_own_terms, n_terms, read, term};
 use crate::model::tie::{n_cells, Bernoulli, Linear, Observed, Scaled, TieModel};
 use crate::model::DyadTotals;
-use crate::network::ends::{NodeSums, NodeTable};
 use crate::network::span::{Span, Spans};
+use crate::network::sums::NodeSums;
+use crate::network::table::NodeTable;
 use crate::network::tiles::{Chunk, Kind, COVARIATES};
 use crate::numeric::vector::{GroupKernel, Real, Spanning, Sums};
 use ndarray::{s, Array1, Array2};
@@ -156,9 +157,15 @@ impl<V: Spanning> Totals<V> {
             // The usual case has no use for `own`.
             let (of_cells, of_gamma) = self.sums.partial[..size].split_at_mut(n_cells);
             let mut scores = [zero; 4];
-            for c in 0..n_cells {
-                let own = by_level[c] * slope[c];
-                (of_cells[c], scores[c % 4]) = (of_cells[c] + own, scores[c % 4] + own);
+            // Written four at a time, or the scores would live in memory.
+            for first in (0..n_cells).step_by(4) {
+                for n in 0..4 {
+                    if first + n < n_cells {
+                        let own = by_level[first + n] * slope[first + n];
+                        of_cells[first + n] = of_cells[first + n] + own;
+                        scores[n] = scores[n] + own;
+                    }
+                }
             }
             score = (scores[0] + scores[1]) + (scores[2] + scores[3]);
             for (sum, column) in of_gamma.iter_mut().zip(COVARIATES..) {

@@ -3,6 +3,7 @@
 use super::kernel::Wanted;
 use super::nodes::Response;
 use super::pass::rounding_noise;
+use super::period::is_large;
 use super::posterior::PeriodState;
 use crate::error::Result;
 use crate::model::dirichlet::Dirichlets;
@@ -18,7 +19,9 @@ pub const TOLERANCE: f64 = 0.01;
 /// The tolerance grows in proportion for a period with more nodes than this.
 const TOLERATED_NODES: f64 = 500.0;
 /// How many more steps like its last a period-state is credited with, before it is given up.
-const HOPE: f64 = 20.0;
+pub const HOPE: f64 = 20.0;
+/// The same in a large edge list, whose rise is a sum over so many nodes that it has no sudden turns.
+const HOPE_IF_LARGE: f64 = 5.0;
 
 struct Local<'a> {
     model: &'a Model<'a>,
@@ -93,8 +96,9 @@ pub fn refit(
 ) -> Result<(Array2<f64>, f64)> {
     let n_nodes = model.network.periods[period_state.period].n_nodes() as f64;
     let tolerance = TOLERANCE * (n_nodes / TOLERATED_NODES).max(1.0);
+    let hope = if is_large(model, period_state.period) { HOPE_IF_LARGE } else { HOPE };
     optimize(model, parameters, period_state, (log_lambda, Freedom::All), |ascent| {
-        ascent.is_slower_than(tolerance) || ascent.cannot_reach(worthwhile)
+        ascent.is_slower_than(tolerance) || ascent.cannot_reach(worthwhile, hope)
     })
 }
 
@@ -173,9 +177,9 @@ impl Ascent {
     }
 
     /// Before there are rises to go by, the first step's promise stands in for them.
-    pub fn cannot_reach(&self, goal: f64) -> bool {
-        (self.values.len() == 1 && self.values[0] + HOPE * self.promised < goal)
-            || is_hopeless(&self.values, goal)
+    pub fn cannot_reach(&self, goal: f64, hope: f64) -> bool {
+        (self.values.len() == 1 && self.values[0] + hope * self.promised < goal)
+            || is_hopeless(&self.values, goal, hope)
     }
 }
 
@@ -188,8 +192,8 @@ fn recent_rise(values: &[f64]) -> f64 {
 }
 
 /// Whether an ascent through `values` has slowed too much to reach `goal`.
-pub fn is_hopeless(values: &[f64], goal: f64) -> bool {
-    values.last().is_some_and(|last| last + HOPE * recent_rise(values) < goal)
+pub fn is_hopeless(values: &[f64], goal: f64, hope: f64) -> bool {
+    values.last().is_some_and(|last| last + hope * recent_rise(values) < goal)
 }
 
 /// A guess at log λ that frees each node from its corner, where its gradient all but vanishes.

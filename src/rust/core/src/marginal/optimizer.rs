@@ -2,6 +2,7 @@
 
 use super::effects::Laplace;
 use super::joint::{Evaluation, Joint};
+use super::period::is_large;
 use super::posterior::PeriodState;
 use super::{local, patches};
 use crate::error::Result;
@@ -234,7 +235,7 @@ impl<'a> Optimizer<'a> {
             |((period_state, place), response)| {
                 let [log_lambda, gradient] =
                     [&point.position, &point.gradient].map(|all| joint.local(all.view(), place));
-                if !patches::suit(model, period_state.period) {
+                if !is_large(model, period_state.period) {
                     return Ok(log_lambda.to_owned());
                 }
                 let promised =

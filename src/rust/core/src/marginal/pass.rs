@@ -4,7 +4,7 @@ use super::kernel::{Pass, Wanted};
 use crate::error::Result;
 use crate::model::tie::TieModel;
 use crate::model::{DyadTotals, Layout, Model, PINNED_CONCENTRATION};
-use crate::network::ends::NodeTable;
+use crate::network::table::NodeTable;
 use crate::network::tiles::Chunk;
 use crate::network::Period;
 use crate::numeric::parallel::ordered_sum;

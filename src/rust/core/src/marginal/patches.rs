@@ -5,7 +5,7 @@
 
 use super::aggregate::{Aggregate, Fields};
 use super::kernel::Wanted;
-use super::local::{climb, smoothed_guess};
+use super::local::{climb, smoothed_guess, HOPE};
 use super::nodes::{assess, Response};
 use super::pass::pass_over;
 use super::posterior::{Memberships, PeriodState, LOG_LAMBDA_BOUND};
@@ -18,8 +18,6 @@ use crate::numeric::lbfgs::{Objective, Point};
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 
-/// A period with fewer nodes is refitted whole.
-const LEAST_NODES: usize = 4000;
 const NODES_PER_PATCH: usize = 16;
 /// The share of the nodes that are taken to lag.
 const LAGGING: f64 = 0.02;
@@ -29,12 +27,6 @@ const DOUBTFUL: f64 = 0.1;
 const TRIAL_TOLERANCE: f64 = 0.01;
 /// The rounding error of a tie's term.
 const NOISE_PER_DYAD: f64 = 1e-7;
-
-/// Whether a period is large and sparse enough.
-pub fn suit(model: &Model, period: usize) -> bool {
-    let own = &model.network.periods[period];
-    own.aggregate.is_some() && own.n_nodes() >= LEAST_NODES && model.layout.n_groups() > 1
-}
 
 /// The objective, up to a constant, as a function of a patch's own log λ.
 struct Patched<'a> {
@@ -196,7 +188,7 @@ pub fn free(
         |patched, own| {
             let (guess, old) = (smoothed_guess(&own.exp()), patched.evaluate(own.into_flat())?);
             let new = climb(patched, guess.into_flat(), |ascent| {
-                ascent.is_slower_than(TRIAL_TOLERANCE) || ascent.cannot_reach(old.value)
+                ascent.is_slower_than(TRIAL_TOLERANCE) || ascent.cannot_reach(old.value, HOPE)
             })?;
             Ok(if new.value > old.value { new.position } else { old.position })
         },

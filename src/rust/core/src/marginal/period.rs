@@ -10,6 +10,14 @@ use crate::model::tie::TieModel;
 use crate::model::{DyadTotals, Model};
 use ndarray::{s, Array2, ArrayViewMut2, Axis};
 
+const LEAST_LARGE: usize = 4000;
+
+/// Whether a period is an edge list of so many nodes that a few can be refitted in patches.
+pub fn is_large(model: &Model, period: usize) -> bool {
+    let own = &model.network.periods[period];
+    own.aggregate.is_some() && own.n_nodes() >= LEAST_LARGE && model.layout.n_groups() > 1
+}
+
 pub struct Scored {
     /// The expected log-likelihood, less the divergence of the memberships from their prior.
     pub objective: f64,

@@ -2,7 +2,7 @@
 
 use crate::model::dirichlet::{Dirichlets, NodeInformation, ABSENT};
 use crate::model::{Model, PINNED_CONCENTRATION};
-use crate::network::ends::NodeTable;
+use crate::network::table::NodeTable;
 use crate::network::Patch;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 

@@ -106,7 +106,7 @@ fn one_group_has_no_labels_to_move_and_one_state_none_between_states() {
 fn a_large_network_moves_its_periods_sooner_and_a_long_one_optimizes_them_alone() {
     let large = Problem { n_node_periods: 100_000, has_patches: true, ..SMALL };
     let log = Log::default().follow(schedule(large), &[&[600.0; 5][..], &[400.0; 7]].concat());
-    assert_eq!((log.when("periods"), log.when("nodes")), (vec![6], vec![8, 12]));
+    assert_eq!((log.when("periods"), log.when("nodes")), (vec![6], vec![6, 8, 10, 12]));
     let long = Problem { n_periods: 20, ..SMALL };
     let rates = [[30.0; 15], [10.0; 15]].concat();
     assert_eq!(Log::default().follow(schedule(long), &rates).when("local"), [20, 30]);

@@ -2,8 +2,8 @@
 
 use super::dyad::End;
 use crate::model::tie::{Observed, TieModel};
-use crate::network::ends::NodeTable;
 use crate::network::span::Span;
+use crate::network::table::NodeTable;
 use crate::network::tiles::{Chunk, Kind, COVARIATES};
 use crate::numeric::vector::{total, Lanes, Spanning};
 
@@ -15,10 +15,15 @@ pub fn read<V: Spanning, const CAP: usize>(
     span: &Span,
     ends: &mut [End<V, CAP>; 2],
 ) -> Observed<V> {
-    for g in 0..k {
-        [ends[0].mean[g], ends[1].mean[g]] = span.gather(zero, nodes, g);
-    }
-    [ends[0].total, ends[1].total] = span.gather(zero, nodes, k);
+    span.gather_rows(
+        zero,
+        (nodes, k + 1),
+        #[inline(always)]
+        |row, own| match row < k {
+            true => [ends[0].mean[row], ends[1].mean[row]] = own,
+            false => [ends[0].total, ends[1].total] = own,
+        },
+    );
     ties.coefficients.observe_by(
         span.activity(zero, nodes, k + 1..nodes.n_rows()),
         #[inline(always)]

@@ -2,7 +2,6 @@
 
 mod absent;
 mod design;
-pub mod ends;
 mod histories;
 mod packing;
 mod pairs;
@@ -10,6 +9,10 @@ mod patch;
 mod period;
 mod size;
 pub mod span;
+#[cfg(test)]
+mod span_tests;
+pub mod sums;
+pub mod table;
 #[cfg(test)]
 mod tests;
 pub mod tiles;

@@ -1,8 +1,9 @@
 //! The dyads that one vector holds: part of a tile, a whole one, or two.
 
-use super::ends::{NodeSums, NodeTable};
+use super::sums::NodeSums;
+use super::table::NodeTable;
 use super::tiles::{Chunk, Pack, Tile, LANES};
-use crate::numeric::vector::{Lanes, Spanning};
+use crate::numeric::vector::{Lanes, Spanning, Square};
 use std::ops::Range;
 
 /// The lanes of a tile from `lane` on.
@@ -86,6 +87,42 @@ impl Span<'_> {
             [[senders[n], receivers[n]]] = nodes.gather(senders[n], row, (tile, lane));
         }
         [zero.join(senders), zero.join(receivers)]
+    }
+
+    /// Hands each of the first `n_rows` to `put`, with its number.
+    #[inline(always)]
+    pub fn gather_rows<V: Spanning>(
+        &self,
+        zero: V,
+        (nodes, n_rows): (&NodeTable, usize),
+        mut put: impl FnMut(usize, [V; 2]),
+    ) {
+        let [mut senders, mut receivers] = [zero.split(); 2];
+        if self.0[..V::PARTS].iter().all(|part| part.tile.is_run) {
+            for row in 0..n_rows {
+                for n in 0..V::PARTS {
+                    let Part { tile, lane, .. } = self.0[n];
+                    [senders[n], receivers[n]] = nodes.gather_run(senders[n], row, (tile, lane));
+                }
+                put(row, [zero.join(senders), zero.join(receivers)]);
+            }
+            return;
+        }
+        let n_packed = if V::Part::WIDTH == LANES { n_rows.min(LANES) } else { 0 };
+        let mut squares = [[Square::default(); 2]; 2];
+        for n in 0..if n_packed > 0 { V::PARTS } else { 0 } {
+            squares[n] = nodes.gather_square(senders[n], self.0[n].tile);
+        }
+        for row in 0..n_packed {
+            for n in 0..V::PARTS {
+                senders[n] = senders[n].load(&squares[n][0][row]);
+                receivers[n] = receivers[n].load(&squares[n][1][row]);
+            }
+            put(row, [zero.join(senders), zero.join(receivers)]);
+        }
+        for row in n_packed..n_rows {
+            put(row, self.gather(zero, nodes, row));
+        }
     }
 
     /// See [`NodeTable::gather_activity`].

@@ -4,7 +4,7 @@
 //! for the exponential at the start and the logarithm at the end.
 
 use crate::model::tie::{Linear, Observed, Scaled, TieModel};
-use crate::network::ends::NodeTable;
+use crate::network::table::NodeTable;
 use crate::network::tiles::{Chunk, Kind, LANES};
 use crate::numeric::vector::{Instructions, Kernel, Lanes};
 

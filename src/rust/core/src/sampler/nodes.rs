@@ -9,7 +9,7 @@ use super::pass::without_traces;
 use crate::error::Result;
 use crate::model::tie::{cell, n_cells, TieModel, LEAST_LIKELIHOOD};
 use crate::model::Model;
-use crate::network::ends::NodeTable;
+use crate::network::table::NodeTable;
 use crate::network::tiles::LANES;
 use crate::numeric::random::{invert, log_gamma_variate, Random};
 use crate::numeric::vector::{each_group, GroupKernel, Lanes};

@@ -9,6 +9,7 @@ use crate::estimator::SearchOptions;
 use crate::marginal::local::{self, is_hopeless, refit};
 use crate::marginal::optimizer::{Fitted, Optimizer};
 use crate::marginal::patches;
+use crate::marginal::period::is_large;
 use crate::marginal::posterior::PeriodState;
 use crate::model::dirichlet::shares;
 use crate::model::{Mode, Model};
@@ -42,7 +43,7 @@ impl<'a> Optimizer<'a> {
                     (winner, to_beat) = (period_state.state, score);
                 }
             }
-            if patches::suit(model, period) {
+            if is_large(model, period) {
                 let own = kept.iter_mut().find(|(period_state, _)| period_state.state == winner);
                 let (period_state, log_lambda) = own.expect("the best state takes part");
                 *log_lambda = patches::free(model, parameters, (*period_state, log_lambda.view()))?;
@@ -110,7 +111,7 @@ impl<'a> Optimizer<'a> {
         };
         let proposals = labellings.into_iter().map(proposal);
         let smoothed =
-            (!patches::suit(model, period)).then(|| (likeliest, local::smoothed_guess(&lambda)));
+            (!is_large(model, period)).then(|| (likeliest, local::smoothed_guess(&lambda)));
         proposals.chain(smoothed).collect()
     }
 
@@ -209,7 +210,7 @@ impl<'a> Optimizer<'a> {
         while values.len() <= options.most_trial_iterations && trial.step()? >= tolerance {
             values.push(trial.point.value);
             if values.len() > options.least_trial_iterations
-                && is_hopeless(&values, self.point.value)
+                && is_hopeless(&values, self.point.value, local::HOPE)
             {
                 break;
             }

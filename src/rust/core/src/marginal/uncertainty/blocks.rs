@@ -7,12 +7,12 @@ use super::hessian::{n_between_ends, Hessian};
 use super::nodes::NodeCurvature;
 use crate::error::Result;
 use crate::marginal::aggregate::Aggregate;
-use crate::marginal::patches;
+use crate::marginal::period::is_large;
 use crate::marginal::posterior::{Memberships, PeriodState};
 use crate::model::dirichlet::alpha_slope;
 use crate::model::tie::TieModel;
 use crate::model::{Layout, Model};
-use crate::network::ends::NodeTable;
+use crate::network::table::NodeTable;
 use crate::network::tiles::{Chunk, Pack};
 use crate::numeric::linalg::{is_definite, Curvature};
 use crate::numeric::parallel::ordered_sum;
@@ -123,7 +123,7 @@ pub fn blocks<'a>(
     let (mut own, mut own_inverse) =
         (Array3::zeros((n_nodes, d, d)), Array3::zeros((n_nodes, k, k)));
     let (mut across, mut held_still) = (Array2::zeros((n_nodes * d, size)), Vec::new());
-    let is_large = patches::suit(model, period_state.period);
+    let is_large = is_large(model, period_state.period);
     let first_leaning = k + layout.n_activities();
     for node in 0..n_nodes {
         model.monitor.check()?;

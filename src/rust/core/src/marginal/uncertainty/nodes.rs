@@ -7,7 +7,7 @@ use super::solve::{values, values_mut, System, NODES_PER_TASK};
 use crate::error::Result;
 use crate::model::tie::TieModel;
 use crate::model::Model;
-use crate::network::ends::NodeTable;
+use crate::network::table::NodeTable;
 use crate::network::tiles::{Chunk, Pack};
 use crate::numeric::parallel::ordered_sum;
 use crate::numeric::vector::{Instructions, Small};

@@ -10,7 +10,7 @@ use super::schur::Budget;
 use super::solve::System;
 use crate::error::Result;
 use crate::marginal::aggregate::Aggregate;
-use crate::marginal::patches;
+use crate::marginal::period::is_large;
 use crate::marginal::posterior::Memberships;
 use crate::model::tie::TieModel;
 use crate::model::Model;
@@ -69,8 +69,7 @@ pub fn from_samples(
     budget: Budget,
     random: &mut Random,
 ) -> Result<Option<Solved>> {
-    let Some(least) =
-        budget.least_sample.filter(|_| patches::suit(model, part.period_state.period))
+    let Some(least) = budget.least_sample.filter(|_| is_large(model, part.period_state.period))
     else {
         return Ok(None);
     };

@@ -12,6 +12,7 @@ mod products;
 mod real;
 mod scalar;
 mod slices;
+mod square;
 mod sums;
 #[cfg(test)]
 mod tests;
@@ -25,4 +26,5 @@ pub use instructions::{each_group, n_groups, GroupKernel, Instructions, MAX_GROU
 pub use products::Small;
 pub use real::{Kernel, Lanes, Real, Spanning, SMALL};
 pub use slices::Function;
+pub use square::Square;
 pub use sums::{total, Sums};

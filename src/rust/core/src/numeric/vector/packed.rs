@@ -1,6 +1,7 @@
 //! Single and double precision on vector instructions, with `exp` and `ln` as short series.
 
 use super::real::{in_one_part, Lanes, Real, Spanning};
+use super::square::{self, Square};
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use pulp::Simd;
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
@@ -23,6 +24,10 @@ pub fn detect() -> Option<Native> {
 /// pulp's own types are aligned as floats, which lets spilled ones straddle cache lines.
 pub trait Aligned: Simd {
     type Alignment: Copy;
+    #[inline(always)]
+    fn transposed(self, square: Square) -> Square {
+        square::transposed(square)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -31,6 +36,11 @@ pub struct AsVector;
 
 impl Aligned for Native {
     type Alignment = AsVector;
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn transposed(self, square: Square) -> Square {
+        square::transposed_by_avx(self, square)
+    }
 }
 
 /// ln 2 in two parts. The first has so few bits that its multiples are exact.
@@ -222,6 +232,10 @@ macro_rules! packed {
             #[inline(always)]
             fn largest(self) -> $float {
                 self.0.$largest(self.1)
+            }
+            #[inline(always)]
+            fn transposed(self, square: Square) -> Square {
+                self.0.transposed(square)
             }
         }
     };

@@ -1,5 +1,6 @@
 //! What a kernel may ask of its numbers.
 
+use super::square::{self, Square};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// Below this, a short series gives ln(1 + x) in single precision.
@@ -75,6 +76,11 @@ pub trait Lanes<T>: Real {
     fn store(self, to: &mut [T]);
     fn sum(self) -> f64;
     fn largest(self) -> T;
+    /// `self` only names the instructions.
+    #[inline(always)]
+    fn transposed(self, square: Square) -> Square {
+        square::transposed(square)
+    }
 }
 
 /// Lanes that may be too many for one tile. They then come in two parts.
