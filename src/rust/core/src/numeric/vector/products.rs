@@ -54,7 +54,7 @@ impl Kernel<f64> for Product<'_> {
 impl Instructions {
     /// Adds `matrix` times `rows` to `sums`.
     pub fn add_product(self, matrix: Small, rows: &[f64], sums: &mut [f64]) {
-        debug_assert_eq!(rows.len() * matrix.shape[0], sums.len() * matrix.shape[1]);
+        assert_eq!(rows.len() * matrix.shape[0], sums.len() * matrix.shape[1]);
         self.double(Product(matrix, rows, sums));
     }
 
