@@ -1,10 +1,11 @@
 # Runs a folder of tests on the installed package, with those that CRAN would skip.
-#   Rscript tools/suite.R tests/testthat|tools/tests [pattern of file names]
+#   Rscript tools/suite.R tests/testthat|tools/tests [pattern of file names] [invert]
 
 arguments <- commandArgs(trailingOnly = TRUE)
 Sys.setenv(NOT_CRAN = "true")
 tests <- as.data.frame(testthat::test_dir(
   arguments[1], filter = if (length(arguments) > 1) arguments[2],
+  invert = identical(arguments[3], "invert"),
   package = "dynmmsbm", load_package = "installed", reporter = "check", stop_on_failure = FALSE
 ))
 

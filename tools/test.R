@@ -18,11 +18,13 @@ checks <- c(
   `cargo test` = paste("cargo test", workspace, packages, "--no-fail-fast"),
   dependencies = "Rscript tools/dependencies.R undeclared",
   `R CMD check` = "rm -rf dynmmsbm.Rcheck && Rscript tools/dist.R && Rscript tools/check.R",
-  testthat = with_package("tools/suite.R tests/testthat"),
+  # In two parts, so that neither core waits for the other at the end.
+  testthat = with_package("tools/suite.R tests/testthat '^whole' invert"),
+  `whole fits` = with_package("tools/suite.R tests/testthat '^whole'"),
   release = with_package("tools/suite.R tools/tests"),
   lintr = with_package("tools/lint.R")
 )
-suites <- c("cargo test", "testthat", "release")
+suites <- c("cargo test", "testthat", "whole fits", "release")
 
 # Suites end on lines such as "3 passed; 0 failed; 1 ignored". One that crashes prints none.
 count_tests <- function(output) {
@@ -57,8 +59,9 @@ cat("Each check prints its output when it ends. Together they take 15 to 20 minu
 rust <- start_checks(c("rustfmt", "clippy", "cargo test"))
 counts <- run_checks(c("dependencies", "R CMD check"))
 light <- start_checks(c("release", "lintr"))
+whole <- start_checks("whole fits")
 counts <- rbind(counts, run_checks("testthat"))
-counts <- do.call(rbind, c(list(counts), parallel::mccollect(list(rust, light))))
+counts <- do.call(rbind, c(list(counts), parallel::mccollect(list(rust, light, whole))))
 stopifnot(setequal(rownames(counts), names(checks)))
 
 cat("\n")

@@ -65,13 +65,14 @@ test_that("other node-periods take the nearest fitted effects, and new nodes the
 })
 
 test_that("simulated forecasts average to the forecast, and a node keeps its character", {
+  withr::local_options(cli.progress_show_after = Inf)
   fit <- effect_fit()
   nodes <- expand.grid(node = c(1:5, 99), time = 2006:2007, x = 0)
   pairs <- subset(expand.grid(sender = c(1:5, 99), receiver = c(1:5, 99), time = 2006:2007, d = 0),
                   sender != receiver)
-  draws <- do.call(cbind, simulate(fit, 500, seed = 1, pairs, nodes))
+  draws <- do.call(cbind, simulate(fit, 2000, seed = 1, pairs, nodes))
   risk <- predict(fit, pairs, nodes, TRUE, "response")
-  expect_lt(max(abs(rowMeans(draws) - risk) / sqrt(risk * (1 - risk) / 500)), 4)
+  expect_lt(max(abs(rowMeans(draws) - risk) / sqrt(risk * (1 - risk) / ncol(draws))), 4)
   sent <- rowsum(draws[pairs$sender == 99, ], pairs$time[pairs$sender == 99])
   expect_gt(stats::cor(sent[1, ], sent[2, ]), 0.2)
 })
