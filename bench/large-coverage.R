@@ -1,18 +1,20 @@
 # How often the intervals of a large edge list hold the truth. The design is that of the million
 # nodes in large.R, with 10,000, whose errors come from samples of the nodes in the same way.
 #
-#   Rscript bench/large-coverage.R [networks] [ties per node]      (40 and 20 by default)
+#   Rscript bench/large-coverage.R [networks] [ties per node] [intercept of beta]
+#
+# The defaults are 40, 20 and -4.5, with which most nodes are all but pure.
 
 source("bench/common.R")
 source("bench/planted.R")
 
 given <- as.numeric(commandArgs(trailingOnly = TRUE))
-given <- replace(c(40, 20), seq_along(given), given)
+given <- replace(c(40, 20, -4.5), seq_along(given), given)
 
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 # Each estimate's distance from the truth, in standard errors.
 distances <- function(seed) {
-  network <- draw_planted(1e4, degree = given[[2]], seed = seed)
+  network <- draw_planted(1e4, degree = given[[2]], intercept = given[[3]], seed = seed)
   truth <- network$truth
   fit <- fit_planted(network, seed)
   stopifnot(fit$diagnostics$positive_definite)

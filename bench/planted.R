@@ -1,10 +1,11 @@
 # Planted edge lists, as the benchmarks of large networks draw, fit and score them.
 
 # The parameters are those of the "sparse" scenario of simulate_network(), at this size. `...` are
-# further arguments of that function.
+# further arguments of that function. A higher `intercept` of beta makes the nodes more mixed.
 draw_planted <- function(nodes, periods = 1, degree = 30, groups = 8, states = min(periods, 2),
-                         ..., ties.only = TRUE, seed = 1) {
+                         ..., intercept = NULL, ties.only = TRUE, seed = 1) {
   planted <- dynmmsbm:::planted_parameters(nodes, groups, degree)
+  if (!is.null(intercept)) planted$MonadCoef[1, , ] <- intercept
   dynmmsbm::simulate_network(
     "sparse", nodes, periods, BlockModel = planted$BlockModel,
     MonadCoef = planted$MonadCoef[, , seq_len(states)], ties.only = ties.only, seed = seed, ...
