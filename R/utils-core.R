@@ -37,11 +37,16 @@ stage_names <- c(starts = "Trying starts", iterations = "Fitting", errors = "Sta
 # shows once it has taken a while.
 new_watcher <- function(verbose = FALSE, title = NULL) {
   state <- new.env(parent = emptyenv())
-  new_bar <- function(name, total) {
-    cli::cli_progress_bar(name, total = total, auto_terminate = FALSE, .auto_close = FALSE,
-                          .envir = baseenv())
+  new_bar <- function(name) {
+    cli::cli_progress_bar(name, auto_terminate = FALSE, .auto_close = FALSE, .envir = baseenv())
   }
-  if (!is.null(title)) state$bar <- new_bar(title, NA)
+  if (!is.null(title)) state$bar <- new_bar(title)
+
+  # The total is zero until the core has counted its work. cli fails on a share outside 0 to 1.
+  advance <- function(done, total, force = FALSE) {
+    if (total == 0 || done > total) total <- NA
+    cli::cli_progress_update(set = done, total = total, id = state$bar, force = force)
+  }
 
   close <- function() {
     if (!is.null(state$bar)) {
@@ -54,11 +59,10 @@ new_watcher <- function(verbose = FALSE, title = NULL) {
     if (!identical(stage, state$stage)) {
       close()
       state$stage <- stage
-      # A fit seldom needs all its iterations, so a share of them would mislead.
-      state$bar <- new_bar(stage_names[[stage]],
-                           if (stage == "iterations" || total == 0) NA else total)
+      state$bar <- new_bar(stage_names[[stage]])
     }
-    cli::cli_progress_update(set = done, id = state$bar, force = cli::is_dynamic_tty(stderr()))
+    # A fit seldom needs all its iterations, so a share of them would mislead.
+    advance(done, if (stage == "iterations") 0 else total, cli::is_dynamic_tty(stderr()))
   }
 
   # Returns TRUE to stop the fit. A condition cannot cross the core, so it waits in `state`.
@@ -72,7 +76,7 @@ new_watcher <- function(verbose = FALSE, title = NULL) {
         # Gives R its chance to notice Ctrl-C or a time limit.
         .C("C_check_interrupt", PACKAGE = "dynmmsbm")
         if (verbose && is.null(state$condition)) draw(stage, done, total)
-        if (!is.null(title)) cli::cli_progress_update(set = done, total = total, id = state$bar)
+        if (!is.null(title)) advance(done, total)
         is_called_off()
       }),
       interrupt = hold,

@@ -40,3 +40,22 @@ test_that("an error raised while the core runs reaches the caller", {
   setTimeLimit(elapsed = 2)
   expect_error(utils::capture.output(fit(), type = "message"), "time limit")
 })
+
+test_that("a bar outlives work that is not yet counted, is counted anew, or runs over", {
+  withr::local_options(cli.progress_show_after = 0, cli.dynamic = TRUE)
+  counts <- list(c(0, 0), c(0, 1), c(3, 4), c(9, 4), c(1, 2))
+  for (settings in list(list(verbose = TRUE), list(title = "Predicting"))) {
+    said <- testthat::capture_messages({
+      watcher <- do.call(new_watcher, settings)
+      stopped <- vapply(counts, function(count) {
+        is_stopped <- watcher$report("starts", count[[1]], count[[2]])
+        # cli would otherwise wait for its own clock.
+        cli::cli_progress_update(0, id = environment(watcher$close)$state$bar, force = TRUE)
+        is_stopped
+      }, NA)
+      watcher$close()
+    })
+    expect_identical(stopped, logical(5))
+    expect_match(paste(said, collapse = ""), "75%.*50%")
+  }
+})
