@@ -123,3 +123,16 @@ test_that("a failed line search, an exhausted solver and nodes held still are re
   expect_says(warn_of_diagnostics(fit$diagnostics, "marginal"), "did not converge in 2 periods")
   expect_match(shown(fit), "did not converge in 2 periods.*hold still 3 node-periods")
 })
+
+test_that("a large sparse network's printout warns of bias, and offers the sampler only in reach", {
+  printout <- function(n.nodes, n.periods) {
+    network <- simulate_network("sparse", n.nodes, n.periods, ties.only = TRUE, seed = 1)
+    brief <- list(nstart = 1, vi_iter = 20)
+    shown(suppressMessages(suppressWarnings({
+      fit_kind(network, y ~ 1, ~1, n.blocks = 2, absent.dyads = "zero", control = brief)
+    })))
+  }
+  expect_match(printout(5000, 1), "bias can exceed their errors.*large-networks")
+  expect_match(printout(1000, 5), "bias can exceed their errors.*mcmc")
+  expect_no_match(printout(1000, 1), "bias")
+})
