@@ -55,7 +55,7 @@ start_checks <- function(names) {
   })
 }
 
-cat("Each check prints its output when it ends. Together they take 15 to 20 minutes.\n")
+cat("Each check prints its output when it ends. On two cores they take 20 to 25 minutes.\n")
 rust <- start_checks(c("rustfmt", "clippy", "cargo test"))
 counts <- run_checks(c("dependencies", "R CMD check"))
 light <- start_checks(c("release", "lintr"))
