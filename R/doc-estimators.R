@@ -9,8 +9,8 @@
 #' each membership by a Dirichlet. Its standard errors allow for uncertain memberships and states.
 #' Its intervals are too narrow on a few dozen nodes, and for raw node coefficients: read the
 #' contrasts between groups. So they are with fewer than ten ties per node and period, for the
-#' blockmodel with rare ties and mixed memberships, and in a sparse network of thousands of nodes.
-#' The printout then says so.
+#' blockmodel with rare ties and mixed memberships, and in a sparse network of 5,000
+#' node-periods or more. The printout then says so.
 #'
 #' `"collapsed"` is the collapsed variational EM of Olivella, Pratt and Imai (2022). Use it to
 #' compare with published work. Its memberships tend to become a function of the covariates, and

@@ -140,13 +140,18 @@ runaway_message <- function(concentration, method) {
 
 rare_ties_message <- function(fit) {
   is_default <- fit$method == "marginal" && has_standard_errors(fit) && any(fit$n_blocks > 1L)
-  finding <- if (is_default && fit_family(fit) != "gaussian") rare_ties_finding(fit)
-  if (is.null(finding)) return(NULL)
+  if (!is_default || fit_family(fit) == "gaussian") return(NULL)
+  rows <- fit_rows(fit)
+  rows$y <- pmin(rows$y, 1)
+  counts <- count_dyads(rows)
+  finding <- rare_ties_finding(fit, counts, length(rows$node_period))
+  if (!is.null(finding)) paste(finding, exact_intervals_advice(fit, counts$observed))
+}
+
+exact_intervals_advice <- function(fit, n_dyads) {
   # The sampler would visit every pair in every iteration.
-  if (count_dyads(fit_rows(fit))$observed > 1e7) {
-    return(paste(finding, "See `vignette(\"large-networks\")`."))
-  }
-  paste0(finding, " For exact ones, ", if (is_edge_list(fit)) "give every pair a row, and ",
+  if (n_dyads > 1e7) return("See `vignette(\"large-networks\")`.")
+  paste0("For exact ones, ", if (is_edge_list(fit)) "give every pair a row, and ",
          if (is_weighted(fit) || any(is_held(fit))) "drop any weights and held values, and ",
          "use `update(fit, method = \"mcmc\")`.")
 }
@@ -154,26 +159,27 @@ rare_ties_message <- function(fit) {
 # See `bench/accuracy.R rarity`. More ties mend the node coefficients' intervals, but a low rate
 # stays hidden behind the mixed nodes' shares in the high ones. More nodes shrink the errors and not
 # the bias, which is half an error at 10,000 even if they are pure (`bench/large-coverage.R`).
-rare_ties_finding <- function(fit) {
-  rows <- fit_rows(fit)
-  rows$y <- pmin(rows$y, 1)
-  counts <- count_dyads(rows)
+rare_ties_finding <- function(fit, counts, n_node_periods) {
   rarer <- c(ties = counts$ties, "non-ties" = if (is_binary(fit)) counts$observed - counts$ties)
-  per_node <- 2 * min(rarer) / length(rows$node_period)
-  main_shares <- vapply(mode_fields(fit, "MixedMembership"), function(shares) {
-    mean(shares[cbind(max.col(t(shares), "first"), seq_len(ncol(shares)))])
-  }, 1)
+  per_node <- 2 * min(rarer) / n_node_periods
   is_sparse <- min(rarer) < 0.1 * counts$observed
   if (per_node < 10) {
     paste("With only", format(signif(per_node, 2)), names(which.min(rarer)),
           "per node and period, the intervals are too narrow.")
-  } else if (is_sparse && length(rows$node_period) >= 5000) {
+  } else if (is_sparse && n_node_periods >= 5000) {
     paste("In a sparse network this large the estimates' bias can exceed their errors,",
           "so the intervals are too narrow.")
-  } else if (is_sparse && min(main_shares) < 0.9) {
+  } else if (is_sparse && min(mean_main_shares(fit)) < 0.9) {
     paste("With rare", names(which.min(rarer)),
           "and mixed memberships, the blockmodel's intervals may be too narrow.")
   }
+}
+
+# For each mode.
+mean_main_shares <- function(fit) {
+  vapply(mode_fields(fit, "MixedMembership"), function(shares) {
+    mean(shares[cbind(max.col(t(shares), "first"), seq_len(ncol(shares)))])
+  }, 1)
 }
 
 format_diagnostics <- function(fit) {
