@@ -1,8 +1,8 @@
 //! Reads the elements of R's lists. R's matrices are by column, so they arrive transposed.
 
 use dynmmsbm_core::{Error, Result};
-use extendr_api::prelude::{Conversions, List, Rinternals, Robj};
-use ndarray::{Array1, ArrayView2};
+use extendr_api::prelude::{Attributes, Conversions, List, Rinternals, Robj};
+use ndarray::{Array1, ArrayView2, ArrayView3};
 use std::collections::HashMap;
 
 /// The elements of a named list, less those that are `NULL`.
@@ -74,6 +74,15 @@ impl Fields {
         let shape =
             self.read(name, |value| value.is_matrix().then(|| (value.nrows(), value.ncols())))?;
         self.transposed(name, shape.0, shape.1)
+    }
+
+    /// An R array of three dimensions, with those reversed.
+    pub fn array(&self, name: &str) -> Result<ArrayView3<'_, f64>> {
+        self.read(name, |value| {
+            let dim = value.get_attrib("dim")?;
+            let [a, b, c]: [i32; 3] = dim.as_integer_slice()?.try_into().ok()?;
+            ArrayView3::from_shape([c, b, a].map(|own| own as usize), as_reals(value)?).ok()
+        })
     }
 
     pub fn number(&self, name: &str) -> Result<f64> {

@@ -82,6 +82,7 @@ pub fn job(job: &Fields) -> Result<Job> {
         largest_period: job.number("largest_period")?,
         layout: read_layout(job, job.flag("directed")?, columns)?,
         method: read_method(job)?,
+        n_starts: job.optional("nstart", Fields::count)?.unwrap_or(1),
     })
 }
 
@@ -126,6 +127,7 @@ fn read_design<'a>(design: &'a Fields, parts: &'a Parts) -> Result<Design<'a>> {
         d: d.into_iter().flat_map(|values| values.chunks(sender.len().max(1))).collect(),
         d_centre: design.reals("d_centre")?,
         d_scale: design.reals("d_scale")?,
+        d_basis: design.optional("d_basis", Fields::matrix)?,
     })
 }
 

@@ -62,6 +62,18 @@ fn draws(layout: &Layout, draws: &Draws) -> List {
     )
 }
 
+/// As activities × (B by column, and γ) × node-periods. The two places of an undirected cell share its
+/// response.
+fn activity_response(layout: &Layout, response: &Array3<f32>) -> Robj {
+    let mut order = reported_order(layout);
+    order.retain(|&at| at < layout.n_dyadic());
+    let places = |at: usize| order.iter().filter(|&&other| other == at).count() as f64;
+    let shares: Vec<f64> = order.iter().map(|&at| places(at).recip()).collect();
+    let shape = (response.dim().0, order.len(), response.dim().1);
+    let all = ndarray::indices(shape).into_iter();
+    all.map(|(node, i, end)| shares[i] * f64::from(response[[node, end, order[i]]])).collect_robj()
+}
+
 /// The fit that a chain started from, with the chain's means and draws.
 pub fn chain(problem: &Problem, (start, own): (Fit, Draws)) -> List {
     fit(problem, &Fit { estimate: own.mean.clone(), ..start }, Some(&own))
@@ -73,11 +85,14 @@ pub fn fit(problem: &Problem, fit: &Fit, sampled: Option<&Draws>) -> List {
         let column = |&j: &usize| order.iter().map(move |&i| uncertainty.covariance[[i, j]]);
         order.iter().flat_map(column).collect::<Vec<_>>().into()
     });
+    let response = fit.uncertainty.as_ref().and_then(|own| own.activity_response.as_ref());
     let agreement = || fit.starts.agreement.iter();
     let shortfalls = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.shortfalls);
     list!(
         estimate = estimate(problem, &fit.estimate),
         vcov = vcov,
+        activity_response =
+            response.map_or(Robj::from(()), |own| activity_response(&problem.layout, own)),
         draws = sampled.map_or(Robj::from(()), |own| draws(&problem.layout, own).into()),
         log_dispersion_variance = fit
             .uncertainty

@@ -171,7 +171,8 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
             let spread = Spread {
                 covariance: design.transposed("covariance", size, size)?,
                 concentration: design.reals("concentration")?,
-                activity_variance: activity.matrix("fitted_variance")?,
+                activity_variance: design.optional("activity_variance", Fields::matrix)?,
+                activity_response: design.optional("activity_response", Fields::array)?,
             };
             worker::run(1, report, |monitor| {
                 predictor.link_errors(&nodes, (&dyads, links), spread, monitor)

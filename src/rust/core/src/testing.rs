@@ -146,6 +146,7 @@ pub fn network_of_modes(
         d: (0..n_covariates).filter_map(|j| d.row(j).to_slice()).collect(),
         d_centre: &[0.1, -0.2][..n_covariates],
         d_scale: &[1.0, 2.0][..n_covariates],
+        d_basis: None,
     };
     design.check().unwrap();
     // Weighted tables also mix the two approximations.

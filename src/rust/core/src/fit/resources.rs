@@ -17,6 +17,7 @@ pub struct Job {
     pub largest_period: f64,
     pub layout: Layout,
     pub method: Method,
+    pub n_starts: usize,
 }
 
 impl Job {
@@ -54,8 +55,10 @@ impl Job {
         let [k, m, p, q] = self.counts();
         let per_node = 200.0 + 32.0 * q + 8.0 * k * (3.0 + 3.0 * m);
         let side = if standard_errors { k * k + p + q * k * m } else { p };
+        let responses =
+            f64::from(standard_errors) * self.layout.n_activities() as f64 * (k * k + p);
         self.size.n_rows * (56.0 + 24.0 * p)
-            + self.size.n_node_periods * per_node
+            + self.size.n_node_periods * (per_node + 24.0 * responses)
             + 48.0 * side * side
     }
 
@@ -70,7 +73,11 @@ impl Job {
         let copies = if self.layout.family.is_binary() { 1.0 } else { 2.0 };
         let per_dyad = copies * (PADDING * (4.0 * (3.0 + p) + 9.0 + roles) + 12.0);
         let per_node = k * per_membership + self.effect_bytes();
-        self.size.n_dyads(dyads_per_item) * per_dyad + self.size.n_node_periods * per_node
+        // Each start leaves its labels and its memberships, and a row of the diagnostics.
+        let per_start = 400.0 + self.size.n_node_periods * 8.0 * (k + 3.0);
+        self.size.n_dyads(dyads_per_item) * per_dyad
+            + self.size.n_node_periods * per_node
+            + self.n_starts as f64 * per_start
     }
 
     /// A node-period's effects are in the optimizer's history, and have a few square matrices.

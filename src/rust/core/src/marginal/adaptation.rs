@@ -5,7 +5,7 @@ use super::joint::{Evaluation, Joint};
 use super::nodes::Response;
 use super::posterior::PeriodState;
 use crate::error::Result;
-use crate::numeric::lbfgs::Point;
+use crate::numeric::lbfgs::{Objective, Point};
 use ndarray::{s, Array1, Array2};
 use std::ops::Range;
 
@@ -58,16 +58,16 @@ impl Joint<'_> {
         Ok(())
     }
 
-    /// The same, and improves σ and ρ. Returns the position that suits them, and the expected gain.
+    /// The same, and improves σ and ρ. Returns the point that suits them, and the expected gain.
     pub fn adapt(
         &mut self,
         old: &Laplace,
         point: &Point<Evaluation>,
         share: f64,
-    ) -> Result<(Array1<f64>, f64)> {
+    ) -> Result<(Point<Evaluation>, f64)> {
         let by_effect =
             &point.extra.by_effect + self.carried(&point.extra, point.gradient.view()).1;
-        let [_, at] = self.shared(point.position.view());
+        let [parameters, at] = self.shared(point.position.view());
         let (new, moved, gain) =
             old.adapted(&self.model, (self.measurement(old, point)?, share), at, by_effect);
         let change = new.values(moved.view()) - old.values(at);
@@ -81,7 +81,20 @@ impl Joint<'_> {
                 own += &(&response.following * change.mapv(f64::exp_m1)).mapv(f64::ln_1p).flatten();
             }
         }
+        // The Gaussian model holds only nearby, so its move must beat leaving the effects as they are.
+        let model = self.model.given(point.extra.effects.clone());
+        let kept = Array1::from(new.chains.innovations(old.values(at).flatten().to_vec()));
+        let [before, after] = [(old, at), (&new, kept.view())].map(|(laplace, innovations)| {
+            let by_effect = Array2::zeros(change.dim());
+            laplace.log_integral(&model, [parameters.view(), innovations.view()], by_effect).0
+        });
         self.laplace = Some(new.into());
-        Ok((position, gain))
+        let reached = self.evaluate(position)?;
+        if reached.value + self.noise(&point.extra) >= point.value - before + after {
+            return Ok((reached, gain));
+        }
+        let mut position = point.position.clone();
+        position.slice_mut(s![self.innovations()]).assign(&kept);
+        Ok((self.evaluate(position)?, gain))
     }
 }

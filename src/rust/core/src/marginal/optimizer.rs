@@ -10,7 +10,7 @@ use crate::estimator::Window;
 use crate::model::{chain, Estimate, Model};
 use crate::numeric::lbfgs::{Lbfgs, Objective, Outcome, Point};
 use crate::numeric::linalg::arg_max;
-use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis};
+use ndarray::{s, Array2, Array3, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -284,20 +284,20 @@ impl<'a> Optimizer<'a> {
         rise
     }
 
-    /// Improves the dynamics of the node effects, if there are any. Returns the position to go on from,
-    /// and the gain that is expected of it.
-    pub fn adapt(&mut self) -> Result<Option<(Array1<f64>, f64)>> {
-        let Some(old) = self.joint.laplace.clone() else { return Ok(None) };
+    /// Improves the dynamics of the node effects, if there are any. Returns the gain that is expected.
+    pub fn adapt(&mut self) -> Result<f64> {
+        let Some(old) = self.joint.laplace.clone() else { return Ok(0.0) };
         if self.adaptations == MOST_ADAPTATIONS {
-            return Ok(None);
+            return Ok(0.0);
         }
         self.adaptations += usize::from(!self.joint.model.layout.leanings().is_empty());
         let share = UNDAMPED_ADAPTATIONS as f64 / self.adaptations.max(UNDAMPED_ADAPTATIONS) as f64;
-        let adapted = self.joint.adapt(&old, &self.point, share)?;
+        let gain;
+        (self.point, gain) = self.joint.adapt(&old, &self.point, share)?;
         if self.joint.laplace.iter().any(|new| new.distance(&old) > FORGOTTEN_BEYOND) {
             self.lbfgs.forget();
         }
-        Ok(Some(adapted))
+        Ok(gain)
     }
 
     /// One quasi-Newton step. Returns the mean rise of the latest few.
@@ -308,23 +308,19 @@ impl<'a> Optimizer<'a> {
         if is_due {
             self.next_adaptation = self.steps + self.steps.min(2 * FIRST_ADAPTATION);
         }
-        let adapted = if is_due { self.adapt()? } else { None };
-        let (position, gain) = adapted.unzip();
+        let gain = if is_due { self.adapt()? } else { 0.0 };
         if self.steps == self.next_refresh {
             self.next_refresh += (self.steps / 2).clamp(3, 40);
-            if !self.joint.renew(&mut self.point) || position.is_some() {
-                self.point =
-                    self.joint.refresh(position.unwrap_or_else(|| self.point.position.clone()))?;
+            if !self.joint.renew(&mut self.point) {
+                self.point = self.joint.refresh(self.point.position.clone())?;
             }
-        } else if let Some(position) = position {
-            self.point = self.joint.evaluate(position)?;
         }
         // The step before a refresh gathers what that needs, which saves a pass.
         self.joint.gathers_information = self.steps + 1 == self.next_refresh;
         let outcome = self.lbfgs.step(&self.joint, &mut self.point);
         self.joint.gathers_information = false;
         let Outcome { rise, forgone } = outcome?;
-        self.rises.push(rise + gain.unwrap_or(0.0));
+        self.rises.push(rise + gain);
         self.forgone = forgone;
         Ok(self.rises.mean())
     }

@@ -58,10 +58,8 @@ impl<'a, 'b> Stochastic<'a, 'b> {
             self.velocity.fill(0.0);
             self.trust /= 2.0;
         }
-        if let Some((position, _)) = self.anchor.adapt()? {
-            self.position.assign(&position);
-            self.anchor.point = self.anchor.joint.evaluate(position)?;
-        }
+        self.anchor.adapt()?;
+        self.position.assign(&self.anchor.point.position);
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::definition::Model;
 use crate::numeric::linalg::{symmetric_eigen, Curvature};
 use crate::numeric::parallel::Merge;
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, Array3, Axis};
 
 /// What went wrong in finding how the memberships respond. Each is summed over the periods, with
 /// their states weighted by probability.
@@ -43,6 +43,8 @@ pub struct Uncertainty {
     pub shortfalls: Shortfalls,
     /// For each node-period, the variance that the parameters add to its memberships, in all.
     pub membership_variance: Option<Array1<f64>>,
+    /// How the activities move with the dyadic parameters: node-periods × activities × those.
+    pub activity_response: Option<Array3<f32>>,
 }
 
 impl Uncertainty {
@@ -78,6 +80,7 @@ impl Uncertainty {
             is_definite: factorized.was_definite,
             shortfalls: Shortfalls::default(),
             membership_variance: None,
+            activity_response: None,
         }
     }
 }

@@ -33,6 +33,8 @@ pub struct Design<'a> {
     pub d: Vec<&'a [f64]>,
     pub d_centre: &'a [f64],
     pub d_scale: &'a [f64],
+    /// If they are then to be recombined: a row of weights for each covariate that is packed.
+    pub d_basis: Option<ArrayView2<'a, f64>>,
 }
 
 impl Design<'_> {
@@ -48,6 +50,14 @@ impl Design<'_> {
 
     pub fn weight_of(&self, row: usize) -> f64 {
         self.weight.map_or(1.0, |weight| weight[row])
+    }
+
+    /// A row's value of the covariate that is packed in column `j`.
+    pub fn covariate(&self, row: usize, j: usize) -> f64 {
+        let standard = |i: usize| (self.d[i][row] - self.d_centre[i]) / self.d_scale[i];
+        let Some(basis) = self.d_basis else { return standard(j) };
+        let weights = basis.row(j).into_iter().enumerate().filter(|own| *own.1 != 0.0);
+        weights.map(|(i, weight)| weight * standard(i)).sum()
     }
 
     pub fn nodes_of(&self, period: usize) -> Range<usize> {
@@ -104,6 +114,8 @@ impl Design<'_> {
         require(n_dyads < u32::MAX as usize / 2, "there are too many dyads")?;
         let scalings = [self.d_centre.len(), self.d_scale.len()];
         require(scalings == [self.d.len(); 2], "each dyad covariate needs a centre and a scale")?;
+        let is_square = self.d_basis.is_none_or(|own| own.dim() == (self.d.len(), self.d.len()));
+        require(is_square, "the basis must have a row and a column for each dyad covariate")?;
         let in_range =
             self.node_period.last().is_some_and(|&last| (last as usize) < self.n_periods);
         require(in_range && self.node_period.is_sorted(), "node-periods must be sorted by period")?;

@@ -167,10 +167,7 @@ impl Packing<'_, '_> {
             (None, WEIGHT) => design.weight_of(row) as f32,
             (None, OUTCOME) => design.y[row] as f32,
             (None, OFFSET) => design.offset.map_or(0.0, |offset| offset[row] as f32),
-            (None, _) => {
-                let j = column - COVARIATES;
-                ((design.d[j][row] - design.d_centre[j]) / design.d_scale[j]) as f32
-            }
+            (None, _) => design.covariate(row, column - COVARIATES) as f32,
         };
         let per_node =
             if kind.is_informative { INFORMATIVE_DYADS_PER_NODE } else { DYADS_PER_NODE };

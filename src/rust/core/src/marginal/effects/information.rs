@@ -127,8 +127,10 @@ impl Measurement {
                 slope.slice_mut(s![nodes, ..skew.nrows()]).scaled_add(kappa, &skew.t());
             }
         }
+        // A large count that lies between two cells curves upwards, steeply. To take that for no
+        // information would let its huge gradient pass for evidence of a huge σ.
         for ((node, end), fall) in fall.indexed_iter() {
-            all.information[[node, end, end]] = fall.max(0.0) / nudge;
+            all.information[[node, end, end]] = fall.abs() / nudge;
         }
         if !leanings.is_empty() {
             let modes = model.network.modes();

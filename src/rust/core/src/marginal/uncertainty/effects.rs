@@ -303,11 +303,18 @@ pub fn with_effects(
         );
     }
     let membership_variance = system.membership_variance(parts);
+    let layout = model.layout;
+    let shape = (model.network.n_node_periods(), layout.n_activities(), layout.n_dyadic());
+    let activity_response = layout
+        .effects
+        .activity
+        .then(|| Array3::from_shape_fn(shape, |(node, end, by)| of_effects[[node * d + end, by]]));
     Ok(Information {
         matrix: solved.information,
         gradients,
         responses,
         membership_variance,
+        activity_response,
         shortfalls,
     })
 }

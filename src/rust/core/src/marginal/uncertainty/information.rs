@@ -87,6 +87,7 @@ fn period_by_period(
         gradients,
         responses,
         membership_variance: Array1::zeros(model.network.n_node_periods()),
+        activity_response: None,
         shortfalls,
     })
 }
@@ -110,8 +111,14 @@ fn from_all_nodes(
 }
 
 pub fn measure(joint: &Joint, point: &Point<Evaluation>, seed: u64) -> Result<Uncertainty> {
-    let Information { matrix, responses, membership_variance: mut variance, shortfalls, .. } =
-        information(joint, point, BUDGET, seed)?;
+    let Information {
+        matrix,
+        responses,
+        membership_variance: mut variance,
+        activity_response,
+        shortfalls,
+        ..
+    } = information(joint, point, BUDGET, seed)?;
     let Model { layout, network, .. } = &joint.model;
     let mut uncertainty = Uncertainty::from_information(&joint.model, matrix);
     for Response { period, kappa, parameters, of_means } in responses {
@@ -125,7 +132,12 @@ pub fn measure(joint: &Joint, point: &Point<Evaluation>, seed: u64) -> Result<Un
         }
     }
     uncertainty.is_definite &= shortfalls.saddles < 0.5;
-    Ok(Uncertainty { membership_variance: Some(variance), shortfalls, ..uncertainty })
+    Ok(Uncertainty {
+        membership_variance: Some(variance),
+        activity_response,
+        shortfalls,
+        ..uncertainty
+    })
 }
 
 /// The covariance, over the paths of states, of the gradient (Louis's missing information).

@@ -9,7 +9,7 @@ use crate::model::dirichlet::beta_gradient;
 use crate::model::tie::TieModel;
 use crate::model::{Layout, Model, Shortfalls};
 use crate::numeric::lbfgs::Point;
-use ndarray::{s, Array1, Array2, ArrayView2, Axis};
+use ndarray::{s, Array1, Array2, Array3, ArrayView2, Axis};
 
 /// A period-state is no maximum if more than this share of its nodes are not at one.
 const MOST_UNSETTLED: f64 = 0.01;
@@ -21,6 +21,7 @@ pub struct Information {
     pub responses: Vec<Response>,
     /// For each node-period, the variance that its effects add to its memberships, in all.
     pub membership_variance: Array1<f64>,
+    pub activity_response: Option<Array3<f32>>,
     pub shortfalls: Shortfalls,
 }
 
