@@ -74,6 +74,7 @@ read_specs <- function(forms, data.dyad, node_tables, job) {
     specs[[node_formulas[[mode]]]] <- read_formula(own$formula.monad, "node", tables,
                                                    c(own$nodeID, own$timeID), node_tables[[mode]])
   }
+  specs <- lapply(specs, replace, "missing", job["missing"])
   if (length(node_tables) == 2L) specs <- with_mode_columns(specs, node_tables)
   check_outcome_on_right(specs)
   if (attr(specs$dyad$terms, "intercept") == 0L) {
@@ -138,7 +139,8 @@ node_design <- function(modes) {
   matrices <- lapply(parts, `[[`, "x")
   design <- list(x = join_columns(matrices, lapply(modes, `[[`, "at")))
   if (length(modes) == 2L) design$n_sender_columns <- ncol(matrices[[1L]])
-  list(design = design, scaling = join_scalings(lapply(parts, `[[`, "scaling")))
+  scaling <- join_scalings(lapply(parts, `[[`, "scaling"))
+  list(design = c(design, list(x_apart = stands_apart(scaling))), scaling = scaling)
 }
 
 mode_design <- function(node) {
@@ -164,11 +166,15 @@ dyad_design <- function(dyad, dyads, observed) {
   scaling <- learn_scaling(predictors, observed, weight = dyads$weight)
   d <- filled_columns(predictors, scaling$fill)
   inform_weak_covariates(d, scaling, dyads$y, fit_family(dyad$recipe))
-  list(
-    design = list(d = d, offset = offset,
-                  d_centre = unname(scaling$centre), d_scale = unname(scaling$scale)),
-    scaling = scaling
-  )
+  design <- list(d = d, offset = offset, d_centre = unname(scaling$centre),
+                 d_scale = unname(scaling$scale), d_apart = stands_apart(scaling))
+  inform_of_offset(c(design, list(y = dyads$y, weight = dyads$weight)), dyad$recipe)
+  list(design = design, scaling = scaling)
+}
+
+# The predictors whose default prior is independent of the others': constants and indicators.
+stands_apart <- function(scaling) {
+  unname(scaling$constant) | seq_along(scaling$marks) %in% scaling$marks
 }
 
 describe_nodes <- function(network, modes, forms) {
@@ -209,32 +215,4 @@ slice_design <- function(design, rows) {
 standardized_dyad_matrix <- function(design) {
   d <- matrix(as.double(unlist(design$d, use.names = FALSE)), length(design$y))
   t((t(d) - design$d_centre) / design$d_scale)
-}
-
-# Listwise deletion of the dyads and node-periods that miss a covariate.
-
-# The network without what has missing covariates, or NULL if nothing has.
-drop_incomplete <- function(network, dyad, modes) {
-  index <- network$index
-  n <- length(index$sender)
-  holed <- logical(length(index$node))
-  for (own in modes) holed[own$at] <- incomplete_rows(own$frame, length(own$at))
-  frames <- do.call(c, c(list(dyad$frame), lapply(modes, `[[`, "frame")))
-  lost <- incomplete_rows(dyad$frame, n) | holed[index$sender] | holed[index$receiver]
-  if (!any(lost, holed)) return(NULL)
-  cause <- paste0("for missing values in ", list_some(names(Filter(anyNA, frames))), ".")
-  if (all(lost)) abort_all_deleted(cause)
-  what <- "{sum(lost)} dyad{?s}"
-  if (!is.null(network$listed)) {
-    network$listed <- unlist_node_periods(network, holed)
-    what <- "{sum(holed)} node-period{?s} and {sum(lost)} row{?s} of {.arg data.dyad}"
-  }
-  inform_input(paste("Left out", what, "{cause}"), "dynmmsbm_message_listwise")
-  with_dyads(network, slice_dyads(network$dyads, !lost))
-}
-
-abort_all_deleted <- function(cause) {
-  abort_input(c("Listwise deletion leaves out every dyad, {cause}",
-                i = "Use {.code missing = \"indicator method\"}, or other covariates."),
-              "dynmmsbm_error_covariate")
 }

@@ -20,6 +20,7 @@ read_formula <- function(formula, level, tables, ids, data = tables[[level]]) {
   terms <- formula_terms(expand_dot(formula[[length(formula)]], others), formula)
   variables <- term_variables(terms)
   names(variables) <- vapply(variables, variable_name, "")
+  check_no_bars(variables)
   read <- read_lookups(c(variables, response), level, tables, env)
   lookups <- read$lookups
   variables <- read$exprs[seq_along(variables)]
@@ -39,6 +40,18 @@ read_formula <- function(formula, level, tables, ids, data = tables[[level]]) {
   )
   c(spec, list(scope = capture_scope(outside_names(read, level, tables), env),
                labelled = labelled_prototypes(data, c(spec$response_columns, spec$columns))))
+}
+
+# R would compute the bar of lme4 and fixest as a logical "or".
+check_no_bars <- function(variables) {
+  for (name in names(Filter(function(expr) rlang::is_call(expr, c("|", "||")), variables))) {
+    abort_input(c(
+      "A formula cannot have fixed or random effects after a {.code |}, as in {.field {name}}.",
+      i = "For each node's own rate of ties, use {.code activity = TRUE}; for its own leaning towards
+           the groups, {.code persistence = TRUE}; and for other effects, {.fn factor}.",
+      i = "For a logical \"or\", put it inside {.fn I}."
+    ), "dynmmsbm_error_formula")
+  }
 }
 
 # The functions and constants of what read_lookups() has `read`.

@@ -8,17 +8,22 @@ learn_covariates <- function(spec, table, observed = NULL) {
   learnt <- lapply(variables, learn_variable, table, scope, observed)
   warn_of_row_order(learnt, spec$scope)
   frame <- lapply(learnt, `[[`, "value")
-  categories <- list()
   for (name in names(frame)) {
     check_variable(frame[[name]], variables[[name]], table, name)
     if (anyNA(frame[[name]]) && all(is.na(frame[[name]]))) {
       abort_input(c("{.field {name}} in {.arg {table$arg}} is missing in every row.",
                     i = "Leave it out of the formula."), "dynmmsbm_error_covariate")
     }
-    if (!is_categorical(frame[[name]])) next
-    categories[[name]] <- learn_categories(frame[[name]])
+  }
+  spec$indicators <- learn_indicators(spec, frame, length(table$rows))
+  apart <- unlist(marked_rows(spec, frame, length(table$rows)), use.names = FALSE)
+  check_rows_apart(spec, apart, table, observed)
+  complete <- without_rows_apart(spec, frame, apart)
+  categories <- list()
+  for (name in names(Filter(is_categorical, frame))) {
+    categories[[name]] <- learn_categories(complete[[name]])
     if (is.symbol(variables[[name]])) {
-      check_categories(frame[[name]], categories[[name]]$levels, table, name)
+      check_categories(frame[[name]], learn_categories(frame[[name]])$levels, table, name)
     } else {
       examples <- slice_table(columns_for(variables[[name]], table),
                               distinct_values(frame[[name]])$rows)
@@ -30,8 +35,7 @@ learn_covariates <- function(spec, table, observed = NULL) {
     pooled = names(Filter(function(variable) isTRUE(variable$pooled), learnt)),
     prototypes = lapply(table$columns[spec$columns], slice_column, 0L),
     shapes = lapply(frame, slice_column, 0L),
-    categories = categories,
-    indicators = learn_indicators(spec$terms, frame, length(table$rows))
+    categories = categories
   ))
   list(recipe = recipe, frame = frame)
 }
@@ -58,21 +62,4 @@ check_variable <- function(value, expr, table, name) {
                 "Use a transform that is defined for those values, or set them to NA.",
                 "dynmmsbm_error_covariate")
   }
-}
-
-# For each term with missing values, the name of the 0/1 column that marks them.
-# Terms that are missing in the very same rows share one.
-learn_indicators <- function(terms, frame, n) {
-  holes <- Filter(length, term_holes(term_members(terms), frame, n))
-  first <- vapply(holes, function(rows) Position(function(x) identical(x, rows), holes), 1L)
-  taken <- union(names(frame), attr(terms, "term.labels"))
-  names <- utils::tail(make.unique(c(taken, sprintf("%s_missing", names(holes)))), length(holes))
-  rlang::set_names(names[first], names(holes))
-}
-
-# For each term, the rows in which it is missing.
-term_holes <- function(members, frame, n) {
-  lapply(members, function(at) {
-    if (any(vapply(frame[at], anyNA, NA))) which(incomplete_rows(frame[at], n)) else integer()
-  })
 }

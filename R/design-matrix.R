@@ -15,6 +15,8 @@ count_columns <- function(recipe) {
 predictor_columns <- function(recipe, frame, table, keep_intercept) {
   n <- length(table$rows)
   members <- term_members(recipe$terms)
+  marked <- marked_rows(recipe, frame, n)
+  frame <- without_rows_apart(recipe, frame, unlist(marked, use.names = FALSE))
   plain <- all(lengths(members) == 1L) && length(recipe$categories) == 0L
   # For plain numeric terms, one row is enough to learn the names.
   full <- if (plain) {
@@ -30,19 +32,12 @@ predictor_columns <- function(recipe, frame, table, keep_intercept) {
   } else {
     split_columns(full)[kept]
   }
-  indicators <- unique(unname(recipe$indicators))
-  marked <- match(names(recipe$indicators), names(members))
-  holes <- term_holes(members[marked], frame, n)
-  for (indicator in indicators) {
-    missing_rows <- unlist(holes[recipe$indicators == indicator], use.names = FALSE)
-    columns <- c(columns, list(replace(integer(n), missing_rows, 1L)))
-  }
-  marks <- length(kept) + match(recipe$indicators[match(term, marked)], indicators)
-  names <- make.unique(as.character(c(colnames(full)[kept], indicators)))
-  list(
-    columns = rlang::set_names(as.list(columns), names),
-    marks = c(marks, rep(NA_integer_, length(indicators))), n = n
-  )
+  columns <- c(columns, lapply(marked, function(rows) replace(integer(n), rows, 1L)))
+  marks <- match(recipe$indicators[names(members)[replace(term, term == 0L, NA)]], names(marked))
+  if (sets_rows_apart(recipe)) marks[term > 0L] <- 1L
+  names <- make.unique(as.character(c(colnames(full)[kept], names(marked))))
+  list(columns = rlang::set_names(as.list(columns), names),
+       marks = c(length(kept) + marks, rep(NA_integer_, length(marked))), n = n)
 }
 
 split_columns <- function(x) {
@@ -89,14 +84,4 @@ full_matrix <- function(recipe, frame, table) {
     colnames(full)[nameless] <- attr(recipe$terms, "term.labels")[attr(full, "assign")[nameless]]
   }
   full
-}
-
-frame_offset <- function(recipe, frame) {
-  offsets <- frame[attr(recipe$terms, "offset")]
-  for (name in names(offsets)) {
-    if (!is.numeric(offsets[[name]]) || NCOL(offsets[[name]]) != 1L) {
-      abort_input("{.field {name}} must be one number for each dyad.", "dynmmsbm_error_covariate")
-    }
-  }
-  Reduce(`+`, lapply(offsets, as.double))
 }

@@ -10,33 +10,61 @@ inform_weak_covariates <- function(x, scaling, y = NULL, family = "binomial") {
   rows <- if (anyNA(y)) which(!is.na(y)) else seq_along(x[[1L]])
   # What a few rows disprove needs no look at all of them.
   few <- rows[some_rows(length(rows))]
-  if (length(collinear_columns(x[varying], few)) > 0L) {
-    inform_weak(collinear_columns(x[varying], rows), "is a combination of the other predictors",
-                "Only the prior divides the effect among them. Leave one out.", "collinear")
+  x <- x[varying]
+  if (length(relations_among(x, few)$dependent) > 0L) {
+    inform_weak(names(x)[relations_among(x, rows)$dependent],
+                "is a combination of the other predictors",
+                "Only the prior sets its coefficient. Leave one out.", "collinear")
   }
-  if (is.null(y) || family != "binomial") return(invisible())
-  # That a few dyads with a missing value have no ties is of no interest.
-  separating <- Filter(function(j) {
-    fully <- j %in% scaling$marks
-    separates(x[[j]][few], y[few], fully) &&
-      separates(at_rows(x[[j]], rows), at_rows(y, rows), fully)
-  }, varying)
-  inform_weak(names(x)[separating], "separates ties from non-ties",
+  if (is.null(y) || family == "gaussian") return(invisible())
+  inform_weak(separating_columns(x, y, rows, varying %in% scaling$marks, family == "binomial"),
+              "separates ties from non-ties, alone or with others",
               "Only the prior keeps its coefficient finite: trust the sign, not the size.",
               "separation")
+}
+
+# That a few dyads with a missing value have no ties is of no interest, so a column that
+# `is_marker` counts only if it separates fully.
+separating_columns <- function(x, y, rows, is_marker, is_binary) {
+  few <- rows[some_rows(length(rows))]
+  alone <- Filter(function(j) {
+    is_binary && separates(x[[j]][few], y[few], is_marker[[j]]) &&
+      separates(at_rows(x[[j]], rows), at_rows(y, rows), is_marker[[j]])
+  }, seq_along(x))
+  order <- order(!is_marker)
+  together <- lapply(c(list(y[rows] > 0), if (is_binary) list(y[rows] < 1)), function(side) {
+    order[leaves_to_one_side(x[order], rows[side], rows[!side])]
+  })
+  names(x)[sort(union(alone, setdiff(unlist(together), which(is_marker))))]
+}
+
+# See uncorrelated_basis(). It is for the columns less their `centre`, among these `rows`.
+relations_among <- function(x, rows) {
+  centre <- vapply(x, function(column) mean(at_rows(column, rows)), 1)
+  c(uncorrelated_basis(column_root(x, centre, 1, rows)), list(centre = centre))
+}
+
+# For each column: whether it and those before it have a combination that is the same in all the
+# rows `inside`, and to one side of that in the `others`. So it is where a category has no ties.
+leaves_to_one_side <- function(x, inside, others) {
+  is_found <- logical(length(x))
+  if (length(others) == 0L || length(inside) == 0L ||
+        length(relations_among(x, inside[some_rows(length(inside))])$dependent) == 0L) {
+    return(is_found)
+  }
+  found <- relations_among(x, inside)
+  for (j in found$dependent) {
+    terms <- Map(function(column, centre, weight) weight * (column[others] - centre),
+                 x[seq_len(j)], found$centre[seq_len(j)], found$basis[seq_len(j), j])
+    ends <- range(Reduce(`+`, terms))
+    is_found[[j]] <- sum(c(-1, 1) * ends > 1e-6 * max(abs(terms[[j]]))) == 1L
+  }
+  is_found
 }
 
 # `rows` are distinct and in order, so all of them need no copy.
 at_rows <- function(column, rows) {
   if (length(rows) == length(column)) column else column[rows]
-}
-
-collinear_columns <- function(x, rows) {
-  covariance <- stats::cov(do.call(cbind, unname(lapply(x, at_rows, rows))))
-  spread <- sqrt(diag(covariance))
-  spread[spread == 0] <- 1
-  decomposition <- qr(covariance / outer(spread, spread), tol = 1e-10)
-  names(x)[decomposition$pivot[-seq_len(decomposition$rank)]]
 }
 
 separates <- function(x, y, fully) {

@@ -6,11 +6,28 @@
 #' `fit$control` has the values that were used.
 #'
 #' @section Priors:
-#' The blockmodel and the coefficients have independent normal priors. They apply
-#' to standardized covariates: centred, and divided by two standard deviations,
-#' or by the gap between their values if they have only two. So a prior means
-#' the same in any units, and the prior of the blockmodel is about a dyad with
-#' average covariates. See also [mmsbm_families] and [mmsbm_two_modes].
+#' The priors are normal, and apply to standardized covariates: centred, and divided
+#' by two standard deviations, or by the gap between their values if they have only
+#' two. So a prior means the same in any units, and that of the blockmodel is about a
+#' dyad with average covariates. See also [mmsbm_families] and [mmsbm_two_modes].
+#'
+#' A variance that you give makes that coefficient's prior independent of the others'.
+#' The default is Zellner's prior: a variance of 5 for the effect of two standard
+#' deviations of each of a set of uncorrelated combinations of the predictors. It stays
+#' weak for products and powers, such as `year * treated`, and the fit is the same
+#' whatever a covariate's origin or a factor's first level. Intercepts, and the
+#' predictors that mark missing values, have independent priors of variance 5.
+#'
+#' @section Missing covariates:
+#' * `"complete rows"`: the rows that have all of a formula's covariates alone inform its
+#'   coefficients. In the others every covariate counts as zero, and a 0/1 predictor
+#'   gives them a level of their own. Their ties still inform the groups, and are still
+#'   predicted. The predictor is named `<term>_missing`, or `any_missing` if no one term
+#'   marks them all. With amounts, their larger residuals widen the standard errors.
+#' * `"indicator method"`, as in NetMix: only the missing value becomes zero, and each term
+#'   has its own `<term>_missing`. The other covariates then stand in for it, which biases
+#'   their coefficients.
+#' * `"listwise deletion"` leaves out the dyad, or the node-period with all its dyads.
 #'
 #' @section Starting values:
 #' Starting values are on the scale of your data, as the fields of a fit are, so
@@ -51,10 +68,7 @@
 #' @param alpha Concentration of the memberships in that run.
 #' @param permute The periods' labels are aligned by solving an assignment problem.
 #'   `TRUE` goes on to exchange pairs of labels while that helps.
-#' @param missing What to do with missing covariates. `"indicator method"` sets
-#'   the value to zero and adds a 0/1 predictor, named `<term>_missing`, that
-#'   marks it. `"listwise deletion"` leaves out the dyad, or the node-period with
-#'   all its dyads.
+#' @param missing What to do with missing covariates: see below.
 #' @param svi Take stochastic steps, each on a sample of the dyads?
 #' @param batch_size Share of each period's nodes whose dyads make a stochastic
 #'   step. The marginal estimator draws as many dyads, from all the nodes.
@@ -105,12 +119,12 @@
 #' @export
 mmsbm_control <- function(..., seed = NULL, nstart = NULL, nstarts = NULL, spectral = NULL,
                           init_gibbs = NULL, alpha = 1, permute = TRUE,
-                          missing = c("indicator method", "listwise deletion"),
+                          missing = c("complete rows", "indicator method", "listwise deletion"),
                           svi = NULL, batch_size = 0.05, forget_rate = 0.75, delay = 1,
                           vi_iter = NULL, opt_iter = 10000, conv_tol = NULL,
                           hessian = TRUE, se_sim = 10, dyad_vcov_samp = 1000,
                           assortative = NULL, mu_block = NULL, var_block = 5,
-                          mu_beta = 0, var_beta = 5, mu_gamma = 0, var_gamma = 5, eta = 1,
+                          mu_beta = 0, var_beta = NULL, mu_gamma = 0, var_gamma = NULL, eta = 1,
                           mm_init_t = NULL, fixed_mm = NULL, kappa_init_t = NULL,
                           b_init_t = NULL, beta_init = NULL, gamma_init = NULL,
                           threads = NULL, verbose = interactive(), fixed = NULL,

@@ -8,11 +8,15 @@ run_core <- function(design, priors, start, settings) {
   } else {
     shape_result(ask_for_fit(core, settings), design, settings)
   }
-  from_core_units(result, design, core_units(design))
+  from_core(result, design, priors)
+}
+
+from_core <- function(result, design, priors) {
+  from_core_units(from_core_basis(result, priors), design, core_units(design))
 }
 
 core_problem <- function(design, priors, start, settings) {
-  c(to_core_units(design, priors, as.list(start), core_units(design)),
+  c(to_core_basis(to_core_units(design, priors, as.list(start), core_units(design))),
     list(settings = resolve_settings(settings, design)))
 }
 
@@ -25,7 +29,7 @@ run_side_by_side <- function(problems) {
   Map(function(fit, own, core) {
     on_error({
       result <- shape_result(unless_failed(fit, "fit"), own$design, core$settings)
-      from_core_units(result, own$design, core_units(own$design))
+      from_core(result, own$design, own$priors)
     }, identity)
   }, watch_core(new_watcher(), "wrap__core_fits", cores)$fits, problems, cores)
 }
@@ -39,6 +43,7 @@ shape_result <- function(result, design, settings) {
   c(shape_estimate(result$estimate, design, settings), list(
     log_dispersion_variance = result$log_dispersion_variance,
     vcov = if (!is.null(result$vcov)) matrix(result$vcov, sqrt(length(result$vcov))),
+    activity_response = shape_response(result$activity_response, design),
     draws = shape_draws(result[["draws"]], design, settings),
     objective = result$objective,
     iterations = length(result$objective),

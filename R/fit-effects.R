@@ -73,6 +73,21 @@ shape_effects <- function(effects, settings, design) {
   )
 }
 
+# How the activities move with B and gamma: activities x those parameters x node-periods.
+shape_response <- function(response, design) {
+  if (is.null(response)) return(NULL)
+  shape <- c(length(activity_names(design$directed)), length(design$node_period))
+  array(response, append(shape, length(response) / prod(shape), 1L))
+}
+
+# The same response to other parameters, which `map` turns into the present ones.
+response_to <- function(response, map) {
+  for (end in seq_len(NROW(response))) {
+    response[end, , ] <- crossprod(map, matrix(response[end, , ], ncol(response)))
+  }
+  response
+}
+
 effect_fields <- function(effects, settings, groups, labels) {
   named <- function(values, rows) {
     if (!is.null(values)) array(values, dim(values), list(rows[seq_len(nrow(values))], labels))

@@ -41,12 +41,14 @@ core_needs <- function(job, size) {
 check_memory <- function(job, size) {
   needs <- core_needs(job, size)
   predictors <- sum(size$n_dyad_columns, size$n_node_columns)
+  sizes <- c(if (!is.null(job[["nstart"]])) "nstart", if (is_sampled(job)) c("chains", "draws"))
   require_memory(needs$bytes, c(
     i = "The model has {big_number(size$n_rows)} rows of dyads, {big_number(size$n_node_periods)}
          node-periods, {max(job$n_blocks)} group{?s} and {job$n_states} state{?s}.",
     i = if (predictors > 50) {
       "The formulas make up to {big_number(predictors)} predictors. Is a factor too fine?"
     },
+    i = if (length(sizes) > 0L) "It also grows with {.arg {sizes}}.",
     i = "Use fewer nodes, periods, predictors or groups, or a machine with more memory."
   ))
   require_memory(job$hessian * needs$bytes_with_errors, c(

@@ -152,7 +152,7 @@ read_model <- function(arguments, caller) {
   )
   check_combination(job)
   check_sampler_takes(job, control)
-  job <- c(job, control[sampler_options],
+  job <- c(job, control[c(sampler_options, "nstart")],
            effect_options(arguments$activity, arguments$persistence, job$method))
   subset <- eval(quote(rlang::enquo(subset)), arguments)
   job$subset <- list(rows = resolve_subset(subset, arguments$data.dyad), columns = all.vars(subset))

@@ -7,7 +7,7 @@
 node_fields <- c(MixedMembership = TRUE, NodeLeaning = TRUE, posteriors = TRUE,
                  MembershipConcentration = FALSE, conditional_concentration = FALSE,
                  NodeActivity = FALSE, NodeVariance = FALSE, membership_draws = TRUE,
-                 activity_draws = FALSE, leaning_draws = TRUE)
+                 activity_draws = FALSE, leaning_draws = TRUE, activity_response = FALSE)
 
 is_two_mode <- function(fit) {
   length(fit$n_blocks) == 2L
@@ -109,7 +109,7 @@ fit_real_parameters <- function(fit) {
 field_rows <- function(fit, name, mode) {
   k <- fit$n_blocks[[mode]]
   leaning <- if (has_effect(fit, "persistence") && k > 1L) 1L + 2L * has_effect(fit, "activity")
-  switch(name, NodeActivity = , activity_draws = mode,
+  switch(name, NodeActivity = , activity_draws = , activity_response = mode,
          NodeLeaning = , leaning_draws = if (k > 1L) seq_len(k),
          NodeVariance = c(if (has_effect(fit, "activity")) mode, leaning), seq_len(k))
 }

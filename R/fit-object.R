@@ -1,7 +1,7 @@
 # The fit: the core's result on the user's scale, with names, as plain data.
 
 # Raise this only with code that still reads the fits that users have saved.
-fit_format_version <- 5L
+fit_format_version <- 6L
 
 new_fit <- function(result, data, forms, call, held = NULL) {
   if (!is.null(held)) result$kappa <- ifelse(is.na(held$Kappa), result$kappa, held$Kappa)
@@ -32,12 +32,22 @@ new_fit <- function(result, data, forms, call, held = NULL) {
     fit_frames(data, forms),
     list(blueprint = blueprint, posteriors = result$posteriors, diagnostics = NULL,
          format_version = fit_format_version, conditional_concentration = result$concentration,
-         fixed = held),
+         fixed = held, activity_response = user_response(result, blueprint$dyad_scaling)),
     effect_fields(result$effects, settings, groups, labels),
     list(bipartite = is_two_mode(settings)), family_fields(result, fit_family(settings)),
     draw_fields(result, blueprint)
   )
   split_modes(structure(fit, class = "mmsbm"))
+}
+
+user_response <- function(result, scaling) {
+  if (is.null(result$activity_response)) return(NULL)
+  cells <- seq_along(result$block)
+  gamma <- to_standard_scale(diag(length(result$gamma)), scaling)
+  map <- diag(ncol(result$activity_response))
+  map[cells, -cells] <- rep(gamma$shift, each = length(cells))
+  map[-cells, -cells] <- gamma$slopes
+  response_to(result$activity_response, map)
 }
 
 family_fields <- function(result, family) {

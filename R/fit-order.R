@@ -94,6 +94,10 @@ moved_parameters <- function(block, gamma, beta, order) {
     reorder_beta(array(parts$beta, dim(beta)), order))
 }
 
+reorder_response <- function(response, moved) {
+  if (!is.null(response)) response[, moved[seq_len(ncol(response))], , drop = FALSE]
+}
+
 reorder_held <- function(held, order) {
   if (is.null(held)) return(NULL)
   held$BlockModel <- reorder_block(held$BlockModel, order)
@@ -105,6 +109,7 @@ reorder_held <- function(held, order) {
 reorder_result <- function(result, order) {
   moved <- moved_parameters(result$block, result$gamma, result$beta, order)
   result$vcov <- result$vcov[moved, moved, drop = FALSE]
+  result$activity_response <- reorder_response(result$activity_response, moved)
   if (!is.null(result[["draws"]])) {
     result$draws$parameters <- result$draws$parameters[moved, , drop = FALSE]
     result$draws$states[] <- match(result$draws$states, order$states)

@@ -1,16 +1,22 @@
-# The options' priors, spelt out for every parameter, on the standardized scale.
+# The options' priors, spelt out for every parameter, on the standardized scale. The
+# coefficients' variances are those in their basis: see R/fit-basis.R.
+
+default_variance <- 5
 
 build_priors <- function(control, design, n_blocks, n_states) {
   dyad_names <- as.character(names(design$d))
   n_senders <- design[["n_sender_columns"]]
   mode <- if (!is.null(n_senders)) 1L + (seq_len(ncol(design$x)) > n_senders)
   predictors <- lapply(by_mode_rows(mode, ncol(design$x)), function(at) colnames(design$x)[at])
-  beta <- function(name) {
-    default <- control_default(name)
+  beta <- function(name, default) {
     join_beta(for_each_mode(control[[name]], name, n_blocks, function(value, name, mode) {
       beta_prior(value %||% default, name, predictors[[mode]], n_blocks[[mode]], n_states, default)
     }), default)
   }
+  # NA where the user gave none.
+  beta_var <- beta("var_beta", NA_real_)
+  gamma_var <- gamma_prior(control$var_gamma %||% NA_real_, "var_gamma", dyad_names, NA_real_)
+  or_default <- function(variance) replace(variance, is.na(variance), default_variance)
   level <- default_block_mean(design)
   # The variances of amounts are in units of the outcome's.
   unit <- core_units(design)$unit
@@ -21,9 +27,10 @@ build_priors <- function(control, design, n_blocks, n_states) {
   list(
     block_mean = block(control$mu_block %||% shorthand %||% level, "mu_block", level),
     block_var = block(control$var_block, "var_block", control_default("var_block")) * unit^2,
-    gamma_mean = gamma_prior(control$mu_gamma, "mu_gamma", dyad_names),
-    gamma_var = gamma_prior(control$var_gamma, "var_gamma", dyad_names) * unit^2,
-    beta_mean = beta("mu_beta"), beta_var = beta("var_beta"), eta = control$eta
+    gamma_mean = gamma_prior(control$mu_gamma, "mu_gamma", dyad_names, 0),
+    gamma_var = or_default(gamma_var) * unit^2, gamma_basis = dyad_basis(design, is.na(gamma_var)),
+    beta_mean = beta("mu_beta", 0), beta_var = or_default(beta_var),
+    beta_basis = node_basis(design, is.na(beta_var[, 1L, 1L])), eta = control$eta
   )
 }
 
@@ -72,10 +79,10 @@ diagonal_first <- function(value, name, default) {
   value
 }
 
-gamma_prior <- function(value, name, predictors) {
+gamma_prior <- function(value, name, predictors, default) {
   if (is_bare_number(value)) return(rep(value, length(predictors)))
   at <- predictor_positions(names(value), length(value), predictors, name, partial = TRUE)
-  replace(rep(control_default(name), length(predictors)), at, value)
+  replace(rep(default, length(predictors)), at, value)
 }
 
 beta_prior <- function(value, name, predictors, n_blocks, n_states, default) {

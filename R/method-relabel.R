@@ -122,6 +122,7 @@ reorder_fit <- function(fit, groups, states) {
   fit <- join_modes(fit)
   moved <- moved_parameters(fit$BlockModel, fit$DyadCoef, fit$MonadCoef, order)
   if (has_standard_errors(fit)) fit$vcov_joint <- fit$vcov_joint[moved, moved, drop = FALSE]
+  fit["activity_response"] <- list(reorder_response(fit[["activity_response"]], moved))
   if (is_sampled(fit)) {
     fit$draws <- fit$draws[moved, , drop = FALSE]
     fit$state_draws[] <- match(fit$state_draws, states)

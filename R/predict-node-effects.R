@@ -2,8 +2,7 @@
 
 # What a design needs of them. `own` has the `node`, `period` and any `mode` of the fit's
 # node-periods, and `new` those of the design's. Its `activity` and `leaning` each have a `mean` and
-# a `variance`, with a column per node-period. A fitted effect counts as known, and keeps its
-# `fitted_variance` apart.
+# a `variance`, with a column per node-period. A fitted effect counts as known.
 node_effect_design <- function(fit, own, new) {
   kinds <- Filter(Negate(is.null), list(activity = fit[["NodeActivity"]],
                                         leaning = fit[["NodeLeaning"]]))
@@ -19,16 +18,15 @@ node_effect_design <- function(fit, own, new) {
     rows <- seq_len(nrow(values))
     if (kind != "activity") rows[] <- nrow(fit$NodeVariance)
     at_origin <- function(x) unname(replace(x[, origin, drop = FALSE], is.na(x[, origin]), 0))
-    effect <- list(mean = at_origin(values),
-                   fitted_variance = at_origin(fit$NodeVariance[rows, , drop = FALSE]))
+    effect <- list(mean = at_origin(values))
+    fitted_variance <- at_origin(fit$NodeVariance[rows, , drop = FALSE])
     effect$variance <- 0 * effect$mean
     effect$onward <- Map(function(onward, mode) {
-      from <- effect$fitted_variance[, onward$at, drop = FALSE]
+      from <- fitted_variance[, onward$at, drop = FALSE]
       c(onward, list(mean = effect$mean[, onward$at, drop = FALSE]), switch(
         kind, activity = activity_process(fit, own, mode, from), leaning_process(fit, mode, from)
       ))
     }, onwards, seq_along(onwards))
-    effect$fitted_variance[, unlist(lapply(onwards, `[[`, "at"))] <- 0
     carry_effect(fit, effect)
   }, kinds, names(kinds))
 }

@@ -51,6 +51,21 @@ link_errors <- function(fit, design, link) {
   concentration <- unname(fit$MembershipConcentration)[design$fitted]
   errors <- ask_core("link errors", fit, c(design, list(
     link = link, covariance = fit$vcov_joint, concentration = concentration
-  )), "Computing standard errors")
+  ), activity_errors(fit, design)), "Computing standard errors")
   replace(errors, is.na(errors), NA)
+}
+
+# What is unsure of the activities that were estimated, as far as a design's node-periods keep them.
+# Fits of format 5 have no response, and so have errors that are too wide.
+activity_errors <- function(fit, design) {
+  if (!has_effect(fit, "activity")) return(NULL)
+  own <- fitted_nodes(fit$blueprint)
+  origin <- nearest_fitted(own, design)
+  ends <- seq_len(nrow(fit$NodeActivity))
+  kept <- outer(fit$NodeDynamics[ends, "rho"], abs(design$period - own$period[origin]), `^`)
+  kept[, is.na(origin)] <- 0
+  origin[is.na(origin)] <- 1L
+  response <- fit[["activity_response"]][, , origin, drop = FALSE]
+  list(activity_variance = fit$NodeVariance[ends, origin, drop = FALSE] * kept^2,
+       activity_response = if (!is.null(response)) sweep(response, c(1L, 3L), kept, `*`))
 }

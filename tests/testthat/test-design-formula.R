@@ -54,3 +54,11 @@ test_that("the outcome may stand on the right only lagged", {
   }
   expect_says(fit_tables(formula = y ~ I(y * d)), "not a likelihood")
 })
+
+test_that("the bar of fixed or random effects is refused, and a logical one needs I()", {
+  for (formula in c(y ~ d | sender + receiver, y ~ d + (1 | sender), y ~ d + (d || time))) {
+    expect_refusal(fit_tables(formula = formula), "formula", "activity = TRUE")
+  }
+  expect_refusal(fit_tables(node_formula = ~ x + (1 | node)), "formula", "persistence = TRUE")
+  expect_length(fit_tables(formula = y ~ I(d > 1 | d < -1))$DyadCoef, 1)
+})

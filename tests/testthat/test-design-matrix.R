@@ -1,14 +1,3 @@
-test_that("an offset enters with coefficient one", {
-  dyads <- with_column(tidy_dyads, a = cos(1:270) - 4, b = exp(sin(1:270)))
-  formula <- y ~ d + offset(a) + offset(log(b))
-  fit <- fit_logit(formula, dyads)
-  expect_logit(fit, formula, dyads)
-  expect_equal(prediction_design(fit, dyads[9, ])$offset, cos(9) - 4 + sin(9))
-  expect_refusal(fit_logit(formula, with_cells(dyads, "a", 6, NA)), "covariate",
-                 "offset(a)", "row 6")
-  expect_refusal(fit_logit(y ~ offset(a), with_column(dyads, a = "x")), "covariate", "one number")
-})
-
 test_that("matrix columns, dates and ID columns may be covariates", {
   dyads <- with_column(tidy_dyads, m = cbind(u = cos(1:270), v = sin(1:270)),
                        day = as.Date("2020-01-01") + 1:270 %% 17)

@@ -25,7 +25,7 @@ test_that("coefficients on the user's scale give the same linear predictor", {
 
 test_that("covariances come back on the user's scale", {
   dyads <- with_column(tidy_dyads, d = replace(1e4 * tidy_dyads$d + 3e4, 1:20, NA), e = 1:270 / 1e3)
-  fit <- fit_logit(y ~ d + e, dyads, list(hessian = TRUE))
+  fit <- fit_logit(y ~ d + e, dyads, list(hessian = TRUE, missing = "indicator method"))
   logit <- glm(y ~ ifelse(is.na(d), 0, d) + e + is.na(d), binomial, dyads)
   ratio <- unname(fit$vcov_joint[1:4, 1:4] / vcov(logit))
   expect_equal(ratio, matrix(1, 4, 4), tolerance = 0.01)

@@ -24,6 +24,27 @@ test_that("a covariate that separates the outcome gets a message", {
   expect_message(fit_tables(weights), "\"d_missing\" separates")
 })
 
+test_that("so does a category without ties or counts, even the first, beside missing values", {
+  withr::local_seed(1)
+  dyads <- with_column(tidy_dyads, kind = gl(3, 1, 270, letters[1:3]), count = rpois(270, 3),
+                       d = replace(tidy_dyads$d, 1:40, NA))
+  for (family in c("binomial", "poisson", "negbin")) {
+    fit <- function(empty) {
+      y <- if (family == "binomial") dyads$y else dyads$count
+      fit_tables(with_column(dyads, y = y * !dyads$kind %in% empty), NULL, y ~ d + kind,
+                 n.blocks = 1, family = family)
+    }
+    suppressMessages({
+      expect_says(fit("b"), "\"kindb\" separates")
+      expect_says(fit("a"), "\"kindc\" separates")
+      expect_no_message(fit(NULL), class = "dynmmsbm_message_separation")
+    })
+  }
+  # Zeros on both sides of the counts leave the slope finite.
+  expect_silent(inform_weak_covariates(list(a = c(1, 2, 2, 3)), list(constant = FALSE),
+                                       c(0, 4, 1, 0), "poisson"))
+})
+
 test_that("a covariate that is constant within a state gets a message", {
   expect_finite_fits(nodes = with_column(tidy_nodes, x = tidy_nodes$time == 3), n.hmmstates = 2)
   x <- cbind(a = 1, b = c(1, 1, 2, 3))

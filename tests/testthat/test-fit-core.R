@@ -17,7 +17,7 @@ small_problem <- function(directed, k, m, fractions = FALSE) {
     priors = list(
       block_mean = diag(k) - 0.5, block_var = diag(k) + 2, gamma_mean = c(0.1, 0),
       gamma_var = c(1, 3), beta_mean = array(0.2, c(2, k, m)), beta_var = array(1, c(2, k, m)),
-      eta = 1.5
+      gamma_basis = diag(2), beta_basis = diag(2), eta = 1.5
     ),
     start = list(
       membership = shares(k, 18), kappa = shares(m, 4), gamma = c(0.3, -0.2),

@@ -72,3 +72,34 @@ test_that("what has no error says so, and keeps its place", {
               "no standard errors")
   expect_identical(is.na(found$se.fit), future$time == 2008)
 })
+
+test_that("with activities that the data pin down, errors are those of glm() with a term for each", {
+  withr::local_seed(1)
+  all <- subset(expand.grid(sender = 1:14, receiver = 1:14, time = 1:3), sender != receiver)
+  size <- rnorm(14, 50)
+  all <- with_column(all, d = rnorm(546, 9), size = size[all$sender] + size[all$receiver])
+  link <- rnorm(14)[all$sender] + rnorm(14)[all$receiver] + all$d / 5 + (all$size - 100) / 2
+  for (case in list(c("poisson", "directed"), c("gaussian", "undirected"), c("poisson", "modes"))) {
+    all$y <- if (case[[1]] == "poisson") rpois(546, exp(link + 1)) else rnorm(546, 50 * link, 5)
+    dyads <- all[case[[2]] != "undirected" | all$sender < all$receiver, ]
+    ends <- lapply(dyads[c("sender", "receiver")], function(end) diag(14)[end, ])
+    dyads$ends <- if (case[[2]] == "undirected") ends[[1]] + ends[[2]] else do.call(cbind, ends)
+    if (case[[2]] == "undirected") dyads$y <- dyads$ends %*% rnorm(14, 0, 50) + rnorm(273, 0, 5)
+    past <- dyads[dyads$time < 3, ]
+    plain <- glm(y ~ d + ends, case[[1]], past)
+    fit <- fit_tables(past, NULL, y ~ d + size, n.blocks = 1, family = case[[1]], activity = TRUE,
+                      directed = case[[2]] != "undirected", bipartite = case[[2]] == "modes",
+                      control = list(hessian = TRUE, vi_iter = 500))
+    expect_within_factor(predict(fit, dyads, forecast = TRUE, se.fit = TRUE)$se.fit,
+                         suppressWarnings(predict(plain, dyads, se.fit = TRUE))$se.fit, 1.3)
+  }
+})
+
+test_that("with groups and activities, errors are the same under any labels", {
+  net <- simulate_network(n.nodes = 16, n.periods = 2, BlockModel = rbind(c(3, 1), c(0, 2)),
+                          MonadCoef = rbind(-1, c(0.8, -0.8)), DyadCoef = 0.2, family = "poisson",
+                          activity = 0.7, seed = 1)
+  fit <- fit_tables(net$dyads, net$nodes, family = "poisson", activity = TRUE,
+                    control = list(hessian = TRUE, vi_iter = 500))
+  expect_equal(predict(reorder_fit(fit, 2:1, 1L), se.fit = TRUE), predict(fit, se.fit = TRUE))
+})
