@@ -1,8 +1,8 @@
 # Periods of any type: their keys, which compare equal between tables, and their order.
-# A timeline is list(values, keys): the periods in order, in the user's type and as keys.
+# A timeline is list(values, keys, levels): the periods in order, in the user's type and as keys,
+# and the keys of any factor's levels.
 
-# A period column as its distinct `values` and `keys`, and each row's `index` among
-# them. Times are written in the zone of `like`, so that equal instants match.
+# A period column as its distinct `values` and `keys`, and each row's `index` among them.
 read_periods <- function(table, name, like = NULL) {
   if (is.null(name)) return(list(values = 1, keys = "1", index = rep.int(1L, length(table$rows))))
   column <- distinct_values(table$columns[[name]])
@@ -13,19 +13,40 @@ read_periods <- function(table, name, like = NULL) {
                 "Fill it in, or remove those rows.", "dynmmsbm_error_period")
   }
   keys <- period_keys(values, like)
-  spelt <- if (is.character(values) || is.factor(values)) clean_text(values) else values
-  alike <- lookalikes(values[!duplicated(spelt)], keys[!duplicated(spelt)])
-  if (length(alike) > 0L && !is.numeric(values)) {
+  alike <- confused_periods(values, written_keys(values, like))
+  if (length(alike) > 0L) {
     abort_input(c(
       "Some periods in column {.field {name}} of {.arg {table$arg}} cannot be told apart:
        {list_some(alike)}.",
-      i = "Spell each period in one way, and give times in UTC."
+      i = "Write months as in 2001-10, and give times in UTC."
     ), "dynmmsbm_error_period")
   }
-  list(values = values, keys = keys, index = column$index)
+  # Of a period's spellings, the same one is kept whatever the order of the rows.
+  sorted <- order(keys, method = "radix")
+  meaning <- period_meanings(keys)
+  kept <- sorted[match(meaning, meaning[sorted])]
+  list(values = values[kept], keys = keys[kept], index = column$index)
 }
 
+# Different periods with one key: the hour that a clock repeats, or the months 2001.1 and 2001.10.
+confused_periods <- function(values, keys) {
+  if (inherits(values, c("Date", "POSIXct"))) return(lookalikes(values, keys))
+  text <- if (is.numeric(values)) keys else clean_text(values)
+  months <- text_fields(text, "^\\d{4}[.]([1-9]|1[012])$", 1L)[[1L]]
+  if (any(months %in% 2:9) && any(months %in% 10:12) && !is.ordered(values)) return(text)
+  decimal <- grepl("^[0-9]+[.][0-9]+$", keys) & !duplicated(text)
+  lookalikes(text[decimal], keys[decimal])
+}
+
+# Those that are among the periods `like` are spelt as they are there, and times are in their zone.
 period_keys <- function(values, like = NULL) {
+  keys <- written_keys(values, like)
+  known <- if (!is.null(like)) written_keys(like)
+  at <- match_periods(keys, known)
+  ifelse(is.na(at), keys, known[at])
+}
+
+written_keys <- function(values, like = values) {
   if (inherits(values, "POSIXct")) {
     zone <- time_zone(if (inherits(like, "POSIXct")) like else values)
     text <- format(values, "%Y-%m-%d %H:%M:%OS6", tz = zone)
@@ -51,44 +72,45 @@ time_zone <- function(times) {
   attr(times, "tzone")[1L] %||% ""
 }
 
-# Where the periods lie on a line: their values, or seconds. NULL for other text.
-period_positions <- function(keys) {
-  numbers <- parse_number(keys)
-  if (!anyNA(numbers)) return(numbers)
-  if (!all(grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}( [0-9:.]+)?$", keys))) return(NULL)
-  seconds <- as.numeric(key_times(keys, "UTC"))
-  if (!anyNA(seconds)) seconds
+# Equal for two spellings of one period.
+period_meanings <- function(keys) {
+  line <- period_positions(keys)
+  if (is_trusted(line)) c(line) else period_text(keys)
 }
 
-key_times <- function(keys, zone) {
-  full <- ifelse(nchar(keys) == 10L, paste(keys, "00:00:00"), keys)
-  as.POSIXct(full, format = "%Y-%m-%d %H:%M:%OS", tz = zone)
-}
-
-# The order of text such as "wave 9", "wave 10" or "2001Q4", "2002Q1": one pattern,
-# with one number or with the year first. NULL for anything else, such as "01/02/2024".
-pattern_order <- function(keys) {
-  if (length(unique(gsub("[0-9]+", "0", keys))) != 1L) return(NULL)
-  parts <- do.call(rbind, regmatches(keys, gregexpr("[0-9]+", keys)))
-  if (ncol(parts) == 0L || (ncol(parts) > 1L && any(nchar(parts[, 1L]) != 4L))) return(NULL)
-  do.call(order, unname(split(as.numeric(parts), col(parts))))
+# As match(), whatever the spelling. A key that is NA matches nothing.
+match_periods <- function(keys, among) {
+  at <- match(keys, among, incomparables = NA)
+  if (!anyNA(at) || length(among) == 0L) return(at)
+  all <- setdiff(c(keys, among), NA)
+  meaning <- period_meanings(all)
+  alike <- match(meaning[match(keys, all)], meaning[match(among, all)], incomparables = NA)
+  ifelse(is.na(at), alike, at)
 }
 
 # `levels` are the keys of a factor's levels, if the periods came as one.
 period_order <- function(keys, levels, ordered, name) {
-  positions <- period_positions(keys)
-  evident <- if (is.null(positions)) pattern_order(keys) else order(positions)
+  line <- period_positions(keys)
+  evident <- if (is_trusted(line)) order(line)
   if (is.null(levels)) return(evident %||% abort_unordered(keys, name))
-  by_level <- order(match(keys, levels))
+  at <- match_periods(keys, levels)
+  by_level <- order(at)
   if (identical(evident, by_level)) return(evident)
-  # Levels in alphabetical order are factor()'s doing, and say nothing of time.
-  chosen <- !is_alphabetical(keys[by_level])
-  if (!chosen) return(evident %||% announce_order(by_level, keys, name, quiet = ordered))
-  if (ordered || is.null(positions)) by_level else announce_order(evident, keys, name)
+  # Sorted levels are factor()'s doing, and say nothing of time.
+  if (is_sorted_text(levels[sort(at)])) {
+    is_dated <- any(!is.null(line), all(grepl("\\d{4}|M", period_text(keys))))
+    return(evident %||% unchosen_order(by_level, keys, name, ordered, is_dated))
+  }
+  if (ordered || !is_trusted(line, "sure")) by_level else announce_order(evident, keys, name)
 }
 
-announce_order <- function(order, keys, name, quiet = FALSE) {
-  if (quiet) return(order)
+# The alphabet may happen to be right for "early" and "late", but hardly for months or years.
+unchosen_order <- function(by_level, keys, name, ordered, is_dated) {
+  if (ordered) return(by_level)
+  if (is_dated) abort_unordered(keys, name) else announce_order(by_level, keys, name)
+}
+
+announce_order <- function(order, keys, name) {
   inform_input(c(
     "The periods in {.field {name}} are taken in the order {list_some(keys[order])}.",
     i = "For another, make it an ordered factor with its levels in the order of time."
@@ -96,15 +118,19 @@ announce_order <- function(order, keys, name, quiet = FALSE) {
   order
 }
 
-is_alphabetical <- function(text) {
-  in_order <- function(x) identical(order(x, method = "radix"), seq_along(x))
-  in_order(text) || in_order(fold_text(text))
+# As some locale would sort it, or as numbers.
+is_sorted_text <- function(text) {
+  folded <- fold_text(text)
+  forms <- list(text, folded, gsub("[[:punct:]]", "", folded), chartr("-+", "!#", folded),
+                parse_number(text))
+  any(vapply(forms, function(x) !anyNA(x) && !is.unsorted(order(x, method = "radix")), NA))
 }
 
 abort_unordered <- function(keys, name) {
   abort_input(c(
     "The periods in {.field {name}} have no evident order: {list_some(keys)}.",
-    i = "Make it a factor with its levels in the order of time, a number or a date."
+    i = "Make it a date, a number (with years in full), or an ordered factor with its levels in the
+         order of time."
   ), "dynmmsbm_error_period")
 }
 
@@ -113,10 +139,14 @@ abort_unordered <- function(keys, name) {
 new_timeline <- function(periods, name, other = NULL, join = FALSE) {
   keys <- unique(c(periods$keys, if (join) other$keys))
   factors <- Filter(is.factor, list(periods$values, other$values))
-  known <- Find(function(x) all(keys %in% period_keys(levels(x))), factors)
-  levels <- if (!is.null(known)) period_keys(levels(known))
+  known <- Find(function(x) !anyNA(match_periods(keys, level_keys(x))), factors)
+  levels <- level_keys(known)
   if (length(keys) > 1L) keys <- keys[period_order(keys, levels, is.ordered(known), name)]
   list(values = period_values(keys, periods), keys = keys, levels = levels)
+}
+
+level_keys <- function(values) {
+  if (is.factor(values)) written_keys(levels(values))
 }
 
 # Periods in the type of `known$values`, whether or not they are among them.
@@ -128,28 +158,33 @@ period_values <- function(keys, known) {
     if (is.character(like)) return(text)
     return(factor(text, text[!is.na(text)], ordered = is.ordered(like)))
   }
-  values <- like[at]
   new <- which(is.na(at) & !is.na(keys))
-  if (length(new) == 0L) return(values)
-  if (inherits(like, "POSIXct")) return(replace(values, new, key_times(keys[new], time_zone(like))))
-  if (inherits(like, "Date")) return(replace(values, new, as.Date(key_times(keys[new], "UTC"))))
-  replace(values, new, parse_number(keys[new]))
+  if (length(new) == 0L) return(like[at])
+  values <- parse_number(keys[new])
+  if (inherits(like, c("Date", "POSIXct"))) {
+    times <- as.POSIXlt(.POSIXct(c(day_readings(period_text(keys[new])), NA_real_)[[1L]], "UTC"))
+    times$isdst[] <- -1L
+    values <- if (inherits(like, "Date")) as.Date(times) else as.POSIXct(times, time_zone(like))
+  }
+  if (anyNA(values)) keys else replace(like[at], new, values)
 }
 
-# The usual gap between periods if they are evenly spaced, else NULL. Months and
-# years count as even, though their lengths differ a little.
-even_step <- function(keys) {
-  gaps <- diff(period_positions(keys))
-  slack <- if (anyNA(parse_number(keys))) 1.15 else 1.01
-  if (length(gaps) > 0L && all(gaps > 0) && max(gaps) <= slack * min(gaps)) mean(gaps)
+# Where the timeline's keys and then the `others` lie, by a reading that keeps the timeline's order:
+# that of their text, or the levels of its factor or of their `values`. NULL if none does.
+timeline_positions <- function(timeline, others = NULL, values = NULL) {
+  own <- setdiff(timeline$keys, NA)
+  line <- period_positions(c(own, others))
+  by_level <- Map(match_periods, list(c(own, others)), list(timeline$levels, level_keys(values)))
+  Find(function(at) !is.null(at) && !anyNA(at) && all(diff(at[seq_along(own)]) > 0),
+       c(if (is_trusted(line)) list(line), by_level, list(line)))
 }
 
-inform_uneven_gaps <- function(keys, name) {
-  gaps <- diff(period_positions(keys))
-  if (length(gaps) < 2L || any(gaps < 0) || !is.null(even_step(keys))) return(invisible())
+inform_uneven_gaps <- function(timeline, name) {
+  gaps <- diff(c(timeline_positions(timeline)))
+  if (length(gaps) < 2L || !is.null(even_step(gaps))) return(invisible())
   inform_input(c(
     "The periods in {.field {name}} are unevenly spaced: the widest gap is from
-     {keys[which.max(gaps)]} to {keys[which.max(gaps) + 1]}.",
+     {timeline$keys[which.max(gaps)]} to {timeline$keys[which.max(gaps) + 1]}.",
     i = "Each period counts as one step after the one before."
   ), "dynmmsbm_message_gaps")
 }

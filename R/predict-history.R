@@ -10,7 +10,7 @@ recall <- function(fit, dyads = NULL, nodes = NULL, timeline = dyads$timeline,
   known <- lapply(recipes, `[[`, "history")
   extended <- extend_timeline((known$dyad %||% known$node)$timeline, periods, TRUE,
                               if (is.null(dyads)) "new.data.monad" else "new.data.dyad")
-  steps <- match(timeline$keys, extended$keys, incomparables = NA)
+  steps <- match_periods(timeline$keys, extended$keys)
   new <- list()
   if (!is.null(known$dyad) && !is.null(dyads[["given"]])) {
     new$dyad <- new_dyad_panel(fit, dyads$given, steps, recipes)

@@ -3,9 +3,13 @@
 # Extends the timeline to the `periods` (from read_periods()) of new data. The h-th
 # period after the fit gets index T + h; periods skipped on the way have the key NA.
 extend_timeline <- function(timeline, periods, forecast, arg) {
-  new <- setdiff(periods$keys, timeline$keys)
+  new <- unique(periods$keys[is.na(match_periods(periods$keys, timeline$keys))])
   if (length(new) == 0L) return(timeline)
-  ahead <- steps_ahead(timeline, new, periods$values)
+  distance <- place_periods(new, timeline, periods$values) - length(timeline$keys)
+  ahead <- round(distance)
+  # Periods that are closer together than the fit's follow one another.
+  if (any(ahead < 1, duplicated(ahead), na.rm = TRUE)) ahead <- rank(distance)
+  ahead[is.na(distance) | distance <= 0] <- NA
   if (!forecast || anyNA(ahead)) {
     abort_input(c(
       "{.arg {arg}} has periods that are not in the fit:
@@ -13,8 +17,8 @@ extend_timeline <- function(timeline, periods, forecast, arg) {
       i = "The fit runs from {list_some(timeline$keys[1])} to
            {list_some(timeline$keys[length(timeline$keys)])}.",
       i = if (!forecast) "For later periods, use {.code forecast = TRUE}.",
-      i = if (forecast) "A forecast needs periods that evidently come after these: numbers, dates,
-                         or later levels of a factor."
+      i = if (forecast) "A forecast needs periods that evidently come after these, and are written
+                         as they are, or are later levels of a factor."
     ), "dynmmsbm_error_period")
   }
   if (max(ahead) > 10000) {
@@ -24,68 +28,37 @@ extend_timeline <- function(timeline, periods, forecast, arg) {
     )
   }
   keys <- c(timeline$keys, replace(rep(NA_character_, max(ahead)), ahead, new))
-  list(values = period_values(keys, timeline), keys = keys)
+  list(values = period_values(keys, timeline), keys = keys, levels = timeline$levels)
 }
 
-# NA for a period that does not come after the fit.
-steps_ahead <- function(timeline, new, values) {
-  old <- seq_along(timeline$keys)
-  positions <- period_positions(c(timeline$keys, new))
-  if (!is.null(positions) && !is.unsorted(positions[old])) {
-    return(steps_by_distance(positions[-old] - positions[length(old)], even_step(timeline$keys)))
+# The steps, not always whole, of `keys` that are not on the timeline. A yearly fit that ends in
+# 2008 makes 2010 two steps ahead, with or without 2009. After uneven ones, they follow one another.
+place_periods <- function(keys, timeline, values) {
+  line <- timeline_positions(timeline, keys, values)
+  if (is.null(line)) return(rep(NA_real_, length(keys)))
+  steps <- which(!is.na(timeline$keys))
+  own <- line[seq_along(steps)]
+  at <- line[-seq_along(steps)]
+  gap <- if (is.null(attr(line, "trust"))) 1 else even_step(diff(own) / diff(steps))
+  beyond <- function(distance) {
+    if (is.null(gap)) match(distance, sort(unique(distance[distance > 0]))) else distance / gap
   }
-  sequences <- list(
-    timeline$levels,
-    if (is.factor(values)) period_keys(levels(values)),
-    c(timeline$keys, new)[pattern_order(c(timeline$keys, new))]
-  )
-  for (sequence in sequences) {
-    ahead <- match(new, sequence) - match(timeline$keys[length(old)], sequence)
-    if (!anyNA(ahead) && all(ahead > 0L)) return(ahead)
-  }
-  rep(NA_integer_, length(new))
-}
-
-# A yearly fit that ends in 2008 makes 2010 two steps ahead, with or without 2009.
-# Without an even step to count by, the new periods follow one another.
-steps_by_distance <- function(distance, step) {
-  steps <- round(distance / (step %||% NA))
-  if (anyNA(steps) || any(steps < 1) || anyDuplicated(steps)) steps <- rank(distance)
-  replace(steps, distance <= 0, NA)
+  between <- if (length(own) > 1L) stats::approx(own, steps, at)$y else NA
+  ifelse(at > max(own), max(steps) + beyond(at - max(own)),
+         ifelse(at < own[[1L]], 1 - beyond(own[[1L]] - at), between))
 }
 
 # Where `periods` fall on a timeline, as steps. A node table may begin before the network and go on
 # after it, which is where lag() and lead() then look. NA for a period between two steps.
 period_steps <- function(periods, timeline) {
-  steps <- match(periods$keys, timeline$keys)
-  known <- which(!is.na(timeline$keys))
+  steps <- match_periods(periods$keys, timeline$keys)
   others <- unique(periods$keys[is.na(steps)])
   if (length(others) == 0L) return(steps)
-  placed <- steps_on_grid(others, timeline$keys[known], known) %||%
-    steps_by_order(others, timeline$keys[known], known, periods$values)
-  placed[placed %in% known] <- NA
-  ifelse(is.na(steps), placed[match(periods$keys, others)], steps)
-}
-
-# NULL unless the `keys`, which are at these `steps`, are evenly spaced.
-steps_on_grid <- function(others, keys, steps) {
-  positions <- period_positions(c(keys, others))
-  gap <- even_step(keys[steps == seq_along(steps)])
-  if (is.null(positions) || is.null(gap)) return(NULL)
-  exact <- 1 + (positions[-seq_along(keys)] - positions[[1L]]) / gap
-  # Months and years differ a little in length, so each step takes the period nearest to it.
+  exact <- place_periods(others, timeline, periods$values)
+  # Each step that is still free takes the period nearest to it.
   off <- abs(exact - round(exact))
-  nearest <- off == stats::ave(off, round(exact), FUN = min)
-  ifelse(nearest & off < 0.15, round(exact), NA)
-}
-
-steps_by_order <- function(others, keys, steps, values) {
-  all <- c(keys, others)
-  positions <- period_positions(all)
-  sorted <- if (!is.null(positions)) all[order(positions)] else all[pattern_order(all)]
-  if (length(sorted) == 0L && is.factor(values)) sorted <- period_keys(levels(values))
-  rank <- match(others, sorted)
-  ends <- range(match(keys, sorted))
-  ifelse(rank < ends[[1L]], rank - ends[[1L]] + 1L,
-         ifelse(rank > ends[[2L]], rank - ends[[2L]] + max(steps), NA))
+  is_free <- !round(exact) %in% which(!is.na(timeline$keys))
+  placed <- ifelse(is_free & off < 0.15 & off == stats::ave(off, round(exact), FUN = min),
+                   round(exact), NA)
+  ifelse(is.na(steps), placed[match(periods$keys, others)], steps)
 }
