@@ -62,7 +62,7 @@ id_positions <- function(ids, keys) {
 # "USA" and "USA " would silently be two nodes. A node table can vouch for "a" and "A".
 check_lookalike_ids <- function(keys, columns, vouched) {
   spaced <- lookalikes(keys, trim_text(keys))
-  cased <- if (!vouched) lookalikes(keys, fold_text(keys))
+  cased <- if (!vouched) lookalikes(keys, loose_ids(keys))
   if (length(spaced) > 0L) {
     abort_input(c(
       "Some IDs differ only in the spaces around them: {list_some(spaced)}.",
@@ -71,11 +71,50 @@ check_lookalike_ids <- function(keys, columns, vouched) {
   }
   if (length(cased) > 0L) {
     warn_fit(c(
-      "Some IDs in {.arg data.dyad} differ only in case or spaces: {list_some(cased)}.",
+      "Some IDs in {.arg data.dyad} differ only in case, spaces or leading zeros:
+       {list_some(cased)}.",
       i = "They are fitted as different nodes. Spell them alike if they are the same, or list
            them in {.arg data.monad} if they are not."
     ), "dynmmsbm_warning_id")
   }
+}
+
+# Without case, spaces, and the zeros that pad a number.
+loose_ids <- function(keys) {
+  gsub("(?<![0-9.])0+(?=[0-9])|(?<=[0-9])[.]0+$", "", fold_text(keys), perl = TRUE)
+}
+
+# A node table vouches for "a" and "A" by listing them side by side. If no such IDs ever share a
+# period, they are one node whose spelling changed.
+check_respelt_ids <- function(ids, periods, arg) {
+  keys <- unique(ids$keys)
+  loose <- loose_ids(plain_keys(keys))
+  if (is.null(periods) || !anyDuplicated(loose)) return(invisible())
+  rows <- vctrs::vec_unique(data.frame(node = id_positions(ids, keys),
+                                       period = id_positions(periods, periods$keys)))
+  if (vctrs::vec_duplicate_any(data.frame(loose[rows$node], rows$period))) return(invisible())
+  abort_input(c(
+    "Some IDs in {.arg {arg}} are spelt differently from period to period:
+     {list_some(lookalikes(keys, loose))}.",
+    i = "Spell them alike if they are the same node, and less alike if they are not."
+  ), "dynmmsbm_error_id")
+}
+
+# A `known` node in another spelling would silently be a new one, unless both are `listed` as nodes.
+check_new_ids <- function(keys, known, listed) {
+  new <- setdiff(keys, known)
+  if (length(new) == 0L) return(invisible())
+  likeness <- function(keys) paste(key_modes(keys), loose_ids(plain_keys(keys)))
+  twin <- known[match(likeness(new), likeness(known))]
+  is_spaced <- trim_text(plain_keys(new)) == trim_text(plain_keys(twin))
+  at <- which(!is.na(twin) & (is_spaced | !twin %in% listed))
+  if (length(at) == 0L) return(invisible())
+  abort_input(c(
+    "Some nodes are not in the fit, but differ from its own only in case, spaces or
+     leading zeros: {list_some(new[at])}.",
+    i = "Is {list_some(new[at[1]])} the same as {list_some(twin[at[1]])}? If so, spell it as the fit
+         does. If not, give it an ID that is less alike."
+  ), "dynmmsbm_error_node")
 }
 
 # The values that share a `likeness` with another, side by side.
@@ -88,10 +127,9 @@ lookalikes <- function(values, likeness) {
 near_id_hint <- function(unknown, known) {
   unknown <- plain_keys(unknown)
   known <- plain_keys(known)
-  loose <- function(keys) sub("^0+(?=[0-9])", "", fold_text(keys), perl = TRUE)
   # A name may be known in one period and misspelt in another, so it is not its own match.
   known <- c(setdiff(known, unknown), intersect(known, unknown))
-  near <- known[match(loose(unknown), loose(known))]
+  near <- known[match(loose_ids(unknown), loose_ids(known))]
   at <- which(near != unknown)[1L]
   if (!is.na(at)) {
     paste0("Is ", list_some(unknown[at]), " the same as ", list_some(near[at]),

@@ -33,7 +33,8 @@ listed_keys <- function(nodes) {
 listed_periods <- function(nodes) {
   periods <- Filter(Negate(is.null), lapply(nodes, `[[`, "periods"))
   if (length(periods) == 0L) return(NULL)
-  list(values = periods[[1L]]$values, keys = unique(unlist(lapply(periods, `[[`, "keys"))))
+  keys <- unique(unlist(lapply(periods, `[[`, "keys")))
+  list(values = periods[[1L]]$values, keys = keys[!duplicated(period_meanings(keys))])
 }
 
 # A fit without a node table still hands one out, and takes one for prediction.
@@ -48,7 +49,7 @@ listed_node_periods <- function(nodes, keys, period_keys) {
     period <- if (is.null(own$periods)) {
       rep(seq_along(period_keys), each = length(node))
     } else {
-      id_positions(own$periods, period_keys)
+      match_periods(own$periods$keys, period_keys)[own$periods$index]
     }
     pair_code(node, period, length(keys))
   }))
@@ -75,6 +76,9 @@ match_node_rows <- function(nodes, index, keys, period_keys, columns, forms) {
     lost <- which(is.na(at))
     abort_unlisted(nodes, keys[index$node[lost]], period_keys[index$period[lost]], forms)
   }
+  if (!is.numeric(nodes$table$columns[[node_id_name(forms)]])) {
+    check_respelt_ids(nodes$ids, nodes$periods, nodes$table$arg)
+  }
   repeated <- which(duplicated(listed) & listed %in% wanted)
   if (length(repeated) > 0L) {
     check_repeated_nodes(nodes, repeated, match(listed[repeated], listed), columns, forms)
@@ -96,7 +100,7 @@ abort_unlisted <- function(nodes, node, period, forms) {
 describe_unlisted <- function(nodes, node, period, forms) {
   lost <- setdiff(node, nodes$ids$keys)
   if (length(lost) > 0L) return(paste("Column", node_id_name(forms), "lacks", list_some(lost)))
-  lost <- setdiff(period, nodes$periods$keys)
+  lost <- unique(period)[is.na(match_periods(unique(period), nodes$periods$keys))]
   if (length(lost) > 0L) {
     return(paste("Column", forms$timeID, "lacks", list_some(lost), "and has",
                  list_some(nodes$periods$keys)))

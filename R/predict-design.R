@@ -112,7 +112,7 @@ read_new_dyads <- function(fit, data, by_number, forecast) {
   periods <- read_periods(table, forms$timeID, blueprint$timeline$values)
   timeline <- extend_timeline(blueprint$timeline, periods, forecast, "new.data.dyad")
   dyads <- read_dyad_ids(table, forms, by_number)
-  dyads$period <- id_positions(periods, timeline$keys)
+  dyads$period <- look_up(match_periods(periods$keys, timeline$keys), periods$index)
   # The fit left self-pairs out, so nothing in them may stop a prediction.
   self <- which(dyads$sender == dyads$receiver)
   if (length(self) == length(table$rows)) {
@@ -159,6 +159,7 @@ dyad_prediction <- function(fit, dyads, kept) {
 node_prediction <- function(fit, nodes, index, keys, timeline, past) {
   blueprint <- fit$blueprint
   node <- keys[index$node]
+  check_new_ids(keys, unique(blueprint$node_keys), listed_keys(nodes))
   own <- pair_code(match(blueprint$node_keys, keys), blueprint$node_period, length(keys))
   design <- list(node = node, period = index$period,
                  label = node_period_labels(node, timeline$keys[index$period]),

@@ -64,3 +64,23 @@ test_that("lookalike IDs are not silently two nodes", {
   expect_warning(fit_renamed(replace(ids, 2, "A"), node = NULL), class = "dynmmsbm_warning_id")
   expect_silent(fit_renamed(replace(ids, 2, "A")))
 })
+
+test_that("a node whose spelling changes between periods is refused", {
+  spell <- function(node, time) sprintf(ifelse(time == 3, "N%02d", "n%d"), node)
+  dyads <- transform(tidy_dyads, sender = spell(sender, time), receiver = spell(receiver, time))
+  expect_refusal(fit_tables(dyads, transform(tidy_nodes, node = spell(node, time))), "id",
+                 "\"n1\", \"N01\"")
+})
+
+test_that("the fit's nodes in another spelling do not become new ones", {
+  fit <- fit_renamed(c("007", letters[2:10]))
+  design <- function(id, listed = id) {
+    prediction_design(fit, data.frame(sender = id, receiver = "j", time = 4, d = 0),
+                      data.frame(node = c(listed, "j"), time = 4, x = 0), forecast = TRUE)
+  }
+  for (id in list("b ", "B", "07", 7)) {
+    expect_refusal(design(id), "node", paste0("Is \"", id, "\" the same as"))
+  }
+  expect_identical(design("B", c("B", "b"))$node, c("B", "j"))
+  expect_identical(design("k")$node, c("j", "k"))
+})
