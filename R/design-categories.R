@@ -85,6 +85,40 @@ check_categories <- function(x, levels, table, name) {
   }
 }
 
+# With "Dem" and "dem" in the data, party == "Dem" is refused and tolower(party) == "dem" is not:
+# the `value` of `call` must be the same when the text is spelt alike, and as the call spells it.
+# Factors are trusted, with a message if they are new to the fit.
+check_spellings <- function(call, value, table, scope, name, is_fit = TRUE) {
+  columns <- Filter(function(x) is.character(x) | is.factor(x), columns_for(call, table)$columns)
+  compares <- any(is_categorical(value), c("==", "!=", "%in%") %in% all.names(call))
+  if (any(is.symbol(call), length(columns) == 0L, !compares)) return(invisible())
+  is_factor <- is.factor(value) || all(vapply(columns, is.factor, NA))
+  quoted <- as_utf8(lapply(find_parts(call, rlang::is_string), part_at, expr = call))
+  columns <- lapply(columns, distinct_values)
+  found <- unlist(lapply(columns, function(column) as_utf8(column$values)), use.names = FALSE)
+  spellings <- setdiff(c(quoted, found), NA)
+  folded <- fold_text(spellings)
+  usual <- ifelse(spellings %in% quoted, spellings, spellings[match(folded, folded)])
+  if (all(usual == spellings)) return(invisible())
+  table$columns[names(columns)] <- lapply(columns, function(column) {
+    text <- usual[match(as_utf8(column$values), spellings)]
+    if (is.factor(column$values)) text <- factor(text, union(levels(column$values), usual))
+    text[column$index]
+  })
+  again <- on_error(suppressWarnings(compute_variable(call, table, scope, name)), function(e) value)
+  if (same_values(value, again)) return(invisible())
+  report_spellings(lookalikes(spellings, folded), name, is_factor, is_fit)
+}
+
+report_spellings <- function(alike, name, is_factor, is_fit) {
+  if (length(alike) == 0L || is_factor) return(if (is_fit) inform_lookalike_levels(alike, name))
+  abort_input(c(
+    "{.field {name}} tells apart values that differ only in case, spaces or punctuation:
+     {list_some(alike)}.",
+    i = "Spell them alike. If they are different categories, make the column a factor."
+  ), "dynmmsbm_error_text")
+}
+
 are_misread_numbers <- function(levels, is_factor) {
   levels <- as_utf8(category_labels(levels))
   number <- "^[^\\p{L}\\p{N}#]{0,3}[0-9][0-9.,' \u00a0\u202f]*([eE][-+]?[0-9]+)?[ %)]*$"

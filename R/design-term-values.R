@@ -99,6 +99,11 @@ plan_ends <- function(lookup, reader, units) {
     value <- nodes$get()
     if (length(at) == 1L) return(slice_column(value, at[[1L]]))
     if (lookup$kind == "absdiff") term_numbers(value, lookup)
+    if (is.symbol(lookup$call) && (is.character(value) || is.factor(value))) {
+      text <- setdiff(as.character(unique(value)), NA)
+      report_spellings(lookalikes(text, fold_text(text)), lookup$label, is.factor(value),
+                       reader$is_own)
+    }
     value <- as.vector(unclass(term_vector(value, lookup)))
     if (lookup$kind == "same") return(value[at[[1L]]] == value[at[[2L]]])
     abs(as.double(value[at[[1L]]]) - value[at[[2L]]])
@@ -118,7 +123,9 @@ plan_by_row <- function(lookup, reader, units) {
   inputs <- plan_inputs(lookup, reader, units)
   compute <- function(table) {
     value <- compute_variable(lookup$call, table, reader$scope, lookup$argument)
-    if (is.null(units[["is_probe"]])) check_argument(value, lookup, table, units, reader)
+    if (!is.null(units[["is_probe"]])) return(value)
+    check_argument(value, lookup, table, units, reader)
+    check_spellings(lookup$call, value, table, reader$scope, lookup$label, reader$is_own)
     value
   }
   # A call such as relevel(factor(x), "b") needs every level, so it sees the whole table if it can.

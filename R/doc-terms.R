@@ -21,6 +21,9 @@
 #' that you wrote keeps its meaning. Columns may have these names too. Anything else that depends on
 #' the order of the rows, such as `cumsum()` or `data.table::shift()`, gets a warning.
 #'
+#' Text that differs only in case or spaces, as `"Dem"` and `"dem"` do, is refused wherever that
+#' would change a value, as in `same(party)` or `party == "Dem"`. `same(tolower(party))` is fine.
+#'
 #' @section Rows that are not there:
 #' A value is missing where there is no such row, unless you give a `default`. So the first period
 #' gets an indicator, or goes under listwise deletion. `data.monad` may begin before the network, to

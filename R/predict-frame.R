@@ -32,6 +32,7 @@ new_variables <- function(recipe, table, names = base::names(recipe$calls),
       abort_variable(name, table, "It is not of the type and width that it had in the fit.")
     }
     check_variable(value, recipe$calls[[name]], table, name)
+    check_spellings(recipe$calls[[name]], value, table, scope, name, is_fit = FALSE)
     value
   })
 }

@@ -62,3 +62,26 @@ test_that("coded categories are taken as categories", {
   }
   expect_refusal(fit_kind(paste0("$", 1:3)), "text", "numbers as text")
 })
+
+test_that("two spellings are refused wherever they would change a value", {
+  party <- rep(c("Dem", "Rep"), 5)
+  fit_party <- function(party, formula, ...) {
+    fit_tables(tidy_dyads, with_column(tidy_nodes, party = party[tidy_nodes$node]), formula, ...)
+  }
+  slipped <- replace(party, 1, "dem")
+  formulas <- c(y ~ same(party), y ~ absdiff(party == "Dem"), y ~ lag(same(party)),
+                y ~ I(sender(party) == receiver(party)))
+  for (formula in formulas) expect_refusal(fit_party(slipped, formula), "text", "\"dem\"")
+  for (formula in c(~ I(party == "Dem"), ~ degree(lag(y) * (receiver(party) == "Dem")))) {
+    expect_refusal(fit_party(slipped, y ~ d, node_formula = formula), "text", "\"dem\"")
+  }
+  expect_refusal(fit_kind(kinds, y ~ I(kind %in% c("a", "c"))), "text", "\"c\", \"C\"")
+  expect_says(fit_party(factor(slipped), y ~ same(party)), "look alike")
+
+  clean <- fit_party(party, y ~ same(party))
+  expect_same_fit(fit_party(slipped, y ~ same(tolower(party))), clean, names = FALSE)
+  expect_same_fit(fit_party(replace(party, 1, "Dem "), y ~ same(party)), clean)
+  expect_refusal(predict(clean, tidy_dyads, with_column(tidy_nodes, party = rep(slipped, 3))),
+                 "text", "\"dem\"")
+  expect_refusal(predict(fit_kind(kinds, y ~ I(kind == "a")), with_kind(toupper(kinds))), "text")
+})
