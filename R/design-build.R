@@ -29,7 +29,7 @@ prepare_data <- function(forms, data.dyad, data.monad, job) {
             list(n_periods = length(network$timeline$keys),
                  node_id = rank_codes(list(index$node))$positions[[1L]]))
   check_model_size(job, rows)
-  inform_uneven_gaps(network$timeline$keys, forms$timeID)
+  inform_uneven_gaps(network$timeline, forms$timeID)
   recipes <- rlang::set_names(lapply(modes, `[[`, "recipe"), node_formulas[seq_along(modes)])
   check_memory(job, size_of(rows, count_columns(dyad$recipe),
                             sum(vapply(recipes, count_columns, 1))))
