@@ -14,6 +14,7 @@ learn_covariates <- function(spec, table, observed = NULL) {
       abort_input(c("{.field {name}} in {.arg {table$arg}} is missing in every row.",
                     i = "Leave it out of the formula."), "dynmmsbm_error_covariate")
     }
+    check_spellings(learnt[[name]]$call, frame[[name]], table, scope, name)
   }
   spec$indicators <- learn_indicators(spec, frame, length(table$rows))
   apart <- unlist(marked_rows(spec, frame, length(table$rows)), use.names = FALSE)

@@ -5,6 +5,7 @@ read_outcome <- function(table, response, scope, levels = NULL, family = "binomi
   if (is.null(response)) return(list(y = rep.int(1, length(table$rows))))
   name <- variable_name(response)
   y <- evaluate_in_table(response, table, scope)
+  check_spellings(response, y, table, scope, name)
   if (NCOL(y) != 1L || !(is.numeric(y) || is_categorical(y))) {
     abort_input("The outcome {.field {name}} must be one number or logical value for each dyad.",
                 "dynmmsbm_error_outcome")
