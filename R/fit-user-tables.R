@@ -63,6 +63,7 @@ fit_rows_of <- function(fit, data, arg) {
   own <- own_dyads(fit)
   table <- input_table(data, arg, c(forms$senderID, forms$receiverID, forms$timeID))
   dyads <- read_dyad_ids(table, forms, reads_ids_as_numbers(fit, table$columns))
+  if (arg != "data.dyad") check_new_ids(dyads$keys, own$keys, dyads$keys)
   periods <- read_periods(table, forms$timeID, own$timeline$values)
   period <- id_positions(periods, own$timeline$keys)
   known <- pair_code(own$index$node, own$index$period, length(own$keys))
