@@ -36,13 +36,13 @@ array_layers <- function(x, bipartite) {
 layer_periods <- function(layers) {
   names <- clean_text(names(layers))
   if (all(is.na(names))) return(seq_along(layers))
-  if (anyNA(names) || anyDuplicated(period_keys(names))) {
+  if (anyNA(names) || anyDuplicated(period_meanings(period_keys(names)))) {
     abort_graph("The periods are named {list_some(names)}.",
                 "Give each its own name, or name none.")
   }
   numbers <- parse_number(names)
   if (!anyNA(numbers)) return(numbers)
-  if (is.null(period_positions(period_keys(names)))) factor(names, names, ordered = TRUE) else names
+  if (is_trusted(period_positions(period_keys(names)), "sure")) names else ordered(names, names)
 }
 
 # By names that say nothing of time, or by ties in some layers and amounts in others.

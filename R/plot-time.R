@@ -15,10 +15,12 @@ time_axis <- function(fit) {
   )
 }
 
-# Years held as text or as a factor are still years.
+# Years held as text or as a factor are still years. 202012 and 202101 are not 89 apart.
 period_places <- function(periods) {
   numbers <- if (is.numeric(periods)) periods else parse_number(as.character(periods))
-  if (anyNA(numbers) || is.unsorted(numbers)) seq_along(periods) else as.double(numbers)
+  line <- c(period_positions(period_keys(periods)))
+  is_plain <- isTRUE(all.equal(line, numbers))
+  if (is_plain && !is.unsorted(numbers)) as.double(numbers) else seq_along(periods)
 }
 
 # `n` is about how many labels there is room for.
