@@ -5,7 +5,7 @@ reference:
 - title: Get a network
   contents: [as_dyads, simulate_network, conflict_data]
 - title: Fit the model
-  contents: [mmsbm, mmsbm_terms, mmsbm_node_effects, mmsbm_two_modes, mmsbm_families, mmsbm_control, update.mmsbm, mmsbm_edge_lists, mmsbm_estimators, mmsbm_sampler, coming-from-netmix]
+  contents: [mmsbm, mmsbm_terms, mmsbm_periods, mmsbm_node_effects, mmsbm_two_modes, mmsbm_families, mmsbm_control, update.mmsbm, mmsbm_edge_lists, mmsbm_estimators, mmsbm_sampler, coming-from-netmix]
 - title: Choose and check a model
   contents: [select_mmsbm, plot.mmsbm_selection, mmsbm_diagnostics, gof, fitted.mmsbm, anova.mmsbm]
 - title: Read a fit

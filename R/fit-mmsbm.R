@@ -16,9 +16,8 @@
 #'   more nodes than the network has. Without the period column, its covariates
 #'   hold in every period.
 #' * **Periods** may be numbers, dates, times, factors, or text whose order is
-#'   evident (`"9"`, `"2001-03-01"`, `"2001Q4"`, `"wave 10"`). Other text must be
-#'   a factor, with levels in the order of time. Each period is one step after
-#'   the one before, whatever the gap.
+#'   evident (`202012`, `"Q4 2001"`, `"wave 10"`): see [mmsbm_periods]. Each
+#'   period is one step after the one before, whatever the gap.
 #' * **The outcome** may be logical, 0/1, a fraction, or a factor with two levels.
 #'   Labels such as `"yes"` and `"no"` mean what they say; otherwise the second
 #'   level is the tie. `NA` marks an unobserved dyad, which [predict()] fills in.
