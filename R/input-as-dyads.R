@@ -5,9 +5,13 @@
 #'
 #' A matrix has senders in its rows, and its cells become the outcome as they are,
 #' `NA` included. It gives both orders of each pair, so a symmetric one can be
-#' fitted as directed or not. An undirected graph gives each pair once: fit it with
-#' `directed = FALSE`. Ties of a node with itself are left out, and parallel edges
-#' count once.
+#' fitted as directed or not. An undirected graph gives each pair once, as does a
+#' matrix that is filled in on one side of its diagonal: fit those with
+#' `directed = FALSE`. Ties of a node with itself are left out.
+#'
+#' For a graph the outcome is the number of edges that join a pair. Attributes that
+#' are `amounts` add up over those edges, and are 0 where there is none. Others are
+#' `NA` there, and are left out if they differ between parallel edges.
 #'
 #' Nodes are known by their names, or else by their positions. Periods are known
 #' by the names of the list or of the array's layers, or else numbered. Names that
@@ -21,11 +25,17 @@
 #'   of tie. Left unsaid they are periods, and a message says if they look like variables.
 #' @param bipartite Whether there are [two kinds of node][mmsbm_two_modes]. Left unsaid, there are
 #'   if a graph is marked so, or a matrix has other nodes in its columns than in its rows. The rows,
-#'   or a graph's first kind, are then the senders, and `nodes` is a list of two tables.
+#'   or a graph's first kind, are then the senders, and `nodes` is a list of two tables. An igraph
+#'   object's first kind is the `type` that is `FALSE` or 0, or else that of its first node.
+#' @param directed For adjacency matrices: `TRUE` reads every cell as it is, and `FALSE` gives each
+#'   pair once. Left unsaid, they are undirected if one triangle is all `NA`, or has no ties while
+#'   the other has at least six.
+#' @param amounts Names of the edge attributes that are amounts, such as a weight. Left unsaid, they
+#'   are the numbers and logical values, except those named like a time, a distance or an ID.
 #' @return A list of two data frames:
 #' * `dyads`: `sender`, `receiver`, `time` (for a list or an array), the outcome
-#'   `y`, and the edge attributes, which are `NA` where there is no edge. Layers that
-#'   are variables give a column each, in place of `time` and `y`.
+#'   `y`, and the edge attributes. Layers that are variables give a column each, in
+#'   place of `time` and `y`.
 #' * `nodes`: `node`, `time` (likewise), and the node attributes.
 #' @examples
 #' ties <- kronecker(diag(2), matrix(1, 4, 4)) - diag(8)
@@ -39,15 +49,19 @@
 #'
 #' head(as_dyads(list(advice = ties, rivalry = 1 - ties), layers = "variables")$dyads)
 #' @export
-as_dyads <- function(x, layers = c("periods", "variables"), bipartite = NULL) {
+as_dyads <- function(x, layers = c("periods", "variables"), bipartite = NULL, directed = NULL,
+                     amounts = NULL) {
   is_stated <- !missing(layers)
   with_user_call(environment(), {
     kind <- require_choice(layers, "layers", c("periods", "variables"))
     if (!is.null(bipartite)) bipartite <- require_flag(bipartite, "bipartite")
+    if (!is.null(directed)) directed <- require_flag(directed, "directed")
     layers <- split_layers(x, bipartite)
     if (is_stated && is.null(layers)) warn_unused("layers", "on a single network")
     graphs <- read_graphs(layers %||% list(x), bipartite)
+    graphs <- fold_triangles(drop_loops(graphs), directed, kind == "variables")
     check_graphs(graphs)
+    graphs <- merge_edges(graphs, amounts)
     if (kind == "variables" && !is.null(layers)) {
       variable_tables(graphs)
     } else {
@@ -77,12 +91,16 @@ check_graphs <- function(graphs) {
     i = "The table would have a row for each of {big_number(n_pairs)} pairs.",
     i = "Use fewer nodes or periods."
   ))
+}
+
+drop_loops <- function(graphs) {
   loops <- sum(vapply(graphs, function(graph) {
     sum(graph$from == graph$to & graph$value != 0, na.rm = TRUE)
   }, 1))
   if (loops > 0) {
     inform_input("Left out {loops} tie{?s} of a node with itself.", "dynmmsbm_message_self_pairs")
   }
+  lapply(graphs, function(graph) slice_edges(graph, graph$from != graph$to))
 }
 
 # The `dyads`, and each mode's `nodes`. The senders of a two-mode graph come first.
@@ -92,9 +110,7 @@ graph_tables <- function(graph, time) {
   pairs <- complete_pairs(lengths(modes), graph$directed)
   pairs$second <- modes[[length(modes)]][pairs$second]
   code <- function(from, to) dyad_codes(from, to, rep.int(1L, n), graph$directed)
-  edges <- code(graph$from, graph$to)
-  check_parallel_edges(graph, edges)
-  edge <- match(code(pairs$first, pairs$second), edges)
+  edge <- match(code(pairs$first, pairs$second), code(graph$from, graph$to))
   dyads <- list(
     sender = graph$nodes[pairs$first], receiver = graph$nodes[pairs$second],
     time = rep(time, length(edge)), y = replace(graph$value[edge], is.na(edge), 0)
@@ -105,23 +121,7 @@ graph_tables <- function(graph, time) {
     if (length(modes) == 2L) attributes <- Filter(function(x) !all(is.na(x)), attributes)
     with_attributes(list(node = graph$nodes[at], time = rep(time, length(at))), attributes)
   })
-  list(dyads = with_attributes(dyads, lapply(graph$edge_attributes, `[`, edge)), nodes = nodes)
-}
-
-check_parallel_edges <- function(graph, edges) {
-  again <- which(duplicated(edges) & graph$from != graph$to)
-  conflict <- find_disagreement(c(list(y = graph$value), graph$edge_attributes), again,
-                                match(edges[again], edges))
-  if (is.null(conflict)) return(invisible())
-  ends <- cbind(graph$from, graph$to)[again[conflict$at[[1L]]], ]
-  abort_parallel_edges(conflict$column, graph$nodes[ends])
-}
-
-abort_parallel_edges <- function(attribute, ends) {
-  abort_graph(
-    "Parallel edges disagree on {.field {attribute}}, as between {list_some(ends)}.",
-    "Merge them first, as {.fn igraph::simplify} does, or delete that attribute."
-  )
+  list(dyads = with_attributes(dyads, pair_attributes(graph, edge)), nodes = nodes)
 }
 
 with_attributes <- function(columns, attributes) {

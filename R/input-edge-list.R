@@ -8,10 +8,17 @@
 #' @section Edge lists:
 #' With `absent.dyads = "zero"`, `data.dyad` lists the ties, and every other pair of nodes in a
 #' period is a non-tie. It may also hold fractions, zeros, and `NA` for a pair that was not
-#' observed. List the nodes in `data.monad`, or those without a tie in a period are taken to be
-#' absent from it. The model is the same as for the table of all pairs. It can have node
-#' covariates, such as `degree(lag(y))` (see [mmsbm_terms]), and hidden states, but no dyad
-#' covariates.
+#' observed. The model is the same as for the table of all pairs. It can have node covariates, such
+#' as `degree(lag(y))` (see [mmsbm_terms]), and hidden states, but no dyad covariates.
+#'
+#' * **Nodes.** List them in `data.monad`, by period if they come and go. Without it, every node
+#'   that has a row is there in every period, and those that never have one are lost.
+#' * **Events.** With `family = "poisson"`, the rows of a dyad and period add up: each is one event
+#'   under `~ 1`, or as many as its count. The two orders of an undirected pair add up too, unless
+#'   they are equal for every pair. Repeated counts that could all be copies are refused.
+#' * **`subset`** must say which of the pairs without a row it means, so it is a condition on the
+#'   IDs and the period. What it leaves out is unobserved. Beyond 25 million pairs, or beside the
+#'   terms of [mmsbm_terms], it can leave out only whole nodes and periods.
 #'
 #' A small or dense network gives the fit of its full table, to 0.1%. On a large sparse one the
 #' non-ties are approximated. In tests on 300 and 1,000 nodes, the marginal estimator was within a
@@ -76,28 +83,52 @@
 #'       weights = 1 / chance)
 NULL
 
-# The node tables' node-periods, as codes. A node that is alone in its period has no dyad.
-edge_list_node_periods <- function(nodes, dyads, timeline, forms, job) {
-  periods <- timeline$keys
-  sizes <- vapply(nodes, function(own) {
-    length(own$table$rows) * if (is.null(own$periods)) as.double(length(periods)) else 1
-  }, 1)
-  check_memory(job, list(n_rows = length(dyads$y), n_node_periods = sum(sizes)))
+# The node-periods, as codes. A mode without a table has each of its nodes in every period, since a
+# node that has no tie has no row either. A sample, or a table of all pairs, does name its nodes.
+edge_list_node_periods <- function(nodes, dyads, timeline, spec, job) {
+  keys <- dyads$keys
+  n_periods <- as.double(length(timeline$keys))
   index <- index_node_periods(dyads)
-  modes <- index_by_mode(index, dyads$keys, length(nodes))
+  unlisted <- if (is.null(job$weights) && !lists_all_pairs(dyads, index, spec, job)) {
+    which(!given_modes(nodes)[key_modes(keys)])
+  }
+  sizes <- vapply(nodes, function(own) {
+    length(own$table$rows) * if (is.null(own$periods)) n_periods else 1
+  }, 1)
+  check_memory(job, list(n_rows = length(dyads$sender),
+                         n_node_periods = sum(sizes) + length(unlisted) * n_periods))
+  if (length(unlisted) > 0L) {
+    inform_input(c(
+      paste0("Without {.arg data.monad}, the nodes are the {big_number(length(unlisted))} that have
+              a row", if (n_periods > 1) ", and each is there in every period", "."),
+      i = paste0("List the nodes in {.arg data.monad} if some have no tie at all",
+                 if (n_periods > 1) ", or if they come and go", ".")
+    ), "dynmmsbm_message_isolates")
+  }
+  unique(c(listed_node_periods(nodes, keys, timeline$keys),
+           pair_code(unlisted, rep(seq_len(n_periods), each = length(unlisted)), length(keys)),
+           pair_code(index$node, index$period, length(keys))))
+}
+
+lists_all_pairs <- function(dyads, index, spec, job) {
+  n_pairs <- sum(count_pairs(index$period, job$directed, node_modes(dyads$keys, index$node)))
+  length(dyads$sender) >= n_pairs && identical(spec$response, spec$response_call) &&
+    vctrs::vec_unique_count(row_codes(dyads, job$directed)) == n_pairs &&
+    0 %in% row_outcomes(dyads, spec)
+}
+
+check_edge_list_nodes <- function(nodes, dyads, listed, timeline, forms) {
+  periods <- timeline$keys
+  modes <- index_by_mode(index_node_periods(dyads), dyads$keys, length(nodes))
   for (mode in which(given_modes(nodes))) {
     match_node_rows(nodes[[mode]], modes[[mode]], dyads$keys, periods, character(),
                     mode_forms(forms, mode))
   }
-  listed <- union(listed_node_periods(nodes, dyads$keys, periods),
-                  pair_code(index$node, index$period, length(dyads$keys)))
-  listed <- in_company(listed, dyads$keys)
-  listed <- listed[!split_codes(listed, length(dyads$keys))$period %in% dyads$left_out]
   used <- tabulate(split_codes(listed, length(dyads$keys))$period, length(periods)) > 0L
   silent <- periods[used & tabulate(dyads$period, length(periods)) == 0L]
   if (length(silent) > 0L) {
     inform_input(c(
-      "Some periods of {.arg data.monad} have no rows in {.arg data.dyad}: {list_some(silent)}.",
+      "Some periods have no rows in {.arg data.dyad}: {list_some(silent)}.",
       i = if (is.null(dyads$weight)) {
         "They are fitted as periods with no ties. Remove them if they were not observed."
       } else {
@@ -105,9 +136,9 @@ edge_list_node_periods <- function(nodes, dyads, timeline, forms, job) {
       }
     ), "dynmmsbm_message_no_ties")
   }
-  listed
 }
 
+# A node that is alone in its period has no dyad.
 in_company <- function(codes, keys) {
   index <- split_codes(codes, length(keys))
   codes[count_pairs(index$period, TRUE, node_modes(keys, index$node))[index$period] > 0]
@@ -118,6 +149,15 @@ unlist_node_periods <- function(network, gone) {
   keys <- network$dyads$keys
   codes <- pair_code(network$index$node, network$index$period, length(keys))
   in_company(codes[!gone], keys)
+}
+
+check_edge_list_outcome <- function(spec, job) {
+  if (!is.null(job$weights) || identical(spec$response, spec$response_call)) return(invisible())
+  abort_input(c(
+    "The outcome of an edge list cannot be {.field {variable_name(spec$response)}}, which need not
+     be 0 for a pair without a row.",
+    i = "List the ties of that outcome, or give every pair a row."
+  ), "dynmmsbm_error_formula")
 }
 
 abort_edge_list_covariates <- function() {

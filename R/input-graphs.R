@@ -55,6 +55,11 @@ senders_first <- function(graph) {
       "In a two-mode network, every tie joins a node of each kind."
     )
   }
+  # A directed graph may spell each tie out both ways.
+  sides <- by_mode_rows(graph$mode[graph$from])
+  if (isTRUE(graph[["directed"]]) && is_mirrored(graph, sides)) {
+    graph <- slice_edges(graph, sides[[1L]])
+  }
   order <- order(graph$mode)
   ends <- lapply(graph[c("from", "to")], match, order)
   graph[c("from", "to", "directed")] <- list(do.call(pmin, ends), do.call(pmax, ends), TRUE)
@@ -67,8 +72,10 @@ read_igraph <- function(x, bipartite) {
   rlang::check_installed("igraph", "to read an igraph object.")
   attributes <- igraph::vertex_attr(x)
   ends <- igraph::as_edgelist(x, names = FALSE)
-  mode <- if (!isFALSE(bipartite)) type_modes(attributes[["type"]], ends, isTRUE(bipartite))
-  if (!is.null(mode)) attributes$type <- NULL
+  # GraphML from networkx has the second name.
+  mark <- c(intersect(c("bipartite", "type"), names(attributes)), "type")[[1L]]
+  mode <- if (!isFALSE(bipartite)) type_modes(attributes[[mark]], ends, isTRUE(bipartite))
+  if (!is.null(mode)) attributes[[mark]] <- NULL
   list(
     mode = mode,
     nodes = attributes[["name"]] %||% seq_len(igraph::vcount(x)), directed = igraph::is_directed(x),
@@ -79,14 +86,18 @@ read_igraph <- function(x, bipartite) {
 }
 
 # igraph marks the two sides of a two-mode graph by `type`, but any trait may have that name.
+# Files keep its FALSE and TRUE as numbers or as text.
 type_modes <- function(type, ends, is_stated) {
-  across <- if (is.atomic(type)) type[ends[, 1L]] != type[ends[, 2L]]
-  is_marked <- is.logical(type) && !anyNA(type)
-  if (is_marked && (is_stated || (length(across) > 0L && all(across)))) return(1L + type)
-  if (is_stated) {
+  if (!is.atomic(type)) type <- NULL
+  flags <- as_flags(toupper(type))
+  mode <- if (is.null(flags)) match(type, unique(stats::na.omit(type))) else 1L + flags
+  is_marked <- length(mode) > 0L && all(mode %in% 1:2)
+  if (is_stated && !is_marked) {
     abort_graph("This graph does not say which kind each node is.",
                 "Give it the attribute {.field type}: FALSE for senders, and TRUE for receivers.")
   }
+  across <- type[ends[, 1L]] != type[ends[, 2L]]
+  if (is_stated || all(is_marked, !is.null(flags), length(across) > 0L, across)) return(mode)
   warn_if_two_types(type, across)
   NULL
 }
@@ -97,7 +108,7 @@ warn_if_two_types <- function(type, across) {
     warn_fit(c(
       "The network looks two-mode (bipartite): {sum(across, na.rm = TRUE)} of its {length(across)}
        edges join the two values of {.field type}.",
-      i = "Pairs of one type become non-ties. If they cannot be tied, make it logical, and use
+      i = "Pairs of one type become non-ties. If they cannot be tied, use
            {.code bipartite = TRUE}."
     ), "dynmmsbm_warning_two_modes")
   }
@@ -169,7 +180,7 @@ read_adjacency <- function(x) {
   cells <- matrix_cells(x)
   nodes <- rownames(x) %||% colnames(x) %||% seq_len(nrow(x))
   list(nodes = nodes, directed = TRUE, from = cells$i, to = column_nodes(x, nodes)[cells$j],
-       value = cells$x)
+       value = cells$x, is_adjacency = TRUE)
 }
 
 dense_cells <- function(x) {

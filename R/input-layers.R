@@ -78,7 +78,10 @@ variable_tables <- function(graphs) {
   names <- clean_text(rlang::names2(graphs))
   names[is.na(names)] <- paste0("y", which(is.na(names)))
   first <- graphs[[1L]]
-  tables <- lapply(graphs, function(graph) graph_tables(in_order_of(graph, first), NULL))
+  tables <- lapply(graphs, function(graph) {
+    graph$amounts <- intersect(graph$amounts, names(graph$edge_attributes))
+    graph_tables(in_order_of(graph, first), NULL)
+  })
   columns <- Map(function(own, name) {
     own <- as.list(own$dyads)[-(1:2)]
     rlang::set_names(own, c(name, sprintf("%s.%s", name, names(own)[-1L])))

@@ -84,6 +84,15 @@ plain_column <- function(x, name, arg) {
   x
 }
 
+# An argument such as `subset` sees the values that the formulas do, and the labels too.
+evaluate_in_data <- function(quosure, data) {
+  columns <- lapply(as.list(data)[intersect(names(data), all.vars(quosure))], function(x) {
+    if (inherits(x, "integer64")) return(from_integer64(x))
+    if (is_labelled(x)) `attributes<-`(unlabel(x), attributes(x)) else x
+  })
+  rlang::eval_tidy(quosure, columns)
+}
+
 # Its bits are not a double's. Values too long for a double can only be IDs, and become text.
 from_integer64 <- function(x) {
   rlang::check_installed("bit64", "to read a column of 64-bit integers.")

@@ -42,7 +42,7 @@ test_that("the emon networks are read with their attributes, and fitted", {
   ends <- as.matrix(texas$dyads[c("sender", "receiver")])
   frequency <- network::as.sociomatrix(emon$Texas, "Frequency")[ends]
   expect_equal(texas$dyads$y, as.numeric(frequency > 0))
-  expect_equal(texas$dyads$Frequency, replace(frequency, frequency == 0, NA))
+  expect_equal(texas$dyads$Frequency, frequency)
   expect_equal(texas$nodes$Paid.Staff, network::get.vertex.attribute(emon$Texas, "Paid.Staff"))
   expect_finite_fit(fit_tables(tables$dyads, tables$nodes, y ~ 1, ~ Location + log1p(Paid.Staff)))
 })
@@ -54,13 +54,4 @@ test_that("what cannot be one network over time is refused", {
   expect_refusal(as_dyads(list(path, igraph::make_ring(3))), "graph", "undirected")
   expect_refusal(as_dyads(list(path, unname(path))), "graph", "differs in type")
   expect_refusal(as_dyads(igraph::make_ring(3e5)), "memory", "44,999,850,000 pairs")
-})
-
-test_that("loops and parallel edges count for nothing more", {
-  skip_if_not_installed("igraph")
-  graph <- igraph::make_graph(c(1, 2, 2, 1, 3, 3), directed = FALSE)
-  expect_message(tables <- as_dyads(graph), "1 tie of a node with itself")
-  expect_identical(tables$dyads$y, c(1, 0, 0))
-  weighted <- igraph::set_edge_attr(graph, "weight", value = 1:3)
-  expect_refusal(suppressMessages(as_dyads(weighted)), "graph", "disagree on weight", "1, 2")
 })

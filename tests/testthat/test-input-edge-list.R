@@ -34,13 +34,27 @@ test_that("five billion pairs are counted, and never built", {
 
 test_that("an edge list needs no outcome, and its nodes may come from its rows", {
   edges <- data.frame(sender = c("a", "b", "a"), receiver = c("b", "c", "d"), time = c(1, 1, 2))
-  fit <- fit_tables(edges, NULL, ~1, absent.dyads = "zero")
-  expect_identical(colnames(fit$MixedMembership), c("a@1", "b@1", "c@1", "a@2", "d@2"))
-  expect_identical(c(sum(fit$Y), nobs(fit)), c(3, 8))
+  expect_says(fit <- fit_tables(edges, NULL, ~1, absent.dyads = "zero"), "4 that have a row")
+  expect_identical(colnames(fit$MixedMembership), paste0(letters[1:4], "@", rep(1:2, each = 4)))
+  expect_identical(c(sum(fit$Y), nobs(fit)), c(3, 24))
   fit <- fit_tables(edges, data.frame(node = letters[1:5]), ~1, ~1, absent.dyads = "zero")
   expect_identical(c(sum(fit$Y), nobs(fit)), c(3, 40))
   expect_refusal(fit_tables(edges[1, ], NULL, ~1, directed = FALSE, absent.dyads = "zero"),
                  "outcome", "never varies")
+})
+
+test_that("a node without a tie in a period stays, in either mode and in its own history", {
+  dyads <- with_cells(tidy_dyads, "y", with(tidy_dyads, time == 2 & pmax(sender, receiver) > 8), 0)
+  edges <- function(...) suppressMessages(fit_tables(..., absent.dyads = "zero"))
+  ties <- dyads[dyads$y == 1, ]
+  expect_same_fit(edges(ties, NULL, y ~ 1, ~ degree(lag(y))),
+                  edges(ties, tidy_nodes, y ~ 1, ~ degree(lag(y))))
+  across <- ties[ties$sender <= 4 & ties$receiver > 4, ]
+  for (nodes in list(NULL, list(data.frame(node = 1:4), NULL))) {
+    expect_equal(nobs(edges(across, nodes, y ~ 1, ~1, bipartite = TRUE)), 4 * 6 * 3)
+  }
+  whole <- dyads[dyads$time != 2 | pmax(dyads$sender, dyads$receiver) <= 8, ]
+  expect_equal(nobs(edges(whole, NULL, y ~ 1)), nrow(whole))
 })
 
 test_that("a period of the node table with no edges is fitted as empty", {
@@ -66,5 +80,7 @@ test_that("an edge list refuses dyad covariates and unlisted nodes", {
   edges <- tidy_dyads[tidy_dyads$y == 1, ]
   expect_refusal(fit_tables(edges, absent.dyads = "zero"), "formula", "dyad covariates",
                  "comparing ties with non-ties", "`weights`")
+  expect_refusal(fit_tables(edges, formula = lead(y) ~ 1, absent.dyads = "zero"), "formula",
+                 "lead(y)", "without a row")
   expect_refusal(fit_tables(edges, tidy_nodes[-1, ], y ~ 1, absent.dyads = "zero"), "node", "1@1")
 })

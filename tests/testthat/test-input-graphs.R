@@ -25,7 +25,7 @@ test_that("an igraph object brings its attributes", {
   edges <- with_column(pairs[pairs$y == 1, 1:2], weight = 4:1, y = letters[1:4])
   graph <- igraph::graph_from_data_frame(edges, vertices = data.frame(c("b", "a", "c"), age = 7:9))
   expect_message(tables <- as_dyads(graph), "y.1")
-  expect_identical(tables$dyads, with_column(pairs, weight = c(4L, NA, NA, 3:1),
+  expect_identical(tables$dyads, with_column(pairs, weight = c(4L, 0L, 0L, 3:1),
                                              y.1 = c("a", NA, NA, "b", "c", "d")))
   expect_identical(tables$nodes, data.frame(node = c("b", "a", "c"), age = 7:9))
   expect_identical(as_dyads(igraph::make_graph(c(3, 1), directed = FALSE))$dyads,
@@ -42,7 +42,7 @@ test_that("a network object brings its attributes, and its unobserved dyads", {
   network::delete.edges(graph, network::get.edgeIDs(graph, 3, 1))
   expect_message(tables <- as_dyads(graph), "tags")
   expect_identical(tables$dyads, with_column(pairs, y = c(1, 0, NA, 1, 0, 1),
-                                             weight = c(4L, NA, 2L, 8L, NA, 6L)))
+                                             weight = c(4L, 0L, NA, 8L, 0L, 6L)))
   expect_identical(tables$nodes, data.frame(node = c("b", "a", "c"), age = 7:9))
   expect_identical(as_dyads(network::network.initialize(2))$dyads$y, c(0, 0))
 })
@@ -62,7 +62,6 @@ test_that("a type that divides every edge is pointed out, and an ordinary trait 
   ring <- igraph::make_ring(6)
   with_type <- function(type) as_dyads(igraph::set_vertex_attr(ring, "type", value = type))
   expect_says(with_type(rep(c("person", "club"), 3)), "two-mode")
-  expect_says(with_type(rep(0:1, 3)), "two-mode")
   expect_silent(with_type(rep(c(TRUE, FALSE), each = 3)))
 })
 
@@ -107,4 +106,19 @@ test_that("a two-mode graph keeps its names and traits, whichever way its nodes 
   incidence <- matrix(c(1, 0, 1, 1), 2, dimnames = list(c("ann", "bo"), c("chess", "choir")))
   statnet <- network::network(incidence, bipartite = 2, directed = FALSE)
   expect_identical(suppressMessages(as_dyads(statnet))$dyads, tables$dyads)
+})
+
+test_that("the two modes may be marked by numbers or text, and a tie may run both ways", {
+  skip_if_not_installed("igraph")
+  marked <- function(value, name = "type", edges = c(1, 3, 2, 3, 2, 4), bipartite = NULL) {
+    graph <- igraph::set_vertex_attr(igraph::make_graph(edges), name, value = rep(value, each = 2))
+    suppressMessages(as_dyads(graph, bipartite = bipartite))$dyads
+  }
+  expected <- data.frame(sender = rep(1:2, each = 2), receiver = 3:4, y = c(1, 0, 1, 1))
+  expect_identical(marked(c(0, 1)), expected)
+  expect_identical(marked(c("False", "True")), expected)
+  expect_identical(marked(0:1, "bipartite"), expected)
+  expect_identical(marked(c("person", "club"), bipartite = TRUE), expected)
+  expect_identical(marked(0:1, edges = c(1, 3, 2, 3, 2, 4, 4, 2, 3, 2, 3, 1)), expected)
+  expect_identical(marked(c(1, 0))$sender, rep(3:4, each = 2))
 })

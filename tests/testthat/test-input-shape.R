@@ -14,7 +14,7 @@ test_that("a directed table or edge list that is exactly symmetric is pointed ou
   expect_says(shape_of(ties_of(both), absent.dyads = "zero"), "counts twice")
   expect_silent(shape_of(both, directed = FALSE))
   expect_silent(shape_of(with_cells(both, "y", 1, 1 - both$y[1])))
-  expect_silent(shape_of(ties_of(both)[-1, ], absent.dyads = "zero"))
+  expect_no_word(shape_of(ties_of(both)[-1, ], absent.dyads = "zero"), "direct")
 })
 
 test_that("two kinds of node are pointed out, with their own IDs or with the same ones", {

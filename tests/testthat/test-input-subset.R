@@ -24,12 +24,56 @@ test_that("lags see the rows that a subset leaves out", {
                   fit_tables(dyads[dyads$time > 1, ], formula = y ~ before), names = FALSE)
 })
 
-test_that("an edge list loses whole periods, and is told that other pairs become non-ties", {
-  ties <- tidy_dyads[tidy_dyads$y == 1, ]
-  edges <- function(...) fit_tables(..., formula = y ~ 1, absent.dyads = "zero")
-  expect_same_fit(expect_silent(edges(ties, subset = time > 1)),
-                  edges(ties[ties$time > 1, ], tidy_nodes[tidy_nodes$time > 1, ]))
-  expect_says(edges(ties, subset = d > 0), paste(sum(ties$d <= 0), "pairs.*are non-ties"))
+ties <- tidy_dyads[tidy_dyads$y == 1, ]
+edges <- function(...) fit_tables(..., formula = y ~ 1, absent.dyads = "zero")
+
+test_that("an edge list loses whole periods, those without a tie too", {
+  later <- edges(ties[ties$time > 1, ], tidy_nodes[tidy_nodes$time > 1, ])
+  expect_same_fit(expect_silent(edges(ties, subset = time > 1)), later)
+  expect_same_fit(edges(ties, subset = which(ties$time > 1)), later)
+  expect_same_fit(expect_silent(edges(ties[ties$time > 1, ], subset = time > 1)), later)
+})
+
+test_that("a condition on the IDs leaves out of an edge list what it leaves out of the table", {
+  both <- rbind(ties, with_column(ties, sender = ties$receiver, receiver = ties$sender))
+  half <- tidy_dyads[tidy_dyads$sender < tidy_dyads$receiver, ]
+  agree <- function(subset, rows = ties, table = tidy_dyads, ...) {
+    fits <- suppressMessages(list(edges(rows, subset = {{ subset }}, ...),
+                                  fit_tables(table, formula = y ~ 1, subset = {{ subset }}, ...)))
+    expect_equal(nobs(fits[[1]]), nobs(fits[[2]]))
+    expect_same_fit(fits[[1]], fits[[2]], tolerance = 1e-3)
+  }
+  agree(sender < 9 & receiver < 9)
+  agree(sender != 5 | time == 1)
+  agree(sender < receiver & sender + receiver != 9, both[both$d %in% half$d, ], half,
+        directed = FALSE)
+})
+
+test_that("nodes can be chosen from an edge list too large to list its pairs", {
+  ring <- data.frame(sender = 1:9000, receiver = c(2:9000, 1), time = 1, y = 1)
+  large <- function(...) edges(ring, data.frame(node = 1:9999), ~1, n.blocks = 1, ...)
+  expect_equal(nobs(large(subset = sender > 8990 & receiver > 8990 & sender < 9011 &
+                            receiver < 9011)), 20 * 19)
+  expect_refusal(large(subset = sender > 10), "subset", "whole nodes")
+})
+
+test_that("an edge list refuses a subset that would turn pairs into non-ties", {
+  expect_refusal(edges(ties, subset = d > 0), "subset", "would become non-ties")
+  expect_refusal(edges(ties, subset = -1), "subset", "row 1 would")
+  expect_refusal(edges(ties, subset = sender < 99 & d < 99), "subset", "IDs and the period alone")
+  expect_refusal(edges(ties[ties$sender < ties$receiver, ], subset = receiver < 6,
+                       directed = FALSE), "subset", "both ends")
+  expect_refusal(edges(ties, node_formula = ~ degree(lag(y)), subset = sender > 1), "subset",
+                 "whole nodes and periods")
+})
+
+test_that("a subset takes SPSS's codes as missing, and sees the labels", {
+  skip_if_not_installed("haven")
+  dyads <- with_column(tidy_dyads, answer = haven::labelled_spss(
+    rep(c(1, 2, 99, -8, 2), 54), c(no = 1, yes = 2, refused = 99), 99, c(-9, -1)
+  ))
+  expect_equal(nobs(fit_tables(dyads, subset = answer != 1)), 108)
+  expect_equal(nobs(fit_tables(dyads, subset = haven::as_factor(answer) != "no")), 108)
 })
 
 test_that("update() keeps a subset whose variables are gone, and warns if they changed", {
