@@ -10,7 +10,8 @@ has_degree <- function(recipes) {
 }
 
 # The `specs` with the panels that their lookups read. `weigh(table)` gives the rows' weights.
-keep_history <- function(specs, dyads, nodes, timeline, job, weigh) {
+# An edge list has its node-periods `listed`.
+keep_history <- function(specs, dyads, nodes, listed, timeline, job, weigh) {
   lookups <- all_lookups(specs)
   levels <- unlist(lapply(lookups, `[`, c("level", "from")))
   keep <- function(panel, level, more = list()) {
@@ -20,12 +21,9 @@ keep_history <- function(specs, dyads, nodes, timeline, job, weigh) {
   has_nodes <- any(given_modes(nodes))
   if ("dyad" %in% levels) {
     panel <- dyad_panel(dyads, job$directed)
-    listed <- if (job$absent == "zero" && has_nodes) {
-      stats::na.omit(listed_node_periods(nodes, dyads$keys, timeline$keys))
-    }
     specs$dyad$history <- keep(panel, "dyad", c(
       describe_outcomes(specs$dyad, dyads$table, job),
-      list(present = present_nodes(panel, as.vector(listed)),
+      list(present = present_nodes(panel, listed),
            weight = if (has_degree(specs)) weigh(dyads$table))
     ))
   }

@@ -23,7 +23,8 @@
 #'   level is the tie. `NA` marks an unobserved dyad, which [predict()] fills in.
 #'   Counts and amounts need `family`.
 #' * **Rows** that are empty, pair a node with itself, or repeat another row are
-#'   left out. An undirected pair may come once, in either order, or twice.
+#'   left out. An undirected pair may come once, in either order, or twice. In an
+#'   edge list of counts, repeated rows add up: see [mmsbm_edge_lists].
 #' * **Covariates** may be on any scale. Text is categorical, with its values in
 #'   the order of their Unicode code points; blank text is missing. Labelled
 #'   columns from Stata or SPSS are read as their values, and `haven::as_factor()`
@@ -69,15 +70,14 @@
 #'   [mmsbm_estimators]. `"mcmc"` draws from the exact posterior: see [mmsbm_sampler].
 #' @param absent.dyads What a pair without a row means. With `"zero"` it has no
 #'   tie, so `data.dyad` may be an edge list. A period's nodes are then those of
-#'   `data.monad`, or without it those in that period's rows. `~ 1` makes every
-#'   row a tie. Dyad covariates then need `weights`.
+#'   `data.monad`, or without it all that ever have a row. `~ 1` makes every row a
+#'   tie, or an event to be counted. Dyad covariates then need `weights`.
 #' @param weights Sampling weights, for rows that are a sample of the pairs: a
 #'   column of `data.dyad`, with or without quotes, an expression in its columns,
 #'   or a number for each row. See [mmsbm_edge_lists].
 #' @param subset Which rows of `data.dyad` to fit: a condition on its columns, or
 #'   row numbers. Lags still see the other rows, but knots and factor levels do not.
-#'   From an edge list it removes the periods that lose every row. In the others,
-#'   the pairs that it leaves out are non-ties.
+#'   For an edge list, see [mmsbm_edge_lists].
 #' @param activity Do some nodes simply have more ties? If `TRUE`, each node has
 #'   its own term in the log-odds, and the groups are not spent on degree. See
 #'   [mmsbm_node_effects].
@@ -153,10 +153,11 @@ read_model <- function(arguments, caller) {
   check_sampler_takes(job, control)
   job <- c(job, control[c(sampler_options, "nstart")],
            effect_options(arguments$activity, arguments$persistence, job$method))
-  subset <- eval(quote(rlang::enquo(subset)), arguments)
-  job$subset <- list(rows = resolve_subset(subset, arguments$data.dyad), columns = all.vars(subset))
+  job$subset <- read_subset(eval(quote(rlang::enquo(subset)), arguments), arguments$data.dyad)
   forms["weights"] <- list(if (is.character(job$weights)) job$weights)
   data <- prepare_data(forms, arguments$data.dyad, arguments$data.monad, job)
+  # Its environment must not travel to workers.
+  job$subset$condition <- NULL
   job <- without_idle_persistence(job, data$design)
   list(data = data, job = job, control = control, forms = forms)
 }
