@@ -82,6 +82,7 @@ check_as_fitted <- function(fit, data, rows, arg) {
                 "dynmmsbm_error_table")
   }
   saved <- saved_table(fit, "data.dyad")
+  if (length(changed_columns(saved, data)) == 0L) return(invisible())
   shared <- setdiff(intersect(names(saved), names(data)),
                     c(fit$forms$senderID, fit$forms$receiverID, fit$forms$timeID))
   found <- which(!is.na(rows))

@@ -120,6 +120,7 @@ read_new_dyads <- function(fit, data, by_number, forecast) {
                 "dynmmsbm_error_table")
   }
   if (length(self) > 0L) dyads <- slice_dyads(dyads, -self)
+  if (has_outcome) dyads <- with_event_totals(dyads, fit, recipe)
   # An outcome that is itself looked up is known only from the fit's own table.
   is_looked_up <- length(inner_lookups(recipe[["response_call"]], recipe[["lookups"]])) > 0L
   outcome <- if (has_outcome && !is_looked_up) {
