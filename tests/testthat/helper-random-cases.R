@@ -112,6 +112,10 @@ random_case <- function(seed) {
     method = pick("marginal", "marginal", "collapsed"), weights = if (kind == "weighted") "w",
     absent.dyads = if (kind == "edge list" || kind == "weighted" && sometimes(0.5)) "zero" else "un"
   )
+  # Row by row, a subset of an edge list would only be refused.
+  if (kind == "edge list") {
+    case$arguments$subset <- case$arguments$subset[match(case$dyads$time, case$dyads$time)]
+  }
   case$arguments$family <- family
   if (sometimes(0.35) && !"reverse" %in% all.names(formula)) case <- with_two_modes(case)
   if (!identical(case$arguments[c("family", "n.blocks")],
