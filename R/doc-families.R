@@ -8,7 +8,7 @@
 #'
 #' | `family` | Outcome | Mean | Also estimated |
 #' |---|---|---|---|
-#' | `"binomial"` | 0 or 1, or a fraction | \eqn{1 / (1 + e^{-\eta})}{plogis(eta)} | |
+#' | `"binomial"` | 0 or 1, or a share | \eqn{1 / (1 + e^{-\eta})}{plogis(eta)} | |
 #' | `"poisson"` | a count | \eqn{e^\eta}{exp(eta)} | |
 #' | `"negbin"` | a count | \eqn{e^\eta}{exp(eta)} | the size |
 #' | `"gaussian"` | any finite number | \eqn{\eta}{eta} | the residual deviation, [sigma()] |
@@ -21,6 +21,18 @@
 #' \eqn{\mu + \mu^2 / size}. Most real counts vary more than a Poisson allows, and its groups
 #' then only mimic the spread. A Poisson fit says when it finds that, but enough groups can hide
 #' it. Compare the two by [AIC()], or on dyads left out.
+#'
+#' @section Successes and failures:
+#' As in [glm()], write `cbind(successes, failures)` on the left. Each trial has roles of its own,
+#' so a dyad's successes are binomial at its probability of a tie. A row without trials is
+#' unobserved, `weights` count rows, and `Y`, fitted values and residuals are shares. With
+#' `cbind(s, n - s)`, new data need only `n` to be drawn by [simulate.mmsbm()].
+#'
+#' A share with its trials as `weights` gives the same estimates and errors. It is drawn as a share
+#' of those trials, but `nobs()` counts the trials and `logLik()` lacks the binomial coefficients.
+#' Any other fraction counts as one trial, and cannot be drawn.
+#'
+#' The sampler and edge lists take no trials, and fractions only with one group.
 #'
 #' @section Reading the fit:
 #' Where another help page speaks of the probability of a tie, read the mean count or amount. For

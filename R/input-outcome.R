@@ -1,15 +1,13 @@
 # The outcome, of any type, as the numbers that its family takes, with NA for an unobserved dyad.
 
-# Gives `y`, and the `levels` of a factor whose labels alone do not say which is a tie.
+# Gives `y`, any `trials`, and the `levels` of a factor whose labels do not say which is a tie.
 read_outcome <- function(table, response, scope, levels = NULL, family = "binomial") {
   if (is.null(response)) return(list(y = rep.int(1, length(table$rows))))
   name <- variable_name(response)
   y <- evaluate_in_table(response, table, scope)
   check_spellings(response, y, table, scope, name)
-  if (NCOL(y) != 1L || !(is.numeric(y) || is_categorical(y))) {
-    abort_input("The outcome {.field {name}} must be one number or logical value for each dyad.",
-                "dynmmsbm_error_outcome")
-  }
+  if (NCOL(y) == 2L && family == "binomial") return(read_trials(y, response, table, scope, name))
+  check_one_outcome(y, name)
   outcome <- if (!is.factor(y) && !is.character(y)) {
     list(y = as.double(y))
   } else if (family == "binomial") {
@@ -20,6 +18,14 @@ read_outcome <- function(table, response, scope, levels = NULL, family = "binomi
   outcome$y <- switch(family, binomial = require_ties, gaussian = require_amounts,
                       require_counts)(outcome$y, table, name)
   outcome
+}
+
+check_one_outcome <- function(y, name) {
+  if (NCOL(y) == 1L && (is.numeric(y) || is_categorical(y))) return(invisible())
+  abort_input(c(
+    "The outcome {.field {name}} must be one number or logical value for each dyad.",
+    i = if (NCOL(y) == 2L) "Successes and failures need {.code family = \"binomial\"}."
+  ), "dynmmsbm_error_outcome")
 }
 
 # `spec` may be a recipe. Those of formats 1 to 3 have no `response_call`.
@@ -77,7 +83,8 @@ require_ties <- function(y, table, name) {
   outside <- which(y < 0 | y > 1)
   advice <- if (all(is_count(y), na.rm = TRUE)) {
     paste0("These look like counts: use family = \"negbin\" or \"poisson\". To model whether ",
-           "there is any tie, use I(", name, " > 0).")
+           "there is any tie, use I(", name, " > 0). For successes among trials, use cbind(", name,
+           ", trials - ", name, ").")
   } else {
     "For amounts, use family = \"gaussian\". Or recode it as 0 and 1, or as a fraction, with NA for
      a dyad that was not observed."
@@ -131,4 +138,11 @@ check_outcome_varies <- function(rows, name) {
 
 outcome_name <- function(forms) {
   if (length(forms$formula.dyad) == 3L) variable_name(forms$formula.dyad[[2L]]) else "(tie)"
+}
+
+# Without the calls around it that only change its type.
+bare_expression <- function(expr) {
+  wrappers <- c("(", "I", "as.numeric", "as.double", "as.integer")
+  while (rlang::is_call(expr, wrappers, 1L)) expr <- expr[[2L]]
+  expr
 }

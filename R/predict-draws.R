@@ -46,7 +46,7 @@ summarize_ties <- function(fit, design, type, summarize, most_values = 2e7) {
   n <- length(design$sender)
   size <- max(most_values %/% length(fit$kept_draws), 1L)
   blocks <- lapply(unname(split(seq_len(n), (seq_len(n) - 1L) %/% size)), function(rows) {
-    by_dyad <- intersect(c("sender", "receiver", "d", "offset", "y"), names(design))
+    by_dyad <- intersect(c("sender", "receiver", "d", "offset", "y", "trials"), names(design))
     design[by_dyad] <- lapply(design[by_dyad], slice_column, rows)
     draws <- over_draws(fit, design, function(fit, design) tie_means(fit, design, type))
     as.matrix(summarize(do.call(cbind, draws)))

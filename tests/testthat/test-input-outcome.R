@@ -39,7 +39,7 @@ test_that("an outcome that is not a tie's is refused", {
   expect_refusal(fit_tables(with_cells(tidy_dyads, "y", 5, "0,5")), "outcome", "\"0,5\"")
   expect_refusal(fit_tables(with_column(tidy_dyads, y = gl(3, 90, 270, letters[1:3]))),
                  "outcome", "\"a\"")
-  expect_refusal(fit_tables(formula = cbind(y, 1 - y) ~ d), "outcome", "one number")
+  expect_refusal(fit_tables(formula = cbind(y, 1 - y, y) ~ d), "outcome", "one number")
 })
 
 test_that("an outcome that never varies is refused", {
