@@ -3,76 +3,63 @@
 # How many histories a forecast averages over, where it needs outcomes that are not known.
 forecast_paths <- 200L
 
-# What the panel of dyads must know of the outcome: a one-row table that is a `non_tie`, and the raw
-# values (`codes`) of a non-tie and a tie, if those are all that the outcome can be. A count or an
-# amount has them only if it is a bare column, whose raw values are then the outcomes: it
-# `is_valued`.
+# What the panel of dyads must know of the outcome, with a one-row table that is a `non_tie`.
 describe_outcomes <- function(spec, table, job) {
   about <- list(is_sample = !is.null(job$weights), lists_every_tie = job$absent == "zero")
   if (is.null(spec$response) || !identical(spec$response, spec$response_call)) return(about)
   y <- suppressMessages(read_spec_outcome(spec, table))$y
   table <- clean_categories(table, spec$response_columns)
   table$columns <- table$columns[spec$response_columns]
-  codes <- if (is_binary(spec) || (is.symbol(spec$response) && is.numeric(table$columns[[1L]]))) {
-    outcome_codes(table, y, is.symbol(spec$response))
-  }
-  about$is_valued <- if (!is_binary(spec)) TRUE
-  non_tie <- if (0 %in% y) slice_table(table, match(0, y))
-  # An edge list need not have a zero.
-  if (is.null(non_tie) && !is.null(codes)) non_tie <- list(columns = lapply(codes, `[`, 1L))
-  c(about, list(non_tie = non_tie, codes = codes))
-}
-
-outcome_codes <- function(table, y, is_bare) {
+  non_tie <- slice_table(table, match(0, y))
+  # An edge list need not have a row of zeros.
   raw <- table$columns[[1L]]
-  if (is_bare && (is.numeric(raw) || is.logical(raw))) {
-    rlang::set_names(list(if (is.logical(raw)) c(FALSE, TRUE) else 0:1), names(table$columns))
-  } else if (vctrs::vec_unique_count(bare_data_frame(table$columns, length(y))[!is.na(y), ]) == 2) {
-    slice_table(table, match(0:1, y))$columns
+  if (length(table$columns) == 1L && (is.numeric(raw) || is.logical(raw))) {
+    zero <- replace(non_tie, "columns", list(lapply(non_tie$columns, replace, TRUE, FALSE)))
+    at_zero <- on_error(suppressWarnings(read_spec_outcome(spec, zero))$y, function(error) NULL)
+    if (is_zero(at_zero)) return(c(about, list(non_tie = zero)))
   }
+  c(about, list(non_tie = if (0 %in% y) non_tie))
 }
 
 # For each formula, the variables that read the outcome of an earlier period.
 lagged_variables <- function(blueprint) {
-  lapply(all_recipes(blueprint), function(recipe) {
+  recipes <- all_recipes(blueprint)
+  lapply(recipes, function(recipe) {
     if (length(recipe[["lookups"]]) == 0L) return(character())
-    as.character(names(Filter(function(reads) {
-      any(reads$column %in% blueprint$dyad$response_columns & reads$steps > 0L)
-    }, variable_reads(recipe, "dyad"))))
+    drawn <- drawn_columns(recipes$dyad)
+    as.character(names(Filter(function(reads) any(reads$column %in% drawn & reads$steps > 0L),
+                              variable_reads(recipe, "dyad"))))
   })
 }
 
-outcome_columns <- function(history) {
-  panel <- history$panels$dyad
-  intersect(names(panel[["codes"]]), names(panel$table$columns))
-}
-
-raw_outcomes <- function(panel, y) {
-  lapply(panel$codes, function(codes) if (isTRUE(panel[["is_valued"]])) y else codes[y + 1L])
-}
-
-with_outcomes <- function(history, rows, y) {
-  for (name in outcome_columns(history)) {
-    history$panels$dyad$table$columns[[name]][rows] <- raw_outcomes(history$panels$dyad, y)[[name]]
-  }
+with_outcomes <- function(history, rows, columns) {
+  for (name in names(columns)) history$panels$dyad$table$columns[[name]][rows] <- columns[[name]]
   history$n_draws <- history[["n_draws"]] + 1L
   history
 }
 
-# A history that with_outcomes() changes in place, so that plans see what is `drawn`.
-open_history <- function(history) {
-  history[c("drawn", "n_draws")] <- list(outcome_columns(history), 0L)
-  list2env(history)
-}
-
-# Notes the dyads that lie after the fit with an `unknown` outcome. They hold a non-tie until they
-# are drawn.
-mark_unknown_outcomes <- function(past) {
-  past$unknown <- past$units$step > length(past$history$timeline$keys)
+# Notes the dyads that lie after the fit with an `unknown` outcome. So that the design of later
+# periods can be built, each holds its pair's last outcome, or another's. No result rests on that.
+mark_unknown_outcomes <- function(past, recipes) {
+  last <- length(past$history$timeline$keys)
+  past$unknown <- past$units$step > last & sum(lengths(lagged_variables(recipes))) > 0L
   if (!any(past$unknown)) return(past)
-  outcomes <- dyad_table(past)$columns[outcome_columns(past$history)]
-  past$unknown <- past$unknown & incomplete_rows(outcomes, length(past$unknown))
-  past$history <- with_outcomes(past$history, past$units$rows[past$unknown], 0L)
+  panel <- past$history$panels$dyad
+  past$drawn <- intersect(drawn_columns(recipes$dyad), names(panel$table$columns))
+  columns <- panel$table$columns[past$drawn]
+  is_holed <- incomplete_rows(columns, length(panel$step))
+  past$unknown <- past$unknown & is_holed[past$units$rows]
+  check_periods_to_draw(recipes, past$history, unique(past$units$step))
+  check_pairs_to_draw(past, recipes)
+  units <- slice_units(past$units, past$unknown)
+  from <- find_rows(panel, move_units(units, units$step - last), columns)
+  from[is.na(from) | is_holed[from]] <- match(FALSE, is_holed)
+  columns <- lapply(columns, slice_column, from)
+  total <- trial_total(recipes$dyad$response)
+  if (is.symbol(total) && !is.null(trials <- panel$table$columns[[as.character(total)]])) {
+    columns <- lapply(columns, pmin, trials[units$rows], na.rm = TRUE)
+  }
+  past$history <- with_outcomes(past$history, units$rows, columns)
   past
 }
 
@@ -94,10 +81,32 @@ plan_predictors <- function(reader, variables, whole, at) {
   observed <- lapply(whole$frame, slice_column, at)
   lagged <- plan_variables(reader, variables, table, slice_units(whole$units, at))
   function() {
-    frame <- replace(observed, variables, lagged())
-    columns <- predictor_columns(recipe, frame, table, keep_intercept = recipe$level == "node")
-    list(matrix = predictor_matrix(columns), offset = frame_offset(recipe, frame))
+    frame <- replace(observed, variables, refuse_drawn_values(variables, lagged()))
+    # Neither a value out of the range of cut() nor an outcome that cannot be drawn may pass for a
+    # missing one.
+    lost <- Reduce(`|`, lapply(variables, function(name) {
+      incomplete_rows(frame[name], length(at)) & !incomplete_rows(observed[name], length(at))
+    }))
+    if (any(lost) && !isTRUE(reader$history$has_gaps)) abort_drawn_values(variables)
+    matrix <- predictor_matrix(refuse_drawn_values(variables, {
+      predictor_columns(recipe, frame, table, keep_intercept = recipe$level == "node")
+    }))
+    matrix[lost, ] <- NA
+    list(matrix = matrix, offset = frame_offset(recipe, frame))
   }
+}
+
+# The errors of computing a term would blame the user's table.
+refuse_drawn_values <- function(variables, expr) {
+  withCallingHandlers(expr, dynmmsbm_error = function(error) abort_drawn_values(variables))
+}
+
+abort_drawn_values <- function(variables) {
+  abort_input(c(
+    "The model draws outcomes from which {.or {.field {variables}}} cannot be computed.",
+    i = "Lag a transform that is finite for every outcome that may be drawn, as {.fn log1p} is for
+         counts, or the outcome's own."
+  ), "dynmmsbm_error_history")
 }
 
 # The node-periods of a design whose memberships follow from drawn outcomes. Those that were fitted
@@ -122,12 +131,7 @@ plan_memberships <- function(readers, memory, at) {
       own <- predictors[[mode]]()$matrix
       x[rows[[mode]], seq_len(ncol(own)) + (mode - 1L) * (ncol(x) - ncol(own))] <- own
     }
-    if (anyNA(x)) {
-      abort_input(c("{.field {unlist(memory$variables[-1L])}} cannot be computed from the drawn
-                     ties.",
-                    i = "Use a transform that has a value for every degree."),
-                  "dynmmsbm_error_covariate")
-    }
+    if (anyNA(x)) abort_drawn_values(unlist(memory$variables[-1L]))
     x
   }
 }
@@ -138,10 +142,18 @@ plan_memberships <- function(readers, memory, at) {
 period_walker <- function(fit, design, open) {
   memory <- design$memory
   usable <- which(!is.na(design$sender[memory$rows]))
-  # Filled in, the open rows are the ones that lookups find.
-  history <- open_history(memory$history)
-  with_outcomes(history, memory$units$rows[usable[open[usable]]], 0L)
-  readers <- lapply(all_recipes(fit$blueprint), term_reader, history)
+  writer <- outcome_writer(fit, memory$history)
+  # with_outcomes() changes this history in place, so that plans see what is `drawn`.
+  history <- list2env(c(writer$history[names(writer$history) != "n_draws"],
+                        list(drawn = writer$drawn, n_draws = 0L)))
+  # An outcome that cannot be drawn is missing. Filled in, the others are those that lookups find.
+  lost <- memory$units$rows[setdiff(which(memory$unknown), usable)]
+  history$has_gaps <- length(lost) > 0L || anyNA(design[["trials"]][memory$rows[usable]])
+  columns <- history$panels$dyad$table$columns[writer$drawn]
+  with_outcomes(history, lost, lapply(columns, `[`, NA_integer_))
+  with_outcomes(history, memory$units$rows[usable[open[usable]]],
+                lapply(columns, function(x) x[match(FALSE, is.na(x))]))
+  readers <- lapply(writer$recipes, term_reader, history)
   dyads <- list(frame = memory$frame, table = dyad_table(memory), units = memory$units)
   lagged <- lagged_nodes(design)
   periods <- lapply(split(usable, memory$units$step[usable]), function(own) {
@@ -150,10 +162,12 @@ period_walker <- function(fit, design, open) {
          predictors = plan_predictors(readers$dyad, memory$variables$dyad, dyads, own),
          nodes = nodes, x = if (length(nodes) > 0L) plan_memberships(readers[-1L], memory, nodes))
   })
+  largest_fitted <- largest_size(fit$Y)
   function(nodes, visit = function(part, rows) NULL) {
     force(nodes)
     ties <- rep(NA_integer_, length(design$sender))
     x <- design$x
+    largest <- largest_fitted
     for (period in periods) {
       if (length(period$nodes) > 0L) {
         x[period$nodes, ] <- period$x(x)
@@ -161,30 +175,62 @@ period_walker <- function(fit, design, open) {
       }
       rows <- period$rows
       predictors <- period$predictors()
-      part <- list(sender = design$sender[rows], receiver = design$receiver[rows],
-                   d = predictors$matrix, offset = predictors$offset)
-      visit(c(part, list(x = x, y = design$y[rows], known = design$known),
-              design[intersect(c("period", "mode"), names(design))],
-              node_effects_of(nodes)), rows)
-      ties[rows] <- draw_outcomes(fit, part, nodes)
-      with_outcomes(history, period$at, ties[rows][period$open])
+      part <- c(
+        list(sender = design$sender[rows], receiver = design$receiver[rows], y = design$y[rows],
+             trials = design[["trials"]][rows], d = predictors$matrix, offset = predictors$offset,
+             x = x, known = design$known),
+        design[intersect(c("period", "mode"), names(design))], node_effects_of(nodes)
+      )
+      if (history$has_gaps) {
+        holed <- incomplete_rows(predictors, length(rows))
+        part$sender[holed] <- part$receiver[holed] <- NA
+      }
+      if (!is_binary(fit)) check_not_exploding(fit, part, design, rows, largest)
+      visit(part, rows)
+      y <- ties[rows] <- draw_outcomes(fit, part, nodes)
+      largest <- largest_size(largest, y)
+      with_outcomes(history, period$at,
+                    writer$columns(y[period$open], part$trials[period$open], period$at))
     }
     ties
   }
 }
 
+largest_size <- function(...) {
+  max(abs(range(0, ..., na.rm = TRUE)))
+}
+
+# A mean that is exponential in a lagged outcome soon has no expectation, and no number of paths
+# finds one. The sign is a `leap` beyond the `largest` outcome so far, which the `part` of a period
+# owes to drawn outcomes. One path with a smaller leap moves a forecast by under a tenth of that.
+check_not_exploding <- function(fit, part, design, rows, largest, leap = forecast_paths / 10) {
+  reach <- function(part) largest_size(tie_means(fit, part, "response"))
+  mean <- reach(part)
+  if (mean <= leap * largest) return(invisible())
+  part[c("d", "offset")] <- lapply(design[c("d", "offset")], slice_column, rows)
+  if (mean <= leap * reach(part)) return(invisible())
+  abort_input(c(
+    "The drawn outcomes explode, as each large one makes the next far larger.",
+    x = "Within one period, {.field {outcome_name(fit$forms)}} goes from at most
+         {format(largest, digits = 3)} to a mean of {format(mean, digits = 3)}.",
+    i = "Lag the outcome on the scale of the model, as in {.code log1p(lag(y))} for counts and for
+         logged amounts, or predict one period at a time."
+  ), "dynmmsbm_error_history")
+}
+
 # The same for every pair of an edge list. Its rows are drawn too, so plans cannot be reused.
 edge_list_walker <- function(fit, design) {
   memory <- design$memory
-  recipes <- all_recipes(fit$blueprint)[-1L]
+  writer <- outcome_writer(fit, memory$history)
+  recipes <- writer$recipes[-1L]
   step <- memory$nodes$units$step
   node <- memory$nodes$units$ends[[1L]]
-  panel <- memory$history$panels$dyad
+  panel <- writer$history$panels$dyad
   unfitted <- which(!panel$step %in% step)
   panel$table <- slice_table(panel$table, unfitted)
   panel[c("ends", "step")] <- slice_units(panel, unfitted)[c("ends", "step")]
   function(nodes) {
-    history <- memory$history
+    history <- writer$history
     x <- design$x
     ties <- NULL
     for (at in split(seq_along(step), step)) {
@@ -199,7 +245,7 @@ edge_list_walker <- function(fit, design) {
                                                function(end) at[end])
       ties <- if (is.null(ties)) drawn else Map(c, ties, drawn)
       y <- drawn$y %||% rep(1L, length(drawn$sender))
-      table <- list(columns = raw_outcomes(panel, y), rows = rep(NA, length(y)), arg = "data.dyad")
+      table <- list(columns = writer$columns(y), rows = rep(NA, length(y)), arg = "data.dyad")
       ends <- list(node[drawn$sender], node[drawn$receiver])
       panel <- join_panels(list(table = table, ends = ends, step = step[drawn$sender]), panel)
     }
@@ -207,15 +253,9 @@ edge_list_walker <- function(fit, design) {
   }
 }
 
-can_draw_in_turn <- function(fit, design) {
-  if (length(design$memory$variables$dyad) + length(lagged_nodes(design)) == 0L) return(FALSE)
-  if (!is.null(fit$blueprint$dyad$history$codes)) return(TRUE)
-  warn_fit(c(
-    "Each period is drawn given the observed earlier ones, not the drawn ones.",
-    i = "A drawn tie does not say what {.field {fit$blueprint$dyad$response_columns}} would be.
-         Make the outcome a column of its own, and lag that."
-  ), "dynmmsbm_warning_history")
-  FALSE
+is_drawn_in_turn <- function(design) {
+  length(design$memory$variables$dyad) + length(lagged_nodes(design)) > 0L &&
+    any(design$period != design$period[[1L]])
 }
 
 # The rows of a design whose history holds an outcome that is not known.
@@ -231,6 +271,9 @@ walk_forecast_paths <- function(fit, design, visit) {
   step <- memory$units$step
   first <- min(step[memory$unknown])
   design$sender[memory$rows[step < first]] <- NA
+  if (anyNA(design[["trials"]][memory$rows[memory$unknown & step < max(step)]])) {
+    abort_unknown_trials(fit)
+  }
   is_later <- seq_along(design$sender) %in% memory$rows[step > first]
   draw_nodes <- node_sampler(fit, design)
   walk <- period_walker(fit, design, memory$unknown)
@@ -242,19 +285,18 @@ walk_forecast_paths <- function(fit, design, visit) {
   })
 }
 
-# The predictions of those rows, and NA for the others.
-forecast_in_turn <- function(fit, design, type) {
+# The `values` of this `type`, with those of such rows replaced by their means over the paths.
+forecast_in_turn <- function(fit, design, type, values) {
   drawn <- after_unknown_outcomes(design)
-  if (length(drawn) == 0L) return(NULL)
-  total <- numeric(length(design$sender))
+  if (length(drawn) == 0L) return(values)
+  total <- ifelse(is.na(design$sender), NA, 0)
   walk_forecast_paths(fit, design, function(part, rows) {
     own <- tie_means(fit, part, if (type == "score") type else "response")
     if (type == "score") own <- exp(own)
     total[rows] <<- total[rows] + own
   })
-  later <- seq_along(total) %in% drawn & !is.na(design$sender)
   on_scale <- switch(type, link = family_of(fit)$link, score = log, identity)
-  on_scale(ifelse(later, total / forecast_paths, NA))
+  replace(values, drawn, on_scale(total[drawn] / forecast_paths))
 }
 
 # The groups x node-periods `membership`, with the mean over the paths where it depends on them.
@@ -264,7 +306,7 @@ memberships_in_turn <- function(fit, design, membership) {
   }
   total <- 0 * membership
   walk_forecast_paths(fit, design, function(part, rows) {
-    at <- which(design$period == design$period[[part$sender[[1L]]]])
+    at <- which(design$period == design$period[[design$sender[[rows[[1L]]]]]])
     total[, at] <<- total[, at] + matrix(ask_core("mm", fit, part), nrow(total))[, at]
   })
   later <- which(colSums(total) > 0)
@@ -273,12 +315,12 @@ memberships_in_turn <- function(fit, design, membership) {
 }
 
 # Ties are drawn only for the pairs of the new data, so a degree misses those that they leave out.
-warn_of_few_pairs <- function(fit, past) {
+check_pairs_to_draw <- function(past, recipes) {
   step <- past$units$step
   drawn <- unique(step[past$unknown & step < max(step)])
-  lookups <- all_lookups(fit$blueprint)
+  lookups <- all_lookups(recipes)
   sums_outcome <- vapply(lookups, function(lookup) {
-    lookup$kind == "degree" && any(lookup$reads$column %in% outcome_columns(past$history))
+    lookup$kind == "degree" && any(lookup$reads$column %in% past$drawn)
   }, NA)
   if (length(drawn) == 0L || !any(sums_outcome)) return(invisible())
   panel <- past$history$panels$dyad
@@ -297,9 +339,25 @@ warn_of_few_pairs <- function(fit, past) {
     pairs_per_node(last)
   }
   if (!any(vapply(drawn, pairs_per_node, 1) < usual / 2, na.rm = TRUE)) return(invisible())
-  warn_fit(c(
+  abort_input(c(
     "{.arg new.data.dyad} has far fewer pairs for each node than the fit's last period.",
-    x = "{.fn degree} counts only the ties that are drawn for those pairs.",
+    x = "{.fn degree} would count only the ties that are drawn for those pairs.",
     i = "Give a row for every pair in each period before the last."
-  ), "dynmmsbm_warning_history")
+  ), "dynmmsbm_error_history")
+}
+
+# The `formulas` are asked about these `steps`, and there are dyads to draw in those `listed`.
+check_periods_to_draw <- function(recipes, history, steps, listed = steps,
+                                  formulas = names(recipes)) {
+  reads <- unlist(lapply(unname(recipes[formulas]), variable_reads, "dyad"), recursive = FALSE)
+  for (name in unlist(lagged_variables(recipes)[formulas])) {
+    own <- reads[[name]]
+    needed <- outer(steps, own$steps[own$column %in% drawn_columns(recipes$dyad)], `-`)
+    if (all(needed <= length(history$timeline$keys) | needed %in% c(listed, NA))) next
+    abort_input(c(
+      "{.field {name}} needs the outcomes of a period that has no dyads.",
+      i = "Give {.arg new.data.dyad} rows for every period since the fit's last. Their outcomes may
+           be left out."
+    ), "dynmmsbm_error_history")
+  }
 }

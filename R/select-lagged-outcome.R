@@ -45,7 +45,7 @@ covariates_without <- function(rows, design, source) {
 # Every row of those dyads loses the columns that their outcome is computed from.
 hide_outcomes <- function(panel, units, recipe) {
   reads <- variable_reads(recipe, "dyad", list(recipe$response_call))[[1L]]
-  for (i in seq_len(nrow(reads))) {
+  for (i in which(reads$column %in% drawn_columns(recipe))) {
     moved <- move_units(units, reads$steps[[i]], reads$reversed[[i]])
     is_hidden <- !is.na(match_units(panel, moved, panel$directed))
     panel$table$columns[[reads$column[[i]]]][is_hidden] <- NA

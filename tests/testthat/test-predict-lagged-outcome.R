@@ -31,9 +31,40 @@ test_that("a forecast of several periods sums over the outcomes in between", {
   expect_identical(predict(fit, ahead, forecast = TRUE, type = "response"), forecast)
 })
 
-test_that("an outcome that a drawn tie cannot stand for gets a warning", {
-  fit <- chain_fit(function(y) y * rep_len(1:3, length(y)), I(y > 0) ~ lag(y))
-  expect_says(simulate(fit), "given the observed earlier ones")
+test_that("lagged counts that explode are refused, and their logs do not", {
+  withr::local_seed(1)
+  dyads <- with_column(tidy_dyads, y = rnbinom(270, size = 1, mu = 3))
+  ahead <- tidy_tables(n_periods = 6)$dyads[-(1:270), 1:3]
+  with_slope <- function(formula, slope) {
+    fit <- silent_fit(dyads, NULL, formula, n.blocks = 1, family = "negbin")
+    fit$DyadCoef[[1]] <- slope
+    fit
+  }
+  raw <- with_slope(y ~ lag(y), 0.3)
+  expect_refusal(predict(raw, ahead, forecast = TRUE), "history", "explode", "log1p")
+  expect_refusal(simulate(raw, 20), "history", "explode")
+  expect_refusal(gof(raw), "history", "explode")
+  # E(1 + y) is linear in the last count.
+  logged <- with_slope(y ~ log1p(lag(y)), 1)
+  logged$BlockModel[] <- log(0.5)
+  forecast <- predict(logged, ahead[1:180, ], forecast = TRUE, type = "response")
+  expect_within_factor(mean(forecast[91:180]), mean(0.5 * (1 + forecast[1:90])), 1.05)
+})
+
+test_that("a drawn outcome that a term cannot take is not blamed on the table", {
+  dyads <- with_column(tidy_dyads, y = tidy_dyads$y + 1)
+  for (formula in c(y ~ log(lag(y)), y ~ factor(lag(y)), y ~ cut(lag(y), 0:2))) {
+    fit <- silent_fit(dyads, NULL, formula, n.blocks = 1, family = "poisson")
+    expect_refusal(simulate(fit, seed = 1), "history", "draws outcomes", deparse(formula[[3]]))
+  }
+})
+
+test_that("nothing is forecast from an outcome that cannot be drawn", {
+  fit <- chain_fit(formula = y ~ lag(y) + offset(d))
+  ahead <- with_column(tidy_tables(n_periods = 5)$dyads[-(1:270), ], y = NULL)
+  forecast <- suppressMessages(predict(fit, with_cells(ahead, "d", 1, NA), forecast = TRUE))
+  expect_equal(which(is.na(forecast)), c(1, 91))
+  expect_refusal(predict(fit, ahead[91:180, ], forecast = TRUE), "history", "lag(y)", "no dyads")
 })
 
 test_that("drawn ties reach the next period through reverse()", {
@@ -95,5 +126,7 @@ test_that("a forecast of several periods carries degrees forward, in either form
   memberships <- predict(in_nodes, dyads[ahead, 1:3], forecast = TRUE, type = "mm")
   expect_equal(unname(memberships[1, ]), y[ahead][!duplicated(dyads[ahead, c("sender", "time")])])
   few <- dyads[dyads$time %in% 4:5 & abs(dyads$sender - dyads$receiver) == 1, 1:3]
-  expect_says(predict(in_dyads, few, forecast = TRUE), "far fewer pairs")
+  expect_refusal(predict(in_dyads, few, forecast = TRUE), "history", "far fewer pairs")
+  expect_refusal(predict(in_nodes, NULL, data.frame(node = 1:9, time = 5), TRUE, "mm"), "history",
+                 "no dyads")
 })
