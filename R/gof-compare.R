@@ -5,7 +5,7 @@
 #'
 #' Every statistic is counted within each period, among the nodes present in it, and summed over
 #' the periods. An unobserved dyad is a non-tie in the observed and the simulated networks alike.
-#' A fractional outcome is a tie from one half up. Networks are drawn as by [simulate.mmsbm()].
+#' A share of trials is a tie from one half up. Networks are drawn as by [simulate.mmsbm()].
 #' For edge lists and weights, see [mmsbm_edge_lists].
 #'
 #' @section Statistics:
@@ -62,21 +62,25 @@ gof.mmsbm <- function(x, gof_stat = c("Geodesics", "Degree"), level = 0.95, samp
   statistics <- chosen_statistics(if (missing(gof_stat)) default_statistics(x) else gof_stat, x)
   design <- prediction_design(x, new.data.dyad, new.data.monad, forecast = TRUE,
                               call = rlang::current_env())
-  networks <- if (is_edge_list(x) && is.null(new.data.dyad)) {
-    edge_list_networks(x, design, statistics, rlang::current_env())
-  } else {
-    row_networks(x, design, !is.null(new.data.dyad), rlang::current_env())
-  }
-  cut <- tie_threshold(x, design$y, names(statistics))
-  measure <- network_measurer(design, networks, x, cut, statistics)
-  draws <- cli::cli_progress_along(seq_len(samples), "Simulating networks")
-  simulated <- with_optional_seed(seed, lapply(draws, function(i) measure(networks$draw())))
-  plot_gof(compare_counts(measure(networks$observed), simulated, level), level)
+  with_user_call(environment(), {
+    networks <- if (is_edge_list(x) && is.null(new.data.dyad)) {
+      edge_list_networks(x, design, statistics)
+    } else {
+      row_networks(x, design, !is.null(new.data.dyad))
+    }
+    cut <- tie_threshold(x, design$y, names(statistics))
+    measure <- network_measurer(design, networks, x, cut, statistics)
+    observed <- measure(networks$observed)
+    draw <- function() measure(networks$draw())
+    # compare_counts() lines the counts up in copies of them.
+    simulated <- with_optional_seed(seed, repeat_draws(draw, samples, "samples", copies = 3))
+  })
+  plot_gof(compare_counts(observed, simulated, level), level)
 }
 
 # The least outcome that counts as a tie.
 tie_threshold <- function(fit, y, statistics) {
-  if (is_binary(fit) && any(y > 0 & y < 1, na.rm = TRUE)) {
+  if (is_binary(fit) && has_shares(y)) {
     inform_input("The outcome has fractions: those from one half up count as ties.")
   }
   if (fit_family(fit) != "gaussian") return(0.5)
@@ -90,9 +94,9 @@ tie_threshold <- function(fit, y, statistics) {
 # The dyads that were `observed`, a function to `draw` others, the node-periods `present`, and the
 # number of `n_dyads`. Dyads are their ends and `y`, and zeros may be left out. A node-period with
 # no counted dyad is left out, as it is not known to be an isolate.
-row_networks <- function(fit, design, is_new, call) {
-  require_every_pair(fit, design, is_new, call)
-  counted <- counted_dyads(design, fit$directed, is_new, call)
+row_networks <- function(fit, design, is_new) {
+  require_every_pair(fit, design, is_new)
+  counted <- counted_dyads(design, fit$directed, is_new)
   ends <- design[c("sender", "receiver")]
   present <- logical(length(design$period))
   for (end in ends) present[end[counted]] <- TRUE
@@ -126,18 +130,18 @@ chosen_statistics <- function(gof_stat, fit, call = rlang::caller_env()) {
 
 # Which rows are part of the network. New data may hold a pair twice, and self-pairs, which have
 # no sender in the design.
-counted_dyads <- function(design, directed, is_new, call) {
+counted_dyads <- function(design, directed, is_new) {
   counted <- !is.na(design$y) & !is.na(design$sender)
   if (!any(counted)) {
     abort_input("{.arg new.data.dyad} must hold observed outcomes to compare with.",
-                "dynmmsbm_error_option", call)
+                "dynmmsbm_error_option")
   }
   if (is_new) {
     pair <- dyad_codes(design$sender, design$receiver, design$period, directed)[counted]
     y <- design$y[counted]
     if (any(y != y[match(pair, pair)])) {
       abort_input("{.arg new.data.dyad} holds a dyad twice, with different outcomes.",
-                  "dynmmsbm_error_option", call)
+                  "dynmmsbm_error_option")
     }
     if (all(y == 1)) {
       warn_fit(c("Every row of {.arg new.data.dyad} is a tie, so only those pairs are compared.",
@@ -155,6 +159,7 @@ network_measurer <- function(design, networks, fit, cut, statistics) {
   as_graph <- function(dyads) {
     ends <- lapply(dyads[c("sender", "receiver")], function(end) position[end])
     ties <- lapply(ends, `[`, if (is.null(dyads$y)) seq_along(ends$sender) else dyads$y >= cut)
+    require_room_for_paths(names(statistics), ties, design$period)
     graph <- tie_graph(ties$sender, ties$receiver, design$period[present],
                        fit$directed && !is_two_mode(fit))
     graph$mode <- design[["mode"]][present]
@@ -202,7 +207,7 @@ is_count_label <- function(labels) {
 # gof() where the rows are not the whole network: an edge list, or a weighted sample.
 
 # As row_networks(), for every pair of an edge list's nodes.
-edge_list_networks <- function(fit, design, statistics, call) {
+edge_list_networks <- function(fit, design, statistics) {
   code <- function(pairs) dyad_codes(pairs$sender, pairs$receiver, design$period, fit$directed)
   ends <- design[c("sender", "receiver")]
   unseen <- lapply(ends, `[`, is.na(design$y) & !is.na(design$sender))
@@ -214,7 +219,7 @@ edge_list_networks <- function(fit, design, statistics, call) {
   }
   present <- tabulate(unlist(unseen, use.names = FALSE), length(design$period)) < n_partners
   observed <- lapply(c(ends, design["y"]), `[`, which(design$y >= 0.5 & !is.na(design$sender)))
-  with_user_call(call, check_statistics_affordable(names(statistics), observed[1:2], design$period))
+  if ("Geodesics" %in% names(statistics)) check_geodesics_affordable(design$period)
   draw <- edge_list_sampler(fit, design)
   n_dyads <- sum(count_pairs(design$period, fit$directed, mode)) - length(unseen$sender)
   list(present = present, observed = observed, n_dyads = n_dyads, draw = function() {
@@ -223,24 +228,28 @@ edge_list_networks <- function(fit, design, statistics, call) {
   })
 }
 
-# Geodesics visit every pair that is connected, and the others every path of two ties.
-check_statistics_affordable <- function(names, ties, period, most_pairs = 2.5e7) {
+cheap_statistics <- "Degrees and stars work at any size: try {.code gof_stat = \"Degree\"}."
+
+# Geodesics visit every pair that is connected.
+check_geodesics_affordable <- function(period, most_pairs = 2.5e7) {
   n_pairs <- sum(count_pairs(period, directed = TRUE))
-  cheap <- "Degrees and stars work at any size: try {.code gof_stat = \"Degree\"}."
-  if ("Geodesics" %in% names && n_pairs > most_pairs) {
-    abort_input(c(
-      "Geodesics need a path for each of {big_number(n_pairs)} ordered pairs, and the limit is
-       {big_number(most_pairs)}.", i = cheap
-    ), "dynmmsbm_error_size")
-  }
-  if (any(grepl("Motifs|Partners", names))) {
-    n_paths <- sum(tabulate(unlist(ties, use.names = FALSE))^2)
-    require_memory(80 * min(n_paths, n_pairs), c(i = cheap))
-  }
+  if (n_pairs <= most_pairs) return(invisible())
+  abort_input(c(
+    "Geodesics need a path for each of {big_number(n_pairs)} ordered pairs, and the limit is
+     {big_number(most_pairs)}.", i = cheap_statistics
+  ), "dynmmsbm_error_size")
+}
+
+# Motifs and partners visit every path of two ties. A drawn network may have far more of them.
+require_room_for_paths <- function(names, ties, period) {
+  if (!any(grepl("Motifs|Partners", names))) return(invisible())
+  n_paths <- sum(tabulate(c(ties$sender, ties$receiver))^2)
+  require_memory(80 * min(n_paths, sum(count_pairs(period, directed = TRUE))),
+                 c(i = cheap_statistics))
 }
 
 # The structure of a sample of the pairs says nothing of the network's.
-require_every_pair <- function(fit, design, is_new, call) {
+require_every_pair <- function(fit, design, is_new) {
   if (!absent_are_zero(fit) && !is_weighted(fit)) return(invisible())
   listed <- which(!is.na(design$sender))
   codes <- dyad_codes(design$sender[listed], design$receiver[listed], design$period, fit$directed)
@@ -254,5 +263,5 @@ require_every_pair <- function(fit, design, is_new, call) {
     },
     i = "Give {.arg new.data.dyad} a row for every pair of some nodes and periods, with the outcome
          {.code NA} where it was not observed."
-  ), "dynmmsbm_error_sample", call)
+  ), "dynmmsbm_error_sample")
 }

@@ -14,7 +14,7 @@ hold_out <- function(design, scheme) {
     ), "dynmmsbm_error_size")
   }
   first_scored <- if (is.null(scheme$folds)) n_periods + 1L else 1L
-  weight <- design$weight
+  weight <- trial_weights(design$weight, design[["trials"]])
   if (isTRUE(design$complete)) {
     design <- without_listed_zeros(design)
     sample <- sample_absent_pairs(design, first_scored)
@@ -29,6 +29,9 @@ hold_out <- function(design, scheme) {
   n_folds <- scheme$folds %||% 1L
   fold <- deal_folds(design$y[rows], period[rows], n_folds)
   covariates <- if (!is.null(source) && !is.null(scheme$folds)) {
+    require_memory(8 * n_folds * (length(design$y) * (length(design$d) + 1) + length(design$x)),
+                   c(i = "With a lagged outcome each fold has its own covariates.",
+                     i = "Use fewer {.arg folds}."))
     lapply(unname(split(rows, fold)), covariates_without, design, source)
   }
   list(design = design, rows = rows, fold = fold, covariates = covariates,
@@ -79,6 +82,7 @@ sample_absent_pairs <- function(design, first, per_tie = 5, at_least = 1e5) {
   n_absent <- sum(n_pairs) - n_listed
   share <- min(1, max(per_tie * n_listed, at_least) / n_absent)
   total <- sum(n_pairs)
+  require_memory(100 * share * total, c(i = "Several non-ties are sampled for each tie."))
   # Taking all draws nothing, so a small edge list gets the folds of its full table.
   drawn <- if (share == 1) {
     seq_len(total) - 1

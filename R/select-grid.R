@@ -4,10 +4,6 @@
 # groups each.
 model_grid <- function(n.blocks, n.hmmstates, activity = FALSE, persistence = FALSE,
                        bipartite = FALSE) {
-  counts <- function(x, name, max) {
-    if (!is.numeric(x) || length(x) == 0L) abort_option(name, "one or more whole numbers", x)
-    sort(unique(vapply(x, require_whole, 1L, name, max = max)))
-  }
   flags <- function(x, name) {
     if (!(is.logical(x) || is.numeric(x)) || length(x) == 0L || !all(x %in% 0:1)) {
       abort_option(name, "FALSE, TRUE or both", x)
@@ -15,15 +11,22 @@ model_grid <- function(n.blocks, n.hmmstates, activity = FALSE, persistence = FA
     sort(unique(as.logical(x)))
   }
   groups <- require_by_mode(n.blocks, "n.blocks", bipartite, function(x, name) {
-    counts(x, name, core_limits()$groups)
+    require_sizes(x, name, core_limits()$groups)
   })
   groups <- by_mode_names(as_modes(groups, 1L + bipartite), "n.blocks")
   grid <- expand.grid(c(list(
     activity = flags(activity, "activity"), persistence = flags(persistence, "persistence"),
-    n.hmmstates = counts(n.hmmstates, "n.hmmstates", core_limits()$states)
+    n.hmmstates = require_sizes(n.hmmstates, "n.hmmstates", core_limits()$states)
   ), rev(groups)), KEEP.OUT.ATTRS = FALSE)
   grid <- vctrs::vec_slice(grid, order(count_cells(grid)))
   grid[c(names(groups), "n.hmmstates", if (any(grid$activity, grid$persistence)) effect_kinds)]
+}
+
+require_sizes <- function(x, name, max) {
+  if (!is.numeric(x) || length(x) == 0L) abort_option(name, "one or more whole numbers", x)
+  # The ends first, since R has not yet spelt out a range such as 1:1e9.
+  for (end in c(x[[1L]], x[[length(x)]])) require_whole(end, name, max = max)
+  sort(vapply(unique(x), require_whole, 1L, name, max = max))
 }
 
 group_columns <- function(grid) {

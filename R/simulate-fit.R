@@ -14,7 +14,8 @@
 #'
 #' With a lagged outcome in either formula, the periods are drawn in turn, each given the ties drawn
 #' before it. Their mean then differs from the predictions, which are given the observed ties. The
-#' node formula counts only where memberships come from the covariates.
+#' node formula counts only where memberships come from the covariates. [mmsbm_terms] says which
+#' lags can be drawn.
 #'
 #' @inheritParams predict.mmsbm
 #' @param nsim The number of networks.
@@ -24,6 +25,9 @@
 #'   `new.data.dyad`, or else of `object$dyadic.data`. It is `NA` where
 #'   [predict.mmsbm()] gives `NA`. Rows that list one dyad twice get the same draw. A given `seed`
 #'   is kept as the list's attribute `"seed"`.
+#'
+#'   [Successes and failures][mmsbm_families] come as a matrix of two columns, as from a [glm()].
+#'   Shares need their trials, and are `NA` where those are not known.
 #'
 #'   The fit of an edge list, without `new.data.dyad`, draws every pair of its nodes. Each network
 #'   is then an edge list too: a data frame of the ties, with the fit's ID columns.
@@ -42,20 +46,33 @@ simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
   check_count(nsim)
   design <- prediction_design(object, new.data.dyad, new.data.monad, forecast = TRUE,
                               call = rlang::current_env())
-  sampler <- if (is_edge_list(object) && is.null(new.data.dyad)) tie_table_sampler else row_sampler
   if (is.null(new.data.dyad) && !is_edge_list(object)) {
     inform_unaligned(object, "simulate(fit, new.data.dyad = )")
   }
-  draw <- sampler(object, design)
-  steps <- cli::cli_progress_along(seq_len(nsim), "Simulating networks")
-  draws <- with_optional_seed(seed, lapply(steps, function(i) draw()))
+  sampler <- if (is_edge_list(object) && is.null(new.data.dyad)) tie_table_sampler else row_sampler
+  if (has_trials(object)) sampler <- success_sampler
+  draws <- with_user_call(environment(), {
+    with_optional_seed(seed, repeat_draws(sampler(object, design), nsim, "nsim"))
+  })
   structure(draws, seed = if (!is.null(seed)) structure(seed, kind = as.list(RNGkind())))
+}
+
+# A list of `n` draws, if there is room for so many `copies` of each: R keeps its garbage for a
+# while. `arg` is the user's name for `n`.
+repeat_draws <- function(draw, n, arg, copies = 1.5) {
+  first <- draw()
+  require_memory(copies * (n - 1) * (as.double(utils::object.size(first)) + 16),
+                 c(i = "Every network's result is kept. Lower {.arg {arg}}."))
+  steps <- cli::cli_progress_along(seq_len(n), "Simulating networks")
+  lapply(steps, function(i) if (i == 1L) first else draw())
 }
 
 # A function that returns one draw of every dyad of `design` each time it is called.
 row_sampler <- function(fit, design) {
+  if (all(is.na(design[["trials"]] %||% 1))) abort_unknown_trials(fit)
+  require_memory(80 * length(design$sender), c(i = "Draw fewer dyads at a time."))
   draw_nodes <- node_sampler(fit, design)
-  draw <- if (can_draw_in_turn(fit, design)) {
+  draw <- if (is_drawn_in_turn(design)) {
     period_walker(fit, design, open = rep(TRUE, length(design$memory$rows)))
   } else {
     function(nodes) draw_outcomes(fit, design, nodes)
@@ -67,19 +84,29 @@ row_sampler <- function(fit, design) {
   }
 }
 
+# The same as successes and failures.
+success_sampler <- function(fit, design) {
+  draw <- row_sampler(fit, design)
+  function() {
+    successes <- count_successes(draw(), design$trials)
+    cbind(successes, failures = design$trials - successes)
+  }
+}
+
 # One network has one outcome for a dyad, however many rows list it with the same covariates.
 # NULL if none is listed twice.
 first_of_each_dyad <- function(fit, design) {
   codes <- dyad_codes(design$sender, design$receiver, design$period, fit$directed)
   if (all(is.na(codes)) || !any_repeated(codes[!is.na(codes)])) return(NULL)
-  rows <- data.frame(codes, cbind(design$d, design$offset), check.names = FALSE)
+  rows <- data.frame(codes, cbind(design$d, design$offset, design[["trials"]]), check.names = FALSE)
   vctrs::vec_match(rows, rows)
 }
 
 # The same for every pair of the node-periods of `design`, as the two ends of each tie.
 edge_list_sampler <- function(fit, design) {
+  if (!is.null(design[["trials"]])) abort_unknown_trials(fit)
   draw_nodes <- node_sampler(fit, design)
-  if (!can_draw_in_turn(fit, design)) {
+  if (!is_drawn_in_turn(design)) {
     return(function() draw_ties(fit, design$period, draw_nodes(), design[["mode"]]))
   }
   walk <- edge_list_walker(fit, design)

@@ -99,7 +99,7 @@ check_network_size <- function(recipe) {
   n_pairs <- n_periods * if (length(n) == 2L) prod(n) else choose(n, 2) * (1 + recipe$directed)
   # The groups are taken to be of one size.
   activity <- sqrt(2) * (recipe$activity$sd %||% 0) * stats::qnorm(stats::ppoints(100))
-  density <- mean(stats::plogis(outer(recipe$BlockModel, activity, `+`)))
+  density <- mean(tie_chance(recipe, outer(recipe$BlockModel, activity, `+`)))
   n_rows <- n_pairs * if (recipe$ties.only) density else 1
   advice <- c(
     i = "The network would have about {big_number(signif(n_rows, 3))} rows of dyads.",

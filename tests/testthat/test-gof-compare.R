@@ -125,8 +125,8 @@ test_that("a sample of the pairs is never checked as if it were a network", {
 
 test_that("statistics that grow with the pairs are refused on a large network", {
   star <- list(sender = rep(1L, 3e5), receiver = 1L + 1:3e5)
-  check <- function(name) check_statistics_affordable(name, star, rep(1L, 3e5 + 1))
-  expect_refusal(check("Geodesics"), "size", "90,000,300,000", "Degree")
+  check <- function(name) require_room_for_paths(name, star, rep(1L, 3e5 + 1))
+  expect_refusal(check_geodesics_affordable(rep(1L, 3e5 + 1)), "size", "90,000,300,000", "Degree")
   expect_refusal(check("3-Motifs"), "memory", "Degree")
   expect_silent(check("Degree"))
 })

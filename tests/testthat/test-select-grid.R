@@ -57,3 +57,7 @@ test_that("an option that is simply on applies to every model, in random folds t
   expect_identical(setdiff(names(with), names(without)), effect_kinds)
   expect_true(all(with$log.loss < without$log.loss))
 })
+
+test_that("a huge range is refused before it is spelt out", {
+  expect_refusal(model_grid(1:2e9, 1), "option", "n.blocks")
+})

@@ -114,3 +114,18 @@ test_that("standard errors change no draw, and a dyad listed twice has one outco
   draw <- simulate(small_fit("undirected"), 1, 1, both)[[1]]
   expect_identical(draw[seq_len(nrow(dyads))], draw[-seq_len(nrow(dyads))])
 })
+
+test_that("more networks or ties than memory holds are refused", {
+  expect_refusal(simulate(tidy_fit(), 2e9), "memory", "nsim")
+  expect_refusal(gof(tidy_fit(), samples = 2e9), "memory", "samples")
+  withr::defer(mem.maxVSize(Inf))
+  mem.maxVSize(4000)
+  half <- log(log(2))
+  model <- c(as_parameters(matrix(half), numeric(), array(0, c(1, 1, 1))), family = "poisson")
+  # Half of the pairs of each period have a tie.
+  expect_refusal(draw_ties(model, rep(1:2, each = 1e4), list(membership = matrix(1, 1, 2e4))),
+                 "memory", "100,000,000 ties")
+  expect_refusal(simulate_network(n.nodes = 1e4, n.periods = 2, BlockModel = matrix(half, 2, 2),
+                                  DyadCoef = numeric(), ties.only = TRUE, family = "poisson"),
+                 "memory", "100,000,000 rows")
+})
