@@ -60,6 +60,7 @@ outcome_design <- function(network, job) {
                weight = weight, complete = job$absent == "zero" && is.null(weight))
   rows$node_mode <- node_modes(network$dyads$keys, network$index$node)
   rows$family <- job[["family"]]
+  rows$trials <- network$dyads[["trials"]]
   rows
 }
 
@@ -205,7 +206,7 @@ design_codes <- function(design, pairs = design) {
 }
 
 slice_design <- function(design, rows) {
-  for (name in c("sender", "receiver", "y", "offset", "weight")) {
+  for (name in c("sender", "receiver", "y", "offset", "weight", "trials")) {
     if (!is.null(design[[name]])) design[[name]] <- design[[name]][rows]
   }
   design$d <- lapply(design$d, `[`, rows)

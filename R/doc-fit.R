@@ -61,6 +61,7 @@
 #' | `dyadic.data` | the dyads' model frame, with `"(tid)"`, `"(sid)"` and `"(rid)"` |
 #' | `Y` | each dyad's outcome; `NA` if unobserved |
 #' | `weights` | each dyad's weight, also the column `"(weights)"` of `dyadic.data`; or `NULL` |
+#' | `trials` | each dyad's number of trials, only if the outcome is `cbind(successes, failures)` |
 #' | `absent.dyads` | what a pair without a row means |
 #' | `NodeIndex` | each dyad's two columns of `MixedMembership`, counted from 0 |
 #' | `monadic.data` | a model frame over those columns, with `"(nid)"` and `"(tid)"` |

@@ -16,8 +16,9 @@ from_core <- function(result, design, priors) {
 }
 
 core_problem <- function(design, priors, start, settings) {
-  c(to_core_basis(to_core_units(design, priors, as.list(start), core_units(design))),
-    list(settings = resolve_settings(settings, design)))
+  problem <- to_core_units(split_shares(design, settings), priors, as.list(start),
+                           core_units(design))
+  c(to_core_basis(problem), list(settings = resolve_settings(settings, design)))
 }
 
 # Each of the `problems` has the arguments of run_core(), and gets its result or its error.

@@ -21,7 +21,8 @@
 #' * **The outcome** may be logical, 0/1, a fraction, or a factor with two levels.
 #'   Labels such as `"yes"` and `"no"` mean what they say; otherwise the second
 #'   level is the tie. `NA` marks an unobserved dyad, which [predict()] fills in.
-#'   Counts and amounts need `family`.
+#'   Counts and amounts need `family`. For `cbind(successes, failures)`, see
+#'   [mmsbm_families].
 #' * **Rows** that are empty, pair a node with itself, or repeat another row are
 #'   left out. An undirected pair may come once, in either order, or twice. In an
 #'   edge list of counts, repeated rows add up: see [mmsbm_edge_lists].

@@ -49,7 +49,10 @@ from_core_units <- function(result, design, units) {
   unit <- units$unit
   result$block <- units$origin + unit * result$block
   if (!is.null(result[["draws"]])) result$draws <- draws_from_core_units(result, units)
-  if (fit_family(design) != "gaussian") return(result)
+  if (fit_family(design) != "gaussian") {
+    orders <- log_orders(design$y, design[["trials"]])
+    return(raise_log_lik(result, sum((design$weight %||% 1) * orders, na.rm = TRUE)))
+  }
   result$gamma <- unit * result$gamma
   result$dispersion <- unit * result$dispersion
   by_row <- rep(c(unit, 1), c(length(c(result$block, result$gamma)), length(result$beta)))
@@ -61,11 +64,14 @@ from_core_units <- function(result, design, units) {
     result$effects$dynamics[own, "sd"] <- unit * result$effects$dynamics[own, "sd"]
   }
   # A density is per unit of the outcome.
-  change <- count_dyads(design)$observed * log(unit)
-  result$objective <- result$objective - change
-  result$log_lik <- result$log_lik - change
+  raise_log_lik(result, -count_dyads(design)$observed * log(unit))
+}
+
+raise_log_lik <- function(result, change) {
+  result$objective <- result$objective + change
+  result$log_lik <- result$log_lik + change
   for (name in c("one_group_log_lik", "start_objectives")) {
-    result$evidence[[name]] <- result$evidence[[name]] - change
+    result$evidence[[name]] <- result$evidence[[name]] + change
   }
   result
 }

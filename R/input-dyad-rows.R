@@ -13,7 +13,9 @@ read_dyad_ids <- function(table, forms, by_number, more_keys = NULL) {
 
 slice_dyads <- function(dyads, at) {
   dyads$table <- slice_table(dyads$table, at)
-  for (name in c("sender", "receiver", "period", "y", "weight")) dyads[[name]] <- dyads[[name]][at]
+  for (name in c("sender", "receiver", "period", "y", "weight", "trials")) {
+    dyads[[name]] <- dyads[[name]][at]
+  }
   dyads
 }
 

@@ -7,7 +7,7 @@
 #'
 #' @section Edge lists:
 #' With `absent.dyads = "zero"`, `data.dyad` lists the ties, and every other pair of nodes in a
-#' period is a non-tie. It may also hold fractions, zeros, and `NA` for a pair that was not
+#' period is a non-tie. It may also hold zeros, and `NA` for a pair that was not
 #' observed. The model is the same as for the table of all pairs. It can have node covariates, such
 #' as `degree(lag(y))` (see [mmsbm_terms]), and hidden states, but no dyad covariates.
 #'

@@ -45,6 +45,8 @@ read_network <- function(forms, specs, data.dyad, tables, job) {
   dyads <- subset_dyads(dyads, job$subset$rows)
   outcome <- read_spec_outcome(specs$dyad, dyads$table)
   dyads$y <- dyads[["y"]] %||% outcome$y
+  dyads$trials <- outcome[["trials"]]
+  check_trials_are_listed(dyads, job)
   dyads$weight <- read_weights(job$weights, data.dyad, dyads$table, outcome$y)
   columns <- table_columns(specs, "dyad")
   dyads$table$columns <- clean_categories(dyads$table, columns)$columns[

@@ -107,6 +107,7 @@ repeated_dyads <- function(dyads, index, directed, forms, columns) {
   firsts <- match(codes[rows], codes)
   reversed <- dyads$sender[rows] != dyads$sender[firsts]
   compared <- c(rlang::set_names(list(dyads$y), outcome_name(forms)), dyads$table$columns[columns])
+  compared[["(trials)"]] <- dyads[["trials"]]
   if (!is.null(dyads$weight)) {
     mirrored <- all(reversed) && 2 * length(rows) == length(codes)
     if (!mirrored) abort_weighted_repeats(dyads, rows, firsts)

@@ -49,14 +49,15 @@ residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"),
   type <- match_choice(type, c("response", "pearson", "deviance"))
   inform_unaligned(object)
   design <- prediction_design(object)
-  tie_residuals(object, design$y, predict_ties(object, design, "link"), type, object[["weights"]])
+  tie_residuals(object, design, predict_ties(object, design, "link"), type, object[["weights"]])
 }
 
-tie_residuals <- function(fit, outcome, link, type, weight = NULL) {
+tie_residuals <- function(fit, design, link, type, weight = NULL) {
+  outcome <- design$y
   family <- glm_family(fit)
   mean <- family$linkinv(link)
   difference <- outcome - mean
-  weight <- weight %||% 1
+  weight <- trial_weights(weight, if (has_trials(fit)) design$trials) %||% 1
   switch(type,
     response = difference,
     pearson = difference * sqrt(weight / family$variance(mean)),

@@ -153,7 +153,7 @@ augment.mmsbm <- function(x, newdata = NULL, new.data.monad = NULL, forecast = F
     added <- list(.fitted = predict_ties(x, design, type.predict))
     if (!is.null(design$y)) {
       link <- if (type.predict == "link") added$.fitted else family_of(x)$link(added$.fitted)
-      added$.resid <- tie_residuals(x, design$y, link, type.residuals,
+      added$.resid <- tie_residuals(x, design, link, type.residuals,
                                     if (is.null(newdata)) x[["weights"]])
     }
     if (is.null(newdata) && is.null(data)) inform_unaligned(x)
