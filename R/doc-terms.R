@@ -35,8 +35,12 @@
 #' `reverse(y)` and `degree(y)` are refused, and `lag(reverse(y))` and `degree(lag(y))` are not.
 #'
 #' With a lagged outcome, [simulate.mmsbm()], [gof()] and forecasts beyond one period draw the
-#' periods in turn. In the random folds of [select_mmsbm()], the terms take the outcomes that a fold
-#' holds out as unobserved.
+#' periods in turn. A transformed outcome may be lagged in the same transform, as in
+#' `I(y > 0) ~ lag(y > 0)`, or in another if logs, roots and arithmetic lead back to its column.
+#' Otherwise they refuse, as they do if the draws explode: lag a count as `log1p(lag(y))`.
+#'
+#' In the random folds of [select_mmsbm()], the terms take the outcomes that a fold holds out as
+#' unobserved.
 #'
 #' @section Degrees:
 #' In a directed network, `mode` is `"out"` for the dyads that the node sends, `"in"` for those that

@@ -19,9 +19,9 @@ prediction_design <- function(fit, new.data.dyad = NULL, new.data.monad = NULL, 
     past <- recall(fit, dyads, nodes$rows)
     dyads$frame <- recalled_dyad_frame(fit, dyads, past, given_modes(nodes$rows))
     node_part <- node_prediction(fit, nodes$rows, dyads$index, dyads$keys, dyads$timeline, past)
-    if (any(past$unknown)) warn_of_few_pairs(fit, past)
-    c(dyad_prediction(fit, dyads, node_part$kept), node_part$design,
-      list(memory = outcome_memory(fit, dyads, node_part$source, past)))
+    rows <- dyad_prediction(fit, dyads, node_part$kept)
+    rows$trials <- design_trials(fit, new.data.dyad, rows$sender)
+    c(rows, node_part$design, list(memory = outcome_memory(fit, dyads, node_part$source, past)))
   })
 }
 
@@ -51,6 +51,8 @@ node_prediction_design <- function(fit, new.data.monad, forecast = FALSE,
     keys <- sort_ids(listed_keys(nodes))
     codes <- sort(unique(listed_node_periods(nodes, keys, timeline$keys)))
     past <- recall(fit, NULL, nodes, timeline, periods)
+    recipes <- all_recipes(fit$blueprint)
+    check_periods_to_draw(recipes, past$history, past$steps, NULL, names(recipes)[-1L])
     node_prediction(fit, nodes, split_codes(codes, length(keys)), keys, timeline, past)$design
   })
 }

@@ -24,7 +24,7 @@ recall <- function(fit, dyads = NULL, nodes = NULL, timeline = dyads$timeline,
   rows <- seq_along(new$dyad$step)
   if (!past$is_new) rows <- match(fit$blueprint$rows, known$dyad$table$rows)
   past$units <- panel_units(history$panels$dyad, rows)
-  mark_unknown_outcomes(past)
+  mark_unknown_outcomes(past, recipes)
 }
 
 # The fit's sample already stands for its own periods, so only later rows have a weight.

@@ -155,9 +155,7 @@ predict_ties <- function(fit, design, type = "response") {
   } else {
     tie_means(fit, design, type, "Predicting ties")
   }
-  later <- if (!is.null(design$memory)) forecast_in_turn(fit, design, type)
-  at <- which(!is.na(later))
-  values[at] <- later[at] %||% numeric()
+  values <- forecast_in_turn(fit, design, type, values)
   if (length(design$periods) > ncol(fit$Kappa) && type != "score") {
     inform_flat_forecast(fit, as.matrix(values), design$period[design$sender], "pair")
   }

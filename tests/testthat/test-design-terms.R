@@ -72,7 +72,7 @@ test_that("predictions find earlier periods in the new data, and then in the fit
   first <- dyads[dyads$time == 5, ]
   expect_equal(forecast(fit, first[1:3], nodes[nodes$time == 5, 1:2]),
                forecast(expected, first, nodes))
-  expect_says(forecast(fit, dyads[dyads$time == 6, ], nodes), "missing for a whole period")
+  expect_refusal(forecast(fit, dyads[dyads$time == 6, ], nodes), "history", "no dyads")
   expect_equal(covFX(fit, "x", 1)$Intervals, covFX(expected, "x1", 1)$Intervals)
 })
 

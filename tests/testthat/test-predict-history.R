@@ -52,8 +52,8 @@ test_that("new data that lack what a term needs say so", {
   fit <- silent_fit(early$dyads, early$nodes, y ~ sender(x), ~1)
   expect_refusal(predict(fit, late$dyads, forecast = TRUE), "node", "no node covariates")
   expect_refusal(predict(fit, late$dyads, late$nodes[1:2], TRUE), "column", "no column x")
-  expect_says(predict(fits$terms, late$dyads[late$dyads$time == 6, ], late$nodes, TRUE),
-              "missing for a whole period")
+  expect_refusal(predict(fits$terms, late$dyads[late$dyads$time == 6, ], late$nodes, TRUE),
+                 "history", "no dyads")
   pooled <- silent_fit(early$dyads, early$nodes, y ~ sender(rank(x)), ~1)
   expect_refusal(predict(pooled, early$dyads), "formula", "depends on other rows")
 })
