@@ -83,3 +83,20 @@ test_that("a share's two rows have its binomial likelihood", {
   expect_equal(rows[c("sender", "y", "weight")],
                list(sender = c(1:4, 1), y = c(1, 1, NA, 0, 0), weight = c(5, 12, 7, 24, 15)))
 })
+
+test_that("shares recover the truth when memberships are mixed", {
+  block <- rbind(c(2, -2), c(-2, 1))
+  net <- simulate_network(n.nodes = 100, n.periods = 1, BlockModel = block, directed = FALSE,
+                          MonadCoef = rbind(0, c(0.7, -0.7)), DyadCoef = 0.5, seed = 1)
+  dyads <- net$dyads
+  share <- net$truth$MixedMembership
+  p <- Reduce(`+`, Map(function(g, h) {
+    share[g, dyads$sender] * share[h, dyads$receiver] * plogis(block[g, h] + 0.5 * dyads$d)
+  }, row(block), col(block)))
+  dyads$s <- withr::with_seed(1, rbinom(nrow(dyads), 10, p))
+  fit <- fit_tables(dyads, net$nodes, cbind(s, 10 - s) ~ d, directed = FALSE,
+                    control = list(vi_iter = NULL))
+  # Four times their spread over networks.
+  expect_lt(abs(fit$DyadCoef[["d"]] - 0.5), 0.1)
+  expect_lt(max(abs(sort(fit$BlockModel) - sort(block))), 0.5)
+})

@@ -68,8 +68,12 @@ impl Packing<'_, '_> {
             Pair { sender, receiver, source }
         };
         let mut pairs: Vec<Pair> = rows.into_iter().map(pair).collect();
-        pairs.sort_unstable_by_key(Pair::key);
-        require(pairs.windows(2).all(|two| two[0].key() != two[1].key()), "a dyad occurs twice")?;
+        pairs.sort_unstable_by_key(|pair| (pair.key(), pair.source));
+        // A share of trials comes as a weighted row of successes and one of failures.
+        let y = |pair: &Pair| design.y[pair.source as usize];
+        let is_share = |two: &[Pair]| design.weight.is_some() && y(&two[0]) > y(&two[1]);
+        let are_distinct = |two: &[Pair]| two[0].key() != two[1].key() || is_share(two);
+        require(pairs.windows(2).all(are_distinct), "a dyad occurs twice")?;
         let all = design.pairs(t);
         let stride = absent::stride(all.count(), pairs.len(), nodes.len());
         let (chunks, aggregate) = match design.is_complete {

@@ -69,7 +69,13 @@ pub fn plan(pairs: &[Pair], n_nodes: usize) -> Vec<Plan> {
         }
         let mut sources = [None; LANES];
         for pair in run {
-            sources[(pair.receiver - start) as usize] = Some(pair.source);
+            let lane = (pair.receiver - start) as usize;
+            // A pair's second row cannot share the lane of its first.
+            if sources[lane].is_some() {
+                loose.push(*pair);
+            } else {
+                sources[lane] = Some(pair.source);
+            }
         }
         let receivers = std::array::from_fn(|lane| start + lane as u32);
         plans.push((Tile { senders: [first.sender; LANES], receivers, is_run: true }, sources));
