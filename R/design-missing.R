@@ -70,6 +70,13 @@ check_rows_apart <- function(recipe, rows, table, observed) {
   ), "dynmmsbm_message_missing")
 }
 
+# Which rows of a fit's predictors `x`, of the dyads or the nodes, are set apart.
+is_apart <- function(fit, x, level) {
+  markers <- setdiff(fit$blueprint[[paste0(level, "_scaling")]]$marks, NA)
+  if (!identical(fit$blueprint[[level]][["missing"]], "complete rows")) markers <- NULL
+  rowSums(x[, markers, drop = FALSE]) > 0
+}
+
 # Listwise deletion: the network without what has missing covariates, or NULL if nothing has.
 drop_incomplete <- function(network, dyad, modes) {
   index <- network$index

@@ -33,6 +33,7 @@
 #' Any other fraction counts as one trial, and cannot be drawn.
 #'
 #' The sampler and edge lists take no trials, and fractions only with one group.
+#' `method = "collapsed"` treats a plain fraction as NetMix does, which shrinks the coefficients.
 #'
 #' @section Reading the fit:
 #' Where another help page speaks of the probability of a tie, read the mean count or amount. For

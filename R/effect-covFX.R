@@ -13,7 +13,8 @@
 #'
 #' The averages run over all the dyads of the fit, observed or not, and a node's average over those
 #' that it sends or receives. They include the pairs that an edge list leaves out, and use a fit's
-#' weights. The two effects by dyad cover only the rows of the fit.
+#' weights. The two effects by dyad cover only the rows of the fit. Under the default for
+#' [missing covariates][mmsbm_control], incomplete rows have no effect, and are left out.
 #'
 #' The intervals come from the delta method, with the joint covariance of the blockmodel and
 #' both sets of coefficients. They take the state probabilities, fitted memberships and any node
@@ -97,10 +98,15 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   }
   before <- if (!is.null(change$before)) changed("before")
   after <- changed("after")
+  # No change reaches a row that is set apart, so it would only dilute the averages.
+  nodes_apart <- uses[["node"]] & is_apart(fit, design$x, "node")
+  apart <- nodes_apart[design$sender] | nodes_apart[design$receiver] |
+    uses[["dyad"]] & is_apart(fit, design$d, "dyad")
+  weight <- if (any(apart)) (fit[["weights"]] %||% 1) * !apart else fit[["weights"]]
   asked <- c(replace(design, names(before), before),
-             list(changed = after, gradient = gradient, weight = fit[["weights"]]))
+             list(changed = after, gradient = gradient, weight = weight))
   ask <- function(question, asked) ask_for_effects(question, fit, asked)
-  if (!uses[["node"]]) {
+  effects <- if (!uses[["node"]]) {
     ask("dyad effects", asked)
   } else if (!uses[["dyad"]]) {
     ask(if (is_edge_list(fit)) "effects on all pairs" else "effects", asked)
@@ -111,6 +117,9 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
     second <- ask("effects", replace(asked, c("d", "offset"), after[c("d", "offset")]))
     list(dyad = first$dyad + second$dyad, sums = first$sums + second$sums, count = first$count)
   }
+  effects$dyad[apart] <- NA
+  effects$count[nodes_apart] <- 0
+  effects
 }
 
 ask_for_effects <- function(question, fit, asked) {
@@ -185,8 +194,9 @@ effects_by_dyad <- function(values, design, directed) {
   # In a large network few pairs have a second row.
   again <- pairs$again
   pair <- unique(pairs$pair)
-  means[pair] <- (means[pair] + c(rowsum(values[again], pairs$pair))) /
-    (1 + tabulate(match(pairs$pair, pair), length(pair)))
+  repeated <- c(means[pair], values[again])
+  sums <- rowsum(cbind(repeated, !is.na(repeated)), c(pair, pairs$pair), na.rm = TRUE)
+  means[pair] <- sums[, 1L] / replace(sums[, 2L], sums[, 2L] == 0, NA)
   from[again] <- from[pairs$first[pairs$pair]]
   to[again] <- to[pairs$first[pairs$pair]]
   nodes <- plain_keys(nodes)

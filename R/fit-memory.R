@@ -27,7 +27,9 @@ check_model_size <- function(job, design) {
 
 # `rows` is a design, or fit_rows(). An edge list has `n_pairs`, which R never builds.
 size_of <- function(rows, n_dyad_columns = 0, n_node_columns = 1) {
-  list(n_rows = length(rows$y), n_node_periods = length(rows$node_period),
+  # The core has two rows for a share.
+  n_shares <- if (is_binary(rows)) sum(rows$y > 0 & rows$y < 1, na.rm = TRUE) else 0
+  list(n_rows = length(rows$y) + n_shares, n_node_periods = length(rows$node_period),
        n_pairs = implied_pairs(rows), largest_period = max(tabulate(rows$node_period)),
        n_dyad_columns = n_dyad_columns, n_node_columns = n_node_columns, directed = rows$directed)
 }

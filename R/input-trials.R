@@ -64,14 +64,15 @@ trial_weights <- function(weight, trials) {
 
 # The design for the core. It takes a share to a power within each pair of roles, which is the
 # binomial likelihood only with one group. With more, a share becomes a weighted row of successes
-# and one of failures.
+# and one of failures. The published estimator keeps its own way with plain fractions.
 split_shares <- function(design, settings) {
   if (!is_binary(design)) return(design)
   y <- design$y
   if (any(design[["trials"]] > 1, na.rm = TRUE)) {
     design$weight <- trial_weights(design$weight, design$trials)
   }
-  if (max(settings$n_blocks) > 1L && has_shares(y)) {
+  is_published <- settings$method == "collapsed" && is.null(design$weight)
+  if (max(settings$n_blocks) > 1L && has_shares(y) && !is_published) {
     if (isTRUE(design$complete)) {
       abort_input(c("An edge list of fractions can be fitted with only one group.",
                     i = "Give every pair a row, or give the non-ties {.arg weights}."),

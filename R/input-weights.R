@@ -7,8 +7,7 @@ resolve_weights <- function(quosure, data) {
     check_weights_unambiguous(name, quosure, data)
     return(name)
   }
-  columns <- as.list(data)[intersect(names(data), all.vars(quosure))]
-  weights <- on_error(rlang::eval_tidy(quosure, columns), function(error) {
+  weights <- on_error(evaluate_in_data(quosure, data), function(error) {
     abort_input(c("Cannot find {.arg weights} in {.arg data.dyad}, or compute it.",
                   x = "{conditionMessage(error)}"), "dynmmsbm_error_weights")
   })

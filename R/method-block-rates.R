@@ -2,7 +2,7 @@
 #'
 #' `BlockModel` is the log-odds of a tie with every dyad covariate at zero, which may be far from
 #' any real dyad. This gives rates that can be read: the probability of a tie if the sender acts in
-#' one group and the receiver in another, averaged over the covariates of all the fit's dyads.
+#' one group and the receiver in another, averaged over the covariates of the fit's complete rows.
 #' For [counts and amounts][mmsbm_families], the rate is their mean.
 #'
 #' The average counts each row of the fit by its weight, and includes any offset. It is the same set
@@ -76,7 +76,8 @@ block_links <- function(fit, dyads = changed_dyads(fit)) {
   cells$link <- block[position]
   gradient <- cbind(diag(k^2)[position, ], matrix(0, k^2, ncol(dyads$d)))
   if (ncol(dyads$d) > 0L || !is.null(dyads$offset)) {
-    means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = fit[["weights"]]))), k^2)
+    weight <- (fit[["weights"]] %||% 1) * !is_apart(fit, dyads$d, "dyad")
+    means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = weight))), k^2)
     rate <- means[, 1L]
     # A rate that rounds to 0 or 1 has no log-odds.
     if (is_binary(fit)) {

@@ -91,3 +91,27 @@ test_that("listwise deletion gives the fit of the remaining rows", {
   expect_refusal(fit(with_cells(dyads, "d", 5:170, NA)[-(171:180), ], listwise), "covariate",
                  "every dyad")
 })
+
+test_that("incomplete rows do not dilute effects or block rates", {
+  fit <- suppressMessages(fit_confounded(count ~ a + b, family = "poisson"))
+  complete <- confounded[!is.na(confounded$a), ]
+  mean_at <- function(b) {
+    exp(c(fit$BlockModel) + fit$DyadCoef[["a"]] * complete$a + fit$DyadCoef[["b"]] * b)
+  }
+  effect <- covFX(fit, "b", 2)
+  change <- mean_at(complete$b + 2) - mean_at(complete$b)
+  expect_equal(effect[[1]], mean(change))
+  expect_equal(effect$`Avg. Effect by Dyad`[["1_2"]],
+               mean(change[complete$sender == 1 & complete$receiver == 2]))
+  expect_identical(unname(is.na(effect$`Avg. Effect Dyad-Time`)), is.na(confounded$a))
+  expect_equal(block_rates(fit, at = list(b = 3))$estimate, mean(mean_at(3)))
+
+  for (absent in c("unobserved", "zero")) {
+    dyads <- tidy_dyads[absent != "zero" | tidy_dyads$y == 1, ]
+    lagged <- suppressMessages(fit_tables(dyads, formula = y ~ 1, node_formula = ~ x + lag(x),
+                                          absent.dyads = absent))
+    effect <- covFX(lagged, "x", 1)
+    expect_named(effect$`Avg. Effect by Time`, c("2", "3"))
+    expect_equal(effect[[1]], mean(effect$`Avg. Effect by Time`))
+  }
+})
