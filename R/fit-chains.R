@@ -4,7 +4,7 @@
 run_chains <- function(core, settings) {
   if (settings$chains == 1L || !has_future_plan()) return(ask_for_fit(core, settings)$chains)
   chains <- run_tasks(seq_len(settings$chains), run_chain, list(core = core, settings = settings),
-                      settings$threads, isTRUE(settings$verbose), "Sampling")
+                      settings[["worker_threads"]], isTRUE(settings$verbose), "Sampling")
   for (chain in chains) if (inherits(chain, "error")) rlang::cnd_signal(chain)
   chains
 }

@@ -4,6 +4,8 @@
 fit_settings <- function(control, method, n_blocks, n_states) {
   inform_idle_options(control, method, n_states)
   control$seed <- control$seed %||% draw_seed()
+  # Chains may go to machines with other numbers of cores.
+  if (method == "mcmc") control$worker_threads <- control$threads
   control$threads <- control$threads %||% default_threads()
   c(control, list(method = method, n_blocks = n_blocks, n_states = n_states))
 }

@@ -150,6 +150,8 @@ is_called_off <- function() {
 # At home, the workers divide the cores. Elsewhere nothing says how many workers share a machine,
 # so only the user can ask for more than one thread.
 worker_threads <- function(threads, home) {
+  # future sets this to 1 on its workers, which says nothing of their machines.
+  withr::local_options(mc.cores = NULL)
   at_home <- identical(host_name(), home$host)
   as.integer(if (at_home) min(threads, home$share) else min(threads %||% 1L, usable_cores()))
 }

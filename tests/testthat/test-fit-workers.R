@@ -69,7 +69,31 @@ test_that("a worker takes its share at home, and elsewhere one thread unless tol
   expect_identical(worker_threads(2L, home), 2L)
   home$host <- paste0("not ", home$host)
   expect_identical(worker_threads(NULL, home), 1L)
-  expect_identical(worker_threads(1000L, home), default_threads())
+  withr::local_options(mc.cores = 1L, parallelly.availableCores.methods = c("mc.cores", "custom"),
+                       parallelly.availableCores.custom = function() 2L)
+  expect_identical(worker_threads(1000L, home), 2L)
+})
+
+test_that("a real worker that seems to be elsewhere runs the threads that it is asked for", {
+  local_plan("multisession", workers = 2)
+  elsewhere <- function(task, shared, threads) {
+    options(parallelly.availableCores.methods = c("mc.cores", "custom"),
+            parallelly.availableCores.custom = function() 2L)
+    worker_threads(2L, list(host = "", share = 1L))
+  }
+  environment(elsewhere) <- asNamespace("dynmmsbm")
+  expect_identical(run_tasks(1, elsewhere, NULL, 2L, FALSE), list(2L))
+})
+
+test_that("chains take to the workers only the threads that the user asked for", {
+  run <- run_chains
+  environment(run) <- rlang::env(
+    environment(run_chains), has_future_plan = function() TRUE,
+    run_tasks = function(tasks, fun, shared, threads, ...) list(threads)
+  )
+  sent <- function(...) run(NULL, fit_settings(mmsbm_control(seed = 1, ...), "mcmc", 2L, 1L))[[1]]
+  expect_null(sent())
+  expect_identical(sent(threads = 3), 3L)
 })
 
 # Says that it has started, and fits for ever. Task `shared$last` first runs `shared$then`.
