@@ -30,7 +30,7 @@
 #' * Standard errors of the default estimator allow for the uncertain memberships, so expect wider
 #'   intervals.
 #' * Groups are ordered by size and states by first appearance, unless starting values or priors
-#'   tell them apart.
+#'   tell them apart. Their names on such values are matched: to go by position, remove them.
 #' * The pictures of the blockmodel, and the printed summary, average over the data's dyad
 #'   covariates: see [block_rates()]. `BlockModel` and the summary's list hold them at zero.
 #' * [gof()] sums counts over periods, and gives every statistic for undirected networks too.

@@ -8,7 +8,8 @@
 #' Each of the `chains` starts from its own fit by the default estimator, so the options for starts
 #' and convergence apply to those. It tunes itself for `warmup` iterations, and then keeps `draws`:
 #' see [mmsbm_control()]. The chains share the threads, or go to the workers of a `future::plan()`.
-#' A seed gives the same draws either way, on any number of them.
+#' A seed gives the same draws either way, on any number of them. A worker on another machine runs
+#' one thread, unless `threads` asks for more.
 #'
 #' It takes tables, of every [family][mmsbm_families], with one kind of node or two, and with or
 #' without [node effects][mmsbm_node_effects]. It refuses edge lists, `weights` and held values.
@@ -18,12 +19,12 @@
 #' matched within its chain, and then the chains', unless the priors tell them apart. The fit keeps
 #' every draw of the parameters, and about 200 of the states, memberships and node effects.
 #'
-#' * [confint()], [tidy.mmsbm()] and the plot of coefficients give quantiles of the draws.
-#' * [memberships()], [predict.mmsbm()] and [covFX()] give means and quantiles over those 200.
+#' * Intervals are quantiles of the draws, in [confint()], [tidy.mmsbm()], [block_rates()], the
+#'   plots and [other packages][mmsbm_tables]. Tests use the posterior means and covariances.
+#' * [memberships()], [predict.mmsbm()], [covFX()] and the nodes' effects use those 200.
 #' * [as_draws.mmsbm()] gives the draws, and `plot(fit, "trace")` shows them.
 #' * [block_rates()], [simulate.mmsbm()], [gof()], [select_mmsbm()] and forecasts that follow an
-#'   unknown lagged outcome work at the posterior means. Any intervals of theirs, and those of the
-#'   nodes' effects, come from the posterior covariance.
+#'   unknown lagged outcome work at the posterior means.
 #' * `LowerBound` and [logLik()] are those of the best start.
 #'
 #' @section Diagnostics:

@@ -65,11 +65,7 @@ covariate_change <- function(fit, level, cov, shift, max.val, min.val) {
   cap <- optional_limit(max.val, "max.val")
   floor <- optional_limit(min.val, "min.val")
   is_pair <- is.atomic(shift) && length(shift) == 2L
-  if (is_pair) {
-    shift <- by_names(shift, c("from", "to"), "shift")
-  } else if (!is.null(names(shift)) && !identical(names(shift), cov)) {
-    warn_unused_names("shift", "it is applied to {.field {cov}}")
-  }
+  if (length(shift) <= 2L) shift <- by_names(shift, if (is_pair) c("from", "to") else cov, "shift")
   if (!is_pair && !takes_levels(fit, level, cov, shift)) {
     return(shift_number(cov, shift, cap, floor))
   }

@@ -3,11 +3,11 @@
 #' @rdname covFX
 #' @param x A result of `covFX()`.
 #' @param digits The number of significant digits to show.
-#' @param ... Not used. An unknown argument gets a warning.
+#' @param ... Must be empty.
 #' @method print mmsbm_effect
 #' @export
 print.mmsbm_effect <- function(x, digits = 3, ...) {
-  warn_of_dots(..., .accepted = passed_by_others$print)
+  check_no_dots(..., .accepted = print_arguments)
   check_digits(digits)
   level <- attr(x, "level")
   show <- function(title, rows) {

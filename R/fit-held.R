@@ -79,7 +79,6 @@ held_kappa <- function(value, periods, n_states) {
   name <- "fixed$Kappa"
   named <- colnames(value)
   require_matrix(value, name, n_states, if (is.null(named)) length(periods), "states by periods")
-  warn_of_dimnames(value, name, list(state_names(n_states)))
   at <- if (is.null(named)) seq_along(periods) else match(period_keys(named), periods)
   if (anyNA(at) || anyDuplicated(at)) {
     abort_input(c(

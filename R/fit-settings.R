@@ -13,9 +13,7 @@ fit_settings <- function(control, method, n_blocks, n_states) {
 inform_idle_options <- function(control, method, n_states) {
   idle <- function(options, why) {
     is_set <- function(name) !identical(c(control[[name]]) + 0, c(control_default(name)) + 0)
-    options <- Filter(is_set, options)
-    if (length(options) == 0L) return(invisible())
-    inform_input("{.arg {options}} {?has/have} no effect {why}.", "dynmmsbm_message_unneeded")
+    inform_unused(Filter(is_set, options), why)
   }
   idle(c("dyad_vcov_samp", "opt_iter", if (method != "collapsed") "se_sim",
          if (method == "mcmc") "hessian" else sampler_options),

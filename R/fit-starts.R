@@ -39,7 +39,6 @@ start_gamma <- function(value, scaling) {
 start_block <- function(value, n_blocks, directed, name = "b_init_t") {
   if (is.null(value)) return(NULL)
   require_matrix(value, name, n_blocks[[1L]], n_blocks[[length(n_blocks)]], "groups by groups")
-  warn_of_dimnames(value, name, rep_len(default_group_names(n_blocks), 2L))
   value <- unname(value)
   if (directed) return(value)
   if (!isSymmetric(value)) {
@@ -63,17 +62,13 @@ start_beta <- function(value, scaling, n_blocks, n_states) {
 start_kappa <- function(value, periods, n_states) {
   if (is.null(value)) return(NULL)
   require_matrix(value, "kappa_init_t", n_states, length(periods), "states by periods")
-  at <- if (!is.null(colnames(value))) match(periods, period_keys(colnames(value)))
-  is_by_name <- length(at) > 0L && !anyNA(at)
-  if (is_by_name) value <- value[, at, drop = FALSE]
-  warn_of_dimnames(value, "kappa_init_t", list(state_names(n_states), if (!is_by_name) periods))
-  as_shares(value, "kappa_init_t")
+  if (!is.null(colnames(value))) colnames(value) <- period_keys(colnames(value))
+  as_shares(by_names(value, periods, "kappa_init_t", 2L), "kappa_init_t")
 }
 
 start_membership <- function(value, labels, n_blocks, name) {
   if (is.null(value)) return(NULL)
   require_matrix(value, name, n_blocks, NULL, "groups by node-periods")
-  warn_of_dimnames(value, name, list(group_names(n_blocks, name_mode(name))))
   given <- as.character(colnames(value))
   at <- match_labels(given, labels)
   if (all(is.na(at)) || anyDuplicated(at, incomparables = NA)) {

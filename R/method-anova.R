@@ -13,6 +13,9 @@
 #' larger one's extra parameters undefined. Nor is one valid for `activity` or `persistence`, whose
 #' absence is a variance at its bound of zero. Use [select_mmsbm()] for those.
 #'
+#' `lmtest::lrtest()` follows the same rules. `lmtest::waldtest()` needs only nested fits, by any
+#' one estimator, with the same groups, states and node effects.
+#'
 #' @param object,... Two or more fits from [mmsbm()].
 #' @param test Accepted as for [glm()]: `"Chisq"` or `"LRT"`, which are the same.
 #' @return A data frame of class `"anova"`, with a row for each fit and the columns `Groups`,
@@ -29,8 +32,7 @@ anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   match_choice(test, c("Chisq", "LRT"))
   fits <- list(object, ...)
   is_fit <- vapply(fits, inherits, NA, "mmsbm")
-  unknown <- unknown_dots(setdiff(names(fits)[!is_fit], ""), NULL, environment())
-  if (!is.null(unknown)) abort_input(unknown, "dynmmsbm_error_option")
+  refuse_unknown(setdiff(names(fits)[!is_fit], ""), environment())
   if (length(fits) < 2L || !all(is_fit)) {
     abort_input(c("{.fn anova} compares two or more fits from {.fn mmsbm}.",
                   i = "For tests of one fit's coefficients, see {.fn summary} and {.fn tidy}."),
@@ -52,19 +54,27 @@ anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   table$Chisq <- 2 * pmax(change(table$logLik), 0)
   table$Df <- change(table$npar) + 0
   table$`Pr(>Chisq)` <- stats::pchisq(table$Chisq, table$Df, lower.tail = FALSE)
-  formulas <- vapply(fits, function(fit) {
-    paste0(deparse1(stats::formula(fit)), " with memberships ",
-           paste(lapply(mode_views(fit), function(view) deparse1(stats::formula(view, "monad"))),
-                 collapse = " and "), if (has_effect(fit)) ", ", describe_effects(fit),
-           if (!is_binary(fit)) paste(",", family_of(fit)$title))
-  }, "")
-  notes <- paste0("No test of ", rownames(table), ": ", obstacles, ".")[nzchar(obstacles)]
-  heading <- c(wrap_lines(c(paste0(rownames(table), ": ", formulas), notes)), "")
+  as_anova(table, comparison_heading(rownames(table), lapply(fits, describe_model), obstacles))
+}
+
+as_anova <- function(table, heading) {
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
 
-# Why `large` cannot be tested against `small`, or "".
-obstacle_to_test <- function(small, large) {
+comparison_heading <- function(labels, models, obstacles) {
+  notes <- paste0("No test of ", labels, ": ", obstacles, ".")[nzchar(obstacles)]
+  c(wrap_lines(c(paste0(labels, ": ", models), notes)), "")
+}
+
+describe_model <- function(fit) {
+  paste0(deparse1(stats::formula(fit)), " with memberships ",
+         paste(lapply(mode_views(fit), function(view) deparse1(stats::formula(view, "monad"))),
+               collapse = " and "), if (has_effect(fit)) ", ", describe_effects(fit),
+         if (!is_binary(fit)) paste(",", family_of(fit)$title))
+}
+
+# Why `large` cannot be tested against `small`, or "". A Wald test needs no `likelihoods`.
+obstacle_to_test <- function(small, large, likelihoods = TRUE) {
   fits <- list(small, large)
   either <- function(has) any(vapply(fits, has, NA))
   differ <- function(...) !identical(unclass(small)[c(...)], unclass(large)[c(...)])
@@ -74,15 +84,18 @@ obstacle_to_test <- function(small, large) {
     "none is valid between families" = fit_family(small) != fit_family(large),
     "none is valid for activity or persistence" =
       describe_effects(small) != describe_effects(large),
-    "the collapsed objective is no likelihood" = small$method == "collapsed",
-    "a sampled fit is at no maximum" = is_sampled(small),
-    "weighted rows are not independent dyads" = either(is_weighted),
-    "the fit before is not nested in it" = !is_nested(small, large),
+    "the collapsed objective is no likelihood" = likelihoods && small$method == "collapsed",
+    "a sampled fit is at no maximum" = likelihoods && is_sampled(small),
+    "weighted rows are not independent dyads" = likelihoods && either(is_weighted),
+    "the smaller fit is not nested in the larger" = !is_nested(small, large)
+  )
+  of_maxima <- rlang::quos(
     "one of the two did not converge" = either(function(fit) !fit$converged),
     "stochastic steps stop short of the maximum" = either(function(fit) isTRUE(fit$control$svi)),
     "a group or state is empty, or like another" = either(has_surplus),
     "one of the two may be at a poorer local maximum" = !are_at_best(small, large)
   )
+  if (likelihoods) obstacles <- c(obstacles, of_maxima)
   for (name in names(obstacles)) if (rlang::eval_tidy(obstacles[[name]])) return(name)
   ""
 }
@@ -103,10 +116,7 @@ are_at_best <- function(small, large) {
 
 # Whether `small` is `large` with more held, where a predictor that it lacks is held at zero.
 is_nested <- function(small, large) {
-  values <- lapply(list(small, large), function(fit) {
-    rows <- all_parameters(name_groups(fit, unlist(default_group_names(fit$n_blocks))))
-    rlang::set_names(replace(rows$estimate, !rows$held, NA), rows$name)
-  })
+  values <- lapply(list(small, large), held_by_name)
   own <- values[[1L]]
   held <- Filter(Negate(is.na), values[[2L]])
   own[setdiff(names(held), names(own))] <- 0
@@ -116,6 +126,12 @@ is_nested <- function(small, large) {
   all(names(values[[1L]]) %in% names(values[[2L]]), identical(others(small), others(large)),
       isTRUE(all(own[names(held)] == held)), has_same_predictors(small, large),
       attr(logLik(large), "df") > attr(logLik(small), "df"))
+}
+
+# NA for the free parameters. Groups go by their numbers.
+held_by_name <- function(fit) {
+  rows <- all_parameters(name_groups(fit, unlist(default_group_names(fit$n_blocks))))
+  rlang::set_names(replace(rows$estimate, !rows$held, NA), rows$name)
 }
 
 # A name may stand for other values in another table. The sums allow for any order of the rows.

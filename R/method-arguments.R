@@ -30,6 +30,10 @@ match_choice <- function(x, choices, arg = rlang::caller_arg(x), call = rlang::c
   with_user_call(call, require_choice(x, arg, choices))
 }
 
+is_idle_forecast <- function(forecast, dyads, nodes) {
+  forecast && is.null(dyads) && is.null(nodes)
+}
+
 chosen_periods <- function(fit, values, call = rlang::caller_env()) {
   found <- if (is.atomic(values)) match(period_keys(values, fit_periods(fit)), colnames(fit$Kappa))
   if (length(found) == 0 || anyNA(found)) {
@@ -57,10 +61,7 @@ chosen_nodes <- function(node, known, call) {
 # 1, 2 or NULL.
 chosen_mode <- function(fit, mode, call = rlang::caller_env()) {
   if (is.null(mode)) return(NULL)
-  if (!is_two_mode(fit)) {
-    warn_unused("mode", "with one kind of node")
-    return(NULL)
-  }
+  if (!is_two_mode(fit)) abort_unused("mode", "with one kind of node", call)
   found <- if (is.atomic(mode)) c(match(mode, 1:2), pmatch(mode, paste0(mode_names, "s")))
   if (length(mode) != 1L || all(is.na(found))) {
     with_user_call(call, abort_option("mode", "1 for the senders, or 2 for the receivers", mode))

@@ -57,18 +57,17 @@ require_settings <- function(fit, at) {
 }
 
 rate_table <- function(fit, dyads, level) {
-  cells <- block_links(fit, dyads)
-  limits <- wald_interval(cells$link, cells$std.error, level)
+  cells <- block_links(fit, dyads, level)
   groups <- lapply(block_groups(fit), function(own) fit_groups(fit)[own])
   inverse <- family_of(fit)$inverse
   data.frame(sender = factor(fit_groups(fit)[cells$from], groups[[1L]]),
              receiver = factor(fit_groups(fit)[cells$to], groups[[2L]]),
-             estimate = inverse(cells$link), lapply(limits, inverse))
+             estimate = inverse(cells$link), lapply(cells[c("lower", "upper")], inverse))
 }
 
 # The cells row by row: their groups `from` and `to`, and the `link` of their rate over `dyads`,
-# with its `std.error`.
-block_links <- function(fit, dyads = changed_dyads(fit)) {
+# with its `lower` and `upper` limits.
+block_links <- function(fit, dyads = changed_dyads(fit), level = 0.95) {
   block <- join_parameters(fit)$BlockModel
   k <- nrow(block)
   cells <- data.frame(from = rep(seq_len(k), each = k), to = seq_len(k))
@@ -87,11 +86,16 @@ block_links <- function(fit, dyads = changed_dyads(fit)) {
     gradient <- cbind(gradient[, seq_len(k^2)] * means[, 2L], means[, -(1:2), drop = FALSE]) /
       family_of(fit)$slope(cells$link)
   }
-  cells$std.error <- delta_error(fit, gradient)
+  draws <- if (is_sampled(fit)) {
+    # To first order, which is exact without dyad covariates.
+    own <- join_modes(fit)$draws[seq_len(ncol(gradient)), , drop = FALSE]
+    gradient %*% replace(own - rowMeans(own), is.na(own), 0) + cells$link
+  }
+  cells[c("lower", "upper")] <- interval_of(cells$link, delta_error(fit, gradient), draws, level)
   cells[c("from", "to")] <- Map(`[`, block_groups(fit), cells[c("from", "to")])
   cells <- vctrs::vec_slice(cells, !is.na(cells$from + cells$to))
   is_empty <- empty_groups(fit)
-  cells[is_empty[cells$from] | is_empty[cells$to], c("link", "std.error")] <- NA
+  cells[is_empty[cells$from] | is_empty[cells$to], c("link", "lower", "upper")] <- NA
   cells
 }
 

@@ -13,8 +13,8 @@
 #'   dyad covariate at zero. [block_rates()] gives probabilities at the data's own covariates.
 #'
 #' `vcov()` and `confint()` need a fit made with `hessian = TRUE`, the default. The intervals are
-#' normal ones. With `method = "collapsed"` they are too narrow, as that estimator's standard
-#' errors treat the groups in which nodes act as known.
+#' normal ones, or quantiles of [the sampler's][mmsbm_sampler] draws. With `method = "collapsed"`
+#' they are too narrow, as its errors treat the groups in which nodes act as known.
 #'
 #' @inheritParams predict.mmsbm
 #' @param param `"All"`, `"MonadCoef"`, `"DyadCoef"` or `"BlockModel"`.
@@ -80,30 +80,31 @@ pick <- function(parts, param) {
 confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...) {
   check_no_dots(...)
   check_level(level)
-  warn_of_reference(reference, parm)
+  check_reference_applies(reference, parm)
   require_standard_errors(object)
   rows <- if (identical(parm, "Dispersion")) {
     dispersion_table(object, level)
   } else if (rlang::is_string(parm, parameter_sets)) {
     parameter_table(object, parm, reference)
   } else {
-    chosen_parameters(object, parm)
+    all <- if (is.numeric(parm)) parameter_table(object, "All") else all_parameters(object)
+    all[chosen_terms(all$name, parm), ]
   }
-  limits <- as.matrix(rows[["limits"]] %||% parameter_interval(object, rows, level))
-  tails <- format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3)
-  dimnames(limits) <- list(rows$name, paste(tails, "%"))
-  limits
+  limits_matrix(rows[["limits"]] %||% parameter_interval(object, rows, level), rows$name, level)
 }
 
-chosen_parameters <- function(fit, parm, call = rlang::caller_env()) {
+limits_matrix <- function(limits, names, level) {
+  tails <- format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3)
+  matrix(unlist(limits), ncol = 2L, dimnames = list(names, paste(tails, "%")))
+}
+
+# The positions among `names` that `parm` means.
+chosen_terms <- function(names, parm, call = rlang::caller_env()) {
   if (!is.atomic(parm)) with_user_call(call, abort_option("parm", "names or numbers", parm))
-  parameters <- if (is.numeric(parm)) parameter_table(fit, "All") else all_parameters(fit)
-  rows <- match(parm, if (is.numeric(parm)) seq_len(nrow(parameters)) else parameters$name)
-  if (anyNA(rows)) {
-    abort_input(c(
-      "The fit has no parameter {.val {parm[is.na(rows)]}}.",
-      i = "Give one of {.or {.val {parameter_sets}}}, or rows of {.code confint(fit)}."
-    ), "dynmmsbm_error_option", call)
+  at <- match(parm, if (is.numeric(parm)) seq_along(names) else names)
+  if (anyNA(at)) {
+    abort_input(c("The fit has no parameter {.val {parm[is.na(at)]}}.",
+                  i = "It has {list_some(names)}."), "dynmmsbm_error_option", call)
   }
-  parameters[rows, ]
+  at
 }

@@ -25,8 +25,9 @@ require_draws <- function(fit, call = rlang::caller_env()) {
               "dynmmsbm_error_option", call)
 }
 
-# For `rows` of a parameter table.
+# For `rows` of a parameter table, or NULL.
 draws_of <- function(fit, rows) {
+  if (!is_sampled(fit)) return(NULL)
   base <- fit$draws[rows$base, , drop = FALSE]
   fit$draws[rows$position, , drop = FALSE] - replace(base, is.na(base), 0)
 }
@@ -53,15 +54,12 @@ draws_by_chain <- function(fit, rows) {
 }
 
 parameter_interval <- function(fit, rows, level) {
-  draws <- if (!is_sampled(fit) || is.na(level)) {
-    NULL
-  } else if (!is.null(rows[["position"]])) {
-    draws_of(fit, rows)
-  } else if (identical(unique(rows$param), "NodeDynamics")) {
-    drawn_dynamics(fit)
-  }
-  if (is.null(draws)) return(wald_interval(rows$estimate, rows$std.error, level))
-  quantile_interval(draws, level)
+  interval_of(rows$estimate, rows$std.error, draws_of(fit, rows), level)
+}
+
+# Quantiles wherever there are `draws`.
+interval_of <- function(estimate, std.error, draws, level) {
+  if (is.null(draws)) wald_interval(estimate, std.error, level) else quantile_interval(draws, level)
 }
 
 # For each row. Of n draws, each leaves 1 / (n + 1) more below it: R's type 6, whose intervals are

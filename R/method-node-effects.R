@@ -7,7 +7,7 @@ node_effect_sets <- c(
   NodeDynamics = "{.code activity = TRUE} or {.code persistence = TRUE}"
 )
 
-node_effect_table <- function(fit, param, call = rlang::caller_env()) {
+node_effect_table <- function(fit, param, level, call = rlang::caller_env()) {
   if (!any(given_modes(mode_fields(fit, param)))) {
     abort_input(c("This fit has no {.field {param}}.",
                   i = paste0("Fit it with ", node_effect_sets[[param]], ".")),
@@ -15,31 +15,37 @@ node_effect_table <- function(fit, param, call = rlang::caller_env()) {
   }
   rows <- switch(param, NodeActivity = stack_modes(fit, activity_rows),
                  NodeLeaning = stack_modes(fit, leaning_rows), NodeDynamics = dynamics_rows(fit))
-  cbind(param, rows)
+  draws <- if (param == "NodeDynamics") drawn_dynamics(fit) else rows[["draws"]]
+  rows$draws <- NULL
+  cbind(param, rows, interval_of(rows$estimate, rows$std.error, draws, level))
 }
 
 activity_rows <- function(fit) {
   variance <- fit$NodeVariance[rownames(fit$NodeActivity), , drop = FALSE]
   nodes <- node_period_table(fit)
-  if (has_effect(fit, "persistence")) return(rows_by_node(nodes, fit$NodeActivity, variance))
-  first <- !duplicated(nodes$node)
-  nodes$time[] <- NA
-  rows_by_node(nodes[first, ], fit$NodeActivity[, first, drop = FALSE], variance[, first])
+  at <- has_effect(fit, "persistence") | !duplicated(nodes$node)
+  if (!has_effect(fit, "persistence")) nodes$time[] <- NA
+  rows_by_node(nodes[at, ], fit$NodeActivity[, at, drop = FALSE], variance[, at],
+               fit[["activity_draws"]][, , at, drop = FALSE])
 }
 
 # The groups share one variance, which is right only for differences between them.
 leaning_rows <- function(fit) {
   k <- fit$n_blocks
   if (k == 1L) return(NULL)
-  rows_by_node(node_period_table(fit), sweep(fit$NodeLeaning, 2L, colMeans(fit$NodeLeaning)),
-               rep(fit$NodeVariance["leaning", ] * (1 - 1 / k), each = k))
+  centred <- function(values) if (!is.null(values)) values - rep(colMeans(values), each = k)
+  rows_by_node(node_period_table(fit), centred(fit$NodeLeaning),
+               rep(fit$NodeVariance["leaning", ] * (1 - 1 / k), each = k),
+               centred(fit[["leaning_draws"]]))
 }
 
-rows_by_node <- function(nodes, values, variance) {
+rows_by_node <- function(nodes, values, variance, draws) {
   column <- c(col(values))
-  data.frame(node = nodes$node[column], time = nodes$time[column],
-             term = rownames(values)[row(values)], estimate = c(values),
-             std.error = sqrt(as.vector(variance)))
+  rows <- data.frame(node = nodes$node[column], time = nodes$time[column],
+                     term = rownames(values)[row(values)], estimate = c(values),
+                     std.error = sqrt(as.vector(variance)))
+  rows$draws <- if (!is.null(draws)) by_value(draws)
+  rows
 }
 
 # Without `persistence`, rho is one by definition.

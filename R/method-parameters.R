@@ -99,10 +99,10 @@ parameter_table <- function(fit, param, reference = 1, call = rlang::caller_env(
   parameters[order(match(parameters$param, wanted), na.last = NA), ]
 }
 
-warn_of_reference <- function(reference, param) {
-  is_first <- is.atomic(reference) && isTRUE(reference %in% c(1, "Group 1"))
-  if (!identical(param, "MonadContrast") && !is_first) {
-    warn_unused("reference", "except on {.val MonadContrast}")
+check_reference_applies <- function(reference, param, call = rlang::caller_env()) {
+  is_first <- is.null(reference) || (is.atomic(reference) && all(reference %in% c(1, "Group 1")))
+  if (!is_first && !"MonadContrast" %in% unlist(param)) {
+    abort_unused("reference", "except on {.val MonadContrast}", call)
   }
 }
 

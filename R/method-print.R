@@ -2,7 +2,7 @@
 #' @method print mmsbm
 #' @export
 print.mmsbm <- function(x, digits = 3, ...) {
-  warn_of_dots(..., .accepted = passed_by_others$print)
+  check_no_dots(..., .accepted = print_arguments)
   check_digits(digits)
   writeLines(describe_fit(x))
   cat("\n")

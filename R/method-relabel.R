@@ -46,11 +46,8 @@ require_group_names <- function(labels, own, arg) {
   if (is.factor(labels)) labels <- rlang::set_names(as.character(labels), names(labels))
   if (is.character(labels) && !is.null(names(labels))) {
     at <- (match(names(labels), c(own, seq_along(own))) - 1L) %% length(own) + 1L
-    if (anyNA(at) || anyDuplicated(at)) {
-      warn_unused_names(arg, "they are not {list_some(own)}, so it is taken in order")
-    } else {
-      labels <- replace(own, at, labels)
-    }
+    if (anyNA(at) || anyDuplicated(at)) abort_names(arg, names(labels), own)
+    labels <- replace(own, at, labels)
   }
   labels <- labels %||% own
   if (!checkmate::test_character(labels, len = length(own), any.missing = FALSE, unique = TRUE)) {

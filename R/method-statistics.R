@@ -21,12 +21,13 @@
 #' @param type The kind of residual, as for [glm()]: `"response"` (the outcome less its fitted
 #'   probability), `"pearson"` or `"deviance"`.
 #' @param which `"dyad"` for the formula of the ties, `"monad"` for that of the memberships.
-#' @param ... For `AIC()` and `BIC()`, more fits. Otherwise not used.
+#' @param ... For `AIC()` and `BIC()`, more fits. Otherwise it must be empty.
 #' @param k The penalty for each parameter.
 #' @return `fitted()` and `residuals()` give a number for each row of `object$dyadic.data`. A
 #'   message says if those are not all the rows of your table: see [augment.mmsbm()].
 #'   `nobs()` gives the number of observed dyads, `logLik()` an object of class `"logLik"`,
-#'   `formula()` a formula, and `model.frame()` the fit's `dyadic.data` or `monadic.data`.
+#'   `formula()` a formula, `terms()` its terms, `model.frame()` the fit's `dyadic.data` or
+#'   `monadic.data`, and `family()` the [family] of a tie given the groups of its two ends.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
@@ -70,7 +71,7 @@ tie_residuals <- function(fit, design, link, type, weight = NULL) {
 #' @importFrom stats nobs
 #' @export
 nobs.mmsbm <- function(object, ...) {
-  warn_of_dots(..., .accepted = "use.fallback")
+  check_no_dots(..., .accepted = "use.fallback")
   n <- max(1, round(count_dyads(fit_rows(object))$observed))
   if (n <= .Machine$integer.max) as.integer(n) else n
 }
@@ -79,7 +80,7 @@ nobs.mmsbm <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.mmsbm <- function(object, ...) {
-  check_no_dots(..., .accepted = "REML")
+  check_no_dots(..., .idle = list(REML = FALSE))
   rows <- parameter_table(object, "All")
   # With one group the node coefficients have no bearing on the ties.
   df <- as.double(sum(!rows$held & !object$n_blocks[rows$mode] %in% 1L)) +
@@ -90,7 +91,7 @@ logLik.mmsbm <- function(object, ...) {
 #' @rdname fitted.mmsbm
 #' @export
 formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
-  warn_of_dots(..., .accepted = "env")
+  check_no_dots(..., .accepted = "env")
   which <- match_choice(which, c("dyad", "monad"))
   x$forms[[paste0("formula.", which)]]
 }
@@ -99,12 +100,36 @@ formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
 #' @importFrom stats model.frame
 #' @export
 model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
-  warn_of_dots(...)
+  check_no_dots(...)
   which <- match_choice(which, c("dyad", "monad"))
   from_modes(lapply(if (which == "dyad") list(formula) else mode_views(formula), function(view) {
     structure(view[[paste0(which, "ic.data")]],
               terms = stats::terms(spelt_out_formula(view, which)))
   }))
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats terms
+#' @export
+terms.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
+  check_no_dots(...)
+  which <- match_choice(which, c("dyad", "monad"))
+  from_modes(lapply(if (which == "dyad") list(x) else mode_views(x), function(view) {
+    stats::terms(spelt_out_formula(view, which))
+  }))
+}
+
+#' @rdname fitted.mmsbm
+#' @importFrom stats family
+#' @export
+family.mmsbm <- function(object, ...) {
+  check_no_dots(...)
+  family <- glm_family(object)
+  if (inherits(family, "family")) return(family)
+  # Named as by MASS, which is how other packages know it.
+  name <- sprintf("Negative Binomial(%s)", format(unname(object$Dispersion), digits = 4))
+  link <- stats::make.link("log")[c("linkfun", "mu.eta", "valideta")]
+  structure(c(list(family = name, link = "log"), link, family), class = "family")
 }
 
 # In the terms, a dot is spelt out.

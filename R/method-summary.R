@@ -15,7 +15,7 @@
 #' @param signif.stars Whether to mark small p-values with stars.
 #' @param reference The group that the contrasts compare the others with, by number or name. By
 #'   default the first that is not empty.
-#' @param ... Not used. An unknown argument gets a warning.
+#' @param ... Must be empty.
 #' @return `print()` returns `x`, invisibly. `summary()` returns a list of class
 #'   `"summary.mmsbm"`:
 #'
@@ -38,7 +38,7 @@
 #' @method summary mmsbm
 #' @export
 summary.mmsbm <- function(object, ..., reference = NULL) {
-  warn_of_dots(...)
+  check_no_dots(...)
   reference <- reference_group(object, chosen_reference(object, reference), environment())
   result <- list(
     "Number of Dyads" = nobs(object),
@@ -111,7 +111,7 @@ summary_notes <- function(fit) {
 #' @export
 print.summary.mmsbm <- function(x, digits = 3, signif.stars = getOption("show.signif.stars"),
                                 ...) {
-  warn_of_dots(..., .accepted = passed_by_others$print)
+  check_no_dots(..., .accepted = print_arguments)
   check_digits(digits)
   signif.stars <- check_flag(signif.stars %||% FALSE, "signif.stars")
   tables <- attr(x, "tables")

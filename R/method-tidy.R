@@ -37,8 +37,8 @@ generics::augment
 #'   its dyad in the fit, also if it was merged with another, and `NA` if it was left out.
 #' @param type.predict `"response"` for probabilities in `.fitted`, or `"link"` for log-odds.
 #' @param type.residuals The kind of residual in `.resid`, as in [residuals.mmsbm()].
-#' @param ... Not used. What packages for regression tables pass to `tidy()` and `glance()` is
-#'   accepted, and any other argument gets a warning. Must be empty for `augment()`.
+#' @param ... Must be empty, but for what other packages pass to `tidy()` and `glance()` for any
+#'   model. An argument that asks for other numbers, such as `vcov`, is an error.
 #' @return A data frame.
 #'
 #' * `tidy()`: `param`, `term`, `group` and `state` (both `NA` except for node coefficients),
@@ -51,7 +51,7 @@ generics::augment
 #'   mean over the groups, since only the differences move its expected membership. The errors take
 #'   the coefficients as known, and need no `hessian`.
 #' * `tidy()` of `"NodeDynamics"`: `param`, `effect`, `term` (`"sd"` or `"rho"`) and `estimate`.
-#'   These have no standard errors, so `std.error` and the limits are `NA`.
+#'   Only a sampled fit has their standard errors and limits.
 #' * `glance()`: `method`, `directed`, `n.blocks`, `n.states`, `n.nodes`, `n.periods`, `nobs`,
 #'   `df`, `logLik`, `objective` (the last value of `LowerBound`), `iterations`, `converged`, `AIC`
 #'   and `BIC`. Node effects add a column for each `sd` and `rho`, such as `sd.sender`. Counts and
@@ -69,28 +69,26 @@ generics::augment
 #' @export
 tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, reference = 1, ...,
                        exponentiate = FALSE) {
-  warn_of_dots(..., .accepted = passed_by_others$tables)
+  check_table_dots(..., .accepted = c(pooling_arguments, "shape", "coef_rename"))
   if (!identical(param, "Dispersion")) {
     param <- match_choice(param, c(parameter_sets, names(node_effect_sets)))
   }
   check_flag(conf.int)
   check_level(conf.level)
   exponentiate <- check_flag(exponentiate %||% FALSE, "exponentiate")
-  warn_of_reference(reference, param)
+  check_reference_applies(reference, param)
   if (exponentiate && param %in% c("NodeDynamics", "Dispersion")) {
-    warn_unused("exponentiate", paste0("on {.val ", param, "}"))
-    exponentiate <- FALSE
+    abort_unused("exponentiate", "on {.val {param}}")
   }
-  if (param == "Dispersion") return(tidy_dispersion(x, if (conf.int) conf.level))
   result <- if (param %in% parameter_sets) {
-    tidy_parameters(x, param, reference)
+    tidy_parameters(x, param, reference, conf.level)
+  } else if (param == "Dispersion") {
+    tidy_dispersion(x, conf.level)
   } else {
-    node_effect_table(x, param)
+    node_effect_table(x, param, conf.level)
   }
-  if (conf.int) {
-    rows <- if (param %in% parameter_sets) parameter_table(x, param, reference) else result
-    result[c("conf.low", "conf.high")] <- parameter_interval(x, rows, conf.level)
-  }
+  if (conf.int) result[c("conf.low", "conf.high")] <- result[c("lower", "upper")]
+  result[c("lower", "upper")] <- NULL
   if (exponentiate) {
     scaled <- intersect(c("estimate", "conf.low", "conf.high"), names(result))
     result[scaled] <- lapply(result[scaled], exp)
@@ -100,25 +98,33 @@ tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, re
 }
 
 tidy_dispersion <- function(fit, level, call = rlang::caller_env()) {
-  rows <- dispersion_table(fit, level %||% 0.95, call)
-  result <- data.frame(param = "Dispersion", term = rows$name, rows[c("estimate", "std.error")])
-  if (!is.null(level)) result[c("conf.low", "conf.high")] <- rows$limits
-  result
+  rows <- dispersion_table(fit, level, call)
+  data.frame(param = "Dispersion", term = rows$name, rows[c("estimate", "std.error")], rows$limits)
 }
 
-tidy_parameters <- function(fit, param, reference, call = rlang::caller_env()) {
+tidy_parameters <- function(fit, param, reference, level, call = rlang::caller_env()) {
   rows <- parameter_table(fit, param, reference, call)
+  if (is_for_modelsummary()) {
+    cells <- rows$param == "BlockModel"
+    rows$term[cells] <- table_labels(fit, rows)[cells]
+  }
   rows$group <- factor(rows$group, seq_along(fit_groups(fit)), fit_groups(fit))
   rows$state <- factor(rows$state, seq_len(fit$n_states), state_names(fit$n_states))
   cbind(rows[c("param", if (is_two_mode(fit)) "mode", "term", "group", "state", "estimate",
                "std.error")],
-        wald_test(rows$estimate, rows$std.error))
+        wald_test(rows$estimate, rows$std.error), parameter_interval(fit, rows, level))
 }
+
+# What mice and its kin pass to the methods of any model.
+pooling_arguments <- c("parametric", "dfcom", "quick")
 
 #' @rdname tidy.mmsbm
 #' @export
 glance.mmsbm <- function(x, ...) {
-  warn_of_dots(..., .accepted = passed_by_others$tables)
+  if (!is_for_modelsummary()) {
+    check_table_dots(..., .accepted = c(pooling_arguments, "conf.int", "conf.level",
+                                        "exponentiate", "gof_map"))
+  }
   log_lik <- logLik(x)
   n_nodes <- lapply(mode_views(x), function(view) length(unique(fit_nodes(view)$node)))
   about <- data.frame(
@@ -146,8 +152,10 @@ augment.mmsbm <- function(x, newdata = NULL, new.data.monad = NULL, forecast = F
   check_flag(forecast)
   type.predict <- match_choice(type.predict, c("response", "link"))
   type.residuals <- match_choice(type.residuals, c("response", "pearson", "deviance"))
-  warn_of_idle_forecast(forecast, newdata, new.data.monad)
-  if (!is.null(newdata) && !is.null(data)) warn_unused("data", "beside {.arg newdata}")
+  if (is_idle_forecast(forecast, newdata, new.data.monad)) {
+    abort_unused("forecast", "without new data")
+  }
+  if (!is.null(newdata) && !is.null(data)) abort_unused("data", "beside {.arg newdata}")
   with_user_call(environment(), {
     design <- prediction_design(x, newdata, new.data.monad, forecast)
     added <- list(.fitted = predict_ties(x, design, type.predict))
@@ -156,8 +164,8 @@ augment.mmsbm <- function(x, newdata = NULL, new.data.monad = NULL, forecast = F
       added$.resid <- tie_residuals(x, design, link, type.residuals,
                                     if (is.null(newdata)) x[["weights"]])
     }
-    if (is.null(newdata) && is.null(data)) inform_unaligned(x)
-    if (is.null(newdata) && !is.null(data)) added <- lapply(added, `[`, rows_to_augment(x, data))
+    if (is.null(newdata %||% data)) inform_unaligned(x)
+    if (!is.null(data)) added <- lapply(added, `[`, rows_to_augment(x, data))
     result <- newdata %||% data %||% x$dyadic.data
     attr(result, "terms") <- NULL
     for (name in names(added)) result[[name]] <- added[[name]]

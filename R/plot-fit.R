@@ -66,7 +66,10 @@ plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by 
   check_picture_arguments(type, list(FX = FX, node = node, t = t, by = by, param = param,
                                      level = if (level != 0.95) level, group.names = group.names,
                                      mode = mode))
-  if (!is.null(names(node))) warn_unused_names("node", "nodes are shown by their IDs")
+  if (!is.null(names(node))) {
+    abort_input("{.arg node} must have no names, as nodes are shown by their IDs.",
+                "dynmmsbm_error_option")
+  }
   groups <- group_key(x, group.names)
   call <- rlang::current_env()
   mode <- chosen_mode(x, mode) %||% default_mode(x, FX, node)
@@ -120,11 +123,12 @@ picture_arguments <- list(
 )
 
 # Ignored in silence, a selection would make a picture of everything pass for one of a part.
-check_picture_arguments <- function(type, arguments) {
+check_picture_arguments <- function(type, arguments, call = rlang::caller_env()) {
   unused <- setdiff(names(Filter(Negate(is.null), arguments)), picture_arguments[[type]])
-  if (length(unused) > 0) {
-    warn_fit("The picture {.val {type}} does not use {.arg {unused}}.", "dynmmsbm_warning_unused")
-  }
+  why <- "on the picture {.val {type}}"
+  # A script for NetMix may give its two to any picture.
+  if (!all(unused %in% c("FX", "node"))) abort_unused(unused, why, call)
+  inform_unused(unused, why)
 }
 
 # The objective by iteration. Its first rise dwarfs the rest, so the second half has its own panel.

@@ -12,8 +12,7 @@ plot_node_effects <- function(fit, groups, param, node, level, call) {
   }
   param <- param %||% if (has_effect(fit, "activity")) "NodeActivity" else "NodeLeaning"
   param <- match_choice(param, c("NodeActivity", "NodeLeaning"), "param", call)
-  rows <- node_effect_table(fit, param, call)
-  rows <- cbind(rows, wald_interval(rows$estimate, rows$std.error, level))
+  rows <- node_effect_table(fit, param, level, call)
   rows$term <- if (param == "NodeLeaning") {
     groups$name[match(rows$term, fit_groups(fit))]
   } else {

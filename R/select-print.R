@@ -1,8 +1,10 @@
 #' @rdname plot.mmsbm_selection
+#' @param digits The significant digits of a typical standard error, in the printout.
 #' @method print mmsbm_selection
 #' @export
-print.mmsbm_selection <- function(x, ...) {
-  warn_of_dots(..., .accepted = setdiff(passed_by_others$print, "digits"))
+print.mmsbm_selection <- function(x, digits = 2, ...) {
+  check_no_dots(..., .accepted = print_arguments)
+  check_digits(digits)
   scores <- x$scores
   fitted <- scores[is.na(scores$error), ]
   failed <- scores[!is.na(scores$error), ]
@@ -12,11 +14,11 @@ print.mmsbm_selection <- function(x, ...) {
   table <- data.frame(
     Groups = Reduce(function(a, b) paste(a, "by", b), group_columns(fitted)),
     States = fitted$n.hmmstates,
-    "Log-loss" = with_errors(fitted$log.loss, fitted$log.loss.se),
-    Excess = with_errors(fitted$excess, fitted$excess.se),
+    "Log-loss" = with_errors(fitted$log.loss, fitted$log.loss.se, digits),
+    Excess = with_errors(fitted$excess, fitted$excess.se, digits),
     check.names = FALSE
   )
-  if (!anyNA(fitted$auroc)) table$AUROC <- with_errors(fitted$auroc, fitted$auroc.se)
+  if (!anyNA(fitted$auroc)) table$AUROC <- with_errors(fitted$auroc, fitted$auroc.se, digits)
   table[[" "]] <- format(mark)
   if (!is.null(scores$activity)) {
     table <- cbind(table[1:2], Effects = effect_labels(fitted), table[-(1:2)])
@@ -73,9 +75,9 @@ choice_message <- function(scores) {
   ), collapse = " ")
 }
 
-# Enough decimals for two digits of the typical error.
-with_errors <- function(values, errors) {
+# Enough decimals for so many `digits` of the typical error.
+with_errors <- function(values, errors, digits = NULL) {
   typical <- if (any(errors > 0)) stats::median(errors[errors > 0]) else 0.01
-  decimals <- as.integer(min(max(1 - floor(log10(typical)), 2), 10))
+  decimals <- as.integer(min(max((digits %||% 2) - 1 - floor(log10(typical)), 2), 10))
   sprintf("%.*f (%.*f)", decimals, values, decimals, errors)
 }

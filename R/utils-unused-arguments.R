@@ -1,77 +1,45 @@
-# Arguments, and names on them, that have no effect. None is passed over in silence.
+# Arguments that have no effect. None is passed over in silence.
 
-# An ignored `newdata = ` would return numbers for the wrong rows, so it is an error.
-check_no_dots <- function(..., .accepted = NULL, .call = rlang::caller_env()) {
-  unknown <- unknown_dots(dots_names(...), .accepted, .call)
-  if (!is.null(unknown)) abort_input(unknown, "dynmmsbm_error_option", .call)
-}
-
-# For the methods that have always taken any argument.
-warn_of_dots <- function(..., .accepted = NULL, .call = rlang::caller_env()) {
-  unknown <- unknown_dots(dots_names(...), .accepted, .call)
-  if (!is.null(unknown)) warn_fit(unknown, "dynmmsbm_warning_unused")
-}
-
-dots_names <- function(...) {
+# An ignored `newdata = ` would return numbers for the wrong rows, so it is an error. `.accepted`
+# arguments may have any value. Those in `.idle` may be NULL, or have the values listed there.
+check_no_dots <- function(..., .accepted = NULL, .idle = NULL, .call = rlang::caller_env()) {
   names <- ...names() %||% character(...length())
-  replace(names, is.na(names), "")
+  for (at in which(names %in% names(.idle))) {
+    value <- ...elt(at)
+    if (is.null(value) || (is.atomic(value) && all(value %in% .idle[[names[[at]]]]))) next
+    abort_input(c("This model cannot take {.arg {names[[at]]}} as it is given.",
+                  i = "Leave it out."), "dynmmsbm_error_option", .call)
+  }
+  refuse_unknown(setdiff(replace(names, is.na(names), ""), c(.accepted, names(.idle))), .call)
 }
 
-# A message, or NULL. `frame` is that of the method.
-unknown_dots <- function(names, accepted, frame) {
-  names <- setdiff(names, accepted)
-  if (length(names) == 0L) return(NULL)
+# `call` is the frame of the method.
+refuse_unknown <- function(names, call) {
+  if (length(names) == 0L) return(invisible())
   given <- setdiff(names, "")
-  if (length(given) == 0L) return("Too many arguments.")
-  known <- setdiff(names(formals(rlang::frame_fn(frame))), "...")
+  if (length(given) == 0L) abort_input("Too many arguments.", "dynmmsbm_error_option", call)
+  known <- setdiff(names(formals(rlang::frame_fn(call))), "...")
   nearest <- nearest_name(given[[1L]], known)
   advice <- if ("newdata" %in% given && "new.data.dyad" %in% known) {
     "New data go in {.arg new.data.dyad} and {.arg new.data.monad}."
   } else if (!is.null(nearest)) {
     "Did you mean {.arg {nearest}}?"
   }
-  lines <- c("Unknown argument{?s}: {.arg {given}}.", i = advice)
-  # The result is a template again, so the user's own braces are doubled.
-  vapply(lines, function(line) gsub("([{}])", "\\1\\1", cli::format_inline(line)), "") |>
-    rlang::set_names(rlang::names2(lines))
+  abort_input(c("Unknown argument{?s}: {.arg {given}}.", i = advice), "dynmmsbm_error_option", call)
 }
 
-# What R and other packages pass to any model's methods, and that changes nothing here.
-passed_by_others <- list(
-  print = c("quote", "right", "max", "width", "na.print", "print.gap", "useSource", "digits"),
-  # broom, modelsummary, mice and their kin.
-  tables = c("conf.int", "conf.level", "exponentiate", "effects", "parametric", "quick", "dfcom",
-             "verbose", "vcov", "shape", "coef_rename", "gof_map"),
-  parameters = c("verbose", "vcov", "effects", "component", "pretty_names", "digits", "ci_random")
-)
+# What R passes on when it prints a list.
+print_arguments <- c("quote", "right", "max", "width", "na.print", "print.gap", "useSource")
 
 # `why` is a cli template that follows "has no effect".
-warn_unused <- function(args, why, env = parent.frame()) {
+abort_unused <- function(args, why, call = rlang::caller_env(), env = parent.frame()) {
   why <- cli::format_inline(why, .envir = env)
-  warn_fit("{.arg {args}} {?has/have} no effect {why}.", "dynmmsbm_warning_unused")
+  abort_input("{.arg {args}} {?has/have} no effect {why}.", "dynmmsbm_error_option", call)
 }
 
-warn_unused_names <- function(arg, instead, env = parent.frame()) {
-  instead <- cli::format_inline(instead, .envir = env)
-  warn_fit("The names on {.arg {arg}} are not used: {instead}.", "dynmmsbm_warning_unused")
-}
-
-# Starting values and priors go by position, which is how one relabels a fit. `expected` has the
-# names for each dimension, or NULL for one that goes by name.
-warn_of_dimnames <- function(value, arg, expected) {
-  given <- if (is.array(value)) dimnames(value) else list(names(value))
-  for (margin in seq_len(min(length(given), length(expected)))) {
-    names <- given[[margin]]
-    known <- expected[[margin]]
-    if (is.null(names) || is.null(known) || identical(names, known)) next
-    if (identical(names, as.character(seq_along(known)))) next
-    return(warn_unused_names(arg, "{list_some(names)} are taken as {list_some(known)}"))
-  }
-}
-
-# Puts named `values` in the order of the `known` names, if those are their names.
-by_names <- function(values, known, arg) {
-  if (setequal(names(values), known) && length(values) == length(known)) return(values[known])
-  warn_of_dimnames(values, arg, list(known))
-  values
+# For what a script for NetMix may give, and for options, which may serve several models.
+inform_unused <- function(args, why, env = parent.frame()) {
+  if (length(args) == 0L) return(invisible())
+  why <- cli::format_inline(why, .envir = env)
+  inform_input("{.arg {args}} {?has/have} no effect {why}.", "dynmmsbm_message_unneeded")
 }

@@ -38,8 +38,7 @@ test_that("tidy(), glance() and the printouts show the sd and rho that were esti
   rho <- format(fit$NodeDynamics[["leaning", "rho"]], digits = 3)
   expect_match(printed(fit), paste0("with activity and persistence.*leaning: sd \\S+, rho ", rho))
   expect_match(printed(summary(fit)), paste0("sd rho sender .* leaning \\S+ ", rho))
-  expect_warning(same <- tidy(fit, "NodeDynamics", exponentiate = TRUE), "exponentiate")
-  expect_identical(same, rows)
+  expect_error(tidy(fit, "NodeDynamics", exponentiate = TRUE), "exponentiate")
 
   constant <- effect_fit("activity")
   expect_named(glance(constant), c(names(glance(effect_fit("none"))), "sd.sender", "sd.receiver"))

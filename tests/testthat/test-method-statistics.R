@@ -60,3 +60,16 @@ test_that("model.frame() has the fit's rows, with the terms that model.response(
   expect_identical(colnames(stats::model.matrix(small_node_formula, model.frame(fit, "monad"))),
                    rownames(fit$MonadCoef))
 })
+
+test_that("terms() and family() describe the formulas and the ties", {
+  fit <- small_fit()
+  expect_identical(labels(terms(fit)), "d")
+  expect_identical(labels(terms(fit, "monad")), labels(terms(small_node_formula)))
+  expect_identical(family(fit)[c("family", "link")], binomial()[c("family", "link")])
+  skip_if_not_installed("MASS")
+  fit[c("family", "Dispersion")] <- list("negbin", c(size = 2.5))
+  describe <- function(family) {
+    with(family, list(family, link, linkfun(2), mu.eta(2), variance(2), dev.resids(0:3, 2, 1)))
+  }
+  expect_equal(describe(family(fit)), describe(MASS::negative.binomial(2.5)))
+})

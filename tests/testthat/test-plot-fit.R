@@ -54,7 +54,7 @@ test_that("a wrong or unused argument is named", {
   expect_error(plot(fit, "adjacency", t = 1999), "1999", class = "dynmmsbm_error_period")
   expect_error(plot(fit, group.names = c("a", "a")), "2 distinct names", class = bad)
   expect_error(plot(fit, colour = "red"), "colour", class = bad)
-  expect_warning(plot(fit, "hmm", node = 3), "node", class = "dynmmsbm_warning_unused")
+  expect_message(plot(fit, "hmm", node = 3), "node", class = "dynmmsbm_message_unneeded")
 })
 
 test_that("the trace is drawn whole and from its middle, and says whether it converged", {
