@@ -32,13 +32,14 @@
 #' @section Starting values:
 #' Starting values are on the scale of your data, as the fields of a fit are, so
 #' one fit can start another. Groups and states keep the order that starting
-#' values, or priors that differ between them, give them. They go by position,
-#' and names that say otherwise get a warning.
+#' values, or priors that differ between them, give them. Names such as
+#' `"Group 2"` say which is which. Other names, as from [relabel_groups()], must be
+#' the same in every option, and are matched. Values without names go by position.
 #'
 #' @section Held values:
 #' The elements of `fixed` have the shapes and scales of a fit's fields of the same
 #' names: see [mmsbm-object]. `NA` leaves a value free, as does a predictor or a
-#' period that is not named. Groups and states go by position, as starting values do.
+#' period that is not named. Groups and states are matched as in starting values.
 #'
 #' * `list(DyadCoef = c(distance = 0))` tests a value, with [anova.mmsbm()].
 #' * `old[c("BlockModel", "DyadCoef", "MonadCoef")]` scores new nodes or periods

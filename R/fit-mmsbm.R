@@ -138,7 +138,7 @@ read_model <- function(arguments, caller) {
   tables <- require_node_tables(arguments$data.monad, "data.monad", count_modes(forms))
   require_arguments(c(nodeID = any(given_modes(tables) &
                                      !given_modes(as_modes(forms$nodeID, length(tables))))))
-  control <- check_control(arguments$mmsbm.control)
+  control <- with_own_labels(check_control(arguments$mmsbm.control), bipartite)
   job <- list(
     n_blocks = require_group_counts(arguments$n.blocks, bipartite),
     n_states = require_whole(arguments$n.hmmstates, "n.hmmstates", max = core_limits()$states),

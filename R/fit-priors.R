@@ -72,11 +72,10 @@ diagonal_first <- function(value, name, default) {
   if (is.null(names(value))) return(value)
   is_off <- grepl("^(off|non|between)", names(value), ignore.case = TRUE)
   is_on <- grepl("^(diag|on|within)", names(value), ignore.case = TRUE)
-  if (all(is_on | is_off) && !anyDuplicated(is_off)) {
-    return(replace(c(default, default), 1L + is_off, value))
+  if (!all(is_on | is_off) || anyDuplicated(is_off)) {
+    abort_names(name, names(value), c("diagonal", "off"))
   }
-  warn_unused_names(name, "only {.val diagonal} and {.val off} are known")
-  value
+  replace(c(default, default), 1L + is_off, value)
 }
 
 gamma_prior <- function(value, name, predictors, default) {
@@ -95,11 +94,6 @@ beta_prior <- function(value, name, predictors, n_blocks, n_states, default) {
   prior
 }
 
-# The mode that an option's part is for, from its name.
-name_mode <- function(name) {
-  1L + grepl("2(]])?$", name)
-}
-
 is_bare_number <- function(value) {
   length(value) == 1L && is.null(names(value)) && is.null(rownames(value))
 }
@@ -113,8 +107,6 @@ as_beta_array <- function(value, name, n_blocks, n_states) {
     rule <- paste("an array of predictors by", n_blocks, "groups by", n_states, "states")
     abort_shape(name, rule, value)
   }
-  warn_of_dimnames(value, name,
-                   list(NULL, group_names(n_blocks, name_mode(name)), state_names(n_states)))
   value
 }
 

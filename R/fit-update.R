@@ -79,7 +79,6 @@ refit <- function(fit, call, changed, caller) {
   }
   for (name in setdiff(kept, names(row_arguments))) check_still_there(call[[name]], name, arguments)
   model <- read_model(arguments, caller)
-  model$control <- with_numbered_groups(model$control, fit)
   earlier <- fit
   if ("mmsbm.control" %in% kept) {
     warn_of_changed_options(fit, call, model$control)
@@ -89,18 +88,6 @@ refit <- function(fit, call, changed, caller) {
   start <- if (can_resume(earlier, model)) resumed_start(earlier, model)
   if (!is.null(start)) model$control$seed <- model$control$seed %||% fit$seed
   carry_labels(estimate_model(model, call, start), fit)
-}
-
-# A fit's own fields, given back as options, have its names for the groups.
-with_numbered_groups <- function(control, fit) {
-  groups <- unname(split(fit_groups(fit), group_modes(fit)))
-  rapply(control, how = "replace", classes = c("matrix", "array"), function(value) {
-    mode <- match(dimnames(value), groups)
-    if (any(!is.na(mode))) {
-      dimnames(value)[!is.na(mode)] <- default_group_names(fit$n_blocks)[mode[!is.na(mode)]]
-    }
-    value
-  })
 }
 
 carry_labels <- function(fit, earlier) {

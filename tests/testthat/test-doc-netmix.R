@@ -172,11 +172,12 @@ for (method in estimators) {
 
   test_that(paste("starting values name the groups, and fixed memberships stay:", method), {
     start <- plain$MixedMembership[2:1, ]
+    rownames(start) <- NULL
     # On the side that its ties favour, or the best fit would swap the labels of its whole period.
     start[, "3@2"] <- 0.1 + 0.8 * round(start[, "3@2"])
     fit <- fit_with(
       mm_init_t = start[, -1], fixed_mm = "3@2", kappa_init_t = plain$Kappa,
-      b_init_t = unname(plain$BlockModel[2:1, 2:1]), beta_init = plain$MonadCoef[, 2:1, ],
+      b_init_t = unname(plain$BlockModel[2:1, 2:1]), beta_init = unname(plain$MonadCoef[, 2:1, ]),
       gamma_init = plain$DyadCoef
     )
     expect_equal(fit$MixedMembership[, "3@2"], start[, "3@2"], ignore_attr = TRUE)
