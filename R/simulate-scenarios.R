@@ -50,7 +50,7 @@ network_recipe <- function(scenario, given) {
     if (!is.null(n)) require_whole(n, name, min = 2L - bipartite)
   }))
   recipe <- scenario_parameters(scenario, if (!is.null(given$n.nodes)) max(given$n.nodes, 2L))
-  recipe[names(given)] <- given
+  recipe[names(given)] <- with_own_labels(given, bipartite)
   recipe$n.nodes <- rep_len(recipe$n.nodes, 1L + bipartite)
   recipe$directed <- require_flag(recipe$directed, "directed") || bipartite
   recipe$family <- require_family(fit_family(recipe))
@@ -126,7 +126,6 @@ recipe_blockmodel <- function(block, directed, bipartite) {
     directed || isSymmetric(unname(block)), "BlockModel", "symmetric in an undirected network"
   )
   groups <- Map(group_names, dim(block), c(1L, 1L + bipartite))
-  warn_of_dimnames(block, "BlockModel", groups)
   matrix(as.double(block), nrow(block), dimnames = groups)
 }
 
@@ -140,12 +139,7 @@ recipe_monad_coef <- function(beta, groups) {
   require_recipe(fits, "MonadCoef", rule)
   predictors <- c("(Intercept)", walk_names("x", shape[1] - 1))
   states <- state_names(shape[3])
-  if (setequal(rownames(beta), predictors)) {
-    beta <- vctrs::vec_slice(beta, predictors)
-  }
-  # rbind() names rows after its arguments, which says nothing.
-  by_row <- if (all(nzchar(rownames(beta)))) predictors
-  warn_of_dimnames(beta, "MonadCoef", list(by_row, groups, states))
+  beta <- by_names(beta, predictors, "MonadCoef")
   array(require_numbers(beta, "MonadCoef"), shape, list(predictors, groups, states))
 }
 
