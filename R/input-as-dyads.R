@@ -57,7 +57,7 @@ as_dyads <- function(x, layers = c("periods", "variables"), bipartite = NULL, di
     if (!is.null(bipartite)) bipartite <- require_flag(bipartite, "bipartite")
     if (!is.null(directed)) directed <- require_flag(directed, "directed")
     layers <- split_layers(x, bipartite)
-    if (is_stated && is.null(layers)) warn_unused("layers", "on a single network")
+    if (is_stated && is.null(layers)) abort_unused("layers", "on a single network")
     graphs <- read_graphs(layers %||% list(x), bipartite)
     graphs <- fold_triangles(drop_loops(graphs), directed, kind == "variables")
     check_graphs(graphs)

@@ -85,7 +85,9 @@ predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, f
   check_no_dots(...)
   check_flag(forecast)
   type <- match_choice(type, c("link", "response", "mm", "score"))
-  warn_of_idle_forecast(forecast, new.data.dyad, new.data.monad)
+  if (is_idle_forecast(forecast, new.data.dyad, new.data.monad)) {
+    inform_unused("forecast", "without new data: the results are for the fit's own periods")
+  }
   call <- rlang::current_env()
   se.fit <- check_flag(se.fit)
   level <- interval_level(interval, level, call)
@@ -111,12 +113,6 @@ check_can_be_scored <- function(design, type) {
   if (type != "score" || !is.null(design$y)) return(invisible())
   abort_input("For {.code type = \"score\"}, {.arg new.data.dyad} must have the outcome.",
               "dynmmsbm_error_option")
-}
-
-warn_of_idle_forecast <- function(forecast, dyads, nodes) {
-  if (forecast && is.null(dyads) && is.null(nodes)) {
-    warn_unused("forecast", "without new data: the results are for the fit's own periods")
-  }
 }
 
 # With two groups at one bound, the covariates no longer tell them apart.

@@ -4,7 +4,7 @@
 interval_level <- function(interval, level, call) {
   check_level(level, call = call)
   if (match_choice(interval, c("none", "confidence"), call = call) != "none") return(level)
-  if (level != 0.95) warn_unused("level", "without {.code interval = \"confidence\"}")
+  if (level != 0.95) abort_unused("level", "without {.code interval = \"confidence\"}", call)
   NULL
 }
 

@@ -64,7 +64,7 @@ test_that("what has no error says so, and keeps its place", {
   expect_refusal(predict(small_fit("no errors"), se.fit = TRUE), "standard_errors", "hessian")
   expect_refusal(predict(fit, type = "mm", se.fit = TRUE), "option", "memberships")
   expect_refusal(predict(fit, interval = "prediction"), "option", "confidence")
-  expect_says(predict(fit, level = 0.9), "no effect without")
+  expect_error(predict(fit, level = 0.9), "no effect without", class = "dynmmsbm_error_option")
 
   lagged <- fit_small_network(y ~ lag(y), ~x, n.hmmstates = 1)
   future <- net$future[net$future$time <= 2008, names(net$future) != "y"]
