@@ -58,9 +58,7 @@ plan_lag <- function(lookup, reader, units) {
   list(absent = logical(length(units$step)), get = function() {
     value <- earlier$get()
     if (is.factor(value) && !lookup$default %in% c(levels(value), NA)) {
-      warn_fit("The default of {.field {lookup$label}} is not a level, so it is not used.",
-               "dynmmsbm_warning_unused")
-      return(value)
+      abort_term(lookup$label, "Its default is not a level of the factor.")
     }
     value[earlier$absent & is.na(value)] <- lookup$default
     value

@@ -110,8 +110,7 @@ time_arguments <- function(call, env) {
   }
   unused <- setdiff(names(given), c("x", "k", "n", "lag", "default"))
   if (length(unused) > 0L) {
-    warn_fit("{.field {variable_name(call)}} goes by period, and does not use {.arg {unused}}.",
-             "dynmmsbm_warning_unused")
+    refuse(paste0("It goes by period, and does not take ", list_some(unused), "."))
   }
   steps <- as.integer(min(steps, 1e8))
   list(call = given[["x"]], steps = if (rlang::call_name(call) == "lead") -steps else steps,

@@ -48,7 +48,8 @@ test_that("value labels pass through the terms", {
 
 test_that("an argument of the wrong kind says why", {
   expect_refusal(dyad_term(y ~ absdiff(party), tables), "formula", "Categories have no")
-  expect_says(dyad_term(y ~ same(lag(factor(party), default = 0)), tables), "not a level")
+  expect_error(dyad_term(y ~ same(lag(factor(party), default = 0)), tables), "not a level",
+               class = "dynmmsbm_error")
   expect_refusal(dyad_term(y ~ same(poly(x, 2)), tables), "formula", "several columns")
   expect_refusal(dyad_term(y ~ sender(1 / (x > 0)), tables), "covariate", "data.monad` is infinite")
   expect_refusal(dyad_term(y ~ sender(log(degree(lag(y, default = 0)))), tables), "covariate",

@@ -99,7 +99,7 @@ test_that("a lag that cannot work says why", {
   for (formula in c(y ~ lag(d, -1), y ~ lag(d, 1:2), y ~ lag(d, 0.5), y ~ lag(d, time))) {
     expect_refusal(term_of(formula), "formula", "Cannot compute lag(d")
   }
-  expect_says(term_of(y ~ lag(d, order_by = time)), "does not use `order_by`")
+  expect_error(term_of(y ~ lag(d, order_by = time)), "order_by", class = "dynmmsbm_error_formula")
 })
 
 test_that("a package's degree() gives way, and the user's own functions do not", {
