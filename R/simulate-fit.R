@@ -23,8 +23,8 @@
 #'   the generator as it was.
 #' @return A list of `nsim` vectors of outcomes, each with a value for every row of
 #'   `new.data.dyad`, or else of `object$dyadic.data`. It is `NA` where
-#'   [predict.mmsbm()] gives `NA`. Rows that list one dyad twice get the same draw. A given `seed`
-#'   is kept as the list's attribute `"seed"`.
+#'   [predict.mmsbm()] gives `NA`. Rows that list one dyad twice get the same draw. The attribute
+#'   `"seed"` has the given `seed`, or else the generator's state before the draws.
 #'
 #'   [Successes and failures][mmsbm_families] come as a matrix of two columns, as from a [glm()].
 #'   Shares need their trials, and are `NA` where those are not known.
@@ -51,10 +51,12 @@ simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
   }
   sampler <- if (is_edge_list(object) && is.null(new.data.dyad)) tie_table_sampler else row_sampler
   if (has_trials(object)) sampler <- success_sampler
+  if (is.null(seed) && !exists(".Random.seed", globalenv())) stats::runif(1L)
+  state <- get0(".Random.seed", globalenv())
   draws <- with_user_call(environment(), {
     with_optional_seed(seed, repeat_draws(sampler(object, design), nsim, "nsim"))
   })
-  structure(draws, seed = if (!is.null(seed)) structure(seed, kind = as.list(RNGkind())))
+  structure(draws, seed = if (is.null(seed)) state else structure(seed, kind = as.list(RNGkind())))
 }
 
 # A list of `n` draws, if there is room for so many `copies` of each: R keeps its garbage for a

@@ -129,3 +129,10 @@ test_that("more networks or ties than memory holds are refused", {
                                   DyadCoef = numeric(), ties.only = TRUE, family = "poisson"),
                  "memory", "100,000,000 rows")
 })
+
+test_that("without a seed, the attribute has the state that repeats the draws", {
+  withr::local_seed(1)
+  draws <- simulate(small_fit())
+  assign(".Random.seed", attr(draws, "seed"), globalenv()) # nolint: object_name_linter.
+  expect_identical(simulate(small_fit()), draws)
+})
