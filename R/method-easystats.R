@@ -98,7 +98,9 @@ get_predicted.mmsbm <- function(x, data = NULL, predict = "expectation", ...) {
 
 # The defaults of these would take the fit for a plain regression, and give a wrong number.
 
-#' @exportS3Method stats::model.matrix
+#' @importFrom stats model.matrix
+#' @method model.matrix mmsbm
+#' @export
 model.matrix.mmsbm <- function(object, ...) abort_undefined("one model matrix")
 
 #' @exportS3Method insight::get_intercept

@@ -44,5 +44,6 @@ test_that("what the model does not have is refused", {
     insight::get_varcov(fit, vcov = "HC3"), parameters::model_parameters(fit, bootstrap = TRUE),
     parameters::model_parameters(fit, ci_method = "profile")
   )
+  expect_error(model.matrix(fit), "one model matrix")
   for (call in calls) expect_error(eval(call), class = "dynmmsbm_error_option")
 })
