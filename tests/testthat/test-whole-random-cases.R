@@ -4,7 +4,8 @@ test_that("random tables and options give each method's shape, or an error of th
   expect_identical(with(calls, paste(seed, method, finding)[!is.na(finding)]), character())
   # Refusing everything would pass the line above.
   expect_gt(mean(calls$result[calls$method == "mmsbm"]), 0.5)
-  expect_setequal(calls$method[calls$result], calls$method)
+  # A spoilt call is wrong on purpose.
+  expect_setequal(union(calls$method[calls$result], "spoilt"), calls$method)
 })
 
 test_that("the judge of those calls finds each kind of fault", {
