@@ -79,7 +79,7 @@ held_kappa <- function(value, periods, n_states) {
   name <- "fixed$Kappa"
   named <- colnames(value)
   require_matrix(value, name, n_states, if (is.null(named)) length(periods), "states by periods")
-  at <- if (is.null(named)) seq_along(periods) else match(period_keys(named), periods)
+  at <- if (is.null(named)) seq_along(periods) else match(period_keys(named, periods), periods)
   if (anyNA(at) || anyDuplicated(at)) {
     abort_input(c(
       "{.arg {name}} names periods that are unknown or repeated:

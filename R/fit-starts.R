@@ -62,7 +62,7 @@ start_beta <- function(value, scaling, n_blocks, n_states) {
 start_kappa <- function(value, periods, n_states) {
   if (is.null(value)) return(NULL)
   require_matrix(value, "kappa_init_t", n_states, length(periods), "states by periods")
-  if (!is.null(colnames(value))) colnames(value) <- period_keys(colnames(value))
+  if (!is.null(colnames(value))) colnames(value) <- period_keys(colnames(value), periods)
   as_shares(by_names(value, periods, "kappa_init_t", 2L), "kappa_init_t")
 }
 

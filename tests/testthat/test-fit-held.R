@@ -42,8 +42,8 @@ test_that("with one group, holding a coefficient is glm() with an offset", {
     list(list(DyadCoef = c(d_missing = 4, e = NA)), y ~ d + e + offset(exposure + 4 * d_missing))
   )
   for (method in estimators) for (case in cases) {
-    fit <- fit_logit(y ~ d + e + offset(exposure), dyads, list(fixed = case[[1]], hessian = TRUE),
-                     method = method)
+    fit <- fit_logit(y ~ d + e + offset(exposure), dyads, method = method,
+                     list(fixed = case[[1]], hessian = TRUE, missing = "indicator method"))
     logit <- stats::glm(case[[2]], stats::binomial, filled)
     rows <- tidy(fit)[c(nrow(tidy(fit)), 1:3), ]
     estimated <- !is.na(rows$std.error)
