@@ -25,10 +25,10 @@
 #' would change a value, as in `same(party)` or `party == "Dem"`. `same(tolower(party))` is fine.
 #'
 #' @section Rows that are not there:
-#' A value is missing where there is no such row, unless you give a `default`. So the first period is
-#' [incomplete][mmsbm_control], and by default informs no coefficient. `data.monad` may begin before the network, to
-#' supply it. With `absent.dyads = "zero"`, the outcome of a pair without a row is 0. The terms see
-#' the rows that `subset` and listwise deletion leave out.
+#' A value is missing where there is no such row, unless you give a `default`. So the first period
+#' is [incomplete][mmsbm_control], and informs no coefficient of that formula. `data.monad` may
+#' begin before the network, to supply it. With `absent.dyads = "zero"`, the outcome of a pair
+#' without a row is 0. The terms see the rows that `subset` and listwise deletion leave out.
 #'
 #' @section The outcome:
 #' It may stand on the right of either formula only lagged, or the model is not a likelihood. So

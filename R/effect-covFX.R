@@ -17,8 +17,9 @@
 #' [missing covariates][mmsbm_control], incomplete rows have no effect, and are left out.
 #'
 #' The intervals come from the delta method, with the joint covariance of the blockmodel and
-#' both sets of coefficients. They take the state probabilities, fitted memberships and any node
-#' effects as known, and those effects stay as they are when the covariate changes.
+#' both sets of coefficients. They take the state probabilities, fitted memberships and each
+#' node's own effects as known, and those effects stay as they are when the covariate changes. On an
+#' edge list with `activity` they err on the wide side.
 #' They need a fit made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
 #' With `method = "mcmc"`, the effects are means and quantiles over about 200 draws of all of these.
 #'
@@ -63,6 +64,7 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
     if (!missing(level) && !is.null(level)) require_standard_errors(fm)
     level <- NULL
   }
+  if (!is.null(level)) require_precise_errors(fm)
   mode <- chosen_mode(fm, mode)
   design <- prediction_design(fm)
   with_user_call(environment(), {
@@ -105,6 +107,7 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   weight <- if (any(apart)) (fit[["weights"]] %||% 1) * !apart else fit[["weights"]]
   asked <- c(replace(design, names(before), before),
              list(changed = after, gradient = gradient, weight = weight))
+  if (gradient && !is_edge_list(fit)) asked$activity_response <- join_modes(fit)$activity_response
   ask <- function(question, asked) ask_for_effects(question, fit, asked)
   effects <- if (!uses[["node"]]) {
     ask("dyad effects", asked)
@@ -138,6 +141,7 @@ ask_for_effects <- function(question, fit, asked) {
 # The vectors by node are for one `mode`, as IDs may be shared between two.
 effect_elements <- function(fit, design, effects, level, mode) {
   used <- which(effects$count > 0)
+  if (!is.null(level) && !is_sampled(fit)) effects$covariance <- effect_covariance(fit, effects)
   average <- function(group, ids) {
     means <- average_effects(fit, effects, used, match(group, unique(group)), level)
     vctrs::vec_cbind(vctrs::vec_slice(ids, !duplicated(group)), means)
@@ -167,11 +171,25 @@ effect_elements <- function(fit, design, effects, level, mode) {
   )
 }
 
+# Activities that follow B leave the level of the ties only as sure as their own mean is, in which
+# each node counts by its part in the effect.
+effect_covariance <- function(fit, effects) {
+  fit <- join_modes(fit)
+  if (is.null(fit[["activity_response"]]) || is_edge_list(fit)) return(fit$vcov_joint)
+  cells <- seq_along(fit$BlockModel)
+  part <- abs(colSums(effects$sums[1L + cells, , drop = FALSE]))
+  ends <- seq_len(nrow(fit$NodeActivity))
+  share <- 2 * part / max(sum(part), .Machine$double.xmin) / if (is_two_mode(fit)) 1 else max(ends)
+  errors <- rowsum(share * sqrt(t(fit$NodeVariance[ends, , drop = FALSE])), fit$blueprint$node_keys)
+  fit$vcov_joint[cells, cells] <- fit$vcov_joint[cells, cells] + sum(errors^2)
+  fit$vcov_joint
+}
+
 # The `estimate` and its limits for each `group` of the node-periods that are `used`.
 average_effects <- function(fit, effects, used, group, level) {
   if (!is.null(level) && !is_sampled(fit)) {
     found <- ask_core("average effects", fit, list(
-      sums = effects$sums, count = effects$count, covariance = join_modes(fit)$vcov_joint,
+      sums = effects$sums, count = effects$count, covariance = effects$covariance,
       group = replace(integer(length(effects$count)), used, group)
     ))
     return(data.frame(found["estimate"], wald_interval(found$estimate, found$error, level)))

@@ -12,6 +12,31 @@ require_standard_errors <- function(fit, call = rlang::caller_env()) {
   }
 }
 
+# The variance of a typical row is a difference of the covariance's elements. With the cube of a
+# year these are so large that their rounding exceeds it.
+has_precise_errors <- function(fit) {
+  if (is_sampled(fit)) return(TRUE)
+  fit <- join_modes(fit)
+  parts <- parameter_parts(fit$BlockModel, fit$DyadCoef, fit$MonadCoef)
+  is_precise <- function(at, row) {
+    terms <- fit$vcov_joint[at, at] * tcrossprod(row)
+    .Machine$double.eps * sum(abs(terms)) <= 0.01 * abs(sum(terms))
+  }
+  typical <- function(scaling) replace(scaling$fill, setdiff(scaling$marks, NA), 0)
+  nodes <- typical(fit$blueprint$node_scaling)
+  is_precise(c(1L, parts$gamma), c(1, typical(fit$blueprint$dyad_scaling))) &&
+    is_precise(parts$beta[seq_along(nodes)], nodes)
+}
+
+require_precise_errors <- function(fit, call = rlang::caller_env()) {
+  if (has_precise_errors(fit)) return(invisible())
+  abort_input(c(
+    "These errors cannot be computed: a predictor lies too far from zero for the spread that the
+     others leave it, as the cube of a year does.",
+    i = "Centre it, or write powers with {.fn poly}. The fit will be the same."
+  ), "dynmmsbm_error_standard_errors", call)
+}
+
 # `estimates` has the fields of a fit, with their names.
 parameter_names <- function(estimates) {
   groups <- dimnames(estimates$BlockModel)
@@ -128,7 +153,7 @@ reference_group <- function(fit, reference, call) {
 
 # The delta method. Each row of `gradient` is in the first of the joined parameters.
 delta_error <- function(fit, gradient) {
-  if (!has_standard_errors(fit)) return(NA_real_)
+  if (!has_standard_errors(fit) || !has_precise_errors(fit)) return(NA_real_)
   own <- seq_len(ncol(gradient))
   sqrt(pmax(rowSums((gradient %*% join_modes(fit)$vcov_joint[own, own]) * gradient), 0))
 }

@@ -15,6 +15,7 @@ check_can_be_uncertain <- function(fit, type, call) {
                 "dynmmsbm_error_option", call)
   }
   require_standard_errors(fit, call)
+  require_precise_errors(fit, call)
 }
 
 # `values` are the predictions of this `type`. Without a `level` there is no interval.

@@ -170,3 +170,25 @@ test_that("labels that are spelt out late behave as any other text", {
   expect_identical(pair_labels(keys, integer(), integer()), character())
   expect_error(pair_labels(keys, 4L, 1L), "length\\(keys\\)")
 })
+
+test_that("with activities, an effect on counts is as sure as in glm() with a term for each node", {
+  withr::local_seed(1)
+  dyads <- subset(expand.grid(sender = 1:14, receiver = 1:14, time = 1:2), sender != receiver)
+  dyads$d <- rnorm(364)
+  activity <- rnorm(14)
+  dyads$y <- rpois(364, exp(2 + activity[dyads$sender] + activity[dyads$receiver] + dyads$d / 3))
+  for (kind in c("directed", "undirected", "modes")) {
+    own <- dyads[kind != "undirected" | dyads$sender < dyads$receiver, ]
+    ends <- lapply(own[1:2], function(end) diag(14)[end, ])
+    x <- cbind(own$d, if (kind == "undirected") ends[[1]] + ends[[2]] else do.call(cbind, ends)[, -1])
+    plain <- glm(own$y ~ 0 + x, poisson)
+    gradient <- (exp(coef(plain)[[1]]) - 1) * colMeans(fitted(plain) * x)
+    gradient[1] <- gradient[1] + exp(coef(plain)[[1]]) * mean(fitted(plain))
+    fit <- fit_tables(own, NULL, n.blocks = 1, family = "poisson", activity = TRUE,
+                      directed = kind != "undirected", bipartite = kind == "modes",
+                      control = list(hessian = TRUE, vi_iter = 500))
+    limits <- covFX(fit, "d", 1)$Intervals$overall
+    expect_within_factor((limits$upper - limits$lower) / (2 * qnorm(0.975)),
+                         sqrt(gradient %*% vcov(plain) %*% gradient), 1.1)
+  }
+})

@@ -92,3 +92,17 @@ test_that("held and starting values are on the user's scale, however correlated 
   expect_equal(again[c("DyadCoef", "MonadCoef")], first[c("DyadCoef", "MonadCoef")],
                tolerance = 0.3)
 })
+
+test_that("a year's cube is estimated, and errors that it leaves no digits for are refused", {
+  formula <- y ~ time + I(time^2) + I(time^3)
+  cubic <- fit_years(formula)
+  plain <- glm(y ~ poly(time - 2005, 3, raw = TRUE), binomial, years)
+  expect_lt(abs(cubic$DyadCoef[[3]] - coef(plain)[[4]]) / sqrt(vcov(plain)[4, 4]), 0.1)
+  expect_within_factor(cubic$vcov_dyad[3, 3], vcov(plain)[4, 4], 1.02)
+  expect_refusal(predict(cubic, se.fit = TRUE), "standard_errors", "poly")
+  expect_refusal(covFX(cubic, "time", 1), "standard_errors", "poly")
+  expect_identical(block_rates(cubic)$upper, NA_real_)
+  square <- y ~ time + I(time^2)
+  expect_within_factor(predict(fit_years(square), se.fit = TRUE)$se.fit,
+                       predict(glm(square, binomial, years), se.fit = TRUE)$se.fit, 1.02)
+})

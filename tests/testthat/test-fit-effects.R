@@ -92,3 +92,17 @@ test_that("stochastic steps find the effects of a batch fit", {
   # Unlike the leanings, these do not depend on the labels in each period.
   expect_gt(cor(fitted(fit), fitted(batch)), 0.95)
 })
+
+test_that("overdispersed counts do not throw the activities of a Poisson fit off", {
+  for (seed in 1:4) {
+    net <- simulate_network(n.nodes = 20, n.periods = 1, BlockModel = 2 + 2 * diag(2), seed = seed,
+                            DyadCoef = numeric(), MonadCoef = rbind(-1, c(0.8, -0.8)),
+                            family = "negbin", dispersion = 2, activity = 0.7)
+    fit <- suppressMessages(fit_tables(net$dyads, NULL, y ~ 1, n.blocks = 3, family = "poisson",
+                                       activity = TRUE, control = list(vi_iter = 500)))
+    expect_true(fit$converged)
+    expect_gt(fit$diagnostics$gain, 0)
+    expect_within_factor(c(mean(fitted(fit)), fit$NodeDynamics[, "sd"]),
+                         c(mean(net$dyads$y), 0.7, 0.7), 2)
+  }
+})

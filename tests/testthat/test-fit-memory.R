@@ -8,6 +8,12 @@ test_that("a job that cannot fit in memory is refused, with its size", {
   expect_refusal(fit_tables(dyads, formula = y ~ a:b:c), "memory", "predictors")
 })
 
+test_that("so are more starts or draws than can be kept", {
+  expect_refusal(fit_tables(control = list(nstart = 2e9)), "memory", "nstart")
+  expect_refusal(fit_tables(method = "mcmc", control = list(chains = 1000, draws = 1e6)), "memory",
+                 "draws")
+})
+
 test_that("standard errors that cannot fit in memory are refused before the fit", {
   limit <- mem.maxVSize()
   withr::defer(mem.maxVSize(limit))

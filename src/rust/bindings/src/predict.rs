@@ -82,6 +82,7 @@ fn dyads<'a>(
         d: design.transposed("d", sender.len(), predictor.gamma.len())?,
         offset: design.optional("offset", Fields::reals)?,
         activities: activity.normals()?,
+        response: design.optional("activity_response", Fields::array)?,
         sender,
     })
 }
@@ -172,7 +173,6 @@ pub fn answer(question: &str, fit: &Fields, design: &Fields, report: &Function) 
                 covariance: design.transposed("covariance", size, size)?,
                 concentration: design.reals("concentration")?,
                 activity_variance: design.optional("activity_variance", Fields::matrix)?,
-                activity_response: design.optional("activity_response", Fields::array)?,
             };
             worker::run(1, report, |monitor| {
                 predictor.link_errors(&nodes, (&dyads, links), spread, monitor)

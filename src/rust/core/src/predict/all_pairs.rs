@@ -66,8 +66,14 @@ impl Predictor<'_> {
         let (all, none): (Vec<u32>, _) =
             ((1..=nodes.period.len() as u32).collect(), Array2::zeros((0, nodes.period.len())));
         let activities = dyads.activities.as_ref().map(|own| own.view());
-        let itself =
-            Dyads { sender: &all, receiver: &all, d: none.view(), offset: None, activities };
+        let itself = Dyads {
+            sender: &all,
+            receiver: &all,
+            d: none.view(),
+            offset: None,
+            activities,
+            response: None,
+        };
         let own = Sums { values: sums, with_gradient };
         let mut counts =
             self.effects_between((nodes, &regressions), (&itself, None), own, monitor)?.counts;

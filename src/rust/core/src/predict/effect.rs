@@ -134,6 +134,9 @@ impl Predictor<'_> {
             Effects { by_dyad: vec![f64::NAN; n_rows], counts: Array1::zeros(n_nodes) };
         self.for_each_row(dyads, n_nodes, monitor, |row| {
             write(&row, &mut own);
+            if dyads.response.is_some() {
+                self.add_response(dyads, &row, &mut own[1..]);
+            }
             effects.by_dyad[row.index] = own[0];
             let weight = weight.map_or(1.0, |weight| weight[row.index]);
             for node in row.ends {

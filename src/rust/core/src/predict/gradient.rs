@@ -4,7 +4,7 @@
 //! x π_g (v_g − f) to the gradient of f in β_g.
 
 use super::cells::Cells;
-use super::predictor::{dot, membership, Nodes, Predictor, Row};
+use super::predictor::{dot, membership, of_both_ends, Dyads, Nodes, Predictor, Row};
 use crate::error::Result;
 use crate::model::dirichlet::alpha_slope;
 use ndarray::{Array2, Array3, ArrayView1, Axis};
@@ -136,6 +136,17 @@ impl Gradient {
 }
 
 impl Predictor<'_> {
+    /// Lets a row's activities follow B and γ in its `gradient`, and returns the slope in those. They take
+    /// back most of a change in B, so an error with them held would be far too large.
+    pub(super) fn add_response(&self, dyads: &Dyads, row: &Row, gradient: &mut [f64]) -> f64 {
+        let by_shift: f64 = gradient.iter().take(self.block.len()).sum();
+        let responses = dyads.response.iter().flat_map(|own| own.axis_iter(Axis(1)));
+        for (slope, response) in gradient.iter_mut().zip(responses) {
+            *slope += by_shift * of_both_ends(response, row.ends);
+        }
+        by_shift
+    }
+
     /// The length of a value and perhaps its gradient.
     pub fn width(&self, with_gradient: bool) -> usize {
         1 + usize::from(with_gradient) * (self.block.len() + self.gamma.len() + self.beta.len())

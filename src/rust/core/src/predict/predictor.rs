@@ -60,6 +60,8 @@ pub struct Dyads<'a> {
     pub offset: Option<&'a [f64]>,
     /// Of the node-periods: one each, or one as sender and one as receiver.
     pub activities: Option<Normals<'a>>,
+    /// How their estimates move with B by column and γ: node-periods × those × activities.
+    pub response: Option<ArrayView3<'a, f64>>,
 }
 
 /// The sum of the sender's and the receiver's value, among node-periods × activities.
@@ -186,6 +188,12 @@ impl Predictor<'_> {
         require(fits, "dyad columns differ in length")?;
         let fits = |own: Normals| (1..=2).any(|n_ends| own.has_shape((n_nodes, n_ends)));
         require(dyads.activities.is_none_or(fits), "each node-period needs an activity")?;
+        let n_ends = dyads.activities.map_or(0, |own| own.mean.ncols());
+        let shape = (n_nodes, self.block.len() + self.gamma.len(), n_ends);
+        require(
+            dyads.response.is_none_or(|own| own.dim() == shape),
+            "each activity needs a response",
+        )?;
         monitor.begin(Stage::Predicting, n.div_ceil(DYADS_PER_TICK));
         for index in 0..n {
             if index % DYADS_PER_TICK == 0 {

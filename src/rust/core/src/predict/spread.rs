@@ -6,7 +6,7 @@ use super::predictor::{dot, membership, of_both_ends, Dyads, Nodes, Predictor, R
 use crate::error::{require, Result};
 use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
-use ndarray::{ArrayView2, ArrayView3, Axis};
+use ndarray::ArrayView2;
 
 /// Past this link the errors no longer change with it, and the mean's slope loses its digits.
 const FARTHEST_LINK: f64 = 20.0;
@@ -19,9 +19,6 @@ pub struct Spread<'a> {
     pub concentration: &'a [f64],
     /// Of the activities given the parameters, as node-periods × activities.
     pub activity_variance: Option<ArrayView2<'a, f64>>,
-    /// How they move with B and γ: node-periods × those × activities. They take back most of a change in
-    /// B, so a sum of the variances alone would be far too large.
-    pub activity_response: Option<ArrayView3<'a, f64>>,
 }
 
 impl Predictor<'_> {
@@ -30,7 +27,7 @@ impl Predictor<'_> {
         &self,
         nodes: &Nodes,
         (dyads, links): (&Dyads, &[f64]),
-        Spread { covariance, concentration, activity_variance, activity_response }: Spread,
+        Spread { covariance, concentration, activity_variance }: Spread,
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
         let lengths = [links.len(), covariance.nrows() + 1, concentration.len()];
@@ -38,10 +35,6 @@ impl Predictor<'_> {
         require(fits, "the covariance, links or concentrations differ in shape")?;
         let shape = dyads.activities.map(|own| own.mean.dim());
         require(activity_variance.map(|own| own.dim()) == shape, "each activity needs a variance")?;
-        let n_dyadic = self.block.len() + self.gamma.len();
-        let fits =
-            |own: ArrayView3<f64>| shape.map(|(n, ends)| (n, n_dyadic, ends)) == Some(own.dim());
-        require(activity_response.is_none_or(fits), "each activity needs a response")?;
         let covariance = covariance.as_standard_layout();
         let covariance = covariance.as_slice().expect("the layout is standard");
         let (mut at, mut errors) = (Gradient::new(self, nodes, true)?, vec![f64::NAN; links.len()]);
@@ -49,11 +42,7 @@ impl Predictor<'_> {
             let beyond = links[row.index] - links[row.index].clamp(-FARTHEST_LINK, FARTHEST_LINK);
             let shift = Linear::new(row.shift.value + row.excess - beyond);
             at.set(&Row { shift, ..row }, dyads.d.column(row.index));
-            let by_shift: f64 = at.values[1..=self.block.len()].iter().sum();
-            let responses = activity_response.iter().flat_map(|own| own.axis_iter(Axis(1)));
-            for (slope, response) in at.values[1..].iter_mut().zip(responses) {
-                *slope += by_shift * of_both_ends(response, row.ends);
-            }
+            let by_shift = self.add_response(dyads, &row, &mut at.values[1..]);
             let (mean, gradient) = (at.values[0], &at.values[1..]);
             let moving = gradient.iter().enumerate().filter(|(_, &slope)| slope != 0.0);
             let before = |i: usize| dot(&covariance[i * gradient.len()..][..i], gradient);

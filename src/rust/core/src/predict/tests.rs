@@ -50,7 +50,14 @@ fn with_problem<T>(
     run(
         &predictor,
         &nodes,
-        &Dyads { sender: &SENDER, receiver: &RECEIVER, d: d.view(), offset: None, activities },
+        &Dyads {
+            sender: &SENDER,
+            receiver: &RECEIVER,
+            d: d.view(),
+            offset: None,
+            activities,
+            response: None,
+        },
     )
 }
 
