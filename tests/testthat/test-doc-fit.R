@@ -1,8 +1,9 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
-kinds <- c("1-marginal", "1-collapsed", outer(2:5, c("-marginal", "-edges", "-weighted"), paste0),
-           "4-lagged",
-           paste0("5-", c("lagged", "terms", "effects", "modes", "negbin", "gaussian", "mcmc")))
+kinds <- c("1-marginal", "1-collapsed", outer(2:6, c("-marginal", "-edges", "-weighted"), paste0),
+           "4-lagged", "6-trials",
+           outer(5:6, c("lagged", "terms", "effects", "modes", "negbin", "gaussian", "mcmc"), paste,
+                 sep = "-"))
 
 three_days_on <- function(table) {
   if (!is.data.frame(table)) return(lapply(table, three_days_on))
@@ -23,7 +24,7 @@ for (kind in kinds) {
     numbers <- list(
       predict(fit, later$dyads, later$nodes, forecast = TRUE), coef(fit), vcov(fit), confint(fit),
       logLik(fit), head(fit), simulate(fit, 1, 1, saved$dyads),
-      covFX(fit, "x", 1, mode = if (kind == "5-modes") 1)[[1]],
+      covFX(fit, "x", 1, mode = if (endsWith(kind, "modes")) 1)[[1]],
       memberships(fit)$upper, tidy(fit)$std.error, block_rates(fit)$upper[1], glance(fit)$BIC,
       predict(relabel_groups(fit, letters[1:sum(fit$n_blocks)], like = fit), se.fit = TRUE)
     )
@@ -58,7 +59,8 @@ test_that("a fit saved without its Dirichlets in each state still resumes", {
   fit$converged <- FALSE
   later <- suppressMessages(suppressWarnings(
     update(fit, data.dyad = saved$dyads, data.monad = saved$nodes,
-           mmsbm.control = list(threads = 1))
+           mmsbm.control = list(threads = 1, var_gamma = 5, var_beta = 5,
+                                missing = "indicator method"))
   ))
   expect_gt(nrow(fit$diagnostics$starts), 1)
   expect_identical(nrow(later$diagnostics$starts), 1L)
