@@ -9,6 +9,8 @@
 #' |---|---|---|
 #' | estimator | collapsed | `method = "marginal"`; `"collapsed"` is the published one |
 #' | `mu_block` | `c(5, -5)` | the log-odds of the density; `assortative = TRUE` gives NetMix's |
+#' | `var_gamma`, `var_beta` | 5, independent | [as weak for correlated predictors][mmsbm_control] |
+#' | `missing` | `"indicator method"` | `"complete rows"` |
 #' | `svi` | `TRUE` | chosen by the size of the data |
 #' | `init_gibbs` | `TRUE` with several states | `FALSE` |
 #' | `nstart`, `spectral` | 5, `TRUE` | chosen for the estimator and the data |

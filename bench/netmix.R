@@ -27,7 +27,8 @@ time_call <- function(package, years, limit = Inf) {
         mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE)
       ))
     } else {
-      time <- seconds(fit <- conflict_fit(data, hessian = FALSE, fitter = fitter))
+      time <- seconds(fit <- conflict_fit(data, hessian = FALSE, missing = "indicator method",
+                                          fitter = fitter))
     }
     list(seconds = time, iterations = fit$niter, converged = as.logical(fit$converged))
   }, list(package, years), stderr = NULL)
