@@ -14,6 +14,7 @@ cache_conflict_tables <- function(tables) {
 knit_vignette <- function(name) {
   tables <- Sys.glob(file.path(Sys.getenv("DYNMMSBM_DATA"), "cow", "*.rda"))
   if (length(tables) > 0) cache_conflict_tables(tables)
+  source("tools/stamps.R", local = TRUE)
   withr::local_dir("vignettes")
   staging <- withr::local_tempdir()
   options(width = 88, cli.num_colors = 1, cli.progress_show_after = Inf, knitr.kable.NA = "")
@@ -22,10 +23,15 @@ knit_vignette <- function(name) {
     error = FALSE, collapse = TRUE, comment = "#>",
     fig.path = paste0("figures/", name, "-"), fig.cap = "", fig.width = 7, fig.height = 4, dpi = 96
   )
-  knitr::knit(
-    paste0(name, ".Rmd.orig"), file.path(staging, paste0(name, ".Rmd")),
-    quiet = TRUE, envir = globalenv()
-  )
+  original <- paste0(name, ".Rmd.orig")
+  knitted <- file.path(staging, paste0(name, ".Rmd"))
+  # nolint start: object_usage_linter. It cannot see what is sourced.
+  # The source is stamped first, since it may be edited during a long knit.
+  own <- stamps(file.path("vignettes", original), "..")
+  read <- files_read_by(knitr::knit(original, knitted, quiet = TRUE, envir = globalenv()), "..")
+  write(c("", own, stamps(setdiff(read, file.path("vignettes", original)), "..")), knitted,
+        append = TRUE)
+  # nolint end
   # A palette makes a plot about a third of the size.
   for (picture in Sys.glob(file.path(staging, "figures", "*.png"))) {
     stopifnot(system2("pngquant", c("--force --ext .png", shQuote(picture))) == 0)

@@ -30,19 +30,46 @@ test_that("the site's reference lists every help page", {
   expect_setequal(unlist(lapply(groups, `[[`, "contents")), setdiff(pages, "reexports"))
 })
 
+source(file.path(root, "tools", "stamps.R"), local = TRUE)
+
 test_that("each shipped vignette was knitted from today's source, and has its pictures", {
   shown <- character()
   for (name in sub("[.]orig$", "", dir(file.path(root, "vignettes"), "[.]orig$"))) {
     source <- read_source("vignettes", paste0(name, ".orig"))
     knitted <- read_source("vignettes", name)
-    in_chunk <- cumsum(grepl("^```", source)) %% 2 == 1 | grepl("^```", source)
-    prose <- source[!in_chunk & !grepl("`r ", source, fixed = TRUE)]
-    expect_identical(setdiff(prose, knitted), character(), info = "Run `make vignettes`.")
+    stale <- c(setdiff(source[is_prose(source)], knitted),
+               changed_since_knitting(file.path("vignettes", name), root))
+    expect_identical(stale, character(), info = "Run `make vignettes`.")
     expect_no_match(knitted, "^```\\{|`r ")
     shown <- c(shown, unlist(regmatches(knitted, gregexpr("figures/[^ )\"]+[.]png", knitted))))
   }
   expect_gt(length(shown), 0)
   expect_setequal(shown, file.path("figures", dir(file.path(root, "vignettes", "figures"))))
+})
+
+test_that("a vignette is stale once any of its code changes, or a file that it sources", {
+  withr::local_dir(withr::local_tempdir())
+  for (folder in c("tools", "vignettes")) dir.create(folder)
+  file.copy(file.path(root, "tools", c("stamps.R", "vignettes.R")), "tools")
+  files <- list(
+    "vignettes/a.Rmd.orig" = c("```{r, include = FALSE}", "source('../outer.R')", "hidden <- 1",
+                               "```", "```{r, fig.width = 2}", "shown <- 3", "```", "It is `r 4`."),
+    "outer.R" = "sys.source(paste0('../', 'inner.R'), globalenv()) # 5",
+    "inner.R" = "inner <- 6"
+  )
+  Map(writeLines, files, names(files))
+  writeLines("Never knitted.", "vignettes/a.Rmd")
+  expect_identical(changed_since_knitting("vignettes/a.Rmd"), "vignettes/a.Rmd.orig")
+  processx::run(file.path(R.home("bin"), "Rscript"), "tools/vignettes.R")
+  expect_identical(changed_since_knitting("vignettes/a.Rmd"), character())
+  for (digit in 1:6) {
+    edited <- lapply(files, sub, pattern = digit, replacement = 0)
+    Map(writeLines, edited, names(files))
+    expect_identical(changed_since_knitting("vignettes/a.Rmd"),
+                     names(files)[c(1, 1, 1, 1, 2, 3)[digit]])
+  }
+  unlink("inner.R")
+  expect_identical(changed_since_knitting("vignettes/a.Rmd"), "inner.R")
 })
 
 test_that("the vignette on speed shows the current figures", {
