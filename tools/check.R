@@ -1,5 +1,19 @@
 # Runs R CMD check --as-cran on the tarball of `make dist`, and fails on anything that the package
 # could mend. It leaves the installed package in dynmmsbm.Rcheck/, where the other checks use it.
+#   Rscript tools/check.R [quick]
+# `quick` is for `make test`, which runs the tests itself. It takes the core from the checkout's
+# build, which Cargo keeps, where the whole check compiles it offline from the tarball's crates.
+
+quick <- identical(commandArgs(trailingOnly = TRUE), "quick")
+Sys.unsetenv("DYNMMSBM_BUILT_CORE")
+if (quick) {
+  Sys.setenv(DYNMMSBM_BUILT_CORE = withr::with_dir("src", {
+    if (system("sh rust/build.sh") != 0) stop("The core did not build.", call. = FALSE)
+    core <- tempfile()
+    stopifnot(file.copy("libdynmmsbm.a", core), file.remove("libdynmmsbm.a"))
+    core
+  }))
+}
 
 # Nothing here reaches for the network: where R would consult CRAN, it is given an empty one.
 cran <- tempfile()
@@ -27,7 +41,8 @@ Sys.unsetenv(c("NOT_CRAN", "DYNMMSBM_DATA"))
 unlink("dynmmsbm.Rcheck", recursive = TRUE)
 tarball <- paste0("dynmmsbm_", read.dcf("DESCRIPTION", "Version"), ".tar.gz")
 # The PDF manual needs LaTeX.
-status <- system2(file.path(R.home("bin"), "R"), c("CMD check --as-cran --no-manual", tarball))
+status <- system2(file.path(R.home("bin"), "R"),
+                  c("CMD check --as-cran --no-manual", if (quick) "--no-tests", tarball))
 
 found <- tools::check_packages_in_dir_details(logs = "dynmmsbm.Rcheck/00check.log")
 # R remarks on sizes past 5 MB, which the Rust crates reach both as source and compiled.
@@ -38,7 +53,8 @@ current <- trimws(strsplit(read.dcf("DESCRIPTION", "Config/Needs/current"), ",")
 on_current <- grepl("^Packages? suggested but not available for checking:\\W*$",
                     gsub(paste(current, collapse = "|"), "", found$Output))
 allowed <- found$Status %in% c("OK", "INFO", "Note_to_CRAN_maintainers") |
-  (found$Status == "NOTE" & (on_size | on_current))
+  (found$Status == "NOTE" & (on_size | on_current)) |
+  (quick & found$Check == "tests" & found$Status == "SKIPPED")
 if (any(found$Check == "whether package can be installed" & !allowed)) {
   writeLines(readLines("dynmmsbm.Rcheck/00install.out"))
 }

@@ -9,16 +9,23 @@ run <- function(command, ...) {
 # R CMD build would copy the gigabytes that Cargo leaves, and only then drop them.
 copy_sources <- function(to) {
   files <- list.files(".", recursive = TRUE, all.files = TRUE)
-  files <- grep("^([.]git|src/rust/target|[^/]*[.]Rcheck)/", files, invert = TRUE, value = TRUE)
+  files <- files[!grepl("^([.]git|[.]cache|src/rust/target|[^/]*[.]Rcheck)/", files)]
   for (folder in unique(dirname(file.path(to, files)))) dir.create(folder, FALSE, recursive = TRUE)
   stopifnot(file.copy(files, file.path(to, files), copy.date = TRUE))
 }
 
+# xz is slow, so its archive is kept for as long as the same crates are locked.
 vendor_crates <- function(package) {
   rust <- file.path(package, "src", "rust")
-  withr::local_dir(withr::local_tempdir())
-  run("cargo", "vendor --locked --quiet --manifest-path", shQuote(file.path(rust, "Cargo.toml")))
-  run("tar", "-cJf", shQuote(file.path(rust, "vendor.tar.xz")), "vendor")
+  archive <- file.path(rust, "vendor.tar.xz")
+  kept <- file.path(".cache", paste0(tools::md5sum(file.path(rust, "Cargo.lock")), ".tar.xz"))
+  if (file.exists(kept)) return(stopifnot(file.copy(kept, archive)))
+  withr::with_dir(withr::local_tempdir(), {
+    run("cargo", "vendor --locked --quiet --manifest-path", shQuote(file.path(rust, "Cargo.toml")))
+    run("tar", "-cJf", shQuote(archive), "vendor")
+  })
+  dir.create(".cache", showWarnings = FALSE)
+  stopifnot(file.copy(archive, kept))
 }
 
 # R CMD build would compile the package for this, though the vignettes run no code.

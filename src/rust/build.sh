@@ -1,6 +1,9 @@
 #!/bin/sh
 # Builds libdynmmsbm.a. Makevars runs it in src/, and on Windows names a target: build.sh [target]
 set -eu
+# `make test` installs the tarball with the library that the checkout has built from the same files.
+[ -z "${DYNMMSBM_BUILT_CORE:-}" ] || exec cp "$DYNMMSBM_BUILT_CORE" libdynmmsbm.a
+
 PATH="$PATH:$HOME/.cargo/bin"
 # Cargo's flags override its variables, so those are read here. CRAN allows two jobs.
 target=${1:-${CARGO_BUILD_TARGET:-}}

@@ -57,6 +57,14 @@ test_that("the library is found where Cargo's variables put it", {
   expect_true(file.exists(file.path(src, "elsewhere", "release", "libdynmmsbm.a")))
 })
 
+test_that("a library that is already built is taken without calling cargo", {
+  src <- local_src(vendored = TRUE)
+  writeLines("earlier", file.path(src, "earlier.a"))
+  expect_identical(build_with("DYNMMSBM_BUILT_CORE=earlier.a", src)$stdout, "")
+  expect_identical(readLines(file.path(src, "libdynmmsbm.a")), "earlier")
+  expect_identical(build_with("DYNMMSBM_BUILT_CORE=absent.a", src)$status, 1L)
+})
+
 test_that("a failure of cargo fails the build", {
   result <- run_with_rust("rust/build.sh", list(cargo = "exit 101"), local_src(vendored = TRUE))
   expect_identical(result$status, 101L)
