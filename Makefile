@@ -7,7 +7,7 @@ ifneq ($(wildcard ../shared/data),)
 export DYNMMSBM_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: demo install test test-current dist check vignettes
+.PHONY: demo install test studies test-current dist check vignettes
 
 demo: install
 	@Rscript tools/demo.R
@@ -19,6 +19,11 @@ install:
 test:
 	@sh tools/setup.sh test
 	@Rscript tools/test.R
+
+# The long statistical studies, of which `make test` runs small versions.
+studies:
+	@sh tools/setup.sh test
+	@Rscript tools/test.R studies
 
 # To run only some files: make test-current ONLY=tables
 test-current:

@@ -1,30 +1,45 @@
-# Runs every check, even after one fails, and ends on their total. `make test` calls it.
+# Runs every check, even after one fails, and ends on their total. `make test` calls it, and
+# `make studies` for the statistical studies at their full size.
+#   Rscript tools/test.R [studies]
 # A test counts once, and so does each check that only passes or fails as a whole.
+
+studies <- identical(commandArgs(trailingOnly = TRUE), "studies")
+Sys.setenv(DYNMMSBM_STUDIES = tolower(studies))
 
 workspace <- "--manifest-path src/rust/Cargo.toml"
 # As in src/rust/build.sh.
 rustc <- numeric_version(sub("^rustc ([0-9.]+).*", "\\1", system("rustc -V", intern = TRUE)))
-packages <- paste("--workspace --locked", if (rustc >= "1.89") "--features dynmmsbm-core/wide")
+wide <- if (rustc >= "1.89") "--features dynmmsbm-core/wide"
+# The Rust tests are built without the kernels that this processor could not run.
+has_avx512 <- any(grepl("avx512f", system("rustc --print cfg -C target-cpu=native", intern = TRUE)))
+cargo_test <- paste("cargo test", workspace, "--workspace --locked", if (has_avx512) wide)
 
-# The package is compiled once, by R CMD check. The checks after it use that copy.
-with_package <- function(arguments) {
+# The package is installed once, by R CMD check. The checks after it use that copy.
+with_package <- function(...) {
   paste("test -d dynmmsbm.Rcheck/dynmmsbm &&",
-        "R_LIBS=\"$PWD/dynmmsbm.Rcheck${R_LIBS:+:$R_LIBS}\" Rscript", arguments)
+        "R_LIBS=\"$PWD/dynmmsbm.Rcheck${R_LIBS:+:$R_LIBS}\" Rscript", ...)
 }
+
+# The R tests are dealt into a part for each of two cores.
+files <- dir("tests/testthat", "^test-", full.names = TRUE)
+has_study <- function(file) any(grepl("study_size(", readLines(file), fixed = TRUE))
+if (studies) files <- Filter(has_study, files)
+parts <- tapply(gsub(".*/test-|[.]R$", "", files), paste("testthat", seq_along(files) %% 2 + 1),
+                function(names) shQuote(paste0("^(", paste(names, collapse = "|"), ")$")))
 
 checks <- c(
   rustfmt = paste("cargo fmt", workspace, "--all --check"),
-  clippy = paste("cargo clippy", workspace, packages, "--all-targets -- -D warnings"),
-  `cargo test` = paste("cargo test", workspace, packages, "--no-fail-fast"),
+  clippy = paste("cargo clippy", workspace, "--workspace --locked", wide,
+                 "--all-targets -- -D warnings"),
+  `cargo test` = paste(cargo_test, "--no-fail-fast"),
   dependencies = "Rscript tools/dependencies.R undeclared",
-  `R CMD check` = "rm -rf dynmmsbm.Rcheck && Rscript tools/dist.R && Rscript tools/check.R",
-  # In two parts, so that neither core waits for the other at the end.
-  testthat = with_package("tools/suite.R tests/testthat '^whole' invert"),
-  `whole fits` = with_package("tools/suite.R tests/testthat '^whole'"),
+  `R CMD check` = "rm -rf dynmmsbm.Rcheck && Rscript tools/dist.R && Rscript tools/check.R quick",
+  install = "mkdir -p dynmmsbm.Rcheck && R CMD INSTALL -l dynmmsbm.Rcheck .",
+  stats::setNames(with_package("tools/suite.R tests/testthat", parts), names(parts)),
   release = with_package("tools/suite.R tools/tests"),
   lintr = with_package("tools/lint.R")
 )
-suites <- c("cargo test", "testthat", "whole fits", "release")
+suites <- c("cargo test", names(parts), "release")
 
 # Suites end on lines such as "3 passed; 0 failed; 1 ignored". One that crashes prints none.
 count_tests <- function(output) {
@@ -35,34 +50,36 @@ count_tests <- function(output) {
 
 run_check <- function(name) {
   command <- paste("(", checks[[name]], ") 2>&1")
-  seconds <- system.time(output <- suppressWarnings(system(command, intern = TRUE)))[["elapsed"]]
+  time <- system.time(output <- suppressWarnings(system(command, intern = TRUE)))
   writeLines(c("", paste("==", name), output))
   ok <- is.null(attr(output, "status"))
   counts <- if (name %in% suites) count_tests(output) else c(passed = ok, failed = 0, skipped = 0)
   counts[["failed"]] <- max(counts[["failed"]], !ok, counts[["passed"]] == 0)
-  c(counts, seconds = round(seconds))
+  c(counts, round(c(seconds = time[["elapsed"]], CPU = time[["user.child"]] + time[["sys.child"]])))
 }
 
 run_checks <- function(names) {
-  t(vapply(names, run_check, numeric(4)))
+  t(vapply(names, run_check, numeric(5)))
 }
 
-# At low priority: these take up the time that the longest chain of checks leaves.
 start_checks <- function(names) {
-  parallel::mcparallel({
-    tools::psnice(value = 10)
-    run_checks(names)
-  })
+  parallel::mcparallel(run_checks(names))
 }
 
-cat("Each check prints its output when it ends. On two cores they take 20 to 25 minutes.\n")
-rust <- start_checks(c("rustfmt", "clippy", "cargo test"))
-counts <- run_checks(c("dependencies", "R CMD check"))
-light <- start_checks(c("release", "lintr"))
-whole <- start_checks("whole fits")
-counts <- rbind(counts, run_checks("testthat"))
-counts <- do.call(rbind, c(list(counts), parallel::mccollect(list(rust, light, whole))))
-stopifnot(setequal(rownames(counts), names(checks)))
+# Each vector of `after` is run in order, beside the others.
+plan <- if (studies) {
+  list(rust = "cargo test", first = "install", after = names(parts))
+} else {
+  list(rust = c("rustfmt", "cargo test", "clippy"), first = c("dependencies", "R CMD check"),
+       after = c(list(c("release", "lintr")), names(parts)))
+}
+
+cat("Each check prints its output when it ends.\n")
+rust <- start_checks(plan$rust)
+counts <- run_checks(plan$first)
+started <- c(list(rust), lapply(plan$after, start_checks))
+counts <- do.call(rbind, c(list(counts), parallel::mccollect(started)))
+stopifnot(setequal(rownames(counts), unlist(plan)))
 
 cat("\n")
 print(counts)

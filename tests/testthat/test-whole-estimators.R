@@ -41,8 +41,8 @@ membership_error <- function(network, ...) {
 }
 # nolint end
 
-test_that("the collapsed estimator labels every easy period alike, for ten seeds out of ten", {
-  for (seed in 1:10) {
+test_that("the collapsed estimator labels every easy period alike, for every seed", {
+  for (seed in seq_len(study_size(2, 10))) {
     network <- simulate_network("easy", seed = seed)
     expect_lte(membership_error(network, "collapsed", seed = seed, svi = FALSE), 0.02)
     expect_lte(membership_error(network, "collapsed", seed = seed, svi = TRUE), 0.02)
@@ -68,8 +68,9 @@ test_that("the default estimator recovers each scenario from its own starts", {
     rare = c(0.18, 0.8, 0.2)
   )
   least_states <- c(medium = 9, hard = 8, rare = 10)
+  n_networks <- c(easy = study_size(1, 3), medium = 3, hard = 3, rare = study_size(1, 10))
   for (scenario in rownames(most)) {
-    scores <- vapply(if (scenario == "rare") 1:10 else 1:3, function(seed) {
+    scores <- vapply(seq_len(n_networks[[scenario]]), function(seed) {
       network <- simulate_network(scenario, seed = seed)
       fit <- fit_simulated(network, seed = seed, hessian = FALSE)
       rates <- plogis(fit$BlockModel[upper.tri(fit$BlockModel, diag = TRUE)])
@@ -110,14 +111,16 @@ test_that("the default estimator's intervals mostly hold the truth, and are no w
 })
 
 test_that("the default estimator's errors are the spread of its estimates over networks", {
-  spread <- z_spread(lapply(1:200, function(seed) {
+  n_networks <- study_size(50, 200)
+  spread <- z_spread(lapply(seq_len(n_networks), function(seed) {
     network <- sampler_network(seed, n_nodes = 80)
     z_scores(fit_simulated(network, seed = seed, threads = 1), network$truth)
   }))
-  # 10% for the approximation, and three times the 5% sampling error of 200 scores.
-  expect_within_factor(spread[["block"]], 1, 1.25)
-  expect_within_factor(spread[["gamma"]], 1, 1.25)
-  expect_within_factor(spread[["contrast"]], 1, 1.25)
+  # 10% for the approximation, and three times the sampling error, which is 5% for 200 scores.
+  most <- 1.1 + 3 / sqrt(2 * n_networks)
+  expect_within_factor(spread[["block"]], 1, most)
+  expect_within_factor(spread[["gamma"]], 1, most)
+  expect_within_factor(spread[["contrast"]], 1, most)
 })
 
 test_that("on other structures the default estimator climbs as high as a start from the truth", {
@@ -128,9 +131,9 @@ test_that("on other structures the default estimator climbs as high as a start f
 })
 
 test_that("the default estimator is as close to an exact sampler as its help page says", {
-  found <- compare_with_sampler(seed = 1, n_draws = 10000, n_nodes = 80)
-  # Most of the slack is the sampler's. For B its draws are worth about 60 independent ones, which
-  # leave 0.13 of error in a gap and 10% in a spread.
+  found <- compare_with_sampler(seed = 1, n_draws = study_size(2500, 10000), n_nodes = 80)
+  # Most of the slack is the sampler's. For B 10,000 draws are worth about 60 independent ones,
+  # which leave 0.13 of error in a gap and 10% in a spread.
   expect_lt(max(found["gap", ]), 0.75)
   expect_within_factor(found["spread", c("block", "gamma")], 1, 1.5)
   expect_within_factor(found["spread", "beta"], 1, 1.3)
@@ -145,8 +148,13 @@ test_that("the default estimator finds groups among Lazega's lawyers, and beats 
   expect_lt(found[["log_loss"]], found[["logit_log_loss"]])
 })
 
+in_years <- function(panel, years) {
+  lapply(panel[c("dyads", "nodes")], function(table) table[table$year %in% years, ])
+}
+
 test_that("with the paper's coding, and its blockmodel and node coefficients held, it comes back", {
   panel <- conflict_data(dir = shared_data("cow"), coding = "paper")
+  panel <- study_size(in_years(panel, seq(1950, 1990, 4)), panel)
   published <- function(name) {
     utils::read.csv(system.file("extdata", "published", paste0(name, ".csv"), package = "dynmmsbm"))
   }
@@ -164,15 +172,19 @@ test_that("with the paper's coding, and its blockmodel and node coefficients hel
   )
   expect_lt(abs(fit$DyadCoef[["border"]] - 2.123), 0.15)
   shares <- 100 * c(mean(fit$Kappa[1, ]), rowMeans(fit$MixedMembership))
-  expect_lt(max(abs(shares - c(51.3, 2.9, 27.2, 39.9, 16.2, 3.3, 10.4))), 2.5)
+  # The published shares are over all the years.
+  if (study_size(FALSE, TRUE)) {
+    expect_lt(max(abs(shares - c(51.3, 2.9, 27.2, 39.9, 16.2, 3.3, 10.4))), 2.5)
+  }
   members <- with(published("cold-war-members"), split(country, group))
-  top <- lapply(utils::head(fit, 15, t = 1950:1990), names)
+  top <- lapply(utils::head(fit, 15, t = intersect(1950:1990, panel$nodes$year)), names)
   expect_gte(sum(lengths(Map(intersect, top, members))), 65)
   expect_within_factor(covFX(fit, "polity", 6.78, max.val = 10)[[1]], -0.001, 2)
 })
 
 test_that("the collapsed conflict fit converges, with the runaway concentration of the paper's", {
   panel <- conflict_data(dir = shared_data("cow"))
+  panel <- study_size(in_years(panel, 1816:1900), panel)
   fit <- mmsbm(
     onset ~ alliance + border + distance + igo + splines::ns(peace_years, 4), ~ polity + log_cinc,
     "country1", "country2", "country", "year", panel$dyads, panel$nodes,
