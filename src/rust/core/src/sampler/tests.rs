@@ -27,7 +27,14 @@ use std::cell::Cell;
 const SIZES: [usize; 3] = [5, 6, 4];
 const ITERATIONS: usize = 8;
 const SD_SCALE: f64 = 0.8;
-const REPLICATIONS: usize = 1500;
+
+/// The replications, and the drift that a flaw must pass. A quarter of them show half the drift.
+fn study_size() -> (usize, f64) {
+    match std::env::var("DYNMMSBM_STUDIES").as_deref() {
+        Ok("true") => (1500, 8.0),
+        _ => (375, 4.0),
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Flaw {
@@ -200,6 +207,7 @@ fn pairs(shape: Shape) -> Vec<Row> {
 
 /// The largest mean change in a statistic, in standard errors.
 fn drift(case @ (shape, _): Case, flaw: Flaw) -> f64 {
+    let (replications, _) = study_size();
     let (random, mut dyads) = (&mut Random::seed_from_u64(1), pairs(shape));
     let blank = fixture(case, &dyads);
     let blank = model(&blank);
@@ -231,10 +239,10 @@ fn drift(case @ (shape, _): Case, flaw: Flaw) -> f64 {
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(1).start_handler(move |_| FLAW.set(flaw));
     let changes: Vec<_> =
-        pool.build().unwrap().install(|| (0..REPLICATIONS).map(replicate).collect());
+        pool.build().unwrap().install(|| (0..replications).map(replicate).collect());
     let changes =
         ndarray::stack(Axis(0), &changes.iter().map(|own| own.view()).collect::<Vec<_>>()).unwrap();
-    let errors = changes.std_axis(Axis(0), 1.0) / (REPLICATIONS as f64).sqrt();
+    let errors = changes.std_axis(Axis(0), 1.0) / (replications as f64).sqrt();
     assert!(errors.iter().all(|&own| own > 1e-3), "something never moved: {errors} in {shape:?}");
     (changes.mean_axis(Axis(0)).unwrap() / errors).fold(0.0, |most, own| own.abs().max(most))
 }
@@ -275,7 +283,7 @@ fn a_draw_from_the_posterior_stays_one() {
 fn that_test_fails_without_a_jacobian_or_a_term() {
     for (flaw, case) in [(Flaw::NoJacobian, 0), (Flaw::NoTotal, 0), (Flaw::NoJacobianOfSd, 1)] {
         let found = drift(cases().nth(case).unwrap(), flaw);
-        assert!(found > 8.0, "{found}");
+        assert!(found > study_size().1, "{found}");
     }
 }
 
