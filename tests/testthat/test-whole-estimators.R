@@ -168,7 +168,8 @@ test_that("with the paper's coding, and its blockmodel and node coefficients hel
       splines::bs(peace_years, knots = c(25, 40, 60))[, 1:3],
     ~ polity + log_cinc, "country1", "country2", "country", "year", panel$dyads, panel$nodes,
     n.blocks = 6, n.hmmstates = 2, directed = FALSE,
-    mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE, fixed = held)
+    mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE, fixed = held,
+                         missing = "indicator method", var_beta = 5, var_gamma = 5)
   )
   expect_lt(abs(fit$DyadCoef[["border"]] - 2.123), 0.15)
   shares <- 100 * c(mean(fit$Kappa[1, ]), rowMeans(fit$MixedMembership))
