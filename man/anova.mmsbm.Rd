@@ -30,6 +30,9 @@ standard errors: see \link{mmsbm_estimators}.
 No such test is valid for the number of groups or states, since the smaller model leaves the
 larger one's extra parameters undefined. Nor is one valid for \code{activity} or \code{persistence}, whose
 absence is a variance at its bound of zero. Use \code{\link[=select_mmsbm]{select_mmsbm()}} for those.
+
+\code{lmtest::lrtest()} follows the same rules. \code{lmtest::waldtest()} needs only nested fits, by any
+one estimator, with the same groups, states and node effects.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -4,7 +4,13 @@
 \alias{as_dyads}
 \title{Turn graphs and adjacency matrices into tables}
 \usage{
-as_dyads(x, layers = c("periods", "variables"), bipartite = NULL)
+as_dyads(
+  x,
+  layers = c("periods", "variables"),
+  bipartite = NULL,
+  directed = NULL,
+  amounts = NULL
+)
 }
 \arguments{
 \item{x}{An igraph or network object, a matrix, a sparse matrix, or a
@@ -17,14 +23,22 @@ of tie. Left unsaid they are periods, and a message says if they look like varia
 
 \item{bipartite}{Whether there are \link[=mmsbm_two_modes]{two kinds of node}. Left unsaid, there are
 if a graph is marked so, or a matrix has other nodes in its columns than in its rows. The rows,
-or a graph's first kind, are then the senders, and \code{nodes} is a list of two tables.}
+or a graph's first kind, are then the senders, and \code{nodes} is a list of two tables. An igraph
+object's first kind is the \code{type} that is \code{FALSE} or 0, or else that of its first node.}
+
+\item{directed}{For adjacency matrices: \code{TRUE} reads every cell as it is, and \code{FALSE} gives each
+pair once. Left unsaid, they are undirected if one triangle is all \code{NA}, or has no ties while
+the other has at least six.}
+
+\item{amounts}{Names of the edge attributes that are amounts, such as a weight. Left unsaid, they
+are the numbers and logical values, except those named like a time, a distance or an ID.}
 }
 \value{
 A list of two data frames:
 \itemize{
 \item \code{dyads}: \code{sender}, \code{receiver}, \code{time} (for a list or an array), the outcome
-\code{y}, and the edge attributes, which are \code{NA} where there is no edge. Layers that
-are variables give a column each, in place of \code{time} and \code{y}.
+\code{y}, and the edge attributes. Layers that are variables give a column each, in
+place of \code{time} and \code{y}.
 \item \code{nodes}: \code{node}, \code{time} (likewise), and the node attributes.
 }
 }
@@ -35,9 +49,13 @@ nodes, tied or not.
 \details{
 A matrix has senders in its rows, and its cells become the outcome as they are,
 \code{NA} included. It gives both orders of each pair, so a symmetric one can be
-fitted as directed or not. An undirected graph gives each pair once: fit it with
-\code{directed = FALSE}. Ties of a node with itself are left out, and parallel edges
-count once.
+fitted as directed or not. An undirected graph gives each pair once, as does a
+matrix that is filled in on one side of its diagonal: fit those with
+\code{directed = FALSE}. Ties of a node with itself are left out.
+
+For a graph the outcome is the number of edges that join a pair. Attributes that
+are \code{amounts} add up over those edges, and are 0 where there is none. Others are
+\code{NA} there, and are left out if they differ between parallel edges.
 
 Nodes are known by their names, or else by their positions. Periods are known
 by the names of the list or of the array's layers, or else numbered. Names that

@@ -24,7 +24,7 @@ empty group (see \link{mmsbm_diagnostics}), of which the data say nothing.
 \description{
 \code{BlockModel} is the log-odds of a tie with every dyad covariate at zero, which may be far from
 any real dyad. This gives rates that can be read: the probability of a tie if the sender acts in
-one group and the receiver in another, averaged over the covariates of all the fit's dyads.
+one group and the receiver in another, averaged over the covariates of the fit's complete rows.
 For \link[=mmsbm_families]{counts and amounts}, the rate is their mean.
 }
 \details{

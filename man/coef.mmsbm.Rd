@@ -54,8 +54,8 @@ dyad covariate at zero. \code{\link[=block_rates]{block_rates()}} gives probabil
 }
 
 \code{vcov()} and \code{confint()} need a fit made with \code{hessian = TRUE}, the default. The intervals are
-normal ones. With \code{method = "collapsed"} they are too narrow, as that estimator's standard
-errors treat the groups in which nodes act as known.
+normal ones, or quantiles of \link[=mmsbm_sampler]{the sampler's} draws. With \code{method = "collapsed"}
+they are too narrow, as its errors treat the groups in which nodes act as known.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

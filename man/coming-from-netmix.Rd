@@ -14,6 +14,8 @@ This page lists why.
    Setting \tab NetMix \tab dynmmsbm \cr
    estimator \tab collapsed \tab \code{method = "marginal"}; \code{"collapsed"} is the published one \cr
    \code{mu_block} \tab \code{c(5, -5)} \tab the log-odds of the density; \code{assortative = TRUE} gives NetMix's \cr
+   \code{var_gamma}, \code{var_beta} \tab 5, independent \tab \link[=mmsbm_control]{as weak for correlated predictors} \cr
+   \code{missing} \tab \code{"indicator method"} \tab \code{"complete rows"} \cr
    \code{svi} \tab \code{TRUE} \tab chosen by the size of the data \cr
    \code{init_gibbs} \tab \code{TRUE} with several states \tab \code{FALSE} \cr
    \code{nstart}, \code{spectral} \tab 5, \code{TRUE} \tab chosen for the estimator and the data \cr
@@ -40,7 +42,7 @@ regression, so a shift of zero has no effect. It shifts the raw column, before a
 \item Standard errors of the default estimator allow for the uncertain memberships, so expect wider
 intervals.
 \item Groups are ordered by size and states by first appearance, unless starting values or priors
-tell them apart.
+tell them apart. Their names on such values are matched: to go by position, remove them.
 \item The pictures of the blockmodel, and the printed summary, average over the data's dyad
 covariates: see \code{\link[=block_rates]{block_rates()}}. \code{BlockModel} and the summary's list hold them at zero.
 \item \code{\link[=gof]{gof()}} sums counts over periods, and gives every statistic for undirected networks too.

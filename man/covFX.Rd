@@ -39,7 +39,7 @@ every row at the second.}
 
 \item{digits}{The number of significant digits to show.}
 
-\item{...}{Not used. An unknown argument gets a warning.}
+\item{...}{Must be empty.}
 }
 \value{
 A list of class \code{"mmsbm_effect"}, of changes in the probability of a tie, or in the mean
@@ -71,11 +71,13 @@ missing number that is shifted stays missing.
 
 The averages run over all the dyads of the fit, observed or not, and a node's average over those
 that it sends or receives. They include the pairs that an edge list leaves out, and use a fit's
-weights. The two effects by dyad cover only the rows of the fit.
+weights. The two effects by dyad cover only the rows of the fit. Under the default for
+\link[=mmsbm_control]{missing covariates}, incomplete rows have no effect, and are left out.
 
 The intervals come from the delta method, with the joint covariance of the blockmodel and
-both sets of coefficients. They take the state probabilities, fitted memberships and any node
-effects as known, and those effects stay as they are when the covariate changes.
+both sets of coefficients. They take the state probabilities, fitted memberships and each
+node's own effects as known, and those effects stay as they are when the covariate changes. On an
+edge list with \code{activity} they err on the wide side.
 They need a fit made with \code{hessian = TRUE}, and are too narrow with \code{method = "collapsed"}.
 With \code{method = "mcmc"}, the effects are means and quantiles over about 200 draws of all of these.
 }

@@ -7,6 +7,8 @@
 \alias{logLik.mmsbm}
 \alias{formula.mmsbm}
 \alias{model.frame.mmsbm}
+\alias{terms.mmsbm}
+\alias{family.mmsbm}
 \alias{AIC.mmsbm}
 \alias{BIC.mmsbm}
 \title{Fitted values, residuals and the log-likelihood}
@@ -23,6 +25,10 @@
 
 \method{model.frame}{mmsbm}(formula, which = c("dyad", "monad"), ...)
 
+\method{terms}{mmsbm}(x, which = c("dyad", "monad"), ...)
+
+\method{family}{mmsbm}(object, ...)
+
 \method{AIC}{mmsbm}(object, ..., k = 2)
 
 \method{BIC}{mmsbm}(object, ...)
@@ -30,7 +36,7 @@
 \arguments{
 \item{object}{A fit from \code{\link[=mmsbm]{mmsbm()}}.}
 
-\item{...}{For \code{AIC()} and \code{BIC()}, more fits. Otherwise not used.}
+\item{...}{For \code{AIC()} and \code{BIC()}, more fits. Otherwise it must be empty.}
 
 \item{type}{The kind of residual, as for \code{\link[=glm]{glm()}}: \code{"response"} (the outcome less its fitted
 probability), \code{"pearson"} or \code{"deviance"}.}
@@ -45,7 +51,8 @@ probability), \code{"pearson"} or \code{"deviance"}.}
 \code{fitted()} and \code{residuals()} give a number for each row of \code{object$dyadic.data}. A
 message says if those are not all the rows of your table: see \code{\link[=augment.mmsbm]{augment.mmsbm()}}.
 \code{nobs()} gives the number of observed dyads, \code{logLik()} an object of class \code{"logLik"},
-\code{formula()} a formula, and \code{model.frame()} the fit's \code{dyadic.data} or \code{monadic.data}.
+\code{formula()} a formula, \code{terms()} its terms, \code{model.frame()} the fit's \code{dyadic.data} or
+\code{monadic.data}, and \code{family()} the \link{family} of a tie given the groups of its two ends.
 }
 \description{
 The usual accessors of a model. A dyad whose outcome is \code{NA} has a fitted value, but no

@@ -48,7 +48,7 @@ An observed count outside its interval is a feature that the model does not repr
 \details{
 Every statistic is counted within each period, among the nodes present in it, and summed over
 the periods. An unobserved dyad is a non-tie in the observed and the simulated networks alike.
-A fractional outcome is a tie from one half up. Networks are drawn as by \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}.
+A share of trials is a tie from one half up. Networks are drawn as by \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}.
 For edge lists and weights, see \link{mmsbm_edge_lists}.
 }
 \section{Statistics}{

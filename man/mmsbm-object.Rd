@@ -72,6 +72,7 @@ These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
    \code{dyadic.data} \tab the dyads' model frame, with \code{"(tid)"}, \code{"(sid)"} and \code{"(rid)"} \cr
    \code{Y} \tab each dyad's outcome; \code{NA} if unobserved \cr
    \code{weights} \tab each dyad's weight, also the column \code{"(weights)"} of \code{dyadic.data}; or \code{NULL} \cr
+   \code{trials} \tab each dyad's number of trials, only if the outcome is \code{cbind(successes, failures)} \cr
    \code{absent.dyads} \tab what a pair without a row means \cr
    \code{NodeIndex} \tab each dyad's two columns of \code{MixedMembership}, counted from 0 \cr
    \code{monadic.data} \tab a model frame over those columns, with \code{"(nid)"} and \code{"(tid)"} \cr
@@ -87,14 +88,16 @@ node. Node IDs are held as text.
 
 A fit is plain data, and \code{\link[=saveRDS]{saveRDS()}} keeps all of it: the columns of your tables, and any
 functions and constants of yours, that the model uses, and nothing else of your workspace.
-\code{format_version}, now 5, says how it is laid out. Later releases open the fits of earlier ones.
+\code{format_version}, now 6, says how it is laid out. Later releases open the fits of earlier ones.
 Those of formats 1 to 3 kept no tables, so \code{\link[=update]{update()}} needs them, and their methods cannot say
 when rows were left out. A \code{lag()} in their formulas keeps the meaning that it was fitted with,
 until they are fitted again. Formats 1 to 4 have no fields for node effects, families or modes.
+With \code{activity}, format 5 gives predictions errors that are too wide, until it is fitted again.
 
-Three fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
+Four fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
 estimator's Dirichlets in each state, for \code{\link[=update]{update()}}. \code{conditional_concentration} is
-\code{MembershipConcentration} with the coefficients taken as known, for \code{\link[=simulate]{simulate()}}. The
+\code{MembershipConcentration} with the coefficients taken as known, for \code{\link[=simulate]{simulate()}}.
+\code{activity_response} says how the activities move with the coefficients, for \code{\link[=predict]{predict()}}. The
 sampler's fits also have \code{draws}, and fields that end in \verb{_draws}: read them with
 \code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}}, \code{\link[=memberships]{memberships()}} and \code{\link[=predict.mmsbm]{predict.mmsbm()}}.
 }

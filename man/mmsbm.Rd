@@ -61,8 +61,8 @@ it there is one period, named \code{1}.}
 
 \item{absent.dyads}{What a pair without a row means. With \code{"zero"} it has no
 tie, so \code{data.dyad} may be an edge list. A period's nodes are then those of
-\code{data.monad}, or without it those in that period's rows. \code{~ 1} makes every
-row a tie. Dyad covariates then need \code{weights}.}
+\code{data.monad}, or without it all that ever have a row. \code{~ 1} makes every row a
+tie, or an event to be counted. Dyad covariates then need \code{weights}.}
 
 \item{weights}{Sampling weights, for rows that are a sample of the pairs: a
 column of \code{data.dyad}, with or without quotes, an expression in its columns,
@@ -70,8 +70,7 @@ or a number for each row. See \link{mmsbm_edge_lists}.}
 
 \item{subset}{Which rows of \code{data.dyad} to fit: a condition on its columns, or
 row numbers. Lags still see the other rows, but knots and factor levels do not.
-From an edge list it removes the periods that lose every row. In the others,
-the pairs that it leaves out are non-ties.}
+For an edge list, see \link{mmsbm_edge_lists}.}
 
 \item{activity}{Do some nodes simply have more ties? If \code{TRUE}, each node has
 its own term in the log-odds, and the groups are not spent on degree. See
@@ -110,15 +109,16 @@ between columns. They may enter, leave and return. \code{data.monad} may list
 more nodes than the network has. Without the period column, its covariates
 hold in every period.
 \item \strong{Periods} may be numbers, dates, times, factors, or text whose order is
-evident (\code{"9"}, \code{"2001-03-01"}, \code{"2001Q4"}, \code{"wave 10"}). Other text must be
-a factor, with levels in the order of time. Each period is one step after
-the one before, whatever the gap.
+evident (\code{202012}, \code{"Q4 2001"}, \code{"wave 10"}): see \link{mmsbm_periods}. Each
+period is one step after the one before, whatever the gap.
 \item \strong{The outcome} may be logical, 0/1, a fraction, or a factor with two levels.
 Labels such as \code{"yes"} and \code{"no"} mean what they say; otherwise the second
 level is the tie. \code{NA} marks an unobserved dyad, which \code{\link[=predict]{predict()}} fills in.
-Counts and amounts need \code{family}.
+Counts and amounts need \code{family}. For \code{cbind(successes, failures)}, see
+\link{mmsbm_families}.
 \item \strong{Rows} that are empty, pair a node with itself, or repeat another row are
-left out. An undirected pair may come once, in either order, or twice.
+left out. An undirected pair may come once, in either order, or twice. In an
+edge list of counts, repeated rows add up: see \link{mmsbm_edge_lists}.
 \item \strong{Covariates} may be on any scale. Text is categorical, with its values in
 the order of their Unicode code points; blank text is missing. Labelled
 columns from Stata or SPSS are read as their values, and \code{haven::as_factor()}

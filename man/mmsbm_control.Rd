@@ -13,7 +13,7 @@ mmsbm_control(
   init_gibbs = NULL,
   alpha = 1,
   permute = TRUE,
-  missing = c("indicator method", "listwise deletion"),
+  missing = c("complete rows", "indicator method", "listwise deletion"),
   svi = NULL,
   batch_size = 0.05,
   forget_rate = 0.75,
@@ -28,9 +28,9 @@ mmsbm_control(
   mu_block = NULL,
   var_block = 5,
   mu_beta = 0,
-  var_beta = 5,
+  var_beta = NULL,
   mu_gamma = 0,
-  var_gamma = 5,
+  var_gamma = NULL,
   eta = 1,
   mm_init_t = NULL,
   fixed_mm = NULL,
@@ -66,10 +66,7 @@ k-means on the ties' leading components (\code{FALSE})? By default, each in turn
 \item{permute}{The periods' labels are aligned by solving an assignment problem.
 \code{TRUE} goes on to exchange pairs of labels while that helps.}
 
-\item{missing}{What to do with missing covariates. \code{"indicator method"} sets
-the value to zero and adds a 0/1 predictor, named \verb{<term>_missing}, that
-marks it. \code{"listwise deletion"} leaves out the dyad, or the node-period with
-all its dyads.}
+\item{missing}{What to do with missing covariates: see below.}
 
 \item{svi}{Take stochastic steps, each on a sample of the dyads?}
 
@@ -146,26 +143,48 @@ function's result, or a plain list with the same names. An option left at
 }
 \section{Priors}{
 
-The blockmodel and the coefficients have independent normal priors. They apply
-to standardized covariates: centred, and divided by two standard deviations,
-or by the gap between their values if they have only two. So a prior means
-the same in any units, and the prior of the blockmodel is about a dyad with
-average covariates. See also \link{mmsbm_families} and \link{mmsbm_two_modes}.
+The priors are normal, and apply to standardized covariates: centred, and divided
+by two standard deviations, or by the gap between their values if they have only
+two. So a prior means the same in any units, and that of the blockmodel is about a
+dyad with average covariates. See also \link{mmsbm_families} and \link{mmsbm_two_modes}.
+
+A variance that you give makes that coefficient's prior independent of the others'.
+The default is Zellner's prior: a variance of 5 for the effect of two standard
+deviations of each of a set of uncorrelated combinations of the predictors. It stays
+weak for products and powers, such as \code{year * treated}, and the fit is the same
+whatever a covariate's origin or a factor's first level. Intercepts, and the
+predictors that mark missing values, have independent priors of variance 5.
+}
+
+\section{Missing covariates}{
+
+\itemize{
+\item \code{"complete rows"}: the rows that have all of a formula's covariates alone inform its
+coefficients. In the others every covariate counts as zero, and a 0/1 predictor
+gives them a level of their own. Their ties still inform the groups, and are still
+predicted. The predictor is named \verb{<term>_missing}, or \code{any_missing} if no one term
+marks them all. With amounts, their larger residuals widen the standard errors.
+\item \code{"indicator method"}, as in NetMix: only the missing value becomes zero, and each term
+has its own \verb{<term>_missing}. The other covariates then stand in for it, which biases
+their coefficients.
+\item \code{"listwise deletion"} leaves out the dyad, or the node-period with all its dyads.
+}
 }
 
 \section{Starting values}{
 
 Starting values are on the scale of your data, as the fields of a fit are, so
 one fit can start another. Groups and states keep the order that starting
-values, or priors that differ between them, give them. They go by position,
-and names that say otherwise get a warning.
+values, or priors that differ between them, give them. Names such as
+\code{"Group 2"} say which is which. Other names, as from \code{\link[=relabel_groups]{relabel_groups()}}, must be
+the same in every option, and are matched. Values without names go by position.
 }
 
 \section{Held values}{
 
 The elements of \code{fixed} have the shapes and scales of a fit's fields of the same
 names: see \link{mmsbm-object}. \code{NA} leaves a value free, as does a predictor or a
-period that is not named. Groups and states go by position, as starting values do.
+period that is not named. Groups and states are matched as in starting values.
 \itemize{
 \item \code{list(DyadCoef = c(distance = 0))} tests a value, with \code{\link[=anova.mmsbm]{anova.mmsbm()}}.
 \item \code{old[c("BlockModel", "DyadCoef", "MonadCoef")]} scores new nodes or periods

@@ -10,11 +10,19 @@ the rows and the nodes, not with the pairs.
 \section{Edge lists}{
 
 With \code{absent.dyads = "zero"}, \code{data.dyad} lists the ties, and every other pair of nodes in a
-period is a non-tie. It may also hold fractions, zeros, and \code{NA} for a pair that was not
-observed. List the nodes in \code{data.monad}, or those without a tie in a period are taken to be
-absent from it. The model is the same as for the table of all pairs. It can have node
-covariates, such as \code{degree(lag(y))} (see \link{mmsbm_terms}), and hidden states, but no dyad
-covariates.
+period is a non-tie. It may also hold zeros, and \code{NA} for a pair that was not
+observed. The model is the same as for the table of all pairs. It can have node covariates, such
+as \code{degree(lag(y))} (see \link{mmsbm_terms}), and hidden states, but no dyad covariates.
+\itemize{
+\item \strong{Nodes.} List them in \code{data.monad}, by period if they come and go. Without it, every node
+that has a row is there in every period, and those that never have one are lost.
+\item \strong{Events.} With \code{family = "poisson"}, the rows of a dyad and period add up: each is one event
+under \code{~ 1}, or as many as its count. The two orders of an undirected pair add up too, unless
+they are equal for every pair. Repeated counts that could all be copies are refused.
+\item \strong{\code{subset}} must say which of the pairs without a row it means, so it is a condition on the
+IDs and the period. What it leaves out is unobserved. Beyond 25 million pairs, or beside the
+terms of \link{mmsbm_terms}, it can leave out only whole nodes and periods.
+}
 
 A small or dense network gives the fit of its full table, to 0.1\%. On a large sparse one the
 non-ties are approximated. In tests on 300 and 1,000 nodes, the marginal estimator was within a

@@ -11,7 +11,7 @@ The argument \code{family} of \code{\link[=mmsbm]{mmsbm()}} says how a tie is di
 
 With \eqn{\eta = B_{gh} + d \gamma}{eta = B[g, h] + d gamma}, plus any offset and activities:\tabular{llll}{
    \code{family} \tab Outcome \tab Mean \tab Also estimated \cr
-   \code{"binomial"} \tab 0 or 1, or a fraction \tab \eqn{1 / (1 + e^{-\eta})}{plogis(eta)} \tab  \cr
+   \code{"binomial"} \tab 0 or 1, or a share \tab \eqn{1 / (1 + e^{-\eta})}{plogis(eta)} \tab  \cr
    \code{"poisson"} \tab a count \tab \eqn{e^\eta}{exp(eta)} \tab  \cr
    \code{"negbin"} \tab a count \tab \eqn{e^\eta}{exp(eta)} \tab the size \cr
    \code{"gaussian"} \tab any finite number \tab \eqn{\eta}{eta} \tab the residual deviation, \code{\link[=sigma]{sigma()}} \cr
@@ -26,6 +26,21 @@ priors, the estimates and errors are those of \code{\link[=glm]{glm()}}, \code{M
 \eqn{\mu + \mu^2 / size}. Most real counts vary more than a Poisson allows, and its groups
 then only mimic the spread. A Poisson fit says when it finds that, but enough groups can hide
 it. Compare the two by \code{\link[=AIC]{AIC()}}, or on dyads left out.
+}
+
+\section{Successes and failures}{
+
+As in \code{\link[=glm]{glm()}}, write \code{cbind(successes, failures)} on the left. Each trial has roles of its own,
+so a dyad's successes are binomial at its probability of a tie. A row without trials is
+unobserved, \code{weights} count rows, and \code{Y}, fitted values and residuals are shares. With
+\code{cbind(s, n - s)}, new data need only \code{n} to be drawn by \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}.
+
+A share with its trials as \code{weights} gives the same estimates and errors. It is drawn as a share
+of those trials, but \code{nobs()} counts the trials and \code{logLik()} lacks the binomial coefficients.
+Any other fraction counts as one trial, and cannot be drawn.
+
+The sampler and edge lists take no trials, and fractions only with one group.
+\code{method = "collapsed"} treats a plain fraction as NetMix does, which shrinks the coefficients.
 }
 
 \section{Reading the fit}{

@@ -13,7 +13,8 @@ posterior. \code{vignette("model")} has the steps.
 Each of the \code{chains} starts from its own fit by the default estimator, so the options for starts
 and convergence apply to those. It tunes itself for \code{warmup} iterations, and then keeps \code{draws}:
 see \code{\link[=mmsbm_control]{mmsbm_control()}}. The chains share the threads, or go to the workers of a \code{future::plan()}.
-A seed gives the same draws either way, on any number of them.
+A seed gives the same draws either way, on any number of them. A worker on another machine runs
+one thread, unless \code{threads} asks for more.
 
 It takes tables, of every \link[=mmsbm_families]{family}, with one kind of node or two, and with or
 without \link[=mmsbm_node_effects]{node effects}. It refuses edge lists, \code{weights} and held values.
@@ -25,12 +26,12 @@ The usual fields hold posterior means and covariances. Every draw's groups and s
 matched within its chain, and then the chains', unless the priors tell them apart. The fit keeps
 every draw of the parameters, and about 200 of the states, memberships and node effects.
 \itemize{
-\item \code{\link[=confint]{confint()}}, \code{\link[=tidy.mmsbm]{tidy.mmsbm()}} and the plot of coefficients give quantiles of the draws.
-\item \code{\link[=memberships]{memberships()}}, \code{\link[=predict.mmsbm]{predict.mmsbm()}} and \code{\link[=covFX]{covFX()}} give means and quantiles over those 200.
+\item Intervals are quantiles of the draws, in \code{\link[=confint]{confint()}}, \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}, \code{\link[=block_rates]{block_rates()}}, the
+plots and \link[=mmsbm_tables]{other packages}. Tests use the posterior means and covariances.
+\item \code{\link[=memberships]{memberships()}}, \code{\link[=predict.mmsbm]{predict.mmsbm()}}, \code{\link[=covFX]{covFX()}} and the nodes' effects use those 200.
 \item \code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}} gives the draws, and \code{plot(fit, "trace")} shows them.
 \item \code{\link[=block_rates]{block_rates()}}, \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}, \code{\link[=gof]{gof()}}, \code{\link[=select_mmsbm]{select_mmsbm()}} and forecasts that follow an
-unknown lagged outcome work at the posterior means. Any intervals of theirs, and those of the
-nodes' effects, come from the posterior covariance.
+unknown lagged outcome work at the posterior means.
 \item \code{LowerBound} and \code{\link[=logLik]{logLik()}} are those of the best start.
 }
 }

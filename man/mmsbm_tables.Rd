@@ -13,24 +13,44 @@ matrix. These packages are each given what they need, so call them on a fit as o
    \code{modelsummary::modelsummary(list(fit, other))} \tab a table for a paper \cr
    \code{texreg::screenreg(list(fit, other))}, \code{texreg()}, \code{htmlreg()} \tab the same \cr
    \code{parameters::model_parameters(fit)} \tab a data frame that prints as a table \cr
-   \code{lmtest::coeftest(fit)}, \code{lmtest::coefci(fit)} \tab a test or an interval for each term \cr
+   \code{insight::get_parameters(fit)}, \code{get_varcov(fit)} \tab the terms, and their covariance \cr
+   \code{lmtest::coeftest(fit)}, \code{coefci(fit)}, \code{car::Confint(fit)} \tab each term's test or interval \cr
    \code{car::linearHypothesis(fit, "a = b")} \tab a joint Wald test \cr
+   \code{car::Anova(fit)} \tab a Wald test of each term of the dyad formula \cr
+   \code{car::deltaMethod(fit, "a / b")} \tab an interval for a function of the terms \cr
    \code{multcomp::glht(fit, "a - b = 0")} \tab tests that allow for making several \cr
+   \code{lmtest::waldtest(fit, other)}, \code{lrtest()} \tab tests of nested fits: see \code{\link[=anova.mmsbm]{anova.mmsbm()}} \cr
 }
 }
 \section{Terms}{
 
-All of them see the same terms, each with a name of its own. A dyad coefficient keeps its name. A
-node coefficient is named like \code{"State 1:Group 2:x"}, and a cell of the blockmodel like
-\code{"Group 2:Group 1"}, sender first. In a hypothesis for \code{glht()}, put such a name in backticks.
-Write its hypotheses out, as \code{mcp()} cannot be used.
+A dyad coefficient keeps its name. A node coefficient is named like \code{"State 1:Group 2:x"}, and a
+cell of the blockmodel like \code{"Group 2:Group 1"}, sender first. For \code{glht()} and \code{deltaMethod()},
+put such a name in backticks. \code{mcp()} cannot be used. modelsummary takes a colon for an
+interaction, so it shows \code{"State 1, Group 2, x"} and \code{"Group 2 to Group 1"}. Its \code{coef_map} and
+\code{coef_rename} take either spelling.
 
 Left out are the terms of empty groups and states, and the node coefficients of a fit with one
-group, which are only their priors. A held term has no standard error or test.
+group, which are only their priors. A held term has no standard error or test, and counts as a
+constant in a hypothesis about others.
 
-Every call but \code{glht()} takes \code{param}, to choose among \code{"DyadCoef"}, \code{"MonadCoef"},
-\code{"BlockModel"} and \code{"MonadContrast"}. The default is the first three. For a paper, \code{param = c("DyadCoef", "MonadContrast")} is usually what to show: see \code{\link[=coef.mmsbm]{coef.mmsbm()}}. \code{reference} is the
-group that the contrasts compare the others with.
+The intervals are those of \code{\link[=confint]{confint()}}, so a sampled fit's are quantiles of its draws, which
+texreg shows in place of standard errors. They are normal only if you give a covariance of your
+own, and in \code{glht()}, whose intervals are simultaneous.
+}
+
+\section{Arguments}{
+
+Every call but \code{Anova()}, \code{waldtest()} and \code{lrtest()} takes \code{param}, to choose among
+\code{"DyadCoef"}, \code{"MonadCoef"}, \code{"BlockModel"} and \code{"MonadContrast"}. The default is the first
+three. For a paper, \code{param = c("DyadCoef", "MonadContrast")} is usually what to show: see
+\code{\link[=coef.mmsbm]{coef.mmsbm()}}. \code{reference} is the group that the contrasts compare the others with.
+
+A covariance of your own must be a matrix that is named by term. What this model cannot give,
+such as \code{vcov = "robust"} or \code{standardize}, is an error. insight's formula and predictors are
+those of the dyads. texreg takes \code{include.aic},
+\code{include.bic}, \code{include.loglik}, \code{include.nobs}, \code{include.groups} (the numbers of nodes, periods,
+groups and states), \code{include.dispersion}, and for a sampled fit the intervals' \code{level}.
 
 Before you set two fits side by side, give them the same labels with \code{\link[=relabel_groups]{relabel_groups()}}.
 }

@@ -27,13 +27,16 @@ stands in the node formula, or inside \code{sender()} and the like, and needs no
 Functions of these names in stats, dplyr, igraph and other attached packages give way, but one
 that you wrote keeps its meaning. Columns may have these names too. Anything else that depends on
 the order of the rows, such as \code{cumsum()} or \code{data.table::shift()}, gets a warning.
+
+Text that differs only in case or spaces, as \code{"Dem"} and \code{"dem"} do, is refused wherever that
+would change a value, as in \code{same(party)} or \code{party == "Dem"}. \code{same(tolower(party))} is fine.
 }
 \section{Rows that are not there}{
 
 A value is missing where there is no such row, unless you give a \code{default}. So the first period
-gets an indicator, or goes under listwise deletion. \code{data.monad} may begin before the network, to
-supply it. With \code{absent.dyads = "zero"}, the outcome of a pair without a row is 0. The terms see
-the rows that \code{subset} and listwise deletion leave out.
+is \link[=mmsbm_control]{incomplete}, and informs no coefficient of that formula. \code{data.monad} may
+begin before the network, to supply it. With \code{absent.dyads = "zero"}, the outcome of a pair
+without a row is 0. The terms see the rows that \code{subset} and listwise deletion leave out.
 }
 
 \section{The outcome}{
@@ -42,8 +45,12 @@ It may stand on the right of either formula only lagged, or the model is not a l
 \code{reverse(y)} and \code{degree(y)} are refused, and \code{lag(reverse(y))} and \code{degree(lag(y))} are not.
 
 With a lagged outcome, \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}, \code{\link[=gof]{gof()}} and forecasts beyond one period draw the
-periods in turn. In the random folds of \code{\link[=select_mmsbm]{select_mmsbm()}}, the terms take the outcomes that a fold
-holds out as unobserved.
+periods in turn. A transformed outcome may be lagged in the same transform, as in
+\code{I(y > 0) ~ lag(y > 0)}, or in another if logs, roots and arithmetic lead back to its column.
+Otherwise they refuse, as they do if the draws explode: lag a count as \code{log1p(lag(y))}.
+
+In the random folds of \code{\link[=select_mmsbm]{select_mmsbm()}}, the terms take the outcomes that a fold holds out as
+unobserved.
 }
 
 \section{Degrees}{

@@ -10,12 +10,14 @@
 
 \method{autoplot}{mmsbm_selection}(object, ...)
 
-\method{print}{mmsbm_selection}(x, ...)
+\method{print}{mmsbm_selection}(x, digits = 2, ...)
 }
 \arguments{
 \item{x, object}{A result of \code{\link[=select_mmsbm]{select_mmsbm()}}.}
 
 \item{...}{Must be empty for the pictures.}
+
+\item{digits}{The significant digits of a typical standard error, in the printout.}
 }
 \value{
 \code{plot()} and \code{autoplot()} give a ggplot. \code{print()} gives \code{x}, invisibly.

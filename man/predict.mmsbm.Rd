@@ -92,8 +92,7 @@ Errors and intervals are then their standard deviations and quantiles.
 With \code{activity} or \code{persistence}, a node-period of the fit has its estimated effects. Any other
 has those of its node's nearest fitted period, faded by \eqn{\rho} for each period between, and a
 new node has the prior. The prediction averages over what is then unknown of them. Standard
-errors include the variance of fitted activities as if it were independent of the coefficients,
-which errs on the wide side.
+errors include that of the estimated activities, and how these move with the coefficients.
 }
 
 \section{Terms}{

@@ -32,8 +32,11 @@ fit's \code{data.monad}.}
 \value{
 A list of \code{nsim} vectors of outcomes, each with a value for every row of
 \code{new.data.dyad}, or else of \code{object$dyadic.data}. It is \code{NA} where
-\code{\link[=predict.mmsbm]{predict.mmsbm()}} gives \code{NA}. Rows that list one dyad twice get the same draw. A given \code{seed}
-is kept as the list's attribute \code{"seed"}.
+\code{\link[=predict.mmsbm]{predict.mmsbm()}} gives \code{NA}. Rows that list one dyad twice get the same draw. The attribute
+\code{"seed"} has the given \code{seed}, or else the generator's state before the draws.
+
+\link[=mmsbm_families]{Successes and failures} come as a matrix of two columns, as from a \code{\link[=glm]{glm()}}.
+Shares need their trials, and are \code{NA} where those are not known.
 
 The fit of an edge list, without \code{new.data.dyad}, draws every pair of its nodes. Each network
 is then an edge list too: a data frame of the ties, with the fit's ID columns.
@@ -54,7 +57,8 @@ others they are drawn, so that a node keeps its character from one such period t
 
 With a lagged outcome in either formula, the periods are drawn in turn, each given the ties drawn
 before it. Their mean then differs from the predictions, which are given the observed ties. The
-node formula counts only where memberships come from the covariates.
+node formula counts only where memberships come from the covariates. \link{mmsbm_terms} says which
+lags can be drawn.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

@@ -17,7 +17,7 @@
 
 \item{digits}{The number of significant digits to show.}
 
-\item{...}{Not used. An unknown argument gets a warning.}
+\item{...}{Must be empty.}
 
 \item{reference}{The group that the contrasts compare the others with, by number or name. By
 default the first that is not empty.}

@@ -45,8 +45,8 @@ deviation of its \link[=mmsbm_families]{family}.}
 
 \item{reference}{The group that \code{"MonadContrast"} compares the others with, by number or name.}
 
-\item{...}{Not used. What packages for regression tables pass to \code{tidy()} and \code{glance()} is
-accepted, and any other argument gets a warning. Must be empty for \code{augment()}.}
+\item{...}{Must be empty, but for what other packages pass to \code{tidy()} and \code{glance()} for any
+model. An argument that asks for other numbers, such as \code{vcov}, is an error.}
 
 \item{exponentiate}{Whether to give \code{exp()} of the estimates and their limits, which makes
 odds ratios of the dyad coefficients and the contrasts. Standard errors stay as they are.}
@@ -79,7 +79,7 @@ constant has one row for each node, with \code{time} missing. A leaning is given
 mean over the groups, since only the differences move its expected membership. The errors take
 the coefficients as known, and need no \code{hessian}.
 \item \code{tidy()} of \code{"NodeDynamics"}: \code{param}, \code{effect}, \code{term} (\code{"sd"} or \code{"rho"}) and \code{estimate}.
-These have no standard errors, so \code{std.error} and the limits are \code{NA}.
+Only a sampled fit has their standard errors and limits.
 \item \code{glance()}: \code{method}, \code{directed}, \code{n.blocks}, \code{n.states}, \code{n.nodes}, \code{n.periods}, \code{nobs},
 \code{df}, \code{logLik}, \code{objective} (the last value of \code{LowerBound}), \code{iterations}, \code{converged}, \code{AIC}
 and \code{BIC}. Node effects add a column for each \code{sd} and \code{rho}, such as \code{sd.sender}. Counts and
