@@ -47,8 +47,8 @@ check_no_bars <- function(variables) {
   for (name in names(Filter(function(expr) rlang::is_call(expr, c("|", "||")), variables))) {
     abort_input(c(
       "A formula cannot have fixed or random effects after a {.code |}, as in {.field {name}}.",
-      i = "For each node's own rate of ties, use {.code activity = TRUE}; for its own leaning towards
-           the groups, {.code persistence = TRUE}; and for other effects, {.fn factor}.",
+      i = "For each node's own rate of ties, use {.code activity = TRUE}; for its own leaning
+           towards the groups, {.code persistence = TRUE}; and for other effects, {.fn factor}.",
       i = "For a logical \"or\", put it inside {.fn I}."
     ), "dynmmsbm_error_formula")
   }

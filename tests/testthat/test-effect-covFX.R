@@ -180,7 +180,8 @@ test_that("with activities, an effect on counts is as sure as in glm() with a te
   for (kind in c("directed", "undirected", "modes")) {
     own <- dyads[kind != "undirected" | dyads$sender < dyads$receiver, ]
     ends <- lapply(own[1:2], function(end) diag(14)[end, ])
-    x <- cbind(own$d, if (kind == "undirected") ends[[1]] + ends[[2]] else do.call(cbind, ends)[, -1])
+    nodes <- if (kind == "undirected") ends[[1]] + ends[[2]] else do.call(cbind, ends)[, -1]
+    x <- cbind(own$d, nodes)
     plain <- glm(own$y ~ 0 + x, poisson)
     gradient <- (exp(coef(plain)[[1]]) - 1) * colMeans(fitted(plain) * x)
     gradient[1] <- gradient[1] + exp(coef(plain)[[1]]) * mean(fitted(plain))

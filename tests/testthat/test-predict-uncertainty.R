@@ -73,7 +73,7 @@ test_that("what has no error says so, and keeps its place", {
   expect_identical(is.na(found$se.fit), future$time == 2008)
 })
 
-test_that("with activities that the data pin down, errors are those of glm() with a term for each", {
+test_that("with activities that the data pin down, errors are those of glm() with a term each", {
   withr::local_seed(1)
   all <- subset(expand.grid(sender = 1:14, receiver = 1:14, time = 1:3), sender != receiver)
   size <- rnorm(14, 50)
