@@ -21,7 +21,7 @@ test_that("a covariate that separates the outcome gets a message", {
   rare <- with_column(tidy_dyads, d = tidy_dyads$y == 0 & tidy_dyads$sender == 1)
   expect_message(fit_tables(rare), "\"dTRUE\" separates")
   weights <- with_cells(tidy_dyads, "d", tidy_dyads$y == 0, NA)
-  expect_message(fit_tables(weights), "\"d_missing\" separates")
+  expect_warning(expect_message(fit_tables(weights), "\"d_missing\" separates"), "no value of d")
 })
 
 test_that("so does a category without ties or counts, even the first, beside missing values", {

@@ -21,12 +21,19 @@ test_that("text is set to a level, and a missing number stays missing", {
   data <- net
   data$nodes$region <- as.character(data$nodes$region)
   data$nodes$x[data$nodes$node %in% c("A", "B")] <- NA
-  fit <- fit_small_network(formula.monad = ~ x * region, net = data)
+  fit <- fit_small_network(formula.monad = ~ x * region, net = data,
+                           control = list(missing = "indicator method"))
   by_pair <- covFX(fit, "x", 1)[["Avg. Effect by Dyad"]]
   expect_setequal(names(by_pair)[by_pair == 0], c("A_B", "B_A"))
   respond <- function(nodes) predict(fit, new.data.monad = nodes, type = "response")
   expect_equal(unname(covFX(fit, "region", "west")[["Avg. Effect Dyad-Time"]]),
                respond(transform(data$nodes, region = "west")) - respond(data$nodes))
+
+  fit <- fit_small_network(formula.monad = ~ x * region, net = data)
+  ends <- fit$dyadic.data[c("(sid)", "(rid)")]
+  expected <- respond(transform(data$nodes, region = "west")) - respond(data$nodes)
+  expected[rowSums(ends == "A" | ends == "B") > 0] <- NA
+  expect_equal(unname(covFX(fit, "region", "west")[["Avg. Effect Dyad-Time"]]), expected)
 })
 
 test_that("a number inside factor() is set to a level given as text", {

@@ -1,10 +1,10 @@
 test_that("the options have their documented defaults", {
   control <- mmsbm_control()
   expect_null(control$seed)
-  expect_identical(control$missing, "indicator method")
+  expect_identical(control$missing, "complete rows")
   expect_identical(
     control[c("batch_size", "forget_rate", "delay", "var_beta", "eta", "hessian")],
-    list(batch_size = 0.05, forget_rate = 0.75, delay = 1, var_beta = 5, eta = 1, hessian = TRUE)
+    list(batch_size = 0.05, forget_rate = 0.75, delay = 1, var_beta = NULL, eta = 1, hessian = TRUE)
   )
 })
 

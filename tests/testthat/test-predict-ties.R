@@ -70,17 +70,24 @@ test_that("a single row reuses the fit's knots, levels and missing-value columns
   holed <- net
   holed$dyads$exposure[1:30] <- NA
   holed$nodes$x[holed$nodes$node == "A"] <- NA
-  fit <- fit_small_network(y ~ splines::ns(d, 3) + exposure, ~ x + region, net = holed)
   dyads <- holed$dyads
   basis <- predict(splines::ns(dyads$d[!is.na(dyads$y)], 3), dyads$d)
   filled <- function(x) ifelse(is.na(x), 0, x)
-  linear <- drop(cbind(basis, filled(dyads$exposure), is.na(dyads$exposure)) %*% fit$DyadCoef)
-  x <- cbind(model.matrix(~ filled(x) + region, holed$nodes), is.na(holed$nodes$x))
-  expected <- plain_probability(fit, dyads, plain_memberships(fit, holed$nodes, x), linear)
-  for (row in c(1, 31, match("A", dyads$sender))) {
-    ends <- holed$nodes$node %in% c(dyads$sender[row], dyads$receiver[row])
-    expect_equal(predict(fit, dyads[row, ], droplevels(holed$nodes[ends, ]), type = "response"),
-                 expected[row])
+  for (missing in c("indicator method", "complete rows")) {
+    fit <- fit_small_network(y ~ splines::ns(d, 3) + exposure, ~ x + region, net = holed,
+                             control = list(missing = missing))
+    marked <- function(x, is_missing) {
+      cbind(x * !(is_missing & missing == "complete rows"), is_missing)
+    }
+    d <- marked(cbind(basis, filled(dyads$exposure)), is.na(dyads$exposure))
+    x <- marked(model.matrix(~ filled(x) + region, holed$nodes)[, -1], is.na(holed$nodes$x))
+    expected <- plain_probability(fit, dyads, plain_memberships(fit, holed$nodes, cbind(1, x)),
+                                  drop(d %*% fit$DyadCoef))
+    for (row in c(1, 31, match("A", dyads$sender))) {
+      ends <- holed$nodes$node %in% c(dyads$sender[row], dyads$receiver[row])
+      expect_equal(predict(fit, dyads[row, ], droplevels(holed$nodes[ends, ]), type = "response"),
+                   expected[row])
+    }
   }
 })
 

@@ -2,7 +2,7 @@
 endless_fit <- function(stage = "Trying starts") {
   network <- dynmmsbm::simulate_network("medium", seed = 1)
   is_sampled <- stage == "Sampling"
-  endless <- if (is_sampled) list(nstart = 1, chains = 2, warmup = 1e6) else list(nstart = 1e6)
+  endless <- if (is_sampled) list(nstart = 1, chains = 2, warmup = 1e6) else list(nstart = 1e4)
   function() {
     dynmmsbm::mmsbm(
       y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes, 2,
