@@ -56,12 +56,15 @@ check_rows_apart <- function(recipe, rows, table, observed) {
   n_apart <- length(if (is.null(observed)) rows else intersect(rows, observed))
   unit <- if (recipe$level == "dyad") "dyad" else "node-period"
   terms <- list_some(vapply(names(recipe$indicators), clip_line, "", 60L))
+  if (n_apart > 0L) report_rows_apart(recipe, n_apart, n, unit, terms)
+}
+
+report_rows_apart <- function(recipe, n_apart, n, unit, terms) {
   if (n_apart == n) {
     abort_input(c("Every {unit} lacks one of {terms}, so no row can say what they do together.",
                   i = "Leave one out, or use {.code missing = \"indicator method\"}."),
                 "dynmmsbm_error_covariate")
   }
-  if (n_apart == 0L) return(invisible())
   inform_input(c(
     "{big_number(n - n_apart)} of the {big_number(n)} {unit}s are complete, and they alone inform
      the {recipe$level} coefficients.",

@@ -18,16 +18,15 @@ inform_of_offset <- function(design, recipe) {
   rows <- slice_design(design, rows[some_rows(length(rows), 2e4)])
   family <- switch(fit_family(recipe), binomial = stats::quasibinomial,
                    gaussian = stats::gaussian, stats::quasipoisson)
-  x <- cbind(1, standardized_dyad_matrix(rows), offset = rows$offset - mean(rows$offset))
-  plain <- on_error(suppressWarnings(summary(stats::glm(rows$y ~ 0 + x, family,
+  rows$x <- cbind(1, standardized_dyad_matrix(rows), offset = rows$offset - mean(rows$offset))
+  plain <- on_error(suppressWarnings(summary(stats::glm(y ~ 0 + x, family, rows[c("y", "x")],
                                                         weights = rows$weight))$coefficients),
                     function(error) NULL)
   slope <- plain[rownames(plain) == "xoffset", 1:2]
   if (!isTRUE(slope[1L] + 3 * slope[2L] < 1 / 2 || slope[1L] - 3 * slope[2L] > 2)) return()
-  offsets <- names(recipe$calls)[attr(recipe$terms, "offset")]
   inform_input(c(
-    "{.field {offsets}} {?is/are} far off the outcome's scale: as a covariate, the offset would have
-     a coefficient of {signif(slope[[1L]], 2)}, and not 1.",
+    "{.field {names(recipe$calls)[attr(recipe$terms, 'offset')]}} {?is/are} far off the outcome's
+     scale: as a covariate, the coefficient would be {signif(slope[[1L]], 2)}, not 1.",
     i = "It is added to the {family_of(recipe)$scale}. Check its units, and that an exposure goes in
          as its {.fn log}."
   ), "dynmmsbm_message_offset")

@@ -7,9 +7,11 @@ confounded <- withr::with_seed(1, {
               amount = a + rnorm(1140))
 })
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 fit_confounded <- function(formula, dyads = confounded, ...) {
   fit_tables(dyads, NULL, formula, n.blocks = 1, control = list(vi_iter = 500), ...)
 }
+# nolint end
 
 test_that("complete rows alone inform the coefficients, and the others are still predicted", {
   lost <- is.na(confounded$a)

@@ -8,10 +8,12 @@ years <- withr::with_seed(1, {
   dyads
 })
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 fit_years <- function(formula, ..., control = list()) {
   fit_tables(years, NULL, formula, n.blocks = 1, ...,
              control = c(list(hessian = TRUE, vi_iter = 500), control))
 }
+# nolint end
 
 test_that("products and powers of a year get glm()'s estimates and errors, in every family", {
   for (case in list(c("y", "binomial"), c("count", "poisson"), c("amount", "gaussian"))) {
