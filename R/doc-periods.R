@@ -17,8 +17,8 @@
 #' `"wave 01"`, and `"2020-1-5"` is that `Date`. Months are named in English.
 #'
 #' Other text must be a factor, with its levels in the order of time. So must periods that have two
-#' readings: 98, 99 and 0; `"t-2"` and `"t-1"` alone; and `"01/02/2024"`, unless another date shows
-#' which part is the day. An ordered factor also overrules the order of numbers and dates.
+#' readings: 98, 99 and 0; 122020 and 12021; `"t-2"` and `"t-1"` alone; and `"01/02/2024"`, unless
+#' another date shows which part is the day. An ordered factor also overrules numbers and dates.
 #'
 #' @section Gaps and forecasts:
 #' In a fit, each period is one step after the one before. A message says if they are unevenly
@@ -27,8 +27,8 @@
 #'
 #' @section IDs:
 #' Case, spaces and leading zeros count, except that `"007"` is 7 beside an ID column of numbers.
-#' IDs that differ in nothing else are refused if they take turns in the node table, or if new data
-#' have one in place of the fit's. To have both `"a"` and `"A"`, list them in the same period.
+#' IDs that differ in nothing else are refused, unless they form a dyad or the node table lists them
+#' in the same period. So are new data that have one in place of the fit's.
 #'
 #' @name mmsbm_periods
 NULL

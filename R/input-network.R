@@ -20,7 +20,7 @@ read_network <- function(forms, specs, data.dyad, tables, job) {
   nodes <- read_node_rows(tables, "data.monad", forms, specs, by_number, periods$values,
                           function(mode) node_table_columns(specs, mode))
   dyads <- read_dyad_ids(table, forms, by_number, if (edge_list) listed_keys(nodes))
-  check_ids_of_modes(dyads$keys, columns, nodes)
+  check_ids_of_modes(dyads, columns, nodes)
   timeline <- new_timeline(periods, forms$timeID, listed_periods(nodes), join = edge_list)
   dyads$period <- id_positions(periods, timeline$keys)
   given <- dyads
@@ -65,11 +65,12 @@ read_network <- function(forms, specs, data.dyad, tables, job) {
   network
 }
 
-check_ids_of_modes <- function(keys, columns, nodes) {
+check_ids_of_modes <- function(dyads, columns, nodes) {
   for (mode in seq_along(nodes)) {
     if (all(vapply(columns[[mode]], is.numeric, NA))) next
-    check_lookalike_ids(plain_keys(keys[key_modes(keys) == mode]), names(columns[[mode]]),
-                        vouched = !is.null(nodes[[mode]]))
+    keys <- plain_keys(dyads$keys[key_modes(dyads$keys) == mode])
+    check_spaced_ids(keys, names(columns[[mode]]))
+    if (is.null(nodes[[mode]])) check_lookalike_ids(keys, if (length(nodes) == 1L) dyads)
   }
 }
 

@@ -59,24 +59,28 @@ id_positions <- function(ids, keys) {
   look_up(match(ids$keys, keys), ids$index)
 }
 
-# "USA" and "USA " would silently be two nodes. A node table can vouch for "a" and "A".
-check_lookalike_ids <- function(keys, columns, vouched) {
+# "USA" and "USA " would silently be two nodes.
+check_spaced_ids <- function(keys, columns) {
   spaced <- lookalikes(keys, trim_text(keys))
-  cased <- if (!vouched) lookalikes(keys, loose_ids(keys))
-  if (length(spaced) > 0L) {
-    abort_input(c(
-      "Some IDs differ only in the spaces around them: {list_some(spaced)}.",
-      i = "Use {.fn trimws} on columns {.field {columns}}."
-    ), "dynmmsbm_error_id")
-  }
-  if (length(cased) > 0L) {
-    warn_fit(c(
-      "Some IDs in {.arg data.dyad} differ only in case, spaces or leading zeros:
-       {list_some(cased)}.",
-      i = "They are fitted as different nodes. Spell them alike if they are the same, or list
-           them in {.arg data.monad} if they are not."
-    ), "dynmmsbm_warning_id")
-  }
+  if (length(spaced) == 0L) return(invisible())
+  abort_input(c("Some IDs differ only in the spaces around them: {list_some(spaced)}.",
+                i = "Use {.fn trimws} on columns {.field {columns}}."), "dynmmsbm_error_id")
+}
+
+# Without a node table, only one of the `dyads` that joins "a" to "A" suggests that they are two.
+check_lookalike_ids <- function(keys, dyads) {
+  loose <- loose_ids(keys)
+  if (!anyDuplicated(loose)) return(invisible())
+  joins <- dyads$sender != dyads$receiver & loose[dyads$sender] == loose[dyads$receiver]
+  apart <- !loose %in% loose[dyads$sender[joins]]
+  text <- c(
+    "Some IDs in {.arg data.dyad} differ only in case, spaces or leading zeros:
+     {list_some(lookalikes(keys, loose))}.",
+    i = "Spell them alike if they are the same node, or list them in {.arg data.monad} if not."
+  )
+  if (anyDuplicated(loose[apart])) abort_input(text, "dynmmsbm_error_id")
+  warn_fit(c(text, i = "They form dyads, and are fitted as different nodes."),
+           "dynmmsbm_warning_id")
 }
 
 # Without case, spaces, and the zeros that pad a number.

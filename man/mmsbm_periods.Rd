@@ -24,8 +24,8 @@ A period may be spelt in several ways, within a table or between tables: \code{"
 \code{"wave 01"}, and \code{"2020-1-5"} is that \code{Date}. Months are named in English.
 
 Other text must be a factor, with its levels in the order of time. So must periods that have two
-readings: 98, 99 and 0; \code{"t-2"} and \code{"t-1"} alone; and \code{"01/02/2024"}, unless another date shows
-which part is the day. An ordered factor also overrules the order of numbers and dates.
+readings: 98, 99 and 0; 122020 and 12021; \code{"t-2"} and \code{"t-1"} alone; and \code{"01/02/2024"}, unless
+another date shows which part is the day. An ordered factor also overrules numbers and dates.
 }
 \section{Gaps and forecasts}{
 
@@ -37,7 +37,7 @@ spaced, or skip a level of their factor. After evenly spaced periods, a forecast
 \section{IDs}{
 
 Case, spaces and leading zeros count, except that \code{"007"} is 7 beside an ID column of numbers.
-IDs that differ in nothing else are refused if they take turns in the node table, or if new data
-have one in place of the fit's. To have both \code{"a"} and \code{"A"}, list them in the same period.
+IDs that differ in nothing else are refused, unless they form a dyad or the node table lists them
+in the same period. So are new data that have one in place of the fit's.
 }
 

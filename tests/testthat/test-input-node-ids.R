@@ -63,6 +63,9 @@ test_that("lookalike IDs are not silently two nodes", {
   expect_refusal(fit_renamed(ids, replace(ids, 2, "b "), NULL), "id", "\"b\", \"b \"", "trimws")
   expect_warning(fit_renamed(replace(ids, 2, "A"), node = NULL), class = "dynmmsbm_warning_id")
   expect_silent(fit_renamed(replace(ids, 2, "A")))
+  expect_refusal(fit_renamed(ids, replace(ids, 2, "B"), NULL), "id", "\"B\", \"b\"")
+  expect_refusal(fit_renamed(ids, replace(LETTERS[11:20], 2, "k"), NULL, bipartite = TRUE), "id",
+                 "\"K\", \"k\"")
 })
 
 test_that("a node whose spelling changes between periods is refused", {

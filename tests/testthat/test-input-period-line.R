@@ -40,13 +40,14 @@ test_that("signs and short years are read", {
 
 test_that("other numbers are themselves", {
   cases <- list(c(0, 1, 7, 30, 90), 1:99, 2001 + 1:3 / 4, 2001 + 8:11 / 10, 20003:20011,
-                200050:200060)
+                200050:200060, 11995:12005)
   for (numbers in cases) expect_equal(steps_of(numbers), numbers - numbers[[1]])
 })
 
 test_that("what has two readings, or none, is not guessed", {
   cases <- list(c(98, 99, 0), c(95, 98, 3), c("t-2", "t-1"), c("wave-1", "wave 2"),
                 c("01/02/2024", "01/03/2024"), c("Jan 13", "Jan 20", "Feb 10"),
-                c("pre 1", "post 2"), c("2020Q1", "2020m2"), c("t 0.5", "t 0.05"))
+                c("pre 1", "post 2"), c("2020Q1", "2020m2"), c("t 0.5", "t 0.05"),
+                c(112020, 122020, 12021), c("42020", "12021"), c(31012020, 1022020))
   for (periods in cases) expect_null(steps_of(periods))
 })
