@@ -142,7 +142,7 @@ count_parts <- function(year, part, cycle, is_iso) {
 # Numbers, alone or among the same words: "wave 9", "t-2", "3 days before", "FY00".
 count_line <- function(text) {
   at <- parse_number(text)
-  if (!anyNA(at)) return(century_line(new_line(at, if (is_year_last(at)) "doubtful" else "sure")))
+  if (!anyNA(at)) return(century_line(number_line(at)))
   parts <- text_fields(sub("^t$", "t0", text), "^(\\D*?)([-+]?)(\\d+)(\\D*)$", 4L)
   words <- gsub("s\\b|[-[:space:].]", "", paste(parts[[1L]], "|", parts[[4L]]), perl = TRUE)
   if (is.null(parts) || !is_uniform(words) || grepl("M", words[[1L]])) return(NULL)
@@ -159,9 +159,10 @@ count_line <- function(text) {
 }
 
 # 122020 may come before 12021, and 31012020 before 1022020.
-is_year_last <- function(at) {
-  length(at) > 1L && all(at > 1e4, at < 32e6, (at %% 1e4) %in% 1800:2099) &&
-    (max(at) > 1e6 || is.unsorted(sort(at) %% 1e4))
+number_line <- function(at) {
+  is_year_last <- length(at) > 1L && all(at > 1e4, at < 32e6, (at %% 1e4) %in% 1800:2099)
+  is_unclear <- is_year_last && (max(at) > 1e6 || is.unsorted(sort(at) %% 1e4))
+  new_line(at, if (is_unclear) "doubtful" else "sure")
 }
 
 # 98, 99, 0 may be years. So may any numbers that lie close together round the end of a century.
