@@ -19,9 +19,10 @@ learn_covariates <- function(spec, table, observed = NULL) {
   spec$indicators <- learn_indicators(spec, frame, length(table$rows))
   apart <- unlist(marked_rows(spec, frame, length(table$rows)), use.names = FALSE)
   check_rows_apart(spec, apart, table, observed)
-  complete <- without_rows_apart(spec, frame, apart)
+  categorical <- names(Filter(is_categorical, frame))
+  complete <- if (length(categorical) > 0L) without_rows_apart(spec, frame, apart)
   categories <- list()
-  for (name in names(Filter(is_categorical, frame))) {
+  for (name in categorical) {
     categories[[name]] <- learn_categories(complete[[name]])
     if (is.symbol(variables[[name]])) {
       check_categories(frame[[name]], learn_categories(frame[[name]])$levels, table, name)
