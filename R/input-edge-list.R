@@ -112,9 +112,9 @@ edge_list_node_periods <- function(nodes, dyads, timeline, spec, job) {
 
 lists_all_pairs <- function(dyads, index, spec, job) {
   n_pairs <- sum(count_pairs(index$period, job$directed, node_modes(dyads$keys, index$node)))
-  length(dyads$sender) >= n_pairs && identical(spec$response, spec$response_call) &&
+  length(dyads$sender) >= n_pairs && is_outcome_in_row(spec) &&
     vctrs::vec_unique_count(row_codes(dyads, job$directed)) == n_pairs &&
-    0 %in% row_outcomes(dyads, spec)
+    0 %in% row_outcomes(spec, dyads$table)
 }
 
 check_edge_list_nodes <- function(nodes, dyads, listed, timeline, forms) {
@@ -152,7 +152,7 @@ unlist_node_periods <- function(network, gone) {
 }
 
 check_edge_list_outcome <- function(spec, job) {
-  if (!is.null(job$weights) || identical(spec$response, spec$response_call)) return(invisible())
+  if (!is.null(job$weights) || is_outcome_in_row(spec)) return(invisible())
   abort_input(c(
     "The outcome of an edge list cannot be {.field {variable_name(spec$response)}}, which need not
      be 0 for a pair without a row.",

@@ -31,9 +31,7 @@ read_network <- function(forms, specs, data.dyad, tables, job) {
   readers <- NULL
   if (has_lookups(specs)) {
     specs <- keep_history(specs, dyads, nodes, present, timeline, job, function(table) {
-      y <- if (identical(specs$dyad$response, specs$dyad$response_call)) {
-        suppressMessages(read_spec_outcome(specs$dyad, table))$y
-      }
+      y <- if (is_outcome_in_row(specs$dyad)) row_outcomes(specs$dyad, table)
       read_weights(job$weights, data.dyad, table, y %||% NA)
     })
     readers <- lapply(Filter(function(spec) length(spec$lookups) > 0L, specs), learn_lookups,

@@ -28,6 +28,16 @@ check_one_outcome <- function(y, name) {
   ), "dynmmsbm_error_outcome")
 }
 
+# Not so with a term such as lead(y), which must first be looked up.
+is_outcome_in_row <- function(spec) {
+  identical(spec$response, spec$response_call)
+}
+
+# For a look ahead: the messages come when the outcome is read for the fit.
+row_outcomes <- function(spec, table) {
+  suppressMessages(read_spec_outcome(spec, table))$y
+}
+
 # `spec` may be a recipe. Those of formats 1 to 3 have no `response_call`.
 read_spec_outcome <- function(spec, table, levels = NULL) {
   read_outcome(table, spec[["response_call"]] %||% spec$response, restore_scope(spec$scope), levels,

@@ -8,8 +8,8 @@ merge_rows <- function(dyads, spec, job) {
   is_log <- job$absent == "zero" && !is_binary(job)
   if (!is.null(job$weights) || (job$directed && !is_log)) return(dyads)
   codes <- row_codes(dyads, job$directed, job$subset$rows)
-  if (!any_repeated(codes) || !identical(spec$response, spec$response_call)) return(dyads)
-  y <- row_outcomes(dyads, spec)
+  if (!any_repeated(codes) || !is_outcome_in_row(spec)) return(dyads)
+  y <- row_outcomes(spec, dyads$table)
   if (!any(y != 0, na.rm = TRUE)) return(dyads)
   drop_blank_triangle(dyads, codes, y) %||% if (is_log) sum_events(dyads, codes, y, spec) else dyads
 }
@@ -31,10 +31,6 @@ row_codes <- function(dyads, directed, kept = NULL) {
   index <- index_node_periods(dyads)
   codes <- dyad_codes(index$sender, index$receiver, index$period, directed)
   if (is.null(kept)) codes else 2 * codes - kept[dyads$table$rows]
-}
-
-row_outcomes <- function(dyads, spec) {
-  suppressMessages(read_spec_outcome(spec, dyads$table))$y
 }
 
 sum_events <- function(dyads, codes, y, spec) {

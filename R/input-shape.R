@@ -85,7 +85,7 @@ shares_numbering <- function(sends, receives, is_edge_list) {
 has_real_self_pairs <- function(dyads, spec) {
   self <- which(dyads$sender == dyads$receiver)
   if (length(self) == 0L) return(FALSE)
-  y <- tryCatch(suppressMessages(read_spec_outcome(spec, slice_table(dyads$table, self))$y),
+  y <- tryCatch(row_outcomes(spec, slice_table(dyads$table, self)),
                 dynmmsbm_error = function(error) NULL)
   with_both_ends <- sum(unique(dyads$sender) %in% dyads$receiver)
   listed_for_some <- length(unique(dyads$sender[self])) < with_both_ends

@@ -7,8 +7,8 @@ forecast_paths <- 200L
 # What the panel of dyads must know of the outcome, with a one-row table that is a `non_tie`.
 describe_outcomes <- function(spec, table, job) {
   about <- list(is_sample = !is.null(job$weights), lists_every_tie = job$absent == "zero")
-  if (is.null(spec$response) || !identical(spec$response, spec$response_call)) return(about)
-  y <- suppressMessages(read_spec_outcome(spec, table))$y
+  if (is.null(spec$response) || !is_outcome_in_row(spec)) return(about)
+  y <- row_outcomes(spec, table)
   table <- clean_categories(table, spec$response_columns)
   table$columns <- table$columns[spec$response_columns]
   non_tie <- slice_table(table, match(0, y))
