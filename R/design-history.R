@@ -49,9 +49,6 @@ new_history <- function(recipes, new = list(), more_keys = NULL) {
   panels <- Filter(Negate(is.null), panels)
   # The dyads' keys come first, so that their positions hold.
   keys <- unique(c(unlist(lapply(c(panels, new), `[[`, "keys"), use.names = FALSE), more_keys))
-  if (!is.null(panels$dyad)) {
-    panels$dyad$present <- panels$dyad[["present"]] %||% present_nodes(panels$dyad)
-  }
   for (level in names(panels)) {
     panel <- with_keys(panels[[level]], keys)
     if (!is.null(new[[level]])) panel <- join_panels(with_keys(new[[level]], keys), panel)

@@ -47,11 +47,11 @@ expression_reads <- function(expr, level, columns, lookups) {
   vctrs::vec_unique(vctrs::vec_rbind(own, !!!through))
 }
 
-# For each variable of a spec or a recipe (from recipe_of()), its reads of one `level`.
+# For each variable of a spec or a recipe, its reads of one `level`.
 variable_reads <- function(recipe, level, exprs = recipe[["calls"]] %||% recipe$variables) {
   lapply(exprs, function(expr) {
     reads <- expression_reads(expr, recipe$level, c(recipe$columns, recipe$response_columns),
-                              recipe[["lookups"]])
+                              recipe$lookups)
     vctrs::vec_slice(reads, reads$level == level)
   })
 }
@@ -78,7 +78,7 @@ node_table_columns <- function(recipes, mode) {
 # New data need not have a column that is read only in other periods.
 required_columns <- function(recipes, level) {
   unique(unlist(lapply(unname(recipes), function(recipe) {
-    if (length(recipe[["lookups"]]) == 0L) return(columns_read(recipe, level))
+    if (length(recipe$lookups) == 0L) return(columns_read(recipe, level))
     unlist(lapply(variable_reads(recipe, level), function(reads) reads$column[reads$steps == 0L]))
   }), use.names = FALSE))
 }

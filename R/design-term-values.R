@@ -12,7 +12,7 @@ term_reader <- function(recipe, history, is_own = FALSE) {
 
 # A function that gives `table`, whose rows are the `units`, with the lookups of these `exprs`.
 plan_table <- function(reader, exprs, table, units) {
-  lookups <- inner_lookups(as.call(c(quote(list), exprs)), reader$recipe[["lookups"]])
+  lookups <- inner_lookups(as.call(c(quote(list), exprs)), reader$recipe$lookups)
   plans <- lapply(lookups, plan_lookup, reader, units)
   table <- attach_labels(table, reader$recipe)
   function() {

@@ -133,34 +133,15 @@ network_arguments <- function(call, env) {
   list(call = given[["x"]], mode = if (is_degree) mode)
 }
 
-# The recipe of the "dyad" `formula` or one of `node_formulas`, from a blueprint or the specs.
-# Formats up to 4 may have the terms of time as `shifts`.
-recipe_of <- function(recipes, formula) {
-  recipe <- recipes[[formula]]
-  recipe$level <- formula_level(formula)
-  for (name in names(recipe[["shifts"]])) {
-    shift <- recipe$shifts[[name]]
-    columns <- intersect(c(recipe$columns, recipe$response_columns), all.vars(shift$call))
-    recipe$lookups[[name]] <- trace_lookup(list(
-      call = shift$call, steps = as.integer(shift$steps), default = shift$default, from = formula,
-      kind = if (shift$is_difference) "diff" else "lag", level = formula, label = name,
-      argument = variable_name(shift$call), columns = columns, labelled = recipe[["labelled"]],
-      pooled = shift$pooled
-    ), recipe[["lookups"]])
-  }
-  recipe
-}
-
 formula_level <- function(formula) {
   if (formula == "dyad") "dyad" else "node"
 }
 
+# From a blueprint or the specs.
 all_recipes <- function(recipes) {
-  formulas <- intersect(c("dyad", node_formulas), names(recipes))
-  lapply(rlang::set_names(formulas), recipe_of, recipes = recipes)
+  recipes[intersect(c("dyad", node_formulas), names(recipes))]
 }
 
 all_lookups <- function(recipes) {
-  own <- recipes[intersect(c("dyad", node_formulas), names(recipes))]
-  unlist(unname(lapply(own, `[[`, "lookups")), recursive = FALSE)
+  unlist(unname(lapply(all_recipes(recipes), `[[`, "lookups")), recursive = FALSE)
 }

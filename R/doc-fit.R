@@ -73,10 +73,11 @@
 #' @section Saving a fit:
 #' A fit is plain data, and [saveRDS()] keeps all of it: the columns of your tables, and any
 #' functions and constants of yours, that the model uses, and nothing else of your workspace.
-#' `format_version`, now 6, says how it is laid out. Later releases open the fits of earlier ones.
+#' `format_version`, now 6, says how it is laid out. Later releases open the fits of earlier ones,
+#' and a fit from a later release is refused.
 #' Those of formats 1 to 3 kept no tables, so [update()] needs them, and their methods cannot say
 #' when rows were left out. A `lag()` in their formulas keeps the meaning that it was fitted with,
-#' until they are fitted again. Formats 1 to 4 have no fields for node effects, families or modes.
+#' until they are fitted again.
 #' With `activity`, format 5 gives predictions errors that are too wide, until it is fitted again.
 #'
 #' Four fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal

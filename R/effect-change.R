@@ -5,7 +5,7 @@
 # the level of the first counts, and between two modes the user's `mode` does.
 find_covariate <- function(fit, cov, among, arg, mode = NULL) {
   cov <- require_column_name(cov, arg)
-  recipes <- all_recipes(fit_blueprint(fit))
+  recipes <- all_recipes(fit$blueprint)
   using <- recipes[vapply(names(recipes), formula_level, "") %in% among]
   modes <- mode %||% seq_along(fit$n_blocks)
   known <- lapply(rlang::set_names(modes, node_formulas[modes]), function(mode) {

@@ -56,7 +56,7 @@
 #' covFX(fit, "d", shift = c(from = -1, to = 1))$Intervals$overall
 #' @export
 covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95, mode = NULL) {
-  check_fit(fm)
+  fm <- migrate_fit(fm)
   rlang::check_required(cov)
   rlang::check_required(shift)
   if (!is.null(level)) check_level(level)
@@ -104,7 +104,7 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   nodes_apart <- uses[["node"]] & is_apart(fit, design$x, "node")
   apart <- nodes_apart[design$sender] | nodes_apart[design$receiver] |
     uses[["dyad"]] & is_apart(fit, design$d, "dyad")
-  weight <- if (any(apart)) (fit[["weights"]] %||% 1) * !apart else fit[["weights"]]
+  weight <- if (any(apart)) (fit$weights %||% 1) * !apart else fit$weights
   asked <- c(replace(design, names(before), before),
              list(changed = after, gradient = gradient, weight = weight))
   if (gradient && !is_edge_list(fit)) asked$activity_response <- join_modes(fit)$activity_response

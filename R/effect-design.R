@@ -63,12 +63,12 @@ changed_dyads <- function(fit, changes = list(), description = NULL) {
 }
 
 changed_variables <- function(fit, changes) {
-  recipe <- recipe_of(fit$blueprint, "dyad")
+  recipe <- fit$blueprint$dyad
   names <- unique(unlist(lapply(names(changes), function(level) {
     variables_reading(recipe, formula_level(level), names(changes[[level]]))
   })))
   for (name in intersect(names, recipe$pooled)) abort_pooled(name)
-  if (length(recipe[["lookups"]]) > 0L) {
+  if (length(recipe$lookups) > 0L) {
     past <- recall(with_changed_history(fit, changes), own_dyads(fit))
     return(plan_variables(term_reader(recipe, past$history), names, dyad_table(past), past$units)())
   }
@@ -78,8 +78,8 @@ changed_variables <- function(fit, changes) {
   new_variables(recipe, conform_columns(recipe, table), names)
 }
 
-# Raw `columns` at the fit's rows. Formats 1 to 3 have only those that their formula takes as they
-# are.
+# Raw `columns` at the fit's rows. A fit without tables has only those that its formula takes as
+# they are.
 raw_dyads <- function(fit, columns) {
   saved <- saved_table(fit, "data.dyad")
   data <- saved %||% fit$dyadic.data

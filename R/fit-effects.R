@@ -25,7 +25,6 @@ without_idle_persistence <- function(job, design) {
   replace(job, c("persistence", "has_idle_persistence"), list(FALSE, TRUE))
 }
 
-# Fits of formats 1 to 4 have neither.
 has_effect <- function(fit, kind = effect_kinds) {
   any(vapply(kind, function(name) isTRUE(fit[[name]]), NA))
 }
@@ -40,7 +39,7 @@ describe_effects <- function(options) {
 }
 
 # How many values of sd and rho were estimated for these rows of NodeDynamics.
-count_dynamics <- function(fit, processes = rownames(fit[["NodeDynamics"]])) {
+count_dynamics <- function(fit, processes = rownames(fit$NodeDynamics)) {
   length(processes) * (1 + has_effect(fit, "persistence"))
 }
 

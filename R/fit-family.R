@@ -14,9 +14,9 @@ families <- list(
                dispersion = "sigma")
 )
 
-# Of a fit, a design, a job or a recipe. Formats 1 to 4 have none.
+# Of a fit, a design, a job or a recipe.
 fit_family <- function(fit) {
-  fit[["family"]] %||% "binomial"
+  fit[["family"]]
 }
 
 family_of <- function(fit) {
@@ -68,7 +68,7 @@ check_combination <- function(job) {
 
 # As R's family objects have them, at the fit's dispersion.
 glm_family <- function(fit) {
-  size <- unname(fit[["Dispersion"]])
+  size <- unname(fit$Dispersion)
   if (fit_family(fit) != "negbin") return(getExportedValue("stats", fit_family(fit))())
   list(
     linkinv = exp, variance = function(mu) mu + mu^2 / size,

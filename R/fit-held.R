@@ -126,5 +126,5 @@ held_parameters <- function(held) {
 
 # For each row of the joint covariance.
 is_held <- function(fit) {
-  !is.na(held_parameters(fit[["fixed"]]) %||% (held_parameters(fit) + NA))
+  !is.na(held_parameters(fit$fixed) %||% (held_parameters(fit) + NA))
 }

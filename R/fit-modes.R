@@ -77,7 +77,7 @@ split_parameters <- function(x, columns, n_blocks) {
 # Gives a fit that is joined already, or has one mode, as it is.
 join_modes <- function(fit) {
   if (is.null(fit[["MonadCoef1"]])) return(fit)
-  rows <- by_mode_rows(fit_blueprint(fit)$node_mode)
+  rows <- by_mode_rows(fit$blueprint$node_mode)
   labels <- blueprint_labels(fit$blueprint)
   for (name in names(node_fields)) {
     parts <- mode_fields(fit, name)
@@ -141,7 +141,7 @@ split_modes <- function(fit) {
     if (is_sampled(fit)) fit$draws <- fit$draws[real, , drop = FALSE]
   }
   fit <- split_parameters(fit, columns, fit$n_blocks)
-  fit["fixed"] <- list(split_parameters(fit[["fixed"]], columns, fit$n_blocks))
+  fit["fixed"] <- list(split_parameters(fit$fixed, columns, fit$n_blocks))
   for (name in names(node_fields)) {
     for (mode in 1:2) {
       fit[paste0(name, mode)] <- list(split_node_field(fit, name, mode, rows[[mode]], labels))

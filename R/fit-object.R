@@ -1,8 +1,5 @@
 # The fit: the core's result on the user's scale, with names, as plain data.
 
-# Raise this only with code that still reads the fits that users have saved.
-fit_format_version <- 6L
-
 new_fit <- function(result, data, forms, call, held = NULL) {
   if (!is.null(held)) result$kappa <- ifelse(is.na(held$Kappa), result$kappa, held$Kappa)
   blueprint <- data$blueprint

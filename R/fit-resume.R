@@ -79,11 +79,11 @@ resumed_start <- function(fit, model) {
     list(
       resume = TRUE, membership = unname(fit$MixedMembership)[, earlier, drop = FALSE],
       concentration = replace(concentration, !is.finite(concentration), NA),
-      # Formats 1 and 2 have none, and the core then goes by the summaries above.
+      # Without these, the core goes by the summaries above.
       posteriors = fit[["posteriors"]][, , earlier, drop = FALSE],
       kappa = unname(fit$Kappa)[, period, drop = FALSE],
       beta = resumed_beta(fit, model$data, position), effects = resumed_effects(fit, earlier),
-      dispersion = unname(fit[["Dispersion"]])
+      dispersion = unname(fit$Dispersion)
     ),
     resumed_dyad_parameters(fit, model$data, position)
   )

@@ -53,6 +53,7 @@
 #' @method update mmsbm
 #' @export
 update.mmsbm <- function(object, formula.dyad = NULL, formula.monad = NULL, ..., evaluate = TRUE) {
+  object <- migrate_fit(object)
   changes <- as.list(match.call(expand.dots = FALSE)$...)
   caller <- parent.frame()
   with_user_call(environment(), {
@@ -118,7 +119,7 @@ table_changes <- function(saved, found, n_tables, node_id) {
 # The table that bears the name in the call, or else the fit's own copy.
 earlier_table <- function(fit, name, call, arguments) {
   saved <- saved_table(fit, name)
-  if (is.null(fit$blueprint[["tables"]])) return(check_still_there(call[[name]], name, arguments))
+  if (is.null(fit$blueprint$tables)) return(check_still_there(call[[name]], name, arguments))
   found <- on_error(arguments[[name]], function(error) NULL)
   changed <- table_changes(saved, found, if (name == "data.monad") length(fit$n_blocks) else 1L,
                            fit$forms$nodeID[[1L]])

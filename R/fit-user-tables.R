@@ -1,5 +1,4 @@
 # The columns of the user's tables that a fit keeps, and which of their rows are the fit's.
-# Fits of formats 1 to 3 keep none.
 
 used_columns <- function(forms, specs, job) {
   list(
@@ -35,8 +34,9 @@ describe_tables <- function(data.dyad, node_tables, used, job, rows) {
   )
 }
 
+# NULL if the fit was saved without its tables.
 saved_table <- function(fit, arg) {
-  fit$blueprint[["tables"]][[arg]]
+  fit$blueprint$tables[[arg]]
 }
 
 # The columns of a `saved` table that `data` lacks, or holds other values in.

@@ -38,10 +38,9 @@ row_outcomes <- function(spec, table) {
   suppressMessages(read_spec_outcome(spec, table))$y
 }
 
-# `spec` may be a recipe. Those of formats 1 to 3 have no `response_call`.
+# `spec` may be a recipe.
 read_spec_outcome <- function(spec, table, levels = NULL) {
-  read_outcome(table, spec[["response_call"]] %||% spec$response, restore_scope(spec$scope), levels,
-               fit_family(spec))
+  read_outcome(table, spec$response_call, restore_scope(spec$scope), levels, fit_family(spec))
 }
 
 outcome_from_text <- function(y, table, name, levels) {

@@ -102,7 +102,7 @@ log_orders <- function(y, trials) {
 
 # Whether a fit's `weights` are the trials of its shares, as glm() would take them.
 weights_are_trials <- function(fit) {
-  weights <- fit[["weights"]]
+  weights <- fit$weights
   if (is.null(weights) || absent_are_zero(fit)) return(FALSE)
   # Shares are often saved to a few digits.
   successes <- fit$Y * weights

@@ -26,8 +26,8 @@ labelled_prototypes <- function(data, columns) {
 
 # Lets the functions of a `spec` see the labels of a table's columns, and of the lookups that pass
 # them on.
-attach_labels <- function(table, spec, labelled = spec[["labelled"]]) {
-  for (name in names(spec[["lookups"]])) labelled[[name]] <- spec$lookups[[name]]$value_labels
+attach_labels <- function(table, spec, labelled = spec$labelled) {
+  for (name in names(spec$lookups)) labelled[[name]] <- spec$lookups[[name]]$value_labels
   table$labels <- if (length(labelled) > 0L) list(of = labelled, scope = spec$scope)
   table
 }
@@ -50,10 +50,10 @@ reads_labels <- function(expr, scope) {
 
 # New data are read by the fit's labels, so their own must not say otherwise.
 check_same_labels <- function(data, arg, recipe, level = recipe$level) {
-  calls <- c(recipe$calls, lapply(recipe[["lookups"]], `[[`, "call"))
+  calls <- c(recipe$calls, lapply(recipe$lookups, `[[`, "call"))
   if (!any(vapply(calls, reads_labels, NA, recipe$scope))) return(invisible())
-  inner <- Filter(function(lookup) lookup$from == level, unname(recipe[["lookups"]]))
-  labelled <- c(if (level == recipe$level) recipe[["labelled"]],
+  inner <- Filter(function(lookup) lookup$from == level, unname(recipe$lookups))
+  labelled <- c(if (level == recipe$level) recipe$labelled,
                 unlist(lapply(inner, `[[`, "labelled"), recursive = FALSE))
   new <- labelled_prototypes(data, names(labelled))
   for (name in names(new)) {

@@ -30,7 +30,7 @@
 #' @export
 anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   match_choice(test, c("Chisq", "LRT"))
-  fits <- list(object, ...)
+  fits <- migrate_fits(list(object, ...))
   is_fit <- vapply(fits, inherits, NA, "mmsbm")
   refuse_unknown(setdiff(names(fits)[!is_fit], ""), environment())
   if (length(fits) < 2L || !all(is_fit)) {
@@ -121,7 +121,7 @@ is_nested <- function(small, large) {
   held <- Filter(Negate(is.na), values[[2L]])
   own[setdiff(names(held), names(own))] <- 0
   others <- function(fit) {
-    list(fit$control[["fixed_mm"]], Filter(Negate(is.na), as.double(fit[["fixed"]]$Kappa)))
+    list(fit$control[["fixed_mm"]], Filter(Negate(is.na), as.double(fit$fixed$Kappa)))
   }
   all(names(values[[1L]]) %in% names(values[[2L]]), identical(others(small), others(large)),
       isTRUE(all(own[names(held)] == held)), has_same_predictors(small, large),

@@ -1,12 +1,5 @@
 # Checks of the arguments that the methods share.
 
-check_fit <- function(x, arg = rlang::caller_arg(x), call = rlang::caller_env()) {
-  if (!inherits(x, "mmsbm")) {
-    abort_input("{.arg {arg}} must be a fit from {.fn mmsbm}, not {describe_value(x)}.",
-                "dynmmsbm_error_option", call)
-  }
-}
-
 check_level <- function(level, arg = rlang::caller_arg(level), call = rlang::caller_env()) {
   if (!is_one_number(level) || level <= 0 || level >= 1) {
     with_user_call(call, abort_option(arg, "a number between 0 and 1, such as 0.95", level))

@@ -27,7 +27,7 @@
 #' block_rates(fit, at = data.frame(d = c(-5, 5)))
 #' @export
 block_rates <- function(fit, at = NULL, level = 0.95) {
-  check_fit(fit)
+  fit <- migrate_fit(fit)
   check_level(level)
   with_user_call(environment(), {
     at <- require_settings(fit, at)
@@ -75,7 +75,7 @@ block_links <- function(fit, dyads = changed_dyads(fit), level = 0.95) {
   cells$link <- block[position]
   gradient <- cbind(diag(k^2)[position, ], matrix(0, k^2, ncol(dyads$d)))
   if (ncol(dyads$d) > 0L || !is.null(dyads$offset)) {
-    weight <- (fit[["weights"]] %||% 1) * !is_apart(fit, dyads$d, "dyad")
+    weight <- (fit$weights %||% 1) * !is_apart(fit, dyads$d, "dyad")
     means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = weight))), k^2)
     rate <- means[, 1L]
     # A rate that rounds to 0 or 1 has no log-odds.
@@ -102,7 +102,7 @@ block_links <- function(fit, dyads = changed_dyads(fit), level = 0.95) {
 # How a printout or a picture says where its rates hold.
 rates_basis <- function(fit) {
   basis <- c(
-    if (length(fit_blueprint(fit)$dyad$calls) > 0L) "averaged over the data's dyad covariates",
+    if (length(fit$blueprint$dyad$calls) > 0L) "averaged over the data's dyad covariates",
     if (has_effect(fit, "activity")) "at average activity"
   )
   if (length(basis) > 0L) toString(basis)

@@ -10,11 +10,12 @@
 #' @importFrom stats sigma
 #' @export
 sigma.mmsbm <- function(object, ...) {
+  object <- migrate_fit(object)
   check_no_dots(..., .accepted = "use.fallback")
   if (fit_family(object) != "gaussian") {
     abort_input(c(
       "Only a Gaussian fit has a residual standard deviation.",
-      i = if (!is.null(object[["Dispersion"]])) "For the size, use {.code fit$Dispersion}."
+      i = if (!is.null(object$Dispersion)) "For the size, use {.code fit$Dispersion}."
     ), "dynmmsbm_error_option")
   }
   unname(object$Dispersion)
@@ -22,7 +23,7 @@ sigma.mmsbm <- function(object, ...) {
 
 # One row. Its `limits` are normal on the log scale.
 dispersion_table <- function(fit, level = 0.95, call = rlang::caller_env()) {
-  estimate <- fit[["Dispersion"]]
+  estimate <- fit$Dispersion
   if (is.null(estimate)) {
     abort_input(c("This fit has no {.field Dispersion}.",
                   i = "The families {.val negbin} and {.val gaussian} have one."),

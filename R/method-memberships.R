@@ -25,7 +25,7 @@
 #' subset(memberships(fit), node == "1" & group == "Group 1")
 #' @export
 memberships <- function(fit, level = 0.95) {
-  check_fit(fit)
+  fit <- migrate_fit(fit)
   check_level(level)
   if (fit$method == "marginal" && !has_standard_errors(fit) && any(fit$n_blocks > 1L)) {
     inform_input(c(

@@ -1,23 +1,12 @@
 # The nodes, periods and groups of a fit, as its methods read them.
 
-fit_blueprint <- function(fit) {
-  version <- fit$format_version
-  if (is.null(version) || version > fit_format_version) {
-    abort_input(c(
-      "This fit was made by {if (is.null(version)) 'another package' else 'a later release'}.",
-      i = if (is.null(version)) "Fit it again with dynmmsbm." else "Update dynmmsbm to use it."
-    ), "dynmmsbm_error_format", call = NULL)
-  }
-  fit$blueprint
-}
-
 blueprint_labels <- function(blueprint) {
   node_period_labels(blueprint$node_keys, blueprint$timeline$keys[blueprint$node_period])
 }
 
 # The periods in order, in the user's type.
 fit_periods <- function(fit) {
-  fit_blueprint(fit)$timeline$values
+  fit$blueprint$timeline$values
 }
 
 # A fit's modes, each with the fields of a one-mode fit that describe its nodes.
@@ -29,7 +18,7 @@ mode_views <- function(fit) {
     view[c(outer(c(names(node_fields), "MonadCoef"), 1:2, paste0))] <- NULL
     view[c("n_blocks", "monadic.data", "forms", "blueprint")] <- list(
       fit$n_blocks[[mode]], fit$monadic.data[[mode]], mode_forms(fit$forms, mode),
-      mode_blueprint(fit_blueprint(fit), mode)
+      mode_blueprint(fit$blueprint, mode)
     )
     view$blueprint$node_keys <- plain_keys(view$blueprint$node_keys)
     view$diagnostics$empty_groups <- which(empty_groups(fit)[group_modes(fit) == mode])
@@ -58,7 +47,7 @@ stack_modes <- function(fit, table) {
 
 # The `node` and the index of the `period` of each node-period, and with two modes its `mode`.
 fit_nodes <- function(fit) {
-  blueprint <- fit_blueprint(fit)
+  blueprint <- fit$blueprint
   nodes <- data.frame(node = plain_keys(blueprint$node_keys), period = blueprint$node_period)
   nodes$mode <- blueprint[["node_mode"]]
   nodes
@@ -66,7 +55,7 @@ fit_nodes <- function(fit) {
 
 # The ID columns and the raw columns of a mode's formula: a valid table of `new.data.monad`.
 node_covariates <- function(fit, mode = 1L) {
-  blueprint <- mode_blueprint(fit_blueprint(fit), mode)
+  blueprint <- mode_blueprint(fit$blueprint, mode)
   bare_data_frame(blueprint$node_columns, length(blueprint$node_keys))
 }
 

@@ -2,6 +2,7 @@
 #' @method print mmsbm
 #' @export
 print.mmsbm <- function(x, digits = 3, ...) {
+  x <- migrate_fit(x)
   check_no_dots(..., .accepted = print_arguments)
   check_digits(digits)
   writeLines(describe_fit(x))
@@ -93,7 +94,7 @@ describe_family <- function(fit) {
 }
 
 describe_held <- function(fit) {
-  held <- Filter(function(values) !all(is.na(values)), fit[["fixed"]])
+  held <- Filter(function(values) !all(is.na(values)), fit$fixed)
   if (length(held) == 0L) return(NULL)
   parts <- paste0(ifelse(vapply(held, anyNA, NA), "part of ", ""), names(held))
   paste("Held:       ", toString(parts))

@@ -29,8 +29,8 @@
 #' head(relabel_groups(other, like = fit), n = 3)
 #' @export
 relabel_groups <- function(fit, names = NULL, like = NULL) {
-  check_fit(fit)
-  if (!is.null(like)) check_fit(like)
+  fit <- migrate_fit(fit)
+  if (!is.null(like)) like <- migrate_fit(like)
   with_user_call(environment(), {
     if (is.null(names) && is.null(like)) {
       abort_input("Give {.arg names}, {.arg like} or both.", "dynmmsbm_error_option")
@@ -130,7 +130,7 @@ reorder_fit <- function(fit, groups, states) {
     if (is.null(fit[[name]])) next
     fit[[name]] <- reorder_nodes(fit[[name]], order, by_state = name == "posteriors")
   }
-  if (!is.null(fit[["fixed"]])) fit$fixed <- reorder_held(fit$fixed, order)
+  if (!is.null(fit$fixed)) fit$fixed <- reorder_held(fit$fixed, order)
   name_groups(split_modes(fit), make.unique(names))
 }
 

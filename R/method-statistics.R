@@ -46,11 +46,12 @@ fitted.mmsbm <- function(object, ...) {
 #' @rdname fitted.mmsbm
 #' @export
 residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"), ...) {
+  object <- migrate_fit(object)
   check_no_dots(...)
   type <- match_choice(type, c("response", "pearson", "deviance"))
   inform_unaligned(object)
   design <- prediction_design(object)
-  tie_residuals(object, design, predict_ties(object, design, "link"), type, object[["weights"]])
+  tie_residuals(object, design, predict_ties(object, design, "link"), type, object$weights)
 }
 
 tie_residuals <- function(fit, design, link, type, weight = NULL) {
@@ -71,6 +72,7 @@ tie_residuals <- function(fit, design, link, type, weight = NULL) {
 #' @importFrom stats nobs
 #' @export
 nobs.mmsbm <- function(object, ...) {
+  object <- migrate_fit(object)
   check_no_dots(..., .accepted = "use.fallback")
   n <- max(1, round(count_dyads(fit_rows(object))$observed))
   if (n <= .Machine$integer.max) as.integer(n) else n
@@ -80,17 +82,19 @@ nobs.mmsbm <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.mmsbm <- function(object, ...) {
+  object <- migrate_fit(object)
   check_no_dots(..., .idle = list(REML = FALSE))
   rows <- parameter_table(object, "All")
   # With one group the node coefficients have no bearing on the ties.
   df <- as.double(sum(!rows$held & !object$n_blocks[rows$mode] %in% 1L)) +
-    count_dynamics(object) + length(object[["Dispersion"]])
+    count_dynamics(object) + length(object$Dispersion)
   structure(object$log_lik, df = df, nobs = nobs(object), class = "logLik")
 }
 
 #' @rdname fitted.mmsbm
 #' @export
 formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
+  x <- migrate_fit(x)
   check_no_dots(..., .accepted = "env")
   which <- match_choice(which, c("dyad", "monad"))
   x$forms[[paste0("formula.", which)]]
@@ -100,6 +104,7 @@ formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
 #' @importFrom stats model.frame
 #' @export
 model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
+  formula <- migrate_fit(formula)
   check_no_dots(...)
   which <- match_choice(which, c("dyad", "monad"))
   from_modes(lapply(if (which == "dyad") list(formula) else mode_views(formula), function(view) {
@@ -112,6 +117,7 @@ model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
 #' @importFrom stats terms
 #' @export
 terms.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
+  x <- migrate_fit(x)
   check_no_dots(...)
   which <- match_choice(which, c("dyad", "monad"))
   from_modes(lapply(if (which == "dyad") list(x) else mode_views(x), function(view) {
@@ -123,6 +129,7 @@ terms.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
 #' @importFrom stats family
 #' @export
 family.mmsbm <- function(object, ...) {
+  object <- migrate_fit(object)
   check_no_dots(...)
   family <- glm_family(object)
   if (inherits(family, "family")) return(family)
@@ -140,7 +147,7 @@ spelt_out_formula <- function(fit, which) {
 }
 
 formula_recipe <- function(fit, which) {
-  fit_blueprint(fit)[[if (which == "dyad") "dyad" else "node"]]
+  fit$blueprint[[if (which == "dyad") "dyad" else "node"]]
 }
 
 #' @rdname fitted.mmsbm
@@ -148,7 +155,7 @@ formula_recipe <- function(fit, which) {
 #' @export
 AIC.mmsbm <- function(object, ..., k = 2) {
   with_user_call(environment(), require_number(k, "k", closed = TRUE))
-  warn_of_scales(list(object, ...))
+  warn_of_scales(migrate_fits(list(object, ...), environment()))
   NextMethod()
 }
 
@@ -156,7 +163,7 @@ AIC.mmsbm <- function(object, ..., k = 2) {
 #' @importFrom stats BIC
 #' @export
 BIC.mmsbm <- function(object, ...) {
-  warn_of_scales(list(object, ...))
+  warn_of_scales(migrate_fits(list(object, ...), environment()))
   NextMethod()
 }
 
@@ -183,7 +190,7 @@ scales_differ <- function(models) {
     "one is a density of amounts, and another a probability"
   } else if (differ(function(fit) fit$directed) || differ(ties_by_node)) {
     "they were not fitted to the same dyads and outcomes"
-  } else if (differ(function(fit) isTRUE(fit$control$svi) && fit$format_version < 4L)) {
+  } else if (differ(function(fit) isTRUE(fit$diagnostics$partial_log_lik))) {
     "one was saved without the dyads that its stochastic steps set aside. Fit it again"
   }
 }
@@ -191,6 +198,6 @@ scales_differ <- function(models) {
 # The same for any order of the rows, and for an edge list and its table.
 ties_by_node <- function(fit) {
   ties <- which(fit$Y != 0)
-  strength <- fit$Y[ties] * (fit[["weights"]][ties] %||% 1)
+  strength <- fit$Y[ties] * (fit$weights[ties] %||% 1)
   c(nobs(fit), rowsum(c(strength, strength), c(fit_ends(fit)[ties, ])))
 }

@@ -38,6 +38,7 @@
 #' @method summary mmsbm
 #' @export
 summary.mmsbm <- function(object, ..., reference = NULL) {
+  object <- migrate_fit(object)
   check_no_dots(...)
   reference <- reference_group(object, chosen_reference(object, reference), environment())
   result <- list(
@@ -53,7 +54,7 @@ summary.mmsbm <- function(object, ..., reference = NULL) {
       rlang::set_names(rowMeans(object$Kappa), state_names(object$n_states))
   }
   if (has_effect(object)) result[["Node Dynamics"]] <- estimated_dynamics(object)
-  if (!is.null(object[["Dispersion"]])) {
+  if (!is.null(object$Dispersion)) {
     result$Dispersion <- coefficient_matrix(dispersion_table(object))
   }
   structure(result, class = "summary.mmsbm", heading = describe_fit(object),

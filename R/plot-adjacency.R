@@ -48,7 +48,7 @@ mean_ties <- function(fit, cell, size) {
   size <- rep_len(size, 2L)
   ends <- fit_ends(fit)
   index <- as.integer(cell[ends[, 1L]] + size[[1L]] * (cell[ends[, 2L]] - 1))
-  weight <- fit[["weights"]] %||% rep.int(1, length(index))
+  weight <- fit$weights %||% rep.int(1, length(index))
   add_up <- function(values, rows) {
     rows <- which(rows & !is.na(index))
     sums <- matrix(0, size[[1L]], size[[2L]])

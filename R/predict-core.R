@@ -6,26 +6,27 @@ ask_core <- function(question, fit, design, title = NULL) {
   parameters <- c("BlockModel", "DyadCoef", "MonadCoef", "Kappa", "TransitionKernel")
   own <- c(lapply(join_parameters(fit)[parameters], as.double),
            fit[c("n_blocks", "n_states", "directed")],
-           list(family = fit_family(fit), dispersion = unname(fit[["Dispersion"]])))
+           list(family = fit_family(fit), dispersion = unname(fit$Dispersion)))
   watch_core(new_watcher(title = title), "wrap__core_predict", question, own, design)$value
 }
 
 # Parameters that were not fitted, in the form of a fit. The chain stays in its first state.
-as_parameters <- function(BlockModel, DyadCoef, MonadCoef, directed = TRUE) {
+as_parameters <- function(BlockModel, DyadCoef, MonadCoef, directed = TRUE, family = "binomial",
+                          Dispersion = NULL) {
   n_states <- dim(MonadCoef)[[3L]]
   list(BlockModel = BlockModel, DyadCoef = DyadCoef, MonadCoef = MonadCoef, directed = directed,
        Kappa = diag(n_states)[, 1L], TransitionKernel = diag(n_states),
-       n_blocks = nrow(BlockModel), n_states = n_states)
+       n_blocks = nrow(BlockModel), n_states = n_states, family = family, Dispersion = Dispersion)
 }
 
 # The core's result in the form of a joined fit, on the scale of its design.
 result_parameters <- function(result) {
   settings <- result$settings
-  fit <- as_parameters(result$block, result$gamma, result$beta)
+  fit <- as_parameters(result$block, result$gamma, result$beta, family = settings$family,
+                       Dispersion = result$dispersion)
   fit[c("Kappa", "TransitionKernel", "n_blocks")] <-
     list(result$kappa, result$transition, settings$n_blocks)
-  c(fit, list(family = fit_family(settings), Dispersion = result$dispersion),
-    effect_fields(result$effects, settings, NULL, NULL))
+  c(fit, effect_fields(result$effects, settings, NULL, NULL))
 }
 
 # That `fit`, and a `design` to ask it about. The node-periods that it lacks come last.

@@ -60,7 +60,7 @@ node_prediction_design <- function(fit, new.data.monad, forecast = FALSE,
 # Each table must have what its formula uses of it, and what that of the dyads does if it
 # `has_dyads`.
 read_new_nodes <- function(fit, data, dyad_data = NULL, has_dyads = TRUE) {
-  blueprint <- fit_blueprint(fit)
+  blueprint <- fit$blueprint
   if (!is.null(dyad_data)) check_data_frame(dyad_data, "new.data.dyad")
   tables <- require_node_tables(data, "new.data.monad", length(fit$n_blocks))
   by_number <- reads_ids_as_numbers(fit, dyad_data, tables)
@@ -88,7 +88,7 @@ new_columns <- function(recipes, level, data) {
 }
 
 own_dyads <- function(fit) {
-  blueprint <- fit_blueprint(fit)
+  blueprint <- fit$blueprint
   keys <- unique(blueprint$node_keys)
   ends <- fit_ends(fit)
   list(
@@ -124,7 +124,7 @@ read_new_dyads <- function(fit, data, by_number, forecast) {
   if (length(self) > 0L) dyads <- slice_dyads(dyads, -self)
   if (has_outcome) dyads <- with_event_totals(dyads, fit, recipe)
   # An outcome that is itself looked up is known only from the fit's own table.
-  is_looked_up <- length(inner_lookups(recipe[["response_call"]], recipe[["lookups"]])) > 0L
+  is_looked_up <- length(inner_lookups(recipe$response_call, recipe$lookups)) > 0L
   outcome <- if (has_outcome && !is_looked_up) {
     read_spec_outcome(recipe, dyads$table, blueprint$outcome_levels)
   }
@@ -196,12 +196,12 @@ node_prediction <- function(fit, nodes, index, keys, timeline, past) {
 # these places of the index.
 mode_prediction <- function(fit, mode, nodes, index, rows, past) {
   blueprint <- mode_blueprint(fit$blueprint, mode)
-  recipe <- recipe_of(blueprint, "node")
+  recipe <- blueprint$node
   if (length(index$at) == 0L) {
     columns <- names(blueprint$node_scaling$scale)
     return(list(x = matrix(0, 0L, length(columns), dimnames = list(NULL, columns)), at = integer()))
   }
-  units <- if (length(recipe[["lookups"]]) > 0L) {
+  units <- if (length(recipe$lookups) > 0L) {
     node_units(past$history, rows$node, past$steps[rows$period])
   }
   if (is.null(nodes)) {

@@ -55,14 +55,14 @@ outcome_writer <- function(fit, history) {
 
 # The outcome's expression. A term that has it too knows what was learnt, as the centre of scale().
 lagged_response <- function(recipes) {
-  response <- bare_expression(recipes$dyad[["response_call"]] %||% recipes$dyad$response)
+  response <- bare_expression(recipes$dyad$response_call)
   is_same <- function(lookup) lookup$from == "dyad" && lookup$argument == variable_name(response)
   (if (is.call(response)) Find(is_same, all_lookups(recipes))$call) %||% response
 }
 
 # The `recipe`, with the outcome's own column wherever its terms compute the `response`.
 reading_outcome <- function(recipe, response) {
-  if (length(recipe[["lookups"]]) == 0L) return(recipe)
+  if (length(recipe$lookups) == 0L) return(recipe)
   state <- list2env(list(recipe = recipe, response = response, lookups = recipe$lookups))
   rewrite <- function(expr) {
     for (path in find_parts(expr, function(part) !is.null(stand_in(part, state)))) {
@@ -134,7 +134,7 @@ column_writer <- function(fit, name, response, fitted, scope) {
       function(y, ...) codes[y + 1L]
     }
   )
-  given <- fitted[setdiff(names(fitted), drawn_columns(recipe_of(fit$blueprint, "dyad")))]
+  given <- fitted[setdiff(names(fitted), drawn_columns(fit$blueprint$dyad))]
   Find(function(write) {
     written <- on_error(suppressWarnings(write(fit$Y, fit[["trials"]], given)), function(error) NA)
     isTRUE(all.equal(written[seen], x[seen], check.attributes = FALSE))

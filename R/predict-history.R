@@ -71,8 +71,8 @@ dyad_table <- function(past) {
 
 # The frame of new dyads, or of the fit's own with whatever the modes' new node tables change.
 recalled_dyad_frame <- function(fit, dyads, past, has_new_nodes) {
-  recipe <- recipe_of(fit$blueprint, "dyad")
-  if (length(recipe[["lookups"]]) == 0L) {
+  recipe <- fit$blueprint$dyad
+  if (length(recipe$lookups) == 0L) {
     return(dyads[["frame"]] %||% new_frame(recipe, clean_categories(dyads$table, recipe$columns)))
   }
   variables <- if (past$is_new) names(recipe$calls)

@@ -26,7 +26,7 @@ describe_outcomes <- function(spec, table, job) {
 lagged_variables <- function(blueprint) {
   recipes <- all_recipes(blueprint)
   lapply(recipes, function(recipe) {
-    if (length(recipe[["lookups"]]) == 0L) return(character())
+    if (length(recipe$lookups) == 0L) return(character())
     drawn <- drawn_columns(recipes$dyad)
     as.character(names(Filter(function(reads) any(reads$column %in% drawn & reads$steps > 0L),
                               variable_reads(recipe, "dyad"))))

@@ -82,6 +82,7 @@
 predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, forecast = FALSE,
                           type = c("link", "response", "mm", "score"), ..., se.fit = FALSE,
                           interval = c("none", "confidence"), level = 0.95) {
+  object <- migrate_fit(object)
   check_no_dots(...)
   check_flag(forecast)
   type <- match_choice(type, c("link", "response", "mm", "score"))

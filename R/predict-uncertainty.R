@@ -57,7 +57,6 @@ link_errors <- function(fit, design, link) {
 }
 
 # What is unsure of the activities that were estimated, as far as a design's node-periods keep them.
-# Fits of format 5 have no response, and so have errors that are too wide.
 activity_errors <- function(fit, design) {
   if (!has_effect(fit, "activity")) return(NULL)
   own <- fitted_nodes(fit$blueprint)

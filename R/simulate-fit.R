@@ -42,6 +42,7 @@
 #' @export
 simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
                            new.data.monad = NULL, ...) {
+  object <- migrate_fit(object)
   check_no_dots(...)
   check_count(nsim)
   design <- prediction_design(object, new.data.dyad, new.data.monad, forecast = TRUE,
@@ -134,9 +135,8 @@ tie_table_sampler <- function(fit, design) {
 node_sampler <- function(fit, design) {
   fit <- join_modes(fit)
   kept <- is_known(design)
-  # The coefficients stay at their estimates. Formats 1 to 3 kept only the wider Dirichlets.
-  concentration <- fit[["conditional_concentration"]] %||% fit$MembershipConcentration
-  concentration <- concentration[design$fitted]
+  # The coefficients stay at their estimates.
+  concentration <- fit$conditional_concentration[design$fitted]
   # An infinite concentration gives the mean.
   free <- which(kept & is.finite(concentration))
   known <- design$known %||% matrix(0, max(fit$n_blocks), length(kept))

@@ -116,9 +116,9 @@ draw_network <- function(recipe) {
 # In the form of a joined fit.
 recipe_model <- function(recipe) {
   model <- as_parameters(join_block(recipe$BlockModel), recipe$DyadCoef, join_beta(recipe$betas),
-                         recipe$directed)
+                         recipe$directed, recipe$family, recipe$dispersion)
   model$n_blocks <- dim(recipe$BlockModel)[seq_along(recipe$betas)]
-  c(model, list(family = recipe$family, Dispersion = recipe$dispersion))
+  model
 }
 
 # With the fields that a fit has.

@@ -53,7 +53,7 @@ network_recipe <- function(scenario, given) {
   recipe[names(given)] <- with_own_labels(given, bipartite)
   recipe$n.nodes <- rep_len(recipe$n.nodes, 1L + bipartite)
   recipe$directed <- require_flag(recipe$directed, "directed") || bipartite
-  recipe$family <- require_family(fit_family(recipe))
+  recipe$family <- require_family(recipe$family %||% "binomial")
   gamma <- require_numbers(recipe$DyadCoef, "DyadCoef")
   names <- walk_names("d", length(gamma))
   recipe$DyadCoef <- stats::setNames(as.vector(by_names(c(gamma), names, "DyadCoef")), names)

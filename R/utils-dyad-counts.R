@@ -39,20 +39,19 @@ mode_sizes <- function(period, mode) {
 }
 
 fit_rows <- function(fit) {
-  list(y = fit$Y, weight = fit[["weights"]], complete = is_edge_list(fit),
-       node_period = fit_blueprint(fit)$node_period, directed = fit$directed,
-       node_mode = fit$blueprint[["node_mode"]])
+  list(y = fit$Y, weight = fit$weights, complete = is_edge_list(fit),
+       node_period = fit$blueprint$node_period, directed = fit$directed,
+       node_mode = fit$blueprint[["node_mode"]], family = fit$family)
 }
 
-# Format 1 has neither field, and its edge lists have a row for every pair.
 is_edge_list <- function(fit) {
   absent_are_zero(fit) && !is_weighted(fit)
 }
 
 absent_are_zero <- function(fit) {
-  identical(fit[["absent.dyads"]], "zero")
+  identical(fit$absent.dyads, "zero")
 }
 
 is_weighted <- function(fit) {
-  !is.null(fit[["weights"]])
+  !is.null(fit$weights)
 }

@@ -14,7 +14,8 @@ test_that("the design and the fit share the user's columns of doubles", {
   address <- rlang::obj_address
   expect_identical(address(tidy_fit()$dyadic.data$d), address(tidy_dyads$d))
   job <- list(n_blocks = 2L, n_states = 1L, directed = TRUE, method = "marginal",
-              absent = "unobserved", missing = "indicator method", hessian = FALSE)
+              absent = "unobserved", missing = "indicator method", hessian = FALSE,
+              family = "binomial")
   design <- prepare_data(tidy_fit()$forms, tidy_dyads, tidy_nodes, job)$design
   expect_identical(address(design$d$d), address(tidy_dyads$d))
 })

@@ -12,7 +12,8 @@ small_problem <- function(directed, k, m, fractions = FALSE) {
       directed = directed, n_periods = 4L, node_period = period, node_id = sequence(c(5, 4, 6, 3)),
       x = cbind(1, stats::rnorm(18) / 2), sender = pairs[, 1], receiver = pairs[, 2],
       y = if (fractions) stats::runif(n) else as.numeric(stats::runif(n) < 0.4),
-      d = matrix(stats::rnorm(2 * n), n), d_centre = c(0, 0), d_scale = c(1, 1)
+      d = matrix(stats::rnorm(2 * n), n), d_centre = c(0, 0), d_scale = c(1, 1),
+      family = "binomial"
     ),
     priors = list(
       block_mean = diag(k) - 0.5, block_var = diag(k) + 2, gamma_mean = c(0.1, 0),
@@ -24,7 +25,8 @@ small_problem <- function(directed, k, m, fractions = FALSE) {
       block = if (directed) block else block + t(block),
       beta = array(stats::rnorm(2 * k * m) / 2, c(2, k, m))
     ),
-    settings = fit_settings(mmsbm_control(seed = 1, threads = 2), "collapsed", k, m)
+    settings = c(fit_settings(mmsbm_control(seed = 1, threads = 2), "collapsed", k, m),
+                 family = "binomial")
   )
 }
 

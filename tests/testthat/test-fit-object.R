@@ -26,14 +26,6 @@ test_that("the accessors describe the columns of MixedMembership", {
                    replace(prediction_design(bare), "known", list(NULL)))
 })
 
-test_that("a fit from a later release, or another package, is refused", {
-  fit <- tidy_fit()
-  fit$format_version <- fit$format_version + 1L
-  expect_refusal(prediction_design(fit), "format", "later release")
-  fit$format_version <- NULL
-  expect_refusal(fit_periods(fit), "format", "another package")
-})
-
 test_that("the dyads' IDs keep their spelling, whether or not they are integers", {
   for (keys in list(c("100000", "-3"), c("007", "8"), c("3000000000", "1"), c("1.5", "a"))) {
     expect_identical(keys_at(keys, c(2L, 1L, 2L)), keys[c(2, 1, 2)])

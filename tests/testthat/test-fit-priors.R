@@ -1,6 +1,6 @@
 priors_for <- function(..., n_states = 2L, offset = NULL, weight = NULL) {
   design <- list(d = list(a = 1, `\`b c\`` = 1), x = cbind(`(Intercept)` = 1, x = 1),
-                 d_apart = TRUE, x_apart = TRUE,
+                 d_apart = TRUE, x_apart = TRUE, family = "binomial",
                  y = c(1, 0, 0, 0, NA), offset = offset, weight = weight)
   build_priors(mmsbm_control(...), design, 3L, n_states)
 }

@@ -26,7 +26,7 @@ test_that("five billion pairs are counted, and never built", {
   forms <- list(formula.dyad = ~1, formula.monad = ~1, senderID = "sender",
                 receiverID = "receiver", nodeID = "node")
   job <- list(n_blocks = 2L, n_states = 1L, directed = TRUE, method = "marginal", absent = "zero",
-              missing = "indicator method", hessian = TRUE)
+              missing = "indicator method", hessian = TRUE, family = "binomial")
   expect_message(data <- prepare_data(forms, edges, data.frame(node = 1:n), job), "1 repeated row")
   expect_equal(data$design$receiver, c(n, 1, n - 1))
   expect_equal(count_dyads(data$design), list(observed = n * (n - 1), unobserved = 0, ties = 3))

@@ -121,7 +121,7 @@ test_that("more networks or ties than memory holds are refused", {
   withr::defer(mem.maxVSize(Inf))
   mem.maxVSize(4000)
   half <- log(log(2))
-  model <- c(as_parameters(matrix(half), numeric(), array(0, c(1, 1, 1))), family = "poisson")
+  model <- as_parameters(matrix(half), numeric(), array(0, c(1, 1, 1)), family = "poisson")
   # Half of the pairs of each period have a tie.
   expect_refusal(draw_ties(model, rep(1:2, each = 1e4), list(membership = matrix(1, 1, 2e4))),
                  "memory", "100,000,000 ties")
