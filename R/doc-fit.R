@@ -32,7 +32,10 @@
 #' | `NodeDynamics` | the `sd` and `rho` of each kind |
 #'
 #' @section Covariances:
-#' These are `NULL` with `hessian = FALSE`.
+#' These are `NULL` in a fit without standard errors: one made with `hessian = FALSE`, or a marginal
+#' fit whose curvature is not [positive definite][mmsbm_diagnostics]. Its methods give the
+#' estimates, and `NA` for errors, intervals and tests. `car::linearHypothesis()` and
+#' `multcomp::glht()` refuse it, and [memberships()] takes its coefficients as known.
 #'
 #' | Field | Holds |
 #' |---|---|

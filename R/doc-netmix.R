@@ -41,7 +41,7 @@
 #' * Self-pairs are left out of the fit, so `predict(fit)` may be shorter than `data.dyad`, and
 #'   says so. For a value per row, with `NA` at self-pairs, give the table again as `new.data.dyad`.
 #' * `vcov_blockmodel` has a row for every cell, also in an undirected network. With
-#'   `hessian = FALSE`, `vcov()` is an error rather than a list of `NULL`.
+#'   `hessian = FALSE`, `vcov()` gives matrices of `NA` rather than a list of `NULL`.
 #' * `"(nid)"`, `"(sid)"` and `"(rid)"` are text. `Y` has no names. The columns of
 #'   `predict(type = "mm")` are named `"node@time"`.
 #' * The names in the result of `covFX()` leave out the covariate. NetMix's, such as

@@ -20,7 +20,7 @@
 #' both sets of coefficients. They take the state probabilities, fitted memberships and each
 #' node's own effects as known, and those effects stay as they are when the covariate changes. On an
 #' edge list with `activity` they err on the wide side.
-#' They need a fit made with `hessian = TRUE`, and are too narrow with `method = "collapsed"`.
+#' They are `NA` [without standard errors][mmsbm-object], and too narrow with `method = "collapsed"`.
 #' With `method = "mcmc"`, the effects are means and quantiles over about 200 draws of all of these.
 #'
 #' @param fm A fit from [mmsbm()].
@@ -60,10 +60,7 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
   rlang::check_required(cov)
   rlang::check_required(shift)
   if (!is.null(level)) check_level(level)
-  if (!has_standard_errors(fm)) {
-    if (!missing(level) && !is.null(level)) require_standard_errors(fm)
-    level <- NULL
-  }
+  if (!has_standard_errors(fm)) level <- NULL
   if (!is.null(level)) require_precise_errors(fm)
   mode <- chosen_mode(fm, mode)
   design <- prediction_design(fm)

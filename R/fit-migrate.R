@@ -17,7 +17,8 @@ migrate_fit <- function(fit, arg = rlang::caller_arg(fit), call = rlang::caller_
     fit <- step(fit)
     fit$format_version <- fit$format_version + 1L
   }
-  fit
+  # Formats up to 6 may have been saved with them.
+  drop_unusable_errors(fit)
 }
 
 # The fits among `models`, which may hold other things.

@@ -210,7 +210,7 @@ estimate_model <- function(model, call, start = NULL) {
   }
   fit["diagnostics"] <- list(diagnose_fit(fit, result, design))
   fit$converged <- fit$diagnostics$converged
-  fit
+  drop_unusable_errors(fit)
 }
 
 # The arguments of mmsbm(), for the functions that take them in `...`.

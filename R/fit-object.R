@@ -37,6 +37,16 @@ new_fit <- function(result, data, forms, call, held = NULL) {
   split_modes(structure(fit, class = "mmsbm"))
 }
 
+# Away from a maximum the curvature gives no errors, so the fit becomes one made without them. The
+# collapsed estimate need not be a maximum, and keeps its errors as in NetMix.
+drop_unusable_errors <- function(fit) {
+  if (fit$method != "marginal" || !isFALSE(fit$diagnostics$positive_definite)) return(fit)
+  fit[grep("^(vcov_|activity_response)", names(fit))] <- list(NULL)
+  modes <- if (is_two_mode(fit)) 1:2
+  fit[paste0("MembershipConcentration", modes)] <- fit[paste0("conditional_concentration", modes)]
+  fit
+}
+
 user_response <- function(result, scaling) {
   if (is.null(result$activity_response)) return(NULL)
   cells <- seq_along(result$block)

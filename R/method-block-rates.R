@@ -17,8 +17,8 @@
 #' @param level The confidence level.
 #' @return A data frame with a row for each ordered pair of groups, and the columns `sender` and
 #'   `receiver` (factors), `estimate`, `lower` and `upper`. The columns of `at` follow if it has
-#'   several rows. The limits are `NA` with `hessian = FALSE`. All three numbers are `NA` for an
-#'   empty group (see [mmsbm_diagnostics]), of which the data say nothing.
+#'   several rows. The limits are `NA` [without standard errors][mmsbm-object]. All three numbers
+#'   are `NA` for an empty group (see [mmsbm_diagnostics]), of which the data say nothing.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,

@@ -12,7 +12,7 @@
 #' * `BlockModel` holds the log-odds of a tie from the row's group to the column's, with every
 #'   dyad covariate at zero. [block_rates()] gives probabilities at the data's own covariates.
 #'
-#' `vcov()` and `confint()` need a fit made with `hessian = TRUE`, the default. The intervals are
+#' `vcov()` and `confint()` are `NA` [without standard errors][mmsbm-object]. The intervals are
 #' normal ones, or quantiles of [the sampler's][mmsbm_sampler] draws. With `method = "collapsed"`
 #' they are too narrow, as its errors treat the groups in which nodes act as known.
 #'
@@ -58,10 +58,10 @@ vcov.mmsbm <- function(object, param = "All", ...) {
   object <- migrate_fit(object)
   check_no_dots(..., .accepted = "complete")
   param <- match_choice(param, coefficient_sets(object))
-  require_standard_errors(object)
-  covariances <- c(by_mode_names(mode_fields(object, "vcov_monad"), "MonadCoef"),
-                   list(DyadCoef = object$vcov_dyad, BlockModel = object$vcov_blockmodel))
-  if (param == "All") covariances else pick(covariances, param)
+  parts <- covariances(joint_covariance(object), object)
+  parts <- c(by_mode_names(parts[startsWith(names(parts), "vcov_monad")], "MonadCoef"),
+             list(DyadCoef = parts$vcov_dyad, BlockModel = parts$vcov_blockmodel))
+  if (param == "All") parts else pick(parts, param)
 }
 
 coefficient_sets <- function(fit) {
@@ -84,7 +84,6 @@ confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...
   check_no_dots(...)
   check_level(level)
   check_reference_applies(reference, parm)
-  require_standard_errors(object)
   rows <- if (identical(parm, "Dispersion")) {
     dispersion_table(object, level)
   } else if (rlang::is_string(parm, parameter_sets)) {

@@ -4,8 +4,8 @@
 #'
 #' The fit describes a node-period's membership by a Dirichlet distribution. The estimate is its
 #' mean, and the interval holds the middle `level` of it. The default estimator widens that
-#' distribution by the uncertainty of the coefficients, which it knows only with `hessian = TRUE`.
-#' Without that the intervals are narrower, notably in small networks, and a message says so. Where
+#' distribution by the uncertainty of the coefficients, if the fit has standard errors.
+#' Without them the intervals are narrower, notably in small networks, and a message says so. Where
 #' a node is almost surely outside a group, or wholly in it, that distribution is so skewed that
 #' its mean can lie just beyond the interval. Memberships held by `fixed_mm`, and those of a fit
 #' with one group, have intervals of no width.
@@ -30,7 +30,7 @@ memberships <- function(fit, level = 0.95) {
   if (fit$method == "marginal" && !has_standard_errors(fit) && any(fit$n_blocks > 1L)) {
     inform_input(c(
       "These intervals take the coefficients as known, so they are too narrow.",
-      i = "Refit with {.code hessian = TRUE} for ones that allow for their uncertainty."
+      i = if (!fit$control$hessian) "Refit with {.code hessian = TRUE} for ones that do not."
     ), "dynmmsbm_message_intervals")
   }
   stack_modes(fit, function(view) membership_rows(view, level))

@@ -17,6 +17,7 @@ node_effect_table <- function(fit, param, level, call = rlang::caller_env()) {
                  NodeLeaning = stack_modes(fit, leaning_rows), NodeDynamics = dynamics_rows(fit))
   draws <- if (param == "NodeDynamics") drawn_dynamics(fit) else rows[["draws"]]
   rows$draws <- NULL
+  if (!has_standard_errors(fit)) rows$std.error <- NA_real_
   cbind(param, rows, interval_of(rows$estimate, rows$std.error, draws, level))
 }
 

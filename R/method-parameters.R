@@ -3,19 +3,29 @@
 
 has_standard_errors <- function(fit) !is.null(fit$vcov_joint)
 
-require_standard_errors <- function(fit, call = rlang::caller_env()) {
-  if (!has_standard_errors(fit)) {
-    abort_input(c(
-      "This fit has no standard errors, as it was made with {.code hessian = FALSE}.",
-      i = "Refit with {.code mmsbm.control = list(hessian = TRUE)}."
-    ), "dynmmsbm_error_standard_errors", call)
-  }
+# The joint covariance, which is all NA for a fit without standard errors.
+joint_covariance <- function(fit) {
+  fit$vcov_joint %||% array(NA_real_, rep(length(held_parameters(fit)), 2L))
+}
+
+missing_errors_message <- function(fit) {
+  paste("There are no standard errors or intervals:", if (fit$control$hessian) {
+    "the curvature is not that of a maximum."
+  } else {
+    "refit with hessian = TRUE for them."
+  })
+}
+
+# For the tests of other packages, which cannot take NA.
+require_covariance <- function(fit, covariance, call = rlang::caller_env()) {
+  if (has_standard_errors(fit) || !anyNA(covariance)) return(covariance)
+  abort_input(missing_errors_message(fit), "dynmmsbm_error_standard_errors", call)
 }
 
 # The variance of a typical row is a difference of the covariance's elements. With the cube of a
 # year these are so large that their rounding exceeds it.
 has_precise_errors <- function(fit) {
-  if (is_sampled(fit)) return(TRUE)
+  if (is_sampled(fit) || !has_standard_errors(fit)) return(TRUE)
   fit <- join_modes(fit)
   parts <- parameter_parts(fit$BlockModel, fit$DyadCoef, fit$MonadCoef)
   is_precise <- function(at, row) {

@@ -7,8 +7,8 @@
 #' group or state has no estimates to print.
 #'
 #' [coef.mmsbm()] says what the coefficients mean. With `method = "collapsed"` the standard
-#' errors are too small, as they treat the groups in which nodes act as known. With
-#' `hessian = FALSE` they are `NA`.
+#' errors are too small, as they treat the groups in which nodes act as known. They are `NA`
+#' for a fit [without standard errors][mmsbm-object].
 #'
 #' @param x,object A fit from [mmsbm()], or for printing also its summary.
 #' @param digits The number of significant digits to show.
@@ -88,7 +88,7 @@ coefficient_matrix <- function(rows) {
 
 standard_error_caveat <- function(fit) {
   if (!has_standard_errors(fit)) {
-    "There are no standard errors or intervals: refit with hessian = TRUE for them."
+    missing_errors_message(fit)
   } else if (fit$method == "collapsed") {
     paste("The collapsed estimator's standard errors are too small, and its intervals too narrow,",
           "as they treat the groups in which nodes act as known.",

@@ -28,13 +28,13 @@ flat_estimates <- function(rows) {
 }
 
 # A held term is a constant.
-flat_covariance <- function(fit, rows, call = rlang::caller_env()) {
+flat_covariance <- function(fit, rows) {
   covariance <- attr(rows, "vcov")[rows$name, rows$name, drop = FALSE]
   if (is.null(covariance)) {
-    require_standard_errors(fit, call)
-    picks <- function(at) outer(at, seq_len(nrow(fit$vcov_joint)), `==`) %in% TRUE
-    map <- matrix(picks(rows$position) - picks(rows$base), nrow(rows), nrow(fit$vcov_joint))
-    covariance <- map %*% fit$vcov_joint %*% t(map)
+    joint <- joint_covariance(fit)
+    picks <- function(at) outer(at, seq_len(nrow(joint)), `==`) %in% TRUE
+    map <- matrix(picks(rows$position) - picks(rows$base), nrow(rows), nrow(joint))
+    covariance <- map %*% joint %*% t(map)
   }
   array(covariance * tcrossprod(!rows$held), dim(covariance), list(rows$name, rows$name))
 }
@@ -53,6 +53,7 @@ wald_statistic <- function(rows, covariance, at, values = 0) {
   if (!any(at)) return(0)
   # Standardized, as the terms' units may differ by any factor.
   z <- (rows$estimate[at] - values) / rows$std.error[at]
+  if (anyNA(z)) return(NA_real_)
   sum(z * solve(stats::cov2cor(covariance[at, at, drop = FALSE]), z))
 }
 

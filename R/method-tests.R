@@ -81,7 +81,7 @@ linearHypothesis.mmsbm <- function(model, hypothesis.matrix, rhs = NULL, vcov. =
   model <- migrate_fit(model)
   check_no_dots(..., .accepted = c("test", "error.df", "singular.ok", "verbose"))
   rows <- flat_terms(model, param, reference, vcov.)
-  covariance <- flat_covariance(model, rows)
+  covariance <- require_covariance(model, flat_covariance(model, rows))
   if (is.character(hypothesis.matrix)) {
     parsed <- rbind(car::makeHypothesis(rows$name, hypothesis.matrix, rhs))
     rownames(parsed) <- hypothesis.matrix
@@ -162,7 +162,8 @@ modelparm.mmsbm <- function(model, coef. = NULL, vcov. = NULL, df = NULL, ..., p
   is_every_term <- rlang::is_missing(map$linfct) || identical(ncol(map$linfct), sum(!rows$held))
   if (is_every_term) rows <- vctrs::vec_slice(rows, !rows$held)
   if (is.matrix(map$linfct)) check_hypotheses(map$linfct, rows)
-  structure(list(coef = flat_estimates(rows), vcov = flat_covariance(model, rows), df = df %||% 0,
+  covariance <- require_covariance(model, flat_covariance(model, rows))
+  structure(list(coef = flat_estimates(rows), vcov = covariance, df = df %||% 0,
                  estimable = rep(TRUE, nrow(rows))), class = "modelparm")
 }
 
@@ -201,7 +202,7 @@ wald_of_pair <- function(small, large, vcov, call) {
   obstacle <- obstacle_to_test(small, large, likelihoods = FALSE)
   if (nzchar(obstacle)) return(data.frame(df = NA_real_, statistic = NA_real_, obstacle))
   rows <- flat_terms(large, vcov = vcov, call = call)
-  covariance <- flat_covariance(large, rows, call)
+  covariance <- flat_covariance(large, rows)
   # A term that the smaller fit lacks is held at zero.
   held <- held_by_name(small)
   names <- names(held_by_name(large))[rows$position]

@@ -14,7 +14,7 @@ generics::augment
 #'
 #' `tidy()` gives a row for each coefficient, `glance()` one row for the whole fit, and
 #' `augment()` a row for each dyad. [coef.mmsbm()] says what the coefficients mean. For a fit
-#' made with `hessian = FALSE`, the standard errors and all that follows from them are `NA`, as
+#' [without standard errors][mmsbm-object], those and all that follows from them are `NA`, as
 #' they are for a value that was held. The rows of an empty group or state hold only its prior. For
 #' tables that leave those out, with uniquely named rows, see [mmsbm_tables].
 #'
@@ -49,7 +49,7 @@ generics::augment
 #'   the tie, or the group), `estimate`, `std.error` and if asked the limits. An activity that is
 #'   constant has one row for each node, with `time` missing. A leaning is given less the node's
 #'   mean over the groups, since only the differences move its expected membership. The errors take
-#'   the coefficients as known, and need no `hessian`.
+#'   the coefficients as known.
 #' * `tidy()` of `"NodeDynamics"`: `param`, `effect`, `term` (`"sd"` or `"rho"`) and `estimate`.
 #'   Only a sampled fit has their standard errors and limits.
 #' * `glance()`: `method`, `directed`, `n.blocks`, `n.states`, `n.nodes`, `n.periods`, `nobs`,

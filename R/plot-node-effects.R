@@ -22,7 +22,7 @@ plot_node_effects <- function(fit, groups, param, node, level, call) {
   rows$node <- factor(rows$node, shown)
   title <- if (param == "NodeLeaning") "Leaning, less the node's mean" else
     paste("Change in", family_of(fit)$scale)
-  caption <- paste0("With ", format(100 * level), "% intervals.")
+  caption <- if (has_standard_errors(fit)) paste0("With ", format(100 * level), "% intervals.")
   picture <- if (!has_effect(fit, "persistence")) {
     ranked_effects(rows[!is.na(rows$node), ], title) + ggplot2::labs(caption = caption)
   } else {
@@ -44,7 +44,8 @@ ranked_effects <- function(rows, title) {
     stats::ave(-rows$estimate, rows$term, FUN = function(x) rank(x, ties.method = "first"))
   }
   ggplot2::ggplot(rows, ggplot2::aes(.data$estimate, .data$place)) +
-    ggplot2::geom_linerange(limits, colour = if (is_named) accent_colour else "#B9CDE3") +
+    ggplot2::geom_linerange(limits, colour = if (is_named) accent_colour else "#B9CDE3",
+                            na.rm = TRUE) +
     zero +
     ggplot2::geom_point(colour = accent_colour, size = if (is_named) 1.5 else 0.5) +
     ggplot2::facet_wrap("term") +
@@ -83,11 +84,13 @@ chosen_paths <- function(rows) {
   nodes <- data.frame(name = in_order(levels(rows$node)),
                       colour = group_colours(nlevels(rows$node)))
   lone <- is_lone(rows$run)
+  bounded <- !is.na(rows$lower)
   list(
     ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper, group = .data$run,
-                                      fill = .data$node), rows[!lone, ], alpha = 0.15),
+                                      fill = .data$node), rows[bounded & !lone, ], alpha = 0.15),
     ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper,
-                                         colour = .data$node), rows[lone, ], show.legend = FALSE),
+                                         colour = .data$node), rows[bounded & lone, ],
+                            show.legend = FALSE),
     ggplot2::geom_line(ggplot2::aes(group = .data$run, colour = .data$node), rows[!lone, ]),
     ggplot2::geom_point(ggplot2::aes(colour = .data$node), size = 1),
     scale_groups(nodes, c("colour", "fill"))

@@ -14,7 +14,6 @@ check_can_be_uncertain <- function(fit, type, call) {
                   i = "{.fn memberships} gives intervals for the fitted memberships."),
                 "dynmmsbm_error_option", call)
   }
-  require_standard_errors(fit, call)
   require_precise_errors(fit, call)
 }
 
@@ -48,6 +47,7 @@ delta_spread <- function(fit, design, values, type, level, skipped) {
 }
 
 link_errors <- function(fit, design, link) {
+  if (!has_standard_errors(fit)) return(rep(NA_real_, length(link)))
   fit <- join_modes(fit)
   concentration <- unname(fit$MembershipConcentration)[design$fitted]
   errors <- ask_core("link errors", fit, c(design, list(

@@ -53,14 +53,12 @@ test_that("an undirected pair is one dyad, whichever end each row lists first", 
                mean(effect[["Avg. Effect Dyad-Time"]][pair]))
 })
 
-test_that("without standard errors the estimates remain, and asking for a level is an error", {
+test_that("without standard errors the estimates remain", {
   effect <- covFX(small_fit("no errors"), "x", 1)
   expect_equal(effect[["Overall Avg. Effect"]],
                mean(plain_effect(small_fit("no errors"), net, transform(net$nodes, x = x + 1))))
   expect_equal(colSums(is.na(effect$Intervals$node[-1])), c(estimate = 0, lower = 18, upper = 18))
   expect_output(print(effect), "hessian = TRUE")
-  expect_error(covFX(small_fit("no errors"), "x", 1, level = 0.9), "hessian",
-               class = "dynmmsbm_error_standard_errors")
 })
 
 test_that("level = NULL skips the intervals and changes no estimate", {

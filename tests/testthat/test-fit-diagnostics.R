@@ -59,7 +59,7 @@ test_that("a state that no period is in cannot distort a forecast", {
   expect_gt(fit$vcov_monad["State 2:Group 1:(Intercept)", "State 2:Group 1:(Intercept)"], 4.99)
 })
 
-test_that("a saddle point is reported, and its errors are still finite", {
+test_that("a saddle point is reported, and has no errors", {
   # From a start that treats both groups alike, no gradient tells them apart.
   network <- simulate_network("easy", n.nodes = 20, n.periods = 1, seed = 1)
   even <- 0 * network$truth$MixedMembership + 0.5
@@ -67,7 +67,7 @@ test_that("a saddle point is reported, and its errors are still finite", {
     mm_init_t = even, b_init_t = matrix(0, 2, 2), hessian = TRUE, vi_iter = 2
   ))
   expect_false(fit$diagnostics$positive_definite)
-  expect_true(all(diag(fit$vcov_joint) > 0))
+  expect_null(fit$vcov_joint)
   expect_match(shown(fit), "not positive definite")
   expect_warning(
     warn_of_diagnostics(utils::modifyList(fit$diagnostics, list(converged = TRUE)), "marginal"),

@@ -45,3 +45,89 @@ test_that("the groups keep the labels of starting memberships that cover only so
     }
   }
 })
+
+# The core finds a maximum, and says that it is none.
+fit_indefinite <- function(code) {
+  ask <- ask_for_fit
+  mock <- function(...) replace(ask(...), "definite", FALSE)
+  withr::defer(utils::assignInNamespace("ask_for_fit", ask, "dynmmsbm"))
+  utils::assignInNamespace("ask_for_fit", mock, "dynmmsbm")
+  code
+}
+
+fits_without_errors <- list(
+  "hessian = FALSE" = function() fit_effects("both", control = list(hessian = FALSE)),
+  "no maximum" = function() fit_indefinite(fit_effects("activity")),
+  "no maximum, in two modes" = function() {
+    net <- effect_network()
+    net$nodes <- list(net$nodes, net$nodes)
+    fit_indefinite(fit_effects("activity", net, bipartite = TRUE, family = "negbin"))
+  },
+  "no maximum, saved with errors" = function() {
+    fit <- readRDS(test_path("fixtures", "format-6-effects.rds"))$fit
+    fit$diagnostics$positive_definite <- FALSE
+    fit
+  }
+)
+
+for (name in names(fits_without_errors)) {
+  test_that(paste("a fit without errors gives estimates, and NA for the rest:", name), {
+    for (package in c("car", "insight", "lmtest", "parameters")) skip_if_not_installed(package)
+    fit <- fits_without_errors[[name]]()
+    expect_bare <- function(table, estimate, others) {
+      table <- as.data.frame(unclass(table))
+      expect_true(nrow(table) > 0 && all(is.finite(table[[estimate]])))
+      expect_true(all(is.na(table[others])))
+    }
+    sets <- c("All", "MonadContrast", "NodeActivity", if (!is.null(fit$Dispersion)) "Dispersion")
+    for (set in sets) {
+      expect_bare(tidy(fit, set, TRUE), "estimate", c("std.error", "conf.low", "conf.high"))
+    }
+    effect <- covFX(fit, "x", 1, level = 0.9, mode = if (is_two_mode(fit)) 1)
+    for (table in c(effect$Intervals, list(block_rates(fit)))) {
+      expect_bare(table, "estimate", c("lower", "upper"))
+    }
+    expect_bare(predict(fit, interval = "confidence", type = "response"), "fit", c("lwr", "upr"))
+    expect_bare(predict(fit, se.fit = TRUE), "fit", "se.fit")
+    expect_bare(summary(fit)[["Monadic Coefficients"]], 1, 2)
+    expect_bare(lmtest::coeftest(fit), 1, 2:4)
+    expect_bare(car::Confint(fit), 1, 2:3)
+    expect_bare(car::Anova(fit), "Df", 2:3)
+    expect_bare(car::deltaMethod(fit, sprintf("2 * `%s`", names(fit$DyadCoef)[1])), 1, 2:4)
+    expect_bare(parameters::model_parameters(fit), "Coefficient", c("SE", "CI_low", "z", "p"))
+    for (values in list(vcov(fit), confint(fit), insight::get_varcov(fit))) {
+      expect_identical(unique(c(unlist(values, use.names = FALSE))), NA_real_)
+    }
+    expect_match(printed(summary(fit)), "There are no standard errors")
+    expect_says(memberships(fit), "too narrow")
+
+    withr::local_pdf(NULL)
+    pictures <- list(plot(fit, "coefficients"), plot(fit, "effect", FX = effect),
+                     plot(fit, "nodes", node = 1:2))
+    for (picture in pictures) {
+      expect_silent(print(picture))
+      is_interval <- function(layer) inherits(layer$geom, c("GeomLinerange", "GeomRibbon"))
+      layers <- ggplot2::ggplot_build(picture)$data[vapply(picture$layers, is_interval, NA)]
+      limits <- lapply(layers, function(own) if (any(own$flipped_aes)) own$xmin else own$ymin)
+      expect_true(length(layers) > 0 && all(is.na(unlist(limits))))
+      expect_no_match(c(picture$labels$caption, ""), "intervals")
+    }
+  })
+}
+
+test_that("tables of a fit without errors have estimates alone", {
+  for (package in c("modelsummary", "texreg")) skip_if_not_installed(package)
+  fit <- fit_indefinite(fit_small_network())
+  table <- texreg::extract(fit)
+  for (rows in list(modelsummary::get_estimates(fit),
+                    list(estimate = table@coef, std.error = table@se))) {
+    expect_true(length(rows$estimate) > 0 && all(is.finite(rows$estimate)))
+    expect_identical(unique(rows$std.error), NA_real_)
+  }
+})
+
+test_that("a collapsed fit keeps its errors away from a maximum", {
+  fit <- fit_indefinite(fit_small_network(method = "collapsed"))
+  expect_false(fit$diagnostics$positive_definite)
+  expect_true(all(tidy(fit)$std.error > 0))
+})

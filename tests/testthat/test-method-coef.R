@@ -30,10 +30,3 @@ test_that("confint() picks parameters by set, name or number", {
   expect_error(confint(fit, c("d", "height")), "height", class = "dynmmsbm_error")
   expect_error(confint(fit, 999), "999", class = "dynmmsbm_error")
 })
-
-test_that("a fit without standard errors says how to get them", {
-  for (method in list(vcov, confint)) {
-    expect_error(method(small_fit("no errors")), "hessian = TRUE",
-                 class = "dynmmsbm_error_standard_errors")
-  }
-})

@@ -99,9 +99,8 @@ test_that("node coefficients are tested, and fits that are not nested are not", 
   }
 })
 
-test_that("a fit without standard errors is refused", {
+test_that("tests that cannot take NA refuse a fit without standard errors", {
   bare <- small_fit("no errors")
-  for (test in c(lmtest::coeftest, lmtest::coefci, car::Confint, car::Anova, multcomp::glht)) {
-    expect_error(test(bare), class = "dynmmsbm_error_standard_errors")
-  }
+  expect_refusal(car::linearHypothesis(bare, "d = 0"), "standard_errors", "hessian = TRUE")
+  expect_refusal(multcomp::glht(bare), "standard_errors", "hessian = TRUE")
 })

@@ -61,7 +61,6 @@ test_that("what has no error says so, and keeps its place", {
   fit <- small_fit()
   new <- with_cells(utils::head(net$dyads, 3), "receiver", 2, net$dyads$sender[2])
   expect_identical(is.na(predict(fit, new, se.fit = TRUE)$se.fit), c(FALSE, TRUE, FALSE))
-  expect_refusal(predict(small_fit("no errors"), se.fit = TRUE), "standard_errors", "hessian")
   expect_refusal(predict(fit, type = "mm", se.fit = TRUE), "option", "memberships")
   expect_refusal(predict(fit, interval = "prediction"), "option", "confidence")
   expect_error(predict(fit, level = 0.9), "no effect without", class = "dynmmsbm_error_option")
