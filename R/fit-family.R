@@ -66,16 +66,18 @@ check_combination <- function(job) {
   }
 }
 
-# As R's family objects have them, at the fit's dispersion.
+# R's family object, at the fit's dispersion.
 glm_family <- function(fit) {
-  size <- unname(fit$Dispersion)
   if (fit_family(fit) != "negbin") return(getExportedValue("stats", fit_family(fit))())
-  list(
-    linkinv = exp, variance = function(mu) mu + mu^2 / size,
-    dev.resids = function(y, mu, wt) {
-      2 * wt * (y * log(pmax(y, 1) / mu) - (y + size) * log1p((y - mu) / (mu + size)))
-    }
-  )
+  size <- unname(fit$Dispersion)
+  log_lik <- function(y, mu) stats::dnbinom(y, size, mu = mu, log = TRUE)
+  utils::modifyList(stats::poisson(), list(
+    # Named as by MASS, which is how other packages know it.
+    family = sprintf("Negative Binomial(%s)", format(size, digits = 4)),
+    variance = function(mu) mu + mu^2 / size,
+    dev.resids = function(y, mu, wt) 2 * wt * (log_lik(y, y) - log_lik(y, mu)),
+    aic = NULL, initialize = NULL, simulate = NULL, dispersion = NULL
+  ))
 }
 
 # A count's mean has no bound. The variance of one past this overflows, or the mean itself does.

@@ -131,12 +131,7 @@ terms.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
 family.mmsbm <- function(object, ...) {
   object <- migrate_fit(object)
   check_no_dots(...)
-  family <- glm_family(object)
-  if (inherits(family, "family")) return(family)
-  # Named as by MASS, which is how other packages know it.
-  name <- sprintf("Negative Binomial(%s)", format(unname(object$Dispersion), digits = 4))
-  link <- stats::make.link("log")[c("linkfun", "mu.eta", "valideta")]
-  structure(c(list(family = name, link = "log"), link, family), class = "family")
+  glm_family(object)
 }
 
 # In the terms, a dot is spelt out.

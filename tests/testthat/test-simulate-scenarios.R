@@ -29,3 +29,10 @@ test_that("a part of the wrong kind is an error that names it", {
   expect_error(simulate_network(n.periods = 3, states = 1:2), "each period")
   expect_error(simulate_network("medum"), "medium")
 })
+
+test_that("an edge list of counts is sized by the chance of a count above zero", {
+  # Of ten billion pairs, a share 1 - exp(-1).
+  expect_refusal(simulate_network("sparse", 1e5, 1, BlockModel = matrix(0), directed = TRUE,
+                                  MonadCoef = matrix(0), ties.only = TRUE, family = "poisson"),
+                 "memory", "6,320,000,000")
+})
