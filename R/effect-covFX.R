@@ -20,7 +20,7 @@
 #' both sets of coefficients. They take the state probabilities, fitted memberships and each
 #' node's own effects as known, and those effects stay as they are when the covariate changes. On an
 #' edge list with `activity` they err on the wide side.
-#' They are `NA` [without standard errors][mmsbm-object], and too narrow with `method = "collapsed"`.
+#' They are `NA` [without standard errors][mmsbm-object], and the collapsed estimator's too narrow.
 #' With `method = "mcmc"`, the effects are means and quantiles over about 200 draws of all of these.
 #'
 #' @param fm A fit from [mmsbm()].

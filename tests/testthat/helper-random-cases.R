@@ -207,7 +207,9 @@ method_calls <- function(fit, case) {
   rlang::quos(
     print = list(utils::capture.output(print(fit), summary(fit)), is_text),
     coef = list(coef(fit), function(x) identical(unname(x), c(betas, list(fit$DyadCoef)))),
-    vcov = list(vcov(fit), function(x) all(diag(x$BlockModel) >= 0, nrow(x$BlockModel) == n_cells)),
+    vcov = list(vcov(fit), function(x) {
+      identical(unname(diag(x$BlockModel)) >= 0, rep(has_standard_errors(fit) || NA, n_cells))
+    }),
     confint = list(confint(fit),
                    function(x) nrow(x) == n_terms && !any(x[, 1] > x[, 2], na.rm = TRUE)),
     tidy = list(tidy(fit, conf.int = TRUE), function(x) nrow(x) == n_terms),

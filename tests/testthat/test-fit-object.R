@@ -55,6 +55,26 @@ fit_indefinite <- function(code) {
   code
 }
 
+expect_bare <- function(table, estimate, others) {
+  table <- as.data.frame(unclass(table))
+  expect_true(nrow(table) > 0 && all(is.finite(table[[estimate]])))
+  expect_true(all(is.na(table[others])))
+}
+
+expect_no_intervals_drawn <- function(fit, effect) {
+  withr::local_pdf(NULL)
+  pictures <- list(plot(fit, "coefficients"), plot(fit, "effect", FX = effect),
+                   plot(fit, "nodes", node = 1:2))
+  for (picture in pictures) {
+    expect_silent(print(picture))
+    is_interval <- function(layer) inherits(layer$geom, c("GeomLinerange", "GeomRibbon"))
+    layers <- ggplot2::ggplot_build(picture)$data[vapply(picture$layers, is_interval, NA)]
+    limits <- lapply(layers, function(own) if (any(own$flipped_aes)) own$xmin else own$ymin)
+    expect_true(length(layers) > 0 && all(is.na(unlist(limits))))
+    expect_no_match(c(picture$labels$caption, ""), "intervals")
+  }
+}
+
 fits_without_errors <- list(
   "hessian = FALSE" = function() fit_effects("both", control = list(hessian = FALSE)),
   "no maximum" = function() fit_indefinite(fit_effects("activity")),
@@ -74,11 +94,6 @@ for (name in names(fits_without_errors)) {
   test_that(paste("a fit without errors gives estimates, and NA for the rest:", name), {
     for (package in c("car", "insight", "lmtest", "parameters")) skip_if_not_installed(package)
     fit <- fits_without_errors[[name]]()
-    expect_bare <- function(table, estimate, others) {
-      table <- as.data.frame(unclass(table))
-      expect_true(nrow(table) > 0 && all(is.finite(table[[estimate]])))
-      expect_true(all(is.na(table[others])))
-    }
     sets <- c("All", "MonadContrast", "NodeActivity", if (!is.null(fit$Dispersion)) "Dispersion")
     for (set in sets) {
       expect_bare(tidy(fit, set, TRUE), "estimate", c("std.error", "conf.low", "conf.high"))
@@ -101,17 +116,7 @@ for (name in names(fits_without_errors)) {
     expect_match(printed(summary(fit)), "There are no standard errors")
     expect_says(memberships(fit), "too narrow")
 
-    withr::local_pdf(NULL)
-    pictures <- list(plot(fit, "coefficients"), plot(fit, "effect", FX = effect),
-                     plot(fit, "nodes", node = 1:2))
-    for (picture in pictures) {
-      expect_silent(print(picture))
-      is_interval <- function(layer) inherits(layer$geom, c("GeomLinerange", "GeomRibbon"))
-      layers <- ggplot2::ggplot_build(picture)$data[vapply(picture$layers, is_interval, NA)]
-      limits <- lapply(layers, function(own) if (any(own$flipped_aes)) own$xmin else own$ymin)
-      expect_true(length(layers) > 0 && all(is.na(unlist(limits))))
-      expect_no_match(c(picture$labels$caption, ""), "intervals")
-    }
+    expect_no_intervals_drawn(fit, effect)
   })
 }
 

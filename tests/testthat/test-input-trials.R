@@ -78,7 +78,8 @@ test_that("what cannot be successes and failures is refused", {
 })
 
 test_that("a share's two rows have its binomial likelihood", {
-  design <- list(sender = 1:4, y = c(0.25, 1, NA, 0), trials = c(4, 2, 0, 3), weight = 5:8)
+  design <- list(sender = 1:4, y = c(0.25, 1, NA, 0), trials = c(4, 2, 0, 3), weight = 5:8,
+                 family = "binomial")
   rows <- split_shares(design, list(n_blocks = 2, method = "marginal"))
   expect_equal(rows[c("sender", "y", "weight")],
                list(sender = c(1:4, 1), y = c(1, 1, NA, 0, 0), weight = c(5, 12, 7, 24, 15)))

@@ -18,7 +18,8 @@ test_that("a cell is the mean tie from its row to its column, over the chosen pe
 })
 
 test_that("an undirected matrix is symmetric, and unobserved dyads do not count", {
-  fit <- list(NodeIndex = rbind(c(0, 1), c(3, 2), c(2, 4)), Y = c(1, 0, NA), directed = FALSE)
+  fit <- list(NodeIndex = rbind(c(0, 1), c(3, 2), c(2, 4)), Y = c(1, 0, NA), directed = FALSE,
+              family = "binomial")
   tie <- mean_ties(fit, cell = c(1, 2, 1, 2, 3), size = 3)$tie
   expect_identical(matrix(tie, 3), rbind(c(NA, 0.5, NA), c(0.5, NA, NA), NA))
 })

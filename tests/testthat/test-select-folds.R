@@ -52,7 +52,7 @@ test_that("a large edge list is scored on an even sample, whose weights stand fo
   withr::local_seed(1)
   size <- c(1e5, 2e5)
   design <- list(complete = TRUE, directed = TRUE, n_periods = 2L, node_period = rep(1:2, size),
-                 sender = 1:10, receiver = 2:11, y = rep(1, 10), d = list())
+                 sender = 1:10, receiver = 2:11, y = rep(1, 10), d = list(), family = "binomial")
   held_out <- hold_out(design, list(folds = 2L))
   scored <- slice_design(held_out$design, held_out$rows)
   expect_lt(length(scored$y), 1.1e5)
