@@ -57,8 +57,8 @@ fit_indefinite <- function(code) {
 
 expect_bare <- function(table, estimate, others) {
   table <- as.data.frame(unclass(table))
-  expect_true(nrow(table) > 0 && all(is.finite(table[[estimate]])))
-  expect_true(all(is.na(table[others])))
+  testthat::expect_true(nrow(table) > 0 && all(is.finite(table[[estimate]])))
+  testthat::expect_true(all(is.na(table[others])))
 }
 
 expect_no_intervals_drawn <- function(fit, effect) {
@@ -66,12 +66,12 @@ expect_no_intervals_drawn <- function(fit, effect) {
   pictures <- list(plot(fit, "coefficients"), plot(fit, "effect", FX = effect),
                    plot(fit, "nodes", node = 1:2))
   for (picture in pictures) {
-    expect_silent(print(picture))
+    testthat::expect_silent(print(picture))
     is_interval <- function(layer) inherits(layer$geom, c("GeomLinerange", "GeomRibbon"))
     layers <- ggplot2::ggplot_build(picture)$data[vapply(picture$layers, is_interval, NA)]
     limits <- lapply(layers, function(own) if (any(own$flipped_aes)) own$xmin else own$ymin)
-    expect_true(length(layers) > 0 && all(is.na(unlist(limits))))
-    expect_no_match(c(picture$labels$caption, ""), "intervals")
+    testthat::expect_true(length(layers) > 0 && all(is.na(unlist(limits))))
+    testthat::expect_no_match(c(picture$labels$caption, ""), "intervals")
   }
 }
 
