@@ -69,10 +69,10 @@ held_still_message <- function(diagnostics) {
 
 curvature_message <- function(method) {
   paste(
-    "The curvature is not positive definite, so do not trust the standard errors.",
+    "The curvature is not positive definite, so",
     switch(method,
-      marginal = "Lower `conv_tol`, or fit fewer groups or states.",
-      collapsed = "Use `method = \"marginal\"` for errors."
+      marginal = "there are no standard errors. Lower `conv_tol`, or fit fewer groups or states.",
+      collapsed = "do not trust the standard errors. Use `method = \"marginal\"` for errors."
     )
   )
 }
@@ -95,7 +95,7 @@ convergence_message <- function(diagnostics) {
 
 is_agreement <- function(found) {
   found$agreement >= agreeing_start[["agreement"]] &
-    (found[["beyond_chance"]] %||% 1) >= agreeing_start[["beyond_chance"]]
+    found$beyond_chance >= agreeing_start[["beyond_chance"]]
 }
 
 starts_message <- function(starts) {

@@ -43,8 +43,8 @@
 #'   [mmsbm_estimators]. With `persistence` it is always `FALSE`, as the leanings may rightly take
 #'   the place of the Dirichlet's spread.
 #' * `positive_definite`: whether the curvature at the estimate is that of a maximum; `NA` with
-#'   `hessian = FALSE`. If not, the directions concerned get the prior's variance, and no standard
-#'   error of the fit should be trusted. This is common for `method = "collapsed"`, whose errors
+#'   `hessian = FALSE`. If not, a marginal fit has no standard errors. A collapsed fit keeps its
+#'   own, which should not be trusted. This is common for `method = "collapsed"`, whose errors
 #'   rest on drawn roles, at which the estimate need not be a maximum.
 #' * `unsolved_periods`: in how many periods conjugate gradients ran out of iterations while finding
 #'   how the memberships respond to the coefficients. The standard errors are then too small. It
