@@ -1,16 +1,13 @@
-#' The two variational estimators
+#' The marginal and the collapsed estimator
 #'
 #' How these methods of [mmsbm()] fit the model, and when they stop. The equations, approximations
 #' and known limits are in `vignette("model", package = "dynmmsbm")`. For exact draws from the
 #' posterior, see [mmsbm_sampler].
 #'
 #' @section Which to use:
-#' `"marginal"`, the default, sums out the roles in which the two ends of a dyad act, and describes
-#' each membership by a Dirichlet. Its standard errors allow for uncertain memberships and states.
-#' Its intervals are too narrow on a few dozen nodes, and for raw node coefficients: read the
-#' contrasts between groups. So they are with fewer than ten ties per node and period, for the
-#' blockmodel with rare ties and mixed memberships, and in a sparse network of 5,000
-#' node-periods or more. The printout then says so.
+#' `"marginal"`, the default, integrates out the memberships, the states and any node effects by
+#' belief propagation, and maximizes over the coefficients. Its standard errors allow for all of
+#' those. On a few dozen nodes the posterior is skewed, and the sampler describes it better.
 #'
 #' `"collapsed"` is the collapsed variational EM of Olivella, Pratt and Imai (2022). Use it to
 #' compare with published work. Its memberships tend to become a function of the covariates, and
@@ -21,8 +18,8 @@
 #' Either finds one of many local maxima. Compare seeds, and see [mmsbm_diagnostics].
 #'
 #' @section Stopping:
-#' * The marginal estimator has converged when its objective, `LowerBound`, has risen by less than
-#'   `conv_tol` per iteration over the last ten, unless that is because its line search failed.
+#' * The marginal estimator has converged when its next step promises to raise its objective,
+#'   `LowerBound`, by less than `conv_tol`, or by less than the objective's own error.
 #' * The collapsed one has converged when no parameter, on the standardized scale, has changed by
 #'   `conv_tol` in any of the last ten sweeps. With held parameters, nor may any node's share of a
 #'   role.
@@ -35,17 +32,15 @@
 #' |---|---|---|
 #' | `nstart` | 4 | 3 |
 #' | `vi_iter` | 3000 | 3000 |
-#' | `conv_tol` | 0.0001 | 0.002 |
-#' | `conv_tol` with `svi = TRUE` | 0.0001 | 0.0001 |
+#' | `conv_tol` | 0.001 | 0.002 |
+#' | `conv_tol` with `svi = TRUE` | | 0.0001 |
 #'
-#' Past 20,000 node-periods the marginal `conv_tol` grows in proportion to them. `nstart` is 2 once
+#' Past 500 node-periods the marginal `conv_tol` grows in proportion to them. `nstart` is 2 once
 #' the dyads times \eqn{K^2} pass two billion, where an edge list counts six dyads for each tie
 #' and node-period. `init_gibbs` is `FALSE`.
 #'
-#' `svi` is `TRUE` only for the marginal estimator, on a table of more than 20 million rows. Below
-#' that a batch fit takes at most minutes, and is more exact. On an edge list the steps save
-#' nothing, since each visits every tie, and a collapsed step costs most of a whole pass.
-#' `vignette("large-networks")` has the measurements.
+#' `svi` is `FALSE`. Only the collapsed estimator takes stochastic steps, and each costs most of a
+#' whole pass.
 #'
 #' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic blockmodel regression
 #'   for network data: application to international militarized conflicts. *Journal of the American

@@ -64,7 +64,7 @@
 #' | `"negbin"`, `"gaussian"` | tables | refused | tables |
 #'
 #' The rows combine with each other, and with covariates, states, and nodes that come and go.
-#' All but the sampler take `weights` and `svi`. Every method works on every fit.
+#' All but the sampler take `weights`. Every method works on every fit.
 #'
 #' @section Limits:
 #' Dyads are computed in single precision, so a count above 16 million is rounded to seven digits,

@@ -76,17 +76,18 @@
 #' @section Saving a fit:
 #' A fit is plain data, and [saveRDS()] keeps all of it: the columns of your tables, and any
 #' functions and constants of yours, that the model uses, and nothing else of your workspace.
-#' `format_version`, now 6, says how it is laid out. Later releases open the fits of earlier ones,
+#' `format_version`, now 7, says how it is laid out. Later releases open the fits of earlier ones,
 #' and a fit from a later release is refused.
 #' Those of formats 1 to 3 kept no tables, so [update()] needs them, and their methods cannot say
 #' when rows were left out. A `lag()` in their formulas keeps the meaning that it was fitted with,
 #' until they are fitted again.
 #' With `activity`, format 5 gives predictions errors that are too wide, until it is fitted again.
 #'
-#' Four fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal
+#' Five fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal
 #' estimator's Dirichlets in each state, for [update()]. `conditional_concentration` is
 #' `MembershipConcentration` with the coefficients taken as known, for [simulate()].
-#' `activity_response` says how the activities move with the coefficients, for [predict()]. The
+#' `activity_response` says how the activities move with the coefficients, for [predict()], and
+#' `plain_activity` whether they leave out what their errors add to the rate of ties. The
 #' sampler's fits also have `draws`, and fields that end in `_draws`: read them with
 #' [as_draws.mmsbm()], [memberships()] and [predict.mmsbm()].
 #'

@@ -11,7 +11,7 @@
 #' | `mu_block` | `c(5, -5)` | the log-odds of the density; `assortative = TRUE` gives NetMix's |
 #' | `var_gamma`, `var_beta` | 5, independent | [as weak for correlated predictors][mmsbm_control] |
 #' | `missing` | `"indicator method"` | `"complete rows"` |
-#' | `svi` | `TRUE` | chosen by the size of the data |
+#' | `svi` | `TRUE` | `FALSE`, and only for `method = "collapsed"` |
 #' | `init_gibbs` | `TRUE` with several states | `FALSE` |
 #' | `nstart`, `spectral` | 5, `TRUE` | chosen for the estimator and the data |
 #' | `vi_iter`, `conv_tol` | 500, 0.001 | set so that ordinary fits converge |

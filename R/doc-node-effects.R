@@ -42,16 +42,14 @@
 #' or no node is in two periods.
 #'
 #' @section Estimation:
-#' The effects are integrated out by Laplace's method. \eqn{\sigma} and \eqn{\rho} are estimated,
-#' under a half-normal prior of scale 5 and a Beta(2, 2). The standard errors of the coefficients
-#' allow for the effects, but take \eqn{\sigma} and \eqn{\rho} as known. The option `fixed` holds
-#' coefficients as in any fit, but cannot hold the effects, \eqn{\sigma} or \eqn{\rho}.
-#' [The sampler][mmsbm_sampler] draws all of them, and so needs neither approximation.
+#' The effects are integrated out. \eqn{\log \sigma} and \eqn{\rho} are estimated, under a
+#' half-normal prior of scale 5 for \eqn{\sigma} and a Beta(2, 2) for \eqn{\rho}, and the standard
+#' errors of the coefficients allow for all of them. The option `fixed` holds coefficients as in any
+#' fit, but cannot hold the effects, \eqn{\sigma} or \eqn{\rho}. [The sampler][mmsbm_sampler] draws
+#' them all.
 #'
-#' For activities, \eqn{\sigma} and \eqn{\rho} are estimated well. For leanings they are rough, and
-#' intervals are then too narrow: `vignette("node-effects")` measures both. A leaning's
-#' \eqn{\sigma} is at most 4. Where nodes hardly ever change groups, the data say only that it is
-#' large, and the fit may warn about its curvature.
+#' A leaning that does not last is hard to tell from the spread that memberships have anyway. Where
+#' nodes hardly ever change groups, the data say only that its \eqn{\sigma} is large.
 #'
 #' @section In the fit:
 #' | Field | Holds |

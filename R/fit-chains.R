@@ -86,7 +86,7 @@ with_posterior_moments <- function(result, layout) {
   means <- rowMeans(draws$parameters)
   for (name in c("block", "gamma", "beta")) result[[name]][] <- means[parts[[name]]]
   result$vcov <- stats::cov(t(draws$parameters))
-  result$evidence[c("definite", "unsolved", "held_still")] <- list(TRUE, 0, 0)
+  result$evidence$definite <- TRUE
   # That of the Dirichlet with the same total variance, which is nothing with one group.
   spread <- colSums(result$membership * (1 - result$membership))
   concentration <- pmax(spread / colSums(drawn_variance(draws$membership)) - 1, 1e-6)

@@ -70,9 +70,10 @@
 #' @param permute The periods' labels are aligned by solving an assignment problem.
 #'   `TRUE` goes on to exchange pairs of labels while that helps.
 #' @param missing What to do with missing covariates: see below.
-#' @param svi Take stochastic steps, each on a sample of the dyads?
+#' @param svi Take stochastic steps, each on a sample of the dyads? Only
+#'   `method = "collapsed"` does.
 #' @param batch_size Share of each period's nodes whose dyads make a stochastic
-#'   step. The marginal estimator draws as many dyads, from all the nodes.
+#'   step.
 #' @param forget_rate,delay Stochastic step `s` has length
 #'   `(delay + s)^-forget_rate`. The rate is above 0.5 and at most 1.
 #' @param vi_iter Most iterations.

@@ -54,7 +54,7 @@ shape_result <- function(result, design, settings) {
     given_groups = result$given_groups,
     settings = settings,
     evidence = result[c("ending", "one_group_log_lik", "start_objectives", "start_agreement",
-                        "start_beyond_chance", "definite", "unsolved", "held_still")]
+                        "start_beyond_chance", "definite")]
   ))
 }
 

@@ -8,8 +8,6 @@ warn_of_diagnostics <- function(diagnostics, method) {
     warn_fit(c(convergence_message(diagnostics), more), "dynmmsbm_warning_convergence")
   } else if (isFALSE(diagnostics$positive_definite) && method == "marginal") {
     warn_fit(c(curvature_message(method), more), "dynmmsbm_warning_curvature")
-  } else if (isTRUE(diagnostics$unsolved_periods > 0)) {
-    warn_fit(c(unsolved_message(diagnostics), more), "dynmmsbm_warning_curvature")
   }
   if (diagnostics$converged && isFALSE(diagnostics$beats_one_group)) {
     inform_input(c(one_group_message(diagnostics, method), more), "dynmmsbm_message_one_group")
@@ -55,16 +53,6 @@ one_group_message <- function(diagnostics, method) {
     " to the log-likelihood. ",
     if (method == "collapsed") "Try `method = \"marginal\"`." else "They may be noise."
   )
-}
-
-unsolved_message <- function(diagnostics) {
-  paste0("The solver behind the standard errors did not converge in ",
-         count_of(diagnostics$unsolved_periods, "period"), ", so they may be too small.")
-}
-
-held_still_message <- function(diagnostics) {
-  paste0("The standard errors hold still ", count_of(diagnostics$held_still, "node-period"),
-         " that lay between two maxima.")
 }
 
 curvature_message <- function(method) {
@@ -138,50 +126,6 @@ runaway_message <- function(concentration, method) {
   )
 }
 
-rare_ties_message <- function(fit) {
-  is_default <- fit$method == "marginal" && has_standard_errors(fit) && any(fit$n_blocks > 1L)
-  if (!is_default || fit_family(fit) == "gaussian") return(NULL)
-  rows <- fit_rows(fit)
-  rows$y <- pmin(rows$y, 1)
-  counts <- count_dyads(rows)
-  finding <- rare_ties_finding(fit, counts, length(rows$node_period))
-  if (!is.null(finding)) paste(finding, exact_intervals_advice(fit, counts$observed))
-}
-
-exact_intervals_advice <- function(fit, n_dyads) {
-  # The sampler would visit every pair in every iteration.
-  if (n_dyads > 1e7) return("See `vignette(\"large-networks\")`.")
-  paste0("For exact ones, ", if (is_edge_list(fit)) "give every pair a row, and ",
-         if (is_weighted(fit) || any(is_held(fit))) "drop any weights and held values, and ",
-         "use `update(fit, method = \"mcmc\")`.")
-}
-
-# See `bench/accuracy.R rarity`. More ties mend the node coefficients' intervals, but a low rate
-# stays hidden behind the mixed nodes' shares in the high ones. More nodes shrink the errors and not
-# the bias, which is half an error at 10,000 even if they are pure (`bench/large-coverage.R`).
-rare_ties_finding <- function(fit, counts, n_node_periods) {
-  rarer <- c(ties = counts$ties, "non-ties" = if (is_binary(fit)) counts$observed - counts$ties)
-  per_node <- 2 * min(rarer) / n_node_periods
-  is_sparse <- min(rarer) < 0.1 * counts$observed
-  if (per_node < 10) {
-    paste("With only", format(signif(per_node, 2)), names(which.min(rarer)),
-          "per node and period, the intervals are too narrow.")
-  } else if (is_sparse && n_node_periods >= 5000) {
-    paste("In a sparse network this large the estimates' bias can exceed their errors,",
-          "so the intervals are too narrow.")
-  } else if (is_sparse && min(mean_main_shares(fit)) < 0.9) {
-    paste("With rare", names(which.min(rarer)),
-          "and mixed memberships, the blockmodel's intervals may be too narrow.")
-  }
-}
-
-# For each mode.
-mean_main_shares <- function(fit) {
-  vapply(mode_fields(fit, "MixedMembership"), function(shares) {
-    mean(shares[cbind(max.col(t(shares), "first"), seq_len(ncol(shares)))])
-  }, 1)
-}
-
 format_diagnostics <- function(fit) {
   found <- fit$diagnostics
   c(
@@ -196,8 +140,6 @@ format_diagnostics <- function(fit) {
     family_messages(found),
     if (isTRUE(found$needs_activity)) activity_message(fit$method),
     if (isTRUE(found$needs_persistence)) persistence_message(found, fit$method),
-    if (isFALSE(found$positive_definite)) curvature_message(fit$method),
-    if (isTRUE(found$unsolved_periods > 0)) unsolved_message(found),
-    if (isTRUE(found$held_still > 0)) held_still_message(found)
+    if (isFALSE(found$positive_definite)) curvature_message(fit$method)
   )
 }

@@ -11,7 +11,7 @@
 #' @section Elements:
 #' * `converged`, `iterations`: whether the stopping rule was met, and after how many iterations.
 #' * `ending`: `"converged"`; `"iterations"`, if they ran out; or `"line search"`, if the gradient
-#'   still promised a rise of more than `conv_tol` that no step could deliver.
+#'   still promised a rise that no step could deliver.
 #' * `gain`: how far `logLik()` lies above that of one group, which is a plain regression,
 #'   with activities if the fit has them.
 #'   `beats_one_group` is `FALSE` when twice the gain is below the 99th percentile of a chi-squared
@@ -46,12 +46,6 @@
 #'   `hessian = FALSE`. If not, a marginal fit has no standard errors. A collapsed fit keeps its
 #'   own, which should not be trusted. This is common for `method = "collapsed"`, whose errors
 #'   rest on drawn roles, at which the estimate need not be a maximum.
-#' * `unsolved_periods`: in how many periods conjugate gradients ran out of iterations while finding
-#'   how the memberships respond to the coefficients. The standard errors are then too small. It
-#'   also counts the periods of over 100,000 nodes whose samples cannot be trusted.
-#' * `held_still`: how many node-periods lay between two maxima, so that the standard errors take
-#'   their memberships as known. A few among many do no harm. Past 1% of a period's nodes,
-#'   `positive_definite` is `FALSE`. Both counts are `NA` with `hessian = FALSE`.
 #' * `needs_activity`: `TRUE` when the groups mostly sort the nodes by degree, which
 #'   [`activity = TRUE`][mmsbm_node_effects] prevents. `degree_share`, the part of the blockmodel's
 #'   information that lies in the groups' degrees, must be above 0.7. And `degree_spread`, the
@@ -70,8 +64,7 @@
 #' * `exact_fit`, in a Gaussian fit: `TRUE` when the residual deviation is all but zero.
 #'
 #' Fits saved in formats 1 to 4 lack the elements of the last four items. Those in formats 1 to 3
-#' also lack `ending`, `gain`, `beats_one_group`, `beyond_chance`, `unsolved_periods` and
-#' `held_still`.
+#' did not record `ending`, `gain`, `beats_one_group` and `beyond_chance`.
 #'
 #' @name mmsbm_diagnostics
 #' @examples
@@ -124,9 +117,7 @@ diagnose_fit <- function(fit, result, design) {
     positive_definite = evidence$definite %||% NA,
     ending = evidence$ending,
     gain = gain,
-    beats_one_group = if (is_free) 2 * gain > stats::qchisq(0.99, added) else NA,
-    unsolved_periods = round(evidence$unsolved %||% NA),
-    held_still = round(evidence$held_still %||% NA)
+    beats_one_group = if (is_free) 2 * gain > stats::qchisq(0.99, added) else NA
   )
   diagnostics <- c(diagnostics, diagnose_activity(fit, result, design),
                    diagnose_persistence(fit, design, alpha, kappa),

@@ -66,7 +66,8 @@ format_steps <- list(
     fields <- if (is_two_mode(fit)) outer(names(node_fields), 1:2, paste0) else "activity_response"
     fit[setdiff(fields, names(fit))] <- list(NULL)
     fit
-  }
+  },
+  from_6 = function(fit) with_fields(fit, plain_activity = TRUE)
 )
 
 fit_format_version <- length(format_steps) + 1L

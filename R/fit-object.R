@@ -29,7 +29,8 @@ new_fit <- function(result, data, forms, call, held = NULL) {
     fit_frames(data, forms),
     list(blueprint = blueprint, posteriors = result$posteriors, diagnostics = NULL,
          format_version = fit_format_version, conditional_concentration = result$concentration,
-         fixed = held, activity_response = user_response(result, blueprint$dyad_scaling)),
+         fixed = held, plain_activity = is_sampled(settings),
+         activity_response = user_response(result, blueprint$dyad_scaling)),
     effect_fields(result$effects, settings, groups, labels),
     list(bipartite = is_two_mode(settings)), family_fields(result, fit_family(settings)),
     if (has_trials(data$design)) data$design["trials"], draw_fields(result, blueprint)

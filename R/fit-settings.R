@@ -15,12 +15,14 @@ inform_idle_options <- function(control, method, n_states) {
     is_set <- function(name) !identical(c(control[[name]]) + 0, c(control_default(name)) + 0)
     inform_unused(Filter(is_set, options), why)
   }
-  idle(c("dyad_vcov_samp", "opt_iter", if (method != "collapsed") "se_sim",
+  stochastic <- c("batch_size", "forget_rate", "delay")
+  idle(c("dyad_vcov_samp", "opt_iter",
+         if (method != "collapsed") c("se_sim", if (isTRUE(control$svi)) "svi", stochastic),
          if (method == "mcmc") "hessian" else sampler_options),
        paste("on the", method, "estimator"))
   if (method == "collapsed" && !control$hessian) idle("se_sim", "with `hessian = FALSE`")
-  if (!isTRUE(control$svi)) {
-    idle(c("batch_size", "forget_rate", "delay"), "unless the steps are stochastic: `svi = TRUE`")
+  if (method == "collapsed" && !isTRUE(control$svi)) {
+    idle(stochastic, "unless the steps are stochastic: `svi = TRUE`")
   }
   if (!isTRUE(control$init_gibbs)) idle("alpha", "without `init_gibbs = TRUE`")
   if (!is.null(control$mu_block)) idle("assortative", "beside `mu_block`")
@@ -33,17 +35,13 @@ draw_seed <- function() {
 
 # Chosen by the studies in bench/, and listed in ?mmsbm_estimators.
 estimator_defaults <- list(
-  marginal = list(nstart = 4L, vi_iter = 3000L, conv_tol = 1e-4),
+  marginal = list(nstart = 4L, vi_iter = 3000L, conv_tol = 1e-3),
   collapsed = list(nstart = 3L, vi_iter = 3000L, conv_tol = 2e-3)
 )
 held_out_tolerance <- 1e-4
 
-# Past this many rows the marginal estimator takes stochastic steps, unless told otherwise.
-stochastic_rows <- 2e7
-
 resolve_settings <- function(settings, design) {
-  is_large_table <- !isTRUE(design$complete) && length(design$y) > stochastic_rows
-  settings$svi <- settings$svi %||% (is_large_table && settings$method == "marginal")
+  settings$svi <- isTRUE(settings$svi) && settings$method == "collapsed"
   defaults <- size_defaults(settings, design)
   for (option in names(defaults)) {
     settings[[option]] <- settings[[option]] %||% defaults[[option]]
@@ -57,8 +55,8 @@ size_defaults <- function(settings, rows) {
   method <- if (is_sampled(settings)) "marginal" else settings$method
   defaults <- c(estimator_defaults[[method]], list(init_gibbs = FALSE))
   if (method == "marginal") {
-    # Each node adds its own small rise to the objective.
-    defaults$conv_tol <- defaults$conv_tol * max(1, length(rows$node_period) / 2e4)
+    # Each node's integral adds its own small error to the objective.
+    defaults$conv_tol <- defaults$conv_tol * max(1, length(rows$node_period) / 500)
   }
   if (settings$svi) defaults$conv_tol <- held_out_tolerance
   if (core_needs(settings, size_of(rows))$is_huge) defaults$nstart <- 2L

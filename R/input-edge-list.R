@@ -25,9 +25,6 @@
 #' quarter of a standard error of its full table's fit, and its memberships within 0.01 on average.
 #' The collapsed one samples the non-ties, and its memberships were within 0.05.
 #'
-#' With many thousands of nodes and a few dozen ties for each, the standard errors are smaller than
-#' the default estimator's bias, so its intervals are too narrow. The node intercepts suffer most.
-#'
 #' @section Sampled non-ties:
 #' For dyad covariates, list every tie and a random sample of the non-ties: the case-control
 #' design. As `weights`, give each row one over its chance of being drawn, which for a tie is 1.

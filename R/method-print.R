@@ -22,7 +22,7 @@ print.mmsbm <- function(x, digits = 3, ...) {
     cat("Node effects:\n")
     writeLines(named_values(dynamics_labels(x, digits), rownames(x$NodeDynamics)))
   }
-  writeLines(c("", wrap_lines(c(rare_ties_message(x), format_diagnostics(x)))))
+  writeLines(c("", wrap_lines(format_diagnostics(x))))
   invisible(x)
 }
 

@@ -96,8 +96,6 @@ standard_error_caveat <- function(fit) {
   } else if (is_weighted(fit)) {
     paste("Standard errors and intervals take the weights as counts of dyads,",
           "and leave out the variance from sampling them.")
-  } else {
-    rare_ties_message(fit)
   }
 }
 

@@ -35,12 +35,13 @@ fitted_nodes <- function(blueprint) {
   list(node = blueprint$node_keys, period = blueprint$node_period, mode = blueprint[["node_mode"]])
 }
 
-# B was fitted to the estimates, and so already has what their errors add to the rate of ties. What
-# goes on is the process of the estimates, which varies less by their mean variance.
+# The fitted values already have what their errors add to the rate of ties. Beside plain estimates
+# it is B that has it, and what goes on is their process, which varies less by their mean variance.
 activity_process <- function(fit, own, mode, from) {
   rows <- seq_len(nrow(from))
   nodes <- by_mode_rows(own[["mode"]], length(own$node))[[mode]]
-  left <- fit$NodeDynamics[rows, "sd"]^2 - rowMeans(fit$NodeVariance[rows, nodes, drop = FALSE])
+  left <- fit$NodeDynamics[rows, "sd"]^2 -
+    fit$plain_activity * rowMeans(fit$NodeVariance[rows, nodes, drop = FALSE])
   list(variance = 0 * from, sd = sqrt(pmax(left, 0)), rho = fit$NodeDynamics[rows, "rho"])
 }
 

@@ -18,8 +18,8 @@ over. A data frame gives the rates at each of its rows.}
 \value{
 A data frame with a row for each ordered pair of groups, and the columns \code{sender} and
 \code{receiver} (factors), \code{estimate}, \code{lower} and \code{upper}. The columns of \code{at} follow if it has
-several rows. The limits are \code{NA} with \code{hessian = FALSE}. All three numbers are \code{NA} for an
-empty group (see \link{mmsbm_diagnostics}), of which the data say nothing.
+several rows. The limits are \code{NA} \link[=mmsbm-object]{without standard errors}. All three numbers
+are \code{NA} for an empty group (see \link{mmsbm_diagnostics}), of which the data say nothing.
 }
 \description{
 \code{BlockModel} is the log-odds of a tie with every dyad covariate at zero, which may be far from

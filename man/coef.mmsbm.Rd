@@ -53,7 +53,7 @@ What all groups share sets how closely memberships follow the covariates.
 dyad covariate at zero. \code{\link[=block_rates]{block_rates()}} gives probabilities at the data's own covariates.
 }
 
-\code{vcov()} and \code{confint()} need a fit made with \code{hessian = TRUE}, the default. The intervals are
+\code{vcov()} and \code{confint()} are \code{NA} \link[=mmsbm-object]{without standard errors}. The intervals are
 normal ones, or quantiles of \link[=mmsbm_sampler]{the sampler's} draws. With \code{method = "collapsed"}
 they are too narrow, as its errors treat the groups in which nodes act as known.
 }

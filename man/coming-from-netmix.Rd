@@ -16,7 +16,7 @@ This page lists why.
    \code{mu_block} \tab \code{c(5, -5)} \tab the log-odds of the density; \code{assortative = TRUE} gives NetMix's \cr
    \code{var_gamma}, \code{var_beta} \tab 5, independent \tab \link[=mmsbm_control]{as weak for correlated predictors} \cr
    \code{missing} \tab \code{"indicator method"} \tab \code{"complete rows"} \cr
-   \code{svi} \tab \code{TRUE} \tab chosen by the size of the data \cr
+   \code{svi} \tab \code{TRUE} \tab \code{FALSE}, and only for \code{method = "collapsed"} \cr
    \code{init_gibbs} \tab \code{TRUE} with several states \tab \code{FALSE} \cr
    \code{nstart}, \code{spectral} \tab 5, \code{TRUE} \tab chosen for the estimator and the data \cr
    \code{vi_iter}, \code{conv_tol} \tab 500, 0.001 \tab set so that ordinary fits converge \cr
@@ -55,7 +55,7 @@ covariates: see \code{\link[=block_rates]{block_rates()}}. \code{BlockModel} and
 \item Self-pairs are left out of the fit, so \code{predict(fit)} may be shorter than \code{data.dyad}, and
 says so. For a value per row, with \code{NA} at self-pairs, give the table again as \code{new.data.dyad}.
 \item \code{vcov_blockmodel} has a row for every cell, also in an undirected network. With
-\code{hessian = FALSE}, \code{vcov()} is an error rather than a list of \code{NULL}.
+\code{hessian = FALSE}, \code{vcov()} gives matrices of \code{NA} rather than a list of \code{NULL}.
 \item \code{"(nid)"}, \code{"(sid)"} and \code{"(rid)"} are text. \code{Y} has no names. The columns of
 \code{predict(type = "mm")} are named \code{"node@time"}.
 \item The names in the result of \code{covFX()} leave out the covariate. NetMix's, such as

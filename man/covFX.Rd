@@ -78,7 +78,7 @@ The intervals come from the delta method, with the joint covariance of the block
 both sets of coefficients. They take the state probabilities, fitted memberships and each
 node's own effects as known, and those effects stay as they are when the covariate changes. On an
 edge list with \code{activity} they err on the wide side.
-They need a fit made with \code{hessian = TRUE}, and are too narrow with \code{method = "collapsed"}.
+They are \code{NA} \link[=mmsbm-object]{without standard errors}, and the collapsed estimator's too narrow.
 With \code{method = "mcmc"}, the effects are means and quantiles over about 200 draws of all of these.
 }
 \examples{

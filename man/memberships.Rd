@@ -21,8 +21,8 @@ Each node's share in each group, period by period, as a long data frame.
 \details{
 The fit describes a node-period's membership by a Dirichlet distribution. The estimate is its
 mean, and the interval holds the middle \code{level} of it. The default estimator widens that
-distribution by the uncertainty of the coefficients, which it knows only with \code{hessian = TRUE}.
-Without that the intervals are narrower, notably in small networks, and a message says so. Where
+distribution by the uncertainty of the coefficients, if the fit has standard errors.
+Without them the intervals are narrower, notably in small networks, and a message says so. Where
 a node is almost surely outside a group, or wholly in it, that distribution is so skewed that
 its mean can lie just beyond the interval. Memberships held by \code{fixed_mm}, and those of a fit
 with one group, have intervals of no width.

@@ -41,7 +41,10 @@ Those that the model lacks are \code{NULL}. See \link{mmsbm_node_effects}.\tabul
 
 \section{Covariances}{
 
-These are \code{NULL} with \code{hessian = FALSE}.\tabular{ll}{
+These are \code{NULL} in a fit without standard errors: one made with \code{hessian = FALSE}, or a marginal
+fit whose curvature is not \link[=mmsbm_diagnostics]{positive definite}. Its methods give the
+estimates, and \code{NA} for errors, intervals and tests. \code{car::linearHypothesis()} and
+\code{multcomp::glht()} refuse it, and \code{\link[=memberships]{memberships()}} takes its coefficients as known.\tabular{ll}{
    Field \tab Holds \cr
    \code{vcov_blockmodel} \tab the cells of \code{BlockModel} by column, as \code{"Group 2:Group 1"} \cr
    \code{vcov_dyad} \tab \code{DyadCoef} \cr
@@ -88,16 +91,18 @@ node. Node IDs are held as text.
 
 A fit is plain data, and \code{\link[=saveRDS]{saveRDS()}} keeps all of it: the columns of your tables, and any
 functions and constants of yours, that the model uses, and nothing else of your workspace.
-\code{format_version}, now 6, says how it is laid out. Later releases open the fits of earlier ones.
+\code{format_version}, now 7, says how it is laid out. Later releases open the fits of earlier ones,
+and a fit from a later release is refused.
 Those of formats 1 to 3 kept no tables, so \code{\link[=update]{update()}} needs them, and their methods cannot say
 when rows were left out. A \code{lag()} in their formulas keeps the meaning that it was fitted with,
-until they are fitted again. Formats 1 to 4 have no fields for node effects, families or modes.
+until they are fitted again.
 With \code{activity}, format 5 gives predictions errors that are too wide, until it is fitted again.
 
-Four fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
+Five fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
 estimator's Dirichlets in each state, for \code{\link[=update]{update()}}. \code{conditional_concentration} is
 \code{MembershipConcentration} with the coefficients taken as known, for \code{\link[=simulate]{simulate()}}.
-\code{activity_response} says how the activities move with the coefficients, for \code{\link[=predict]{predict()}}. The
+\code{activity_response} says how the activities move with the coefficients, for \code{\link[=predict]{predict()}}, and
+\code{plain_activity} whether they leave out what their errors add to the rate of ties. The
 sampler's fits also have \code{draws}, and fields that end in \verb{_draws}: read them with
 \code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}}, \code{\link[=memberships]{memberships()}} and \code{\link[=predict.mmsbm]{predict.mmsbm()}}.
 }

@@ -68,10 +68,11 @@ k-means on the ties' leading components (\code{FALSE})? By default, each in turn
 
 \item{missing}{What to do with missing covariates: see below.}
 
-\item{svi}{Take stochastic steps, each on a sample of the dyads?}
+\item{svi}{Take stochastic steps, each on a sample of the dyads? Only
+\code{method = "collapsed"} does.}
 
 \item{batch_size}{Share of each period's nodes whose dyads make a stochastic
-step. The marginal estimator draws as many dyads, from all the nodes.}
+step.}
 
 \item{forget_rate, delay}{Stochastic step \code{s} has length
 \code{(delay + s)^-forget_rate}. The rate is above 0.5 and at most 1.}

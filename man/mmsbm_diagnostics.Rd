@@ -16,7 +16,7 @@ The sampler has further ones: see \link{mmsbm_sampler}.
 \itemize{
 \item \code{converged}, \code{iterations}: whether the stopping rule was met, and after how many iterations.
 \item \code{ending}: \code{"converged"}; \code{"iterations"}, if they ran out; or \code{"line search"}, if the gradient
-still promised a rise of more than \code{conv_tol} that no step could deliver.
+still promised a rise that no step could deliver.
 \item \code{gain}: how far \code{logLik()} lies above that of one group, which is a plain regression,
 with activities if the fit has them.
 \code{beats_one_group} is \code{FALSE} when twice the gain is below the 99th percentile of a chi-squared
@@ -48,15 +48,9 @@ then all but a function of the covariates. This is usual for \code{method = "col
 \link{mmsbm_estimators}. With \code{persistence} it is always \code{FALSE}, as the leanings may rightly take
 the place of the Dirichlet's spread.
 \item \code{positive_definite}: whether the curvature at the estimate is that of a maximum; \code{NA} with
-\code{hessian = FALSE}. If not, the directions concerned get the prior's variance, and no standard
-error of the fit should be trusted. This is common for \code{method = "collapsed"}, whose errors
+\code{hessian = FALSE}. If not, a marginal fit has no standard errors. A collapsed fit keeps its
+own, which should not be trusted. This is common for \code{method = "collapsed"}, whose errors
 rest on drawn roles, at which the estimate need not be a maximum.
-\item \code{unsolved_periods}: in how many periods conjugate gradients ran out of iterations while finding
-how the memberships respond to the coefficients. The standard errors are then too small. It
-also counts the periods of over 100,000 nodes whose samples cannot be trusted.
-\item \code{held_still}: how many node-periods lay between two maxima, so that the standard errors take
-their memberships as known. A few among many do no harm. Past 1\% of a period's nodes,
-\code{positive_definite} is \code{FALSE}. Both counts are \code{NA} with \code{hessian = FALSE}.
 \item \code{needs_activity}: \code{TRUE} when the groups mostly sort the nodes by degree, which
 \code{\link[=mmsbm_node_effects]{activity = TRUE}} prevents. \code{degree_share}, the part of the blockmodel's
 information that lies in the groups' degrees, must be above 0.7. And \code{degree_spread}, the
@@ -76,8 +70,7 @@ all, that must be above 5.4, and above 0.01 for each count that is not zero.
 }
 
 Fits saved in formats 1 to 4 lack the elements of the last four items. Those in formats 1 to 3
-also lack \code{ending}, \code{gain}, \code{beats_one_group}, \code{beyond_chance}, \code{unsolved_periods} and
-\code{held_still}.
+did not record \code{ending}, \code{gain}, \code{beats_one_group} and \code{beyond_chance}.
 }
 
 \examples{

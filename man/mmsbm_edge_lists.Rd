@@ -28,9 +28,6 @@ A small or dense network gives the fit of its full table, to 0.1\%. On a large s
 non-ties are approximated. In tests on 300 and 1,000 nodes, the marginal estimator was within a
 quarter of a standard error of its full table's fit, and its memberships within 0.01 on average.
 The collapsed one samples the non-ties, and its memberships were within 0.05.
-
-With many thousands of nodes and a few dozen ties for each, the standard errors are smaller than
-the default estimator's bias, so its intervals are too narrow. The node intercepts suffer most.
 }
 
 \section{Sampled non-ties}{

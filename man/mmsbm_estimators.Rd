@@ -2,7 +2,7 @@
 % Please edit documentation in R/doc-estimators.R
 \name{mmsbm_estimators}
 \alias{mmsbm_estimators}
-\title{The two variational estimators}
+\title{The marginal and the collapsed estimator}
 \description{
 How these methods of \code{\link[=mmsbm]{mmsbm()}} fit the model, and when they stop. The equations, approximations
 and known limits are in \code{vignette("model", package = "dynmmsbm")}. For exact draws from the
@@ -10,12 +10,9 @@ posterior, see \link{mmsbm_sampler}.
 }
 \section{Which to use}{
 
-\code{"marginal"}, the default, sums out the roles in which the two ends of a dyad act, and describes
-each membership by a Dirichlet. Its standard errors allow for uncertain memberships and states.
-Its intervals are too narrow on a few dozen nodes, and for raw node coefficients: read the
-contrasts between groups. So they are with fewer than ten ties per node and period, for the
-blockmodel with rare ties and mixed memberships, and in a sparse network of 5,000
-node-periods or more. The printout then says so.
+\code{"marginal"}, the default, integrates out the memberships, the states and any node effects by
+belief propagation, and maximizes over the coefficients. Its standard errors allow for all of
+those. On a few dozen nodes the posterior is skewed, and the sampler describes it better.
 
 \code{"collapsed"} is the collapsed variational EM of Olivella, Pratt and Imai (2022). Use it to
 compare with published work. Its memberships tend to become a function of the covariates, and
@@ -29,8 +26,8 @@ Either finds one of many local maxima. Compare seeds, and see \link{mmsbm_diagno
 \section{Stopping}{
 
 \itemize{
-\item The marginal estimator has converged when its objective, \code{LowerBound}, has risen by less than
-\code{conv_tol} per iteration over the last ten, unless that is because its line search failed.
+\item The marginal estimator has converged when its next step promises to raise its objective,
+\code{LowerBound}, by less than \code{conv_tol}, or by less than the objective's own error.
 \item The collapsed one has converged when no parameter, on the standardized scale, has changed by
 \code{conv_tol} in any of the last ten sweeps. With held parameters, nor may any node's share of a
 role.
@@ -45,19 +42,17 @@ not improved for twenty. That is less exact than a batch fit. The objective incl
     \tab marginal \tab collapsed \cr
    \code{nstart} \tab 4 \tab 3 \cr
    \code{vi_iter} \tab 3000 \tab 3000 \cr
-   \code{conv_tol} \tab 0.0001 \tab 0.002 \cr
-   \code{conv_tol} with \code{svi = TRUE} \tab 0.0001 \tab 0.0001 \cr
+   \code{conv_tol} \tab 0.001 \tab 0.002 \cr
+   \code{conv_tol} with \code{svi = TRUE} \tab  \tab 0.0001 \cr
 }
 
 
-Past 20,000 node-periods the marginal \code{conv_tol} grows in proportion to them. \code{nstart} is 2 once
+Past 500 node-periods the marginal \code{conv_tol} grows in proportion to them. \code{nstart} is 2 once
 the dyads times \eqn{K^2} pass two billion, where an edge list counts six dyads for each tie
 and node-period. \code{init_gibbs} is \code{FALSE}.
 
-\code{svi} is \code{TRUE} only for the marginal estimator, on a table of more than 20 million rows. Below
-that a batch fit takes at most minutes, and is more exact. On an edge list the steps save
-nothing, since each visits every tie, and a collapsed step costs most of a whole pass.
-\code{vignette("large-networks")} has the measurements.
+\code{svi} is \code{FALSE}. Only the collapsed estimator takes stochastic steps, and each costs most of a
+whole pass.
 }
 
 \examples{

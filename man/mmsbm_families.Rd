@@ -79,7 +79,7 @@ normal with variance 100. Neither can be held.
 
 
 The rows combine with each other, and with covariates, states, and nodes that come and go.
-All but the sampler take \code{weights} and \code{svi}. Every method works on every fit.
+All but the sampler take \code{weights}. Every method works on every fit.
 }
 
 \section{Limits}{

@@ -48,8 +48,8 @@ group or state has no estimates to print.
 }
 \details{
 \code{\link[=coef.mmsbm]{coef.mmsbm()}} says what the coefficients mean. With \code{method = "collapsed"} the standard
-errors are too small, as they treat the groups in which nodes act as known. With
-\code{hessian = FALSE} they are \code{NA}.
+errors are too small, as they treat the groups in which nodes act as known. They are \code{NA}
+for a fit \link[=mmsbm-object]{without standard errors}.
 }
 \examples{
 net <- simulate_network("medium", n.nodes = 30, seed = 1)

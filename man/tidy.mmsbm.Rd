@@ -77,7 +77,7 @@ A data frame.
 the tie, or the group), \code{estimate}, \code{std.error} and if asked the limits. An activity that is
 constant has one row for each node, with \code{time} missing. A leaning is given less the node's
 mean over the groups, since only the differences move its expected membership. The errors take
-the coefficients as known, and need no \code{hessian}.
+the coefficients as known.
 \item \code{tidy()} of \code{"NodeDynamics"}: \code{param}, \code{effect}, \code{term} (\code{"sd"} or \code{"rho"}) and \code{estimate}.
 Only a sampled fit has their standard errors and limits.
 \item \code{glance()}: \code{method}, \code{directed}, \code{n.blocks}, \code{n.states}, \code{n.nodes}, \code{n.periods}, \code{nobs},
@@ -91,7 +91,7 @@ in \code{.fitted} and, where the outcome is given, the outcome less that probabi
 \description{
 \code{tidy()} gives a row for each coefficient, \code{glance()} one row for the whole fit, and
 \code{augment()} a row for each dyad. \code{\link[=coef.mmsbm]{coef.mmsbm()}} says what the coefficients mean. For a fit
-made with \code{hessian = FALSE}, the standard errors and all that follows from them are \code{NA}, as
+\link[=mmsbm-object]{without standard errors}, those and all that follows from them are \code{NA}, as
 they are for a value that was held. The rows of an empty group or state hold only its prior. For
 tables that leave those out, with uniquely named rows, see \link{mmsbm_tables}.
 }

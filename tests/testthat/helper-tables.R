@@ -42,6 +42,12 @@ tidy_fit <- local({
 
 estimate_fields <- c("MixedMembership", "BlockModel", "DyadCoef", "MonadCoef", "Kappa")
 
+# Marginal fits that take different paths end on different points for their nodes' integrals. On a
+# small network these bound what that does to a share, and to the objective: a twentieth of a nat
+# for each node-period, added in quadrature.
+share_error <- 0.025
+objective_error <- function(fit) sqrt(length(fit$blueprint$node_keys)) / 20
+
 expect_same_fit <- function(fit, reference = tidy_fit(), names = TRUE, tolerance = 1e-6) {
   values <- function(x) lapply(unclass(x)[estimate_fields], if (names) identity else unname)
   testthat::expect_true(all(estimate_fields %in% names(fit)))

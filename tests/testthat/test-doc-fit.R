@@ -1,8 +1,8 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
-kinds <- c("1-marginal", "1-collapsed", outer(2:6, c("-marginal", "-edges", "-weighted"), paste0),
-           "4-lagged", "6-trials",
-           outer(5:6, c("lagged", "terms", "effects", "modes", "negbin", "gaussian", "mcmc"), paste,
+kinds <- c("1-marginal", "1-collapsed", outer(2:7, c("-marginal", "-edges", "-weighted"), paste0),
+           "4-lagged", "6-trials", "7-trials",
+           outer(5:7, c("lagged", "terms", "effects", "modes", "negbin", "gaussian", "mcmc"), paste,
                  sep = "-"))
 
 three_days_on <- function(table) {

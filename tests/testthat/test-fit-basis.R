@@ -86,7 +86,7 @@ test_that("held and starting values are on the user's scale, however correlated 
   nodes <- with_column(tidy_nodes, w = tidy_nodes$x + 0.1 * cos(1:30))
   fit <- function(...) {
     fit_tables(nodes = nodes, formula = y ~ d + I((d + 9)^2), node_formula = ~ x + w,
-               control = list(...))
+               method = "collapsed", control = list(...))
   }
   first <- fit(vi_iter = 500)
   again <- fit(vi_iter = 1, gamma_init = first$DyadCoef, b_init_t = first$BlockModel,

@@ -30,7 +30,7 @@ test_that("a core and a periphery differ in degree, but are not reported", {
 
 test_that("the share is one for rates that factor, and zero for groups of equal degree", {
   share <- function(rates) {
-    degree_share(list(block = qlogis(rates), membership = diag(2)), list())
+    degree_share(list(block = qlogis(rates), membership = diag(2)), list(family = "binomial"))
   }
   expect_equal(share(outer(c(0.1, 0.5), c(0.9, 0.3))), 1)
   expect_equal(share(rbind(c(0.3, 0.1), c(0.1, 0.3))), 0)

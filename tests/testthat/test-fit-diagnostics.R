@@ -8,9 +8,8 @@ test_that("a sound fit raises nothing", {
   for (name in c("empty_groups", "alike_groups", "empty_states", "alike_states")) {
     expect_identical(c(found[[name]]), integer())
   }
-  expect_identical(found[c("ending", "beats_one_group", "unsolved_periods", "held_still")],
-                   list(ending = "converged", beats_one_group = TRUE, unsolved_periods = 0,
-                        held_still = 0))
+  expect_identical(found[c("ending", "beats_one_group")],
+                   list(ending = "converged", beats_one_group = TRUE))
   expect_equal(found$starts$agreement[which.max(found$starts$objective)], 1)
   expect_match(shown(fit), "Converged after")
 })
@@ -116,25 +115,9 @@ test_that("groups in pure noise are said to do no better than one, and faint rea
   expect_identical(beats["printed", ], !beats["noise", ])
 })
 
-test_that("a failed line search, an exhausted solver and nodes held still are reported", {
+test_that("a failed line search is reported", {
   fit <- tidy_fit()
   with_found <- function(...) utils::modifyList(fit$diagnostics, list(...))
   expect_warning(warn_of_diagnostics(with_found(ending = "line search"), "marginal"),
                  "no step went uphill", class = "dynmmsbm_warning_convergence")
-  fit$diagnostics <- with_found(converged = TRUE, unsolved_periods = 2, held_still = 3)
-  expect_says(warn_of_diagnostics(fit$diagnostics, "marginal"), "did not converge in 2 periods")
-  expect_match(shown(fit), "did not converge in 2 periods.*hold still 3 node-periods")
-})
-
-test_that("a large sparse network's printout warns of bias, and offers the sampler only in reach", {
-  printout <- function(n.nodes, n.periods) {
-    network <- simulate_network("sparse", n.nodes, n.periods, ties.only = TRUE, seed = 1)
-    brief <- list(nstart = 1, vi_iter = 20)
-    shown(suppressMessages(suppressWarnings({
-      fit_kind(network, y ~ 1, ~1, n.blocks = 2, absent.dyads = "zero", control = brief)
-    })))
-  }
-  expect_match(printout(5000, 1), "bias can exceed their errors.*large-networks")
-  expect_match(printout(1000, 5), "bias can exceed their errors.*mcmc")
-  expect_no_match(printout(1000, 1), "bias")
 })

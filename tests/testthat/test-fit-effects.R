@@ -67,7 +67,8 @@ test_that("a fit that stopped short goes on from its own effects", {
   later <- suppressWarnings(update(fit, data.dyad = net$dyads, data.monad = net$nodes,
                                    mmsbm.control = list(threads = 1, vi_iter = 1)))
   expect_equal(later$NodeDynamics, fit$NodeDynamics, tolerance = 0.02)
-  expect_equal(later$NodeLeaning, fit$NodeLeaning, tolerance = 0.05)
+  deviation <- sqrt(mean(fit$NodeVariance["leaning", ]))
+  expect_lt(root_mean_square(later$NodeLeaning - fit$NodeLeaning), 0.2 * deviation)
 })
 
 test_that("held values stay held, and a held coefficient acts as an offset", {
@@ -85,21 +86,13 @@ test_that("held values stay held, and a held coefficient acts as an offset", {
                  "It can hold")
 })
 
-test_that("stochastic steps find the effects of a batch fit", {
-  batch <- effect_fit()
-  fit <- fit_effects("both", control = list(svi = TRUE))
-  expect_gt(cor(c(fit$NodeActivity), c(batch$NodeActivity)), 0.95)
-  # Unlike the leanings, these do not depend on the labels in each period.
-  expect_gt(cor(fitted(fit), fitted(batch)), 0.95)
-})
-
 test_that("overdispersed counts do not throw the activities of a Poisson fit off", {
   for (seed in 1:4) {
     net <- simulate_network(n.nodes = 20, n.periods = 1, BlockModel = 2 + 2 * diag(2), seed = seed,
                             DyadCoef = numeric(), MonadCoef = rbind(-1, c(0.8, -0.8)),
                             family = "negbin", dispersion = 2, activity = 0.7)
     fit <- suppressMessages(fit_tables(net$dyads, NULL, y ~ 1, n.blocks = 3, family = "poisson",
-                                       activity = TRUE, control = list(vi_iter = 500)))
+                                       activity = TRUE, control = list(vi_iter = 500, nstart = 4)))
     expect_true(fit$converged)
     expect_gt(fit$diagnostics$gain, 0)
     expect_within_factor(c(mean(fitted(fit)), fit$NodeDynamics[, "sd"]),

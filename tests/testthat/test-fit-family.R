@@ -15,6 +15,15 @@ regression_table <- function(family, level = 3, bipartite = FALSE) {
   network
 }
 
+# glm.nb() reports the expected information. This inverts the observed, of the size too.
+observed_covariance <- function(plain) {
+  x <- model.matrix(plain)
+  size <- plain$theta
+  scale <- fitted(plain) * size / (size + fitted(plain))^2
+  across <- crossprod(x, scale * (fitted(plain) - plain$y))
+  solve(crossprod(x, x * scale * (size + plain$y)) - tcrossprod(across) * (plain$SE.theta / size)^2)
+}
+
 regressions <- rbind(
   expand.grid(family = c("poisson", "negbin", "gaussian"), level = 3, bipartite = c(FALSE, TRUE),
               stringsAsFactors = FALSE),
@@ -31,7 +40,9 @@ for (case in vctrs::vec_chop(regressions)) {
       case$family, poisson = stats::glm(formula, stats::poisson, network$dyads),
       negbin = MASS::glm.nb(formula, network$dyads), gaussian = stats::lm(formula, network$dyads)
     ))
-    errors <- sqrt(diag(vcov(plain)))
+    has_size <- case$family == "negbin" && case$level > 1
+    covariance <- if (has_size) observed_covariance(plain) else vcov(plain)
+    errors <- sqrt(diag(covariance))
     expect_lt(max(abs(c(fit$BlockModel, fit$DyadCoef) - coef(plain)) / errors), 0.01)
     expect_within_factor(sqrt(c(fit$vcov_blockmodel, diag(fit$vcov_dyad))), errors, 1.002)
     # A few ones say nothing of the size, and glm.nb() does not settle on one.
@@ -42,8 +53,8 @@ for (case in vctrs::vec_chop(regressions)) {
       expect_equal(residuals(fit, type), unname(residuals(plain, type)), tolerance = 1e-3)
     }
     ours <- predict(fit, network$dyads, type = "response", se.fit = TRUE)
-    theirs <- predict(plain, network$dyads, type = "response", se.fit = TRUE)
-    expect_within_factor(ours$se.fit, theirs$se.fit, 1.005)
+    slopes <- model.matrix(plain) * if (case$family == "gaussian") 1 else fitted(plain)
+    expect_within_factor(ours$se.fit, sqrt(rowSums((slopes %*% covariance) * slopes)), 1.005)
     expect_lt(abs(sum(predict(fit, type = "score")) - logLik(plain)), 0.01)
     if (case$family == "gaussian") expect_within_factor(sigma(fit), sigma(plain), 1.0001)
     if (case$family == "negbin") {

@@ -8,13 +8,21 @@ fit_net <- function(method = "marginal", ...) {
 }
 free <- lapply(rlang::set_names(estimators), fit_net)
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
+expect_same_maximum <- function(again, fit) {
+  is_exact <- fit$method == "collapsed"
+  expect_lt(abs(again$LowerBound - fit$LowerBound), if (is_exact) 0.02 else objective_error(fit))
+  expect_lt(max(abs(again$MixedMembership - fit$MixedMembership)),
+            if (is_exact) 0.005 else share_error)
+}
+# nolint end
+
 test_that("holding a fit's own estimates returns its memberships and objective", {
   for (fit in free) for (held in list(fields, fields[1:3], "BlockModel", "MonadCoef", "Kappa")) {
     again <- fit_net(fit$method, fixed = fit[held], mm_init_t = fit$MixedMembership)
     expect_true(again$converged)
     expect_identical(again[held], fit[held])
-    expect_lt(abs(again$LowerBound - fit$LowerBound), 0.02)
-    expect_lt(max(abs(again$MixedMembership - fit$MixedMembership)), 0.005)
+    expect_same_maximum(again, fit)
     expect_equal(attr(logLik(again), "df"), 13 - length(unlist(fit[setdiff(held, "Kappa")])))
   }
 })
@@ -24,7 +32,8 @@ test_that("held values name the groups and states, also from a cold start", {
     turned <- list(BlockModel = unname(fit$BlockModel[2:1, 2:1]),
                    MonadCoef = unname(fit$MonadCoef[, 2:1, 2:1]))
     again <- fit_net(fit$method, fixed = turned)
-    expect_lt(max(abs(again$MixedMembership[2:1, ] - fit$MixedMembership)), 0.005)
+    again$MixedMembership <- again$MixedMembership[2:1, ]
+    expect_same_maximum(again, fit)
     expect_lt(max(abs(again$Kappa[2:1, ] - fit$Kappa)), 0.005)
   }
 })
@@ -69,16 +78,14 @@ test_that("the errors of free parameters are those of the normal given the held 
 
 test_that("a slope held at zero gives the fit without its covariate", {
   zero <- array(0, c(1, 2, 1), list("x"))
-  for (svi in c(FALSE, TRUE)) {
-    fit <- function(formula, ...) {
-      mmsbm(y ~ d, formula, "sender", "receiver", "node", "time", net$dyads, net$nodes, 2,
-            mmsbm.control = list(seed = 1, threads = 1, svi = svi, ...))
-    }
-    held <- fit(~x, fixed = list(MonadCoef = zero))
-    without <- fit(~1)
-    expect_lt(max(abs(held$MixedMembership - without$MixedMembership)), 0.02)
-    expect_lt(abs(AIC(held) - AIC(without)), 0.5)
+  fit <- function(formula, ...) {
+    mmsbm(y ~ d, formula, "sender", "receiver", "node", "time", net$dyads, net$nodes, 2,
+          mmsbm.control = list(seed = 1, threads = 1, ...))
   }
+  held <- fit(~x, fixed = list(MonadCoef = zero))
+  without <- fit(~1)
+  expect_lt(max(abs(held$MixedMembership - without$MixedMembership)), share_error)
+  expect_lt(abs(AIC(held) - AIC(without)), 2 * objective_error(held))
 })
 
 test_that("states may be held for some periods, and at any probability", {
@@ -100,7 +107,7 @@ test_that("with everything held, one new period is scored under an old fit", {
       subset = time == period
     ))
     own <- colnames(scored$MixedMembership)
-    expect_lt(max(abs(scored$MixedMembership - fit$MixedMembership[, own])), 0.005)
+    expect_lt(max(abs(scored$MixedMembership - fit$MixedMembership[, own])), share_error)
     expect_equal(scored$Kappa[, 1], fit$Kappa[, period], tolerance = 0.005)
     expect_true(all(is.na(tidy(scored)$std.error)))
   }
@@ -149,8 +156,8 @@ test_that("a fit comes back also where nodes have several maxima, or a state is 
     # Where the state is uncertain, the memberships are a mixture that does not give each state's.
     is_certain <- apply(fit$Kappa, 2, max) > 0.999
     gaps <- abs(again$MixedMembership - fit$MixedMembership)
-    expect_lt(max(gaps[, is_certain[fit_nodes(fit)$period]]), 0.005)
+    expect_lt(max(gaps[, is_certain[fit_nodes(fit)$period]]), 2 * share_error)
     expect_lt(max(abs(again$Kappa - fit$Kappa)[, is_certain]), 0.005)
-    expect_lt(abs(again$LowerBound - fit$LowerBound), 0.02 + 0.1 * sum(!is_certain))
+    expect_lt(abs(again$LowerBound - fit$LowerBound), objective_error(fit) + 0.1 * sum(!is_certain))
   }
 })

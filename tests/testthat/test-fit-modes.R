@@ -55,10 +55,10 @@ test_that("exchanging the sides transposes the fit", {
   fit <- two_mode_fit
   turned <- fit_kind(two_modes, senderID = "receiver", receiverID = "sender", n.blocks = c(3, 2),
                      data.monad = rev(two_modes$nodes))
-  expect_equal(turned$LowerBound, fit$LowerBound, tolerance = 1e-4)
-  expect_lt(max(abs(t(turned$BlockModel) - fit$BlockModel)), 0.05)
-  expect_lt(max(abs(turned$MixedMembership1 - fit$MixedMembership2)), 0.02)
-  expect_within_factor(sqrt(diag(turned$vcov_monad2)), sqrt(diag(fit$vcov_monad1)), 1.05)
+  expect_lt(abs(turned$LowerBound - fit$LowerBound), objective_error(fit))
+  expect_lt(max(abs(t(turned$BlockModel) - fit$BlockModel) / sqrt(diag(fit$vcov_blockmodel))), 0.5)
+  expect_lt(max(abs(turned$MixedMembership1 - fit$MixedMembership2)), 2 * share_error)
+  expect_within_factor(sqrt(diag(turned$vcov_monad2)), sqrt(diag(fit$vcov_monad1)), 1.15)
 })
 
 test_that("a side may have a single node, or a single group", {

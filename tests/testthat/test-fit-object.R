@@ -1,5 +1,6 @@
 test_that("the fields have their documented shapes and names", {
-  fit <- suppressMessages(fit_tables(n.hmmstates = 2, control = list(hessian = TRUE)))
+  fit <- suppressMessages(fit_tables(n.hmmstates = 2,
+                                     control = list(hessian = TRUE, vi_iter = 500)))
   groups <- c("Group 1", "Group 2")
   states <- c("State 1", "State 2")
   expect_identical(dimnames(fit$BlockModel), list(groups, groups))

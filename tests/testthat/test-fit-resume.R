@@ -107,10 +107,9 @@ test_that("periods that are unsure of their state resume where they were", {
   first_objective <- function(fit) {
     suppressWarnings(estimate_model(model, NULL, resumed_start(fit, model)))$LowerBound
   }
-  expect_lt(abs(first_objective(fit) - fit$LowerBound), 0.01)
-  summarized <- fit
-  summarized$posteriors <- NULL
-  expect_lt(first_objective(summarized), fit$LowerBound - 0.01)
+  for (earlier in list(fit, replace(fit, "posteriors", list(NULL)))) {
+    expect_lt(abs(first_objective(earlier) - fit$LowerBound), objective_error(fit))
+  }
 })
 
 test_that("a fit that hit its limit carries on from where it stopped", {

@@ -132,26 +132,6 @@ test_that("what the sampler cannot take is refused at once", {
   expect_match(said_by(fit_kind(small, control = list(chains = 2))), "no effect", all = FALSE)
 })
 
-test_that("the default's printout names the sampler if ties, or non-ties, are rare", {
-  rare <- simulate_network("rare", n.nodes = 60, n.periods = 2, seed = 1)
-  fit_to <- function(y, ...) {
-    rare$dyads$y <- y
-    suppressMessages(suppressWarnings(fit_kind(rare, ...)))
-  }
-  y <- rare$dyads$y
-  fit <- fit_to(y)
-  advice <- paste0("only ", signif(sum(y) / 60, 2), " ties .*update\\(fit, method = \"mcmc\"\\)")
-  for (shown in list(fit, summary(fit), covFX(fit, "x", 1))) expect_match(printed(shown), advice)
-  expect_match(printed(fit_to(1 - y)), "non-ties per node")
-  larger <- simulate_network("rare", n.nodes = 250, n.periods = 1, seed = 1,
-                             BlockModel = rare$truth$BlockModel + 1.9)
-  larger <- suppressMessages(suppressWarnings(fit_kind(larger, control = list(nstart = 1))))
-  expect_match(printed(larger), "rare ties and mixed memberships.*mcmc")
-  for (other in list(fit_to(y, n.blocks = 1), fit_kind(small), sample_kind(rare))) {
-    expect_no_match(printed(other), "too narrow")
-  }
-})
-
 test_that("the intervals of all but pure memberships reach down to their tiny shares", {
   pure <- simulate_network("easy", n.nodes = 30, n.periods = 2, seed = 1)
   fit <- sample_kind(pure, n.hmmstates = 2, control = list(chains = 1, nstart = 1))

@@ -75,7 +75,8 @@ test_that("arguments that mmsbm() would not take are refused", {
 test_that("rows that were left out, weights, and a node table that was NULL come back too", {
   dyads <- with_cells(tidy_dyads, "d", 1:5, NA)
   w <- rep_len(1:2, 270)
-  fit <- fit_tables(dyads, NULL, weights = w, control = list(missing = "listwise deletion"))
+  fit <- fit_tables(dyads, NULL, weights = w,
+                    control = list(missing = "listwise deletion", vi_iter = NULL))
   expected <- fit_tables(dyads, NULL, weights = w, control = list(vi_iter = NULL))
   rm(dyads, w)
   expect_same_fit(suppressMessages(update(fit, mmsbm.control = quick)), expected)

@@ -34,7 +34,8 @@ test_that("predictions bound the Dirichlet's parameters as the fit does", {
   beyond <- array(c(30, 22), c(1, 2, 1))
   fit <- fit_tables(node_formula = ~1, control = list(mu_beta = beyond, var_beta = 1e-6))
   expect_says(expected <- predict(fit, new.data.monad = tidy_nodes, type = "mm"), "bound")
-  expect_equal(expected, fit$MixedMembership, tolerance = 1e-6)
+  # The integrals take the total as at most 10,000, which leaves a deviation of 0.005.
+  expect_lt(max(abs(expected - fit$MixedMembership)), 0.005)
 })
 
 test_that("each end draws its role from its own membership", {

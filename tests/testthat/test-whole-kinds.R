@@ -6,7 +6,7 @@ for (family in names(kind_scales)) {
       network <- draw_kind(family, bipartite, 1)
       fit <- fit_kind(network)
       informed <- fit_kind(network, control = c(true_start(network$truth), hessian = FALSE))
-      expect_gt(fit$LowerBound, informed$LowerBound - 0.1)
+      expect_gt(fit$LowerBound, informed$LowerBound - objective_error(fit))
       errors <- vapply(list(fit, informed), membership_error, 1, network$truth)
       expect_lt(errors[1], errors[2] + 0.02)
       expect_lt(max(abs(unlist(kind_z_scores(fit, network$truth)))), 4)

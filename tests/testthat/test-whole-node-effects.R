@@ -78,7 +78,9 @@ test_that("one group with activity is a logit with a random effect for each end"
   }
   sd <- unname(fit$NodeDynamics[, "sd"])
   expected <- laplace(sd)
-  expect_equal(unname(c(fit$BlockModel, fit$DyadCoef)), expected$theta[1:2], tolerance = 0.01)
+  # The joint mode is off the maximum by about the activities' variance, which the fit allows for.
+  expect_lt(max(abs(c(fit$BlockModel, fit$DyadCoef) - expected$theta[1:2]) /
+                  sqrt(diag(expected$covariance)[1:2])), 0.05)
   expect_equal(unname(fit$vcov_joint[1:2, 1:2]), expected$covariance[1:2, 1:2], tolerance = 0.01)
   expect_lt(abs(fit$log_lik - expected$value), 1)
   best <- stats::optim(sd, function(sd) -laplace(sd)$value, control = list(reltol = 1e-6))$par

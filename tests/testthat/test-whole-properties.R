@@ -56,16 +56,18 @@ test_that("relabelling nodes moves their memberships, and transposing moves the 
                  method = method)
     }
 
+    # Other nodes have other points in their integrals.
+    tolerance <- if (method == "collapsed") 0.02 else 0.1
     name <- sample(letters, 24)
     renamed <- fit(with_column(dyads, sender = name[dyads$sender], receiver = name[dyads$receiver]),
                    with_column(tables$nodes, node = name[tables$nodes$node]))
     renamed$MixedMembership <- renamed$MixedMembership[, paste0(name, "@", tables$nodes$time)]
-    expect_same_fit(renamed, original, names = FALSE, tolerance = 0.02)
+    expect_same_fit(renamed, original, names = FALSE, tolerance = tolerance)
 
     transposed <- fit(with_column(dyads, sender = dyads$receiver, receiver = dyads$sender),
                       tables$nodes, t(original$BlockModel))
     transposed$BlockModel <- t(transposed$BlockModel)
-    expect_same_fit(transposed, original, tolerance = 0.02)
+    expect_same_fit(transposed, original, tolerance = tolerance)
   }
 })
 

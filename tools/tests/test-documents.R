@@ -11,7 +11,7 @@ test_that("the README's example runs, prints what it shows, and finds the groups
 
   top <- lapply(utils::head(session$fit, 4), names)
   expect_match(top$`Kerr County`, "Kerr")
-  expect_true(all(c("Texas.Highway.Patrol", "Red.Cross") %in% top$Hub))
+  expect_true(all(c("Texas.Highway.Patrol", "Emergency.Medical.Services") %in% top$Hub))
 })
 
 test_that("every file that the guides name is there", {

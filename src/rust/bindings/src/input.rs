@@ -230,24 +230,7 @@ pub fn sampling(settings: &Fields) -> Result<Option<Sampling>> {
     }))
 }
 
-/// Users get the defaults. The benchmark of the search switches its rules off, one by one.
-fn read_search(search: &Fields) -> Result<SearchOptions> {
-    let mut options = SearchOptions::default();
-    macro_rules! read {
-        ($($name:ident)*) => {$(
-            if let Some(value) = search.optional(stringify!($name), Fields::number)? {
-                options.$name = value as _;
-            }
-        )*};
-    }
-    read!(start_budget one_state_iterations first_rescoring move_rate);
-    read!(move_rate_per_node patch_rate_per_node still_share negligible_gain worthwhile_gain);
-    read!(rounds_per_group move_budget many_periods exchange_budget);
-    Ok(options)
-}
-
 fn read_settings(settings: &Fields) -> Result<Settings> {
-    let search = settings.optional("search", |own, name| read_search(&own.list(name)?))?;
     let schedule = StepSchedule {
         batch_size: settings.number("batch_size")?,
         forget_rate: settings.number("forget_rate")?,
@@ -264,7 +247,7 @@ fn read_settings(settings: &Fields) -> Result<Settings> {
             gibbs_alpha: settings.flag("init_gibbs")?.then_some(settings.number("alpha")?),
             thorough_alignment: settings.flag("permute")?,
         },
-        search: search.unwrap_or_default(),
+        search: SearchOptions::default(),
         most_iterations: settings.count("vi_iter")?,
         tolerance: settings.number("conv_tol")?,
         standard_errors: settings.flag("hessian")?,

@@ -87,7 +87,6 @@ pub fn fit(problem: &Problem, fit: &Fit, sampled: Option<&Draws>) -> List {
     });
     let response = fit.uncertainty.as_ref().and_then(|own| own.activity_response.as_ref());
     let agreement = || fit.starts.agreement.iter();
-    let shortfalls = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.shortfalls);
     list!(
         estimate = estimate(problem, &fit.estimate),
         vcov = vcov,
@@ -112,9 +111,7 @@ pub fn fit(problem: &Problem, fit: &Fit, sampled: Option<&Draws>) -> List {
         start_objectives = fit.starts.objectives.clone(),
         start_agreement = agreement().map(|own| own.shared).collect::<Vec<_>>(),
         start_beyond_chance = agreement().map(|own| own.beyond_chance).collect::<Vec<_>>(),
-        definite = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.is_definite),
-        unsolved = shortfalls.map(|own| own.unsolved),
-        held_still = shortfalls.map(|own| own.held_still)
+        definite = fit.uncertainty.as_ref().map(|uncertainty| uncertainty.is_definite)
     )
 }
 

@@ -1,10 +1,9 @@
 //! The collapsed estimator as a fit sees it.
 
 use super::iteration::Collapsed;
-use super::stochastic;
 use super::sweep::{Sweep, LONGEST_STEP};
 use crate::error::Result;
-use crate::estimator::{Estimator, Search, SearchOptions, Step, StepSchedule, Stepper};
+use crate::estimator::{Estimator, Search, SearchOptions, Step};
 use crate::model::newton::Newton;
 use crate::model::{chain, Estimate, Model, Uncertainty};
 use crate::numeric::linalg::largest_magnitude;
@@ -97,10 +96,6 @@ impl<'a> Estimator<'a> for Collapsed<'a> {
         self.changes.push(largest_magnitude(&moves).max(in_roles));
         let is_still = self.changes.largest() < tolerance;
         Ok(Step::new(objective, !self.rescore_if_due(is_still)? && is_still))
-    }
-
-    fn stochastic(&mut self, schedule: StepSchedule, seed: u64) -> Result<impl Stepper> {
-        Ok(stochastic::Stochastic::new(self, schedule, seed))
     }
 
     fn estimate(&self) -> Estimate {

@@ -15,3 +15,4 @@ mod tests;
 mod uncertainty;
 
 pub use iteration::Collapsed;
+pub use stochastic::Stochastic;

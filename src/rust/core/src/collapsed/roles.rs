@@ -100,7 +100,6 @@ impl GroupKernel for RoleUpdate<'_> {
         let (sums, second) = (sums.finish(), second.finish());
         let information = self.with_information.then(|| unpack_information(&second, n_cells, p));
         let totals = DyadTotals {
-            squared_noise: 0.0,
             objective: sums[0],
             gradient: sums.slice(s![1..]).to_owned(),
             information,

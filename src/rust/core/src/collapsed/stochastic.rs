@@ -4,7 +4,7 @@ use super::iteration::Collapsed;
 use super::states;
 use super::sweep::{self, Sweep};
 use crate::error::Result;
-use crate::estimator::{StepSchedule, Stepper};
+use crate::estimator::StepSchedule;
 use crate::model::dirichlet::shares;
 use crate::model::{chain, DyadTotals};
 use crate::network::tiles::{self, Chunk, Kind, Pack, Pair, Plan, LANES};
@@ -123,10 +123,9 @@ impl<'a, 'b> Stochastic<'a, 'b> {
             .collect();
         Self { estimator, schedule, samplers, steps: 0 }
     }
-}
 
-impl Stepper for Stochastic<'_, '_> {
-    fn advance(&mut self) -> Result<f64> {
+    /// One step. Returns an estimate of the objective, on the scale of the whole data.
+    pub fn advance(&mut self) -> Result<f64> {
         self.steps += 1;
         self.estimator.rescore_if_due(false)?;
         let (rho, share) = (self.schedule.step_size(self.steps), self.schedule.batch_size);
@@ -171,17 +170,19 @@ impl Stepper for Stochastic<'_, '_> {
         Ok(objective)
     }
 
-    fn finish(&mut self) -> Result<f64> {
+    /// Leaves the fit where the steps ended, and returns its objective from a whole pass.
+    pub fn finish(&mut self) -> Result<f64> {
         // Without a curvature the sweep takes no step in the parameters.
         self.estimator.newton = Default::default();
         Ok(self.estimator.sweep(false)?.0)
     }
 
-    fn parameters(&self) -> ArrayView1<'_, f64> {
+    pub fn parameters(&self) -> ArrayView1<'_, f64> {
         self.estimator.parameters.view()
     }
 
-    fn membership(&self, period: usize) -> Array2<f64> {
+    /// Groups × nodes.
+    pub fn membership(&self, period: usize) -> Array2<f64> {
         let Collapsed { model, kappa, counts, .. } = &*self.estimator;
         let mut mean = Array2::zeros(counts[period].dim());
         for (state, &kappa) in kappa.row(period).indexed_iter() {

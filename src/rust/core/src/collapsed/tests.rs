@@ -1,6 +1,6 @@
 use super::sweep::Sweep;
 use super::*;
-use crate::estimator::{Ending, Estimator, StepSchedule, Stepper};
+use crate::estimator::{Ending, Estimator, StepSchedule};
 use crate::model::{DyadTotals, Estimate};
 use crate::network::tiles::{COVARIATES, LANES, OFFSET};
 use crate::numeric::vector::Instructions;

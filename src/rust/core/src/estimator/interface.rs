@@ -1,7 +1,6 @@
 //! The methods that an estimator must have.
 
 use super::options::SearchOptions;
-use super::stochastic::{StepSchedule, Stepper};
 use crate::error::Result;
 use crate::model::{Estimate, Model, Uncertainty};
 use ndarray::Array2;
@@ -33,8 +32,6 @@ pub enum Search {
     Everywhere,
     /// In the periods that have a node-period which the earlier fit had not.
     NewPeriods,
-    /// In each node's memberships, which saw only a sample of its dyads.
-    Memberships,
     /// Nowhere: the mean memberships are those of a maximum, though their concentrations are lost.
     Nowhere,
 }
@@ -52,8 +49,12 @@ pub trait Estimator<'a>: Sized + Send {
     fn split_states(self, model: Model<'a>, kappa: Array2<f64>) -> Result<Self>;
     /// One plain pass over the dyads, for tests and benchmarks. Returns the objective.
     fn pass(&mut self) -> Result<f64>;
+    /// A step of a start's brief run, which leaves out what only the best start needs.
+    fn explore(&mut self, tolerance: f64) -> Result<Step> {
+        self.step(tolerance)
+    }
+
     fn step(&mut self, tolerance: f64) -> Result<Step>;
-    fn stochastic(&mut self, schedule: StepSchedule, seed: u64) -> Result<impl Stepper>;
     fn estimate(&self) -> Estimate;
     /// An estimator whose errors rest on draws makes `n_draws`.
     fn uncertainty(&mut self, n_draws: usize, seed: u64) -> Result<Uncertainty>;

@@ -2,10 +2,10 @@
 
 mod interface;
 mod options;
-mod stochastic;
+mod schedule;
 mod window;
 
 pub use interface::{Ending, Estimator, Search, Step};
 pub use options::SearchOptions;
-pub use stochastic::{StepSchedule, Stepper};
+pub use schedule::StepSchedule;
 pub use window::Window;

@@ -22,10 +22,6 @@ impl Window {
         }
     }
 
-    pub fn latest(&self) -> f64 {
-        self.0.front().copied().unwrap_or(f64::INFINITY)
-    }
-
     pub fn largest(&self) -> f64 {
         self.summary(self.0.iter().copied().fold(0.0, f64::max))
     }

@@ -43,7 +43,7 @@ pub fn annealed(
     let relaxed = Model { layout: wide, priors, held: Default::default(), ..model.clone() };
     let mut estimator = Marginal::new(relaxed, &first, search)?;
     for _ in 0..ITERATIONS {
-        let step = estimator.step(search.start_tolerance)?;
+        let step = estimator.explore(search.start_tolerance)?;
         if !step.objective.is_finite() {
             return Ok(None);
         }

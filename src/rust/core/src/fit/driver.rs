@@ -4,9 +4,9 @@ use super::held_out::HeldOut;
 use super::multistart::{self, MultiStart, StartResults};
 use super::one_group::{self, OneGroup};
 use super::problem::{Method, Problem, Settings};
-use crate::collapsed::Collapsed;
+use crate::collapsed::{Collapsed, Stochastic};
 use crate::error::{Error, Result};
-use crate::estimator::{Ending, Estimator, Search, Step, Stepper};
+use crate::estimator::{Ending, Estimator, Search, Step};
 use crate::marginal::Marginal;
 use crate::model::{labels, Estimate, Model, Uncertainty};
 use crate::monitor::{Monitor, Stage};
@@ -36,9 +36,29 @@ impl Problem<'_> {
         let prepared = self.prepare(monitor)?;
         let (model, held_out) = (self.model(&prepared, monitor), prepared.held_out.as_ref());
         let rough = self.rough_fit(&model)?;
-        match self.settings.method {
-            Method::Marginal => self.fit_with::<Marginal>(&model, held_out, rough),
-            Method::Collapsed => self.fit_with::<Collapsed>(&model, held_out, rough),
+        let Settings { method, schedule, seed, tolerance, .. } = self.settings;
+        match (method, schedule.zip(held_out)) {
+            (Method::Marginal, _) => {
+                self.fit_with(&model, None, rough, |own: &mut Marginal, trace| {
+                    self.iterate(&model, trace, || own.step(tolerance))
+                })
+            }
+            (Method::Collapsed, None) => {
+                self.fit_with(&model, None, rough, |own: &mut Collapsed, trace| {
+                    self.iterate(&model, trace, || own.step(tolerance))
+                })
+            }
+            (Method::Collapsed, Some((schedule, aside))) => {
+                self.fit_with(&model, held_out, rough, |own, trace| {
+                    let (mut rule, mut steps) =
+                        (HeldOut::new(&model, aside), Stochastic::new(own, schedule, seed));
+                    let ending =
+                        self.iterate(&model, trace, || rule.step(&mut steps, tolerance))?;
+                    trace.pop();
+                    trace.push(steps.finish()?);
+                    Ok(ending)
+                })
+            }
         }
     }
 
@@ -79,17 +99,19 @@ impl Problem<'_> {
         model: &Model<'a>,
         held_out: Option<&'a Network>,
         rough: Option<(Estimate, StartResults)>,
+        converge: impl Fn(&mut E, &mut Vec<f64>) -> Result<Ending>,
     ) -> Result<Fit> {
         let Self { given, settings, .. } = self;
         let one_group = one_group::fit(model)?;
         let baseline = one_group.log_likelihood(model, held_out)?;
-        let finish =
-            |estimator: E, results| self.finish(estimator, model, held_out, results, baseline);
+        let finish = |mut estimator: E, results: Option<StartResults>| {
+            let mut trace = results.as_ref().map_or_else(Vec::new, |results| results.trace.clone());
+            let ending = converge(&mut estimator, &mut trace)?;
+            self.finish(estimator, (model, held_out), (trace, ending), results, baseline)
+        };
         if let Some((estimate, results)) = rough {
-            // A search of the memberships takes whole passes, which stochastic steps are there to save.
-            let search = settings.schedule.map_or(Search::Memberships, |_| Search::NewPeriods);
             return finish(
-                E::resume(model.clone(), &estimate, search, settings.search)?,
+                E::resume(model.clone(), &estimate, Search::Nowhere, settings.search)?,
                 Some(results),
             );
         }
@@ -100,17 +122,22 @@ impl Problem<'_> {
         starts.finish_best(|best, results| finish(best, Some(results)))
     }
 
-    /// Takes an estimator to the end, from the starts of which it was the best, if there were any.
+    /// What an estimator has reached, from the starts of which it was the best, if there were any.
     fn finish<'a>(
         &self,
         mut estimator: impl Estimator<'a>,
-        model: &Model<'a>,
-        held_out: Option<&'a Network>,
+        (model, held_out): (&Model<'a>, Option<&'a Network>),
+        (mut trace, ending): (Vec<f64>, Ending),
         results: Option<StartResults>,
         one_group_log_likelihood: f64,
     ) -> Result<Fit> {
-        let mut trace = results.as_ref().map_or_else(Vec::new, |results| results.trace.clone());
-        let ending = self.converge(&mut estimator, model, held_out, &mut trace)?;
+        let uncertainty = self
+            .settings
+            .standard_errors
+            .then(|| estimator.uncertainty(self.settings.n_draws, self.settings.seed))
+            .transpose()?;
+        let rise = uncertainty.as_ref().map_or(0.0, |own| own.rise);
+        trace.last_mut().into_iter().for_each(|last| *last += rise);
         let mut estimate = estimator.estimate();
         if let Some(held_out) = held_out {
             let set_aside = HeldOut::new(model, held_out).log_likelihood_of(&estimate)?;
@@ -118,11 +145,6 @@ impl Problem<'_> {
         }
         let objective =
             trace.last().copied().filter(|last| last.is_finite()).ok_or(Error::NotFinite)?;
-        let uncertainty = self
-            .settings
-            .standard_errors
-            .then(|| estimator.uncertainty(self.settings.n_draws, self.settings.seed))
-            .transpose()?;
         let added = uncertainty.as_ref().and_then(|own| own.membership_variance.as_ref());
         let log_likelihood = objective - estimate.log_prior(model);
         let unused = estimate.cost_of_unused_states(model);
@@ -146,29 +168,16 @@ impl Problem<'_> {
         })
     }
 
-    fn converge<'a>(
+    fn iterate(
         &self,
-        estimator: &mut impl Estimator<'a>,
-        model: &Model<'a>,
-        held_out: Option<&'a Network>,
+        model: &Model,
         trace: &mut Vec<f64>,
+        mut step: impl FnMut() -> Result<Step>,
     ) -> Result<Ending> {
-        let Settings { schedule, seed, tolerance, most_iterations, .. } = self.settings;
-        model.monitor.begin(Stage::Fitting, most_iterations);
-        let mut iterate = |step: &mut dyn FnMut() -> Result<Step>| {
-            multistart::iterate(trace, most_iterations, || {
-                model.monitor.tick();
-                step()
-            })
-        };
-        let Some((schedule, held_out)) = schedule.zip(held_out) else {
-            return iterate(&mut || estimator.step(tolerance));
-        };
-        let (mut rule, mut steps) =
-            (HeldOut::new(model, held_out), estimator.stochastic(schedule, seed)?);
-        let ending = iterate(&mut || rule.step(&mut steps, tolerance))?;
-        trace.pop();
-        trace.push(steps.finish()?);
-        Ok(ending)
+        model.monitor.begin(Stage::Fitting, self.settings.most_iterations);
+        multistart::iterate(trace, self.settings.most_iterations, || {
+            model.monitor.tick();
+            step()
+        })
     }
 }

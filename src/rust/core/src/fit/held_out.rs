@@ -1,16 +1,16 @@
 //! The dyads that stochastic steps set aside, and the rule by which they stop the fit.
 
+use crate::collapsed::Stochastic;
 use crate::error::Result;
-use crate::estimator::{Step, Stepper, Window};
-use crate::marginal;
-use crate::model::effects::NodeEffects;
+use crate::estimator::{Step, Window};
+use crate::model::tie::Family;
 use crate::model::{Estimate, Model};
+use crate::network::tiles::LANES;
 use crate::network::{Design, Network};
 use crate::numeric::parallel::ordered_sum;
 use crate::numeric::random::{stream, Purpose};
 use ndarray::{s, Array2, ArrayView1};
 use rand::Rng;
-use std::sync::Arc;
 
 /// The share of ties, and of non-ties, that is set aside.
 pub const HELD_OUT_SHARE: f64 = 0.01;
@@ -64,9 +64,10 @@ impl<'a> HeldOut<'a> {
 
     /// Takes a step. The fit has converged when the log-likelihood has of late changed by less
     /// than `tolerance` of itself, or has not improved.
-    pub fn step(&mut self, stepper: &mut impl Stepper, tolerance: f64) -> Result<Step> {
+    pub fn step(&mut self, stepper: &mut Stochastic, tolerance: f64) -> Result<Step> {
         let objective = stepper.advance()?;
-        let now = self.log_likelihood(stepper)?;
+        let now =
+            self.log_likelihood_at(stepper.parameters(), |period| stepper.membership(period))?;
         if let Some(last) = self.last.replace(now) {
             self.changes.push(((now - last) / now).abs());
         }
@@ -76,33 +77,38 @@ impl<'a> HeldOut<'a> {
         Ok(Step::new(objective, converged))
     }
 
-    fn log_likelihood(&self, stepper: &impl Stepper) -> Result<f64> {
-        self.log_likelihood_at(stepper.parameters(), stepper.effects(), |period| {
-            stepper.membership(period)
-        })
-    }
-
     /// The log probability of the dyads set aside, given the others.
     pub fn log_likelihood_of(&self, estimate: &Estimate) -> Result<f64> {
-        self.log_likelihood_at(
-            estimate.parameters.view(),
-            estimate.effects.clone().map(Arc::new),
-            |period| {
-                let nodes = self.model.network.periods[period].nodes.clone();
-                estimate.membership.slice(s![.., nodes]).to_owned()
-            },
-        )
+        self.log_likelihood_at(estimate.parameters.view(), |period| {
+            let nodes = self.model.network.periods[period].nodes.clone();
+            estimate.membership.slice(s![.., nodes]).to_owned()
+        })
     }
 
     fn log_likelihood_at(
         &self,
         parameters: ArrayView1<f64>,
-        effects: Option<Arc<NodeEffects>>,
         membership: impl Fn(usize) -> Array2<f64> + Sync,
     ) -> Result<f64> {
-        let (model, ties) = (self.model.given(effects), self.model.layout.ties(parameters));
-        ordered_sum(0..self.model.n_periods(), |period| {
-            marginal::log_likelihood_at(&model, period, &ties, membership(period).view())
+        let (layout, ties) = (self.model.layout, self.model.layout.ties(parameters));
+        ordered_sum(self.model.network.periods.iter().enumerate(), |(t, period)| {
+            let (membership, k, mut sum) = (membership(t), layout.n_groups(), 0.0);
+            for (chunk, dyad) in
+                period.chunks.iter().flat_map(|chunk| chunk.dyads().map(move |dyad| (chunk, dyad)))
+            {
+                let columns = &chunk.values[dyad.slot / LANES * chunk.width..][..chunk.width];
+                let shift = ties.coefficients.observe(0.0, columns, dyad.slot % LANES).shift;
+                let of_roles = |(g, h)| {
+                    let linear =
+                        ties.coefficients.cells[layout.block.cell(g, h)].splat(0.0).plus(shift);
+                    membership[[g, dyad.sender]]
+                        * membership[[h, dyad.receiver]]
+                        * ties.family.log_likelihood(dyad.outcome, linear).log.exp()
+                };
+                sum += dyad.weight
+                    * ndarray::indices((k, k)).into_iter().map(of_roles).sum::<f64>().ln();
+            }
+            Ok(sum)
         })
     }
 }

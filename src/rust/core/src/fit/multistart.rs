@@ -173,7 +173,7 @@ impl<'a> MultiStart<'a, '_> {
         let (&Self { model, given, settings, .. }, search) = (self, self.settings.search);
         let run = |estimator: &mut E, limit: usize| -> Result<Vec<f64>> {
             let mut trace = Vec::new();
-            iterate(&mut trace, limit, || estimator.step(search.start_tolerance))?;
+            iterate(&mut trace, limit, || estimator.explore(search.start_tolerance))?;
             Ok(trace)
         };
         let (Model { layout, held, .. }, has_beta) = (model, given.beta.is_some());

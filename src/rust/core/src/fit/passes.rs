@@ -2,9 +2,9 @@
 
 use super::one_group;
 use super::problem::{Method, Problem};
-use crate::collapsed::Collapsed;
+use crate::collapsed::{Collapsed, Stochastic};
 use crate::error::{require, Result};
-use crate::estimator::{Estimator, Stepper};
+use crate::estimator::Estimator;
 use crate::marginal::Marginal;
 use crate::model::Estimate;
 use crate::monitor::Monitor;
@@ -19,20 +19,15 @@ impl Problem<'_> {
         let model = self.model(&prepared, monitor);
         let start = self.multistart(&model, &one_group::fit(&model)?).starts().draw()?;
         require(start.kappa.ncols() == self.layout.n_states, "plain passes need starting states")?;
-        match self.settings.method {
-            Method::Marginal => {
-                self.passes_of(Marginal::new(model, &start, self.settings.search)?, count)
-            }
-            Method::Collapsed => {
-                self.passes_of(Collapsed::new(model, &start, self.settings.search)?, count)
-            }
+        let (search, schedule) = (self.settings.search, self.settings.schedule);
+        if self.settings.method == Method::Marginal {
+            let mut estimator = Marginal::new(model, &start, search)?;
+            return timed(count, || estimator.pass()).map(|passes| (estimator.estimate(), passes));
         }
-    }
-
-    fn passes_of<'a>(&self, mut estimator: impl Estimator<'a>, count: usize) -> Result<Passes> {
-        let passes = match self.settings.schedule {
+        let mut estimator = Collapsed::new(model, &start, search)?;
+        let passes = match schedule {
             Some(schedule) => {
-                let mut steps = estimator.stochastic(schedule, self.settings.seed)?;
+                let mut steps = Stochastic::new(&mut estimator, schedule, self.settings.seed);
                 timed(count, || steps.advance())?
             }
             None => timed(count, || estimator.pass())?,

@@ -82,6 +82,10 @@ impl Problem<'_> {
             "only the marginal estimator has node effects, two modes, counts or amounts",
         )?;
         require(
+            !is_marginal || settings.schedule.is_none(),
+            "only the collapsed estimator takes stochastic steps",
+        )?;
+        require(
             !design.is_complete || layout.family.has_edge_lists(),
             "this family has no edge lists",
         )?;

@@ -1,8 +1,6 @@
 //! The memory that a fit will need, known before any of it is taken.
 
 use super::problem::Method;
-use crate::marginal::SOLVER_BUDGET;
-use crate::model::tie::n_cells;
 use crate::model::Layout;
 use crate::network::Size;
 use crate::sampler::{Sampling, KEPT_DRAWS};
@@ -23,12 +21,7 @@ pub struct Job {
 impl Job {
     /// The peak of the caller's tables and the core together.
     pub fn bytes(&self, standard_errors: bool) -> f64 {
-        let (tables, iterations) = (self.table_bytes(standard_errors), self.iteration_bytes());
-        match standard_errors && self.method == Method::Marginal {
-            // By then the core has freed about half of what its iterations held.
-            true => tables + iterations.max(iterations / 2.0 + self.error_bytes()),
-            false => tables + iterations,
-        }
+        self.table_bytes(standard_errors) + self.iteration_bytes()
     }
 
     /// The same with the sampler, which lists each dyad twice. The caller holds the draws that are kept of
@@ -64,9 +57,10 @@ impl Job {
 
     fn iteration_bytes(&self) -> f64 {
         let [k, m, p, _] = self.counts();
+        // A marginal node has its proposal, and a few copies of its belief.
         // The collapsed estimator has both roles of each dyad, for the best start and the latest.
         let (roles, per_membership, dyads_per_item) = match self.method {
-            Method::Marginal => (0.0, 8.0 * (30.0 + 10.0 * m), 2.0),
+            Method::Marginal => (self.row_bytes(), m * (150.0 + 25.0 * k), 1.0),
             Method::Collapsed => (16.0 * k, 8.0 * 12.0, 9.0),
         };
         // The starts of other families have their own copy of the dyads.
@@ -80,30 +74,16 @@ impl Job {
             + self.n_starts as f64 * per_start
     }
 
-    /// A node-period's effects are in the optimizer's history, and have a few square matrices.
+    /// Each end of a dyad has an entry, and if it is listed a few copies of its message in each state.
+    fn row_bytes(&self) -> f64 {
+        let [k, m, p, _] = self.counts();
+        let is_sparse_table = self.layout.family.is_binary() && self.size.n_pairs.is_none();
+        2.0 * (28.0 + 4.0 * p + if is_sparse_table { 0.2 } else { 1.0 } * m * (12.0 + 16.0 * k))
+    }
+
+    /// A node-period's effects have a few square matrices, and errors a response to each parameter.
     fn effect_bytes(&self) -> f64 {
         let n_effects = self.layout.n_effects() as f64;
         8.0 * n_effects * (30.0 + 5.0 * n_effects)
-    }
-
-    /// What the marginal estimator's standard errors add. Large periods take turns, unless node
-    /// effects tie them together. The largest edge lists are only sampled.
-    fn error_bytes(&self) -> f64 {
-        let [k, _, p, q] = self.counts();
-        let n_parameters = self.layout.n_cells() as f64 + p + k * q;
-        let n_moments = self.size.n_pairs.map_or(0, |_| n_cells(self.layout.n_groups(), false));
-        // A node's block and its inverse, two rows against the parameters, and the solver's vectors.
-        let per_membership = 16.0 * k + 8.0 * n_parameters + 450.0 + 4.0 * n_moments as f64;
-        let n_effects = self.layout.n_effects() as f64;
-        let n_nodes = match self.size.n_pairs {
-            _ if n_effects > 0.0 => self.size.n_node_periods,
-            Some(_) if k > 1.0 => self.largest_period.min(SOLVER_BUDGET.most_nodes as f64),
-            _ => self.largest_period,
-        };
-        let n_memberships = n_nodes * (k + n_effects);
-        // Each dyad's block is kept once the solver needs several rounds.
-        let keeps_blocks = 8.0 * n_memberships * n_parameters > SOLVER_BUDGET.vector_bytes as f64;
-        let n_dyads = self.size.n_rows * n_nodes / self.size.n_node_periods;
-        n_memberships * per_membership + f64::from(keeps_blocks) * PADDING * 4.0 * k * k * n_dyads
     }
 }

@@ -2,7 +2,7 @@ use super::multistart::{MultiStart, StartResults};
 use super::{one_group, Method, Settings};
 use crate::collapsed::Collapsed;
 use crate::error::{Error, Result};
-use crate::estimator::{Estimator, Search, SearchOptions, Step, StepSchedule, Stepper};
+use crate::estimator::{Estimator, Search, SearchOptions, Step};
 use crate::model::{Estimate, Model, Uncertainty};
 use crate::testing::{Fixture, Shape};
 use crate::{Given, Instructions, StartOptions};
@@ -39,9 +39,6 @@ impl<'a> Estimator<'a> for Faulty<'a> {
             true => Ok(Step::new(f64::NAN, false)),
             false => self.0.step(tolerance),
         }
-    }
-    fn stochastic(&mut self, schedule: StepSchedule, seed: u64) -> Result<impl Stepper> {
-        self.0.stochastic(schedule, seed)
     }
     fn estimate(&self) -> Estimate {
         self.0.estimate()

@@ -1,90 +1,190 @@
-//! The marginal estimator as a fit sees it: an optimizer, and a schedule of moves between its steps.
+//! The marginal estimator as a fit sees it: it climbs, tries moves, and adds points near the maximum.
 
-use super::optimizer::{Optimizer, STARTING_COUNT};
-use super::period::is_large;
-use super::posterior::PeriodState;
-use super::schedule::{Moves, Problem, Schedule};
-use super::stochastic::Stochastic;
-use super::{moves, resume, uncertainty};
+use super::climb::{Climber, SLOW};
+use super::latent::{Latent, Setting};
+use super::{curvature, effects, space};
 use crate::error::Result;
-use crate::estimator::{
-    Ending, Estimator, Search, SearchOptions, Step, StepSchedule, Stepper, Window,
-};
+use crate::estimator::{Ending, Estimator, Search, SearchOptions, Step};
+use crate::model::effects::NodeEffects;
 use crate::model::{Estimate, Model, Uncertainty};
-use crate::numeric::lbfgs::Objective;
-use ndarray::{s, Array2};
+use crate::numeric::anderson::CLOSELY;
+use crate::numeric::linalg::{arg_max, Curvature};
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
+use rayon::prelude::*;
+
+/// The roles that a starting membership counts for.
+const STARTING_COUNT: f64 = 5.0;
+/// The effective points of a node's integral, for each group, with which a fit begins.
+const EFFECTIVE_PER_GROUP: usize = 4;
+/// Near the maximum they are multiplied in turn by up to the first of each of these, as far as a sweep then has
+/// no more points than the second.
+const REFINEMENTS: [[usize; 2]; 2] = [[4, 1 << 29], [8, 1 << 22]];
 
 pub struct Marginal<'a> {
-    search: Searcher<'a>,
-    schedule: Schedule,
+    pub(super) climber: Climber<'a>,
+    /// Whether each period may have its labels moved.
+    is_open: Vec<bool>,
+    /// The steps so far, and the one after which the states are next scored again.
+    steps: usize,
+    next_rescoring: usize,
+    rounds_left: usize,
+    /// Another labelling of a state, so nearly as high that only more points can tell.
+    rival: Option<Climber<'a>>,
+    /// The refinements that have been made, and whether there will be no more.
+    n_refinements: usize,
+    is_fine: bool,
+    has_ended: bool,
 }
 
-struct Searcher<'a> {
-    optimizer: Optimizer<'a>,
-    options: SearchOptions,
-    /// Whether each period is moved, and has its states rescored before the fit is nearly still.
-    is_open: Vec<bool>,
+/// The β under which α is about the starting memberships: as pure as the clusters that B starts from.
+fn starting_beta(model: &Model, start: &Estimate, parameters: &mut Array1<f64>) {
+    let (layout, q) = (model.layout, model.layout.n_node_covariates);
+    let (mut xx, mut xy) = (Array2::eye(q), Array2::zeros((q, layout.n_groups())));
+    for (t, period) in model.network.periods.iter().enumerate() {
+        let logs = start
+            .membership
+            .slice(s![.., period.nodes.clone()])
+            .mapv(|own| (2.0 * own).max(0.02).ln());
+        xx += &period.x.dot(&period.x.t());
+        xy += &period.x.dot(&model.fill_absent(t, logs, 0.0).t());
+    }
+    let beta = Curvature::new(xx.view()).inverse().dot(&xy);
+    (0..layout.n_states)
+        .for_each(|m| parameters.slice_mut(s![layout.state(m)]).assign(&beta.t().flatten()));
 }
 
 impl<'a> Marginal<'a> {
-    fn from_optimizer(optimizer: Optimizer<'a>, options: SearchOptions) -> Self {
-        let Model { layout, network, .. } = &optimizer.joint.model;
-        let problem = Problem {
-            n_groups: layout.n_groups(),
-            n_states: layout.n_states,
-            n_periods: network.periods.len(),
-            n_node_periods: network.n_node_periods(),
-            has_patches: (0..network.periods.len())
-                .any(|period| is_large(&optimizer.joint.model, period)),
-            cost: network.cost,
+    /// From each period's likeliest state, and those that `is_likely`, with a Dirichlet for each node.
+    fn from_dirichlets(
+        model: Model<'a>,
+        (start, parameters): (&Estimate, ArrayView1<f64>),
+        is_likely: impl Fn(usize, usize) -> bool,
+        lambda: impl Fn(usize, usize, Array2<f64>) -> Array2<f64> + Sync,
+        options: SearchOptions,
+    ) -> Result<Self> {
+        let effects = effects::all(&model, start.effects.as_ref());
+        let position = space::position(
+            &model,
+            parameters,
+            start.effects.as_ref().map_or(&[], |own| &own.dynamics),
+        );
+        let is_in = |&(t, m): &(usize, usize)| {
+            let is_held = model.held.kappa_of(t).is_some() && start.kappa[[t, m]] > 0.0;
+            is_held || m == arg_max(start.kappa.row(t).iter().copied()) || is_likely(t, m)
         };
-        let search = Searcher { is_open: vec![true; problem.n_periods], optimizer, options };
-        Self { search, schedule: Schedule::new(options, problem) }
+        let cases: Vec<_> = ndarray::indices(start.kappa.dim()).into_iter().filter(is_in).collect();
+        let (setting, effective) = (
+            Setting::new(&model, position.view(), &effects),
+            EFFECTIVE_PER_GROUP * model.layout.n_groups(),
+        );
+        let cases = cases.into_par_iter().map(|(t, m)| {
+            model.monitor.check()?;
+            Ok(setting.case(t, m, lambda(t, m, setting.inputs(t, m).alpha).view(), effective))
+        });
+        let cases = cases.collect::<Result<_>>()?;
+        drop(setting);
+        let latent = Latent { cases, effects, counts: start.transition_counts.clone(), effective };
+        Ok(Self {
+            is_open: vec![true; model.n_periods()],
+            steps: 0,
+            next_rescoring: options.first_rescoring,
+            rounds_left: options.rounds_per_group * (model.layout.n_groups() - 1),
+            has_ended: false,
+            rival: None,
+            n_refinements: 0,
+            is_fine: model.layout.n_groups() == 1,
+            climber: Climber::new(model, latent, position)?,
+        })
     }
-}
 
-impl Moves for Searcher<'_> {
-    fn optimize_periods(&mut self, tolerance: f64) -> Result<()> {
-        let rise = self.optimizer.optimize_periods(tolerance)?;
-        self.optimizer.rises.push(rise);
+    fn rescore(&mut self) -> Result<f64> {
+        self.next_rescoring = self.next_rescoring.max(2 * self.steps);
+        match self.climber.model.layout.n_states {
+            1 => Ok(0.0),
+            _ => self.climber.rescore_states(),
+        }
+    }
+
+    /// As [`Climber::climb`], with the states scored again now and then.
+    fn climb(&mut self, slow: f64) -> Result<Option<f64>> {
+        let promised = self.climber.climb(slow)?;
+        self.steps += 1;
+        if self.steps >= self.next_rescoring && !self.is_fine {
+            self.rescore()?;
+            return Ok(None);
+        }
+        Ok(promised)
+    }
+
+    /// Returns whether any move gained enough to climb again.
+    fn try_moves(&mut self) -> Result<bool> {
+        let (mut gain, enough) =
+            (self.rescore()?, self.climber.margin(self.climber.model.network.n_node_periods()));
+        if gain < enough && self.is_open.len() > 1 && self.is_open.contains(&true) {
+            gain += self.climber.relabel_periods(&self.is_open)?;
+        }
+        if gain < enough && !self.is_open.contains(&false) {
+            self.rival = self.climber.relabel_states()?;
+            if let Some(higher) =
+                self.rival.take_if(|own| own.point.value > self.climber.point.value + enough)
+            {
+                gain += higher.point.value - self.climber.point.value;
+                self.climber = higher;
+            }
+        }
+        self.rounds_left = if gain < enough { 0 } else { self.rounds_left - 1 };
+        Ok(gain >= enough)
+    }
+
+    /// Settles any rivalry that the present points can, and takes more.
+    fn refine(&mut self) -> Result<()> {
+        let climber = &mut self.climber;
+        let factor = REFINEMENTS.get(self.n_refinements).map_or(0, |&[factor, most]| {
+            factor.min(most / climber.latent.n_points(&climber.model))
+        });
+        if let Some(mut rival) = self.rival.take_if(|_| self.n_refinements > 0) {
+            rival.latent.effective = climber.latent.effective;
+            rival.renew()?;
+            rival.converge(2.0 * SLOW)?;
+            if rival.point.value > climber.point.value {
+                std::mem::swap(climber, &mut rival);
+            }
+            let margin = climber.margin(climber.model.network.n_node_periods());
+            self.rival = (factor > 1 && rival.point.value > climber.point.value - margin / 2.0)
+                .then_some(rival);
+        }
+        self.is_fine = factor < 2;
+        if !self.is_fine {
+            self.n_refinements += 1;
+            climber.latent.effective *= factor;
+            climber.renew()?;
+        }
         Ok(())
     }
 
-    fn settle_nodes(&mut self, tolerance: f64) -> Result<()> {
-        let rise = self.optimizer.settle_nodes(tolerance)?;
-        self.optimizer.rises.push(rise);
-        Ok(())
-    }
-
-    fn rescore_states(&mut self, everywhere: bool) -> Result<f64> {
-        self.optimizer.rescore_states(|period| everywhere || self.is_open[period])
-    }
-
-    fn move_periods(&mut self, effort: usize) -> Result<f64> {
-        let exchanges = moves::exchanges(&self.optimizer, &self.is_open, &self.options)?;
-        self.optimizer.move_periods(&exchanges, &self.is_open, effort)
-    }
-
-    fn move_states(&mut self, effort: usize, tolerance: f64) -> Result<f64> {
-        self.optimizer.move_states(&self.is_open, &self.options, effort, tolerance)
+    fn report(&self, ending: Option<Ending>) -> Step {
+        let dynamics = space::places(&self.climber.model)
+            .into_iter()
+            .map(|place| self.climber.point.position[place.start]);
+        // As the density of σ, and not of its log.
+        Step { objective: self.climber.point.value - dynamics.sum::<f64>(), ending }
     }
 }
 
 impl<'a> Estimator<'a> for Marginal<'a> {
     fn new(model: Model<'a>, start: &Estimate, options: SearchOptions) -> Result<Self> {
-        let (model, parameters) = (model.given(start.effects.clone()), start.parameters.view());
-        let log_lambda = |PeriodState { period, state }| {
-            let nodes = model.network.periods[period].nodes.clone();
-            let counts = &start.membership.slice(s![.., nodes]) * STARTING_COUNT;
-            (model.alpha(parameters, period, state) + counts).ln()
+        let (mut parameters, beta) = (start.parameters.clone(), s![model.layout.n_dyadic()..]);
+        // Neither the user nor a prior has said where β is.
+        if parameters.slice(beta).iter().all(|&own| own == 0.0) && model.layout.n_groups() > 1 {
+            starting_beta(&model, start, &mut parameters);
+            model.held.impose(parameters.view_mut());
+        }
+        let periods = &model.network.periods;
+        let lambda = |t: usize, _, alpha: Array2<f64>| {
+            let own = start.membership.slice(s![.., periods[t].nodes.clone()]);
+            &own * (alpha.sum_axis(Axis(0)) + STARTING_COUNT) + alpha.mapv(|own| own.min(1e-3))
         };
-        let optimizer = Optimizer::in_likeliest_states(
-            model.clone(),
-            parameters,
-            start.kappa.view(),
-            log_lambda,
-        )?;
-        Ok(Self::from_optimizer(optimizer, options))
+        Self::from_dirichlets(model, (start, parameters.view()), |_, _| false, lambda, options)
     }
 
     fn resume(
@@ -93,60 +193,131 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         search: Search,
         options: SearchOptions,
     ) -> Result<Self> {
-        let (optimizer, mut is_new) =
-            resume::restore(model.given(earlier.effects.clone()), earlier, search)?;
-        if search == Search::Nowhere {
-            is_new.fill(false);
+        let periods = &model.network.periods;
+        let is_new = |t: usize| {
+            earlier.concentration.slice(s![periods[t].nodes.clone()]).iter().any(|own| own.is_nan())
+        };
+        let lambda = |t: usize, m: usize, mut lambda: Array2<f64>| {
+            for (mut own, node) in lambda.columns_mut().into_iter().zip(periods[t].nodes.clone()) {
+                let total = Some(earlier.concentration[node]).filter(|own| own.is_finite());
+                let summary =
+                    &earlier.membership.column(node) * total.unwrap_or(own.sum() + STARTING_COUNT);
+                match earlier.posteriors.as_ref().map(|all| all.slice(s![node, m, ..])) {
+                    Some(kept) if !kept[0].is_nan() => own.assign(&kept),
+                    _ => own.zip_mut_with(&summary, |own, summary| *own = summary + own.min(1e-3)),
+                }
+            }
+            lambda
+        };
+        let is_likely = |t: usize, m: usize| earlier.kappa[[t, m]] > 1e-3;
+        let mut new = Self::from_dirichlets(
+            model,
+            (earlier, earlier.parameters.view()),
+            is_likely,
+            lambda,
+            options,
+        )?;
+        if !new.is_fine {
+            new.refine()?;
+            new.climber.settle(CLOSELY)?;
         }
-        let mut fit = Self::from_optimizer(optimizer, options);
-        if search != Search::Everywhere {
-            fit.schedule.confine(is_new.contains(&true));
-            fit.search.is_open = is_new;
+        match search {
+            Search::Everywhere => {}
+            Search::NewPeriods => new.is_open = (0..periods.len()).map(is_new).collect(),
+            Search::Nowhere => new.is_open.fill(false),
         }
-        Ok(fit)
+        Ok(new)
     }
 
     fn split_states(self, model: Model<'a>, kappa: Array2<f64>) -> Result<Self> {
-        let Searcher { optimizer, options, .. } = self.search;
-        let model = model.given(optimizer.point.extra.effects.clone());
-        let parameters = model.in_every_state(optimizer.parameters());
-        let log_lambda =
-            |period_state: PeriodState| optimizer.likeliest(period_state.period).2.ln();
-        let split =
-            Optimizer::in_likeliest_states(model, parameters.view(), kappa.view(), log_lambda)?;
-        Ok(Self::from_optimizer(split, options))
+        let (Estimate { parameters, membership, effects, .. }, k) =
+            (self.estimate(), model.layout.n_groups());
+        let start = Estimate {
+            effects,
+            ..Estimate::start(model.in_every_state(parameters.view()), membership, kappa)
+        };
+        let lambdas: Vec<_> =
+            self.climber.latent.cases.into_iter().map(|case| case.messages.dirichlets(k)).collect();
+        Self::from_dirichlets(
+            model,
+            (&start, start.parameters.view()),
+            |_, _| false,
+            |t, _, _| lambdas[t].clone(),
+            SearchOptions::default(),
+        )
     }
 
     fn pass(&mut self) -> Result<f64> {
-        let Optimizer { joint, point, .. } = &self.search.optimizer;
-        Ok(joint.evaluate(point.position.clone())?.value)
+        self.climber.settle(1.0)?;
+        Ok(self.report(None).objective)
+    }
+
+    fn explore(&mut self, tolerance: f64) -> Result<Step> {
+        let slow =
+            tolerance.max(0.1 * self.climber.margin(self.climber.model.network.n_node_periods()));
+        let ending = self.climb(slow)?.map(|_| Ending::Converged);
+        Ok(self.report(ending))
     }
 
     fn step(&mut self, tolerance: f64) -> Result<Step> {
-        let rate = self.search.optimizer.step()?;
-        let iteration = self.search.optimizer.steps;
-        let latest = self.search.optimizer.rises.latest();
-        if self.schedule.run(&mut self.search, iteration, [rate, latest], tolerance)? {
-            self.search.optimizer.rises = Window::default();
+        // With one group there is nothing to integrate, and digits are cheap.
+        let tolerance =
+            tolerance * if self.climber.model.layout.n_groups() == 1 { 1e-4 } else { 1.0 };
+        let slow = if self.is_fine { tolerance } else { 2.0 * tolerance.max(SLOW) };
+        let Some(promised) = self.climb(slow)? else { return Ok(self.report(None)) };
+        if self.rounds_left > 0 && self.try_moves()? {
+            return Ok(self.report(None));
         }
-        let Optimizer { point, rises, forgone, .. } = &self.search.optimizer;
-        // The schedule went by `rate`, so its last rescoring was due only if that is slow too.
-        let is_still = rate < tolerance && rises.mean() < tolerance;
-        let ending =
-            if *forgone < tolerance { Ending::Converged } else { Ending::LineSearchFailed };
-        Ok(Step { objective: point.value, ending: is_still.then_some(ending) })
-    }
-
-    fn stochastic(&mut self, schedule: StepSchedule, seed: u64) -> Result<impl Stepper> {
-        Stochastic::new(&mut self.search.optimizer, schedule, seed)
+        if !self.is_fine {
+            self.refine()?;
+            return Ok(self.report(None));
+        }
+        self.has_ended = true;
+        let is_top = promised < tolerance.max(SLOW).max(self.climber.point.noise);
+        Ok(self.report(Some(if is_top { Ending::Converged } else { Ending::LineSearchFailed })))
     }
 
     fn estimate(&self) -> Estimate {
-        self.search.optimizer.estimate()
+        let Climber { model, latent, point, .. } = &self.climber;
+        let (layout, n_nodes) = (model.layout, model.network.n_node_periods());
+        let mut posteriors =
+            Array3::from_elem((n_nodes, layout.n_states, layout.n_groups()), f64::NAN);
+        let nodes = |t: usize| model.network.periods[t].nodes.clone();
+        for case in &latent.cases {
+            let lambda = model.fill_absent(
+                case.period,
+                case.messages.dirichlets(layout.n_groups()),
+                crate::model::dirichlet::ABSENT,
+            );
+            posteriors.slice_mut(s![nodes(case.period), case.state, ..]).assign(&lambda.t());
+        }
+        let setting = Setting::new(model, point.position.view(), &latent.effects);
+        let states = (point.states.kappa.view(), point.states.counts.view());
+        let mut estimate = Estimate::from_posteriors(model, setting.parameters, states, |t, m| {
+            posteriors.slice(s![nodes(t), m, ..]).t().to_owned()
+        });
+        if !latent.effects.is_empty() {
+            let [mut values, mut variances] =
+                [(); 2].map(|()| Array2::zeros((n_nodes, layout.n_effects())));
+            for (effect, given, moments) in &setting.effects {
+                for (all, own) in
+                    [&mut values, &mut variances].into_iter().zip(effect.summary(given, moments))
+                {
+                    all.slice_mut(s![.., effect.process.columns.clone()]).scaled_add(1.0, &own);
+                }
+            }
+            let dynamics = space::places(model)
+                .into_iter()
+                .map(|place| space::dynamics(point.position.slice(s![place])));
+            (estimate.effects, estimate.effect_variances) =
+                (Some(NodeEffects { values, dynamics: dynamics.collect() }), Some(variances));
+        }
+        Estimate { posteriors: Some(posteriors), ..estimate }
     }
 
-    fn uncertainty(&mut self, _: usize, seed: u64) -> Result<Uncertainty> {
-        self.search.optimizer.forget();
-        uncertainty::measure(&self.search.optimizer.joint, &self.search.optimizer.point, seed)
+    fn uncertainty(&mut self, _: usize, _: u64) -> Result<Uncertainty> {
+        let before = self.report(None).objective;
+        let found = curvature::measure(&mut self.climber, self.has_ended)?;
+        Ok(Uncertainty { rise: self.report(None).objective - before, ..found })
     }
 }

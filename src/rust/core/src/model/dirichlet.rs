@@ -1,7 +1,7 @@
 //! The Dirichlet regression of memberships on node covariates.
 
 use crate::numeric::vector::{polygamma, ColumnKernel, Columns, Instructions, Lanes, Real};
-use ndarray::{s, Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, Zip};
+use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, Axis, Zip};
 
 /// log α stays within this: beyond it, differences of ln Γ lose their digits.
 pub const LOG_ALPHA_BOUND: f64 = 20.0;
@@ -9,11 +9,10 @@ pub const LOG_ALPHA_BOUND: f64 = 20.0;
 /// The α and λ of a group that a node's mode lacks. Its share is then nothing, and so is its divergence.
 pub const ABSENT: f64 = 1e-25;
 
-/// log α, or α itself, from the nodes' covariates and perhaps their leanings.
+/// α, from the nodes' covariates and perhaps their leanings.
 struct Regression<'a> {
     beta: ArrayView2<'a, f64>,
     has_leanings: bool,
-    is_log: bool,
 }
 
 impl ColumnKernel<2, 1> for Regression<'_> {
@@ -24,43 +23,23 @@ impl ColumnKernel<2, 1> for Regression<'_> {
             for j in 0..self.beta.ncols() {
                 log = nodes.get(0, j).mul_add(log.splat(self.beta[[g, j]]), log);
             }
-            nodes.set(0, g, if self.is_log { log } else { log.bounded_exp(LOG_ALPHA_BOUND) });
+            nodes.set(0, g, log.bounded_exp(LOG_ALPHA_BOUND));
         }
         nodes.zero
     }
 }
 
-fn regress(
-    instructions: Instructions,
-    beta: ArrayView2<f64>,
-    x: ArrayView2<f64>,
-    leanings: Option<ArrayView2<f64>>,
-    is_log: bool,
-) -> Array2<f64> {
-    let kernel = Regression { beta, has_leanings: leanings.is_some(), is_log };
-    let inputs = [x.view(), leanings.as_ref().map_or(x.view(), |own| own.view())];
-    let ([values], _) = instructions.by_columns(kernel, inputs, [beta.nrows()]);
-    values
-}
-
-/// log α as groups × nodes, from one state's β, the nodes' covariates, and their `leanings` if they have any.
-pub fn log_alpha(
-    instructions: Instructions,
-    beta: ArrayView2<f64>,
-    x: ArrayView2<f64>,
-    leanings: Option<ArrayView2<f64>>,
-) -> Array2<f64> {
-    regress(instructions, beta, x, leanings, true)
-}
-
-/// α itself, within its bounds.
+/// α within its bounds, as groups × nodes, from one state's β, the nodes' covariates, and any `leanings`.
 pub fn alpha(
     instructions: Instructions,
     beta: ArrayView2<f64>,
     x: ArrayView2<f64>,
     leanings: Option<ArrayView2<f64>>,
 ) -> Array2<f64> {
-    regress(instructions, beta, x, leanings, false)
+    let kernel = Regression { beta, has_leanings: leanings.is_some() };
+    let inputs = [x.view(), leanings.as_ref().map_or(x.view(), |own| own.view())];
+    let ([values], _) = instructions.by_columns(kernel, inputs, [beta.nrows()]);
+    values
 }
 
 /// dα / d log α, which is zero where α is held at a bound.
@@ -113,19 +92,6 @@ impl ColumnKernel<1, 4> for WithTotal {
     }
 }
 
-struct Means(usize);
-
-impl ColumnKernel<1, 1> for Means {
-    #[inline(always)]
-    fn at<V: Lanes<f64>>(&self, nodes: &mut Columns<V, 1, 1>) -> V {
-        let total = nodes.get(0, self.0);
-        for g in 0..self.0 {
-            nodes.set(0, g, nodes.get(0, g) / total);
-        }
-        total.constant(0.0)
-    }
-}
-
 impl Dirichlets {
     pub fn new(instructions: Instructions, by_group: ArrayView2<f64>) -> Self {
         let k = by_group.nrows();
@@ -140,17 +106,6 @@ impl Dirichlets {
 
     pub fn by_group(&self) -> ArrayView2<'_, f64> {
         self.parameter.slice(s![..-1, ..])
-    }
-
-    pub fn total(&self) -> ArrayView1<'_, f64> {
-        self.parameter.row(self.n_groups())
-    }
-
-    /// Groups × nodes.
-    pub fn means(&self, instructions: Instructions) -> Array2<f64> {
-        let k = self.n_groups();
-        let ([means], _) = instructions.by_columns(Means(k), [self.parameter.view()], [k]);
-        means
     }
 
     /// Σ_i ln B(parameter_i).
@@ -209,39 +164,6 @@ pub struct NodeInformation {
 }
 
 impl NodeInformation {
-    pub fn at(&self, node: usize, g: usize, h: usize) -> f64 {
-        let Self { diagonal, slope, weight } = self;
-        f64::from(g == h) * diagonal[[g, node]] + weight[node] * slope[[g, node]] * slope[[h, node]]
-    }
-
-    /// The sums over the nodes of the trace, and of all the entries.
-    pub fn sizes(&self) -> Array1<f64> {
-        let of_slopes = [self.slope.pow2().sum_axis(Axis(0)), self.slope.sum_axis(Axis(0)).pow2()];
-        of_slopes.iter().map(|own| self.diagonal.sum() + self.weight.dot(own)).collect()
-    }
-
-    /// Adds `weight` times each matrix to its like among nodes × groups × groups.
-    pub fn add_to(&self, weight: f64, sums: &mut Array3<f64>) {
-        let (k, sums) = (self.slope.nrows(), sums.as_slice_mut().expect("the layout is standard"));
-        let mut slope = vec![0.0; k];
-        for (node, sums) in sums.chunks_exact_mut(k * k).enumerate() {
-            slope.iter_mut().enumerate().for_each(|(g, own)| *own = self.slope[[g, node]]);
-            for (g, row) in sums.chunks_exact_mut(k).enumerate() {
-                let factor = weight * self.weight[node] * slope[g];
-                row.iter_mut().zip(&slope).for_each(|(sum, slope)| *sum += factor * slope);
-                row[g] += weight * self.diagonal[[g, node]];
-            }
-        }
-    }
-
-    /// Raises each matrix until it is positive semidefinite.
-    pub fn without_negative_curvature(mut self) -> Self {
-        self.diagonal.mapv_inplace(|own| own.max(f64::MIN_POSITIVE));
-        let reach = (&self.slope * &self.slope / &self.diagonal).sum_axis(Axis(0));
-        self.weight.zip_mut_with(&reach, |weight, reach| *weight = weight.max(-1.0 / reach));
-        self
-    }
-
     pub fn about_beta(&self, x: ArrayView2<f64>) -> Array2<f64> {
         let mut curvature = beta_curvature(x, self.slope.view(), self.weight.view());
         let q = x.nrows();

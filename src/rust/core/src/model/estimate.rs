@@ -141,7 +141,7 @@ impl Estimate {
 }
 
 /// The total of the Dirichlet with this mean whose variances sum to `variance`.
-fn matching_concentration(mean: ArrayView1<f64>, variance: f64) -> f64 {
+pub fn matching_concentration(mean: ArrayView1<f64>, variance: f64) -> f64 {
     const LEAST: f64 = 1e-6;
     let spread: f64 = mean.iter().map(|share| share * (1.0 - share)).sum();
     match variance > 0.0 {

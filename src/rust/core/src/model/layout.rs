@@ -97,7 +97,12 @@ impl Layout {
 
     /// The length of B, γ and the dispersion together.
     pub fn n_dyadic(&self) -> usize {
-        self.gamma().end + usize::from(self.dispersion().is_some())
+        self.extras().end
+    }
+
+    /// The family's own parameters.
+    pub fn extras(&self) -> Range<usize> {
+        self.gamma().end..self.gamma().end + usize::from(self.dispersion().is_some())
     }
 
     pub fn dispersion(&self) -> Option<usize> {

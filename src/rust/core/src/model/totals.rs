@@ -1,12 +1,10 @@
-//! What a pass over some dyads adds up, under either estimator.
+//! What a pass over some dyads adds up.
 
 use crate::numeric::parallel::Merge;
 use ndarray::{Array1, Array2};
 
 pub struct DyadTotals {
     pub objective: f64,
-    /// How far single precision may have moved that, beyond what it does to binary ties, squared.
-    pub squared_noise: f64,
     /// In the dyadic parameters.
     pub gradient: Array1<f64>,
     /// Minus the Hessian in those, or an estimate of it, if the pass was asked for one.
@@ -16,7 +14,6 @@ pub struct DyadTotals {
 impl Merge for DyadTotals {
     fn merge(&mut self, other: Self) {
         self.objective += other.objective;
-        self.squared_noise += other.squared_noise;
         self.gradient.merge(other.gradient);
         self.information.merge(other.information);
     }

@@ -2,45 +2,15 @@
 
 use super::definition::Model;
 use crate::numeric::linalg::{symmetric_eigen, Curvature};
-use crate::numeric::parallel::Merge;
 use ndarray::{Array1, Array2, Array3, Axis};
-
-/// What went wrong in finding how the memberships respond. Each is summed over the periods, with
-/// their states weighted by probability.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Shortfalls {
-    /// Periods whose memberships were not at a maximum.
-    pub saddles: f64,
-    /// Periods in which conjugate gradients ran out of iterations.
-    pub unsolved: f64,
-    /// Node-periods that lay between two maxima, and were held still.
-    pub held_still: f64,
-}
-
-impl Shortfalls {
-    pub fn weighted(self, weight: f64) -> Self {
-        Self {
-            saddles: weight * self.saddles,
-            unsolved: weight * self.unsolved,
-            held_still: weight * self.held_still,
-        }
-    }
-}
-
-impl Merge for Shortfalls {
-    fn merge(&mut self, other: Self) {
-        self.saddles += other.saddles;
-        self.unsolved += other.unsolved;
-        self.held_still += other.held_still;
-    }
-}
 
 pub struct Uncertainty {
     /// Of the parameters.
     pub covariance: Array2<f64>,
     /// Whether the estimate is a maximum in every direction.
     pub is_definite: bool,
-    pub shortfalls: Shortfalls,
+    /// What the objective gained, if the estimate proved to be a saddle and went on.
+    pub rise: f64,
     /// For each node-period, the variance that the parameters add to its memberships, in all.
     pub membership_variance: Option<Array1<f64>>,
     /// How the activities move with the dyadic parameters: node-periods × activities × those.
@@ -48,6 +18,16 @@ pub struct Uncertainty {
 }
 
 impl Uncertainty {
+    pub fn new(covariance: Array2<f64>, is_definite: bool) -> Self {
+        Self {
+            covariance,
+            is_definite,
+            rise: 0.0,
+            membership_variance: None,
+            activity_response: None,
+        }
+    }
+
     /// Inverts the data's information plus the prior's. Along a direction in which that sum is
     /// not positive the data are taken to say nothing, which leaves the prior's variance.
     /// Held parameters vary only as the free ones carry them.
@@ -75,12 +55,6 @@ impl Uncertainty {
                 (&vectors / &values.mapv(|value| value.max(1.0))).dot(&vectors.t()) * scale
             }
         };
-        Self {
-            covariance,
-            is_definite: factorized.was_definite,
-            shortfalls: Shortfalls::default(),
-            membership_variance: None,
-            activity_response: None,
-        }
+        Self::new(covariance, factorized.was_definite)
     }
 }

@@ -5,12 +5,9 @@ mod design;
 mod histories;
 mod packing;
 mod pairs;
-mod patch;
 mod period;
+mod rows;
 mod size;
-pub mod span;
-#[cfg(test)]
-mod span_tests;
 pub mod sums;
 pub mod table;
 #[cfg(test)]
@@ -21,6 +18,6 @@ pub use design::Design;
 pub use histories::Link;
 pub use packing::Packing;
 pub use pairs::Pairs;
-pub use patch::Patch;
 pub use period::{Network, Period, Tie};
+pub use rows::{Rows, NO_TWIN, SPARE};
 pub use size::Size;

@@ -1,6 +1,7 @@
 //! A network over time, laid out period by period for the kernels.
 
 use super::pairs::Pairs;
+use super::rows::Rows;
 use super::tiles::{Chunk, Dyad};
 use crate::numeric::random::Random;
 use ndarray::{Array1, Array2};
@@ -34,6 +35,7 @@ pub struct Period {
     /// weight, or with two modes each sender and receiver. The chunks take back those that are not.
     pub aggregate: Option<f64>,
     tally: OnceLock<Vec<(f64, f64)>>,
+    rows: OnceLock<Vec<Rows>>,
 }
 
 pub struct Network {
@@ -102,22 +104,6 @@ impl Network {
             chunk.select(&draw_tiles(chunk, share, random), 1.0)
         })
     }
-
-    /// A share of the dyads, weighted to stand for all. Informative ones are all there if
-    /// they are the fewer, since a node then has too few of them to sample.
-    pub fn batch(&self, share: f64, streams: &mut [Random]) -> Self {
-        self.with_chunks(share, streams, |period, chunk, random| {
-            let signed = |own: &Chunk| {
-                own.tiles.len() as isize * if own.kind.is_informative { 1 } else { -1 }
-            };
-            let is_rare =
-                chunk.kind.is_informative && period.chunks.iter().map(signed).sum::<isize>() <= 0;
-            match is_rare || period.aggregate.is_some() {
-                true => chunk.clone(),
-                false => chunk.select(&draw_tiles(chunk, share, random), (1.0 / share) as f32),
-            }
-        })
-    }
 }
 
 /// Each tile has the chance `share`, and those drawn are spread evenly over the senders.
@@ -155,7 +141,18 @@ impl Period {
             });
         }
         ties.shrink_to_fit();
-        Self { nodes, pairs, node_id, x, n_dyads, ties, chunks, aggregate, tally: OnceLock::new() }
+        Self {
+            nodes,
+            pairs,
+            node_id,
+            x,
+            n_dyads,
+            ties,
+            chunks,
+            aggregate,
+            tally: OnceLock::new(),
+            rows: OnceLock::new(),
+        }
     }
 
     fn with_chunks(&self, replace: impl FnMut(&Chunk) -> Chunk) -> Self {
@@ -172,6 +169,13 @@ impl Period {
                 *weights.entry(dyad.outcome.to_bits()).or_insert(0.0) += dyad.weight;
             }
             weights.into_iter().map(|(bits, weight)| (f64::from_bits(bits), weight)).collect()
+        })
+    }
+
+    /// See [`Rows::all`].
+    pub fn rows(&self) -> &[Rows] {
+        self.rows.get_or_init(|| {
+            Rows::all(&self.chunks, self.n_nodes(), self.pairs.directed, self.aggregate.is_some())
         })
     }
 

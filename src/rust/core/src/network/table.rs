@@ -4,7 +4,6 @@ use super::tiles::{padded, Pack, Tile, LANES};
 use crate::numeric::vector::{Lanes, Square};
 use ndarray::ArrayView1;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 /// The first eight rows of some `values` as a pack for each node, so that a scattered tile finds them in
 /// one cache line.
@@ -26,8 +25,6 @@ pub struct NodeTable {
     values: Vec<f32>,
     stride: usize,
     pub n_nodes: usize,
-    /// See [`by_node`].
-    packs: OnceLock<Vec<Pack>>,
 }
 
 impl NodeTable {
@@ -42,18 +39,7 @@ impl NodeTable {
             // Unused lanes read the padding, which must be harmless under a logarithm.
             values.resize(values.len() + stride - n_nodes, 1.0);
         }
-        Self { values, stride, n_nodes, packs: OnceLock::new() }
-    }
-
-    /// The table of these `nodes`, in their order.
-    pub fn select(&self, nodes: &[u32]) -> Self {
-        let (stride, n_nodes) = (padded(nodes.len()), nodes.len());
-        let mut values = vec![1.0; stride * self.n_rows()];
-        for (to, from) in values.chunks_exact_mut(stride).zip(self.values.chunks_exact(self.stride))
-        {
-            to.iter_mut().zip(nodes).for_each(|(to, &node)| *to = from[node as usize]);
-        }
-        Self { values, stride, n_nodes, packs: OnceLock::new() }
+        Self { values, stride, n_nodes }
     }
 
     #[inline(always)]
@@ -69,7 +55,6 @@ impl NodeTable {
     #[inline(always)]
     pub fn set(&mut self, row: usize, node: usize, value: f64) {
         self.values[row * self.stride + node] = value as f32;
-        self.packs.take();
     }
 
     /// The sender's activity plus the receiver's, from the `rows` that have those, if any do.
@@ -91,23 +76,6 @@ impl NodeTable {
                 sender + receiver
             }
         }
-    }
-
-    /// The first eight rows, at a tile's senders and at its receivers.
-    #[inline(always)]
-    pub fn gather_square<V: Lanes<f32>>(&self, zero: V, tile: &Tile) -> [Square; 2] {
-        let packs = self.packs.get_or_init(|| {
-            zero.apart(
-                #[inline(always)]
-                || by_node(zero, &self.values, self.stride),
-            )
-        });
-        let mut ends = [Square::default(); 2];
-        for lane in 0..LANES {
-            ends[0][lane] = packs[tile.senders[lane] as usize].0;
-            ends[1][lane] = packs[tile.receivers[lane] as usize].0;
-        }
-        [zero.transposed(ends[0]), zero.transposed(ends[1])]
     }
 
     /// A row at the sender and the receivers of a run, from `lane` on.

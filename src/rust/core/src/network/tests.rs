@@ -1,4 +1,3 @@
-use crate::numeric::random::{streams, Purpose};
 use crate::testing::{all_pairs, assert_close, network, Reading, Row};
 use rand::{Rng, SeedableRng};
 
@@ -70,14 +69,4 @@ fn a_large_edge_list_stands_for_every_pair_without_holding_them() {
         assert!(non_ties
             .all(|dyad| dyad.sender != dyad.receiver && !is_listed(dyad.sender, dyad.receiver)));
     }
-}
-
-#[test]
-fn a_batch_keeps_every_informative_dyad_and_stands_for_the_rest() {
-    let [table, _] = sparse(300, true);
-    let whole = network(&[300], &table, true, true, Reading::Plain);
-    let batch = whole.batch(0.1, &mut streams(1, Purpose::Batches, 1));
-    assert_eq!(batch.periods[0].ties.len(), whole.periods[0].ties.len());
-    assert_close([&batch.n_dyads()], [&whole.n_dyads()], 0.01, "weight");
-    assert!(n_held(&batch) < 0.15 * n_held(&whole));
 }

@@ -114,8 +114,6 @@ pub struct Kind {
     pub is_binary: bool,
     /// Each says much about its two nodes, as a rare outcome does.
     pub is_informative: bool,
-    /// The share of their weight with which informative dyads count as if they were not.
-    pub uninformative_share: f32,
     /// The weight with which their period's aggregate has counted each as a non-tie.
     pub displaced: f32,
 }

@@ -43,10 +43,6 @@ impl Curvature {
     }
 }
 
-pub fn is_definite(matrix: ArrayView2<f64>) -> bool {
-    Cholesky::new(to_nalgebra(matrix)).is_some()
-}
-
 /// `matrix`⁻¹ `sides`, unless the matrix is singular.
 pub fn solve(matrix: ArrayView2<f64>, sides: ArrayView2<f64>) -> Option<Array2<f64>> {
     let solved = to_nalgebra(matrix).lu().solve(&to_nalgebra(sides))?;
@@ -60,24 +56,6 @@ pub fn symmetric_eigen(matrix: ArrayView2<f64>) -> (Array1<f64>, Array2<f64>) {
     order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
     let values = order.iter().map(|&i| eigen.eigenvalues[i]).collect();
     (values, to_ndarray(&eigen.eigenvectors.select_columns(&order)))
-}
-
-/// Replaces a covariance with its lower Cholesky factor. Unlike the library's, this takes a singular one.
-pub fn square_root(mut matrix: ndarray::ArrayViewMut2<f64>) {
-    for j in 0..matrix.nrows() {
-        for i in j..matrix.nrows() {
-            let left =
-                matrix[[i, j]] - (0..j).map(|l| matrix[[i, l]] * matrix[[j, l]]).sum::<f64>();
-            matrix[[i, j]] = match i == j {
-                true => left.max(0.0).sqrt(),
-                false if matrix[[j, j]] > 0.0 => left / matrix[[j, j]],
-                false => 0.0,
-            };
-            if i > j {
-                matrix[[j, i]] = 0.0;
-            }
-        }
-    }
 }
 
 /// An orthonormal basis for the columns of a tall matrix.

@@ -15,6 +15,7 @@ const SHARPENING: [f64; 3] = [1.5, -5.0 / 18.0, 1.0 / 36.0];
 /// The points that a node is spread over.
 const SUPPORT: usize = 4;
 
+#[derive(Clone)]
 pub struct Mesh {
     pub n_points: usize,
     /// The value at the first point.
@@ -81,25 +82,6 @@ impl Mesh {
             scaled(inner(1.0 - t), -1.0),
             scaled(outer(t), 1.0),
         ])
-    }
-
-    /// The same points, with a row of `weights` for each: the weight and its slope.
-    pub fn weights_and_slopes(&self, node: usize, weights: &mut Vec<f64>) -> Range<usize> {
-        weights.clear();
-        let mut end = 0;
-        for (point, [weight, slope, _]) in self.points_of(node) {
-            weights.extend([weight, slope]);
-            end = point + 1;
-        }
-        end - weights.len() / 2..end
-    }
-
-    /// The same points for some of the nodes, which are in order, and are numbered anew.
-    pub fn select(&self, nodes: &[u32]) -> Self {
-        let places =
-            self.places.as_ref().map(|all| nodes.iter().map(|&node| all[node as usize]).collect());
-        let before = |limit: usize| nodes.partition_point(|&node| (node as usize) < limit);
-        Self { places, nodes: before(self.nodes.start)..before(self.nodes.end), ..*self }
     }
 
     /// The symmetric matrix that takes sums of weights to what each point stands for, and values at

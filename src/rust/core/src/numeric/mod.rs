@@ -1,6 +1,6 @@
-//! Arithmetic that knows nothing of networks: vectors, linear algebra, an optimizer, threads and draws.
+//! Arithmetic that knows nothing of networks: vectors, linear algebra, threads and draws.
 
-pub mod lbfgs;
+pub mod anderson;
 pub mod linalg;
 pub mod mesh;
 pub mod parallel;

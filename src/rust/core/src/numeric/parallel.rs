@@ -45,22 +45,6 @@ pub fn ordered_sum<T: Send, R: Merge>(
     sum_halves(items.into_iter().collect(), &task)
 }
 
-/// As [`ordered_sum`], but one item after another if `in_turn`, so that only one holds memory.
-pub fn sum_in_turn_or_at_once<T: Send, R: Merge>(
-    in_turn: bool,
-    items: impl IntoIterator<Item = T>,
-    task: impl Fn(T) -> Result<R> + Sync,
-) -> Result<R> {
-    if !in_turn {
-        return ordered_sum(items, task);
-    }
-    let mut sum = None;
-    for item in items {
-        sum.merge(Some(task(item)?));
-    }
-    Ok(sum.expect("there is something to sum"))
-}
-
 fn sum_halves<T: Send, R: Merge>(
     mut items: Vec<T>,
     task: &(impl Fn(T) -> Result<R> + Sync),

@@ -2,7 +2,7 @@
 
 use super::predictor::{Dyads, Nodes, Predictor};
 use crate::error::{require, Result};
-use crate::model::tie::{Family, Linear};
+use crate::model::tie::{Family, Linear, LogLikelihood};
 use crate::monitor::Monitor;
 use crate::numeric::quadrature::log_expectation;
 use crate::numeric::vector::Dual;
@@ -31,19 +31,20 @@ impl Predictor<'_> {
                     false => (top, sum + (log - top).exp()),
                 };
             }
-            top + sum.ln() + self.family.saturated(y)[0]
+            top + sum.ln() + self.family.saturated(y).log
         })
     }
 
     /// In one cell, averaged over normal noise in the linear predictor.
     fn log_likelihood(&self, y: f64, linear: Linear<f64>, variance: f64) -> f64 {
         if variance == 0.0 {
-            return self.family.log_likelihood(y, linear)[0];
+            return self.family.log_likelihood(y, linear).log;
         }
         let smooth_within = if self.family.is_linear() { f64::INFINITY } else { 1.0 };
         log_expectation(variance, smooth_within, |noise| {
             let moved = Linear::new(Dual::new(linear.value + noise, 1.0));
-            let [log, score, _] = self.family.log_likelihood(Dual::fixed(y), moved);
+            let LogLikelihood { log, score, .. } =
+                self.family.log_likelihood(Dual::fixed(y), moved);
             [log.value, score.value, -score.slope]
         })
     }

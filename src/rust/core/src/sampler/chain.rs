@@ -1,6 +1,5 @@
 //! One Markov chain, and the steps of its iteration.
 
-use super::exchange::Exchange;
 use super::following::{role_counts, Variates};
 use super::hamiltonian::{Hamiltonian, Tuning};
 use super::neighbours::Neighbours;
@@ -8,6 +7,7 @@ use super::pass::{likelihood, Gradients};
 use super::target::{Target, Term};
 use super::{centred, nodes};
 use crate::error::Result;
+use crate::model::Exchange;
 use crate::model::{chain, Estimate};
 use crate::numeric::linalg::arg_max;
 use crate::numeric::random::{stream, streams, Purpose, Random};

@@ -4,8 +4,8 @@
 //! the innovations. Hamiltonian steps move all of these together. Where the data pin the effects' values,
 //! those steps are short in some directions, so others here move along them with the likelihood unchanged.
 
-use super::exchange::Exchange;
 use crate::model::effects::{Chains, Dynamics, NodeEffects, Process, Smoother, SD_SCALE};
+use crate::model::Exchange;
 use crate::model::{Estimate, Model};
 use crate::numeric::random::Random;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayViewMut1};

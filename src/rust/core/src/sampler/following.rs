@@ -4,13 +4,13 @@
 //! Write G = d (1 + ε / 3√d)³ U^(1/a), with d = a + 2/3 (Marsaglia and Tsang, 2000). U is uniform and ε
 //! all but normal whatever a is, so holding those two still leaves β almost free.
 
-use super::exchange::Exchange;
 use super::pass::{likelihood, without_traces, Gradients};
 use super::roles::{self, Roles};
 use super::target::Term;
 use crate::error::Result;
 use crate::model::dirichlet::{alpha_slope, Dirichlets};
 use crate::model::tie::TieModel;
+use crate::model::Exchange;
 use crate::model::{Layout, Model};
 use crate::network::Period;
 use crate::numeric::random::{log_gamma_variate, Random};

@@ -4,9 +4,9 @@
 //! that spread is the marginal one, where each step sees a far narrower conditional.
 
 use super::effects::{Effects, Metric};
+use super::point::Point;
 use super::target::{Periods, Target};
 use crate::error::Result;
-use crate::numeric::lbfgs::Point;
 use crate::numeric::linalg::{solve, symmetric_eigen};
 use crate::numeric::random::Random;
 use ndarray::{s, Array1, Array2, Axis};

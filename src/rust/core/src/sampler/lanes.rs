@@ -85,7 +85,7 @@ impl<'a, V: Lanes<f32>> Likelihoods<'a, V> {
     #[inline(always)]
     pub fn new(zero: V, ties: &'a TieModel) -> Self {
         let cells = &ties.coefficients.cells;
-        let blank = Scaled { likelihood: zero, level: zero, score: zero, by_dispersion: zero };
+        let blank = Scaled::blank(zero);
         let odds = cells.iter().map(|cell| [cell.exp, cell.exp.recip()]).collect();
         Self { ties, odds, scaled: vec![blank; cells.len()] }
     }
@@ -106,8 +106,7 @@ impl<'a, V: Lanes<f32>> Likelihoods<'a, V> {
     #[inline(always)]
     pub fn of_others(&mut self, [weight, outcome, value, exp]: [V; 4], level: &mut [V]) -> V {
         let dyad = Observed { weight, outcome, shift: Linear { value, exp } };
-        let kind = Kind { is_informative: true, ..Kind::default() };
-        let [best, _] = self.ties.scale(&dyad, kind, &mut self.scaled);
+        let best = self.ties.scale(&dyad, &mut self.scaled);
         for c in 0..level.len() {
             level[c] = self.scaled[c].likelihood;
         }

@@ -6,13 +6,14 @@
 mod centred;
 mod chain;
 mod effects;
-mod exchange;
 mod following;
 mod hamiltonian;
 mod lanes;
 mod neighbours;
 mod nodes;
 mod pass;
+mod point;
+mod relabelling;
 mod roles;
 mod summary;
 mod target;

@@ -2,7 +2,7 @@
 
 use super::lanes::{have_odds, DyadLanes, Likelihoods};
 use crate::error::Result;
-use crate::model::tie::{cell, n_cells, TieModel, LEAST_LIKELIHOOD};
+use crate::model::tie::{cell, n_cells, LogLikelihood, TieModel, LEAST_LIKELIHOOD};
 use crate::model::Model;
 use crate::network::sums::NodeSums;
 use crate::network::table::NodeTable;
@@ -70,9 +70,9 @@ pub fn likelihood(
             layout.block.run(*instructions, Mixing { chunk, nodes, ties, lanes, gradients });
         Ok(instructions.single(Summing { chunk, mixed, activities }))
     })?;
-    let [saturated, by_dispersion] = ties.saturated(period);
+    let LogLikelihood { log: saturated, by_extra, .. } = ties.saturated(period);
     sum.value += saturated;
-    layout.dispersion().iter().for_each(|&at| sum.by_dyadic[at] += by_dispersion);
+    layout.extras().zip(by_extra).for_each(|(at, own)| sum.by_dyadic[at] += own);
     Ok(sum)
 }
 
@@ -182,7 +182,7 @@ impl GroupKernel for Mixing<'_> {
                         #[inline(always)]
                         |c, both| {
                             let (chance, own) = (both * level[c], &likelihoods.scaled[c]);
-                            by_dispersion = chance.mul_add(own.by_dispersion, by_dispersion);
+                            by_dispersion = chance.mul_add(own.by_extra[0], by_dispersion);
                             let own = chance * own.score;
                             (by_cell[c], total) = (by_cell[c] + own, total + own);
                         },

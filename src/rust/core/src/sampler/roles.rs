@@ -1,9 +1,9 @@
 //! The roles in a period's informative dyads: their draw, and the likelihood given them.
 
 use super::pass::Likelihood;
-use crate::model::tie::{Bernoulli, Family, Linear, Observed, TieModel};
+use crate::model::tie::{Family, Linear, LogLikelihood, TieModel};
 use crate::model::Model;
-use crate::network::tiles::{Dyad, Kind, Pack, COVARIATES, LANES};
+use crate::network::tiles::{Dyad, Pack, COVARIATES, LANES};
 use crate::network::Period;
 use crate::numeric::random::{invert, Random};
 use ndarray::{Array2, ArrayView2};
@@ -38,18 +38,8 @@ fn shift(
 
 /// Writes L for each free cell, up to a factor.
 fn likelihoods(ties: &TieModel, outcome: f64, shift: Linear<f64>, cells: &mut [f64]) {
-    let is_binary = outcome == 0.0 || outcome == 1.0;
-    let each = cells.iter_mut().zip(&ties.coefficients.cells);
-    if is_binary && ties.family.is_binary() {
-        let (dyad, kind) =
-            (Observed { weight: 1.0, outcome, shift }, Kind { is_binary, ..Kind::default() });
-        each.for_each(|(own, cell)| {
-            *own = Bernoulli.likelihood(cell.splat(0.0), &dyad, kind, 0.0)[0]
-        });
-        return;
-    }
-    each.for_each(|(own, cell)| {
-        *own = ties.family.log_likelihood(outcome, cell.splat(0.0).plus(shift))[0];
+    cells.iter_mut().zip(&ties.coefficients.cells).for_each(|(own, cell)| {
+        *own = ties.family.log_likelihood(outcome, cell.splat(0.0).plus(shift)).log;
     });
     let best = cells.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     cells.iter_mut().for_each(|own| *own = (*own - best).exp());
@@ -91,18 +81,19 @@ pub fn add_likelihood(
     sum: &mut Likelihood,
 ) {
     let (layout, activities) = (&model.layout, model.activities(t));
-    let (gamma, dispersion) = (layout.gamma(), layout.dispersion());
+    let gamma = layout.gamma();
     for ((dyad, columns), &[g, h]) in informative(&model.network.periods[t]).zip(roles) {
         let cell = layout.block.cell(g.into(), h.into());
         let linear =
             ties.coefficients.cells[cell].splat(0.0).plus(shift(ties, activities, dyad, columns));
-        let [log, score, by_dispersion] = ties.family.log_likelihood(dyad.outcome, linear);
+        let LogLikelihood { log, score, by_extra } =
+            ties.family.log_likelihood(dyad.outcome, linear);
         sum.value += log;
         sum.by_dyadic[cell] += score;
         for (at, column) in gamma.clone().zip(&columns[COVARIATES..]) {
             sum.by_dyadic[at] += score * f64::from(column.0[dyad.slot % LANES]);
         }
-        dispersion.iter().for_each(|&at| sum.by_dyadic[at] += by_dispersion);
+        layout.extras().zip(by_extra).for_each(|(at, own)| sum.by_dyadic[at] += own);
         activity_places(dyad, activities.nrows()).for_each(|at| sum.by_activity[at] += score);
     }
 }

@@ -2,9 +2,9 @@
 
 use super::chain::Chain;
 use super::effects::Effects;
-use super::exchange::Relabelling;
 use super::hamiltonian::Tuning;
 use super::neighbours::Neighbours;
+use super::relabelling::Relabelling;
 use super::target::Target;
 use crate::error::Result;
 use crate::model::chain::independent_counts;

@@ -2,11 +2,11 @@
 
 use super::effects::Effects;
 use super::pass::Likelihood;
+use super::point::Point;
 use crate::error::Result;
 use crate::model::dirichlet::beta_gradient;
 use crate::model::tie::TieModel;
 use crate::model::Model;
-use crate::numeric::lbfgs::Point;
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 

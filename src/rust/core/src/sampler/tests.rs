@@ -172,9 +172,9 @@ fn statistics(target: Target, dyads: &[Row], (position, states, log_shares): &Dr
     let given @ Given { model, parameters, .. } = &target.given(position.view());
     let family = model.layout.family_at(parameters.view());
     let of_dyad = |((t, p, q, block), row): ((usize, usize, usize, Array2<f64>), &Row)| {
-        let cells = block.mapv(|own| family.log_likelihood(row.3, Linear::new(own))[0].exp());
+        let cells = block.mapv(|own| family.log_likelihood(row.3, Linear::new(own)).log.exp());
         let mixed = log_shares[t].column(p).exp().dot(&cells).dot(&log_shares[t].column(q).exp());
-        (mixed.ln() + family.saturated(row.3)[0]).max(-20.0)
+        (mixed.ln() + family.saturated(row.3).log).max(-20.0)
     };
     let likelihood: f64 = predictors(given).into_iter().zip(dyads).map(of_dyad).sum();
     let (mut purity, mut fit) = (0.0, 0.0);
@@ -362,9 +362,9 @@ fn the_likelihood_is_the_mixture_s_on_every_instruction_set() {
         let of_dyad = |((_, p, q, block), dyad): ((usize, usize, usize, Array2<f64>), Dyad)| {
             let family = given.ties.family;
             let cells =
-                block.mapv(|own| family.log_likelihood(dyad.outcome, Linear::new(own))[0].exp());
+                block.mapv(|own| family.log_likelihood(dyad.outcome, Linear::new(own)).log.exp());
             shares.column(p).dot(&cells).dot(&shares.column(q)).ln()
-                + family.saturated(dyad.outcome)[0]
+                + family.saturated(dyad.outcome).log
         };
         let expected: f64 = predictors(&given).into_iter().zip(dyads).map(of_dyad).sum();
         for own in &found {

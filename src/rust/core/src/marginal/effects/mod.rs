@@ -1,17 +1,27 @@
-//! Node effects, integrated out by Laplace's method.
-//!
-//! The optimizer takes their innovations to the mode along with everything else. The rest of the
-//! integral, −½ log det(I + L′WL), holds still between two measurements of the information W. At each
-//! of those, σ and ρ move to their best in the Gaussian model that W and the gradient define: the
-//! iteration of Breslow and Clayton (1993). For the leanings, W and the gradient are averaged over
-//! that Gaussian, as in variational Bayes.
+//! Node effects, integrated out by Gaussian messages along each node's periods.
 
-mod dynamics;
-mod information;
-mod laplace;
-mod leanings;
-mod ridges;
-mod skew;
+mod activity;
+mod kind;
+mod leaning;
+mod sites;
 
-pub use information::{Measurement, Reached};
-pub use laplace::Laplace;
+pub use kind::Moments;
+pub use sites::{Conditioned, Effect};
+
+use crate::model::effects::{NodeEffects, Process};
+use crate::model::Model;
+use std::sync::Arc;
+
+/// One for each of the model's processes, from these starting values.
+pub fn all(model: &Model, start: Option<&NodeEffects>) -> Vec<Effect> {
+    let Some(start) = start else { return Vec::new() };
+    let links = Arc::new(model.network.histories());
+    let effect = |process: Process| {
+        let kind: Arc<dyn kind::Kind> = match process.columns.start < model.layout.n_activities() {
+            true => Arc::new(activity::Activity::new(model, process.columns.start)),
+            false => Arc::new(leaning::Leaning { mode: process.mode }),
+        };
+        Effect::new(kind, process, links.clone(), start.values.view())
+    };
+    model.layout.processes().into_iter().map(effect).collect()
+}

@@ -10,5 +10,5 @@ mod values;
 
 pub use chains::Chains;
 pub use dynamics::{log_prior, Dynamics, SD_SCALE};
-pub use smoother::{evidence, Smoother};
+pub use smoother::{evidence, invert, Smoother};
 pub use values::{EffectKinds, NodeEffects, Process};

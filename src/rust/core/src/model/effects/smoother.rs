@@ -26,11 +26,16 @@ pub struct Smoother {
 }
 
 /// Inverts in place, by the sweep operator, and returns the log of the determinant. Tells `raise`
-/// what it has added to the diagonal.
-fn invert(matrix: &mut [f64], pivot_row: &mut [f64], mut raise: impl FnMut(usize, f64)) -> f64 {
+/// what it has added to the diagonal to keep each pivot at `least`.
+pub fn invert(
+    matrix: &mut [f64],
+    pivot_row: &mut [f64],
+    least: f64,
+    mut raise: impl FnMut(usize, f64),
+) -> f64 {
     let (d, mut determinant) = (pivot_row.len(), 1.0);
     for j in 0..d {
-        let pivot = matrix[j * d + j].max(LEAST_PIVOT);
+        let pivot = matrix[j * d + j].max(least);
         if pivot > matrix[j * d + j] {
             raise(j, pivot - matrix[j * d + j]);
         }
@@ -68,7 +73,7 @@ fn eliminate(
             }
             inverse[i * d + i] += 1.0;
         }
-        log_determinant += invert(&mut inverse, &mut scratch, |j, by| {
+        log_determinant += invert(&mut inverse, &mut scratch, LEAST_PIVOT, |j, by| {
             scaled[j * d + j] += by / steps[j][1];
             total[j * d + j] += by / steps[j][1].powi(2);
         });

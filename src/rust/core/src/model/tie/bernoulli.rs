@@ -1,8 +1,7 @@
 //! Ties that are 0 or 1, or a fraction between: θ = logistic(linear predictor).
 
-use super::family::{ramp, Family};
-use super::linear::{Coefficients, Linear, Observed, NEAR_ONE};
-use crate::network::tiles::Kind;
+use super::family::{ramp, Family, LogLikelihood};
+use super::linear::{Coefficients, Linear, Observed};
 use crate::numeric::random::Random;
 use crate::numeric::vector::{Lanes, Real, SMALL};
 
@@ -60,9 +59,9 @@ impl Family for Bernoulli {
     }
 
     #[inline(always)]
-    fn log_likelihood<T: Real>(self, y: T, linear: Linear<T>) -> [T; 3] {
+    fn log_likelihood<T: Real>(self, y: T, linear: Linear<T>) -> LogLikelihood<T> {
         let [log, score] = log_likelihood(y, linear, linear.exp.ln_1p());
-        [log, score, y.constant(0.0)]
+        LogLikelihood::new(log, score, [])
     }
 
     fn excess(self, outcome: f64, _: Linear<f64>) -> f64 {
@@ -104,67 +103,6 @@ impl Bernoulli {
     #[inline(always)]
     pub fn curvature<V: Real>(self, dyad: &Observed<V>, score: V) -> V {
         (dyad.outcome - score) * (score.constant(1.0) - dyad.outcome + score)
-    }
-
-    /// What to take off L in every cell to keep its digits: one for a non-tie among common ones.
-    #[inline(always)]
-    pub fn base<V: Lanes<f32>>(
-        self,
-        coefficients: &Coefficients,
-        dyad: &Observed<V>,
-        kind: Kind,
-    ) -> V {
-        let (zero, one) = (dyad.outcome.constant(0.0), dyad.outcome.constant(1.0));
-        if !kind.is_binary || kind.is_informative {
-            return zero;
-        }
-        let highest = coefficients.highest_odds(dyad);
-        highest.if_below(zero.constant(NEAR_ONE.exp()), one - dyad.outcome, zero)
-    }
-
-    /// L − `base` and L's derivative. On dual numbers it gives the second derivative too.
-    #[inline(always)]
-    pub fn likelihood<V: Real>(
-        self,
-        cell: Linear<V>,
-        dyad: &Observed<V>,
-        kind: Kind,
-        base: V,
-    ) -> [V; 2] {
-        let (y, one, linear) = (dyad.outcome, base.constant(1.0), cell.plus(dyad.shift));
-        if !kind.is_binary {
-            let [log, score] = log_likelihood(y, linear, linear.exp.ln_1p());
-            let level = log.exp();
-            return [level, level * score];
-        }
-        let (own, factor) = (cell.exp, dyad.shift.exp);
-        let no_tie = one / own.mul_add(factor, one);
-        [
-            own.mul_add(factor * (y - base), one - y - base) * no_tie,
-            own * (factor * (y + y - one)) * no_tie * no_tie,
-        ]
-    }
-
-    /// Whether every cell of these dyads has odds so low that θ² is lost beside one.
-    #[inline(always)]
-    pub fn has_tiny_odds<V: Lanes<f32>>(
-        self,
-        coefficients: &Coefficients,
-        dyad: &Observed<V>,
-    ) -> bool {
-        coefficients.highest_odds(dyad).allows_short_cut(TINY_ODDS.into())
-    }
-
-    /// θ and φ such that −log(1 − θ) = θ + φ² / 2, and their derivatives in the log-odds.
-    pub fn non_tie_terms(odds: f64) -> ([f64; 2], [f64; 2]) {
-        // Below this the difference would cancel, and the series is exact.
-        const SERIES: f64 = 1e-5;
-        let theta = odds / (1.0 + odds);
-        let phi = match theta < SERIES {
-            true => theta * (1.0 + theta / 3.0),
-            false => (2.0 * (odds.ln_1p() - theta)).sqrt(),
-        };
-        ([theta, phi], [theta / (1.0 + odds), theta * theta / phi])
     }
 }
 

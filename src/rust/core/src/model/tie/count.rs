@@ -3,7 +3,7 @@
 //! log L is measured from its value at μ = y, as a deviance is. Its terms are then no larger than
 //! y − μ, where those of y ln μ − μ − ln y! would cancel to nothing for a count in the millions.
 
-use super::family::{ramp, Family};
+use super::family::{ramp, Family, LogLikelihood};
 use super::linear::Linear;
 use crate::numeric::random::Random;
 use crate::numeric::vector::{stirling_error, Dual, Real};
@@ -32,17 +32,6 @@ impl Count {
 
     pub fn is_poisson(self) -> bool {
         self.size.is_infinite()
-    }
-
-    /// For a Poisson count: θ, the chance of any, and φ such that μ = θ + φ² / 2. Then their derivatives
-    /// in ln μ.
-    pub fn non_tie_terms(mean: f64) -> ([f64; 2], [f64; 2]) {
-        // Below this the difference would cancel, and the series is exact.
-        const SERIES: f64 = 1e-5;
-        let theta = -(-mean).exp_m1();
-        let phi =
-            if mean < SERIES { mean * (1.0 - mean / 6.0) } else { (2.0 * (mean - theta)).sqrt() };
-        ([theta, phi], [mean * (-mean).exp(), mean * theta / phi])
     }
 
     /// A Poisson count that is known not to be zero: its first event, and those of the time left.
@@ -103,34 +92,38 @@ impl Family for Count {
     }
 
     #[inline(always)]
-    fn log_likelihood<T: Real>(self, y: T, linear: Linear<T>) -> [T; 3] {
+    fn log_likelihood<T: Real>(self, y: T, linear: Linear<T>) -> LogLikelihood<T> {
         let mean = linear.exp.at_least(y.constant(MEANS[0])).at_most(y.constant(MEANS[1]));
         // A zero multiplies whatever stands for its logarithm.
         let (residual, positive) = (y - mean, y.at_least(y.constant(1.0)));
         if self.is_poisson() {
             let log = y.mul_add(ln_ratio(mean, positive, mean - positive), residual);
-            return [log, residual, y.constant(0.0)];
+            return LogLikelihood::new(log, residual, []);
         }
         let size = y.constant(self.size);
         let (share, whole) = (size / (size + mean), size + positive);
         let of_size = size * ln_ratio(size + y, size + mean, residual);
         let of_count =
             ln_ratio(mean, positive * ((size + mean) / whole), (mean - positive) * (size / whole));
-        [y.mul_add(of_count, of_size), residual * share, of_size - residual * share]
+        LogLikelihood::new(
+            y.mul_add(of_count, of_size),
+            residual * share,
+            [of_size - residual * share],
+        )
     }
 
-    fn saturated(self, y: f64) -> [f64; 2] {
+    fn saturated(self, y: f64) -> LogLikelihood<f64> {
         if y == 0.0 {
-            return [0.0; 2];
+            return LogLikelihood::new(0.0, 0.0, []);
         }
         let poisson = -0.5 * (TAU * y).ln() - stirling_error(y);
         if self.is_poisson() {
-            return [poisson, 0.0];
+            return LogLikelihood::new(poisson, 0.0, []);
         }
         let (size, y) = (Dual::new(self.size, self.size), Dual::fixed(y));
         let rest =
             stirling_error(size + y) - stirling_error(size) - Dual::fixed(0.5) * (y / size).ln_1p();
-        [poisson + rest.value, rest.slope]
+        LogLikelihood::new(poisson + rest.value, 0.0, [rest.slope])
     }
 
     fn excess(self, outcome: f64, linear: Linear<f64>) -> f64 {

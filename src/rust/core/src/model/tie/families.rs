@@ -3,7 +3,7 @@
 
 use super::bernoulli::Bernoulli;
 use super::count::Count;
-use super::family::Family;
+use super::family::{Family, LogLikelihood};
 use super::gaussian::Gaussian;
 use super::linear::Linear;
 use crate::numeric::random::Random;
@@ -40,8 +40,8 @@ impl Family for Families {
         fn link_of_mixture(average: impl Fn(fn(Linear<f64>) -> f64) -> f64) -> f64;
         fn information<T: Real>(mean: T) -> T;
         fn draw(linear: Linear<f64>, uniform: f64, random: &mut Random) -> f64;
-        fn log_likelihood<T: Real>(outcome: T, linear: Linear<T>) -> [T; 3];
-        fn saturated(outcome: f64) -> [f64; 2];
+        fn log_likelihood<T: Real>(outcome: T, linear: Linear<T>) -> LogLikelihood<T>;
+        fn saturated(outcome: f64) -> LogLikelihood<f64>;
         fn excess(outcome: f64, linear: Linear<f64>) -> f64;
         fn excess_unit() -> f64;
     }
@@ -86,24 +86,15 @@ impl Families {
         }
     }
 
-    /// Whether an edge list can leave its zeros out. The next two are only for such a family.
+    /// Whether an edge list can leave its zeros out. The next is only for such a family.
     pub fn has_edge_lists(self) -> bool {
         self.dispersion().is_none()
-    }
-
-    /// θ, the chance of a tie, and φ such that −log(1 − θ) = θ + φ² / 2, from the exponential of the
-    /// linear predictor. Then their derivatives in that predictor.
-    pub fn non_tie_terms(self, exp: f64) -> ([f64; 2], [f64; 2]) {
-        match self {
-            Self::Bernoulli => Bernoulli::non_tie_terms(exp),
-            _ => Count::non_tie_terms(exp),
-        }
     }
 
     pub fn tie_chance(self, linear: Linear<f64>) -> f64 {
         match self {
             Self::Bernoulli => Bernoulli.mean(linear),
-            _ => Count::non_tie_terms(linear.exp).0[0],
+            _ => -(-linear.exp).exp_m1(),
         }
     }
 }

@@ -4,6 +4,26 @@ use super::linear::Linear;
 use crate::numeric::random::Random;
 use crate::numeric::vector::Real;
 
+/// The most parameters of its own that a family has. Kernels leave room for so many.
+pub const MOST_EXTRAS: usize = 1;
+
+/// log L or a part of it, with its derivatives in the linear predictor and in each extra parameter.
+#[derive(Clone, Copy)]
+pub struct LogLikelihood<T> {
+    pub log: T,
+    pub score: T,
+    pub by_extra: [T; MOST_EXTRAS],
+}
+
+impl<T: Real> LogLikelihood<T> {
+    #[inline(always)]
+    pub fn new<const N: usize>(log: T, score: T, extras: [T; N]) -> Self {
+        let mut by_extra = [log.constant(0.0); MOST_EXTRAS];
+        by_extra[..N].copy_from_slice(&extras);
+        Self { log, score, by_extra }
+    }
+}
+
 /// The distribution of an outcome given its linear predictor. L is a dyad's likelihood in one cell.
 /// Kernels call the generic methods, so those must be `#[inline(always)]`.
 pub trait Family: Copy {
@@ -23,12 +43,11 @@ pub trait Family: Copy {
     /// An outcome: by inversion of the `uniform` where that is easy, and else from `random`.
     fn draw(self, linear: Linear<f64>, uniform: f64, random: &mut Random) -> f64;
 
-    /// log L less its [`Self::saturated`] part, and the derivatives of that in the linear predictor and
-    /// in the log of the dispersion.
-    fn log_likelihood<T: Real>(self, outcome: T, linear: Linear<T>) -> [T; 3];
-    /// The rest of log L, which is the same in every cell, and its derivative in the dispersion's log.
-    fn saturated(self, _outcome: f64) -> [f64; 2] {
-        [0.0; 2]
+    /// log L less its [`Self::saturated`] part.
+    fn log_likelihood<T: Real>(self, outcome: T, linear: Linear<T>) -> LogLikelihood<T>;
+    /// The rest of log L, which is the same in every cell.
+    fn saturated(self, _outcome: f64) -> LogLikelihood<f64> {
+        LogLikelihood::new(0.0, 0.0, [])
     }
 
     /// How far an outcome lies above its mean, as a share that starts can cluster like a tie.

@@ -1,7 +1,7 @@
 //! Ties that are amounts: normal, about the linear predictor.
 
 use super::bernoulli::Bernoulli;
-use super::family::Family;
+use super::family::{Family, LogLikelihood};
 use super::linear::Linear;
 use crate::numeric::random::Random;
 use crate::numeric::vector::Real;
@@ -70,15 +70,19 @@ impl Family for Gaussian {
     }
 
     #[inline(always)]
-    fn log_likelihood<T: Real>(self, y: T, linear: Linear<T>) -> [T; 3] {
+    fn log_likelihood<T: Real>(self, y: T, linear: Linear<T>) -> LogLikelihood<T> {
         let (one, inverse) = (y.constant(1.0), y.constant(self.sd.recip()));
         let z = (y - linear.value) * inverse;
-        [y.constant(-0.5) * z * z, z * inverse, z.mul_add(z, -one) * y.constant(self.response)]
+        LogLikelihood::new(
+            y.constant(-0.5) * z * z,
+            z * inverse,
+            [z.mul_add(z, -one) * y.constant(self.response)],
+        )
     }
 
     /// Its derivative is left in that of [`Self::log_likelihood`], which then has mean zero.
-    fn saturated(self, _: f64) -> [f64; 2] {
-        [-(self.sd * std::f64::consts::TAU.sqrt()).ln(), 0.0]
+    fn saturated(self, _: f64) -> LogLikelihood<f64> {
+        LogLikelihood::new(-(self.sd * std::f64::consts::TAU.sqrt()).ln(), 0.0, [])
     }
 
     fn excess(self, outcome: f64, linear: Linear<f64>) -> f64 {

@@ -1,9 +1,8 @@
 //! A dyad's likelihood in every cell, in a form that single precision can hold.
 
 use super::families::Families;
-use super::family::Family;
-use super::linear::{Coefficients, Linear, Observed, NEAR_ONE};
-use crate::network::tiles::Kind;
+use super::family::{Family, LogLikelihood, MOST_EXTRAS};
+use super::linear::{Coefficients, Linear, Observed};
 use crate::network::Period;
 use crate::numeric::vector::Real;
 
@@ -11,8 +10,6 @@ use crate::numeric::vector::Real;
 pub const LEAST_LIKELIHOOD: f64 = 1e-15;
 /// A cell this many nats below the best has no share, and its square would not fit a float.
 const NEGLIGIBLE: f64 = -34.0;
-/// In a preconditioner, a score counts as at most the root of this many standard deviations.
-const FARTHEST_SQUARE: f64 = 4.0;
 
 /// A family with values for its parameters: what a pass over the dyads needs to know of a tie.
 pub struct TieModel {
@@ -23,80 +20,54 @@ pub struct TieModel {
 /// One cell of a count or an amount, whose likelihoods may span any range.
 #[derive(Clone, Copy)]
 pub struct Scaled<T> {
-    /// L over that of the dyad's best cell, and the same less the dyad's base.
+    /// L over that of the dyad's best cell, and the log of that.
     pub likelihood: T,
-    pub level: T,
+    pub log: T,
     /// The derivatives of log L.
     pub score: T,
-    pub by_dispersion: T,
+    pub by_extra: [T; MOST_EXTRAS],
+}
+
+impl<T: Real> Scaled<T> {
+    #[inline(always)]
+    pub fn blank(zero: T) -> Self {
+        Self { likelihood: zero, log: zero, score: zero, by_extra: [zero; MOST_EXTRAS] }
+    }
 }
 
 impl TieModel {
-    /// Room for [`Self::scale`]. Binary ties need none, as their L is a probability.
+    /// Fills in the `cells`. Returns log L of the best.
     #[inline(always)]
-    pub fn room<T: Real>(&self, zero: T) -> Vec<Scaled<T>> {
-        let n_cells = if self.family.is_binary() { 0 } else { self.coefficients.cells.len() };
-        vec![Scaled { likelihood: zero, level: zero, score: zero, by_dispersion: zero }; n_cells]
-    }
-
-    /// Fills in the `cells`. Returns log L of the best, and the base.
-    #[inline(always)]
-    pub fn scale<T: Real>(
-        &self,
-        dyad: &Observed<T>,
-        kind: Kind,
-        cells: &mut [Scaled<T>],
-    ) -> [T; 2] {
+    pub fn scale<T: Real>(&self, dyad: &Observed<T>, cells: &mut [Scaled<T>]) -> T {
         let y = dyad.outcome;
-        let (zero, one) = (y.constant(0.0), y.constant(1.0));
-        let (mut best, mut worst) = (y.constant(-f64::from(f32::MAX)), zero);
+        let (mut best, floor) = (y.constant(-f64::from(f32::MAX)), y.constant(NEGLIGIBLE));
         for (own, cell) in cells.iter_mut().zip(&self.coefficients.cells) {
             let cell =
                 Linear { value: y.constant(cell.value.into()), exp: y.constant(cell.exp.into()) };
-            [own.level, own.score, own.by_dispersion] =
+            LogLikelihood { log: own.log, score: own.score, by_extra: own.by_extra } =
                 self.family.log_likelihood(y, cell.plus(dyad.shift));
-            (best, worst) = (best.at_least(own.level), worst.at_most(own.level));
+            best = best.at_least(own.log);
         }
-        let best = best.held_still();
-        let base = match kind.is_informative {
-            true => zero,
-            false => (best - worst).if_below(y.constant(NEAR_ONE), one, zero),
-        };
         for own in cells {
-            let gap = (own.level - best).at_least(y.constant(NEGLIGIBLE));
-            own.likelihood = y.constant(NEGLIGIBLE).if_below(gap, gap.exp(), zero);
-            own.level = match kind.is_informative {
-                true => own.likelihood,
-                false => zero.if_below(base, gap.exp_m1(), own.likelihood),
-            };
+            own.log = (own.log - best).at_least(floor);
+            own.likelihood = floor.if_below(own.log, own.log.exp(), y.constant(0.0));
         }
-        [best, base]
+        best
     }
 
-    /// The weight by which to divide the square of a dyad's `weighted_score`, to estimate its
-    /// information. Overdispersed counts have scores far larger than a Poisson model allows.
-    #[inline(always)]
-    pub fn tempered_weight<T: Real>(&self, dyad: &Observed<T>, weighted_score: T) -> T {
-        let (weight, zero) = (dyad.weight, dyad.weight.constant(0.0));
-        if self.family != Families::POISSON {
-            return weight;
+    /// What the kernels leave out of a period's log-likelihood.
+    pub fn saturated(&self, period: &Period) -> LogLikelihood<f64> {
+        let all = [(0.0, period.n_dyads.sum() / 2.0)];
+        let tally = match self.family {
+            Families::Count(_) => period.tally(),
+            _ => &all,
+        };
+        let mut sum = LogLikelihood::new(0.0, 0.0, []);
+        for &(y, weight) in tally {
+            let own = self.family.saturated(y);
+            sum.log += weight * own.log;
+            sum.by_extra.iter_mut().zip(own.by_extra).for_each(|(sum, own)| *sum += weight * own);
         }
-        let size = weighted_score.at_least(-weighted_score);
-        let variance = weight.mul_add(dyad.outcome, weight + size) * zero.constant(FARTHEST_SQUARE);
-        zero.if_below(weight, weight.at_least(size * (size / variance)), weight)
-    }
-
-    /// What the kernels leave out of a period's log-likelihood, and its derivative in the dispersion.
-    pub fn saturated(&self, period: &Period) -> [f64; 2] {
-        match self.family {
-            Families::Bernoulli => [0.0; 2],
-            Families::Gaussian(own) => {
-                own.saturated(0.0).map(|own| own * period.n_dyads.sum() / 2.0)
-            }
-            Families::Count(own) => period.tally().iter().fold([0.0; 2], |sums, &(y, weight)| {
-                let terms = own.saturated(y);
-                [sums[0] + weight * terms[0], sums[1] + weight * terms[1]]
-            }),
-        }
+        sum
     }
 }

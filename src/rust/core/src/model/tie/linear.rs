@@ -5,9 +5,6 @@ use crate::network::tiles::{Pack, COVARIATES, OFFSET, OUTCOME, WEIGHT};
 use crate::numeric::vector::{Lanes, Real};
 use ndarray::ArrayView1;
 
-/// Where the cells span fewer nats than this, L − 1 keeps more digits than L does. A variance of
-/// L − 1 loses them as the square of 1 / L, so at this span it errs by 10⁻⁴ of L².
-pub(super) const NEAR_ONE: f64 = 3.5;
 /// In the kernels each part stays within this, so that the exponential of their sum fits a float.
 const BOUND: f64 = 40.0;
 
@@ -58,12 +55,6 @@ impl Coefficients {
         let mut descending: Vec<usize> = (0..cells.len()).collect();
         descending.sort_by(|&a, &b| cells[b].exp.total_cmp(&cells[a].exp));
         Self { cells, descending, gamma: gamma.iter().map(|&gamma| gamma as f32).collect(), bound }
-    }
-
-    /// The exponential of the linear predictor in the highest cell.
-    #[inline(always)]
-    pub fn highest_odds<V: Lanes<f32>>(&self, dyad: &Observed<V>) -> V {
-        dyad.shift.exp * dyad.weight.splat(self.cells[self.descending[0]].exp)
     }
 
     /// Reads the dyads of a tile, from `lane` on. `activity` is that of both their ends together.

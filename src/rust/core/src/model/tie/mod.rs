@@ -14,7 +14,7 @@ mod tests;
 pub use bernoulli::Bernoulli;
 pub use count::Count;
 pub use families::Families;
-pub use family::Family;
+pub use family::{Family, LogLikelihood};
 pub use gaussian::LEAST_SD;
 pub use likelihoods::{Scaled, TieModel, LEAST_LIKELIHOOD};
 pub use linear::{Coefficients, Linear, Observed};

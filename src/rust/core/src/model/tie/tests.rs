@@ -1,7 +1,6 @@
 //! What every family must satisfy. A new one joins [`cases`].
 
 use super::*;
-use crate::network::tiles::Kind;
 use crate::numeric::random::{stream, Purpose};
 use crate::testing::{assert_close, differences};
 use ndarray::array;
@@ -45,9 +44,8 @@ fn likelihoods_and_their_derivatives_are_those_of_the_distribution() {
                 slope(&|at| log(at, 0.0), linear),
                 slope(&|by| log(linear, by), 0.0),
             ];
-            let ([own, score, by_dispersion], rest) =
-                (family.log_likelihood(y, Linear::new(linear)), family.saturated(y));
-            let found = [own + rest[0], score, by_dispersion + rest[1]];
+            let (own, rest) = (family.log_likelihood(y, Linear::new(linear)), family.saturated(y));
+            let found = [own.log + rest.log, own.score, own.by_extra[0] + rest.by_extra[0]];
             assert_close(&found, &expected, 1e-7, (family, y, linear));
         }
     }
@@ -56,20 +54,17 @@ fn likelihoods_and_their_derivatives_are_those_of_the_distribution() {
 #[test]
 fn the_quick_forms_of_binary_ties_agree_with_the_plain_one() {
     for (y, linear) in [0.0, 0.3, 1.0].into_iter().flat_map(|y| LINEAR.map(|linear| (y, linear))) {
-        let plain = |at: f64| Bernoulli.log_likelihood(y, Linear::new(at));
+        let plain = |at: f64| {
+            let own = Bernoulli.log_likelihood(y, Linear::new(at));
+            [own.log, own.score]
+        };
         let coefficients = Coefficients::new(array![0.0].view(), array![].view(), false);
         let dyad = Observed { weight: 1.0, outcome: y, shift: Linear::new(linear) };
         let mut cells = [[0.0; 2]];
         Bernoulli.log_likelihoods(&coefficients, &dyad, &mut cells);
-        assert_close(&cells[0], &plain(linear)[..2], 1e-8, (y, linear));
+        assert_close(&cells[0], &plain(linear), 1e-8, (y, linear));
         let second = slope(&|at| plain(at)[1], linear);
         assert_close([&Bernoulli.curvature(&dyad, cells[0][1])], [&-second], 1e-8, (y, linear));
-
-        let kind = Kind { is_binary: y.fract() == 0.0, ..Kind::default() };
-        let base = Bernoulli.base(&coefficients, &dyad, kind);
-        let [level, derivative] = Bernoulli.likelihood(Linear::new(0.0), &dyad, kind, base);
-        let found = [(base + level).ln(), derivative / (base + level)];
-        assert_close(&found, &plain(linear)[..2], 1e-8, (y, linear));
     }
 }
 
@@ -80,9 +75,9 @@ fn huge_counts_keep_their_digits() {
     for family in [Families::POISSON, Families::negative_binomial(1e12)] {
         let sd = mean / family.information(mean).sqrt();
         let y = (mean + 1.5 * sd).round();
-        let found = family.log_likelihood(y, Linear { value: mean.ln(), exp: mean })[0];
+        let found = family.log_likelihood(y, Linear { value: mean.ln(), exp: mean }).log;
         let expected = Normal::new(mean, sd).unwrap().ln_pdf(y);
-        assert_close([&(found + family.saturated(y)[0])], [&expected], 1e-6, family);
+        assert_close([&(found + family.saturated(y).log)], [&expected], 1e-6, family);
     }
 }
 

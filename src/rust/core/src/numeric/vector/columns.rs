@@ -77,7 +77,7 @@ impl<F: ColumnKernel<M, N>, const M: usize, const N: usize> Kernel<f64> for Task
             columns.at = next.min(end - V::WIDTH);
             let mut terms = self.kernel.at(&mut columns);
             if columns.at < next {
-                let lanes = zero.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+                let lanes = zero.lane_numbers();
                 terms = lanes.if_below(zero.constant((next - columns.at) as f64), zero, terms);
             }
             sum = sum + terms;

@@ -104,6 +104,12 @@ impl<T: Real> Real for Dual<T> {
         self.if_below(cap, self, cap)
     }
     #[inline(always)]
+    fn sqrt(self) -> Self {
+        let value = self.value.sqrt();
+        Self::new(value, self.slope / (value + value))
+    }
+
+    #[inline(always)]
     fn exp(self) -> Self {
         let value = self.value.exp();
         Self::new(value, value * self.slope)

@@ -1,6 +1,5 @@
 //! The log of the gamma function and its derivatives, together and without branches.
 
-use super::dual::Dual;
 use super::real::Real;
 
 /// Steps of Γ(x + 1) = x Γ(x) that bring any x into the range of Stirling's series.
@@ -56,8 +55,4 @@ pub fn stirling_error<T: Real>(x: T) -> T {
 
 pub fn ln_gamma(x: f64) -> f64 {
     libm::lgamma(x)
-}
-
-pub fn tetragamma(x: f64) -> f64 {
-    polygamma(Dual::new(x, 1.0))[2].slope
 }

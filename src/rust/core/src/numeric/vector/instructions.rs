@@ -1,7 +1,7 @@
 //! Choosing the instruction set, and the size for which a kernel is compiled, at run time.
 
 use super::packed::{self, Double, Single};
-use super::real::{Kernel, Spanning};
+use super::real::{Kernel, Lanes};
 #[cfg(all(feature = "wide", target_arch = "x86_64"))]
 use super::wide::Wide;
 
@@ -11,10 +11,8 @@ pub const MAX_GROUPS: usize = 32;
 /// A kernel over dyads, compiled for each small number of groups so that its loops unroll.
 pub trait GroupKernel {
     type Output;
-    /// Whether it can take vectors that span two tiles.
-    const SPANS_TILES: bool = false;
     /// `k` equals `CAP`, unless that is [`MAX_GROUPS`].
-    fn run<V: Spanning, const CAP: usize, const DIRECTED: bool>(
+    fn run<V: Lanes<f32>, const CAP: usize, const DIRECTED: bool>(
         self,
         zero: V,
         k: usize,
@@ -118,13 +116,16 @@ impl Instructions {
         }
     }
 
-    fn shaped<G: GroupKernel, const DIRECTED: bool>(self, k: usize, kernel: G) -> G::Output {
+    /// For a kernel that reads no tiles, and has the same code for both directions.
+    pub fn widest<G: GroupKernel>(self, k: usize, kernel: G) -> G::Output {
         #[cfg(all(feature = "wide", target_arch = "x86_64"))]
-        if G::SPANS_TILES {
-            if let Self::Wide(wide) = self {
-                return by_groups::<_, G, DIRECTED>(wide, k, kernel);
-            }
+        if let Self::Wide(wide) = self {
+            return by_groups::<_, G, false>(wide, k, kernel);
         }
+        self.shaped::<G, false>(k, kernel)
+    }
+
+    fn shaped<G: GroupKernel, const DIRECTED: bool>(self, k: usize, kernel: G) -> G::Output {
         match self.narrow() {
             // Scalar code waits on its logarithms, so unrolling it would only lengthen the build.
             None => kernel.run::<f64, MAX_GROUPS, DIRECTED>(0.0, k.min(MAX_GROUPS)),
@@ -137,10 +138,7 @@ fn by_groups<S: packed::Aligned, G: GroupKernel, const DIRECTED: bool>(
     simd: S,
     k: usize,
     kernel: G,
-) -> G::Output
-where
-    Single<S>: Spanning,
-{
+) -> G::Output {
     match k {
         1 => with_room::<S, G, 1, false>(simd, kernel, k),
         2 => with_room::<S, G, 2, DIRECTED>(simd, kernel, k),
@@ -158,9 +156,6 @@ fn with_room<S: packed::Aligned, G: GroupKernel, const CAP: usize, const DIRECTE
     simd: S,
     kernel: G,
     k: usize,
-) -> G::Output
-where
-    Single<S>: Spanning,
-{
+) -> G::Output {
     launch!(simd, kernel.run::<_, CAP, DIRECTED>(Single::zero(simd), n_groups::<CAP>(k)))
 }

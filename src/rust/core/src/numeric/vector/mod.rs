@@ -21,10 +21,10 @@ mod wide;
 
 pub use columns::{ColumnKernel, Columns};
 pub use dual::Dual;
-pub use gamma::{ln_gamma, polygamma, stirling_error, tetragamma};
+pub use gamma::{ln_gamma, polygamma, stirling_error};
 pub use instructions::{each_group, n_groups, GroupKernel, Instructions, MAX_GROUPS};
 pub use products::Small;
-pub use real::{Kernel, Lanes, Real, Spanning, SMALL};
+pub use real::{Kernel, Lanes, Real, SMALL};
 pub use slices::Function;
 pub use square::Square;
-pub use sums::{total, Sums};
+pub use sums::Sums;

@@ -1,6 +1,6 @@
 //! Single and double precision on vector instructions, with `exp` and `ln` as short series.
 
-use super::real::{in_one_part, Lanes, Real, Spanning};
+use super::real::{Lanes, Real};
 use super::square::{self, Square};
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use pulp::Simd;
@@ -76,7 +76,7 @@ macro_rules! packed {
         $name:ident, $float:ty, $floats:ident, $width:ident,
         exp_terms = $exp_terms:expr, ln_terms = $ln_terms:expr, exp_limit = $limit:expr,
         $add:ident $sub:ident $mul:ident $div:ident $neg:ident $fma:ident $min:ident $max:ident
-        $less:ident $select:ident $splat:ident $sum:ident $largest:ident $and:ident $or:ident
+        $less:ident $select:ident $splat:ident $sum:ident $largest:ident $and:ident $or:ident $sqrt:ident
     ) => {
         #[derive(Clone, Copy)]
         pub struct $name<S: Aligned>(pub(super) S, pub(super) S::$floats, [S::Alignment; 0]);
@@ -188,6 +188,11 @@ macro_rules! packed {
                 Self::new(self.0, self.0.$min(self.1, cap.1))
             }
             #[inline(always)]
+            fn sqrt(self) -> Self {
+                Self::new(self.0, self.0.$sqrt(self.1))
+            }
+
+            #[inline(always)]
             fn exp(self) -> Self {
                 let (scale, rest) = self.exp_parts();
                 scale.mul_add(rest, scale)
@@ -245,26 +250,15 @@ packed!(
     Single, f32, f32s, F32_LANES,
     exp_terms = 7, ln_terms = 4, exp_limit = 80.0,
     add_f32s sub_f32s mul_f32s div_f32s neg_f32s mul_add_e_f32s min_f32s max_f32s
-    less_than_f32s select_f32s splat_f32s reduce_sum_f32s reduce_max_f32s and_f32s or_f32s
+    less_than_f32s select_f32s splat_f32s reduce_sum_f32s reduce_max_f32s and_f32s or_f32s sqrt_f32s
 );
 
 packed!(
     Double, f64, f64s, F64_LANES,
     exp_terms = 13, ln_terms = 10, exp_limit = 700.0,
     add_f64s sub_f64s mul_f64s div_f64s neg_f64s mul_add_e_f64s min_f64s max_f64s
-    less_than_f64s select_f64s splat_f64s reduce_sum_f64s reduce_max_f64s and_f64s or_f64s
+    less_than_f64s select_f64s splat_f64s reduce_sum_f64s reduce_max_f64s and_f64s or_f64s sqrt_f64s
 );
-
-impl Spanning for Single<Native> {
-    in_one_part!();
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn prefetch<T>(self, value: &T) {
-        self.0
-            .sse
-            ._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
-    }
-}
 
 /// Runs `work`, compiled for these instructions as far as it is inlined.
 pub fn with<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {

@@ -26,6 +26,7 @@ pub trait Real:
     fn if_below(self, bound: Self, yes: Self, no: Self) -> Self;
     fn at_least(self, floor: Self) -> Self;
     fn at_most(self, cap: Self) -> Self;
+    fn sqrt(self) -> Self;
     fn exp(self) -> Self;
     fn exp_m1(self) -> Self;
     /// For positive, normal numbers.
@@ -76,41 +77,21 @@ pub trait Lanes<T>: Real {
     fn store(self, to: &mut [T]);
     fn sum(self) -> f64;
     fn largest(self) -> T;
+
+    /// 0, 1, 2, …
+    #[inline(always)]
+    fn lane_numbers(self) -> Self
+    where
+        T: From<u8>,
+    {
+        self.load(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15].map(T::from))
+    }
     /// `self` only names the instructions.
     #[inline(always)]
     fn transposed(self, square: Square) -> Square {
         square::transposed(square)
     }
 }
-
-/// Lanes that may be too many for one tile. They then come in two parts.
-pub trait Spanning: Lanes<f32> {
-    type Part: Lanes<f32>;
-    const PARTS: usize;
-    /// With one part, the second is ignored here, and is a copy of the first in `split`.
-    fn join(self, parts: [Self::Part; 2]) -> Self;
-    fn split(self) -> [Self::Part; 2];
-    /// Asks for the cache line of a `value` that will soon be read, where the processor takes such hints.
-    #[inline(always)]
-    fn prefetch<T>(self, _value: &T) {}
-}
-
-/// The items of [`Spanning`] for lanes that are their own only part.
-macro_rules! in_one_part {
-    () => {
-        type Part = Self;
-        const PARTS: usize = 1;
-        #[inline(always)]
-        fn join(self, [first, _]: [Self; 2]) -> Self {
-            first
-        }
-        #[inline(always)]
-        fn split(self) -> [Self; 2] {
-            [self; 2]
-        }
-    };
-}
-pub(super) use in_one_part;
 
 pub trait Kernel<T> {
     type Output;

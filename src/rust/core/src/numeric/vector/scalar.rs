@@ -1,6 +1,6 @@
 //! The scalar reference: double precision, with the functions of `libm`.
 
-use super::real::{in_one_part, Lanes, Real, Spanning};
+use super::real::{Lanes, Real};
 
 impl Real for f64 {
     const IS_REFERENCE: bool = true;
@@ -33,6 +33,10 @@ impl Real for f64 {
     fn at_most(self, cap: f64) -> f64 {
         self.min(cap)
     }
+    fn sqrt(self) -> f64 {
+        libm::sqrt(self)
+    }
+
     fn exp(self) -> f64 {
         libm::exp(self)
     }
@@ -77,7 +81,3 @@ macro_rules! one_lane {
 
 one_lane!(f32);
 one_lane!(f64);
-
-impl Spanning for f64 {
-    in_one_part!();
-}

@@ -1,6 +1,6 @@
 //! Running sums that add in a kernel's precision, and carry over into doubles.
 
-use super::real::{Lanes, Real};
+use super::real::Lanes;
 use ndarray::Array1;
 
 /// Few enough terms that single precision loses nothing that matters.
@@ -41,16 +41,4 @@ impl<V: Lanes<f32>> Sums<V> {
         self.carry();
         self.total
     }
-}
-
-/// The sum of `terms`, which must not be empty, in four chains that need not wait for each other.
-#[inline(always)]
-pub fn total<T: Real>(terms: &[T]) -> T {
-    let mut chains = [terms[0].constant(0.0); 4];
-    for four in terms.chunks(4) {
-        for (chain, &term) in chains.iter_mut().zip(four) {
-            *chain = *chain + term;
-        }
-    }
-    (chains[0] + chains[1]) + (chains[2] + chains[3])
 }

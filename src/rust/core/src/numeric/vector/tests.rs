@@ -86,13 +86,6 @@ proptest! {
             assert_close(&(trigamma * &x), &slope, 1e-6, instructions);
         }
     }
-
-    #[test]
-    fn tetragamma_is_the_slope_of_trigamma(log in -10.0..15.0_f64) {
-        let x = log.exp();
-        let slope = (polygamma(x * 1.0001)[2] - polygamma(x * 0.9999)[2]) / (0.0002 * x);
-        prop_assert!((tetragamma(x) / slope - 1.0).abs() < 1e-6);
-    }
 }
 
 /// Doubles one row, and sums it.

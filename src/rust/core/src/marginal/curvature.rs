@@ -1,0 +1,228 @@
+//! Standard errors, from differences of the gradient, with the messages settled at each.
+//!
+//! So they allow for all that is integrated out, and for σ and ρ. The differences are taken along axes in
+//! which the curvature is near one, since a ridge's would otherwise be lost in the error of its walls.
+
+use super::climb::{Climber, SLOW};
+use super::latent::{Latent, Setting};
+use crate::error::Result;
+use crate::model::{Layout, Model, Uncertainty};
+use crate::monitor::Stage;
+use crate::numeric::anderson::{CLOSELY, ROUGHLY};
+use crate::numeric::linalg::{largest_magnitude, symmetric_eigen};
+use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
+
+/// A difference goes so many standard errors, as far as its largest change is within the next two.
+/// Kernels would round a smaller one.
+const REACH: f64 = 0.5;
+const CHANGES: [f64; 2] = [1e-3, 0.1];
+/// Below this, a curvature is too near its own error. Its axis is probed, by at most so many steps so long.
+const LEAST_CURVATURE: f64 = 0.05;
+const MOST_PROBES: usize = 8;
+const PROBE_STEP: f64 = 0.3;
+/// Differences that are further from symmetric have crossed to other fixed points, and are taken again.
+const MOST_ASYMMETRY: f64 = 1.0;
+/// So many saddles may be left.
+const MOST_ROUNDS: usize = 4;
+/// An error needs fewer digits than an estimate. So the first round has about so many points in a sweep, but
+/// at least so many effective ones for each group.
+const FEW_POINTS: usize = 1 << 17;
+const EFFECTIVE_PER_GROUP: usize = 8;
+
+/// Along each axis: the fall in the gradient, and how the nodes respond.
+struct Differences {
+    falls: Array2<f64>,
+    membership_variance: Array1<f64>,
+    /// Node-periods × activities × axes.
+    activities: Array3<f32>,
+}
+
+/// Groups × node-periods, and node-periods × activities.
+fn marginals(
+    model: &Model,
+    latent: &Latent,
+    position: ArrayView1<f64>,
+    kappa: &Array2<f64>,
+) -> [Array2<f64>; 2] {
+    let (k, n, n_activities) =
+        (model.layout.n_groups(), model.network.n_node_periods(), model.layout.n_activities());
+    let mut means = Array2::zeros((k, n));
+    for case in &latent.cases {
+        let nodes = model.network.periods[case.period].nodes.clone();
+        means
+            .slice_mut(s![.., nodes])
+            .scaled_add(kappa[[case.period, case.state]], &case.messages.means(k));
+    }
+    let setting = Setting::new(model, position.view(), &latent.effects[..n_activities]);
+    [means, Array2::from_shape_fn((n, n_activities), |(node, j)| setting.effects[j].2.mean[node])]
+}
+
+fn differences(climber: &Climber, axes: &Array2<f64>) -> Result<Differences> {
+    let mut latent = climber.latent.clone();
+    let (model, point) =
+        (&climber.model, latent.evaluate(&climber.model, climber.point.position.clone(), CLOSELY)?);
+    let of_centre = marginals(model, &latent, point.position.view(), &point.states.kappa);
+    let (n_nodes, n_axes) = (model.network.n_node_periods(), axes.ncols());
+    let mut all = Differences {
+        falls: Array2::zeros(axes.dim()),
+        membership_variance: Array1::zeros(n_nodes),
+        activities: Array3::zeros((n_nodes, model.layout.n_activities(), n_axes)),
+    };
+    model.monitor.begin(Stage::StandardErrors, n_axes);
+    for (j, axis) in axes.columns().into_iter().enumerate() {
+        let longest = largest_magnitude(axis);
+        let (reach, mut moved) =
+            (REACH.clamp(CHANGES[0] / longest, CHANGES[1] / longest), latent.clone());
+        let ahead = moved.evaluate(model, &point.position + &(&axis * reach), CLOSELY)?;
+        let of_ahead = marginals(model, &moved, ahead.position.view(), &ahead.states.kappa);
+        // Over a small change the gradient is linear. Else the other side starts from the mirror image.
+        let mut behind = (point.gradient.clone(), of_centre.clone(), reach);
+        if reach * longest > CHANGES[1] / 2.0 {
+            moved.reflect(&latent, model.layout.n_groups());
+            let own = moved.evaluate(model, &point.position - &(&axis * reach), ROUGHLY)?;
+            behind = (
+                own.gradient,
+                marginals(model, &moved, own.position.view(), &own.states.kappa),
+                2.0 * reach,
+            );
+        }
+        let fall = (behind.0 - ahead.gradient) / behind.2;
+        let [means, activities] =
+            [0, 1].map(|which| (&of_ahead[which] - &behind.1[which]) / behind.2);
+        all.membership_variance +=
+            &(means.pow2().sum_axis(Axis(0)) / fall.dot(&axis).max(LEAST_CURVATURE));
+        all.activities.slice_mut(s![.., .., j]).assign(&activities.mapv(|own| own as f32));
+        all.falls.column_mut(j).assign(&fall);
+        model.monitor.tick();
+    }
+    Ok(all)
+}
+
+impl Latent {
+    /// Goes as far from the `centre` the other way.
+    fn reflect(&mut self, centre: &Self, k: usize) {
+        let reflect = |own: &mut [f32], centre: &[f32]| {
+            own.iter_mut().zip(centre).for_each(|(own, centre)| *own = 2.0 * centre - *own)
+        };
+        for (own, centre) in self.cases.iter_mut().zip(&centre.cases) {
+            reflect(&mut own.messages.values, &centre.messages.values);
+            own.messages.normalize(k);
+        }
+        self.effects
+            .iter_mut()
+            .zip(&centre.effects)
+            .for_each(|(own, centre)| reflect(&mut own.values, &centre.values));
+    }
+}
+
+impl Differences {
+    /// From `axes` in which the curvature is one, which `turn` has made of those of the differences.
+    fn into_uncertainty(
+        self,
+        layout: &Layout,
+        axes: &Array2<f64>,
+        turn: &Array2<f64>,
+    ) -> Uncertainty {
+        let (of_all, of_dyadic) =
+            (axes.slice(s![..layout.n_parameters(), ..]), axes.slice(s![..layout.n_dyadic(), ..]));
+        // The regression of a move along the old axes on the dyadic parameters, some of which may be held.
+        let (values, vectors) = symmetric_eigen(of_dyadic.dot(&of_dyadic.t()).view());
+        let inverse = (&vectors
+            * &values.mapv(|own| if own > 1e-12 * values[0] { own.recip() } else { 0.0 }))
+            .dot(&vectors.t());
+        let regression = turn.dot(&of_dyadic.t()).dot(&inverse).mapv(|own| own as f32);
+        let (n_nodes, n_activities, n_axes) = self.activities.dim();
+        let flat = self
+            .activities
+            .to_shape((n_nodes * n_activities, n_axes))
+            .expect("the size is the same")
+            .dot(&regression);
+        let response = flat
+            .to_shape((n_nodes, n_activities, layout.n_dyadic()))
+            .expect("the size is the same");
+        Uncertainty {
+            membership_variance: Some(self.membership_variance),
+            activity_response: (n_activities > 0).then(|| response.into_owned()),
+            ..Uncertainty::new(of_all.dot(&of_all.t()), true)
+        }
+    }
+}
+
+/// Goes both ways along an `axis`, until the objective has fallen by half a nat, and returns the curvature that
+/// would do that. If it rises instead, the climber goes there.
+fn probe(climber: &mut Climber, axis: ArrayView1<f64>) -> Result<Option<f64>> {
+    let (stride, mut reach) = (REACH.min(PROBE_STEP / largest_magnitude(axis)), 0.0);
+    for sign in [1.0, -1.0] {
+        let (mut latent, mut drop) = (climber.latent.clone(), 0.0);
+        let mut distance = 0.0;
+        for _ in 0..MOST_PROBES {
+            distance += stride;
+            let point = latent.evaluate(
+                &climber.model,
+                &climber.point.position + &(&axis * (sign * distance)),
+                CLOSELY,
+            )?;
+            drop = climber.point.value - point.value;
+            if drop < -SLOW - climber.point.error {
+                (climber.latent, climber.point) = (latent, point);
+                return Ok(None);
+            }
+            if drop >= 0.5 {
+                break;
+            }
+        }
+        reach += 0.5 * distance / (2.0 * drop).max(SLOW).sqrt();
+    }
+    Ok(Some(reach.powi(-2)))
+}
+
+/// A climber that `has_ended` at a saddle climbs on.
+pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
+    let (layout, wanted) = (climber.model.layout, climber.latent.effective);
+    let none =
+        |is_definite| Uncertainty::new(Array2::zeros([layout.n_parameters(); 2]), is_definite);
+    if climber.directions.is_empty() {
+        return Ok(none(true));
+    }
+    let (values, vectors) = symmetric_eigen(climber.curvature().view());
+    let mut axes = climber.directions.dot(&(vectors / values.abs().sqrt()));
+    let affordable = (wanted * FEW_POINTS / climber.latent.n_points(&climber.model))
+        .max(EFFECTIVE_PER_GROUP * layout.n_groups());
+    for round in 0..MOST_ROUNDS {
+        let found = match round == 0 && 3 * affordable < wanted && has_ended {
+            true => {
+                let mut coarse = climber.clone();
+                coarse.latent.effective = affordable;
+                coarse.renew()?;
+                coarse.converge(SLOW)?;
+                differences(&coarse, &axes)?
+            }
+            false => differences(climber, &axes)?,
+        };
+        let curvature = axes.t().dot(&found.falls);
+        if curvature.iter().any(|own| !own.is_finite()) {
+            break;
+        }
+        let (mut values, vectors) = symmetric_eigen(((&curvature + &curvature.t()) / 2.0).view());
+        let (mut is_top, turned) = (true, axes.dot(&vectors));
+        // A direction that is all but flat is measured again, and then judged further out, where the prior tells.
+        for (value, axis) in
+            values.iter_mut().zip(turned.columns()).rev().filter(|own| *own.0 < LEAST_CURVATURE)
+        {
+            let curvature =
+                if is_top && has_ended && round > 0 { probe(climber, axis)? } else { None };
+            is_top &= curvature.is_some();
+            *value = curvature.unwrap_or(value.abs().max(LEAST_CURVATURE.powi(3)));
+        }
+        let turn = vectors / values.sqrt();
+        axes = axes.dot(&turn);
+        let asymmetry = turn.t().dot(&(&curvature - &curvature.t())).dot(&turn);
+        if is_top && largest_magnitude(&asymmetry) < MOST_ASYMMETRY {
+            return Ok(found.into_uncertainty(&layout, &axes, &turn));
+        }
+        if has_ended && round > 0 {
+            climber.converge(SLOW / 50.0)?;
+        }
+    }
+    Ok(none(false))
+}

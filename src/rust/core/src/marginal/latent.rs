@@ -1,0 +1,241 @@
+//! All that is hidden from the optimizer, and how it settles at a position.
+
+use super::effects::{Conditioned, Effect, Moments};
+use super::messages::{Inputs, Messages, Side, Swept};
+use super::space;
+use crate::error::Result;
+use crate::model::chain::Smoothed;
+use crate::model::dirichlet::alpha_slope;
+use crate::model::Model;
+use crate::numeric::anderson::{Anderson, ROUGHLY};
+use ndarray::{aview_mut1, s, Array2, ArrayView1, ArrayView2};
+use rayon::prelude::*;
+
+/// New messages settle roughly, and have their points moved, so many times.
+pub const WARMING_ROUNDS: usize = 2;
+
+/// A period in a state. One that is unlikely has no case, and sits out.
+#[derive(Clone)]
+pub struct Case {
+    pub period: usize,
+    pub state: usize,
+    pub messages: Messages,
+    /// See [`Anderson::advance`].
+    damping: f32,
+}
+
+#[derive(Clone)]
+pub struct Latent {
+    /// In order of period, of which each has at least one.
+    pub cases: Vec<Case>,
+    pub effects: Vec<Effect>,
+    /// Of transitions.
+    pub counts: Array2<f64>,
+    /// The points that each node's integral should be worth.
+    pub effective: usize,
+}
+
+/// What a sweep found in a case.
+pub struct Found {
+    pub swept: Swept,
+    /// Groups × nodes, and for each process nodes × effects.
+    pub by_log_alpha: Array2<f64>,
+    pub by_effect: Vec<Array2<f64>>,
+    /// How far its evidence may be from that at the fixed point.
+    pub error: f64,
+}
+
+/// The model at a position, with what the sites then say of the node effects.
+pub struct Setting<'a> {
+    pub model: &'a Model<'a>,
+    pub parameters: ArrayView1<'a, f64>,
+    sides: Vec<Side>,
+    pub effects: Vec<(Effect, Conditioned, Moments)>,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(model: &'a Model<'a>, position: ArrayView1<'a, f64>, effects: &[Effect]) -> Self {
+        let parameters = position.slice_move(s![..model.layout.n_parameters()]);
+        let effects = effects.par_iter().zip(space::places(model)).map(|(effect, place)| {
+            let given =
+                effect.condition(model.instructions, space::dynamics(position.slice(s![place])));
+            let moments = effect.moments(&given);
+            (effect.clone(), given, moments)
+        });
+        Self { model, parameters, sides: Side::all(model, parameters), effects: effects.collect() }
+    }
+
+    /// Without the node effects.
+    pub fn plain(&self, period: usize, state: usize) -> Inputs<'_> {
+        Inputs::new(
+            self.model,
+            period,
+            &self.sides,
+            self.model.alpha(self.parameters, period, state),
+        )
+    }
+
+    pub fn inputs(&self, period: usize, state: usize) -> Inputs<'_> {
+        let mut inputs = self.plain(period, state);
+        self.effects
+            .iter()
+            .for_each(|(effect, _, moments)| effect.kind.apply(moments, &mut inputs));
+        inputs
+    }
+
+    pub fn found(&self, case: &Case, swept: Swept) -> Found {
+        let (plain, report) = (self.plain(case.period, case.state), swept.report.view());
+        let mut by_log_alpha =
+            Array2::from_shape_fn(plain.alpha.dim(), |(g, node)| report[[node, g]].into());
+        let by_effect = self.effects.iter().map(|(effect, _, moments)| {
+            effect.kind.gradient(moments, &plain, report, &mut by_log_alpha)
+        });
+        let by_effect = by_effect.collect();
+        by_log_alpha.zip_mut_with(&plain.alpha, |own, &alpha| *own *= alpha_slope(alpha) / alpha);
+        Found { swept, by_log_alpha, by_effect, error: 0.0 }
+    }
+
+    /// Settles one case while the node effects stand still.
+    pub fn settle(&self, case: &mut Case, reduction: f64) -> Result<Found> {
+        let (inputs, mut anderson) =
+            (self.inputs(case.period, case.state), Anderson::new(reduction));
+        loop {
+            let (swept, image) = case.messages.sweep(&inputs)?;
+            let has_settled =
+                anderson.advance(vec![(&mut case.messages.values, &mut case.damping)], vec![image]);
+            case.messages.normalize(inputs.alpha.nrows());
+            if has_settled {
+                return Ok(Found { error: anderson.error(), ..self.found(case, swept) });
+            }
+        }
+    }
+
+    /// From a Dirichlet for each node.
+    pub fn case(
+        &self,
+        period: usize,
+        state: usize,
+        lambda: ArrayView2<f64>,
+        effective: usize,
+    ) -> Case {
+        Case {
+            period,
+            state,
+            messages: Messages::new(&self.inputs(period, state), lambda, effective),
+            damping: 1.0,
+        }
+    }
+
+    /// Brings a new case to its fixed point, and returns its evidence.
+    pub fn warm(&self, case: &mut Case, effective: usize) -> Result<f64> {
+        for _ in 0..WARMING_ROUNDS {
+            self.settle(case, ROUGHLY)?;
+            case.messages.renew(&self.inputs(case.period, case.state), effective)?;
+        }
+        Ok(self.settle(case, ROUGHLY)?.swept.evidence)
+    }
+
+    /// Sums over each period's states, by their probabilities `kappa`, of values with a row for each node.
+    pub fn pooled<'b>(
+        &self,
+        cases: &[Case],
+        kappa: ArrayView2<f64>,
+        values: impl Iterator<Item = &'b Array2<f64>>,
+    ) -> Vec<f64> {
+        let mut sums = Vec::new();
+        for (case, own) in cases.iter().zip(values) {
+            let (nodes, width) = (&self.model.network.periods[case.period].nodes, own.ncols());
+            sums.resize(nodes.end * width, 0.0);
+            aview_mut1(&mut sums[nodes.start * width..])
+                .scaled_add(kappa[[case.period, case.state]], &own.flatten());
+        }
+        sums
+    }
+}
+
+impl Latent {
+    /// Periods × states, with −∞ for those that sit out.
+    pub fn scores(&self, model: &Model, found: &[Found]) -> Array2<f64> {
+        let mut scores =
+            Array2::from_elem((model.n_periods(), model.layout.n_states), f64::NEG_INFINITY);
+        self.cases
+            .iter()
+            .zip(found)
+            .for_each(|(case, own)| scores[[case.period, case.state]] = own.swept.evidence);
+        scores
+    }
+
+    fn states(&mut self, model: &Model, found: &[Found]) -> Smoothed {
+        let states = model.smooth(self.scores(model, found).view(), self.counts.view());
+        if states.log_evidence.is_finite() {
+            self.counts.clone_from(&states.counts);
+        }
+        states
+    }
+
+    /// Node effects tie the periods together, which otherwise settle each alone. The `setting` is left
+    /// with the effects at which all this was found.
+    pub fn settle(
+        &mut self,
+        setting: &mut Setting,
+        reduction: f64,
+    ) -> Result<(Vec<Found>, Smoothed)> {
+        let (model, mut anderson) = (setting.model, Anderson::new(reduction));
+        if self.effects.is_empty() {
+            let found = self
+                .cases
+                .par_iter_mut()
+                .with_max_len(1)
+                .map(|case| setting.settle(case, reduction));
+            let found: Vec<Found> = found.collect::<Result<_>>()?;
+            let states = self.states(model, &found);
+            return Ok((found, states));
+        }
+        loop {
+            let swept = self.cases.par_iter().map(|case| {
+                let (swept, image) =
+                    case.messages.sweep(&setting.inputs(case.period, case.state))?;
+                Ok((setting.found(case, swept), image))
+            });
+            let (mut found, mut images): (Vec<Found>, Vec<_>) =
+                swept.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+            let states = self.states(model, &found);
+            images.par_extend(self.effects.par_iter_mut().zip(&setting.effects).enumerate().map(
+                |(j, (effect, (_, given, moments)))| {
+                    let gradients = found.iter().map(|own| &own.by_effect[j]);
+                    effect.image(
+                        given,
+                        moments,
+                        setting.pooled(&self.cases, states.kappa.view(), gradients),
+                    )
+                },
+            ));
+            let values =
+                self.cases.iter_mut().map(|case| (&mut case.messages.values, &mut case.damping));
+            let mut whole = vec![1.0; self.effects.len()];
+            let has_settled = anderson.advance(
+                values
+                    .chain(self.effects.iter_mut().map(|own| &mut own.values).zip(&mut whole))
+                    .collect(),
+                images,
+            );
+            self.cases
+                .par_iter_mut()
+                .for_each(|case| case.messages.normalize(model.layout.n_groups()));
+            if has_settled {
+                found[0].error = anderson.error();
+                return Ok((found, states));
+            }
+            setting.effects.par_iter_mut().zip(&self.effects).for_each(
+                |((effect, given, moments), new)| {
+                    effect.values.clone_from(&new.values);
+                    *moments = effect.moments(given);
+                },
+            );
+        }
+    }
+
+    pub fn n_points(&self, model: &Model) -> usize {
+        self.cases.iter().map(|case| case.messages.n_points(model.layout.n_groups())).sum()
+    }
+}

@@ -1,0 +1,178 @@
+//! Changes that no gradient makes: another state for a period, and other labels in a period or a state.
+
+use super::climb::Climber;
+use super::latent::{Case, Setting};
+use crate::error::Result;
+use crate::model::dirichlet::shares;
+use crate::model::Exchange;
+use crate::numeric::anderson::CLOSELY;
+use crate::numeric::linalg::{arg_max, largest_magnitude};
+use ndarray::{s, Array1, Array2};
+use rayon::prelude::*;
+
+/// A state sits out of a period when its evidence is so many nats behind the best.
+const FAR_BEHIND: f64 = 7.0;
+/// The exchanges that change B least are tried, since only those can be mistaken for none.
+const N_EXCHANGES: usize = 3;
+/// An exchange within a state has so many steps to overtake, and is given up once it is so many times
+/// further behind than they promise to rise.
+const TRIAL_STEPS: usize = 12;
+const HOPELESS: f64 = 6.0;
+
+impl Climber<'_> {
+    /// About the error of the integrals of so many nodes, below which a gain is none.
+    pub fn margin(&self, n_nodes: usize) -> f64 {
+        0.1 + (n_nodes as f64 / self.latent.effective as f64).sqrt()
+    }
+
+    fn exchanges(&self) -> Vec<Exchange> {
+        let layout = &self.model.layout;
+        let block = layout.block.matrix(self.point.position.view());
+        let change = |own: &Exchange| (own.in_block(layout, block.view()) - &block).pow2().sum();
+        let mut all = Exchange::all(layout);
+        all.sort_by(|a, b| change(a).total_cmp(&change(b)));
+        all.truncate(N_EXCHANGES);
+        all
+    }
+
+    /// Replaces each period's cases by what `change` makes of them and their evidence. Returns the gain.
+    fn by_period(
+        &mut self,
+        change: impl Fn(&Self, &Setting, Vec<(Case, f64)>) -> Result<Vec<Case>> + Sync,
+    ) -> Result<f64> {
+        let mut periods = vec![Vec::new(); self.model.n_periods()];
+        for case in std::mem::take(&mut self.latent.cases) {
+            let evidence = self.point.scores[[case.period, case.state]];
+            periods[case.period].push((case, evidence));
+        }
+        let setting = Setting::new(&self.model, self.point.position.view(), &self.latent.effects);
+        let changed = periods.into_par_iter().with_max_len(1).map(|mut own| {
+            own.sort_by(|a, b| b.1.total_cmp(&a.1));
+            change(self, &setting, own)
+        });
+        let (cases, before) = (changed.collect::<Result<Vec<_>>>()?, self.point.value);
+        drop(setting);
+        self.latent.cases = cases.into_iter().flatten().collect();
+        self.settle(CLOSELY)?;
+        Ok(self.point.value - before)
+    }
+
+    /// Scores the states that sit out of each period, and lets those that are far behind sit out.
+    pub fn rescore_states(&mut self) -> Result<f64> {
+        self.by_period(|climber, setting, mut cases| {
+            let (model, period, effective) =
+                (setting.model, cases[0].0.period, climber.latent.effective);
+            let (lambda, held) = (
+                cases[0].0.messages.dirichlets(model.layout.n_groups()),
+                model.held.kappa_of(period),
+            );
+            for state in 0..model.layout.n_states {
+                if cases.iter().all(|own| own.0.state != state)
+                    && held.is_none_or(|held| held[state] != 0.0)
+                {
+                    let mut case = setting.case(period, state, lambda.view(), effective);
+                    let evidence = setting.warm(&mut case, effective)?;
+                    cases.extend(evidence.is_finite().then_some((case, evidence)));
+                }
+            }
+            let least = cases.iter().fold(f64::MIN, |best, own| best.max(own.1)) - FAR_BEHIND;
+            let is_likely = |case: &Case| {
+                climber.point.states.kappa[[period, case.state]] > (-FAR_BEHIND).exp()
+            };
+            cases.retain(|(case, evidence)| *evidence > least || held.is_some() || is_likely(case));
+            Ok(cases.into_iter().map(|own| own.0).collect())
+        })
+    }
+
+    /// Starts each period that `is_open` again, from its prior and with labels exchanged.
+    pub fn relabel_periods(&mut self, is_open: &[bool]) -> Result<f64> {
+        let exchanges = self.exchanges();
+        self.by_period(|climber, setting, mut cases| {
+            let (Case { period, state, ref messages, .. }, effective) =
+                (cases[0].0.clone(), climber.latent.effective);
+            let lambda = messages.dirichlets(setting.model.layout.n_groups());
+            let exchanged = |own: &Exchange| {
+                let mut lambda = lambda.clone();
+                own.in_nodes(&setting.model.network.periods[period], lambda.view_mut());
+                lambda
+            };
+            let states = (0..setting.model.layout.n_states).filter(|_| is_open[period]);
+            let priors: Vec<_> = states.map(|m| setting.inputs(period, m).alpha).collect();
+            // Other labels may go with another state, unless the states are held.
+            let likeliest = |lambda: &Array2<f64>| {
+                let fit =
+                    |alpha: &Array2<f64>| (shares(lambda.view()) * shares(alpha.view()).ln()).sum();
+                setting
+                    .model
+                    .held
+                    .kappa_of(period)
+                    .map_or(arg_max(priors.iter().map(fit)), |_| state)
+            };
+            let starts = exchanges.iter().map(exchanged).map(|own| (likeliest(&own), own));
+            for (state, start) in starts
+                .chain(priors.get(state).map(|own| (state, own.clone())))
+                .filter(|_| is_open[period])
+            {
+                let mut case = setting.case(period, state, start.view(), effective);
+                let evidence = setting.warm(&mut case, effective)?;
+                if evidence > cases[0].1 + climber.margin(start.ncols()) {
+                    cases.retain(|own| own.0.state != state);
+                    cases.insert(0, (case, evidence));
+                }
+            }
+            Ok(cases.into_iter().map(|own| own.0).collect())
+        })
+    }
+
+    /// Exchanges two labels in a state's β and its periods. Returns the trial that then climbs highest
+    /// without coming back, unless it is plainly lower.
+    pub fn relabel_states(&self) -> Result<Option<Self>> {
+        let (layout, margin, mut best) =
+            (self.model.layout, self.margin(self.model.network.n_node_periods()), None::<Self>);
+        // With two states, an exchange in one is that in the other but for the labels.
+        let states = usize::from(layout.n_states < 3)..layout.n_states;
+        for state in states.filter(|&m| self.point.states.kappa.column(m).sum() > 0.5) {
+            for exchange in self.exchanges() {
+                let least = best.as_ref().map_or(self.point.value - margin, |own| own.point.value);
+                let Some(mut trial) = self.exchanged(state, exchange)? else { continue };
+                let began = trial.point.position.clone();
+                for _ in 0..TRIAL_STEPS {
+                    let promised = trial.step(margin / HOPELESS)?.promised;
+                    if promised < margin / HOPELESS
+                        || trial.point.value + HOPELESS * promised < least
+                    {
+                        break;
+                    }
+                }
+                let gap = |from: &Array1<f64>| {
+                    (&trial.point.position - from).slice(s![layout.state(state)]).pow2().sum()
+                };
+                let has_stayed = gap(&began) < gap(&self.point.position);
+                if trial.point.value
+                    > if has_stayed { least } else { least.max(self.point.value + margin) }
+                {
+                    best = Some(trial);
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// There is none if that would move a held value.
+    fn exchanged(&self, state: usize, exchange: Exchange) -> Result<Option<Self>> {
+        let (layout, mut latent) = (self.model.layout, self.latent.clone());
+        let position = exchange.in_state(&layout, state, self.point.position.view());
+        let mut imposed = position.clone();
+        self.model.held.impose(imposed.slice_mut(s![..layout.n_parameters()]));
+        if largest_magnitude(&(&imposed - &position)) > 1e-9 {
+            return Ok(None);
+        }
+        let setting = Setting::new(&self.model, position.view(), &self.latent.effects);
+        latent.cases.par_iter_mut().filter(|case| case.state == state).for_each(|case| {
+            let mut lambda = case.messages.dirichlets(layout.n_groups());
+            exchange.in_nodes(&self.model.network.periods[case.period], lambda.view_mut());
+            *case = setting.case(case.period, state, lambda.view(), self.latent.effective);
+        });
+        Self::new(self.model.clone(), latent, imposed).map(Some)
+    }
+}
