@@ -32,8 +32,9 @@
 #' | `NodeDynamics` | the `sd` and `rho` of each kind |
 #'
 #' @section Covariances:
-#' These are `NULL` in a fit without standard errors: one made with `hessian = FALSE`, or a marginal
-#' fit whose curvature is not [positive definite][mmsbm_diagnostics]. Its methods give the
+#' These are `NULL` with `hessian = FALSE`. In a marginal fit whose curvature is not
+#' [positive definite][mmsbm_diagnostics], the first three are all `NA` and the others `NULL`.
+#' Neither fit has standard errors. Its methods give the
 #' estimates, and `NA` for errors, intervals and tests. `car::linearHypothesis()` and
 #' `multcomp::glht()` refuse it, and [memberships()] takes its coefficients as known.
 #'

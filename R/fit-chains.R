@@ -47,19 +47,14 @@ design_layout <- function(design) {
 # how far their memberships then agree.
 matching_order <- function(reference, chain, layout, named) {
   n_blocks <- reference$settings$n_blocks
-  matched <- function(first, second, is_named) {
-    if (is_named) return(seq_len(nrow(first)))
-    call_core("wrap__core_matching", list(first = first, second = second, k = nrow(first)))$order
-  }
   modes <- Map(function(at, k) {
     shares <- lapply(list(reference, chain), function(own) {
       own$membership[seq_len(k), at, drop = FALSE]
     })
-    order <- matched(shares[[1L]], shares[[2L]], named[["groups"]])
-    list(order = order, agreement = sum(pmin(shares[[1L]], shares[[2L]][order, ])) / length(at))
+    core_matching(shares[[1L]], shares[[2L]], named[["groups"]])
   }, layout$nodes, n_blocks)
   list(groups = lapply(modes, `[[`, "order"),
-       states = matched(reference$kappa, chain$kappa, named[["states"]]),
+       states = core_matching(reference$kappa, chain$kappa, named[["states"]])$order,
        agreement = min(vapply(modes, `[[`, 1, "agreement")))
 }
 
@@ -87,10 +82,10 @@ with_posterior_moments <- function(result, layout) {
   for (name in c("block", "gamma", "beta")) result[[name]][] <- means[parts[[name]]]
   result$vcov <- stats::cov(t(draws$parameters))
   result$evidence$definite <- TRUE
-  # That of the Dirichlet with the same total variance, which is nothing with one group.
-  spread <- colSums(result$membership * (1 - result$membership))
-  concentration <- pmax(spread / colSums(drawn_variance(draws$membership)) - 1, 1e-6)
-  result$concentration <- replace(concentration, !is.finite(concentration), 1e9)
+  result$concentration <- call_core("wrap__core_concentration", list(
+    mean = result$membership, k = nrow(result$membership),
+    variance = colSums(drawn_variance(draws$membership))
+  ))$total
   result$widened_concentration <- result$concentration
   if (is.null(result$effects)) return(result)
   of_leanings <- if (!is.null(draws$leaning)) colSums(drawn_variance(draws$leaning))

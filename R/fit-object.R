@@ -42,7 +42,10 @@ new_fit <- function(result, data, forms, call, held = NULL) {
 # collapsed estimate need not be a maximum, and keeps its errors as in NetMix.
 drop_unusable_errors <- function(fit) {
   if (fit$method != "marginal" || !isFALSE(fit$diagnostics$positive_definite)) return(fit)
-  fit[grep("^(vcov_|activity_response)", names(fit))] <- list(NULL)
+  # Scripts written for NetMix read these.
+  parts <- grep("^vcov_(blockmodel|dyad|monad)", names(fit))
+  fit[parts] <- lapply(fit[parts], function(part) if (!is.null(part)) part * NA)
+  fit[grep("^(vcov_joint|vcov_dispersion|activity_response)", names(fit))] <- list(NULL)
   modes <- if (is_two_mode(fit)) 1:2
   fit[paste0("MembershipConcentration", modes)] <- fit[paste0("conditional_concentration", modes)]
   fit

@@ -102,8 +102,7 @@ match_groups <- function(first, second) {
 match_shares <- function(first, second) {
   shared <- intersect(colnames(first), colnames(second))
   if (length(shared) == 0L) return(NULL)
-  call_core("wrap__core_matching",
-            list(first = first[, shared], second = second[, shared], k = nrow(first)))
+  core_matching(first[, shared, drop = FALSE], second[, shared, drop = FALSE])
 }
 
 # Names move with their groups, and numbers stay in their places. `groups` stay in their modes.
@@ -156,6 +155,7 @@ name_groups <- function(fit, groups) {
   rownames(fit$Kappa) <- states
   dimnames(fit$TransitionKernel) <- list(states, states)
   dimnames(fit$BlockModel) <- rep_len(groups, 2L)
-  parts <- covariances(fit$vcov_joint, fit)
+  parts <- covariances(if (!is.null(fit$vcov_blockmodel)) joint_covariance(fit), fit)
+  if (!has_standard_errors(fit)) parts["vcov_joint"] <- list(NULL)
   replace(fit, names(parts), parts)
 }

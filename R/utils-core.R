@@ -25,6 +25,12 @@ watch_core <- function(watcher, name, ...) {
   result
 }
 
+# The label of `second` that each of `first` is, and how far they then agree.
+core_matching <- function(first, second, are_named = FALSE) {
+  call_core("wrap__core_matching",
+            list(first = first, second = second, k = nrow(first), are_named = are_named))
+}
+
 # The most `groups` and `states`, and the bound on `log_alpha`.
 core_limits <- function() {
   call_core("wrap__core_limits")

@@ -1,6 +1,8 @@
 # The simulation study: what vignette("accuracy") leaves out.
 #
 #   Rscript bench/accuracy.R [coverage] [rarity] [other] [exact] [families]   (all by default)
+#
+# Name scenarios after `coverage` to run only those.
 
 source("bench/common.R")
 source("tests/testthat/helper-recovery.R")
@@ -18,7 +20,7 @@ scenarios <- lapply(stats::setNames(nm = c("easy", "hard", "rare")), function(na
 # One row for each kind of network: `measure` of each fit, averaged over the seeds.
 study <- function(networks, seeds, measure) {
   rows <- lapply(networks, function(draw) {
-    results <- parallel::mclapply(seeds, function(seed) {
+    results <- parallel::mclapply(seeds, mc.preschedule = FALSE, function(seed) {
       network <- draw(seed)
       fit <- suppressWarnings(fit_simulated(network, seed = seed, threads = 1))
       c(measure(fit, network), flagged = !fit$converged || !fit$diagnostics$positive_definite)
@@ -36,7 +38,8 @@ coverage_of <- function(fit, network) {
 
 if (wanted("coverage")) {
   cat("Share of 95% intervals that hold the truth, over 100 networks\n")
-  study(scenarios, 1:100, coverage_of)
+  study(if (any(parts %in% names(scenarios))) scenarios[names(scenarios) %in% parts] else scenarios,
+        1:100, coverage_of)
 }
 if (wanted("rarity")) {
   cat("The same in the rare scenario with more nodes, over 10 networks of four periods\n")

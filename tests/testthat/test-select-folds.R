@@ -89,7 +89,8 @@ test_that("predictions are those of predict(), for a fold and for a forecast", {
   net <- small_network()
   model <- tables_model(net$dyads, net$nodes, y ~ 1, ~member, n.hmmstates = 2)
   fit_to <- function(dyads) {
-    fit_small_network(y ~ 1, ~member, net = list(dyads = dyads, nodes = net$nodes))
+    fit_small_network(y ~ 1, ~member, net = list(dyads = dyads, nodes = net$nodes),
+                      control = list(hessian = FALSE))
   }
   held_out <- tables_held_out(model, folds = 3L)
   rows <- held_out$rows[held_out$fold == 1L]

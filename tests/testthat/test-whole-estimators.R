@@ -209,3 +209,15 @@ test_that("the collapsed estimator leaves wrong states, however concentrated its
     expect_lt(abs(wrong$LowerBound - right$LowerBound), 0.5)
   }
 })
+
+test_that("errors span a second labelling of a state that the data cannot tell from the first", {
+  slope_error <- function(within) {
+    network <- planted_network(1, 0.05 + diag(within), 2, 60, TRUE, n_periods = 5,
+                               slopes = cbind(c(0.8, -0.8), c(0.4, -0.4)))
+    fit <- fit_simulated(network)
+    max(subset(tidy(fit, "MonadContrast"), term == "x")$std.error)
+  }
+  # With equal rates, the rarer state's contrast could as well have the other sign.
+  expect_gt(slope_error(c(0.5, 0.5)), 0.4)
+  expect_lt(slope_error(c(0.2, 0.7)), 0.2)
+})

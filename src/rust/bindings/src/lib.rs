@@ -10,7 +10,8 @@ mod predict;
 mod worker;
 
 use dynmmsbm_core::{
-    matching, Agreement, Error, Problem, Result, LEAST_SD, LOG_ALPHA_BOUND, MAX_GROUPS, MAX_STATES,
+    matching, matching_concentration, Agreement, Error, Problem, Result, LEAST_SD, LOG_ALPHA_BOUND,
+    MAX_GROUPS, MAX_STATES,
 };
 use extendr_api::prelude::{extendr, extendr_module, list, Function, List};
 use fields::{malformed, Fields};
@@ -123,16 +124,32 @@ fn core_needs(job: List) -> List {
 }
 
 /// For `first` and `second`, each of `k` labels by cases: the label of `second` that each of `first`
-/// is, and how far they then agree.
+/// is, unless they `are_named`, and how far they then agree.
 #[extendr]
 fn core_matching(shares: List) -> List {
     as_data(|| {
         let shares = Fields::new(shares);
         let first = shares.with_rows("first", shares.count("k")?)?.reversed_axes();
         let second = shares.transposed("second", first.nrows(), first.ncols())?.reversed_axes();
-        let order: Vec<i32> = matching(first, second).iter().map(|&g| g as i32 + 1).collect();
-        let Agreement { shared, beyond_chance } = Agreement::between(first, second);
+        let order = match shares.flag("are_named")? {
+            true => (0..first.nrows()).collect(),
+            false => matching(first, second),
+        };
+        let Agreement { shared, beyond_chance } = Agreement::in_order(first, second, &order);
+        let order: Vec<i32> = order.iter().map(|&g| g as i32 + 1).collect();
         Ok(list!(order = order, agreement = shared, beyond_chance = beyond_chance))
+    })
+}
+
+/// For each case, the total of the Dirichlet with its `mean`, of `k` groups, and its total `variance`.
+#[extendr]
+fn core_concentration(moments: List) -> List {
+    as_data(|| {
+        let moments = Fields::new(moments);
+        let mean = moments.with_rows("mean", moments.count("k")?)?;
+        let cases = mean.rows().into_iter().zip(moments.reals("variance")?);
+        let totals = cases.map(|(mean, &variance)| matching_concentration(mean, variance));
+        Ok(list!(total = totals.collect::<Vec<_>>()))
     })
 }
 
@@ -154,5 +171,6 @@ extendr_module! {
     fn core_predict;
     fn core_needs;
     fn core_matching;
+    fn core_concentration;
     fn core_limits;
 }

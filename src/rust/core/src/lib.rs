@@ -30,7 +30,7 @@ pub use model::dirichlet::LOG_ALPHA_BOUND;
 pub use model::effects::{Dynamics, EffectKinds, NodeEffects};
 pub use model::labels::{matching, Agreement};
 pub use model::tie::{BlockShape, Families, LEAST_SD};
-pub use model::{Estimate, Held, Layout, Priors, TwoModes};
+pub use model::{matching_concentration, Estimate, Held, Layout, Priors, TwoModes};
 pub use monitor::{Monitor, Progress, Stage};
 pub use network::{Design, Size};
 pub use numeric::vector::{Instructions, MAX_GROUPS};

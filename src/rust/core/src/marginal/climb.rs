@@ -8,22 +8,20 @@ use super::space;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::numeric::anderson::{CLOSELY, ROUGHLY};
-use crate::numeric::linalg::{largest_magnitude, Curvature};
-use ndarray::{Array1, Array2, ArrayView1, Axis};
-use std::collections::VecDeque;
+use crate::numeric::linalg::largest_magnitude;
+use crate::numeric::trust_region::{TrustRegion, MEMORY};
+use ndarray::{Array1, Array2};
 
 /// No coordinate moves further in a step.
-const LONGEST_STEP: f64 = 0.7;
-/// A renewal is due once a coordinate has moved this far, or each node-period has gained so much.
-const STALE_MOVE: f64 = 1.25;
+pub const LONGEST_STEP: f64 = 0.7;
+/// A renewal is due once a coordinate has moved two such steps, or each node-period has gained so much.
 const STALE_GAIN: f64 = 0.03;
 /// A climb has all but ended when it promises less than this, in nats.
 pub const SLOW: f64 = 0.05;
-/// The steps that BFGS remembers.
-const MEMORY: usize = 30;
-/// After so many renewals that gain nothing, steps only fit the noise of each, and the last is kept.
-const MOST_IDLE: usize = 3;
-const MOST_REJECTIONS: usize = 6;
+/// So many times a climb may end on new points and be no higher, or at a saddle.
+pub const MOST_ROUNDS: usize = 4;
+/// So many points are tried along one line.
+pub const MOST_TRIES: usize = 6;
 
 #[derive(Clone)]
 pub struct Climber<'a> {
@@ -32,10 +30,7 @@ pub struct Climber<'a> {
     pub point: Point,
     /// The free coordinates, in which the rest is kept.
     pub directions: Array2<f64>,
-    metric: Array2<f64>,
-    /// Steps, and the fall in the gradient along each.
-    secants: VecDeque<[Array1<f64>; 2]>,
-    radius: f64,
+    pub region: TrustRegion,
     /// The position at the last renewal, and what steps have gained since.
     renewed_at: Array1<f64>,
     gain: f64,
@@ -55,18 +50,12 @@ pub struct Outcome {
     pub has_failed: bool,
 }
 
-fn outer(vector: &Array1<f64>) -> Array2<f64> {
-    vector * &vector.view().insert_axis(Axis(1))
-}
-
 impl<'a> Climber<'a> {
     pub fn new(model: Model<'a>, mut latent: Latent, position: Array1<f64>) -> Result<Self> {
         let mut new = Self {
             point: latent.evaluate(&model, position.clone(), 1.0)?,
             directions: space::directions(&model, position.len()),
-            metric: Array2::default((0, 0)),
-            secants: VecDeque::new(),
-            radius: LONGEST_STEP,
+            region: TrustRegion { radius: LONGEST_STEP, ..TrustRegion::default() },
             renewed_at: position,
             gain: 0.0,
             jump: 0.0,
@@ -88,10 +77,10 @@ impl<'a> Climber<'a> {
     /// Starts a new climb, after a change to the latent variables or to their effective points.
     pub fn renew(&mut self) -> Result<()> {
         let metric = self.latent.renew(&self.model, &self.point)?;
-        self.metric = self.directions.t().dot(&metric).dot(&self.directions);
+        self.region.metric = self.directions.t().dot(&metric).dot(&self.directions);
         (self.renewed_at, self.gain, self.record) =
             (self.point.position.clone(), 0.0, (f64::MIN, 0));
-        self.radius = self.radius.max(0.1 * LONGEST_STEP);
+        self.region.radius = self.region.radius.max(0.1 * LONGEST_STEP);
         self.jump = 0.0;
         self.settle(self.reduction)
     }
@@ -100,7 +89,8 @@ impl<'a> Climber<'a> {
     fn renew_after(&mut self, enough: f64) -> Result<bool> {
         let (best, idle) = self.record;
         let noise = self.directions.ncols() as f64 / self.latent.effective as f64;
-        let is_due = idle < MOST_IDLE && self.gain > enough + noise.max(self.jump.min(4.0 * noise));
+        let is_due =
+            idle < MOST_ROUNDS - 1 && self.gain > enough + noise.max(self.jump.min(4.0 * noise));
         if is_due {
             let before = self.point.value;
             self.renew()?;
@@ -111,58 +101,18 @@ impl<'a> Climber<'a> {
         Ok(is_due)
     }
 
-    /// Minus the Hessian in the free coordinates, by BFGS with Powell's damping.
-    pub fn curvature(&self) -> Array2<f64> {
-        let mut curvature = self.metric.clone();
-        for [step, fall] in &self.secants {
-            let expected = curvature.dot(step);
-            let (of_expected, of_fall) = (step.dot(&expected), step.dot(fall));
-            let share = if of_fall < 0.2 * of_expected {
-                0.8 * of_expected / (of_expected - of_fall)
-            } else {
-                1.0
-            };
-            let fall = fall * share + &expected * (1.0 - share);
-            curvature += &(outer(&fall) / step.dot(&fall) - outer(&expected) / of_expected);
-        }
-        curvature
-    }
-
     fn slope(&self, point: &Point) -> Array1<f64> {
         point.gradient.dot(&self.directions)
     }
 
-    /// The step that Levenberg's damping brings within the radius, and what the whole one promises.
     fn propose(&self) -> (Array1<f64>, f64) {
-        let (curvature, slope) = (self.curvature(), self.slope(&self.point));
-        if slope.is_empty() {
-            return (slope, 0.0);
-        }
-        let damped = |by: f64| {
-            Curvature::new((Array2::eye(slope.len()) * by + &curvature).view()).solve(slope.view())
-        };
-        let mut step = damped(0.0);
-        let (promised, mut damping) = (0.5 * step.dot(&slope), 0.0_f64);
-        while largest_magnitude(&step) > self.radius {
-            let least = 0.05 * step.dot(&slope) / step.dot(&step);
-            damping = (2.0 * damping).max(least).max(1e-6);
-            step = damped(damping);
-        }
-        (step, promised)
-    }
-
-    fn remember(&mut self, step: Array1<f64>, there: ArrayView1<f64>) {
-        let fall = self.slope(&self.point) - there;
-        if fall.iter().all(|own| own.is_finite()) {
-            self.secants.push_back([step, fall]);
-            self.secants.drain(..self.secants.len().saturating_sub(MEMORY));
-        }
+        self.region.propose(&self.slope(&self.point))
     }
 
     /// Takes a step, unless it promises less than `tolerance`.
     pub fn step(&mut self, tolerance: f64) -> Result<Outcome> {
         let stale = 1.0 + STALE_GAIN * self.model.network.n_node_periods() as f64;
-        for _ in 0..MOST_REJECTIONS {
+        for _ in 0..MOST_TRIES {
             let (step, promised) = self.propose();
             if promised < 0.1 * tolerance {
                 return Ok(Outcome { promised, has_failed: false });
@@ -179,32 +129,46 @@ impl<'a> Climber<'a> {
             let by_slopes = 0.5 * (self.slope(&self.point) + &there).dot(&step);
             let is_clear = rise.abs() > 4.0 * (next.noise + self.point.noise);
             let rise = if is_clear || !rise.is_finite() { rise } else { by_slopes };
-            self.remember(step, there.view());
+            self.region.remember(step, self.slope(&self.point) - there);
             // Where the messages do not settle, the value means nothing, and may be as high as any.
             let has_settled = next.error < 1.0 + promised + self.point.error;
             if rise > 0.0 && by_slopes.is_finite() && has_settled {
                 (self.latent, self.point) = (latent, next);
-                self.radius = LONGEST_STEP.min(self.radius.max(2.0 * length));
+                self.region.radius = LONGEST_STEP.min(self.region.radius.max(2.0 * length));
                 self.gain += rise;
-                let has_moved =
-                    largest_magnitude(&(&self.point.position - &self.renewed_at)) > STALE_MOVE;
+                let has_moved = largest_magnitude(&(&self.point.position - &self.renewed_at))
+                    > 2.0 * LONGEST_STEP;
                 self.renew_after(if has_moved { 0.0 } else { stale })?;
                 return Ok(Outcome { promised: self.propose().1.max(rise), has_failed: false });
             }
             drop(latent);
-            self.radius = 0.4 * length;
+            self.region.radius = 0.4 * length;
             // The gradient may have misled because the messages had not settled.
             self.settle(ROUGHLY)?;
         }
-        self.secants.clear();
+        self.region.secants.clear();
         Ok(Outcome { promised: self.propose().1, has_failed: true })
     }
 
     /// Takes a step. Returns what the next promises, if that is below `slow` and nothing is stale.
     pub fn climb(&mut self, slow: f64) -> Result<Option<f64>> {
-        let Outcome { promised, has_failed } = self.step(slow)?;
+        let Outcome { mut promised, has_failed } = self.step(slow)?;
+        // A promise is no smaller for messages that have yet to settle.
+        if slow < promised && promised < self.point.error {
+            self.settle(CLOSELY)?;
+            promised = self.propose().1;
+        }
         let has_slowed = promised < slow.max(self.point.error) || has_failed;
         Ok((has_slowed && !self.renew_after(0.5 + slow)?).then_some(promised))
+    }
+
+    /// At the same maximum, with so many `effective` points.
+    pub fn with_points(&self, effective: usize) -> Result<Self> {
+        let mut new = self.clone();
+        new.latent.effective = effective;
+        new.renew()?;
+        new.converge(SLOW)?;
+        Ok(new)
     }
 
     /// From near a maximum, which a memory's worth of steps will reach.

@@ -3,8 +3,8 @@
 //! So they allow for all that is integrated out, and for σ and ρ. The differences are taken along axes in
 //! which the curvature is near one, since a ridge's would otherwise be lost in the error of its walls.
 
-use super::climb::{Climber, SLOW};
-use super::latent::{Latent, Setting};
+use super::climb::{Climber, LONGEST_STEP, MOST_ROUNDS, MOST_TRIES, SLOW};
+use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP};
 use crate::error::Result;
 use crate::model::{Layout, Model, Uncertainty};
 use crate::monitor::Stage;
@@ -16,18 +16,11 @@ use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
 /// Kernels would round a smaller one.
 const REACH: f64 = 0.5;
 const CHANGES: [f64; 2] = [1e-3, 0.1];
-/// Below this, a curvature is too near its own error. Its axis is probed, by at most so many steps so long.
+/// Below this, a curvature is too near its own error, and its axis is probed.
 const LEAST_CURVATURE: f64 = 0.05;
-const MOST_PROBES: usize = 8;
-const PROBE_STEP: f64 = 0.3;
-/// Differences that are further from symmetric have crossed to other fixed points, and are taken again.
-const MOST_ASYMMETRY: f64 = 1.0;
-/// So many saddles may be left.
-const MOST_ROUNDS: usize = 4;
 /// An error needs fewer digits than an estimate. So the first round has about so many points in a sweep, but
-/// at least so many effective ones for each group.
+/// at least twice those with which a fit begins.
 const FEW_POINTS: usize = 1 << 17;
-const EFFECTIVE_PER_GROUP: usize = 8;
 
 /// Along each axis: the fall in the gradient, and how the nodes respond.
 struct Differences {
@@ -151,11 +144,11 @@ impl Differences {
 /// Goes both ways along an `axis`, until the objective has fallen by half a nat, and returns the curvature that
 /// would do that. If it rises instead, the climber goes there.
 fn probe(climber: &mut Climber, axis: ArrayView1<f64>) -> Result<Option<f64>> {
-    let (stride, mut reach) = (REACH.min(PROBE_STEP / largest_magnitude(axis)), 0.0);
+    let (stride, mut reach) = (REACH.min(0.5 * LONGEST_STEP / largest_magnitude(axis)), 0.0);
     for sign in [1.0, -1.0] {
         let (mut latent, mut drop) = (climber.latent.clone(), 0.0);
         let mut distance = 0.0;
-        for _ in 0..MOST_PROBES {
+        for _ in 0..MOST_TRIES {
             distance += stride;
             let point = latent.evaluate(
                 &climber.model,
@@ -184,19 +177,13 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
     if climber.directions.is_empty() {
         return Ok(none(true));
     }
-    let (values, vectors) = symmetric_eigen(climber.curvature().view());
+    let (values, vectors) = symmetric_eigen(climber.region.curvature().view());
     let mut axes = climber.directions.dot(&(vectors / values.abs().sqrt()));
     let affordable = (wanted * FEW_POINTS / climber.latent.n_points(&climber.model))
-        .max(EFFECTIVE_PER_GROUP * layout.n_groups());
+        .max(2 * EFFECTIVE_PER_GROUP * layout.n_groups());
     for round in 0..MOST_ROUNDS {
-        let found = match round == 0 && 3 * affordable < wanted && has_ended {
-            true => {
-                let mut coarse = climber.clone();
-                coarse.latent.effective = affordable;
-                coarse.renew()?;
-                coarse.converge(SLOW)?;
-                differences(&coarse, &axes)?
-            }
+        let found = match round == 0 && 2 * affordable <= wanted && has_ended {
+            true => differences(&climber.with_points(affordable)?, &axes)?,
             false => differences(climber, &axes)?,
         };
         let curvature = axes.t().dot(&found.falls);
@@ -205,22 +192,22 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
         }
         let (mut values, vectors) = symmetric_eigen(((&curvature + &curvature.t()) / 2.0).view());
         let (mut is_top, turned) = (true, axes.dot(&vectors));
-        // A direction that is all but flat is measured again, and then judged further out, where the prior tells.
+        // A direction that is all but flat is judged further out, where the prior tells.
         for (value, axis) in
             values.iter_mut().zip(turned.columns()).rev().filter(|own| *own.0 < LEAST_CURVATURE)
         {
-            let curvature =
-                if is_top && has_ended && round > 0 { probe(climber, axis)? } else { None };
+            let curvature = if is_top && has_ended { probe(climber, axis)? } else { None };
             is_top &= curvature.is_some();
             *value = curvature.unwrap_or(value.abs().max(LEAST_CURVATURE.powi(3)));
         }
         let turn = vectors / values.sqrt();
         axes = axes.dot(&turn);
         let asymmetry = turn.t().dot(&(&curvature - &curvature.t())).dot(&turn);
-        if is_top && largest_magnitude(&asymmetry) < MOST_ASYMMETRY {
+        // Differences that are as far from symmetric as they are large have crossed to other fixed points.
+        if is_top && largest_magnitude(&asymmetry) < 1.0 {
             return Ok(found.into_uncertainty(&layout, &axes, &turn));
         }
-        if has_ended && round > 0 {
+        if has_ended && !is_top {
             climber.converge(SLOW / 50.0)?;
         }
     }

@@ -1,21 +1,20 @@
 //! The marginal estimator as a fit sees it: it climbs, tries moves, and adds points near the maximum.
 
 use super::climb::{Climber, SLOW};
-use super::latent::{Latent, Setting};
+use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP};
 use super::{curvature, effects, space};
 use crate::error::Result;
 use crate::estimator::{Ending, Estimator, Search, SearchOptions, Step};
 use crate::model::effects::NodeEffects;
 use crate::model::{Estimate, Model, Uncertainty};
 use crate::numeric::anderson::CLOSELY;
-use crate::numeric::linalg::{arg_max, Curvature};
-use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
+use crate::numeric::linalg::{arg_max, outer};
+use ndarray::{s, Array2, Array3, ArrayView1, Axis};
 use rayon::prelude::*;
+use std::f64::consts::FRAC_PI_8;
 
 /// The roles that a starting membership counts for.
 const STARTING_COUNT: f64 = 5.0;
-/// The effective points of a node's integral, for each group, with which a fit begins.
-const EFFECTIVE_PER_GROUP: usize = 4;
 /// Near the maximum they are multiplied in turn by up to the first of each of these, as far as a sweep then has
 /// no more points than the second.
 const REFINEMENTS: [[usize; 2]; 2] = [[4, 1 << 29], [8, 1 << 22]];
@@ -28,29 +27,12 @@ pub struct Marginal<'a> {
     steps: usize,
     next_rescoring: usize,
     rounds_left: usize,
-    /// Another labelling of a state, so nearly as high that only more points can tell.
+    /// Another labelling of a state that is about as high. The errors span it.
     rival: Option<Climber<'a>>,
     /// The refinements that have been made, and whether there will be no more.
     n_refinements: usize,
     is_fine: bool,
     has_ended: bool,
-}
-
-/// The β under which α is about the starting memberships: as pure as the clusters that B starts from.
-fn starting_beta(model: &Model, start: &Estimate, parameters: &mut Array1<f64>) {
-    let (layout, q) = (model.layout, model.layout.n_node_covariates);
-    let (mut xx, mut xy) = (Array2::eye(q), Array2::zeros((q, layout.n_groups())));
-    for (t, period) in model.network.periods.iter().enumerate() {
-        let logs = start
-            .membership
-            .slice(s![.., period.nodes.clone()])
-            .mapv(|own| (2.0 * own).max(0.02).ln());
-        xx += &period.x.dot(&period.x.t());
-        xy += &period.x.dot(&model.fill_absent(t, logs, 0.0).t());
-    }
-    let beta = Curvature::new(xx.view()).inverse().dot(&xy);
-    (0..layout.n_states)
-        .for_each(|m| parameters.slice_mut(s![layout.state(m)]).assign(&beta.t().flatten()));
 }
 
 impl<'a> Marginal<'a> {
@@ -142,16 +124,13 @@ impl<'a> Marginal<'a> {
         let factor = REFINEMENTS.get(self.n_refinements).map_or(0, |&[factor, most]| {
             factor.min(most / climber.latent.n_points(&climber.model))
         });
-        if let Some(mut rival) = self.rival.take_if(|_| self.n_refinements > 0) {
-            rival.latent.effective = climber.latent.effective;
-            rival.renew()?;
-            rival.converge(2.0 * SLOW)?;
+        if let Some(rival) = self.rival.take_if(|_| self.n_refinements > 0 || factor < 2) {
+            let mut rival = rival.with_points(climber.latent.effective)?;
             if rival.point.value > climber.point.value {
                 std::mem::swap(climber, &mut rival);
             }
             let margin = climber.margin(climber.model.network.n_node_periods());
-            self.rival = (factor > 1 && rival.point.value > climber.point.value - margin / 2.0)
-                .then_some(rival);
+            self.rival = (rival.point.value > climber.point.value - 2.0 * margin).then_some(rival);
         }
         self.is_fine = factor < 2;
         if !self.is_fine {
@@ -176,7 +155,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         let (mut parameters, beta) = (start.parameters.clone(), s![model.layout.n_dyadic()..]);
         // Neither the user nor a prior has said where β is.
         if parameters.slice(beta).iter().all(|&own| own == 0.0) && model.layout.n_groups() > 1 {
-            starting_beta(&model, start, &mut parameters);
+            crate::start::beta::from_memberships(&model, start, &mut parameters);
             model.held.impose(parameters.view_mut());
         }
         let periods = &model.network.periods;
@@ -317,7 +296,17 @@ impl<'a> Estimator<'a> for Marginal<'a> {
 
     fn uncertainty(&mut self, _: usize, _: u64) -> Result<Uncertainty> {
         let before = self.report(None).objective;
-        let found = curvature::measure(&mut self.climber, self.has_ended)?;
+        let mut found = curvature::measure(&mut self.climber, self.has_ended)?;
+        if let Some(rival) = self.rival.as_ref().filter(|_| self.has_ended) {
+            let Climber { model, point, .. } = &self.climber;
+            // The odds are flattened for the error of the two values, as a probit's would be.
+            let error = self.climber.margin(model.network.n_node_periods());
+            let behind =
+                (point.value - rival.point.value) / (1.0 + FRAC_PI_8 * error * error).sqrt();
+            let apart = (&rival.point.position - &point.position)
+                .slice_move(s![..model.layout.n_parameters()]);
+            found.covariance.scaled_add((1.0 + behind.exp()).recip(), &outer(&apart));
+        }
         Ok(Uncertainty { rise: self.report(None).objective - before, ..found })
     }
 }

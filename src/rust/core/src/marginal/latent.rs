@@ -11,6 +11,8 @@ use crate::numeric::anderson::{Anderson, ROUGHLY};
 use ndarray::{aview_mut1, s, Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 
+/// The effective points of a node's integral, for each group, with which a fit begins.
+pub const EFFECTIVE_PER_GROUP: usize = 4;
 /// New messages settle roughly, and have their points moved, so many times.
 pub const WARMING_ROUNDS: usize = 2;
 

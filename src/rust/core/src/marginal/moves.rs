@@ -129,9 +129,10 @@ impl Climber<'_> {
     pub fn relabel_states(&self) -> Result<Option<Self>> {
         let (layout, margin, mut best) =
             (self.model.layout, self.margin(self.model.network.n_node_periods()), None::<Self>);
-        // With two states, an exchange in one is that in the other but for the labels.
-        let states = usize::from(layout.n_states < 3)..layout.n_states;
-        for state in states.filter(|&m| self.point.states.kappa.column(m).sum() > 0.5) {
+        // With two states, an exchange in the commoner is that in the other but for the labels.
+        let sizes = self.point.states.kappa.sum_axis(ndarray::Axis(0));
+        let kept = (layout.n_states < 3).then(|| arg_max(sizes.iter().copied()));
+        for state in (0..layout.n_states).filter(|&m| sizes[m] > 0.5 && Some(m) != kept) {
             for exchange in self.exchanges() {
                 let least = best.as_ref().map_or(self.point.value - margin, |own| own.point.value);
                 let Some(mut trial) = self.exchanged(state, exchange)? else { continue };

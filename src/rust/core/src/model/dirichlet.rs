@@ -197,3 +197,41 @@ pub fn beta_curvature(
     }
     (&spread * &weight).dot(&spread.t())
 }
+
+/// The shape in a Dirichlet of this `total` that best fits shares with this mean `log`, of which a share are
+/// known only to be `in_tail`: the root of ψ(shape + 1) − (1 − `in_tail`) / shape = ψ(`total`) + `log`.
+pub fn fitted_shape(total: f64, log: f64, in_tail: f64) -> f64 {
+    // ψ(x + 1) is near ln(x + this) for every x.
+    const OFFSET: f64 = 0.56;
+    let (seen, target) = ((1.0 - in_tail).max(1e-9), (total - 1.0 + OFFSET).ln() + log);
+    let mut shape = (target.exp() - OFFSET).max(seen / (0.5 - target).max(1.0));
+    for _ in 0..2 {
+        shape -= ((shape + OFFSET).ln() - seen / shape - target)
+            / ((shape + OFFSET).recip() + seen / (shape * shape));
+    }
+    shape
+}
+
+/// The log density of a pinned `membership`, as that of very many roles, and its gradient in log α.
+pub fn pinned_evidence(
+    n_roles: f64,
+    alpha: ArrayView1<f64>,
+    membership: ArrayView1<f64>,
+    by_log_alpha: &mut [f32],
+) -> f64 {
+    let rise = |from: f64, by: f64| {
+        [
+            crate::numeric::vector::ln_gamma(from + by) - crate::numeric::vector::ln_gamma(from),
+            polygamma(from + by)[1] - polygamma(from)[1],
+        ]
+    };
+    let total = rise(alpha.sum(), n_roles);
+    let mut evidence = -total[0];
+    for ((&alpha, &share), to) in alpha.iter().zip(membership).zip(by_log_alpha) {
+        let count = share * n_roles;
+        let own = rise(alpha, count);
+        evidence += own[0] - count * share.max(f64::MIN_POSITIVE).ln();
+        *to = (alpha * (own[1] - total[1])) as f32;
+    }
+    evidence
+}

@@ -26,8 +26,13 @@ impl Agreement {
 
     /// Each is groups × nodes.
     pub fn between(first: ArrayView2<f64>, second: ArrayView2<f64>) -> Self {
-        let pairs = || matching(first, second).into_iter().enumerate();
-        let (shared, by_chance) = pairs().fold((0.0, 0.0), |(shared, by_chance), (g, h)| {
+        Self::in_order(first, second, &matching(first, second))
+    }
+
+    /// With the group of `second` that each of `first` is taken to be.
+    pub fn in_order(first: ArrayView2<f64>, second: ArrayView2<f64>, order: &[usize]) -> Self {
+        let pairs = order.iter().enumerate();
+        let (shared, by_chance) = pairs.fold((0.0, 0.0), |(shared, by_chance), (g, &h)| {
             let (own, other) = (first.row(g), second.row(h));
             (shared + overlap(own, other), by_chance + overlap_of_any_two(own, other))
         });

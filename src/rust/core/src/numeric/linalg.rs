@@ -88,3 +88,7 @@ pub fn softmax(mut weights: ndarray::ArrayViewMut1<f64>) -> f64 {
     weights /= total;
     top + total.ln()
 }
+
+pub fn outer(vector: &Array1<f64>) -> Array2<f64> {
+    vector * &vector.view().insert_axis(ndarray::Axis(1))
+}

@@ -5,5 +5,7 @@ pub mod linalg;
 pub mod mesh;
 pub mod parallel;
 pub mod quadrature;
+pub mod quasi_random;
 pub mod random;
+pub mod trust_region;
 pub mod vector;

@@ -2,6 +2,7 @@
 
 mod align;
 mod baseline;
+pub mod beta;
 mod clusters;
 mod draw;
 pub mod effects;

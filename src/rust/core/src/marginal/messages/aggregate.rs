@@ -4,10 +4,11 @@
 //! dyad, its sum over the pairs needs only the nodes' sums of m, of mm′ and of their covariances C. With
 //! activities, there are such sums at each point of a mesh.
 
-use super::cells::{non_tie, Side};
-use super::dyads::Before;
+use super::cells::Side;
 use super::local::{lower, Inputs, Local};
+use super::reader::Before;
 use crate::error::Result;
+use crate::model::tie::non_tie;
 use crate::model::tie::Linear;
 use crate::numeric::mesh::Mesh;
 use crate::numeric::parallel::ordered_sum;
@@ -103,7 +104,7 @@ impl Aggregate {
             let mut terms = [(); 4].map(|()| vec![0.0; k * k]);
             for (cell, places) in side.ties.coefficients.cells.iter().zip(&side.places) {
                 let own = non_tie(
-                    side,
+                    side.ties.family,
                     cell.splat(0.0).plus(Linear::new(mesh.value_of_pair(other, sum))),
                 );
                 (0..4).for_each(|j| places.iter().for_each(|&at| terms[j][at] = own[j]));

@@ -1,6 +1,6 @@
 //! A dyad's likelihood for every pair of roles, as one of its ends sees it.
 
-use crate::model::tie::{BlockShape, Family, Linear, Observed, Scaled, TieModel};
+use crate::model::tie::{non_tie, BlockShape, Family, Linear, Observed, Scaled, TieModel};
 use crate::model::Model;
 use crate::network::Rows;
 use crate::numeric::vector::{Dual, Lanes};
@@ -172,7 +172,7 @@ impl<V: Lanes<f32>> Cells<V> {
                 for (cell, &[first, second]) in
                     side.ties.coefficients.cells.iter().zip(&side.places)
                 {
-                    let terms = non_tie(side, cell.splat(shift.exp).plus(shift));
+                    let terms = non_tie(side.ties.family, cell.splat(shift.exp).plus(shift));
                     for j in 0..4 {
                         (self.non_ties[j][first], self.non_ties[j][second]) = (terms[j], terms[j]);
                     }
@@ -180,18 +180,4 @@ impl<V: Lanes<f32>> Cells<V> {
             },
         )
     }
-}
-
-/// θ, the chance of a tie, and ω such that −log(1 − θ) = θ + ω² / 2. Then their derivatives.
-#[inline(always)]
-pub fn non_tie<V: Lanes<f32>>(side: &Side, linear: Linear<V>) -> [V; 4] {
-    let of = |value: f64| linear.exp.constant(value);
-    let own = side.ties.family.log_likelihood(of(0.0), linear);
-    let (minus_log, slope) = ((-own.log).at_least(of(1e-20)), -own.score);
-    let theta = -own.log.exp_m1();
-    // For a small θ the difference would cancel.
-    let series = minus_log.mul_add(of(1.0 / 36.0), of(-1.0 / 6.0)).mul_add(minus_log, of(1.0));
-    let exact = (of(2.0) * (minus_log - theta)).at_least(of(0.0)).sqrt();
-    let omega = minus_log.if_below(of(0.05), minus_log * series, exact);
-    [theta, omega, (of(1.0) - theta) * slope, theta / omega * slope]
 }

@@ -5,47 +5,27 @@
 //! group or another, and one that now and then acts in a second.
 
 use crate::network::SPARE;
-use crate::numeric::vector::{ln_gamma, MAX_GROUPS};
-use statrs::distribution::{ContinuousCDF, Normal};
+use crate::numeric::quasi_random::MOST_POINTS;
+use crate::numeric::vector::ln_gamma;
 use std::f64::consts::TAU;
-use std::sync::LazyLock;
 
-pub const MOST_POINTS: usize = 1 << 13;
 /// Past this total, a Dirichlet's log density has too few digits in single precision.
 pub const MOST_CONCENTRATION: f64 = 1e4;
 pub const PRIOR_SHARE: f64 = 0.25;
-/// The places at which a node may enter each sequence.
-const N_SHIFTS: usize = 1 << 10;
-
-/// For each group, a standard normal and the log of a uniform, from Richtmyer's sequences: any run of
-/// them is evenly spread.
-static SEQUENCES: LazyLock<Vec<[Vec<f32>; 2]>> = LazyLock::new(|| {
-    let mut primes = (2_u32..).filter(|n| (2..*n).all(|divisor| n % divisor > 0));
-    let mut next = |transform: fn(f64) -> f64| {
-        let step = f64::from(primes.next().expect("primes do not end")).sqrt();
-        let at = |index: usize| transform((0.5 + step * (index + 1) as f64).fract()) as f32;
-        (0..N_SHIFTS + MOST_POINTS + SPARE).map(at).collect()
-    };
-    (0..MAX_GROUPS).map(|_| [next(|u| Normal::standard().inverse_cdf(u)), next(f64::ln)]).collect()
-});
-
-/// A group's two sequences, from the places that this `key` has in them.
-#[inline(always)]
-pub fn sequences(key: u64, group: usize) -> [&'static [f32]; 2] {
-    // The finalizer of SplitMix64.
-    let mut hash = (key * MAX_GROUPS as u64 + group as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    hash = (hash ^ hash >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-    hash = (hash ^ hash >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-    let [normal, uniform] = &SEQUENCES[group];
-    [&normal[(hash >> 32) as usize % N_SHIFTS..], &uniform[(hash >> 48) as usize % N_SHIFTS..]]
-}
 
 /// Each component has its shapes, the logs of those, and then these.
-pub const END: usize = 0;
-/// The log of its share times its normalizing constant, over the prior's.
-pub const LOG_HEIGHT: usize = 1;
-/// The constant part of the weight that makes Wilson and Hilferty's cubes exact Gamma variates.
-pub const LOG_CORRECTION: usize = 2;
+pub enum Slot {
+    End,
+    /// The log of its share times its normalizing constant, over the prior's.
+    LogHeight,
+    /// The constant part of the weight that makes Wilson and Hilferty's cubes exact Gamma variates.
+    LogCorrection,
+}
+
+#[inline(always)]
+pub fn read(component: &[f32], k: usize, slot: Slot) -> f32 {
+    component[2 * k + slot as usize]
+}
 
 pub const fn component_length(k: usize) -> usize {
     2 * k + 3
@@ -59,7 +39,7 @@ pub const fn length(k: usize) -> usize {
 
 #[inline(always)]
 pub fn n_points(proposal: &[f32], k: usize) -> usize {
-    proposal[k * component_length(k) + 2 * k + END] as usize
+    read(&proposal[k * component_length(k)..], k, Slot::End) as usize
 }
 
 /// Writes a proposal of about `n_points` for a posterior with this `mean`. `shape(j, g)` is that of group g
@@ -90,7 +70,7 @@ pub fn write(
             }
         };
         let end = (reached * n_points).round();
-        rest[END] = end as f32;
+        rest[Slot::End as usize] = end as f32;
         if end == start {
             continue;
         }
@@ -104,23 +84,10 @@ pub fn write(
         }
         log_beta -= ln_gamma(sum);
         of_prior = if j == 0 { log_beta } else { of_prior };
-        rest[LOG_HEIGHT] = (((end - start) / n_points).ln() + of_prior - log_beta) as f32;
-        rest[LOG_CORRECTION] = correction as f32;
+        rest[Slot::LogHeight as usize] =
+            (((end - start) / n_points).ln() + of_prior - log_beta) as f32;
+        rest[Slot::LogCorrection as usize] = correction as f32;
         start = end;
     }
     to[length(k) - 2..].copy_from_slice(&[of_prior as f32, overlap as f32]);
-}
-
-/// The shape in a Dirichlet of this `total` that best fits shares with this mean `log`, of which a share are
-/// known only to be `in_tail`: the root of ψ(shape + 1) − (1 − `in_tail`) / shape = ψ(`total`) + `log`.
-pub fn fitted_shape(total: f64, log: f64, in_tail: f64) -> f64 {
-    // ψ(x + 1) is near ln(x + this) for every x.
-    const OFFSET: f64 = 0.56;
-    let (seen, target) = ((1.0 - in_tail).max(1e-9), (total - 1.0 + OFFSET).ln() + log);
-    let mut shape = (target.exp() - OFFSET).max(seen / (0.5 - target).max(1.0));
-    for _ in 0..2 {
-        shape -= ((shape + OFFSET).ln() - seen / shape - target)
-            / ((shape + OFFSET).recip() + seen / (shape * shape));
-    }
-    shape.min(MOST_CONCENTRATION)
 }

@@ -1,9 +1,9 @@
 //! The messages of one period in one state, and the choices that are frozen between renewals.
 
-use super::dyads::{Before, Reader};
 use super::listing::Listing;
 use super::local::{lower, triangle, Inputs, Local};
 use super::proposal::{self, MOST_CONCENTRATION};
+use super::reader::{Before, Reader};
 use crate::numeric::vector::{GroupKernel, Lanes};
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;

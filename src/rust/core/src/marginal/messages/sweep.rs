@@ -4,19 +4,19 @@
 //! point its gradient needs nothing more.
 
 use super::aggregate::Aggregate;
-use super::dyads::{Before, Reader};
-use super::integral::Points;
 use super::local::{lower, triangle, Inputs, Local, Report};
+use super::points::Points;
 use super::proposal;
+use super::reader::{Before, Reader};
 use super::state::{capped_alpha, Messages};
 use crate::error::Result;
-use crate::model::dirichlet::Dirichlets;
+use crate::model::dirichlet::{pinned_evidence, Dirichlets};
 use crate::model::tie::Family;
 use crate::model::PINNED_CONCENTRATION;
 use crate::network::tiles::{OUTCOME, WEIGHT};
 use crate::numeric::parallel::ordered_sum;
-use crate::numeric::vector::{ln_gamma, polygamma, GroupKernel, Lanes};
-use ndarray::{Array1, Array2, ArrayView1};
+use crate::numeric::vector::{GroupKernel, Lanes};
+use ndarray::{Array1, Array2};
 use std::ops::Range;
 
 const NODES_PER_TASK: usize = 48;
@@ -165,26 +165,6 @@ impl Shared<'_> {
     }
 }
 
-/// The log density of a pinned `membership`, as the limit of that of many roles, and its gradient in log α.
-fn pinned_evidence(
-    alpha: ArrayView1<f64>,
-    membership: ArrayView1<f64>,
-    by_log_alpha: &mut [f32],
-) -> f64 {
-    let rise = |from: f64, by: f64| {
-        [ln_gamma(from + by) - ln_gamma(from), polygamma(from + by)[1] - polygamma(from)[1]]
-    };
-    let total = rise(alpha.sum(), PINNED_CONCENTRATION);
-    let mut evidence = -total[0];
-    for ((&alpha, &share), to) in alpha.iter().zip(membership).zip(by_log_alpha) {
-        let count = share * PINNED_CONCENTRATION;
-        let own = rise(alpha, count);
-        evidence += own[0] - count * share.max(f64::MIN_POSITIVE).ln();
-        *to = (alpha * (own[1] - total[1])) as f32;
-    }
-    evidence
-}
-
 impl Messages {
     /// Returns the updated values too.
     pub fn sweep(&self, inputs: &Inputs) -> Result<(Swept, Vec<f32>)> {
@@ -254,8 +234,12 @@ impl Messages {
         }
         for pinned in &model.pinned[t] {
             let to = &mut report[pinned.node * width..];
-            evidence +=
-                pinned_evidence(inputs.alpha.column(pinned.node), pinned.membership.view(), to);
+            evidence += pinned_evidence(
+                PINNED_CONCENTRATION,
+                inputs.alpha.column(pinned.node),
+                pinned.membership.view(),
+                to,
+            );
         }
         let report =
             Array2::from_shape_vec((n_nodes, width), report).expect("each node has its row");

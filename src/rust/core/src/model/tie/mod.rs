@@ -7,6 +7,7 @@ mod family;
 mod gaussian;
 mod likelihoods;
 mod linear;
+mod non_tie;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -18,4 +19,5 @@ pub use family::{Family, LogLikelihood};
 pub use gaussian::LEAST_SD;
 pub use likelihoods::{Scaled, TieModel, LEAST_LIKELIHOOD};
 pub use linear::{Coefficients, Linear, Observed};
+pub use non_tie::non_tie;
 pub use shape::{cell, n_cells, BlockShape};
