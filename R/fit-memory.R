@@ -30,13 +30,13 @@ size_of <- function(rows, n_dyad_columns = 0, n_node_columns = 1) {
   # The core has two rows for a share.
   n_shares <- if (is_binary(rows)) sum(rows$y > 0 & rows$y < 1, na.rm = TRUE) else 0
   list(n_rows = length(rows$y) + n_shares, n_node_periods = length(rows$node_period),
-       n_pairs = implied_pairs(rows), largest_period = max(tabulate(rows$node_period)),
+       n_pairs = implied_pairs(rows),
        n_dyad_columns = n_dyad_columns, n_node_columns = n_node_columns, directed = rows$directed)
 }
 
 # The core's estimate of the `bytes` of a job, its `bytes_with_errors`, and whether it `is_huge`.
 core_needs <- function(job, size) {
-  unknown <- list(largest_period = 0, n_dyad_columns = 0, n_node_columns = 1)
+  unknown <- list(n_dyad_columns = 0, n_node_columns = 1)
   call_core("wrap__core_needs", utils::modifyList(c(unclass(job), unknown), size))
 }
 

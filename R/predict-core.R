@@ -24,8 +24,8 @@ result_parameters <- function(result) {
   settings <- result$settings
   fit <- as_parameters(result$block, result$gamma, result$beta, family = settings$family,
                        Dispersion = result$dispersion)
-  fit[c("Kappa", "TransitionKernel", "n_blocks")] <-
-    list(result$kappa, result$transition, settings$n_blocks)
+  fit[c("Kappa", "TransitionKernel", "n_blocks", "plain_activity")] <-
+    list(result$kappa, result$transition, settings$n_blocks, is_sampled(settings))
   c(fit, effect_fields(result$effects, settings, NULL, NULL))
 }
 

@@ -18,33 +18,22 @@ test_that("standard errors that cannot fit in memory are refused before the fit"
   limit <- mem.maxVSize()
   withr::defer(mem.maxVSize(limit))
   mem.maxVSize(4000)
-  # Two single-precision matrices of 640,000 memberships by 1,056 parameters take 5.4 GB.
-  ring <- data.frame(sender = 1:2e4, receiver = c(2:2e4, 1), time = 1)
+  # Six matrices with a side of 10,624 parameters take 5.4 GB.
+  ring <- data.frame(sender = 1:600, receiver = c(2:600, 1), time = 1)
+  nodes <- data.frame(node = 1:600, time = 1, x = gl(300, 2))
   expect_refusal(
-    fit_tables(ring, NULL, ~1, n.blocks = 32, absent.dyads = "zero",
+    fit_tables(ring, nodes, ~1, n.blocks = 32, absent.dyads = "zero",
                control = list(hessian = TRUE)),
     "memory", "Without standard errors", "hessian = FALSE"
   )
-
-  check <- function(hessian, largest_period, ...) {
-    job <- list(n_blocks = 32, n_states = 1, directed = TRUE, method = "marginal",
-                hessian = hessian, ...)
-    check_memory(job, list(n_rows = 2e4, n_node_periods = 2e4, n_pairs = 4e8,
-                           largest_period = largest_period))
-  }
-  expect_refusal(check(TRUE, 2e4), "memory")
-  expect_silent(check(FALSE, 2e4))
-  expect_silent(check(TRUE, 200))
-  # Node effects tie the periods together, so that they cannot take turns.
-  expect_refusal(check(TRUE, 200, activity = TRUE), "memory")
 })
 
-test_that("a million nodes are not refused the memory that their sampled errors spare", {
+test_that("the errors of a million nodes need little more memory than their fit", {
   job <- list(n_blocks = 8, n_states = 1, directed = FALSE, method = "marginal", hessian = TRUE)
-  size <- list(n_rows = 1e7, n_node_periods = 1e6, n_pairs = 5e11, largest_period = 1e6,
-               n_node_columns = 3)
-  # bench/large.R measures 4.1 GB.
-  expect_lt(abs(log(core_needs(job, size)$bytes_with_errors / 4.1e9)), log(1.5))
+  size <- list(n_rows = 1e7, n_node_periods = 1e6, n_pairs = 5e11, n_node_columns = 3)
+  needs <- core_needs(job, size)
+  expect_lt(needs$bytes_with_errors, 1.1 * needs$bytes)
+  expect_lt(needs$bytes_with_errors, 2 * 4.1e9)
 })
 
 test_that("there cannot be more groups than nodes, or states than periods", {

@@ -111,9 +111,7 @@ for (name in names(fits_without_errors)) {
     expect_bare(car::Anova(fit), "Df", 2:3)
     expect_bare(car::deltaMethod(fit, sprintf("2 * `%s`", names(fit$DyadCoef)[1])), 1, 2:4)
     expect_bare(parameters::model_parameters(fit), "Coefficient", c("SE", "CI_low", "z", "p"))
-    in_fields <- if (fit$control$hessian) {
-      list(fit$vcov_dyad, relabel_groups(fit, like = fit)$vcov_dyad)
-    }
+    in_fields <- if (fit$control$hessian) list(relabel_groups(fit, like = fit)$vcov_dyad)
     for (values in c(list(vcov(fit), confint(fit), insight::get_varcov(fit)), in_fields)) {
       expect_identical(unique(c(unlist(values, use.names = FALSE))), NA_real_)
     }

@@ -19,8 +19,9 @@ test_that("with activities, the senators' groups follow party", {
   fit <- mmsbm(Y ~ lreciprocity_prop + reciprocity_prop0, ~1, "node1", "node2", n.blocks = c(2, 4),
                data.dyad = data$dyads, bipartite = TRUE, activity = TRUE,
                mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE))
-  main <- max.col(t(fit$MixedMembership1[, paste0(1:100, "@1")]), "first")
-  expect_gt(share_on_side(main, data$senators$party), 0.85)
+  share <- fit$MixedMembership1[1, paste0(1:100, "@1")]
+  by_party <- auroc(data$senators$party == "Democrat", share)
+  expect_gt(max(by_party, 1 - by_party), 0.85)
 })
 
 for (name in c("hospital", "parasites")) {

@@ -79,7 +79,6 @@ pub fn job(job: &Fields) -> Result<Job> {
             n_node_periods: job.number("n_node_periods")?,
             n_pairs: job.optional("n_pairs", Fields::number)?,
         },
-        largest_period: job.number("largest_period")?,
         layout: read_layout(job, job.flag("directed")?, columns)?,
         method: read_method(job)?,
         n_starts: job.optional("nstart", Fields::count)?.unwrap_or(1),

@@ -39,6 +39,8 @@ impl Problem<'_> {
         let Settings { method, schedule, seed, tolerance, .. } = self.settings;
         match (method, schedule.zip(held_out)) {
             (Method::Marginal, _) => {
+                // With one group there is nothing to integrate, and digits are cheap.
+                let tolerance = tolerance * if model.layout.n_groups() == 1 { 1e-4 } else { 1.0 };
                 self.fit_with(&model, None, rough, |own: &mut Marginal, trace| {
                     self.iterate(&model, trace, || own.step(tolerance))
                 })

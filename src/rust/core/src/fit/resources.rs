@@ -11,8 +11,6 @@ const PADDING: f64 = 1.1;
 /// All that the memory depends on. The estimates are in bytes, and rough.
 pub struct Job {
     pub size: Size,
-    /// The nodes of the largest period, or zero while they are not known.
-    pub largest_period: f64,
     pub layout: Layout,
     pub method: Method,
     pub n_starts: usize,

@@ -42,14 +42,6 @@ pub struct Climber<'a> {
     reduction: f64,
 }
 
-/// What came of a step.
-pub struct Outcome {
-    /// The further rise that the curvature promises.
-    pub promised: f64,
-    /// Whether no step delivered any.
-    pub has_failed: bool,
-}
-
 impl<'a> Climber<'a> {
     pub fn new(model: Model<'a>, mut latent: Latent, position: Array1<f64>) -> Result<Self> {
         let mut new = Self {
@@ -109,13 +101,14 @@ impl<'a> Climber<'a> {
         self.region.propose(&self.slope(&self.point))
     }
 
-    /// Takes a step, unless it promises less than `tolerance`.
-    pub fn step(&mut self, tolerance: f64) -> Result<Outcome> {
+    /// Takes a step, unless it promises less than `tolerance`. Returns the further rise that is promised, and
+    /// whether no step delivered any.
+    pub fn step(&mut self, tolerance: f64) -> Result<(f64, bool)> {
         let stale = 1.0 + STALE_GAIN * self.model.network.n_node_periods() as f64;
         for _ in 0..MOST_TRIES {
             let (step, promised) = self.propose();
             if promised < 0.1 * tolerance {
-                return Ok(Outcome { promised, has_failed: false });
+                return Ok((promised, false));
             }
             self.reduction = (0.1 * promised.sqrt()).clamp(CLOSELY, ROUGHLY);
             let (mut latent, length) = (self.latent.clone(), largest_magnitude(&step));
@@ -139,7 +132,7 @@ impl<'a> Climber<'a> {
                 let has_moved = largest_magnitude(&(&self.point.position - &self.renewed_at))
                     > 2.0 * LONGEST_STEP;
                 self.renew_after(if has_moved { 0.0 } else { stale })?;
-                return Ok(Outcome { promised: self.propose().1.max(rise), has_failed: false });
+                return Ok((self.propose().1.max(rise), false));
             }
             drop(latent);
             self.region.radius = 0.4 * length;
@@ -147,12 +140,12 @@ impl<'a> Climber<'a> {
             self.settle(ROUGHLY)?;
         }
         self.region.secants.clear();
-        Ok(Outcome { promised: self.propose().1, has_failed: true })
+        Ok((self.propose().1, true))
     }
 
     /// Takes a step. Returns what the next promises, if that is below `slow` and nothing is stale.
     pub fn climb(&mut self, slow: f64) -> Result<Option<f64>> {
-        let Outcome { mut promised, has_failed } = self.step(slow)?;
+        let (mut promised, has_failed) = self.step(slow)?;
         // A promise is no smaller for messages that have yet to settle.
         if slow < promised && promised < self.point.error {
             self.settle(CLOSELY)?;

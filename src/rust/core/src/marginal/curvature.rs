@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::model::{Layout, Model, Uncertainty};
 use crate::monitor::Stage;
 use crate::numeric::anderson::{CLOSELY, ROUGHLY};
-use crate::numeric::linalg::{largest_magnitude, symmetric_eigen};
+use crate::numeric::linalg::{largest_magnitude, outer, symmetric_eigen};
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
 
 /// A difference goes so many standard errors, as far as its largest change is within the next two.
@@ -18,9 +18,8 @@ const REACH: f64 = 0.5;
 const CHANGES: [f64; 2] = [1e-3, 0.1];
 /// Below this, a curvature is too near its own error, and its axis is probed.
 const LEAST_CURVATURE: f64 = 0.05;
-/// An error needs fewer digits than an estimate. So the first round has about so many points in a sweep, but
-/// at least twice those with which a fit begins.
-const FEW_POINTS: usize = 1 << 17;
+/// A larger network is first measured on about so many points, but at least twice those with which a fit begins.
+const FEW_POINTS: usize = 1 << 20;
 
 /// Along each axis: the fall in the gradient, and how the nodes respond.
 struct Differences {
@@ -169,6 +168,21 @@ fn probe(climber: &mut Climber, axis: ArrayView1<f64>) -> Result<Option<f64>> {
     Ok(Some(reach.powi(-2)))
 }
 
+/// From the maximum to the posterior's mean, to first order in its skew.
+fn to_mean(climber: &Climber, axes: &Array2<f64>) -> Result<Array1<f64>> {
+    let (Climber { model, point, latent, .. }, mut shift) = (climber, Array1::zeros(axes.ncols()));
+    for axis in axes.columns() {
+        let reach = (LONGEST_STEP / largest_magnitude(axis)).min(1.0);
+        for by in [reach, -reach] {
+            let there = latent.clone().evaluate(model, &point.position + &(&axis * by), ROUGHLY)?;
+            shift.scaled_add(0.5 / (reach * reach), &(there.gradient - &point.gradient).dot(axes));
+        }
+    }
+    // With one peak, the two are at most √3 deviations apart.
+    shift.mapv_inplace(|own| if own.is_finite() { own } else { 0.0 });
+    Ok(axes.dot(&shift) * (3.0 / shift.dot(&shift)).sqrt().min(1.0))
+}
+
 /// A climber that `has_ended` at a saddle climbs on.
 pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
     let (layout, wanted) = (climber.model.layout, climber.latent.effective);
@@ -181,8 +195,9 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
     let mut axes = climber.directions.dot(&(vectors / values.abs().sqrt()));
     let affordable = (wanted * FEW_POINTS / climber.latent.n_points(&climber.model))
         .max(2 * EFFECTIVE_PER_GROUP * layout.n_groups());
+    let is_large = 2 * affordable <= wanted;
     for round in 0..MOST_ROUNDS {
-        let found = match round == 0 && 2 * affordable <= wanted && has_ended {
+        let found = match round == 0 && is_large && has_ended {
             true => differences(&climber.with_points(affordable)?, &axes)?,
             false => differences(climber, &axes)?,
         };
@@ -192,11 +207,12 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
         }
         let (mut values, vectors) = symmetric_eigen(((&curvature + &curvature.t()) / 2.0).view());
         let (mut is_top, turned) = (true, axes.dot(&vectors));
-        // A direction that is all but flat is judged further out, where the prior tells.
+        // A direction that is all but flat is judged further out, after a second measure if that is cheap.
+        let may_move = has_ended && (round > 0 || is_large);
         for (value, axis) in
             values.iter_mut().zip(turned.columns()).rev().filter(|own| *own.0 < LEAST_CURVATURE)
         {
-            let curvature = if is_top && has_ended { probe(climber, axis)? } else { None };
+            let curvature = if is_top && may_move { probe(climber, axis)? } else { None };
             is_top &= curvature.is_some();
             *value = curvature.unwrap_or(value.abs().max(LEAST_CURVATURE.powi(3)));
         }
@@ -205,9 +221,16 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
         let asymmetry = turn.t().dot(&(&curvature - &curvature.t())).dot(&turn);
         // Differences that are as far from symmetric as they are large have crossed to other fixed points.
         if is_top && largest_magnitude(&asymmetry) < 1.0 {
-            return Ok(found.into_uncertainty(&layout, &axes, &turn));
+            let has_hidden = found.membership_variance.sum() > 0.0;
+            let mut found = found.into_uncertainty(&layout, &axes, &turn);
+            // The estimate is the maximum, so its error includes its distance from the mean.
+            if has_ended && !is_large && has_hidden {
+                let to_mean = to_mean(climber, &axes)?.slice_move(s![..layout.n_parameters()]);
+                found.covariance += &outer(&to_mean);
+            }
+            return Ok(found);
         }
-        if has_ended && !is_top {
+        if may_move {
             climber.converge(SLOW / 50.0)?;
         }
     }

@@ -239,9 +239,6 @@ impl<'a> Estimator<'a> for Marginal<'a> {
     }
 
     fn step(&mut self, tolerance: f64) -> Result<Step> {
-        // With one group there is nothing to integrate, and digits are cheap.
-        let tolerance =
-            tolerance * if self.climber.model.layout.n_groups() == 1 { 1e-4 } else { 1.0 };
         let slow = if self.is_fine { tolerance } else { 2.0 * tolerance.max(SLOW) };
         let Some(promised) = self.climb(slow)? else { return Ok(self.report(None)) };
         if self.rounds_left > 0 && self.try_moves()? {

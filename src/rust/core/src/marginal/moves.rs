@@ -138,7 +138,7 @@ impl Climber<'_> {
                 let Some(mut trial) = self.exchanged(state, exchange)? else { continue };
                 let began = trial.point.position.clone();
                 for _ in 0..TRIAL_STEPS {
-                    let promised = trial.step(margin / HOPELESS)?.promised;
+                    let (promised, _) = trial.step(margin / HOPELESS)?;
                     if promised < margin / HOPELESS
                         || trial.point.value + HOPELESS * promised < least
                     {

@@ -105,7 +105,7 @@ fn the_covariance_inverts_the_plain_hessian_at_a_maximum() {
         let fixture = Fixture::new(shape, 0.5).with_effects(effects);
         let mut climber = climber(&fixture, Instructions::best());
         (0..3).for_each(|_| climber.converge(1e-5).unwrap());
-        let found = curvature::measure(&mut climber, true).unwrap();
+        let found = curvature::measure(&mut climber, false).unwrap();
         let falls =
             differences(climber.point.position.view(), 0.02, |moved| -at(&climber, moved).gradient);
         let (hessian, n) =

@@ -4,19 +4,11 @@ use super::integral::weight_of;
 use super::points::Points;
 use super::proposal::{self, MOST_CONCENTRATION, PRIOR_SHARE};
 use crate::model::dirichlet::fitted_shape;
+use crate::numeric::vector::reductions::dot;
 use crate::numeric::vector::{Lanes, MAX_GROUPS};
 
 /// A node's points number from the first to the second of these times the effective size that is wanted.
 const POINTS_PER_EFFECTIVE: [f64; 2] = [1.5, 6.0];
-
-#[inline(always)]
-fn dot<V: Lanes<f32>>(zero: V, first: &[f32], second: &[f32]) -> f64 {
-    let mut sum = zero;
-    for (a, b) in first.chunks_exact(V::WIDTH).zip(second.chunks_exact(V::WIDTH)) {
-        sum = zero.load(a).mul_add(zero.load(b), sum);
-    }
-    sum.sum()
-}
 
 impl Points {
     /// Writes a proposal that fits the posterior, and should give it so many `effective` points.

@@ -12,19 +12,11 @@ use super::local::{lower, triangle, Local};
 use super::points::Points;
 use crate::model::dirichlet::Dirichlets;
 use crate::network::SPARE;
+use crate::numeric::vector::reductions::largest;
 use crate::numeric::vector::{n_groups, Lanes};
 
 /// This keeps products of shares and weights from becoming subnormal.
 const LEAST_LOG_WEIGHT: f64 = -30.0;
-
-#[inline(always)]
-fn largest<V: Lanes<f32>>(zero: V, values: &[f32]) -> V {
-    let mut top = zero.load(values);
-    for own in values.chunks_exact(V::WIDTH) {
-        top = top.at_least(zero.load(own));
-    }
-    zero.splat(top.largest())
-}
 
 #[inline(always)]
 pub fn weight_of<V: Lanes<f32>>(log: V) -> V {

@@ -10,6 +10,7 @@ mod instructions;
 mod packed;
 mod products;
 mod real;
+pub mod reductions;
 mod scalar;
 mod slices;
 mod square;
