@@ -63,7 +63,7 @@ test_that("a saddle point is reported, and has no errors", {
   network <- simulate_network("easy", n.nodes = 20, n.periods = 1, seed = 1)
   even <- 0 * network$truth$MixedMembership + 0.5
   fit <- fit_tables(network$dyads, network$nodes, method = "marginal", control = list(
-    mm_init_t = even, b_init_t = matrix(0, 2, 2), hessian = TRUE, vi_iter = 2
+    mm_init_t = even, b_init_t = matrix(0, 2, 2), hessian = TRUE, vi_iter = 1
   ))
   expect_false(fit$diagnostics$positive_definite)
   expect_null(fit$vcov_joint)

@@ -63,12 +63,14 @@ test_that("with one group, holding a coefficient is glm() with an offset", {
 })
 
 test_that("the errors of free parameters are those of the normal given the held ones", {
-  fit <- free$marginal
+  # With the memberships known, the errors are the curvature's alone.
+  known <- net$truth$MixedMembership
+  fit_known <- function(...) fit_net(mm_init_t = known, fixed_mm = colnames(known), ...)
+  fit <- fit_known()
   beta <- fit$MonadCoef
   beta[-c(1, 4)] <- NA
-  again <- fit_net(fixed = list(MonadCoef = beta, BlockModel = diag(c(NA, 1)) * fit$BlockModel +
-                                  matrix(c(0, NA, NA, 0), 2)),
-                   mm_init_t = fit$MixedMembership)
+  again <- fit_known(fixed = list(MonadCoef = beta, BlockModel = diag(c(NA, 1)) * fit$BlockModel +
+                                    matrix(c(0, NA, NA, 0), 2)))
   held <- c(4, 6, 9)
   joint <- fit$vcov_joint
   given <- joint - joint[, held] %*% solve(joint[held, held], joint[held, ])

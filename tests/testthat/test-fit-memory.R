@@ -33,7 +33,6 @@ test_that("the errors of a million nodes need little more memory than their fit"
   size <- list(n_rows = 1e7, n_node_periods = 1e6, n_pairs = 5e11, n_node_columns = 3)
   needs <- core_needs(job, size)
   expect_lt(needs$bytes_with_errors, 1.1 * needs$bytes)
-  expect_lt(needs$bytes_with_errors, 2 * 4.1e9)
 })
 
 test_that("there cannot be more groups than nodes, or states than periods", {

@@ -110,7 +110,7 @@ impl<'a> Climber<'a> {
             if promised < 0.1 * tolerance {
                 return Ok((promised, false));
             }
-            self.reduction = (0.1 * promised.sqrt()).clamp(CLOSELY, ROUGHLY);
+            self.reduction = (0.1 * promised.sqrt()).clamp(self.latent.closely(), ROUGHLY);
             let (mut latent, length) = (self.latent.clone(), largest_magnitude(&step));
             let next = latent.evaluate(
                 &self.model,

@@ -8,8 +8,8 @@ use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP};
 use crate::error::Result;
 use crate::model::{Layout, Model, Uncertainty};
 use crate::monitor::Stage;
-use crate::numeric::anderson::{CLOSELY, ROUGHLY};
-use crate::numeric::linalg::{largest_magnitude, outer, symmetric_eigen};
+use crate::numeric::anderson::ROUGHLY;
+use crate::numeric::linalg::{largest_magnitude, outer, pseudo_inverse, symmetric_eigen};
 use ndarray::{s, Array1, Array2, Array3, ArrayView1, Axis};
 
 /// A difference goes so many standard errors, as far as its largest change is within the next two.
@@ -49,10 +49,19 @@ fn marginals(
     [means, Array2::from_shape_fn((n, n_activities), |(node, j)| setting.effects[j].2.mean[node])]
 }
 
-fn differences(climber: &Climber, axes: &Array2<f64>) -> Result<Differences> {
+/// The messages settle ten times as closely in each later `round`.
+fn differences(
+    climber: &Climber,
+    axes: &Array2<f64>,
+    round: usize,
+    is_large: bool,
+) -> Result<Differences> {
     let mut latent = climber.latent.clone();
-    let (model, point) =
-        (&climber.model, latent.evaluate(&climber.model, climber.point.position.clone(), CLOSELY)?);
+    let (model, reduction) = (&climber.model, latent.closely() * 0.1_f64.powi(round as i32));
+    // With nothing to integrate there is no noise to reach over.
+    let finer =
+        if model.has_hidden_memberships() || !latent.effects.is_empty() { 1.0 } else { 0.1 };
+    let point = latent.evaluate(model, climber.point.position.clone(), reduction)?;
     let of_centre = marginals(model, &latent, point.position.view(), &point.states.kappa);
     let (n_nodes, n_axes) = (model.network.n_node_periods(), axes.ncols());
     let mut all = Differences {
@@ -63,13 +72,15 @@ fn differences(climber: &Climber, axes: &Array2<f64>) -> Result<Differences> {
     model.monitor.begin(Stage::StandardErrors, n_axes);
     for (j, axis) in axes.columns().into_iter().enumerate() {
         let longest = largest_magnitude(axis);
-        let (reach, mut moved) =
-            (REACH.clamp(CHANGES[0] / longest, CHANGES[1] / longest), latent.clone());
-        let ahead = moved.evaluate(model, &point.position + &(&axis * reach), CLOSELY)?;
+        let (reach, mut moved) = (
+            (finer * REACH).clamp(CHANGES[0] / longest, finer * CHANGES[1] / longest),
+            latent.clone(),
+        );
+        let ahead = moved.evaluate(model, &point.position + &(&axis * reach), reduction)?;
         let of_ahead = marginals(model, &moved, ahead.position.view(), &ahead.states.kappa);
-        // Over a small change the gradient is linear. Else the other side starts from the mirror image.
+        // Over a small change the gradient is all but linear. Else the other side starts from the mirror image.
         let mut behind = (point.gradient.clone(), of_centre.clone(), reach);
-        if reach * longest > CHANGES[1] / 2.0 {
+        if !is_large || reach * longest > CHANGES[1] / 2.0 {
             moved.reflect(&latent, model.layout.n_groups());
             let own = moved.evaluate(model, &point.position - &(&axis * reach), ROUGHLY)?;
             behind = (
@@ -118,23 +129,16 @@ impl Differences {
         let (of_all, of_dyadic) =
             (axes.slice(s![..layout.n_parameters(), ..]), axes.slice(s![..layout.n_dyadic(), ..]));
         // The regression of a move along the old axes on the dyadic parameters, some of which may be held.
-        let (values, vectors) = symmetric_eigen(of_dyadic.dot(&of_dyadic.t()).view());
-        let inverse = (&vectors
-            * &values.mapv(|own| if own > 1e-12 * values[0] { own.recip() } else { 0.0 }))
-            .dot(&vectors.t());
+        let inverse = pseudo_inverse(of_dyadic.dot(&of_dyadic.t()).view());
         let regression = turn.dot(&of_dyadic.t()).dot(&inverse).mapv(|own| own as f32);
-        let (n_nodes, n_activities, n_axes) = self.activities.dim();
-        let flat = self
-            .activities
-            .to_shape((n_nodes * n_activities, n_axes))
-            .expect("the size is the same")
-            .dot(&regression);
-        let response = flat
-            .to_shape((n_nodes, n_activities, layout.n_dyadic()))
-            .expect("the size is the same");
+        let (n_nodes, n_activities, _) = self.activities.dim();
+        let response =
+            Array3::from_shape_fn((n_nodes, n_activities, layout.n_dyadic()), |(i, j, at)| {
+                self.activities.slice(s![i, j, ..]).dot(&regression.column(at))
+            });
         Uncertainty {
             membership_variance: Some(self.membership_variance),
-            activity_response: (n_activities > 0).then(|| response.into_owned()),
+            activity_response: (n_activities > 0).then_some(response),
             ..Uncertainty::new(of_all.dot(&of_all.t()), true)
         }
     }
@@ -152,7 +156,7 @@ fn probe(climber: &mut Climber, axis: ArrayView1<f64>) -> Result<Option<f64>> {
             let point = latent.evaluate(
                 &climber.model,
                 &climber.point.position + &(&axis * (sign * distance)),
-                CLOSELY,
+                climber.latent.closely(),
             )?;
             drop = climber.point.value - point.value;
             if drop < -SLOW - climber.point.error {
@@ -198,8 +202,8 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
     let is_large = 2 * affordable <= wanted;
     for round in 0..MOST_ROUNDS {
         let found = match round == 0 && is_large && has_ended {
-            true => differences(&climber.with_points(affordable)?, &axes)?,
-            false => differences(climber, &axes)?,
+            true => differences(&climber.with_points(affordable)?, &axes, round, true)?,
+            false => differences(climber, &axes, round, is_large)?,
         };
         let curvature = axes.t().dot(&found.falls);
         if curvature.iter().any(|own| !own.is_finite()) {
@@ -219,12 +223,12 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
         let turn = vectors / values.sqrt();
         axes = axes.dot(&turn);
         let asymmetry = turn.t().dot(&(&curvature - &curvature.t())).dot(&turn);
-        // Differences that are as far from symmetric as they are large have crossed to other fixed points.
-        if is_top && largest_magnitude(&asymmetry) < 1.0 {
-            let has_hidden = found.membership_variance.sum() > 0.0;
+        // Differences that are far from symmetric had not settled, or have crossed to other fixed points.
+        let tolerated = if is_large { 1.0 } else { (round + 1) as f64 / MOST_ROUNDS as f64 };
+        if is_top && largest_magnitude(&asymmetry) < tolerated {
             let mut found = found.into_uncertainty(&layout, &axes, &turn);
             // The estimate is the maximum, so its error includes its distance from the mean.
-            if has_ended && !is_large && has_hidden {
+            if has_ended && !is_large && climber.model.has_hidden_memberships() {
                 let to_mean = to_mean(climber, &axes)?.slice_move(s![..layout.n_parameters()]);
                 found.covariance += &outer(&to_mean);
             }

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::chain::Smoothed;
 use crate::model::dirichlet::alpha_slope;
 use crate::model::Model;
-use crate::numeric::anderson::{Anderson, ROUGHLY};
+use crate::numeric::anderson::{Anderson, CLOSELY, ROUGHLY};
 use ndarray::{aview_mut1, s, Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 
@@ -156,14 +156,17 @@ impl<'a> Setting<'a> {
 }
 
 impl Latent {
+    /// The reduction that a gradient needs. Activities all but cancel B's level, which magnifies their error.
+    pub fn closely(&self) -> f64 {
+        CLOSELY * if self.effects.is_empty() { 1.0 } else { 0.1 }
+    }
+
     /// Periods × states, with −∞ for those that sit out.
     pub fn scores(&self, model: &Model, found: &[Found]) -> Array2<f64> {
-        let mut scores =
-            Array2::from_elem((model.n_periods(), model.layout.n_states), f64::NEG_INFINITY);
-        self.cases
-            .iter()
-            .zip(found)
-            .for_each(|(case, own)| scores[[case.period, case.state]] = own.swept.evidence);
+        let mut scores = Array2::zeros((model.n_periods(), model.layout.n_states)) - f64::INFINITY;
+        for (case, own) in self.cases.iter().zip(found) {
+            scores[[case.period, case.state]] = own.swept.evidence;
+        }
         scores
     }
 

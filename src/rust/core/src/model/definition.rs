@@ -38,6 +38,11 @@ pub struct Model<'a> {
 }
 
 impl Model<'_> {
+    pub fn has_hidden_memberships(&self) -> bool {
+        let n_pinned: usize = self.pinned.iter().map(Vec::len).sum();
+        self.layout.n_groups() > 1 && n_pinned < self.network.n_node_periods()
+    }
+
     pub fn n_periods(&self) -> usize {
         self.network.periods.len()
     }

@@ -89,6 +89,13 @@ pub fn softmax(mut weights: ndarray::ArrayViewMut1<f64>) -> f64 {
     top + total.ln()
 }
 
+/// Of a symmetric matrix with no negative eigenvalue.
+pub fn pseudo_inverse(matrix: ArrayView2<f64>) -> Array2<f64> {
+    let (values, vectors) = symmetric_eigen(matrix);
+    let inverses = values.mapv(|own| if own > 1e-12 * values[0] { own.recip() } else { 0.0 });
+    (&vectors * &inverses).dot(&vectors.t())
+}
+
 pub fn outer(vector: &Array1<f64>) -> Array2<f64> {
     vector * &vector.view().insert_axis(ndarray::Axis(1))
 }
