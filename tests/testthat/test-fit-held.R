@@ -70,7 +70,8 @@ test_that("the errors of free parameters are those of the normal given the held 
   beta <- fit$MonadCoef
   beta[-c(1, 4)] <- NA
   again <- fit_known(fixed = list(MonadCoef = beta, BlockModel = diag(c(NA, 1)) * fit$BlockModel +
-                                    matrix(c(0, NA, NA, 0), 2)))
+                                    matrix(c(0, NA, NA, 0), 2)),
+                     beta_init = fit$MonadCoef)
   held <- c(4, 6, 9)
   joint <- fit$vcov_joint
   given <- joint - joint[, held] %*% solve(joint[held, held], joint[held, ])

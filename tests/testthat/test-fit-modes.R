@@ -55,6 +55,10 @@ test_that("exchanging the sides transposes the fit", {
   fit <- two_mode_fit
   turned <- fit_kind(two_modes, senderID = "receiver", receiverID = "sender", n.blocks = c(3, 2),
                      data.monad = rev(two_modes$nodes))
+  # Groups of nearly one size may come in either order.
+  like <- turned
+  like[paste0("MixedMembership", 1:2)] <- fit[paste0("MixedMembership", 2:1)]
+  turned <- relabel_groups(turned, like = like)
   expect_lt(abs(turned$LowerBound - fit$LowerBound), objective_error(fit))
   expect_lt(max(abs(t(turned$BlockModel) - fit$BlockModel) / sqrt(diag(fit$vcov_blockmodel))), 0.5)
   expect_lt(max(abs(turned$MixedMembership1 - fit$MixedMembership2)), 2 * share_error)

@@ -58,7 +58,7 @@ test_that("an empty group is still the empty one in another order", {
 })
 
 test_that("names and order survive update(), with the options that were given by group", {
-  net <- simulate_network("medium", n.nodes = 24, seed = 1)
+  net <- simulate_network("medium", n.nodes = 40, seed = 1)
   control <- list(seed = 1, threads = 1, fixed = list(BlockModel = matrix(c(NA, NA, NA, 1), 2)))
   plain <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes, 2, 2,
                  mmsbm.control = control, subset = time <= 7)

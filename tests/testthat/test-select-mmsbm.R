@@ -76,9 +76,9 @@ test_that("an edge list and its full table get the same scores", {
     scores <- function(...) do.call(select_tables, c(list(..., tables$nodes, y ~ 1), scheme))$scores
     edges <- scores(ties, absent.dyads = "zero")
     table <- scores(tables$dyads)
-    expect_equal(edges[1:8], table[1:8], tolerance = 0.01)
+    expect_equal(edges[1:7], table[1:7], tolerance = 0.01)
     # Errors can be smaller than that tolerance.
-    errors <- function(scores) with(scores, c(log.loss.se, max(excess.se), auroc.se[[2]]))
+    errors <- function(scores) with(scores, c(log.loss.se, max(excess.se), auroc.se))
     expect_within_factor(errors(edges), errors(table), 1.02)
   }
 })

@@ -8,14 +8,15 @@ use std::collections::VecDeque;
 /// Values that all answer each other at once would overshoot together.
 const DAMPING: f32 = 0.8;
 /// So many earlier updates are kept, or as many as have so many values in all.
-const DEPTH: usize = 5;
+const DEPTH: usize = 12;
 const ROOM: usize = 1 << 25;
 /// An update is rounding if its root mean square is below this.
 const ROUNDING: f64 = 1e-6;
 /// The iteration ends after so many updates for each tenfold reduction that is asked for.
 const UPDATES_PER_DECADE: f64 = 30.0;
 /// Mixing seeks the smallest update, which may be at an unstable point or at none. So after so many
-/// updates without a much smaller one, it waits for plain steps to find one.
+/// updates without a much smaller one, it waits for plain steps to find one. Those may
+/// circle for ever in a small, dense network, so after as many as [`DEPTH`] it mixes regardless.
 const PATIENCE: usize = 4;
 
 /// An update's squared length, and for each difference its products with the newest and with the update.
@@ -95,7 +96,8 @@ impl Anderson {
         });
         self.waited = if length < 0.8 * self.least { 0 } else { self.waited + 1 };
         self.least = if self.waited == 0 { length } else { self.least };
-        if self.waited >= PATIENCE || length > 4.0 * self.least {
+        let is_lost = self.waited >= PATIENCE || length > 4.0 * self.least;
+        if is_lost && self.lengths.len() < DEPTH {
             self.pieces.iter_mut().for_each(|own| own.differences.clear());
         } else if n > 0 {
             let mut matrix = self.gram.clone();
