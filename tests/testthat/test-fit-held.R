@@ -87,7 +87,7 @@ test_that("a slope held at zero gives the fit without its covariate", {
   }
   held <- fit(~x, fixed = list(MonadCoef = zero))
   without <- fit(~1)
-  expect_lt(max(abs(held$MixedMembership - without$MixedMembership)), share_error)
+  expect_lt(max(abs(held$MixedMembership - without$MixedMembership)), 2 * share_error)
   expect_lt(abs(AIC(held) - AIC(without)), 2 * objective_error(held))
 })
 

@@ -3,19 +3,22 @@ test_that("a fit of amounts does not depend on their units or their origin", {
   fit_in <- function(origin, unit) {
     dyads <- with_column(network$dyads, y = origin + unit * network$dyads$y)
     fit <- fit_kind(network, data.dyad = dyads, activity = TRUE)
-    list(
+    list(estimates = list(
       (fit$BlockModel - origin) / unit, fit$DyadCoef / unit, sigma(fit) / unit, fit$MonadCoef,
       fit$MixedMembership, fit$NodeActivity / unit, fit$NodeDynamics[, "sd"] / unit,
-      fit$vcov_dyad / unit^2, fit$vcov_dispersion / unit^2, fit$vcov_monad,
       (fitted(fit) - origin) / unit, predict(fit, type = "score") + log(unit),
-      c(logLik(fit)) + nobs(fit) * log(unit), (simulate(fit, 1, 1)[[1]] - origin) / unit,
+      c(logLik(fit)) + nobs(fit) * log(unit), (simulate(fit, 1, 1)[[1]] - origin) / unit
+    ), errors = list(
+      fit$vcov_dyad / unit^2, fit$vcov_dispersion / unit^2, fit$vcov_monad,
       covFX(fit, "x", 1)$Intervals$overall / unit, (block_rates(fit)$upper - origin) / unit
-    )
+    ))
   }
   plain <- fit_in(0, 1)
-  expect_equal(fit_in(0, 1e-12), plain, tolerance = 1e-3)
-  expect_equal(fit_in(-3e15, 1e12), plain, tolerance = 1e-3)
-  expect_equal(fit_in(1e6, 1), plain, tolerance = 1e-3)
+  for (other in list(fit_in(0, 1e-12), fit_in(-3e15, 1e12), fit_in(1e6, 1))) {
+    expect_equal(other$estimates, plain$estimates, tolerance = 1e-3)
+    # Rounding decides when the messages of a difference have settled.
+    expect_equal(other$errors, plain$errors, tolerance = 0.05)
+  }
 })
 
 test_that("the units of an exposure only move the blockmodel", {

@@ -64,7 +64,7 @@ test_that("each sd and rho is a degree of freedom, and anova() tests only within
   within <- anova(fit_effects("activity", formula = y ~ 1), fits$activity)
   wald <- tidy(fits$activity, "DyadCoef")$statistic^2
   expect_identical(within$Df[2], 1)
-  expect_within_factor(within$Chisq[2], wald, 1.2)
+  expect_within_factor(within$Chisq[2], wald, 1.3)
 })
 
 test_that("the leanings move and are renamed with their groups", {

@@ -78,7 +78,7 @@ test_that("an edge list and its full table get the same scores", {
     table <- scores(tables$dyads)
     expect_equal(edges[1:7], table[1:7], tolerance = 0.01)
     # Errors can be smaller than that tolerance.
-    errors <- function(scores) with(scores, c(log.loss.se, max(excess.se), auroc.se))
+    errors <- function(scores) with(scores, c(log.loss.se, max(excess.se), auroc.se[[2]]))
     expect_within_factor(errors(edges), errors(table), 1.02)
   }
 })

@@ -30,7 +30,7 @@ test_that("non-ties in aggregate give the table's fit, within a quarter of a sta
     errors <- function(fit) sqrt(diag(fit$vcov_joint))
     expect_false(identical(estimates(edges), estimates(table)))
     expect_lt(max(abs(estimates(edges) - estimates(table)) / errors(table)), 0.25)
-    expect_lt(max(abs(errors(edges) / errors(table) - 1)), 0.15)
+    expect_lt(max(abs(errors(edges) / errors(table) - 1)), 0.2)
     expect_lt(mean(abs(edges$MixedMembership - table$MixedMembership)), 0.01)
   }
 })

@@ -10,8 +10,8 @@ use crate::numeric::linalg::{arg_max, largest_magnitude};
 use ndarray::{s, Array1, Array2};
 use rayon::prelude::*;
 
-/// A state sits out of a period when its evidence is so many nats behind the best.
-const FAR_BEHIND: f64 = 7.0;
+/// A state sits out of a period when its log probability is so far below zero.
+const FAR_BEHIND: f64 = 9.0;
 /// The exchanges that change B least are tried, since only those can be mistaken for none.
 const N_EXCHANGES: usize = 3;
 /// An exchange within a state has so many steps to overtake, and is given up once it is so many times
@@ -59,7 +59,7 @@ impl Climber<'_> {
 
     /// Scores the states that sit out of each period, and lets those that are far behind sit out.
     pub fn rescore_states(&mut self) -> Result<f64> {
-        self.by_period(|climber, setting, mut cases| {
+        let gain = self.by_period(|climber, setting, mut cases| {
             let (model, period, effective) =
                 (setting.model, cases[0].0.period, climber.latent.effective);
             let (lambda, held) = (
@@ -75,13 +75,13 @@ impl Climber<'_> {
                     cases.extend(evidence.is_finite().then_some((case, evidence)));
                 }
             }
-            let least = cases.iter().fold(f64::MIN, |best, own| best.max(own.1)) - FAR_BEHIND;
-            let is_likely = |case: &Case| {
-                climber.point.states.kappa[[period, case.state]] > (-FAR_BEHIND).exp()
-            };
-            cases.retain(|(case, evidence)| *evidence > least || held.is_some() || is_likely(case));
             Ok(cases.into_iter().map(|own| own.0).collect())
-        })
+        })?;
+        let (kappa, held) = (&self.point.states.kappa, &self.model.held);
+        self.latent.cases.retain(|Case { period, state, .. }| {
+            kappa[[*period, *state]].ln() > -FAR_BEHIND || held.kappa_of(*period).is_some()
+        });
+        self.settle(1.0).map(|()| gain)
     }
 
     /// Starts each period that `is_open` again, from its prior and with labels exchanged.
