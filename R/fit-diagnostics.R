@@ -99,7 +99,7 @@ diagnose_fit <- function(fit, result, design) {
   added <- attr(logLik(fit), "df") - 1 - length(c(fit$DyadCoef, fit$Dispersion)) -
     count_dynamics(fit, seq_len(NROW(result$effects$activity)))
   has_groups <- any(fit$n_blocks > 1)
-  is_free <- has_groups && !any(is_held(fit))
+  is_free <- has_groups && !any(is_held(fit)) && length(unlist(fit$control[["fixed_mm"]])) == 0L
   diagnostics <- list(
     converged = fit$converged,
     iterations = fit$niter,

@@ -41,8 +41,9 @@ Those that the model lacks are \code{NULL}. See \link{mmsbm_node_effects}.\tabul
 
 \section{Covariances}{
 
-These are \code{NULL} in a fit without standard errors: one made with \code{hessian = FALSE}, or a marginal
-fit whose curvature is not \link[=mmsbm_diagnostics]{positive definite}. Its methods give the
+These are \code{NULL} with \code{hessian = FALSE}. In a marginal fit whose curvature is not
+\link[=mmsbm_diagnostics]{positive definite}, the first three are all \code{NA} and the others \code{NULL}.
+Neither fit has standard errors. Its methods give the
 estimates, and \code{NA} for errors, intervals and tests. \code{car::linearHypothesis()} and
 \code{multcomp::glht()} refuse it, and \code{\link[=memberships]{memberships()}} takes its coefficients as known.\tabular{ll}{
    Field \tab Holds \cr

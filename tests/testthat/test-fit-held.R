@@ -67,6 +67,8 @@ test_that("the errors of free parameters are those of the normal given the held 
   known <- net$truth$MixedMembership
   fit_known <- function(...) fit_net(mm_init_t = known, fixed_mm = colnames(known), ...)
   fit <- fit_known()
+  # Its likelihood has their density too, so one group's is no yardstick.
+  expect_identical(fit$diagnostics$beats_one_group, NA)
   beta <- fit$MonadCoef
   beta[-c(1, 4)] <- NA
   again <- fit_known(fixed = list(MonadCoef = beta, BlockModel = diag(c(NA, 1)) * fit$BlockModel +
