@@ -36,6 +36,7 @@ for (case in vctrs::vec_chop(regressions)) {
     network <- regression_table(case$family, case$level, case$bipartite)
     formula <- y ~ d + f + offset(log(e))
     fit <- fit_kind(network, formula, ~1, n.blocks = 1, control = flat)
+    expect_true(fit$converged)
     plain <- suppressWarnings(switch(
       case$family, poisson = stats::glm(formula, stats::poisson, network$dyads),
       negbin = MASS::glm.nb(formula, network$dyads), gaussian = stats::lm(formula, network$dyads)

@@ -161,8 +161,9 @@ test_that("a fit comes back also where nodes have several maxima, or a state is 
     # Where the state is uncertain, the memberships are a mixture that does not give each state's.
     is_certain <- apply(fit$Kappa, 2, max) > 0.999
     gaps <- abs(again$MixedMembership - fit$MixedMembership)
-    expect_lt(max(gaps[, is_certain[fit_nodes(fit)$period]]), 2 * share_error)
-    expect_lt(max(abs(again$Kappa - fit$Kappa)[, is_certain]), 0.005)
+    expect_true(any(is_certain) || scenario == "easy") # whose two states are the same
+    expect_lt(max(0, gaps[, is_certain[fit_nodes(fit)$period]]), 2 * share_error)
+    expect_lt(max(0, abs(again$Kappa - fit$Kappa)[, is_certain]), 0.005)
     expect_lt(abs(again$LowerBound - fit$LowerBound), objective_error(fit) + 0.1 * sum(!is_certain))
   }
 })

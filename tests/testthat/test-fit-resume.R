@@ -102,13 +102,15 @@ test_that("periods that are unsure of their state resume where they were", {
   weighted <- proportions(fit$posteriors, 2:3) * rep(weights, each = 3)
   expect_equal(apply(weighted, c(1, 3), sum, na.rm = TRUE), unname(fit$MixedMembership))
 
-  model <- tables_model(net$dyads, net$nodes, n.blocks = 3, n.hmmstates = 2,
-                        control = list(vi_iter = 1))
-  first_objective <- function(fit) {
-    suppressWarnings(estimate_model(model, NULL, resumed_start(fit, model)))$LowerBound
+  resumed <- function(fit, vi_iter) {
+    model <- tables_model(net$dyads, net$nodes, n.blocks = 3, n.hmmstates = 2,
+                          control = list(vi_iter = vi_iter))
+    suppressWarnings(estimate_model(model, NULL, resumed_start(fit, model)))
   }
   for (earlier in list(fit, replace(fit, "posteriors", list(NULL)))) {
-    expect_lt(abs(first_objective(earlier) - fit$LowerBound), objective_error(fit))
+    expect_lt(mean(abs(resumed(earlier, 1)$Kappa - fit$Kappa)), share_error)
+    # Only at its end do its integrals have as many points as the fit's.
+    expect_gt(resumed(earlier, NULL)$LowerBound, fit$LowerBound - objective_error(fit))
   }
 })
 

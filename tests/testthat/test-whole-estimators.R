@@ -68,7 +68,7 @@ test_that("the default estimator recovers each scenario from its own starts", {
     rare = c(0.18, 0.8, 0.2)
   )
   least_states <- c(medium = 9, hard = 8, rare = 10)
-  n_networks <- c(easy = study_size(1, 3), medium = 3, hard = 3, rare = study_size(3, 10))
+  n_networks <- c(easy = study_size(1, 3), medium = 3, hard = 3, rare = 10)
   for (scenario in rownames(most)) {
     scores <- vapply(seq_len(n_networks[[scenario]]), function(seed) {
       network <- simulate_network(scenario, seed = seed)
@@ -211,13 +211,13 @@ test_that("the collapsed estimator leaves wrong states, however concentrated its
 })
 
 test_that("errors span a second labelling of a state that the data cannot tell from the first", {
-  slope_error <- function(within) {
+  least_z <- function(within) {
     network <- planted_network(1, 0.05 + diag(within), 2, 60, TRUE, n_periods = 5,
                                slopes = cbind(c(0.8, -0.8), c(0.4, -0.4)))
     fit <- fit_simulated(network)
-    max(subset(tidy(fit, "MonadContrast"), term == "x")$std.error)
+    min(abs(subset(tidy(fit, "MonadContrast"), term == "x")$statistic))
   }
   # With equal rates, the rarer state's contrast could as well have the other sign.
-  expect_gt(slope_error(c(0.5, 0.5)), 0.4)
-  expect_lt(slope_error(c(0.2, 0.7)), 0.2)
+  expect_lt(least_z(c(0.5, 0.5)), 2)
+  expect_gt(least_z(c(0.2, 0.7)), 4)
 })

@@ -145,6 +145,8 @@ impl<'a> Climber<'a> {
 
     /// Takes a step. Returns what the next promises, if that is below `slow` and nothing is stale.
     pub fn climb(&mut self, slow: f64) -> Result<Option<f64>> {
+        // The gradient's rounding alone promises so much.
+        let slow = slow.max(f64::from(f32::EPSILON) * self.point.noise);
         let (mut promised, has_failed) = self.step(slow)?;
         // A promise is no smaller for messages that have yet to settle.
         if slow < promised && promised < self.point.error {

@@ -49,7 +49,7 @@ fn marginals(
     [means, Array2::from_shape_fn((n, n_activities), |(node, j)| setting.effects[j].2.mean[node])]
 }
 
-/// The messages settle ten times as closely in each later `round`.
+/// Messages that lag overstate the curvature. They settle more closely in a small network, and in each later `round`.
 fn differences(
     climber: &Climber,
     axes: &Array2<f64>,
@@ -57,7 +57,8 @@ fn differences(
     is_large: bool,
 ) -> Result<Differences> {
     let mut latent = climber.latent.clone();
-    let (model, reduction) = (&climber.model, latent.closely() * 0.1_f64.powi(round as i32));
+    let (model, reduction) =
+        (&climber.model, latent.closely() * 0.2_f64.powi(round as i32 + i32::from(!is_large)));
     // With nothing to integrate there is no noise to reach over.
     let finer =
         if model.has_hidden_memberships() || !latent.effects.is_empty() { 1.0 } else { 0.1 };

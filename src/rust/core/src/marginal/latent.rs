@@ -205,16 +205,14 @@ impl Latent {
             let (mut found, mut images): (Vec<Found>, Vec<_>) =
                 swept.collect::<Result<Vec<_>>>()?.into_iter().unzip();
             let states = self.states(model, &found);
-            images.par_extend(self.effects.par_iter_mut().zip(&setting.effects).enumerate().map(
-                |(j, (effect, (_, given, moments)))| {
-                    let gradients = found.iter().map(|own| &own.by_effect[j]);
-                    effect.image(
-                        given,
-                        moments,
-                        setting.pooled(&self.cases, states.kappa.view(), gradients),
-                    )
-                },
-            ));
+            let effects = self.effects.par_iter_mut().zip(&setting.effects).enumerate();
+            let of_effects = effects.map(|(j, (effect, (_, given, moments)))| {
+                let gradients = found.iter().map(|own| &own.by_effect[j]);
+                let gradient = setting.pooled(&self.cases, states.kappa.view(), gradients);
+                effect.image(given, moments, gradient)
+            });
+            let (of_effects, errors): (Vec<_>, Vec<f64>) = of_effects.unzip();
+            images.extend(of_effects);
             let values =
                 self.cases.iter_mut().map(|case| (&mut case.messages.values, &mut case.damping));
             let mut whole = vec![1.0; self.effects.len()];
@@ -228,7 +226,7 @@ impl Latent {
                 .par_iter_mut()
                 .for_each(|case| case.messages.normalize(model.layout.n_groups()));
             if has_settled {
-                found[0].error = anderson.error();
+                found[0].error = anderson.error() + errors.iter().sum::<f64>();
                 return Ok((found, states));
             }
             setting.effects.par_iter_mut().zip(&self.effects).for_each(

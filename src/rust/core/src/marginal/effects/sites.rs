@@ -160,12 +160,13 @@ impl Effect {
 
     /// The values that would give each node-period the mean that its period's `gradient` does. That is a
     /// Newton step on a rough curvature, so no effect goes further than one, and one that swings slows down.
+    /// Returns too how far the whole step would move the evidence.
     pub fn image(
         &mut self,
         given: &Conditioned,
         moments: &Moments,
         gradient: Vec<f64>,
-    ) -> Vec<f32> {
+    ) -> (Vec<f32>, f64) {
         let (d, gap) = (self.width(), plus(gradient, -1.0, &moments.pull));
         let mut step =
             plus(times(&self.information, &times(&given.cavities, &gap, d), d), 1.0, &gap);
@@ -178,7 +179,7 @@ impl Effect {
             step.iter_mut().for_each(|own| *own *= *rate / largest_magnitude(moves).max(1.0));
         }
         self.last_moves = moves;
-        self.scaled(&plus(self.slopes(), 1.0, &step))
+        (self.scaled(&plus(self.slopes(), 1.0, &step)), 0.5 * dot(&gap, &self.last_moves).abs())
     }
 
     /// Takes a new W, and keeps the means.

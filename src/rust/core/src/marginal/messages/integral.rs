@@ -115,9 +115,10 @@ impl Points {
                 zero.constant(share * (1.0 - 0.5 * squares) / total),
             ];
         }
-        let [mut means, mut scores, mut alpha] = [[zero; CAP]; 3];
+        let [mut means, mut scores, mut alpha, mut expected] = [[zero; CAP]; 4];
         for g in 0..k {
             alpha[g] = zero.constant(priors.parameter[[g, node]]);
+            expected[g] = zero.constant(priors.digamma[[g, node]] - priors.digamma[[k, node]]);
         }
         for at in (0..n).step_by(V::WIDTH) {
             let (weight, prior) = (zero.load(&self.weight[at..]), zero.load(&self.log_prior[at..]));
@@ -126,18 +127,14 @@ impl Points {
             weight.store(&mut self.weight[at..]);
             for g in 0..k {
                 means[g] = weight.mul_add(zero.load(&self.shares[g][at..]), means[g]);
-                let score = zero
-                    .load(&self.logs[g][at..])
+                let score = (zero.load(&self.logs[g][at..]) - expected[g])
                     .mul_add(alpha[g], -zero.load(&self.tails[g][at..]));
                 scores[g] = gain.mul_add(score, scores[g]);
             }
         }
         for g in 0..k {
             means[g] = zero.constant(means[g].sum());
-            let expected = priors.parameter[[g, node]]
-                * (priors.digamma[[g, node]] - priors.digamma[[k, node]]);
-            (belief[g], by_log_alpha[g]) =
-                (means[g].largest().sqrt(), (scores[g].sum() - (1.0 - overlap) * expected) as f32);
+            (belief[g], by_log_alpha[g]) = (means[g].largest().sqrt(), scores[g].sum() as f32);
         }
         for g in 0..k {
             let mut sums = [zero; CAP];
