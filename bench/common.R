@@ -37,13 +37,13 @@ with_both_ends <- function(dyads, nodes) {
 # `...` are options of mmsbm_control(), and `options` those of mmsbm(). `fitter` lets NetMix stand
 # in for this package.
 conflict_fit <- function(panel, method = "marginal", ..., seed = 1, threads = 2, fitter = NULL,
-                         options = list()) {
+                         options = list(), n_states = 2) {
   fitter <- fitter %||% function(...) rlang::inject(mmsbm(..., method = method, !!!options))
   fitter(
     conflict_formula, ~ polity + log_cinc,
     senderID = "country1", receiverID = "country2", nodeID = "country", timeID = "year",
     data.dyad = panel$dyads, data.monad = panel$nodes,
-    n.blocks = 6, n.hmmstates = 2, directed = FALSE,
+    n.blocks = 6, n.hmmstates = n_states, directed = FALSE,
     mmsbm.control = list(seed = seed, threads = threads, ...)
   )
 }

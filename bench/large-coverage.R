@@ -1,5 +1,5 @@
 # How often the intervals of a large edge list hold the truth. The design is that of the million
-# nodes in large.R, with 10,000, whose errors come from samples of the nodes in the same way.
+# nodes in large.R, with 10,000.
 #
 #   Rscript bench/large-coverage.R [networks] [ties per node] [intercept of beta]
 #
@@ -16,7 +16,7 @@ given <- replace(c(40, 20, -4.5), seq_along(given), given)
 distances <- function(seed) {
   network <- draw_planted(1e4, degree = given[[2]], intercept = given[[3]], seed = seed)
   truth <- network$truth
-  fit <- fit_planted(network, seed)
+  fit <- fit_planted(network, seed, threads = 1)
   stopifnot(fit$diagnostics$positive_definite)
   groups <- max.col(truth$MixedMembership %*% t(fit$MixedMembership), "first")
   block <- (fit$BlockModel[groups, groups] - truth$BlockModel) /
@@ -36,7 +36,7 @@ distances <- function(seed) {
 }
 # nolint end
 
-found <- lapply(seq_len(given[[1]]), distances)
+found <- parallel::mclapply(seq_len(given[[1]]), distances, mc.preschedule = FALSE)
 # Were the errors right, each estimate's distances would spread by one about their own mean.
 print(t(vapply(names(found[[1]]), function(kind) {
   z <- sapply(found, `[[`, kind)

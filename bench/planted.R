@@ -13,13 +13,14 @@ draw_planted <- function(nodes, periods = 1, degree = 30, groups = 8, states = m
 }
 
 # `...` are further arguments of mmsbm().
-fit_planted <- function(network, seed = 1, hessian = TRUE, ..., absent.dyads = "zero") {
+fit_planted <- function(network, seed = 1, hessian = TRUE, ..., absent.dyads = "zero",
+                        threads = 2) {
   truth <- network$truth
   dynmmsbm::mmsbm(
     y ~ ., ~ x1 + x2, "sender", "receiver", "node", "time", network$dyads, network$nodes,
     n.blocks = if (is.null(truth$MonadCoef)) dim(truth$BlockModel) else nrow(truth$BlockModel),
     n.hmmstates = max(truth$states), directed = truth$directed, absent.dyads = absent.dyads,
-    mmsbm.control = list(seed = seed, threads = 2, hessian = hessian, verbose = FALSE), ...
+    mmsbm.control = list(seed = seed, threads = threads, hessian = hessian, verbose = FALSE), ...
   )
 }
 

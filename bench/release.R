@@ -1,6 +1,6 @@
 # This version against an earlier one, timed in turns, each run in a new process.
 #
-#   Rscript bench/release.R conflict|80k|100k|select|covFX|kinds ... [seeds]     (1 2 3 by default)
+#   Rscript bench/release.R conflict|left-out|80k|100k|select|covFX|kinds ... [seeds, 1 2 3]
 #
 # DYNMMSBM_RELEASE names a library that has the earlier one. For `kinds`, it must have node effects,
 # two modes and families. Drawn networks are kept in the folder DYNMMSBM_NETWORKS, if that is set.
@@ -24,10 +24,10 @@ in_turns <- function(title, target, run, ...) {
       c(suppressWarnings(suppressMessages(run(...))), peak_MB = peak_megabytes())
     }, list(run, seed, ...), libpath = libpath)
   }
-  runs <- sapply(seeds, function(seed) sapply(libraries, once, seed), simplify = "array")
+  runs <- sapply(stats::setNames(nm = seeds), function(seed) sapply(libraries, once, seed), simplify = "array")
   medians <- apply(runs, 2:1, stats::median)
   cat("\n", title, "\n", sep = "")
-  print(medians, digits = 4)
+  print(stats::ftable(runs, row.vars = 2:3), digits = 4)
   report("times as fast", medians["earlier", "seconds"] / medians["this", "seconds"], target)
   invisible(medians[, "seconds"])
 }
@@ -36,6 +36,17 @@ time_conflict <- function(seed) {
   panel <- conflict_panel()
   time <- seconds(fit <- conflict_fit(panel, seed = seed, verbose = FALSE))
   c(seconds = time, converged = fit$converged, has_errors = fit$diagnostics$positive_definite)
+}
+
+# With one state, and a random tenth of the dyads left out.
+score_conflict <- function(seed) {
+  panel <- conflict_panel()
+  rows <- withr::with_seed(seed, sample(nrow(panel$dyads), nrow(panel$dyads) / 10))
+  left_out <- panel$dyads[rows, ]
+  panel$dyads <- panel$dyads[-rows, ]
+  time <- seconds(fit <- conflict_fit(panel, seed = seed, hessian = FALSE, n_states = 1))
+  c(seconds = time, converged = fit$converged,
+    log_loss = -mean(predict(fit, left_out, type = "score")))
 }
 
 time_planted <- function(seed, path, ...) {
@@ -108,6 +119,8 @@ compare_kind <- function(name) {
 compare <- function(case) {
   switch(case,
     conflict = in_turns("The conflict fit", "at least 0.33, in 800 MB", time_conflict),
+    `left-out` = in_turns("Dyads left out of the conflict panel. Target: a log-loss 5% lower", "",
+                          score_conflict),
     `80k` = {
       path <- kept("80k by 1", draw_planted, 8e4)
       in_turns("80,000 nodes", "at least 5", time_planted, path)
