@@ -73,10 +73,8 @@ impl Points {
     #[inline(always)]
     fn overlap<V: Lanes<f32>>(&self, zero: V) -> f64 {
         let (priors, mut shared, mut spread) = (&self.log_prior[..self.n], zero, zero);
-        let inverse = zero.splat(priors.iter().sum::<f32>().recip());
         for at in (0..self.n).step_by(V::WIDTH) {
-            let (prior, weight) =
-                (zero.load(&priors[at..]) * inverse, zero.load(&self.weight[at..]));
+            let (prior, weight) = (zero.load(&priors[at..]), zero.load(&self.weight[at..]));
             let proposed = (prior - weight).mul_add(zero.constant(PRIOR_SHARE), weight);
             shared = shared + (prior * weight).sqrt();
             spread = spread + prior * prior / proposed.at_least(zero.constant(1e-30));

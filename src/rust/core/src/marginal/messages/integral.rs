@@ -102,7 +102,7 @@ impl Points {
                 }
                 (total, squares) = (total + weight, weight.mul_add(weight, squares));
             }
-            let (total, share) = (total.sum(), [1.0, overlap][j]);
+            let total = total.sum();
             let squares = squares.sum() / (total * total);
             log += [1.0, -overlap][j]
                 * (change
@@ -111,8 +111,8 @@ impl Points {
                     + 0.25 * (squares - 1.0 / n as f64));
             // The slope of that in a log weight is a quadratic in the weight.
             lines[j] = [
-                zero.constant(share * 0.5 / (total * total)),
-                zero.constant(share * (1.0 - 0.5 * squares) / total),
+                zero.constant(0.5 / (total * total)),
+                zero.constant((1.0 - 0.5 * squares) / total),
             ];
         }
         let [mut means, mut scores, mut alpha, mut expected] = [[zero; CAP]; 4];
@@ -123,8 +123,10 @@ impl Points {
         for at in (0..n).step_by(V::WIDTH) {
             let (weight, prior) = (zero.load(&self.weight[at..]), zero.load(&self.log_prior[at..]));
             let weight = weight * weight.mul_add(lines[0][0], lines[0][1]);
-            let gain = weight - prior * prior.mul_add(lines[1][0], lines[1][1]);
+            let prior = prior * prior.mul_add(lines[1][0], lines[1][1]);
+            let gain = weight - prior * zero.constant(overlap);
             weight.store(&mut self.weight[at..]);
+            prior.store(&mut self.log_prior[at..]);
             for g in 0..k {
                 means[g] = weight.mul_add(zero.load(&self.shares[g][at..]), means[g]);
                 let score = (zero.load(&self.logs[g][at..]) - expected[g])
