@@ -45,7 +45,8 @@ test_that("groups and states that priors empty or make alike are named", {
 
   # Pure memberships cannot be in a state that mixes everyone evenly.
   mixing <- array(c(-4, -4, 8, 8), c(1, 2, 2), list("(Intercept)"))
-  fit <- fit_simulated(simulate_network("easy", n.nodes = 30, seed = 1), mu_beta = mixing)
+  fit <- fit_simulated(simulate_network("easy", n.nodes = 30, seed = 1), mu_beta = mixing,
+                       conv_tol = 1e-7)
   expect_identical(fit$diagnostics$empty_states, 2L)
   expect_equal(fit$MonadCoef[1, , 2], c(8, 8), tolerance = 1e-3, ignore_attr = TRUE)
 })

@@ -62,7 +62,8 @@ test_that("exchanging the sides transposes the fit", {
   expect_lt(abs(turned$LowerBound - fit$LowerBound), objective_error(fit))
   expect_lt(max(abs(t(turned$BlockModel) - fit$BlockModel) / sqrt(diag(fit$vcov_blockmodel))), 0.5)
   expect_lt(max(abs(turned$MixedMembership1 - fit$MixedMembership2)), 2 * share_error)
-  expect_within_factor(sqrt(diag(turned$vcov_monad2)), sqrt(diag(fit$vcov_monad1)), 1.15)
+  # The errors of each fit may be off by 15%.
+  expect_within_factor(sqrt(diag(turned$vcov_monad2)), sqrt(diag(fit$vcov_monad1)), 1.15^2)
 })
 
 test_that("a side may have a single node, or a single group", {

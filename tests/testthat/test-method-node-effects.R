@@ -61,10 +61,14 @@ test_that("each sd and rho is a degree of freedom, and anova() tests only within
   between <- anova(fits$none, fits$activity)
   expect_true(all(is.na(between$Chisq)))
   expect_match(printed(between), "~x, activity .* none is valid for activity or persistence")
-  within <- anova(fit_effects("activity", formula = y ~ 1), fits$activity)
-  wald <- tidy(fits$activity, "DyadCoef")$statistic^2
+  # With one group there is one maximum, which a test needs.
+  nested <- lapply(c(y ~ 1, y ~ d), function(formula) {
+    fit_effects("activity", formula = formula, n.blocks = 1)
+  })
+  within <- anova(nested[[1]], nested[[2]])
+  wald <- tidy(nested[[2]], "DyadCoef")$statistic^2
   expect_identical(within$Df[2], 1)
-  expect_within_factor(within$Chisq[2], wald, 1.3)
+  expect_within_factor(within$Chisq[2], wald, 1.1)
 })
 
 test_that("the leanings move and are renamed with their groups", {

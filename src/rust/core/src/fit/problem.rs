@@ -147,7 +147,11 @@ impl Problem<'_> {
             held: self.held.clone().into(),
             pinned: &prepared.pinned,
             effects: None,
-            instructions: self.settings.instructions,
+            instructions: match self.settings.method {
+                // Its search magnifies rounding, and a fit should be the same on a reader's machine.
+                Method::Marginal => self.settings.instructions.common(),
+                Method::Collapsed => self.settings.instructions,
+            },
             monitor,
         }
     }

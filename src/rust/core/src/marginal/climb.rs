@@ -107,8 +107,10 @@ impl<'a> Climber<'a> {
         let stale = 1.0 + STALE_GAIN * self.model.network.n_node_periods() as f64;
         for _ in 0..MOST_TRIES {
             let (step, promised) = self.propose();
-            if promised < 0.1 * tolerance {
-                return Ok((promised, false));
+            // A step that single precision cannot see follows only the gradient's rounding.
+            let is_lost = largest_magnitude(&step) < 0.01 * f64::from(f32::EPSILON);
+            if promised < 0.1 * tolerance || is_lost {
+                return Ok((promised, is_lost));
             }
             self.reduction = (0.1 * promised.sqrt()).clamp(self.latent.closely(), ROUGHLY);
             let (mut latent, length) = (self.latent.clone(), largest_magnitude(&step));
@@ -145,8 +147,6 @@ impl<'a> Climber<'a> {
 
     /// Takes a step. Returns what the next promises, if that is below `slow` and nothing is stale.
     pub fn climb(&mut self, slow: f64) -> Result<Option<f64>> {
-        // The gradient's rounding alone promises so much.
-        let slow = slow.max(f64::from(f32::EPSILON) * self.point.noise);
         let (mut promised, has_failed) = self.step(slow)?;
         // A promise is no smaller for messages that have yet to settle.
         if slow < promised && promised < self.point.error {

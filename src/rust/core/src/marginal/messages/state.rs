@@ -144,10 +144,10 @@ impl Messages {
             return;
         }
         let (k, n_nodes) = inputs.alpha.dim();
-        let asks = inputs
-            .model
-            .instructions
-            .widest(k, Sorting(inputs, &self.before(inputs), TOLERATED / self.effective as f64));
+        let asks = inputs.model.instructions.either_way(
+            k,
+            Sorting(inputs, &self.before(inputs), TOLERATED / self.effective as f64),
+        );
         let listing = Self::listing(inputs, Some(asks));
         let mut values = Vec::with_capacity(listing.blocks[n_nodes]);
         for (node, &block) in self.listing.blocks[..n_nodes].iter().enumerate() {

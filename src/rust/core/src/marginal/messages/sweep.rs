@@ -221,7 +221,7 @@ impl Messages {
         };
         let (mut evidence, mut gradient) = ordered_sum((0..n_tasks).map(task), |task| {
             model.monitor.check()?;
-            Ok(model.instructions.widest(k, task))
+            Ok(model.instructions.either_way(k, task))
         })?;
         for (side, aggregate) in inputs.sides.iter().zip(&shared.aggregates) {
             evidence += aggregate.value;

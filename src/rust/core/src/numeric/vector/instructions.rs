@@ -51,7 +51,7 @@ pub enum Instructions {
     Scalar,
     /// AVX2 with FMA on x86-64, and NEON on ARM.
     Vector(packed::Native),
-    /// AVX-512 for the kernels that take most of a fit's time, and AVX2 for the rest.
+    /// AVX-512 for the kernels in double precision, and AVX2 for the rest.
     #[cfg(all(feature = "wide", target_arch = "x86_64"))]
     Wide(Wide),
 }
@@ -81,6 +81,11 @@ impl Instructions {
 
     pub fn best() -> Self {
         Self::available().pop().unwrap_or(Self::Scalar)
+    }
+
+    /// Those that round alike on all processors of a kind.
+    pub fn common(self) -> Self {
+        self.narrow().map_or(Self::Scalar, Self::Vector)
     }
 
     /// The vectors that are no wider than a tile.
@@ -116,12 +121,8 @@ impl Instructions {
         }
     }
 
-    /// For a kernel that reads no tiles, and has the same code for both directions.
-    pub fn widest<G: GroupKernel>(self, k: usize, kernel: G) -> G::Output {
-        #[cfg(all(feature = "wide", target_arch = "x86_64"))]
-        if let Self::Wide(wide) = self {
-            return by_groups::<_, G, false>(wide, k, kernel);
-        }
+    /// For a kernel that has the same code for both directions.
+    pub fn either_way<G: GroupKernel>(self, k: usize, kernel: G) -> G::Output {
         self.shaped::<G, false>(k, kernel)
     }
 
