@@ -24,7 +24,8 @@ in_turns <- function(title, target, run, ...) {
       c(suppressWarnings(suppressMessages(run(...))), peak_MB = peak_megabytes())
     }, list(run, seed, ...), libpath = libpath)
   }
-  runs <- sapply(stats::setNames(nm = seeds), function(seed) sapply(libraries, once, seed), simplify = "array")
+  runs <- sapply(stats::setNames(nm = seeds), function(seed) sapply(libraries, once, seed),
+                 simplify = "array")
   medians <- apply(runs, 2:1, stats::median)
   cat("\n", title, "\n", sep = "")
   print(stats::ftable(runs, row.vars = 2:3), digits = 4)

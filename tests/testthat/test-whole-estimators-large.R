@@ -33,7 +33,7 @@ test_that("non-ties in aggregate give the table's fit, within a quarter of a sta
       vctrs::vec_rbind(tidy(fit, "BlockModel"), tidy(fit, "MonadContrast"))
     })
     expect_lt(max(abs(rows[[2]]$estimate - rows[[1]]$estimate) / rows[[1]]$std.error), 0.25)
-    # Nodes so pure say little of their concentration, which the integrals' error then moves further.
+    # Nodes so pure say little of their concentration, so the integrals' error moves it further.
     expect_lt(max(abs(estimates(edges) - estimates(table)) / errors(table)), 0.75)
     expect_lt(max(abs(errors(edges) / errors(table) - 1)), 0.2)
     expect_lt(mean(abs(edges$MixedMembership - table$MixedMembership)), 0.01)
