@@ -25,7 +25,7 @@
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
 #' fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
 #'              n.blocks = 2, mmsbm.control = list(seed = 1))
-#' anova(update(fit, . ~ . - d), fit, update(fit, n.blocks = 3))
+#' anova(update(fit, . ~ . - d), fit, update(fit, n.blocks = 1))
 #' @importFrom stats anova
 #' @export
 anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {

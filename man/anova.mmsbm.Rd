@@ -38,5 +38,5 @@ one estimator, with the same groups, states and node effects.
 net <- simulate_network("medium", n.nodes = 30, seed = 1)
 fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
              n.blocks = 2, mmsbm.control = list(seed = 1))
-anova(update(fit, . ~ . - d), fit, update(fit, n.blocks = 3))
+anova(update(fit, . ~ . - d), fit, update(fit, n.blocks = 1))
 }
