@@ -17,7 +17,8 @@
 #'   `beats_one_group` is `FALSE` when twice the gain is below the 99th percentile of a chi-squared
 #'   distribution, with a degree of freedom for each parameter that the groups add. The groups may
 #'   then be noise. That is a rule of thumb and no exact test: [select_mmsbm()] can compare them
-#'   with `n.blocks = 1` on dyads left out. It is `NA` with one group, or held parameters.
+#'   with `n.blocks = 1` on dyads left out. It is `NA` with one group, or with held parameters or
+#'   memberships.
 #' * `starts`: a data frame with a row for each start. `objective` is where its brief run ended,
 #'   and `NaN` if it went non-finite and was dropped. `agreement` is the mean share of membership
 #'   that it had in common with the best start, with labels matched. `beyond_chance` is Cohen's
@@ -99,7 +100,7 @@ diagnose_fit <- function(fit, result, design) {
   added <- attr(logLik(fit), "df") - 1 - length(c(fit$DyadCoef, fit$Dispersion)) -
     count_dynamics(fit, seq_len(NROW(result$effects$activity)))
   has_groups <- any(fit$n_blocks > 1)
-  is_free <- has_groups && !any(is_held(fit)) && length(unlist(fit$control[["fixed_mm"]])) == 0L
+  is_free <- has_groups && !any(is_held(fit)) && !holds_memberships(fit$control)
   diagnostics <- list(
     converged = fit$converged,
     iterations = fit$niter,

@@ -128,3 +128,7 @@ held_parameters <- function(held) {
 is_held <- function(fit) {
   !is.na(held_parameters(fit$fixed) %||% (held_parameters(fit) + NA))
 }
+
+holds_memberships <- function(control) {
+  length(unlist(control[["fixed_mm"]])) > 0L
+}

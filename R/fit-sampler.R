@@ -14,7 +14,7 @@ check_sampler_takes <- function(job, control) {
                 "dynmmsbm_error_option")
   }
   given <- c(weights = !is.null(job$weights), fixed = length(control[["fixed"]]) > 0L,
-             fixed_mm = length(unlist(control$fixed_mm)) > 0L, svi = isTRUE(control$svi))
+             fixed_mm = holds_memberships(control), svi = isTRUE(control$svi))
   if (any(given)) {
     abort_input(c("The sampler cannot take {.arg {names(given)[given]}}.",
                   i = "Use {.code method = \"marginal\"}, the default."), "dynmmsbm_error_option")

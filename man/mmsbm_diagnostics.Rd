@@ -22,7 +22,8 @@ with activities if the fit has them.
 \code{beats_one_group} is \code{FALSE} when twice the gain is below the 99th percentile of a chi-squared
 distribution, with a degree of freedom for each parameter that the groups add. The groups may
 then be noise. That is a rule of thumb and no exact test: \code{\link[=select_mmsbm]{select_mmsbm()}} can compare them
-with \code{n.blocks = 1} on dyads left out. It is \code{NA} with one group, or held parameters.
+with \code{n.blocks = 1} on dyads left out. It is \code{NA} with one group, or with held parameters or
+memberships.
 \item \code{starts}: a data frame with a row for each start. \code{objective} is where its brief run ended,
 and \code{NaN} if it went non-finite and was dropped. \code{agreement} is the mean share of membership
 that it had in common with the best start, with labels matched. \code{beyond_chance} is Cohen's

@@ -13,7 +13,7 @@ expect_same_maximum <- function(again, fit) {
   is_exact <- fit$method == "collapsed"
   expect_lt(abs(again$LowerBound - fit$LowerBound), if (is_exact) 0.02 else objective_error(fit))
   expect_lt(max(abs(again$MixedMembership - fit$MixedMembership)),
-            if (is_exact) 0.005 else 2 * share_error) # each fit has its own
+            if (is_exact) 0.005 else 2 * share_error) # each fit has its own error
 }
 # nolint end
 
