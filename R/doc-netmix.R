@@ -9,6 +9,7 @@
 #' |---|---|---|
 #' | estimator | collapsed | `method = "marginal"`; `"collapsed"` is the published one |
 #' | `mu_block` | `c(5, -5)` | the log-odds of the density; `assortative = TRUE` gives NetMix's |
+#' | `var_block` | 5 | 25, but 5 for `method = "collapsed"` |
 #' | `var_gamma`, `var_beta` | 5, independent | [as weak for correlated predictors][mmsbm_control] |
 #' | `missing` | `"indicator method"` | `"complete rows"` |
 #' | `svi` | `TRUE` | `FALSE`, and only for `method = "collapsed"` |

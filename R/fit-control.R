@@ -88,7 +88,8 @@
 #'   is `c(-5, 5)`.
 #' @param mu_block,var_block Prior mean and variance of the blockmodel's
 #'   log-odds: one number, or two, for the diagonal and off it. They may be named
-#'   `diagonal` and `off`. The mean defaults to the log-odds of the network's density.
+#'   `diagonal` and `off`. The mean defaults to the log-odds of the network's density,
+#'   and the variance to 25, or to 5 for `method = "collapsed"`.
 #' @param mu_beta,var_beta Prior mean and variance of the node coefficients: one
 #'   number, or an array of predictors by groups by states, whose row names say
 #'   which predictors it is for. The others keep the default.
@@ -125,7 +126,7 @@ mmsbm_control <- function(..., seed = NULL, nstart = NULL, nstarts = NULL, spect
                           svi = NULL, batch_size = 0.05, forget_rate = 0.75, delay = 1,
                           vi_iter = NULL, opt_iter = 10000, conv_tol = NULL,
                           hessian = TRUE, se_sim = 10, dyad_vcov_samp = 1000,
-                          assortative = NULL, mu_block = NULL, var_block = 5,
+                          assortative = NULL, mu_block = NULL, var_block = NULL,
                           mu_beta = 0, var_beta = NULL, mu_gamma = 0, var_gamma = NULL, eta = 1,
                           mm_init_t = NULL, fixed_mm = NULL, kappa_init_t = NULL,
                           b_init_t = NULL, beta_init = NULL, gamma_init = NULL,

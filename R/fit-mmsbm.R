@@ -191,7 +191,7 @@ estimate_model <- function(model, call, start = NULL) {
   job <- model$job
   control <- model$control
   design <- data$design
-  priors <- build_priors(control, design, job$n_blocks, job$n_states)
+  priors <- build_priors(control, design, job)
   held <- held_values(control[["fixed"]], data$blueprint, job)
   priors$held <- held_for_core(held, data$blueprint, job$directed)
   start <- start %||% build_start(control, data$blueprint, job$directed, job$n_blocks, job$n_states)

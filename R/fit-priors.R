@@ -2,8 +2,13 @@
 # coefficients' variances are those in their basis: see R/fit-basis.R.
 
 default_variance <- 5
+# The rates of rare ties lie several log-odds apart. The paper's prior draws them together, and with
+# them the dyad coefficients towards zero.
+default_block_variance <- c(marginal = 25, mcmc = 25, collapsed = default_variance)
 
-build_priors <- function(control, design, n_blocks, n_states) {
+build_priors <- function(control, design, job) {
+  n_blocks <- job$n_blocks
+  n_states <- job$n_states
   dyad_names <- as.character(names(design$d))
   n_senders <- design[["n_sender_columns"]]
   mode <- if (!is.null(n_senders)) 1L + (seq_len(ncol(design$x)) > n_senders)
@@ -23,10 +28,13 @@ build_priors <- function(control, design, n_blocks, n_states) {
   shorthand <- if (!is.null(control$assortative)) {
     c(5, -5) * (2 * control$assortative - 1) * unit + if (is_binary(design)) 0 else level
   }
-  block <- function(value, name, default) join_block(block_prior(value, name, n_blocks, default))
+  block <- function(value, name, default) {
+    join_block(block_prior(value %||% default, name, n_blocks, default))
+  }
   list(
-    block_mean = block(control$mu_block %||% shorthand %||% level, "mu_block", level),
-    block_var = block(control$var_block, "var_block", control_default("var_block")) * unit^2,
+    block_mean = block(control$mu_block %||% shorthand, "mu_block", level),
+    block_var = unit^2 *
+      block(control$var_block, "var_block", default_block_variance[[job$method]]),
     gamma_mean = gamma_prior(control$mu_gamma, "mu_gamma", dyad_names, 0),
     gamma_var = or_default(gamma_var) * unit^2, gamma_basis = dyad_basis(design, is.na(gamma_var)),
     beta_mean = beta("mu_beta", 0), beta_var = or_default(beta_var),

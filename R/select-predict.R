@@ -69,8 +69,8 @@ fold_problem <- function(design, earlier, job, control) {
   settings <- suppressMessages(fit_settings(control, job$method, job$n_blocks, job$n_states))
   settings[c(effect_kinds, "family")] <- job[c(effect_kinds, "family")]
   start <- if (!is_sampled(settings)) list(membership = earlier[["membership"]])
-  list(design = design, priors = build_priors(control, design, job$n_blocks, job$n_states),
-       start = start, settings = settings)
+  list(design = design, priors = build_priors(control, design, job), start = start,
+       settings = settings)
 }
 
 predict_fold <- function(result, held_out, fold) {

@@ -1,8 +1,9 @@
-priors_for <- function(..., n_states = 2L, offset = NULL, weight = NULL) {
+priors_for <- function(..., n_states = 2L, offset = NULL, weight = NULL, method = "marginal") {
   design <- list(d = list(a = 1, `\`b c\`` = 1), x = cbind(`(Intercept)` = 1, x = 1),
                  d_apart = TRUE, x_apart = TRUE, family = "binomial",
                  y = c(1, 0, 0, 0, NA), offset = offset, weight = weight)
-  build_priors(mmsbm_control(...), design, 3L, n_states)
+  build_priors(mmsbm_control(...), design,
+               list(n_blocks = 3L, n_states = n_states, method = method))
 }
 
 test_that("the blockmodel's prior is centred on the density unless given", {
@@ -14,6 +15,12 @@ test_that("the blockmodel's prior is centred on the density unless given", {
   expect_equal(priors_for(assortative = FALSE)$block_mean, 5 - 10 * diag(3))
   expect_equal(priors_for(assortative = TRUE, mu_block = c(1, 0))$block_mean, diag(3))
   expect_equal(priors_for(var_block = c(2, 1))$block_var, diag(3) + 1)
+})
+
+test_that("only the paper's estimator has the paper's prior for the blockmodel", {
+  expect_equal(priors_for(method = "collapsed")$block_var, matrix(5, 3, 3))
+  expect_equal(priors_for(method = "mcmc")$block_var, matrix(25, 3, 3))
+  expect_equal(priors_for(var_block = c(off = 1))$block_var, 24 * diag(3) + 1)
 })
 
 test_that("priors may be set for some predictors by name", {

@@ -4,7 +4,7 @@
 //! which the curvature is near one, since a ridge's would otherwise be lost in the error of its walls.
 
 use super::climb::{Climber, LONGEST_STEP, MOST_ROUNDS, MOST_TRIES, SLOW};
-use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP};
+use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP, FEW_POINTS};
 use crate::error::Result;
 use crate::model::{Layout, Model, Uncertainty};
 use crate::monitor::Stage;
@@ -18,8 +18,6 @@ const REACH: f64 = 0.5;
 const CHANGES: [f64; 2] = [1e-3, 0.1];
 /// Below this, a curvature is too near its own error, and its axis is probed.
 const LEAST_CURVATURE: f64 = 0.05;
-/// A larger network is first measured on about so many points, but at least twice those with which a fit begins.
-const FEW_POINTS: usize = 1 << 20;
 
 /// Along each axis: the fall in the gradient, and how the nodes respond.
 struct Differences {
@@ -198,6 +196,7 @@ pub fn measure(climber: &mut Climber, has_ended: bool) -> Result<Uncertainty> {
     }
     let (values, vectors) = symmetric_eigen(climber.region.curvature().view());
     let mut axes = climber.directions.dot(&(vectors / values.abs().sqrt()));
+    // A large network is first measured on few points, but twice those with which a fit begins.
     let affordable = (wanted * FEW_POINTS / climber.latent.n_points(&climber.model))
         .max(2 * EFFECTIVE_PER_GROUP * layout.n_groups());
     let is_large = 2 * affordable <= wanted;

@@ -1,7 +1,7 @@
 //! The marginal estimator as a fit sees it: it climbs, tries moves, and adds points near the maximum.
 
 use super::climb::{Climber, SLOW};
-use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP};
+use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP, FEW_POINTS};
 use super::{curvature, effects, space};
 use crate::error::Result;
 use crate::estimator::{Ending, Estimator, Search, SearchOptions, Step};
@@ -17,7 +17,7 @@ use std::f64::consts::FRAC_PI_8;
 const STARTING_COUNT: f64 = 5.0;
 /// Near the maximum they are multiplied in turn by up to the first of each of these, as far as a sweep then has
 /// no more points than the second.
-const REFINEMENTS: [[usize; 2]; 2] = [[4, 1 << 29], [8, 1 << 22]];
+const REFINEMENTS: [[usize; 2]; 2] = [[4, 1 << 29], [8, FEW_POINTS]];
 
 pub struct Marginal<'a> {
     pub(super) climber: Climber<'a>,

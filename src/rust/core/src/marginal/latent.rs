@@ -13,6 +13,8 @@ use rayon::prelude::*;
 
 /// The effective points of a node's integral, for each group, with which a fit begins.
 pub const EFFECTIVE_PER_GROUP: usize = 4;
+/// A sweep of so many points is cheap.
+pub const FEW_POINTS: usize = 1 << 20;
 /// New messages settle roughly, and have their points moved, so many times.
 pub const WARMING_ROUNDS: usize = 2;
 

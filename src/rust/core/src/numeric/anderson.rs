@@ -19,8 +19,9 @@ const UPDATES_PER_DECADE: f64 = 30.0;
 /// circle for ever in a small, dense network, so after as many as [`DEPTH`] it mixes regardless.
 const PATIENCE: usize = 4;
 
-/// An update's squared length, and for each difference its products with the newest and with the update.
-type Products = (f64, Vec<[f64; 2]>);
+/// An update's squared length. Then, for each difference, its products with the newest and with the update, and
+/// that of its step with the update.
+type Products = (f64, Vec<[f64; 3]>);
 
 /// A piece's latest update and where that led, and the differences between earlier ones.
 #[derive(Default)]
@@ -103,7 +104,12 @@ impl Anderson {
             let mut matrix = self.gram.clone();
             matrix.diag_mut().mapv_inplace(|own| own * (1.0 + 1e-4) + 1e-30);
             let sides = Array2::from_shape_fn((n, 1), |(i, _)| sum(&|own| own.1[i][1]));
-            let weights = solve(matrix.view(), sides.view()).unwrap_or_default();
+            let mut weights = solve(matrix.view(), sides.view()).unwrap_or_default();
+            // Mixing that goes against the update heads for a point that plain steps would leave.
+            let back: f64 = weights.iter().zip(0..).map(|(w, i)| w * sum(&|own| own.1[i][2])).sum();
+            if back > f64::from(DAMPING) * length {
+                weights.fill(0.0);
+            }
             self.pieces.par_iter().zip(&mut values).for_each(|(history, (values, _))| {
                 for ([_, step], &weight) in history.differences.iter().zip(&weights) {
                     aview_mut1(values).scaled_add(-weight as f32, &aview1(step));
@@ -140,10 +146,39 @@ impl History {
             self.differences.truncate(depth - 1);
             self.differences.push_front(before);
         }
-        let products =
-            |[own, _]: &[Vec<f32>; 2]| [dot(own, &self.differences[0][0]), dot(own, &update)];
+        let products = |[own, step]: &[Vec<f32>; 2]| {
+            [dot(own, &self.differences[0][0]), dot(own, &update), dot(step, &update)]
+        };
         let found = (length, self.differences.iter().map(products).collect());
         self.latest = (depth > 0).then(|| [update, values.to_vec()]);
         found
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Where the values settle, and after how many updates.
+    fn settled(mut values: Vec<f32>, map: impl Fn(usize, f32) -> f32) -> (Vec<f32>, usize) {
+        let (mut anderson, mut damping) = (Anderson::new(1e-3), 1.0);
+        loop {
+            let image = values.iter().enumerate().map(|(at, &own)| map(at, own)).collect();
+            if anderson.advance(vec![(&mut values, &mut damping)], vec![image]) {
+                return (values, anderson.lengths.len());
+            }
+        }
+    }
+
+    #[test]
+    fn a_few_slow_rates_settle_in_a_few_updates() {
+        let (values, n) = settled(vec![0.0; 3], |at, x| 1.0 + [0.95, 0.5, -0.5][at] * (x - 1.0));
+        assert!(n < 12 && values.iter().all(|own| (own - 1.0).abs() < 0.02), "{n} {values:?}");
+    }
+
+    #[test]
+    fn an_unstable_point_is_left_for_a_stable_one() {
+        let (values, _) = settled(vec![0.1], |_, x| (1.5 * x).tanh());
+        assert!((values[0] - 0.8586).abs() < 1e-3, "{values:?}");
     }
 }
