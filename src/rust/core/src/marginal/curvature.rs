@@ -39,9 +39,7 @@ fn marginals(
     let mut means = Array2::zeros((k, n));
     for case in &latent.cases {
         let nodes = model.network.periods[case.period].nodes.clone();
-        means
-            .slice_mut(s![.., nodes])
-            .scaled_add(kappa[[case.period, case.state]], &case.messages.means(k));
+        means.slice_mut(s![.., nodes]).scaled_add(kappa[[case.period, case.state]], &case.means(k));
     }
     let setting = Setting::new(model, position.view(), &latent.effects[..n_activities]);
     [means, Array2::from_shape_fn((n, n_activities), |(node, j)| setting.effects[j].2.mean[node])]
@@ -106,9 +104,10 @@ impl Latent {
         let reflect = |own: &mut [f32], centre: &[f32]| {
             own.iter_mut().zip(centre).for_each(|(own, centre)| *own = 2.0 * centre - *own)
         };
-        for (own, centre) in self.cases.iter_mut().zip(&centre.cases) {
-            reflect(&mut own.messages.values, &centre.messages.values);
-            own.messages.normalize(k);
+        let draws = self.cases.iter_mut().flat_map(|case| &mut case.draws);
+        for (own, centre) in draws.zip(centre.cases.iter().flat_map(|case| &case.draws)) {
+            reflect(&mut own.values, &centre.values);
+            own.normalize(k);
         }
         self.effects
             .iter_mut()

@@ -6,6 +6,7 @@ use super::{curvature, effects, space};
 use crate::error::Result;
 use crate::estimator::{Ending, Estimator, Search, SearchOptions, Step};
 use crate::model::effects::NodeEffects;
+use crate::model::tie::Family;
 use crate::model::{Estimate, Model, Uncertainty};
 use crate::numeric::anderson::CLOSELY;
 use crate::numeric::linalg::{arg_max, outer};
@@ -15,8 +16,8 @@ use std::f64::consts::FRAC_PI_8;
 
 /// The roles that a starting membership counts for.
 const STARTING_COUNT: f64 = 5.0;
-/// Near the maximum they are multiplied in turn by up to the first of each of these, as far as a sweep then has
-/// no more points than the second.
+/// Near the maximum the points are multiplied in turn by up to the first of each of these, as far as their
+/// cost stays within the second.
 const REFINEMENTS: [[usize; 2]; 2] = [[4, 1 << 29], [8, FEW_POINTS]];
 
 pub struct Marginal<'a> {
@@ -61,7 +62,7 @@ impl<'a> Marginal<'a> {
         );
         let cases = cases.into_par_iter().map(|(t, m)| {
             model.monitor.check()?;
-            Ok(setting.case(t, m, lambda(t, m, setting.inputs(t, m).alpha).view(), effective))
+            Ok(setting.case(t, m, lambda(t, m, setting.alpha(t, m)).view(), effective))
         });
         let cases = cases.collect::<Result<_>>()?;
         drop(setting);
@@ -121,9 +122,10 @@ impl<'a> Marginal<'a> {
     /// Settles any rivalry that the present points can, and takes more.
     fn refine(&mut self) -> Result<()> {
         let climber = &mut self.climber;
-        let factor = REFINEMENTS.get(self.n_refinements).map_or(0, |&[factor, most]| {
-            factor.min(most / climber.latent.n_points(&climber.model))
-        });
+        // Node effects take some four times the sweeps to settle.
+        let sweeps = if climber.latent.effects.is_empty() { 1 } else { 4 };
+        let cost = sweeps * climber.latent.n_points(&climber.model);
+        let factor = REFINEMENTS.get(self.n_refinements).map_or(0, |own| own[0].min(own[1] / cost));
         if let Some(rival) = self.rival.take_if(|_| self.n_refinements > 0 || factor < 2) {
             let mut rival = rival.with_points(climber.latent.effective)?;
             if rival.point.value > climber.point.value {
@@ -216,7 +218,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
             ..Estimate::start(model.in_every_state(parameters.view()), membership, kappa)
         };
         let lambdas: Vec<_> =
-            self.climber.latent.cases.into_iter().map(|case| case.messages.dirichlets(k)).collect();
+            self.climber.latent.cases.into_iter().map(|case| case.dirichlets(k)).collect();
         Self::from_dirichlets(
             model,
             (&start, start.parameters.view()),
@@ -262,7 +264,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         for case in &latent.cases {
             let lambda = model.fill_absent(
                 case.period,
-                case.messages.dirichlets(layout.n_groups()),
+                case.dirichlets(layout.n_groups()),
                 crate::model::dirichlet::ABSENT,
             );
             posteriors.slice_mut(s![nodes(case.period), case.state, ..]).assign(&lambda.t());
@@ -275,9 +277,11 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         if !latent.effects.is_empty() {
             let [mut values, mut variances] =
                 [(); 2].map(|()| Array2::zeros((n_nodes, layout.n_effects())));
+            let skew = layout.family.skew(model.network.density());
             for (effect, given, moments) in &setting.effects {
-                for (all, own) in
-                    [&mut values, &mut variances].into_iter().zip(effect.summary(given, moments))
+                for (all, own) in [&mut values, &mut variances]
+                    .into_iter()
+                    .zip(effect.summary(given, moments, skew))
                 {
                     all.slice_mut(s![.., effect.process.columns.clone()]).scaled_add(1.0, &own);
                 }

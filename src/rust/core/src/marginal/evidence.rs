@@ -117,8 +117,7 @@ impl Latent {
         let (setting, kappa) =
             (Setting::new(model, point.position.view(), &self.effects), point.states.kappa.view());
         let found = self.cases.par_iter_mut().with_max_len(1).map(|case| {
-            let swept =
-                case.messages.renew(&setting.inputs(case.period, case.state), self.effective)?;
+            let swept = case.renew(&setting.inputs(case.period, case.state), self.effective)?;
             Ok(setting.found(case, swept))
         });
         let found: Vec<Found> = found.collect::<Result<_>>()?;

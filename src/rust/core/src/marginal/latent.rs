@@ -1,5 +1,6 @@
 //! All that is hidden from the optimizer, and how it settles at a position.
 
+use super::case::Case;
 use super::effects::{Conditioned, Effect, Moments};
 use super::messages::{Inputs, Messages, Side, Swept};
 use super::space;
@@ -17,16 +18,6 @@ pub const EFFECTIVE_PER_GROUP: usize = 4;
 pub const FEW_POINTS: usize = 1 << 20;
 /// New messages settle roughly, and have their points moved, so many times.
 pub const WARMING_ROUNDS: usize = 2;
-
-/// A period in a state. One that is unlikely has no case, and sits out.
-#[derive(Clone)]
-pub struct Case {
-    pub period: usize,
-    pub state: usize,
-    pub messages: Messages,
-    /// See [`Anderson::advance`].
-    damping: f32,
-}
 
 #[derive(Clone)]
 pub struct Latent {
@@ -79,12 +70,24 @@ impl<'a> Setting<'a> {
         )
     }
 
-    pub fn inputs(&self, period: usize, state: usize) -> Inputs<'_> {
-        let mut inputs = self.plain(period, state);
-        self.effects
-            .iter()
-            .for_each(|(effect, _, moments)| effect.kind.apply(moments, &mut inputs));
-        inputs
+    /// With activities there are two, a deviation to either side of them.
+    pub fn inputs(&self, period: usize, state: usize) -> Vec<Inputs<'_>> {
+        let signs = if self.model.layout.n_activities() > 0 { &[1.0, -1.0][..] } else { &[0.0] };
+        let with_effects = |(mut inputs, &sign)| {
+            for (effect, _, moments) in &self.effects {
+                effect.kind.apply(moments, sign, &mut inputs);
+            }
+            inputs
+        };
+        vec![self.plain(period, state); signs.len()]
+            .into_iter()
+            .zip(signs)
+            .map(with_effects)
+            .collect()
+    }
+
+    pub fn alpha(&self, period: usize, state: usize) -> Array2<f64> {
+        self.inputs(period, state).swap_remove(0).alpha
     }
 
     pub fn found(&self, case: &Case, swept: Swept) -> Found {
@@ -104,10 +107,9 @@ impl<'a> Setting<'a> {
         let (inputs, mut anderson) =
             (self.inputs(case.period, case.state), Anderson::new(reduction));
         loop {
-            let (swept, image) = case.messages.sweep(&inputs)?;
-            let has_settled =
-                anderson.advance(vec![(&mut case.messages.values, &mut case.damping)], vec![image]);
-            case.messages.normalize(inputs.alpha.nrows());
+            let (swept, images) = case.sweep(&inputs)?;
+            let has_settled = anderson.advance(case.pieces().collect(), images);
+            case.normalize(self.model.layout.n_groups());
             if has_settled {
                 return Ok(Found { error: anderson.error(), ..self.found(case, swept) });
             }
@@ -122,19 +124,16 @@ impl<'a> Setting<'a> {
         lambda: ArrayView2<f64>,
         effective: usize,
     ) -> Case {
-        Case {
-            period,
-            state,
-            messages: Messages::new(&self.inputs(period, state), lambda, effective),
-            damping: 1.0,
-        }
+        let draw = |(inputs, number)| Messages::new(inputs, lambda, effective, number);
+        let draws = self.inputs(period, state).iter().zip(0..).map(draw).collect();
+        Case { period, state, draws }
     }
 
     /// Brings a new case to its fixed point, and returns its evidence.
     pub fn warm(&self, case: &mut Case, effective: usize) -> Result<f64> {
         for _ in 0..WARMING_ROUNDS {
             self.settle(case, ROUGHLY)?;
-            case.messages.renew(&self.inputs(case.period, case.state), effective)?;
+            case.renew(&self.inputs(case.period, case.state), effective)?;
         }
         Ok(self.settle(case, ROUGHLY)?.swept.evidence)
     }
@@ -200,12 +199,10 @@ impl Latent {
         }
         loop {
             let swept = self.cases.par_iter().map(|case| {
-                let (swept, image) =
-                    case.messages.sweep(&setting.inputs(case.period, case.state))?;
-                Ok((setting.found(case, swept), image))
+                let (swept, images) = case.sweep(&setting.inputs(case.period, case.state))?;
+                Ok((setting.found(case, swept), images))
             });
-            let (mut found, mut images): (Vec<Found>, Vec<_>) =
-                swept.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+            let (mut found, images): (Vec<Found>, Vec<_>) = swept.collect::<Result<_>>()?;
             let states = self.states(model, &found);
             let effects = self.effects.par_iter_mut().zip(&setting.effects).enumerate();
             let of_effects = effects.map(|(j, (effect, (_, given, moments)))| {
@@ -214,19 +211,13 @@ impl Latent {
                 effect.image(given, moments, gradient)
             });
             let (of_effects, errors): (Vec<_>, Vec<f64>) = of_effects.unzip();
-            images.extend(of_effects);
-            let values =
-                self.cases.iter_mut().map(|case| (&mut case.messages.values, &mut case.damping));
             let mut whole = vec![1.0; self.effects.len()];
+            let sites = self.effects.iter_mut().map(|own| &mut own.values).zip(&mut whole);
             let has_settled = anderson.advance(
-                values
-                    .chain(self.effects.iter_mut().map(|own| &mut own.values).zip(&mut whole))
-                    .collect(),
-                images,
+                self.cases.iter_mut().flat_map(Case::pieces).chain(sites).collect(),
+                images.into_iter().flatten().chain(of_effects).collect(),
             );
-            self.cases
-                .par_iter_mut()
-                .for_each(|case| case.messages.normalize(model.layout.n_groups()));
+            self.cases.par_iter_mut().for_each(|case| case.normalize(model.layout.n_groups()));
             if has_settled {
                 found[0].error = anderson.error() + errors.iter().sum::<f64>();
                 return Ok((found, states));
@@ -241,6 +232,7 @@ impl Latent {
     }
 
     pub fn n_points(&self, model: &Model) -> usize {
-        self.cases.iter().map(|case| case.messages.n_points(model.layout.n_groups())).sum()
+        let draws = self.cases.iter().flat_map(|case| &case.draws);
+        draws.map(|own| own.n_points(model.layout.n_groups())).sum()
     }
 }

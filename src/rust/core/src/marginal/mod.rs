@@ -1,6 +1,7 @@
 //! The marginal estimator: memberships, states and node effects are integrated out by belief propagation,
 //! and the parameters maximize what is left.
 
+mod case;
 mod climb;
 mod curvature;
 mod effects;

@@ -1,7 +1,8 @@
 //! Changes that no gradient makes: another state for a period, and other labels in a period or a state.
 
+use super::case::Case;
 use super::climb::Climber;
-use super::latent::{Case, Setting};
+use super::latent::Setting;
 use crate::error::Result;
 use crate::model::dirichlet::shares;
 use crate::model::Exchange;
@@ -62,10 +63,8 @@ impl Climber<'_> {
         let gain = self.by_period(|climber, setting, mut cases| {
             let (model, period, effective) =
                 (setting.model, cases[0].0.period, climber.latent.effective);
-            let (lambda, held) = (
-                cases[0].0.messages.dirichlets(model.layout.n_groups()),
-                model.held.kappa_of(period),
-            );
+            let (lambda, held) =
+                (cases[0].0.dirichlets(model.layout.n_groups()), model.held.kappa_of(period));
             for state in 0..model.layout.n_states {
                 if cases.iter().all(|own| own.0.state != state)
                     && held.is_none_or(|held| held[state] != 0.0)
@@ -88,16 +87,15 @@ impl Climber<'_> {
     pub fn relabel_periods(&mut self, is_open: &[bool]) -> Result<f64> {
         let exchanges = self.exchanges();
         self.by_period(|climber, setting, mut cases| {
-            let (Case { period, state, ref messages, .. }, effective) =
-                (cases[0].0.clone(), climber.latent.effective);
-            let lambda = messages.dirichlets(setting.model.layout.n_groups());
+            let (&Case { period, state, .. }, effective) = (&cases[0].0, climber.latent.effective);
+            let lambda = cases[0].0.dirichlets(setting.model.layout.n_groups());
             let exchanged = |own: &Exchange| {
                 let mut lambda = lambda.clone();
                 own.in_nodes(&setting.model.network.periods[period], lambda.view_mut());
                 lambda
             };
             let states = (0..setting.model.layout.n_states).filter(|_| is_open[period]);
-            let priors: Vec<_> = states.map(|m| setting.inputs(period, m).alpha).collect();
+            let priors: Vec<_> = states.map(|m| setting.alpha(period, m)).collect();
             // Other labels may go with another state, unless the states are held.
             let likeliest = |lambda: &Array2<f64>| {
                 let fit =
@@ -170,7 +168,7 @@ impl Climber<'_> {
         }
         let setting = Setting::new(&self.model, position.view(), &self.latent.effects);
         latent.cases.par_iter_mut().filter(|case| case.state == state).for_each(|case| {
-            let mut lambda = case.messages.dirichlets(layout.n_groups());
+            let mut lambda = case.dirichlets(layout.n_groups());
             exchange.in_nodes(&self.model.network.periods[case.period], lambda.view_mut());
             *case = setting.case(case.period, state, lambda.view(), self.latent.effective);
         });

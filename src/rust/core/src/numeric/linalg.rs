@@ -70,6 +70,11 @@ pub fn best_assignment(gain: ArrayView2<f64>) -> Vec<usize> {
     solved.map_or_else(|_| (0..size).collect(), |(_, columns)| columns)
 }
 
+#[inline]
+pub fn dot(first: &[f64], second: &[f64]) -> f64 {
+    first.iter().zip(second).map(|(a, b)| a * b).sum()
+}
+
 pub fn largest_magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     values.into_iter().fold(0.0, |largest, value| largest.max(value.abs()))
 }

@@ -4,9 +4,10 @@
 //! x π_g (v_g − f) to the gradient of f in β_g.
 
 use super::cells::Cells;
-use super::predictor::{dot, membership, of_both_ends, Dyads, Nodes, Predictor, Row};
+use super::predictor::{membership, of_both_ends, Dyads, Nodes, Predictor, Row};
 use crate::error::Result;
 use crate::model::dirichlet::alpha_slope;
+use crate::numeric::linalg::dot;
 use ndarray::{Array2, Array3, ArrayView1, Axis};
 use std::f64::consts::PI;
 

@@ -224,7 +224,3 @@ pub(super) fn membership(by_state: &Array3<f64>, node: usize, state: usize) -> &
     let (_, n_states, k) = by_state.dim();
     &by_state.as_slice().expect("the layout is standard")[(node * n_states + state) * k..][..k]
 }
-
-pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
-}

@@ -2,10 +2,11 @@
 
 use super::cells::Cells;
 use super::gradient::Gradient;
-use super::predictor::{dot, membership, of_both_ends, Dyads, Nodes, Predictor, Row};
+use super::predictor::{membership, of_both_ends, Dyads, Nodes, Predictor, Row};
 use crate::error::{require, Result};
 use crate::model::tie::{Family, Linear};
 use crate::monitor::Monitor;
+use crate::numeric::linalg::dot;
 use ndarray::ArrayView2;
 
 /// Past this link the errors no longer change with it, and the mean's slope loses its digits.

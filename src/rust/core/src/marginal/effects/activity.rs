@@ -2,32 +2,16 @@
 
 use super::kind::{Kind, Moments};
 use crate::marginal::messages::{Inputs, Report};
-use crate::model::tie::{Family, Linear};
-use crate::model::Model;
 use ndarray::{aview1, s, Array2, ArrayView2};
 
 pub struct Activity {
-    side: usize,
-    skew: f64,
+    pub side: usize,
 }
 
 impl Activity {
-    /// Over a normal with variance V, the mean of a rare outcome's rate is that at V / 2 above its centre.
-    /// In general that is times the slope of the log of a dyad's information, here at the mean outcome.
-    pub fn new(model: &Model, side: usize) -> Self {
-        let family = model.layout.family;
-        let at = family.link(model.network.density());
-        let log_information = |by: f64| family.information(family.mean(Linear::new(at + by))).ln();
-        Self { side, skew: (log_information(0.01) - log_information(-0.01)) / 0.04 }
-    }
-
     fn of(&self, report: ArrayView2<f32>, first: usize) -> Array2<f64> {
         report.slice(s![.., first + self.side..=first + self.side]).mapv(f64::from)
     }
-}
-
-fn centres<'a>(moments: &'a Moments, inputs: &Inputs) -> &'a [f64] {
-    &moments.centre[inputs.nodes()]
 }
 
 impl Kind for Activity {
@@ -35,16 +19,10 @@ impl Kind for Activity {
         false
     }
 
-    fn skew(&self) -> f64 {
-        self.skew
-    }
-
-    fn apply(&self, moments: &Moments, inputs: &mut Inputs) {
-        let centres = centres(moments, inputs);
-        inputs.activities[self.side]
-            .iter_mut()
-            .zip(centres)
-            .for_each(|(to, &own)| *to = own as f32);
+    fn apply(&self, moments: &Moments, sign: f64, inputs: &mut Inputs) {
+        for (at, to) in inputs.nodes().zip(&mut inputs.activities[self.side]) {
+            *to = (moments.centre[at] + sign * moments.spread[at]) as f32;
+        }
     }
 
     fn gradient(
@@ -60,7 +38,7 @@ impl Kind for Activity {
     fn first_order(&self, moments: &Moments, inputs: &Inputs, report: ArrayView2<f32>) -> f64 {
         self.gradient(moments, inputs, report, &mut Array2::default((0, 0)))
             .column(0)
-            .dot(&aview1(centres(moments, inputs)))
+            .dot(&aview1(&moments.centre[inputs.nodes()]))
     }
 
     fn information(&self, _: &Moments, inputs: &Inputs, report: ArrayView2<f32>) -> Array2<f64> {

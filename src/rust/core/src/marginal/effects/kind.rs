@@ -10,8 +10,9 @@ pub struct Moments {
     /// The posterior mean, and the gradient of the prior that holds it there.
     pub mean: Vec<f64>,
     pub pull: Vec<f64>,
-    /// What the periods are given, and [`Kind::spread`].
+    /// What the periods are given.
     pub centre: Vec<f64>,
+    /// [`Kind::spread`], or without a cavity each effect's deviation, with a fixed, random sign.
     pub spread: Arc<Vec<f64>>,
     /// The effects' part of the evidence.
     pub value: f64,
@@ -19,19 +20,14 @@ pub struct Moments {
 
 /// `inputs` are without any effects, except in `apply`, and `report` is a sweep's.
 pub trait Kind: Send + Sync {
-    /// Whether a period integrates over what the others say, as in expectation propagation. If not, it is
-    /// given the posterior mean, as in Laplace's method.
+    /// Whether a period integrates over what the others say, as in expectation propagation. If not, it
+    /// averages over the posterior, as in variational Bayes.
     fn takes_cavity(&self) -> bool;
-
-    /// What to add to that mean for each unit of its variance.
-    fn skew(&self) -> f64 {
-        0.0
-    }
 
     /// What the periods need of the covariance of a `cavity` of `d` effects.
     fn spread(&self, _d: usize, _cavity: &[f64], _to: &mut [f64]) {}
 
-    fn apply(&self, moments: &Moments, inputs: &mut Inputs);
+    fn apply(&self, moments: &Moments, sign: f64, inputs: &mut Inputs);
 
     /// The gradient in the centre, as nodes × effects. Takes its own part out of that in log α.
     fn gradient(

@@ -2,9 +2,10 @@
 //! Dirichlets, for which a period takes the one with the same mean and total variance.
 
 use super::kind::{Kind, Moments};
-use crate::marginal::messages::{lower, Inputs, Report};
+use crate::marginal::messages::{Inputs, Report};
 use crate::model::dirichlet::LOG_ALPHA_BOUND;
 use crate::numeric::linalg::solve;
+use crate::numeric::vector::groups::lower;
 use ndarray::{s, Array1, Array2, ArrayView2, Axis};
 use std::ops::Range;
 
@@ -133,7 +134,7 @@ impl Kind for Leaning {
         }
     }
 
-    fn apply(&self, moments: &Moments, inputs: &mut Inputs) {
+    fn apply(&self, moments: &Moments, _: f64, inputs: &mut Inputs) {
         let mut alpha = inputs.alpha.clone();
         self.each(moments, inputs, |node, own| {
             (0..own.k).for_each(|g| alpha[[g, node]] = own.alpha(g))

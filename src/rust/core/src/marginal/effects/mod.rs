@@ -18,7 +18,7 @@ pub fn all(model: &Model, start: Option<&NodeEffects>) -> Vec<Effect> {
     let links = Arc::new(model.network.histories());
     let effect = |process: Process| {
         let kind: Arc<dyn kind::Kind> = match process.columns.start < model.layout.n_activities() {
-            true => Arc::new(activity::Activity::new(model, process.columns.start)),
+            true => Arc::new(activity::Activity { side: process.columns.start }),
             false => Arc::new(leaning::Leaning { mode: process.mode }),
         };
         Effect::new(kind, process, links.clone(), start.values.view())

@@ -5,7 +5,8 @@
 use super::kind::{Kind, Moments};
 use crate::model::effects::{evidence, invert, Chains, Dynamics, Process, Smoother};
 use crate::network::Link;
-use crate::numeric::linalg::largest_magnitude;
+use crate::numeric::linalg::{dot, largest_magnitude};
+use crate::numeric::quasi_random::sequences;
 use crate::numeric::vector::Instructions;
 use ndarray::{s, Array2, ArrayView2};
 use rayon::prelude::*;
@@ -20,8 +21,8 @@ pub struct Effect {
     pub process: Process,
     links: Arc<Vec<Link>>,
     information: Arc<Vec<f64>>,
-    /// See [`Kind::skew`].
-    shifts: Arc<Vec<f64>>,
+    /// For a kind that takes no cavity: see [`Moments::spread`]. These are frozen too.
+    deviations: Arc<Vec<f64>>,
     /// h, in units in which each has about the same error.
     pub values: Vec<f32>,
     /// The share of its step that each node-period takes, and the whole of the last.
@@ -51,10 +52,6 @@ fn times(matrices: &[f64], vectors: &[f64], d: usize) -> Vec<f64> {
     products
 }
 
-fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
-}
-
 fn plus(mut first: Vec<f64>, factor: f64, second: &[f64]) -> Vec<f64> {
     first.iter_mut().zip(second).for_each(|(own, other)| *own += factor * other);
     first
@@ -81,7 +78,7 @@ impl Effect {
             process,
             links,
             information: Arc::new(information),
-            shifts: Arc::default(),
+            deviations: Arc::new(vec![0.0; n]),
             values: Vec::new(),
             rates: vec![1.0; n],
             last_moves: vec![0.0; n * d],
@@ -139,8 +136,13 @@ impl Effect {
             self.kind.spread(d, cavity, spread);
             log
         });
-        let value = 0.5 * (logs.collect::<Vec<_>>().iter().sum::<f64>() - smoother.log_determinant);
-        Conditioned { chains, smoother, covariances, cavities, spread: spread.into(), value }
+        let logs = logs.collect::<Vec<_>>().iter().sum::<f64>() - smoother.log_determinant;
+        // The periods' average already has what W takes over those deviations.
+        let taken =
+            self.deviations.iter().zip(self.information.iter()).map(|(own, w)| own * own * w);
+        let value = 0.5 * (logs + taken.sum::<f64>());
+        let spread = if spread.is_empty() { self.deviations.clone() } else { spread.into() };
+        Conditioned { chains, smoother, covariances, cavities, spread, value }
     }
 
     pub fn moments(&self, given: &Conditioned) -> Moments {
@@ -151,7 +153,7 @@ impl Effect {
         let own_part = times(&given.cavities, &pull, d);
         Moments {
             value: given.value + 0.5 * (dot(&pull, &own_part) - of_prior),
-            centre: plus(plus(mean.clone(), -1.0, &own_part), 1.0, &self.shifts),
+            centre: plus(mean.clone(), -1.0, &own_part),
             spread: given.spread.clone(),
             mean,
             pull,
@@ -193,9 +195,11 @@ impl Effect {
         let slopes = plus(times(&information, &moments.mean, self.width()), 1.0, &moments.pull);
         self.information = information.into();
         self.values = self.scaled(&slopes);
-        if self.kind.skew() != 0.0 {
+        if !self.kind.takes_cavity() {
             let variances = self.condition(instructions, dynamics).covariances;
-            self.shifts = Arc::new(variances.iter().map(|own| own * self.kind.skew()).collect());
+            let sign = |at| f64::from(sequences(at, self.process.columns.start)[0][0]);
+            let each = variances.iter().zip(0..).map(|(own, at)| own.sqrt().copysign(sign(at)));
+            self.deviations = Arc::new(each.collect());
         }
     }
 
@@ -205,9 +209,11 @@ impl Effect {
     }
 
     /// What a fit reports, and its variance, as node-periods × effects.
-    pub fn summary(&self, given: &Conditioned, moments: &Moments) -> [Array2<f64>; 2] {
+    pub fn summary(&self, given: &Conditioned, moments: &Moments, skew: f64) -> [Array2<f64>; 2] {
         let (n, d) = (self.links.len(), self.width());
-        let values = plus(moments.mean.clone(), 1.0, &self.shifts);
+        // A rare outcome then has its mean rate.
+        let shifts: Vec<_> = self.deviations.iter().map(|own| own.cosh().ln()).collect();
+        let values = plus(moments.mean.clone(), skew, &shifts);
         [
             Array2::from_shape_vec((n, d), values).expect("each has its row"),
             Array2::from_shape_fn((n, d), |(at, j)| given.covariances[(at * d + j) * d + j]),

@@ -5,13 +5,14 @@
 //! activities, there are such sums at each point of a mesh.
 
 use super::cells::Side;
-use super::local::{lower, Inputs, Local};
+use super::local::{Inputs, Local};
 use super::reader::Before;
 use crate::error::Result;
 use crate::model::tie::non_tie;
 use crate::model::tie::Linear;
 use crate::numeric::mesh::Mesh;
 use crate::numeric::parallel::ordered_sum;
+use crate::numeric::vector::groups::lower;
 use crate::numeric::vector::Small;
 use ndarray::{Array1, Array2};
 

@@ -8,10 +8,11 @@
 //! The log of an estimate is too low by half its relative variance, which grows away from where the proposal was
 //! fitted, and so would pass for curvature. It is added back, as half of what independent points would have.
 
-use super::local::{lower, triangle, Local};
+use super::local::Local;
 use super::points::Points;
 use crate::model::dirichlet::Dirichlets;
 use crate::network::SPARE;
+use crate::numeric::vector::groups::{lower, triangle};
 use crate::numeric::vector::reductions::largest;
 use crate::numeric::vector::{n_groups, Lanes};
 

@@ -2,9 +2,10 @@
 
 use super::cells::LEAST_RATIO;
 use super::local::Local;
-use super::reader::{by_group, dot, lanes, pick, times, Reader};
+use super::reader::{lanes, pick, Reader};
 use crate::model::tie::Linear;
 use crate::network::tiles::WEIGHT;
+use crate::numeric::vector::groups::{by_group, dot, times};
 use crate::numeric::vector::{n_groups, Lanes};
 
 impl<V: Lanes<f32>, const CAP: usize> Reader<'_, V, CAP> {

@@ -1,8 +1,8 @@
 //! Which dyads have messages of their own, and where those are kept.
 
-use super::local::triangle;
 use crate::network::tiles::WEIGHT;
 use crate::network::{Rows, NO_TWIN};
+use crate::numeric::vector::groups::triangle;
 use std::ops::Range;
 
 /// The listed dyads of one side.

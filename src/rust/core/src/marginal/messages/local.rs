@@ -3,26 +3,12 @@
 use super::cells::Side;
 use crate::model::{Layout, Model};
 use crate::network::SPARE;
+use crate::numeric::vector::groups::triangle;
 use ndarray::Array2;
 use std::ops::Range;
 
-/// The length of a symmetric matrix that is kept by its lower triangle, row by row.
-#[inline(always)]
-pub const fn triangle(k: usize) -> usize {
-    k * (k + 1) / 2
-}
-
-/// A place in such a matrix.
-#[inline(always)]
-pub const fn lower(g: usize, h: usize) -> usize {
-    if g >= h {
-        triangle(g) + h
-    } else {
-        triangle(h) + g
-    }
-}
-
 /// All that the rest of the model says to one period in one state.
+#[derive(Clone)]
 pub struct Inputs<'a> {
     pub model: &'a Model<'a>,
     pub period: usize,

@@ -18,6 +18,6 @@ mod tests;
 mod weak;
 
 pub use cells::Side;
-pub use local::{lower, Inputs, Report};
+pub use local::{Inputs, Report};
 pub use state::Messages;
 pub use sweep::Swept;

@@ -2,10 +2,11 @@
 
 use super::cells::{Cells, Side};
 use super::listing::{List, Listing};
-use super::local::{triangle, Inputs};
+use super::local::Inputs;
 use crate::model::tie::{Linear, Observed};
 use crate::network::tiles::COVARIATES;
 use crate::network::{Rows, SPARE};
+use crate::numeric::vector::groups::{by_group, triangle};
 use crate::numeric::vector::Lanes;
 
 /// The messages that a sweep reads.
@@ -62,41 +63,6 @@ pub fn pick<V: Lanes<f32>>(zero: V, values: &[f32], places: &[usize; SPARE], is_
         false => zero.load(&lanes::<V, _>(V::WIDTH, |lane| values[places[lane]])),
     }
 }
-
-#[inline(always)]
-pub fn dot<V: Lanes<f32>, const CAP: usize>(k: usize, first: &[V; CAP], second: &[V; CAP]) -> V {
-    let mut sum = first[0] * second[0];
-    for g in 1..k {
-        sum = first[g].mul_add(second[g], sum);
-    }
-    sum
-}
-
-/// A vector for each of `k` groups. Unlike a closure, this is sure to be compiled for the kernel's instructions.
-macro_rules! by_group {
-    ($k:expr, $zero:expr, |$g:ident| $value:expr) => {{
-        let mut values = [$zero; CAP];
-        for $g in 0..$k {
-            values[$g] = $value;
-        }
-        values
-    }};
-}
-
-/// A matrix times a `vector`.
-macro_rules! times {
-    ($k:expr, $vector:expr, |$row:ident, $column:ident| $entry:expr) => {{
-        let (vector, mut product) = ($vector, [$vector[0].constant(0.0); CAP]);
-        for $column in 0..$k {
-            for $row in 0..$k {
-                product[$row] = $entry.mul_add(vector[$column], product[$row]);
-            }
-        }
-        product
-    }};
-}
-
-pub(super) use {by_group, times};
 
 /// Reads the rows of one side.
 pub struct Reader<'a, V, const CAP: usize> {

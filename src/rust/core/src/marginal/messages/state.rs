@@ -1,11 +1,12 @@
 //! The messages of one period in one state, and the choices that are frozen between renewals.
 
 use super::listing::Listing;
-use super::local::{lower, triangle, Inputs, Local};
+use super::local::{Inputs, Local};
 use super::proposal::{self, MOST_CONCENTRATION};
 use super::reader::{Before, Reader};
+use crate::numeric::vector::groups::{lower, triangle};
 use crate::numeric::vector::{GroupKernel, Lanes};
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -19,6 +20,8 @@ pub struct Messages {
     pub(super) listing: Arc<Listing>,
     /// One for each node.
     pub(super) proposals: Arc<Vec<f32>>,
+    /// See [`crate::numeric::anderson::Anderson::advance`].
+    pub damping: f32,
     /// The effective points that those were made to give.
     effective: usize,
     /// Each renewal takes other points, since those that a proposal was fitted to would bias the integral.
@@ -60,8 +63,8 @@ impl GroupKernel for Sorting<'_> {
 }
 
 impl Messages {
-    /// From a Dirichlet for each node, as groups × nodes.
-    pub fn new(inputs: &Inputs, lambda: ArrayView2<f64>, effective: usize) -> Self {
+    /// From a Dirichlet for each node, as groups × nodes. Each `draw` has points of its own.
+    pub fn new(inputs: &Inputs, lambda: ArrayView2<f64>, effective: usize, draw: u64) -> Self {
         let (k, n_nodes) = lambda.dim();
         let listing = Self::listing(inputs, None);
         let (mut values, mut proposals) =
@@ -101,7 +104,8 @@ impl Messages {
             listing: listing.into(),
             proposals: proposals.into(),
             effective,
-            renewals: 0,
+            damping: 1.0,
+            renewals: draw << 16,
         };
         new.relist(inputs);
         new
@@ -182,16 +186,11 @@ impl Messages {
         })
     }
 
-    /// For each node, the Dirichlet with its mean and its total variance.
-    pub fn dirichlets(&self, k: usize) -> Array2<f64> {
-        let mut lambda = self.means(k);
-        for (mut own, block) in lambda.columns_mut().into_iter().zip(&self.listing.blocks) {
-            let variance = (0..k).map(|g| f64::from(self.values[block + k + lower(g, g)])).sum();
-            own /= own.sum();
-            let total = crate::model::matching_concentration(own.view(), variance);
-            own.mapv_inplace(|share| (share * total).max(crate::model::dirichlet::ABSENT));
-        }
-        lambda
+    /// Each node's, summed over the groups.
+    pub fn variances(&self, k: usize) -> Array1<f64> {
+        let of =
+            |block: usize| (0..k).map(move |g| f64::from(self.values[block + k + lower(g, g)]));
+        self.listing.blocks.windows(2).map(|block| of(block[0]).sum()).collect()
     }
 
     pub fn n_points(&self, k: usize) -> usize {

@@ -4,7 +4,7 @@
 //! point its gradient needs nothing more.
 
 use super::aggregate::Aggregate;
-use super::local::{lower, triangle, Inputs, Local, Report};
+use super::local::{Inputs, Local, Report};
 use super::points::Points;
 use super::proposal;
 use super::reader::{Before, Reader};
@@ -15,6 +15,7 @@ use crate::model::tie::Family;
 use crate::model::PINNED_CONCENTRATION;
 use crate::network::tiles::{OUTCOME, WEIGHT};
 use crate::numeric::parallel::ordered_sum;
+use crate::numeric::vector::groups::{lower, triangle};
 use crate::numeric::vector::{GroupKernel, Lanes};
 use ndarray::{Array1, Array2};
 use std::ops::Range;
@@ -27,6 +28,18 @@ pub struct Swept {
     pub gradient: Array1<f64>,
     /// Nodes × the columns of a [`Report`].
     pub report: Array2<f32>,
+}
+
+impl Swept {
+    /// Of one or two.
+    pub fn mean(all: Vec<Self>) -> Self {
+        let midway = |first: Self, second: Self| Self {
+            evidence: (first.evidence + second.evidence) / 2.0,
+            gradient: (first.gradient + second.gradient) / 2.0,
+            report: (first.report + second.report) / 2.0,
+        };
+        all.into_iter().reduce(midway).expect("there is a draw")
+    }
 }
 
 /// What all the tasks of a sweep read.

@@ -23,7 +23,7 @@ fn settled(
         .iter_mut()
         .zip(activities)
         .for_each(|(to, own)| to[..own.len()].copy_from_slice(own));
-    let mut messages = Messages::new(&inputs, alpha.view(), effective);
+    let mut messages = Messages::new(&inputs, alpha.view(), effective, 0);
     for sweep in 0..40 {
         if [4, 8, 16].contains(&sweep) {
             messages.renew(&inputs, effective).unwrap();

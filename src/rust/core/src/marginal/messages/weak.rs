@@ -1,10 +1,11 @@
 //! Weak dyads, which are expanded to second order about the two ends' means. All of a node's then add up to
 //! one linear and one quadratic term.
 
-use super::local::{lower, triangle, Local};
-use super::reader::{by_group, dot, times, Reader};
+use super::local::Local;
+use super::reader::Reader;
 use crate::network::tiles::COVARIATES;
 use crate::network::SPARE;
+use crate::numeric::vector::groups::{by_group, dot, lower, times, triangle};
 use crate::numeric::vector::{n_groups, Lanes};
 
 /// A dyad is listed if a role raises its likelihood by this many times. A node that is now sure of its

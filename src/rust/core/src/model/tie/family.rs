@@ -40,6 +40,11 @@ pub trait Family: Copy {
     fn link_of_mixture(self, average: impl Fn(fn(Linear<f64>) -> f64) -> f64) -> f64;
     /// What a dyad with this mean is expected to say about its linear predictor.
     fn information<T: Real>(self, mean: T) -> T;
+    /// The slope of the log of that in the linear predictor.
+    fn skew(self, mean: f64) -> f64 {
+        let at = |by: f64| self.information(self.mean(Linear::new(self.link(mean) + by))).ln();
+        (at(0.01) - at(-0.01)) / 0.02
+    }
     /// An outcome: by inversion of the `uniform` where that is easy, and else from `random`.
     fn draw(self, linear: Linear<f64>, uniform: f64, random: &mut Random) -> f64;
 

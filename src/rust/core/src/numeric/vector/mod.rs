@@ -6,6 +6,7 @@
 mod columns;
 mod dual;
 mod gamma;
+pub mod groups;
 mod instructions;
 mod packed;
 mod products;
