@@ -14,6 +14,7 @@ This page lists why.
    Setting \tab NetMix \tab dynmmsbm \cr
    estimator \tab collapsed \tab \code{method = "marginal"}; \code{"collapsed"} is the published one \cr
    \code{mu_block} \tab \code{c(5, -5)} \tab the log-odds of the density; \code{assortative = TRUE} gives NetMix's \cr
+   \code{var_block} \tab 5 \tab 25, but 5 for \code{method = "collapsed"} \cr
    \code{var_gamma}, \code{var_beta} \tab 5, independent \tab \link[=mmsbm_control]{as weak for correlated predictors} \cr
    \code{missing} \tab \code{"indicator method"} \tab \code{"complete rows"} \cr
    \code{svi} \tab \code{TRUE} \tab \code{FALSE}, and only for \code{method = "collapsed"} \cr

@@ -26,7 +26,7 @@ mmsbm_control(
   dyad_vcov_samp = 1000,
   assortative = NULL,
   mu_block = NULL,
-  var_block = 5,
+  var_block = NULL,
   mu_beta = 0,
   var_beta = NULL,
   mu_gamma = 0,
@@ -96,7 +96,8 @@ is \code{c(-5, 5)}.}
 
 \item{mu_block, var_block}{Prior mean and variance of the blockmodel's
 log-odds: one number, or two, for the diagonal and off it. They may be named
-\code{diagonal} and \code{off}. The mean defaults to the log-odds of the network's density.}
+\code{diagonal} and \code{off}. The mean defaults to the log-odds of the network's density,
+and the variance to 25, or to 5 for \code{method = "collapsed"}.}
 
 \item{mu_beta, var_beta}{Prior mean and variance of the node coefficients: one
 number, or an array of predictors by groups by states, whose row names say

@@ -39,6 +39,16 @@ test_that("known effects are recovered, and absent ones are found to be small", 
   expect_lt(absent["leaning", "rho"] * absent["leaning", "sd"]^2, 0.2)
 })
 
+test_that("activities that drift do not take up what the groups explain", {
+  network <- simulate_network("medium", activity = c(0.7, 0.8), seed = 1)
+  fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
+               n.blocks = 2, n.hmmstates = 2, activity = TRUE, persistence = TRUE,
+               mmsbm.control = list(seed = 1, nstart = 1, threads = 2, hessian = FALSE))
+  # No activity can change this contrast.
+  assortativity <- function(of) sum(of$BlockModel * (2 * diag(2) - 1))
+  expect_within_factor(assortativity(fit), assortativity(network$truth), 1.08)
+})
+
 test_that("groups that no node ever leaves give a fit that settles", {
   withr::local_seed(1)
   dyads <- array_dyads(array(0, c(40, 40, 6)), directed = FALSE)
