@@ -65,7 +65,7 @@ compare_with_sampler <- function(seed, n_draws, n_nodes = 40, method = "marginal
   standardize <- function(x) (x - mean(x)) / (2 * stats::sd(x))
   network$dyads$d <- standardize(network$dyads$d)
   network$nodes$x <- standardize(network$nodes$x)
-  fit <- fit_simulated(network, method, mu_block = 0)
+  fit <- fit_simulated(network, method, mu_block = 0, var_block = 5)
   groups <- matched_labels(fit, network$truth)$groups
   draws <- withr::with_seed(seed, {
     sample_posterior(network$dyads, network$nodes$x, network$truth, n_draws)

@@ -56,7 +56,9 @@ expect_same_fit <- function(fit, reference = tidy_fit(), names = TRUE, tolerance
 
 expect_finite_fit <- function(fit) {
   fields <- c(estimate_fields, "TransitionKernel", "LowerBound", "log_lik", "vcov_joint")
-  if (!fit$control$hessian) fields <- setdiff(fields, "vcov_joint")
+  # A fit that is cut short may not be at a maximum.
+  may_lack_errors <- !fit$converged && isFALSE(fit$diagnostics$positive_definite)
+  if (!fit$control$hessian || may_lack_errors) fields <- setdiff(fields, "vcov_joint")
   broken <- Filter(function(name) is.null(fit[[name]]) || !all(is.finite(fit[[name]])), fields)
   testthat::expect_identical(broken, character())
   testthat::expect_equal(unname(colSums(fit$MixedMembership)), rep(1, nrow(fit$monadic.data)))

@@ -59,7 +59,7 @@ test_that("a fit saved without its Dirichlets in each state still resumes", {
   fit$converged <- FALSE
   later <- suppressMessages(suppressWarnings(
     update(fit, data.dyad = saved$dyads, data.monad = saved$nodes,
-           mmsbm.control = list(threads = 1, var_gamma = 5, var_beta = 5,
+           mmsbm.control = list(threads = 1, var_block = 5, var_gamma = 5, var_beta = 5,
                                 missing = "indicator method"))
   ))
   expect_gt(nrow(fit$diagnostics$starts), 1)

@@ -52,9 +52,11 @@ test_that("covFX() finds the mode that has a covariate", {
 })
 
 test_that("exchanging the sides transposes the fit", {
-  fit <- two_mode_fit
+  # So few nodes hardly bound two of the rates, and a flat maximum magnifies the integrals' error.
+  firm <- list(var_block = 5)
+  fit <- fit_kind(two_modes, control = firm)
   turned <- fit_kind(two_modes, senderID = "receiver", receiverID = "sender", n.blocks = c(3, 2),
-                     data.monad = rev(two_modes$nodes))
+                     data.monad = rev(two_modes$nodes), control = firm)
   # Groups of nearly one size may come in either order.
   like <- turned
   like[paste0("MixedMembership", 1:2)] <- fit[paste0("MixedMembership", 2:1)]

@@ -74,23 +74,25 @@ test_that("one group with activity is a logit with a random effect for each end"
                activity = TRUE, mmsbm.control = list(seed = 1, conv_tol = 1e-7, var_block = 1e6,
                                                      var_gamma = 1e6))
   x <- cbind(1, dyads$d, outer(dyads$sender, 1:24, `==`), outer(dyads$receiver, 1:24, `==`))
-  laplace <- function(sd) {
+  laplace <- function(sd, coefficients = c(fit$BlockModel, fit$DyadCoef)) {
     precision <- diag(c(0, 0, rep(sd^-2, each = 24)))
-    theta <- numeric(ncol(x))
+    theta <- c(coefficients, numeric(48))
+    own <- -(1:2)
     for (step in 1:10) {
       p <- stats::plogis(drop(x %*% theta))
       information <- crossprod(x, x * p * (1 - p)) + precision
-      theta <- theta + drop(solve(information, crossprod(x, dyads$y - p) - precision %*% theta))
+      slope <- crossprod(x, dyads$y - p) - precision %*% theta
+      theta[own] <- theta[own] + solve(information[own, own], slope[own])
     }
     value <- sum(stats::dbinom(dyads$y, 1, p, log = TRUE)) - sum(theta * precision %*% theta) / 2 -
-      24 * sum(log(sd)) - c(determinant(information[-(1:2), -(1:2)])$modulus) / 2
-    list(theta = theta, covariance = solve(information), value = value)
+      24 * sum(log(sd)) - c(determinant(information[own, own])$modulus) / 2
+    list(covariance = solve(information), value = value)
   }
   sd <- unname(fit$NodeDynamics[, "sd"])
   expected <- laplace(sd)
-  # The joint mode is off the maximum by about the activities' variance, which the fit allows for.
-  expect_lt(max(abs(c(fit$BlockModel, fit$DyadCoef) - expected$theta[1:2]) /
-                  sqrt(diag(expected$covariance)[1:2])), 0.05)
+  top <- stats::optim(c(0, 0), function(own) -laplace(sd, own)$value, method = "BFGS")$par
+  expect_lt(max(abs(c(fit$BlockModel, fit$DyadCoef) - top) / sqrt(diag(expected$covariance)[1:2])),
+            0.05)
   expect_equal(unname(fit$vcov_joint[1:2, 1:2]), expected$covariance[1:2, 1:2], tolerance = 0.01)
   expect_lt(abs(fit$log_lik - expected$value), 1)
   best <- stats::optim(sd, function(sd) -laplace(sd)$value, control = list(reltol = 1e-6))$par

@@ -186,7 +186,7 @@ impl Latent {
         setting: &mut Setting,
         reduction: f64,
     ) -> Result<(Vec<Found>, Smoothed)> {
-        let (model, mut anderson) = (setting.model, Anderson::new(reduction));
+        let (model, mut anderson) = (setting.model, Anderson::ascent(reduction));
         if self.effects.is_empty() {
             let found = self
                 .cases

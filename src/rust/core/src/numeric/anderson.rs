@@ -37,6 +37,7 @@ pub const CLOSELY: f64 = 0.04;
 pub struct Anderson {
     /// The share at which to end.
     reduction: f64,
+    is_ascent: bool,
     pieces: Vec<History>,
     /// The products of the differences in updates, newest first.
     gram: Array2<f64>,
@@ -59,12 +60,18 @@ impl Anderson {
     pub fn new(reduction: f64) -> Self {
         Self {
             reduction,
+            is_ascent: false,
             pieces: Vec::new(),
             gram: Array2::zeros((DEPTH, DEPTH)),
             lengths: Vec::new(),
             least: f64::INFINITY,
             waited: 0,
         }
+    }
+
+    /// For values that climb, and so must not be held at a saddle. Values that circle need to be.
+    pub fn ascent(reduction: f64) -> Self {
+        Self { is_ascent: true, ..Self::new(reduction) }
     }
 
     /// About how far the evidence is from that at the fixed point.
@@ -107,7 +114,7 @@ impl Anderson {
             let mut weights = solve(matrix.view(), sides.view()).unwrap_or_default();
             // Mixing that goes against the update heads for a point that plain steps would leave.
             let back: f64 = weights.iter().zip(0..).map(|(w, i)| w * sum(&|own| own.1[i][2])).sum();
-            if back > f64::from(DAMPING) * length {
+            if self.is_ascent && back > f64::from(DAMPING) * length {
                 weights.fill(0.0);
             }
             self.pieces.par_iter().zip(&mut values).for_each(|(history, (values, _))| {
@@ -161,7 +168,7 @@ mod tests {
 
     /// Where the values settle, and after how many updates.
     fn settled(mut values: Vec<f32>, map: impl Fn(usize, f32) -> f32) -> (Vec<f32>, usize) {
-        let (mut anderson, mut damping) = (Anderson::new(1e-3), 1.0);
+        let (mut anderson, mut damping) = (Anderson::ascent(1e-3), 1.0);
         loop {
             let image = values.iter().enumerate().map(|(at, &own)| map(at, own)).collect();
             if anderson.advance(vec![(&mut values, &mut damping)], vec![image]) {
