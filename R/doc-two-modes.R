@@ -42,9 +42,7 @@
 #'
 #' @section Limits:
 #' A node's ties are its only evidence, and its partners' groups tell its own apart only if their
-#' rates differ. Where two groups of a mode are much alike, intervals are too narrow:
-#' `vignette("two-modes")` measures that. Time and memory are those of the larger number of groups
-#' on both sides.
+#' rates differ. Time and memory are those of the larger number of groups on both sides.
 #'
 #' @name mmsbm_two_modes
 #' @examples

@@ -155,7 +155,8 @@ test_that("a value of the wrong shape, or an unknown name, is refused", {
 test_that("a fit comes back also where nodes have several maxima, or a state is unused", {
   for (scenario in c("easy", "rare")) for (seed in 1:3) {
     network <- simulate_network(scenario, n.nodes = 60, seed = seed)
-    fit_it <- function(...) fit_simulated(network, hessian = FALSE, ...)
+    # Rates further apart can leave a period near a tipping point, which magnifies small errors.
+    fit_it <- function(...) fit_simulated(network, hessian = FALSE, var_block = 5, ...)
     fit <- fit_it()
     again <- fit_it(fixed = fit[fields[1:3]], mm_init_t = fit$MixedMembership)
     # Where the state is uncertain, the memberships are a mixture that does not give each state's.
