@@ -54,11 +54,11 @@ impl Job {
     }
 
     fn iteration_bytes(&self) -> f64 {
-        let [k, m, p, _] = self.counts();
+        let [k, _, p, _] = self.counts();
         // A marginal node has its proposal, and a few copies of its belief.
         // The collapsed estimator has both roles of each dyad, for the best start and the latest.
         let (roles, per_membership, dyads_per_item) = match self.method {
-            Method::Marginal => (self.row_bytes(), m * (150.0 + 25.0 * k), 1.0),
+            Method::Marginal => (self.row_bytes(), self.n_copies() * (150.0 + 25.0 * k), 1.0),
             Method::Collapsed => (16.0 * k, 8.0 * 12.0, 9.0),
         };
         // The starts of other families have their own copy of the dyads.
@@ -72,9 +72,14 @@ impl Job {
             + self.n_starts as f64 * per_start
     }
 
-    /// Each end of a dyad has an entry, and if it is listed a few copies of its message in each state.
+    /// The marginal estimator has messages for each state, and with activities two sets.
+    fn n_copies(&self) -> f64 {
+        (self.layout.n_states * (1 + usize::from(self.layout.n_activities() > 0))) as f64
+    }
+
+    /// Each end of a dyad has an entry, and if it is listed a few copies of its message in each set.
     fn row_bytes(&self) -> f64 {
-        let [k, m, p, _] = self.counts();
+        let ([k, _, p, _], m) = (self.counts(), self.n_copies());
         let is_sparse_table = self.layout.family.is_binary() && self.size.n_pairs.is_none();
         2.0 * (28.0 + 4.0 * p + if is_sparse_table { 0.2 } else { 1.0 } * m * (12.0 + 16.0 * k))
     }
