@@ -1,7 +1,7 @@
 #' Exact posterior draws
 #'
 #' With `method = "mcmc"`, [mmsbm()] draws from the posterior where the default approximates it.
-#' Use it to check the default's intervals, above all when ties are rare. It needs the package
+#' Use it to check the default's intervals, above all on small networks. It needs the package
 #' posterior. `vignette("model")` has the steps.
 #'
 #' @section The run:

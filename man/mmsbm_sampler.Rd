@@ -5,7 +5,7 @@
 \title{Exact posterior draws}
 \description{
 With \code{method = "mcmc"}, \code{\link[=mmsbm]{mmsbm()}} draws from the posterior where the default approximates it.
-Use it to check the default's intervals, above all when ties are rare. It needs the package
+Use it to check the default's intervals, above all on small networks. It needs the package
 posterior. \code{vignette("model")} has the steps.
 }
 \section{The run}{
