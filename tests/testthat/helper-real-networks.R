@@ -77,6 +77,14 @@ political_blogs <- function(directed) {
        directed = directed)
 }
 
+# An undirected edge list, with each node's known `side`.
+labelled_network <- function(file) {
+  graph <- igraph::read_graph(shared_data("labelled", file), "gml")
+  ends <- igraph::as_edgelist(graph, names = FALSE)
+  list(dyads = distinct_ties(ends[, 1], ends[, 2], FALSE), directed = FALSE,
+       side = as.integer(factor(igraph::V(graph)$value)))
+}
+
 distinct_ties <- function(from, to, directed) {
   ties <- if (directed) data.frame(from, to) else data.frame(from = pmin(from, to),
                                                              to = pmax(from, to))
