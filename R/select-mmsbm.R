@@ -64,10 +64,8 @@
 #' select_mmsbm(..., mmsbm.control = list(threads = 4))
 #' ```
 #'
-#' An interrupt or a time limit ([setTimeLimit()]) ends the comparison, and stops the fits on your
-#' machine's workers. Fits elsewhere are cancelled if future and its backend can do so. If a time
-#' limit strikes while data are passing to or from a multisession worker, the plan's workers are
-#' restarted, and any other futures on them are lost.
+#' An interrupt, or a worker that dies, ends the comparison. Other workers may go on with their
+#' fits until you set the plan again.
 #'
 #' Forked and separate worker processes on one Linux machine have been tried. Slurm,
 #' future.batchtools and workers on other machines have not.

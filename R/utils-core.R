@@ -83,7 +83,7 @@ new_watcher <- function(verbose = FALSE, title = NULL) {
         .C("C_check_interrupt", PACKAGE = "dynmmsbm")
         if (verbose && is.null(state$condition)) draw(stage, done, total)
         if (!is.null(title)) advance(done, total)
-        is_called_off()
+        FALSE
       }),
       interrupt = hold,
       error = hold

@@ -1,6 +1,5 @@
 # Workers load the installed package, which may not be the one under test.
 local_plan <- function(strategy, ..., env = parent.frame()) {
-  testthat::skip_if_not_installed("future")
   testthat::skip_on_cran()
   testthat::skip_if_not(dir.exists(system.file("Meta", package = "dynmmsbm")), "not installed")
   previous <- future::plan(strategy, ...)
@@ -51,18 +50,6 @@ test_that("chains give the same fit on workers as on threads", {
   expect_identical(sampled(), alone)
 })
 
-test_that("a worker that dies loses only its own task", {
-  skip_if_not(parallelly::supportsMulticore())
-  local_plan("multicore", workers = 2)
-  die_second <- function(task, session, threads) {
-    if (task == 2 && Sys.getpid() != session) tools::pskill(Sys.getpid(), tools::SIGKILL)
-    task
-  }
-  results <- suppressWarnings(run_tasks(1:4, die_second, Sys.getpid(), 1L, FALSE))
-  expect_s3_class(results[[2]], "error")
-  expect_identical(results[-2], list(1L, 3L, 4L))
-})
-
 test_that("a worker takes its share at home, and elsewhere one thread unless told", {
   home <- list(host = host_name(), share = 4L)
   expect_identical(worker_threads(NULL, home), 4L)
@@ -96,28 +83,6 @@ test_that("chains take to the workers only the threads that the user asked for",
   expect_identical(sent(threads = 3), 3L)
 })
 
-# Says that it has started, and fits for ever. Task `shared$last` first runs `shared$then`.
-endless_task <- function(task, shared, threads) {
-  network <- simulate_network("easy", n.nodes = 20, n.periods = 1, seed = 1)
-  file.create(file.path(shared$folder, task))
-  if (task == shared$last) eval(shared$then)
-  # Ends a test that would otherwise hang.
-  if (Sys.getpid() != shared$session) setTimeLimit(elapsed = 30, transient = TRUE)
-  mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes, 2,
-        mmsbm.control = list(nstart = 1e6, threads = 1, seed = 1))
-}
-environment(endless_task) <- asNamespace("dynmmsbm")
-
-endless_run <- function(last, then = NULL, env = parent.frame()) {
-  list(folder = withr::local_tempdir(.local_envir = env), session = Sys.getpid(), last = last,
-       then = then)
-}
-
-expect_idle_plan <- function(workers) {
-  testthat::expect_equal(future::nbrOfFreeWorkers(), workers)
-  testthat::expect_identical(run_tasks(c(1, 3), report_task, 10, 1L, FALSE)[[2]][["value"]], 30)
-}
-
 test_that("a time limit ends a comparison, and is not one model's failure", {
   withr::defer(setTimeLimit())
   limited <- function(task, shared, threads) {
@@ -130,58 +95,22 @@ test_that("a time limit ends a comparison, and is not one model's failure", {
   expect_error(run_tasks(1:2, limited, NULL, 1L, FALSE), "time limit")
 })
 
-test_that("a time limit or an interrupt stops the workers, and the plan can be used again", {
-  skip_on_os("windows")
-  withr::defer(setTimeLimit())
-  for (strategy in c("multisession", if (parallelly::supportsMulticore()) "multicore")) local({
-    local_plan(strategy, workers = 2)
-    shared <- endless_run(last = 2, quote(tools::pskill(shared$session, tools::SIGINT)))
-    ended <- tryCatch(run_tasks(1:3, endless_task, shared, 1L, FALSE), interrupt = identity)
-    expect_s3_class(ended, "interrupt")
-    expect_false("3" %in% dir(shared$folder))
-    expect_idle_plan(2)
-
-    shared <- endless_run(last = 0)
-    expect_error({
-      setTimeLimit(elapsed = 1, transient = TRUE)
-      run_tasks(1:3, endless_task, shared, 1L, FALSE)
-    }, "^reached elapsed time limit$")
-    expect_false("3" %in% dir(shared$folder))
-    expect_idle_plan(2)
-  })
-})
-
 test_that("an interrupt that reaches a worker ends the run, and the worker still answers", {
   local_plan("multisession", workers = 2)
-  shared <- endless_run(last = 2, quote(rlang::interrupt()))
-  withr::defer(setTimeLimit())
-  setTimeLimit(elapsed = 30, transient = TRUE)
-  ended <- tryCatch(run_tasks(1:3, endless_task, shared, 1L, FALSE), interrupt = identity)
+  interrupted <- function(task, shared, threads) if (task == 2) rlang::interrupt()
+  environment(interrupted) <- baseenv()
+  ended <- tryCatch(run_tasks(1:3, interrupted, NULL, 1L, FALSE), interrupt = identity)
   expect_s3_class(ended, "interrupt")
-  expect_idle_plan(2)
+  expect_equal(future::nbrOfFreeWorkers(), 2)
+  expect_identical(run_tasks(c(1, 3), report_task, 10, 1L, FALSE)[[2]][["value"]], 30)
 })
 
-test_that("a time limit that cuts a message to a worker is passed on, and the plan is mended", {
-  local_plan("multisession", workers = 2)
-  withr::defer(setTimeLimit())
-  # Small here, but slow to send.
-  bulk <- rep(list(numeric(1e6)), 40)
-  expect_error({
-    setTimeLimit(elapsed = 0.5, transient = TRUE)
-    run_tasks(1:50, report_task, bulk, 1L, FALSE)
-  }, "^reached elapsed time limit$")
-  expect_s3_class(future::plan(), "multisession")
-  expect_idle_plan(2)
-})
-
-test_that("an interrupt waits for the end of an exchange with a worker", {
-  skip_on_os("windows")
-  steps <- rlang::env()
-  ended <- tryCatch(undisturbed({
-    tools::pskill(Sys.getpid(), tools::SIGINT)
-    Sys.sleep(0.05)
-    steps$finished <- TRUE
-  }), interrupt = identity)
-  expect_s3_class(ended, "interrupt")
-  expect_true(steps$finished)
+test_that("a worker that dies ends the run with an error", {
+  skip_if_not(parallelly::supportsMulticore())
+  local_plan("multicore", workers = 2)
+  die_second <- function(task, session, threads) {
+    if (task == 2 && Sys.getpid() != session) tools::pskill(Sys.getpid(), tools::SIGKILL)
+  }
+  expect_error(suppressWarnings(run_tasks(1:2, die_second, Sys.getpid(), 1L, FALSE)),
+               class = "FutureError")
 })
