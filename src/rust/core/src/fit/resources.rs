@@ -72,9 +72,9 @@ impl Job {
             + self.n_starts as f64 * per_start
     }
 
-    /// The marginal estimator has messages for each state, and with activities two sets.
+    /// The marginal estimator's sets of messages.
     fn n_copies(&self) -> f64 {
-        (self.layout.n_states * (1 + usize::from(self.layout.n_activities() > 0))) as f64
+        (self.layout.n_states * self.layout.activity_draws().len()) as f64
     }
 
     /// Each end of a dyad has an entry, and if it is listed a few copies of its message in each set.

@@ -73,15 +73,8 @@ impl Latent {
         let (scores, error) =
             (self.scores(model, &found), found.iter().map(|own| own.error).sum::<f64>());
         drop(setting);
-        Ok(Point {
-            position,
-            value,
-            gradient: gradient.into(),
-            scores,
-            states,
-            error,
-            noise: error + rounding,
-        })
+        let (gradient, noise) = (gradient.into(), error + rounding);
+        Ok(Point { position, value, gradient, scores, states, error, noise })
     }
 
     /// The gradient in the `coordinates` of process `j`, by differences that need no sweep.

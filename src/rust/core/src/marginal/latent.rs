@@ -70,24 +70,22 @@ impl<'a> Setting<'a> {
         )
     }
 
-    /// With activities there are two, a deviation to either side of them.
+    /// With those effects that a period integrates over, or with those that it averages over at a `draw`.
+    fn with_effects<'b>(&self, mut inputs: Inputs<'b>, draw: Option<f64>) -> Inputs<'b> {
+        let own = self.effects.iter().filter(|own| own.0.kind.takes_cavity() == draw.is_none());
+        own.for_each(|own| own.0.kind.apply(&own.2, draw.unwrap_or(0.0), &mut inputs));
+        inputs
+    }
+
+    /// One for each draw of the activities.
     pub fn inputs(&self, period: usize, state: usize) -> Vec<Inputs<'_>> {
-        let signs = if self.model.layout.n_activities() > 0 { &[1.0, -1.0][..] } else { &[0.0] };
-        let with_effects = |(mut inputs, &sign)| {
-            for (effect, _, moments) in &self.effects {
-                effect.kind.apply(moments, sign, &mut inputs);
-            }
-            inputs
-        };
-        vec![self.plain(period, state); signs.len()]
-            .into_iter()
-            .zip(signs)
-            .map(with_effects)
-            .collect()
+        let draws = self.model.layout.activity_draws();
+        let shared = vec![self.with_effects(self.plain(period, state), None); draws.len()];
+        shared.into_iter().zip(draws).map(|(own, &at)| self.with_effects(own, Some(at))).collect()
     }
 
     pub fn alpha(&self, period: usize, state: usize) -> Array2<f64> {
-        self.inputs(period, state).swap_remove(0).alpha
+        self.with_effects(self.plain(period, state), None).alpha
     }
 
     pub fn found(&self, case: &Case, swept: Swept) -> Found {

@@ -123,6 +123,15 @@ impl Layout {
         usize::from(self.effects.activity) * (1 + usize::from(self.block.directed))
     }
 
+    /// The deviations of the activities at which the marginal estimator solves each period.
+    pub fn activity_draws(&self) -> &'static [f64] {
+        if self.effects.activity {
+            &[1.0, -1.0]
+        } else {
+            &[0.0]
+        }
+    }
+
     /// The place of a node-period's leanings among its effects, which they end.
     pub fn leanings(&self) -> Range<usize> {
         let has_any = self.effects.persistence && self.n_groups() > 1;

@@ -20,7 +20,7 @@ const UPDATES_PER_DECADE: f64 = 30.0;
 const PATIENCE: usize = 4;
 
 /// An update's squared length. Then, for each difference, its products with the newest and with the update, and
-/// that of its step with the update.
+/// in an ascent that of its step with the update.
 type Products = (f64, Vec<[f64; 3]>);
 
 /// A piece's latest update and where that led, and the differences between earlier ones.
@@ -92,7 +92,7 @@ impl Anderson {
         let pieces = self.pieces.par_iter_mut().zip(&mut values).zip(images);
         let products: Vec<_> = pieces
             .map(|((history, (values, damping)), image)| {
-                history.take_in((values, damping), image, depth)
+                history.take_in((values, damping), image, depth, self.is_ascent)
             })
             .collect();
         let sum = |of: &dyn Fn(&Products) -> f64| products.iter().map(of).sum::<f64>();
@@ -114,7 +114,7 @@ impl Anderson {
             let mut weights = solve(matrix.view(), sides.view()).unwrap_or_default();
             // Mixing that goes against the update heads for a point that plain steps would leave.
             let back: f64 = weights.iter().zip(0..).map(|(w, i)| w * sum(&|own| own.1[i][2])).sum();
-            if self.is_ascent && back > f64::from(DAMPING) * length {
+            if back > f64::from(DAMPING) * length {
                 weights.fill(0.0);
             }
             self.pieces.par_iter().zip(&mut values).for_each(|(history, (values, _))| {
@@ -138,6 +138,7 @@ impl History {
         (values, damping): (&mut [f32], &mut f32),
         mut update: Vec<f32>,
         depth: usize,
+        is_ascent: bool,
     ) -> Products {
         update.iter_mut().zip(&*values).for_each(|(update, value)| *update -= value);
         let length = dot(&update, &update);
@@ -154,7 +155,8 @@ impl History {
             self.differences.push_front(before);
         }
         let products = |[own, step]: &[Vec<f32>; 2]| {
-            [dot(own, &self.differences[0][0]), dot(own, &update), dot(step, &update)]
+            let along = if is_ascent { dot(step, &update) } else { 0.0 };
+            [dot(own, &self.differences[0][0]), dot(own, &update), along]
         };
         let found = (length, self.differences.iter().map(products).collect());
         self.latest = (depth > 0).then(|| [update, values.to_vec()]);
