@@ -53,7 +53,8 @@
 #' | `log_lik` | the log-likelihood that [logLik()] reports |
 #' | `niter`, `converged` | the iterations taken, and whether they sufficed |
 #' | `diagnostics` | see [mmsbm_diagnostics] |
-#' | `n_blocks`, `n_states`, `directed`, `method`, `seed`, `call` | as given, or drawn |
+#' | `n_blocks`, `n_states`, `directed`, `method`, `seed`, `call` | as given, chosen or drawn |
+#' | `evidence` | only with `"auto"`: a row for each model that was tried |
 #' | `family`, `bipartite` | the family's name, and whether there are two kinds of node |
 #' | `fixed` | `NULL`, or the four fields that can be held, without names, and `NA` where free |
 #' | `control` | every option, as it was used |

@@ -12,7 +12,7 @@
 #'
 #' | Argument | Takes |
 #' |---|---|
-#' | `n.blocks` | two numbers, or one for both |
+#' | `n.blocks` | two numbers, one for both, `"auto"`, or a list such as `list(3, "auto")` |
 #' | `formula.monad`, `nodeID` | a list of two, or one for both |
 #' | `data.monad`, `new.data.monad` | a list of two data frames, either of which may be `NULL` |
 #' | `mu_beta`, `var_beta` in [mmsbm_control()] | a list of two, or one number |

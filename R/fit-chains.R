@@ -81,7 +81,7 @@ with_posterior_moments <- function(result, layout) {
   means <- rowMeans(draws$parameters)
   for (name in c("block", "gamma", "beta")) result[[name]][] <- means[parts[[name]]]
   result$vcov <- stats::cov(t(draws$parameters))
-  result$evidence$definite <- TRUE
+  result$run$definite <- TRUE
   result$concentration <- call_core("wrap__core_concentration", list(
     mean = result$membership, k = nrow(result$membership),
     variance = colSums(drawn_variance(draws$membership))

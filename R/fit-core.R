@@ -53,8 +53,8 @@ shape_result <- function(result, design, settings) {
     widened_concentration = result$widened_concentration,
     given_groups = result$given_groups,
     settings = settings,
-    evidence = result[c("ending", "one_group_log_lik", "start_objectives", "start_agreement",
-                        "start_beyond_chance", "definite")]
+    run = result[c("ending", "one_group_log_lik", "start_objectives", "start_agreement",
+                   "start_beyond_chance", "definite", "log_evidence", "evidence_error")]
   ))
 }
 

@@ -126,9 +126,18 @@ runaway_message <- function(concentration, method) {
   )
 }
 
+chosen_sizes_message <- function(evidence) {
+  if (is.null(evidence)) return(NULL)
+  tried <- tried_sizes(evidence)
+  sprintf("The evidence chose %s, of up to %s tried.",
+          describe_sizes(lapply(tried, `[`, evidence$chosen), " and "),
+          paste(vapply(tried, max, 1L), collapse = " and "))
+}
+
 format_diagnostics <- function(fit) {
   found <- fit$diagnostics
   c(
+    chosen_sizes_message(fit[["evidence"]]),
     convergence_message(found),
     if (isFALSE(found$beats_one_group)) one_group_message(found, fit$method),
     if (!isFALSE(found$beats_one_group) && !is_sampled(fit)) starts_message(found$starts),

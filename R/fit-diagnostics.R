@@ -80,12 +80,9 @@ runaway_concentration <- 100
 
 # `result` and `design` are the core's, with groups and states in the fit's order.
 diagnose_fit <- function(fit, result, design) {
-  evidence <- result$evidence
-  groups <- which(unlist(lapply(mode_fields(fit, "MixedMembership"), function(membership) {
-    sizes <- unname(rowSums(membership))
-    sizes >= max(0.5, 0.01 * mean(sizes))
-  })))
-  states <- unname(which(rowSums(fit$Kappa) >= 0.5))
+  run <- result$run
+  groups <- which(unlist(lapply(mode_fields(fit, "MixedMembership"), is_used_group)))
+  states <- which(is_used_state(fit$Kappa))
   alpha <- dirichlet_parameters(result_parameters(result), design$x, result$effects$leaning,
                                 design[["node_mode"]])
   kappa <- t(fit$Kappa)[design$node_period, , drop = FALSE]
@@ -95,7 +92,7 @@ diagnose_fit <- function(fit, result, design) {
   alphas <- lapply(asplit(alpha[, unlist(modes), , drop = FALSE], 3L), t)
   log_totals <- rowSums(log(colSums(alpha)) * kappa)
   concentration <- max(vapply(modes, function(at) stats::median(exp(log_totals[at])), 1))
-  gain <- fit$log_lik - evidence$one_group_log_lik
+  gain <- fit$log_lik - run$one_group_log_lik
   # The one group has the activities too.
   added <- attr(logLik(fit), "df") - 1 - length(c(fit$DyadCoef, fit$Dispersion)) -
     count_dynamics(fit, seq_len(NROW(result$effects$activity)))
@@ -105,8 +102,8 @@ diagnose_fit <- function(fit, result, design) {
     converged = fit$converged,
     iterations = fit$niter,
     starts = data.frame(
-      objective = evidence$start_objectives, agreement = evidence$start_agreement,
-      beyond_chance = evidence$start_beyond_chance
+      objective = run$start_objectives, agreement = run$start_agreement,
+      beyond_chance = run$start_beyond_chance
     ),
     empty_groups = setdiff(seq_len(sum(fit$n_blocks)), groups),
     alike_groups = pairs_where(groups, function(g, h) groups_alike(fit, groups, g, h)),
@@ -115,8 +112,8 @@ diagnose_fit <- function(fit, result, design) {
     concentration = concentration,
     runaway = has_groups && concentration > runaway_concentration &&
       !has_effect(fit, "persistence") && has_free_intercept(fit),
-    positive_definite = evidence$definite %||% NA,
-    ending = evidence$ending,
+    positive_definite = run$definite %||% NA,
+    ending = run$ending,
     gain = gain,
     beats_one_group = if (is_free) 2 * gain > stats::qchisq(0.99, added) else NA
   )
@@ -127,6 +124,15 @@ diagnose_fit <- function(fit, result, design) {
   diagnostics[names(chains)] <- chains
   warn_of_diagnostics(diagnostics, fit$method)
   diagnostics
+}
+
+is_used_group <- function(membership) {
+  sizes <- unname(rowSums(membership))
+  sizes >= max(0.5, 0.01 * mean(sizes))
+}
+
+is_used_state <- function(kappa) {
+  unname(rowSums(kappa)) >= 0.5
 }
 
 pairs_where <- function(members, is_alike) {

@@ -6,11 +6,17 @@ check_job <- function(job, design) {
   check_memory(job, size_of(design, length(design$d_centre), ncol(design$x)))
 }
 
+# Of each mode.
+count_nodes <- function(design) {
+  modes <- by_mode_rows(design[["node_mode"]], length(design$node_id))
+  vapply(modes, function(at) length(unique(design$node_id[at])), 1L)
+}
+
 check_model_size <- function(job, design) {
   n_periods <- design$n_periods
-  modes <- by_mode_rows(design[["node_mode"]], length(design$node_id))
+  modes <- count_nodes(design)
   for (mode in seq_along(modes)) {
-    n_nodes <- length(unique(design$node_id[modes[[mode]]]))
+    n_nodes <- modes[[mode]]
     if (job$n_blocks[[mode]] <= n_nodes) next
     nodes <- count_of(n_nodes, if (length(modes) == 1L) "node" else mode_names[[mode]])
     abort_input(c(paste0("{.arg n.blocks} is {job$n_blocks[[mode]]}, but there ",

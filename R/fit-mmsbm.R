@@ -45,6 +45,18 @@
 #' For `lag()`, `reverse()`, `sender()`, `degree()` and the other terms that look at
 #' other periods, the other direction or a dyad's two nodes, see [mmsbm_terms].
 #'
+#' @section How many groups and states:
+#' With `"auto"`, one more group is added for as long as that raises the *evidence*: the log
+#' probability of the ties, with all the parameters integrated out. States are then added in the
+#' same way. Of the models within the best one's error, the simplest is fitted, just as if you had
+#' asked for it. One with an empty group or state is never chosen. The default estimator does the
+#' weighing, whatever the `method`. `fit$evidence` has the models tried, and `plot(fit, "evidence")`
+#' shows them.
+#'
+#' Standard errors take the choice as given. Real networks often have evidence for more groups than
+#' you can name, since groups also take up what the model lacks: try `activity`. To choose by
+#' prediction, use [select_mmsbm()].
+#'
 #' @section Size:
 #' There may be at most 32 groups and 16 states. A fit that would not fit in
 #' memory is refused before it starts, with the size it would need. For networks
@@ -62,8 +74,7 @@
 #'   it there is one period, named `1`.
 #' @param data.dyad A data frame with a row for each dyad and period.
 #' @param data.monad A data frame with a row for each node and period.
-#' @param n.blocks Number of groups.
-#' @param n.hmmstates Number of hidden states.
+#' @param n.blocks,n.hmmstates Numbers of groups and of hidden states, or `"auto"`.
 #' @param directed Is the network directed?
 #' @param mmsbm.control A list of options: see [mmsbm_control()].
 #' @param method The estimator. `"marginal"` sums the roles out exactly.
@@ -106,7 +117,7 @@
 #' fit$DyadCoef
 #' @export
 mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID = NULL,
-                  timeID = NULL, data.dyad, data.monad = NULL, n.blocks, n.hmmstates = 1,
+                  timeID = NULL, data.dyad, data.monad = NULL, n.blocks = "auto", n.hmmstates = 1,
                   directed = TRUE, mmsbm.control = list(),
                   method = c("marginal", "collapsed", "mcmc"),
                   absent.dyads = c("unobserved", "zero"),
@@ -114,13 +125,15 @@ mmsbm <- function(formula.dyad, formula.monad = ~1, senderID, receiverID, nodeID
                   bipartite = FALSE, family = "binomial") {
   call <- match.call()
   caller <- parent.frame()
-  with_user_call(environment(), estimate_model(read_model(environment(), caller), call))
+  with_user_call(environment(), {
+    estimate_model(choose_sizes(read_model(environment(), caller)), call)
+  })
 }
 
 # `arguments` is a frame with the formals of mmsbm(), and `caller` is where formulas given as text
 # belong. Gives the prepared `data`, the `job`, the `control` and the `forms`.
 read_model <- function(arguments, caller) {
-  required <- c("formula.dyad", "senderID", "receiverID", "data.dyad", "n.blocks")
+  required <- c("formula.dyad", "senderID", "receiverID", "data.dyad")
   absent <- vapply(required, function(name) eval(call("missing", as.name(name)), arguments), NA)
   if (!absent[["formula.dyad"]] && holds_graphs(arguments$formula.dyad)) {
     check_data_frame(arguments$formula.dyad, "data.dyad")
@@ -141,7 +154,7 @@ read_model <- function(arguments, caller) {
   control <- with_own_labels(check_control(arguments$mmsbm.control), bipartite)
   job <- list(
     n_blocks = require_group_counts(arguments$n.blocks, bipartite),
-    n_states = require_whole(arguments$n.hmmstates, "n.hmmstates", max = core_limits()$states),
+    n_states = require_size(arguments$n.hmmstates, "n.hmmstates", core_limits()$states),
     directed = require_flag(arguments$directed, "directed") || bipartite,
     family = require_family(arguments$family),
     method = require_choice(arguments$method, "method", c("marginal", "collapsed", "mcmc")),
@@ -152,14 +165,13 @@ read_model <- function(arguments, caller) {
   )
   check_combination(job)
   check_sampler_takes(job, control)
-  job <- c(job, control[c(sampler_options, "nstart")],
+  job <- c(mark_auto_sizes(job, control), control[c(sampler_options, "nstart")],
            effect_options(arguments$activity, arguments$persistence, job$method))
   job$subset <- read_subset(eval(quote(rlang::enquo(subset)), arguments), arguments$data.dyad)
   forms["weights"] <- list(if (is.character(job$weights)) job$weights)
   data <- prepare_data(forms, arguments$data.dyad, arguments$data.monad, job)
   # Its environment must not travel to workers.
   job$subset$condition <- NULL
-  job <- without_idle_persistence(job, data$design)
   list(data = data, job = job, control = control, forms = forms)
 }
 
@@ -186,24 +198,33 @@ check_id_names <- function(arguments, bipartite) {
   ids
 }
 
-estimate_model <- function(model, call, start = NULL) {
-  data <- model$data
+# What the options say of the `priors`, the `held` values, the `settings` and any `start`.
+core_inputs <- function(model, start = NULL) {
   job <- model$job
   control <- model$control
+  blueprint <- model$data$blueprint
+  priors <- build_priors(control, model$data$design, job)
+  held <- held_values(control[["fixed"]], blueprint, job)
+  priors$held <- held_for_core(held, blueprint, job$directed)
+  list(priors = priors, held = held,
+       start = start %||% build_start(control, blueprint, job$directed, job$n_blocks, job$n_states),
+       settings = c(fit_settings(control, job$method, job$n_blocks, job$n_states),
+                    job[c(effect_kinds, "family")]))
+}
+
+estimate_model <- function(model, call, start = NULL) {
+  data <- model$data
   design <- data$design
-  priors <- build_priors(control, design, job)
-  held <- held_values(control[["fixed"]], data$blueprint, job)
-  priors$held <- held_for_core(held, data$blueprint, job$directed)
-  start <- start %||% build_start(control, data$blueprint, job$directed, job$n_blocks, job$n_states)
-  settings <- c(fit_settings(control, job$method, job$n_blocks, job$n_states),
-                job[c(effect_kinds, "family")])
+  inputs <- core_inputs(model, start)
+  held <- inputs$held
   release_garbage(design)
-  result <- run_core(design, priors, start, settings)
-  order <- label_order(result, priors, start, held, label_layout(data$blueprint))
+  result <- run_core(design, inputs$priors, inputs$start, inputs$settings)
+  order <- label_order(result, inputs$priors, inputs$start, held, label_layout(data$blueprint))
   result <- reorder_result(result, order)
   # update() may bring the periods or the groups that it needs.
-  if (isTRUE(job$has_idle_persistence)) call$persistence <- TRUE
+  if (isTRUE(model$job$has_idle_persistence)) call$persistence <- TRUE
   fit <- new_fit(result, data, model$forms, call, held)
+  fit$evidence <- model[["evidence"]]
   if (anyNA(held$MonadCoef %||% NA)) {
     inform_constant_in_state(design, data$blueprint$node_scaling,
                              likeliest_states(fit$Kappa)[design$node_period])

@@ -70,8 +70,8 @@ from_core_units <- function(result, design, units) {
 raise_log_lik <- function(result, change) {
   result$objective <- result$objective + change
   result$log_lik <- result$log_lik + change
-  for (name in c("one_group_log_lik", "start_objectives")) {
-    result$evidence[[name]] <- result$evidence[[name]] + change
+  for (name in c("log_evidence", "one_group_log_lik", "start_objectives")) {
+    result$run[[name]] <- result$run[[name]] + change
   }
   result
 }

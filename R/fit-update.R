@@ -86,6 +86,7 @@ refit <- function(fit, call, changed, caller) {
     # The options' values for each group and state are in the order that was fitted.
     earlier <- do.call(reorder_fit, c(list(fit), lapply(fitted_order(fit), order)))
   }
+  model <- choose_sizes(model, fit$seed)
   start <- if (can_resume(earlier, model)) resumed_start(earlier, model)
   if (!is.null(start)) model$control$seed <- model$control$seed %||% fit$seed
   carry_labels(estimate_model(model, call, start), fit)
@@ -185,8 +186,8 @@ updated_call <- function(fit, changes, caller) {
   # A name in the call may since have come to mean something else, as a loop's counter does.
   settings <- c(
     fit$forms[c("senderID", "receiverID", "nodeID", "timeID")],
-    list(n.blocks = as.double(fit$n_blocks), n.hmmstates = as.double(fit$n_states),
-         directed = fit$directed, method = fit$method, bipartite = is_two_mode(fit),
+    asked_sizes(fit),
+    list(directed = fit$directed, method = fit$method, bipartite = is_two_mode(fit),
          family = fit_family(fit)),
     fit_effect_options(fit),
     Filter(Negate(is.null), list(absent.dyads = fit$absent.dyads, weights = fit$forms$weights)),

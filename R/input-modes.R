@@ -26,7 +26,7 @@ require_group_counts <- function(x, bipartite) {
   }
   if (bipartite && length(x) > 1L) x <- as.list(x)
   unlist(require_by_mode(x, "n.blocks", bipartite, function(x, name) {
-    require_whole(x, "n.blocks", max = core_limits()$groups)
+    require_size(x, "n.blocks", core_limits()$groups)
   }))
 }
 

@@ -21,6 +21,7 @@
 #' * `"coefficients"`: estimates with confidence intervals, if the fit has standard errors. Each
 #'   term has its own axis.
 #' * `"convergence"`: the objective by iteration.
+#' * `"evidence"`: that for each number of groups and states that `"auto"` tried, with its error.
 #' * `"trace"`: the chains of [the sampler][mmsbm_sampler], for at most twelve parameters.
 #' * `"nodes"`: the [node effects][mmsbm_node_effects], as [tidy.mmsbm()] gives them. Constant
 #'   activities are ranked, with intervals, and named if there are at most 40. Effects that change
@@ -85,6 +86,7 @@ plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by 
     adjacency = plot_adjacency(x, groups, t, call),
     coefficients = plot_coefficients(x, groups, param, level, call),
     convergence = plot_convergence(x),
+    evidence = plot_evidence(x, call),
     trace = plot_trace(x, param, call),
     flow = plot_flow(view, own, t, call),
     nodes = plot_node_effects(view, own, param, node, level, call)
@@ -119,7 +121,7 @@ picture_arguments <- list(
   groups = "group.names", blockmodel = "group.names",
   membership = c("node", "group.names", "mode"), effect = c("FX", "node", "by", "mode"), hmm = NULL,
   adjacency = c("t", "group.names"), coefficients = c("param", "level", "group.names"),
-  convergence = NULL, trace = "param", flow = c("t", "group.names", "mode"),
+  convergence = NULL, evidence = NULL, trace = "param", flow = c("t", "group.names", "mode"),
   nodes = c("node", "param", "level", "group.names", "mode")
 )
 

@@ -2,8 +2,7 @@
 #
 #   Rscript bench/selection.R [clear | faint] [networks, as 1:8] [file that gathers the runs]
 #
-# Every eight networks cover K from 2 to 5, with M = 1 and 2. With a file, a run adds its networks
-# to those there, so that the study can go in pieces.
+# With a file, a run adds its networks to those there, so that the study can go in pieces.
 
 source("bench/common.R")
 source("tests/testthat/helper-recovery.R")
@@ -11,15 +10,6 @@ source("tests/testthat/helper-recovery.R")
 given <- commandArgs(trailingOnly = TRUE)
 arguments <- replace(c("clear", "1:8", tempfile()), seq_along(given), given)
 path <- arguments[[3]]
-
-# Assortative networks of four periods, with twelve nodes for each group. Memberships are mixed, and
-# follow a node covariate, three times as steeply in a second state. Slopes that only changed places
-# would not do: one state mimics them by exchanging labels. The designs differ in how far the
-# weakest group stands out of the noise: see signal_to_noise().
-design <- list(
-  clear = list(within = c(0.7, 0.9), directed = TRUE, level = -2.5),
-  faint = list(within = c(0.55, 0.85), directed = FALSE, level = -1.5)
-)[[arguments[[1]]]]
 
 # Kesten and Stigum's ratio, for the four fifths of a period that a fit sees. Below one, the ties'
 # spectrum does not show all the groups.
@@ -42,21 +32,15 @@ oracle_finds_states <- function(network) {
 
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 study <- function(number) {
-  k <- 2 + (number - 1) %% 4
-  m <- 1 + (number - 1) %/% 4 %% 2
-  seed <- 1 + (number - 1) %/% 8
-  rates <- matrix(0.05, k, k)
-  diag(rates) <- seq(design$within[1], design$within[2], length.out = k)
-  slopes <- turning_slopes(k, 1) %*% c(1, 3)[seq_len(m)]
-  network <- planted_network(1000 * seed + 10 * k + m, rates, m, 12 * k, design$directed,
-                             design$level, n_periods = 4, slopes = slopes)
+  network <- numbered_network(number, arguments[[1]])
   best <- select_mmsbm(
     y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
-    n.blocks = 1:6, n.hmmstates = 1:2, directed = design$directed,
-    mmsbm.control = list(seed = seed, threads = 1, hessian = FALSE)
+    n.blocks = 1:6, n.hmmstates = 1:2, directed = network$truth$directed,
+    mmsbm.control = list(seed = 1 + (number - 1) %/% 8, threads = 1, hessian = FALSE)
   )$best
-  data.frame(number, k, m, signal = signal_to_noise(network), chosen_k = best$n_blocks,
-             chosen_m = best$n_states, oracle = oracle_finds_states(network))
+  data.frame(number, as.list(network$sizes), signal = signal_to_noise(network),
+             chosen_k = best$n_blocks, chosen_m = best$n_states,
+             oracle = oracle_finds_states(network))
 }
 # nolint end
 

@@ -62,7 +62,8 @@ estimates, and \code{NA} for errors, intervals and tests. \code{car::linearHypot
    \code{log_lik} \tab the log-likelihood that \code{\link[=logLik]{logLik()}} reports \cr
    \code{niter}, \code{converged} \tab the iterations taken, and whether they sufficed \cr
    \code{diagnostics} \tab see \link{mmsbm_diagnostics} \cr
-   \code{n_blocks}, \code{n_states}, \code{directed}, \code{method}, \code{seed}, \code{call} \tab as given, or drawn \cr
+   \code{n_blocks}, \code{n_states}, \code{directed}, \code{method}, \code{seed}, \code{call} \tab as given, chosen or drawn \cr
+   \code{evidence} \tab only with \code{"auto"}: a row for each model that was tried \cr
    \code{family}, \code{bipartite} \tab the family's name, and whether there are two kinds of node \cr
    \code{fixed} \tab \code{NULL}, or the four fields that can be held, without names, and \code{NA} where free \cr
    \code{control} \tab every option, as it was used \cr

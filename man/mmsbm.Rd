@@ -13,7 +13,7 @@ mmsbm(
   timeID = NULL,
   data.dyad,
   data.monad = NULL,
-  n.blocks,
+  n.blocks = "auto",
   n.hmmstates = 1,
   directed = TRUE,
   mmsbm.control = list(),
@@ -47,9 +47,7 @@ it there is one period, named \code{1}.}
 
 \item{data.monad}{A data frame with a row for each node and period.}
 
-\item{n.blocks}{Number of groups.}
-
-\item{n.hmmstates}{Number of hidden states.}
+\item{n.blocks, n.hmmstates}{Numbers of groups and of hidden states, or \code{"auto"}.}
 
 \item{directed}{Is the network directed?}
 
@@ -140,6 +138,20 @@ and are saved in the fit.
 
 For \code{lag()}, \code{reverse()}, \code{sender()}, \code{degree()} and the other terms that look at
 other periods, the other direction or a dyad's two nodes, see \link{mmsbm_terms}.
+}
+
+\section{How many groups and states}{
+
+With \code{"auto"}, one more group is added for as long as that raises the \emph{evidence}: the log
+probability of the ties, with all the parameters integrated out. States are then added in the
+same way. Of the models within the best one's error, the simplest is fitted, just as if you had
+asked for it. One with an empty group or state is never chosen. The default estimator does the
+weighing, whatever the \code{method}. \code{fit$evidence} has the models tried, and \code{plot(fit, "evidence")}
+shows them.
+
+Standard errors take the choice as given. Real networks often have evidence for more groups than
+you can name, since groups also take up what the model lacks: try \code{activity}. To choose by
+prediction, use \code{\link[=select_mmsbm]{select_mmsbm()}}.
 }
 
 \section{Size}{

@@ -15,7 +15,7 @@ network.
 
 The senders are mode 1, and come first in every pair of values.\tabular{ll}{
    Argument \tab Takes \cr
-   \code{n.blocks} \tab two numbers, or one for both \cr
+   \code{n.blocks} \tab two numbers, one for both, \code{"auto"}, or a list such as \code{list(3, "auto")} \cr
    \code{formula.monad}, \code{nodeID} \tab a list of two, or one for both \cr
    \code{data.monad}, \code{new.data.monad} \tab a list of two data frames, either of which may be \code{NULL} \cr
    \code{mu_beta}, \code{var_beta} in \code{\link[=mmsbm_control]{mmsbm_control()}} \tab a list of two, or one number \cr

@@ -78,6 +78,7 @@ largest group. Beyond 400 nodes, a cell averages several neighbours.
 \item \code{"coefficients"}: estimates with confidence intervals, if the fit has standard errors. Each
 term has its own axis.
 \item \code{"convergence"}: the objective by iteration.
+\item \code{"evidence"}: that for each number of groups and states that \code{"auto"} tried, with its error.
 \item \code{"trace"}: the chains of \link[=mmsbm_sampler]{the sampler}, for at most twelve parameters.
 \item \code{"nodes"}: the \link[=mmsbm_node_effects]{node effects}, as \code{\link[=tidy.mmsbm]{tidy.mmsbm()}} gives them. Constant
 activities are ranked, with intervals, and named if there are at most 40. Effects that change

@@ -154,6 +154,30 @@ planted_network <- function(seed, rates, n_states, n_nodes, directed, level = -1
   )
 }
 
+# Every eight cover K from 2 to 5, with M = 1 and 2: assortative networks of four periods, with
+# twelve nodes for each group. Memberships are mixed, and follow a node covariate, three times as
+# steeply in a second state. Slopes that only changed places would not do: one state mimics them by
+# exchanging labels. The designs differ in how far the weakest group stands out of the noise.
+numbered_network <- function(number, design = "clear") {
+  design <- list(clear = list(within = c(0.7, 0.9), directed = TRUE, level = -2.5),
+                 faint = list(within = c(0.55, 0.85), directed = FALSE, level = -1.5))[[design]]
+  k <- 2 + (number - 1) %% 4
+  m <- 1 + (number - 1) %/% 4 %% 2
+  rates <- matrix(0.05, k, k)
+  diag(rates) <- seq(design$within[1], design$within[2], length.out = k)
+  slopes <- turning_slopes(k, 1) %*% c(1, 3)[seq_len(m)]
+  network <- planted_network(1000 * (1 + (number - 1) %/% 8) + 10 * k + m, rates, m, 12 * k,
+                             design$directed, design$level, n_periods = 4, slopes = slopes)
+  c(network, list(sizes = c(k = k, m = m)))
+}
+
+# Ties follow the dyad covariate alone, about six for each node.
+groupless_network <- function(seed, n_nodes) {
+  simulate_network(n.nodes = n_nodes, n.periods = 2, states = c(1, 1), DyadCoef = 0.5, seed = seed,
+                   BlockModel = matrix(stats::qlogis(6 / n_nodes), 2, 2), directed = seed %% 2 == 0,
+                   MonadCoef = array(0, c(2, 2, 1)))
+}
+
 without_some <- function(network, seed, nodes = 0, dyads = 0) {
   withr::with_seed(seed, {
     network$nodes <- network$nodes[stats::runif(nrow(network$nodes)) >= nodes, ]

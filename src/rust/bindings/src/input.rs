@@ -235,7 +235,7 @@ fn read_settings(settings: &Fields) -> Result<Settings> {
         forget_rate: settings.number("forget_rate")?,
         delay: settings.number("delay")?,
     };
-    let is_scalar = settings.optional("scalar", Fields::flag)?.unwrap_or(false);
+    let is_set = |name| settings.optional(name, Fields::flag).map(|own| own == Some(true));
     Ok(Settings {
         method: read_method(settings)?,
         schedule: settings.flag("svi")?.then_some(schedule),
@@ -246,11 +246,11 @@ fn read_settings(settings: &Fields) -> Result<Settings> {
             gibbs_alpha: settings.flag("init_gibbs")?.then_some(settings.number("alpha")?),
             thorough_alignment: settings.flag("permute")?,
         },
-        search: SearchOptions::default(),
+        search: SearchOptions { is_rough: is_set("rough")?, ..SearchOptions::default() },
         most_iterations: settings.count("vi_iter")?,
         tolerance: settings.number("conv_tol")?,
         standard_errors: settings.flag("hessian")?,
         n_draws: settings.count("se_sim")?,
-        instructions: if is_scalar { Instructions::Scalar } else { Instructions::best() },
+        instructions: if is_set("scalar")? { Instructions::Scalar } else { Instructions::best() },
     })
 }

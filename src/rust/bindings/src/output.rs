@@ -106,6 +106,8 @@ pub fn fit(problem: &Problem, fit: &Fit, sampled: Option<&Draws>) -> List {
         },
         log_lik = fit.log_likelihood,
         one_group_log_lik = fit.one_group_log_likelihood,
+        log_evidence = fit.evidence.map(|own| own.log),
+        evidence_error = fit.evidence.map(|own| own.error),
         widened_concentration = fit.widened_concentration.to_vec(),
         given_groups = fit.given_groups.iter().flatten().map(|&g| g as i32 + 1).collect::<Vec<_>>(),
         start_objectives = fit.starts.objectives.clone(),

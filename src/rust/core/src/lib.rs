@@ -23,7 +23,7 @@ mod start;
 mod testing;
 
 pub use error::{Error, Result};
-pub use estimator::{Ending, SearchOptions, StepSchedule};
+pub use estimator::{Ending, Evidence, SearchOptions, StepSchedule};
 pub use fit::{Fit, Job, Method, Problem, Settings};
 pub use model::chain::{transition_matrix, MAX_STATES};
 pub use model::dirichlet::LOG_ALPHA_BOUND;

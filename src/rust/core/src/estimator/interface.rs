@@ -26,6 +26,13 @@ impl Step {
     }
 }
 
+/// The log probability of the ties under a model, with its parameters integrated out too.
+#[derive(Clone, Copy, Debug)]
+pub struct Evidence {
+    pub log: f64,
+    pub error: f64,
+}
+
 /// Where a resumed fit may still look for a higher maximum.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Search {
@@ -56,6 +63,11 @@ pub trait Estimator<'a>: Sized + Send {
 
     fn step(&mut self, tolerance: f64) -> Result<Step>;
     fn estimate(&self) -> Estimate;
+    /// Only an objective that is a log posterior has one.
+    fn evidence(&self) -> Option<Evidence> {
+        None
+    }
+
     /// An estimator whose errors rest on draws makes `n_draws`.
     fn uncertainty(&mut self, n_draws: usize, seed: u64) -> Result<Uncertainty>;
 }

@@ -5,7 +5,7 @@ mod options;
 mod schedule;
 mod window;
 
-pub use interface::{Ending, Estimator, Search, Step};
+pub use interface::{Ending, Estimator, Evidence, Search, Step};
 pub use options::SearchOptions;
 pub use schedule::StepSchedule;
 pub use window::Window;

@@ -26,6 +26,8 @@ pub struct SearchOptions {
     /// The most rounds of each kind of move, for each group. The collapsed estimator's one move is
     /// to rescore the states when it is still.
     pub rounds_per_group: usize,
+    /// Whether a fit keeps the few points with which it began, as one that only weighs a model may.
+    pub is_rough: bool,
 }
 
 impl Default for SearchOptions {
@@ -43,6 +45,7 @@ impl Default for SearchOptions {
             sample_iterations: 200,
             first_rescoring: 20,
             rounds_per_group: 2,
+            is_rough: false,
         }
     }
 }

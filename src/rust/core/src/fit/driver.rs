@@ -6,7 +6,7 @@ use super::one_group::{self, OneGroup};
 use super::problem::{Method, Problem, Settings};
 use crate::collapsed::{Collapsed, Stochastic};
 use crate::error::{Error, Result};
-use crate::estimator::{Ending, Estimator, Search, Step};
+use crate::estimator::{Ending, Estimator, Evidence, Search, Step};
 use crate::marginal::Marginal;
 use crate::model::{labels, Estimate, Model, Uncertainty};
 use crate::monitor::{Monitor, Stage};
@@ -22,6 +22,8 @@ pub struct Fit {
     pub log_likelihood: f64,
     /// The same with one group, which is a regression on the dyad covariates.
     pub one_group_log_likelihood: f64,
+    /// If the search is rough.
+    pub evidence: Option<Evidence>,
     pub starts: StartResults,
     pub uncertainty: Option<Uncertainty>,
     /// The estimate's concentrations, less what the parameters' uncertainty takes from them.
@@ -161,6 +163,7 @@ impl Problem<'_> {
             widened_concentration: estimate.widened_concentration(added),
             given_groups: self.given.membership.as_ref().map(matched),
             starts: results.unwrap_or_else(|| StartResults::of_one(objective)),
+            evidence: self.settings.search.is_rough.then(|| estimator.evidence()).flatten(),
             estimate,
             trace,
             ending,

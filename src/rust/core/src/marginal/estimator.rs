@@ -4,7 +4,7 @@ use super::climb::{Climber, SLOW};
 use super::latent::{Latent, Setting, EFFECTIVE_PER_GROUP, FEW_POINTS};
 use super::{curvature, effects, space};
 use crate::error::Result;
-use crate::estimator::{Ending, Estimator, Search, SearchOptions, Step};
+use crate::estimator::{Ending, Estimator, Evidence, Search, SearchOptions, Step};
 use crate::model::effects::NodeEffects;
 use crate::model::tie::Family;
 use crate::model::{Estimate, Model, Uncertainty};
@@ -74,7 +74,7 @@ impl<'a> Marginal<'a> {
             rounds_left: options.rounds_per_group * (model.layout.n_groups() - 1),
             has_ended: false,
             rival: None,
-            n_refinements: 0,
+            n_refinements: if options.is_rough { REFINEMENTS.len() } else { 0 },
             is_fine: model.layout.n_groups() == 1,
             climber: Climber::new(model, latent, position)?,
         })
@@ -101,8 +101,7 @@ impl<'a> Marginal<'a> {
 
     /// Returns whether any move gained enough to climb again.
     fn try_moves(&mut self) -> Result<bool> {
-        let (mut gain, enough) =
-            (self.rescore()?, self.climber.margin(self.climber.model.network.n_node_periods()));
+        let (mut gain, enough) = (self.rescore()?, self.climber.whole_margin());
         if gain < enough && self.is_open.len() > 1 && self.is_open.contains(&true) {
             gain += self.climber.relabel_periods(&self.is_open)?;
         }
@@ -131,7 +130,7 @@ impl<'a> Marginal<'a> {
             if rival.point.value > climber.point.value {
                 std::mem::swap(climber, &mut rival);
             }
-            let margin = climber.margin(climber.model.network.n_node_periods());
+            let margin = climber.whole_margin();
             self.rival = (rival.point.value > climber.point.value - 2.0 * margin).then_some(rival);
         }
         self.is_fine = factor < 2;
@@ -144,11 +143,10 @@ impl<'a> Marginal<'a> {
     }
 
     fn report(&self, ending: Option<Ending>) -> Step {
-        let dynamics = space::places(&self.climber.model)
-            .into_iter()
-            .map(|place| self.climber.point.position[place.start]);
+        let Climber { model, point, .. } = &self.climber;
+        let dynamics = space::places(model).into_iter().map(|place| point.position[place.start]);
         // As the density of σ, and not of its log.
-        Step { objective: self.climber.point.value - dynamics.sum::<f64>(), ending }
+        Step { objective: point.value - dynamics.sum::<f64>(), ending }
     }
 }
 
@@ -224,7 +222,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
             (&start, start.parameters.view()),
             |_, _| false,
             |t, _, _| lambdas[t].clone(),
-            SearchOptions::default(),
+            SearchOptions { is_rough: self.n_refinements > 0, ..SearchOptions::default() },
         )
     }
 
@@ -234,8 +232,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
     }
 
     fn explore(&mut self, tolerance: f64) -> Result<Step> {
-        let slow =
-            tolerance.max(0.1 * self.climber.margin(self.climber.model.network.n_node_periods()));
+        let slow = tolerance.max(0.1 * self.climber.whole_margin());
         let ending = self.climb(slow)?.map(|_| Ending::Converged);
         Ok(self.report(ending))
     }
@@ -295,13 +292,19 @@ impl<'a> Estimator<'a> for Marginal<'a> {
         Estimate { posteriors: Some(posteriors), ..estimate }
     }
 
+    fn evidence(&self) -> Option<Evidence> {
+        let Climber { model, point, region, .. } = &self.climber;
+        let error = f64::from(model.has_hidden_memberships()) * self.climber.whole_margin();
+        Some(Evidence { log: point.value + region.log_volume(), error })
+    }
+
     fn uncertainty(&mut self, _: usize, _: u64) -> Result<Uncertainty> {
         let before = self.report(None).objective;
         let mut found = curvature::measure(&mut self.climber, self.has_ended)?;
         if let Some(rival) = self.rival.as_ref().filter(|_| self.has_ended) {
             let Climber { model, point, .. } = &self.climber;
             // The odds are flattened for the error of the two values, as a probit's would be.
-            let error = self.climber.margin(model.network.n_node_periods());
+            let error = self.climber.whole_margin();
             let behind =
                 (point.value - rival.point.value) / (1.0 + FRAC_PI_8 * error * error).sqrt();
             let apart = (&rival.point.position - &point.position)

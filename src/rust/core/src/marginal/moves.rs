@@ -26,6 +26,10 @@ impl Climber<'_> {
         0.1 + (n_nodes as f64 / self.latent.effective as f64).sqrt()
     }
 
+    pub fn whole_margin(&self) -> f64 {
+        self.margin(self.model.network.n_node_periods())
+    }
+
     fn exchanges(&self) -> Vec<Exchange> {
         let layout = &self.model.layout;
         let block = layout.block.matrix(self.point.position.view());
@@ -100,11 +104,8 @@ impl Climber<'_> {
             let likeliest = |lambda: &Array2<f64>| {
                 let fit =
                     |alpha: &Array2<f64>| (shares(lambda.view()) * shares(alpha.view()).ln()).sum();
-                setting
-                    .model
-                    .held
-                    .kappa_of(period)
-                    .map_or(arg_max(priors.iter().map(fit)), |_| state)
+                let held = setting.model.held.kappa_of(period);
+                held.map_or(arg_max(priors.iter().map(fit)), |_| state)
             };
             let starts = exchanges.iter().map(exchanged).map(|own| (likeliest(&own), own));
             for (state, start) in starts
@@ -125,8 +126,7 @@ impl Climber<'_> {
     /// Exchanges two labels in a state's β and its periods. Returns the trial that then climbs highest
     /// without coming back, unless it is plainly lower.
     pub fn relabel_states(&self) -> Result<Option<Self>> {
-        let (layout, margin, mut best) =
-            (self.model.layout, self.margin(self.model.network.n_node_periods()), None::<Self>);
+        let (layout, margin, mut best) = (self.model.layout, self.whole_margin(), None::<Self>);
         // With two states, an exchange in the commoner is that in the other but for the labels.
         let sizes = self.point.states.kappa.sum_axis(ndarray::Axis(0));
         let kept = (layout.n_states < 3).then(|| arg_max(sizes.iter().copied()));

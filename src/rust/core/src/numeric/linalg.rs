@@ -38,6 +38,10 @@ impl Curvature {
         self.factor.solve(&gradient).iter().copied().collect()
     }
 
+    pub fn log_determinant(&self) -> f64 {
+        self.factor.ln_determinant()
+    }
+
     pub fn inverse(&self) -> Array2<f64> {
         to_ndarray(&self.factor.inverse())
     }

@@ -3,6 +3,7 @@
 use super::linalg::{largest_magnitude, outer, Curvature};
 use ndarray::{Array1, Array2};
 use std::collections::VecDeque;
+use std::f64::consts::TAU;
 
 /// The steps that BFGS remembers.
 pub const MEMORY: usize = 30;
@@ -40,6 +41,11 @@ impl TrustRegion {
             curvature += &(outer(&fall) / step.dot(&fall) - outer(&expected) / of_expected);
         }
         curvature
+    }
+
+    /// What Laplace's method adds to a maximum, for the log of the integral of its exponential.
+    pub fn log_volume(&self) -> f64 {
+        -0.5 * Curvature::new((self.curvature() / TAU).view()).log_determinant()
     }
 
     /// The step that Levenberg's damping brings within the radius, and the rise that the whole one promises.
