@@ -1,6 +1,6 @@
 # What `n.blocks = "auto"` and `n.hmmstates = "auto"` choose, and what that costs.
 #
-#   Rscript bench/auto.R [clear] [faint] [groupless] [labelled]   (all by default)
+#   Rscript bench/auto.R [clear] [faint] [groupless] [football] [polbooks]   (all by default)
 
 source("bench/common.R")
 for (name in c("data", "recovery", "real-networks")) {
@@ -10,11 +10,11 @@ parts <- commandArgs(trailingOnly = TRUE)
 wanted <- function(part) length(parts) == 0 || part %in% parts
 
 # `...` are the arguments of mmsbm(). The `cost` of choosing is in fits of the model chosen.
-choose <- function(..., n.hmmstates = "auto") {
+choose <- function(...) {
   fit <- function(...) {
     suppressMessages(suppressWarnings(mmsbm(..., mmsbm.control = list(seed = 1, threads = 2))))
   }
-  whole <- seconds(chosen <- fit(..., n.hmmstates = n.hmmstates))
+  whole <- seconds(chosen <- fit(..., n.hmmstates = "auto"))
   one <- seconds(fit(..., n.blocks = chosen$n_blocks, n.hmmstates = chosen$n_states))
   list(fit = chosen,
        row = c(chosen_k = chosen$n_blocks, chosen_m = chosen$n_states, cost = whole / one - 1))
@@ -39,16 +39,15 @@ if (wanted("groupless")) {
   runs <- sapply(Map(groupless_network, 1:20, c(20, 40, 80, 160, 320)), choose_for)
   report("one group, of 20 networks that have none", sum(runs["chosen_k", ] == 1), "20")
 }
-if (wanted("labelled")) {
-  targets <- c(football.gml = "at least 0.82", polbooks.gml = "at least 0.59")
-  for (file in names(targets)) for (activity in c(FALSE, TRUE)) {
-    network <- labelled_network(file)
-    found <- choose(y ~ 1, ~1, "from", "to", data.dyad = network$dyads, directed = FALSE,
-                    absent.dyads = "zero", activity = activity)
-    groups <- max.col(t(found$fit$MixedMembership), "first")
-    report(paste0(file, ", activity ", activity, ": groups"), found$row[["chosen_k"]])
-    report("  adjusted Rand index", igraph::compare(groups, network$side, "adjusted.rand"),
-           targets[[file]])
-    report("  cost in fits", found$row[["cost"]], "at most 5")
-  }
+# The targets are what graph-tool 2.98 reaches with the numbers that it chooses.
+targets <- c(football = "at least 0.82", polbooks = "at least 0.59")
+for (name in Filter(wanted, names(targets))) {
+  network <- labelled_network(paste0(name, ".gml"))
+  found <- choose(y ~ 1, ~1, "from", "to", data.dyad = network$dyads, directed = FALSE,
+                  absent.dyads = "zero")
+  groups <- max.col(t(found$fit$MixedMembership), "first")
+  report(paste("groups of", name), found$row[["chosen_k"]])
+  report("  adjusted Rand index", igraph::compare(groups, network$side, "adjusted.rand"),
+         targets[[name]])
+  report("  cost in fits", found$row[["cost"]], "at most 5")
 }
