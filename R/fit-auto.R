@@ -49,7 +49,7 @@ choose_sizes <- function(model, seed = draw_seed()) {
   replace(model, "job", list(without_idle_persistence(job, model$data$design)))
 }
 
-# From the model that has been `tried`, adds one to any of the `open` sizes for as long as that pays.
+# From the model that has been `tried`, adds one to any of the `open` sizes while that pays.
 climb_sizes <- function(model, tried, open) {
   design <- model$data$design
   most <- c(pmin(count_nodes(design), core_limits()$groups),

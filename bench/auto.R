@@ -9,6 +9,7 @@ for (name in c("data", "recovery", "real-networks")) {
 parts <- commandArgs(trailingOnly = TRUE)
 wanted <- function(part) length(parts) == 0 || part %in% parts
 
+# nolint start: object_usage_linter. It cannot see the helpers in other files.
 # `...` are the arguments of mmsbm(). The `cost` of choosing is in fits of the model chosen.
 choose <- function(...) {
   fit <- function(...) {
@@ -24,6 +25,7 @@ choose_for <- function(network) {
   c(network$sizes, choose(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads,
                           network$nodes, directed = network$truth$directed)$row)
 }
+# nolint end
 
 for (design in Filter(wanted, c("clear", "faint"))) {
   numbers <- seq_len(c(clear = 24, faint = 8)[[design]])
