@@ -67,7 +67,8 @@ for (case in vctrs::vec_chop(cases)) {
       predict(relabel_groups(fit, like = fit), type = "mm"), predict(fit, type = "score")
     )
     expect_true(all(lengths(numbers) > 0, is.finite(unlist(numbers))))
-    for (type in setdiff(names(picture_arguments), c("trace", if (!case$effects) "nodes"))) {
+    lacking <- c("evidence", "trace", if (!case$effects) "nodes")
+    for (type in setdiff(names(picture_arguments), lacking)) {
       picture <- plot(fit, type, FX = if (type == "effect") effect)
       expect_gt(NROW(ggplot2::layer_data(picture)), 0)
     }

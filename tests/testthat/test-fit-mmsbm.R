@@ -8,7 +8,7 @@ test_that("bad arguments are refused by name", {
   expect_refusal(fit_tables(timeID = 3), "option", "`timeID`")
   expect_refusal(fit_tables(timeID = "sender"), "option", "different column")
   expect_refusal(fit_tables(nodeID = NULL), "option", "`nodeID` must be given")
-  expect_refusal(mmsbm(y ~ d, data.dyad = tidy_dyads), "option", "`senderID`", "`n.blocks`")
+  expect_refusal(mmsbm(y ~ d, data.dyad = tidy_dyads), "option", "`senderID`", "`receiverID`")
   expect_refusal(mmsbm(y ~ d, ~1, no_such_name, "receiver", data.dyad = tidy_dyads, n.blocks = 2),
                  "option", "`senderID`", "in quotes")
 })

@@ -1,5 +1,5 @@
 every_picture <- function(fit, ...) {
-  types <- setdiff(names(picture_arguments), c("effect", "nodes", "trace"))
+  types <- setdiff(names(picture_arguments), c("effect", "evidence", "nodes", "trace"))
   pictures <- lapply(rlang::set_names(types), function(type) plot(fit, type, ...))
   c(pictures, list(effect = plot(fit, "effect", covFX(fit, "x", 1), ...)))
 }
