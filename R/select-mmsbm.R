@@ -64,8 +64,8 @@
 #' select_mmsbm(..., mmsbm.control = list(threads = 4))
 #' ```
 #'
-#' An interrupt, or a worker that dies, ends the comparison. Other workers may go on with their
-#' fits until you set the plan again.
+#' An interrupt, or a worker that dies, ends the comparison. Other workers may finish the fits that
+#' they have begun.
 #'
 #' Forked and separate worker processes on one Linux machine have been tried. Slurm,
 #' future.batchtools and workers on other machines have not.
