@@ -8,8 +8,9 @@ require_size <- function(x, name, max) {
   NA_integer_
 }
 
-size_names <- function(n_modes) {
-  c(paste0("n.blocks", if (n_modes == 2L) 1:2), "n.hmmstates")
+# Of a job or a fit.
+named_sizes <- function(model) {
+  c(by_mode_names(model$n_blocks, "n.blocks"), n.hmmstates = model$n_states)
 }
 
 with_sizes <- function(job, sizes) {
@@ -35,7 +36,7 @@ choose_sizes <- function(model, seed = draw_seed()) {
   job <- model$job
   if (any(job$is_auto)) {
     model$control$seed <- model$control$seed %||% seed
-    sizes <- rlang::set_names(c(job$n_blocks, job$n_states), size_names(length(job$n_blocks)))
+    sizes <- named_sizes(job)
     is_states <- names(sizes) == "n.hmmstates"
     by_groups <- climb_sizes(model, weigh_sizes(sizes, model), job$is_auto & !is_states)
     first <- by_groups[by_groups$chosen, ]
@@ -107,8 +108,9 @@ describe_sizes <- function(sizes, between = ", ") {
 # `n.blocks` and `n.hmmstates` as the fit was given them.
 asked_sizes <- function(fit) {
   n_modes <- length(fit$n_blocks)
-  sizes <- as.list(as.double(c(fit$n_blocks, fit$n_states)))
-  is_auto <- size_names(n_modes) %in% names(fit[["evidence"]])
+  sizes <- named_sizes(fit)
+  is_auto <- names(sizes) %in% names(fit[["evidence"]])
+  sizes <- as.list(as.double(sizes))
   sizes[is_auto] <- "auto"
   groups <- sizes[seq_len(n_modes)]
   list(n.blocks = if (any(is_auto[seq_len(n_modes)])) from_modes(groups) else unlist(groups),
