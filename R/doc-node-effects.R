@@ -48,8 +48,9 @@
 #' fit, but cannot hold the effects, \eqn{\sigma} or \eqn{\rho}. [The sampler][mmsbm_sampler] draws
 #' them all.
 #'
-#' A leaning that does not last is hard to tell from the spread that memberships have anyway. Where
-#' nodes hardly ever change groups, the data say only that its \eqn{\sigma} is large.
+#' A leaning that does not last is hard to tell from the spread that memberships have anyway, and
+#' the node coefficients' intervals are then too narrow. Where nodes hardly ever change groups, the
+#' data say only that its \eqn{\sigma} is large.
 #'
 #' @section In the fit:
 #' | Field | Holds |
