@@ -56,7 +56,7 @@
 #' covFX(fit, "d", shift = c(from = -1, to = 1))$Intervals$overall
 #' @export
 covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95, mode = NULL) {
-  fm <- migrate_fit(fm)
+  fm <- open_fit(fm)
   rlang::check_required(cov)
   rlang::check_required(shift)
   if (!is.null(level)) check_level(level)
@@ -68,7 +68,7 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
     found <- find_covariate(fm, cov, c("node", "dyad"), "cov", mode)
     change <- covariate_change(fm, found$level, found$name, shift, max.val, min.val)
     effects <- sum_effects(fm, design, found, change, !is.null(level))
-    warn_of_huge_means(fm, effects$sums[1L, ])
+    warn_of_huge_means(fm, effects$parts[[1L]]$sums[1L, ])
   })
   mode <- level_mode(found$level)
   structure(effect_elements(fm, design, effects, level, mode), covariate = cov,
@@ -77,9 +77,9 @@ covFX <- function(fm, cov, shift, max.val = FALSE, min.val = FALSE, level = 0.95
             class = "mmsbm_effect")
 }
 
-# `dyad` has the effect for each row. `sums` has a column per node-period, summed over its `count`
-# dyads: the effect, and then perhaps the gradient, in the order of the joint covariance. A sampled
-# fit has the effect at each draw there.
+# `dyad` has the effect for each row. Each component of the fit has a part, whose `sums` have a
+# column per node-period, summed over its `count` dyads: the effect, and then perhaps the gradient,
+# in the order of the part's `covariance`.
 sum_effects <- function(fit, design, covariate, change, gradient) {
   gradient <- gradient && !is_sampled(fit)
   uses <- vapply(all_recipes(fit$blueprint), function(recipe) {
@@ -87,6 +87,7 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   }, NA)
   uses[["node"]] <- any(uses[-1L])
   n_copies <- if (uses[["node"]] && uses[["dyad"]]) 3 else 1.5
+  n_copies <- n_copies + length(solution_fits(fit)) - 1
   require_memory(8 * n_copies * gradient * NROW(fit$vcov_joint) * nrow(design$x),
                  c(i = "Use {.code level = NULL}."))
   changed <- function(when) {
@@ -104,8 +105,24 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
   weight <- if (any(apart)) (fit$weights %||% 1) * !apart else fit$weights
   asked <- c(replace(design, names(before), before),
              list(changed = after, gradient = gradient, weight = weight))
-  if (gradient && !is_edge_list(fit)) asked$activity_response <- join_modes(fit)$activity_response
-  ask <- function(question, asked) ask_for_effects(question, fit, asked)
+  ask <- function(fit, asked) ask_for_effects(fit, asked, uses)
+  effects <- fold_components(fit, asked, ask, function(so_far, own, weight) {
+    list(dyad = (so_far$dyad %||% 0) + weight * own$dyad, count = own$count,
+         parts = c(so_far$parts, list(own[names(own) %in% c("sums", "covariance")])))
+  })
+  effects$dyad[apart] <- NA
+  effects$count[nodes_apart] <- 0
+  effects
+}
+
+# `uses` says whether the change reaches the formula of the `dyad` and of the `node`.
+ask_for_effects <- function(fit, asked, uses) {
+  if (asked$gradient && !is_edge_list(fit)) {
+    asked$activity_response <- join_modes(fit)$activity_response
+  }
+  ask <- function(question, asked) {
+    ask_core(question, fit, asked, if (!is_sampled(fit)) "Computing effects")
+  }
   effects <- if (!uses[["node"]]) {
     ask("dyad effects", asked)
   } else if (!uses[["dyad"]]) {
@@ -114,31 +131,16 @@ sum_effects <- function(fit, design, covariate, change, gradient) {
     # The dyads change, and then the nodes. Both steps take memberships from the regression, so they
     # add up to the whole change.
     first <- ask("dyad effects", asked[names(asked) != "known"])
-    second <- ask("effects", replace(asked, c("d", "offset"), after[c("d", "offset")]))
+    second <- ask("effects", replace(asked, c("d", "offset"), asked$changed[c("d", "offset")]))
     list(dyad = first$dyad + second$dyad, sums = first$sums + second$sums, count = first$count)
   }
-  effects$dyad[apart] <- NA
-  effects$count[nodes_apart] <- 0
+  if (asked$gradient) effects$covariance <- effect_covariance(fit, effects)
   effects
-}
-
-ask_for_effects <- function(question, fit, asked) {
-  if (!is_sampled(fit)) return(ask_core(question, fit, asked, "Computing effects"))
-  ask <- function(fit, asked) {
-    effects <- ask_core(question, fit, asked)
-    replace(effects, "sums", list(list(effects$sums)))
-  }
-  effects <- over_draws(fit, asked, ask, function(so_far, own) {
-    list(dyad = so_far$dyad + own$dyad, sums = c(so_far$sums, own$sums), count = own$count)
-  })
-  list(dyad = effects$dyad / length(effects$sums), sums = do.call(rbind, effects$sums),
-       count = effects$count)
 }
 
 # The vectors by node are for one `mode`, as IDs may be shared between two.
 effect_elements <- function(fit, design, effects, level, mode) {
   used <- which(effects$count > 0)
-  if (!is.null(level) && !is_sampled(fit)) effects$covariance <- effect_covariance(fit, effects)
   average <- function(group, ids) {
     means <- average_effects(fit, effects, used, match(group, unique(group)), level)
     vctrs::vec_cbind(vctrs::vec_slice(ids, !duplicated(group)), means)
@@ -184,17 +186,24 @@ effect_covariance <- function(fit, effects) {
 
 # The `estimate` and its limits for each `group` of the node-periods that are `used`.
 average_effects <- function(fit, effects, used, group, level) {
-  if (!is.null(level) && !is_sampled(fit)) {
-    found <- ask_core("average effects", fit, list(
-      sums = effects$sums, count = effects$count, covariance = effects$covariance,
-      group = replace(integer(length(effects$count)), used, group)
-    ))
-    return(data.frame(found["estimate"], wald_interval(found$estimate, found$error, level)))
+  each <- lapply(effects$parts, function(own) {
+    if (is.null(own[["covariance"]])) {
+      return(list(estimate = c(group_means(own$sums[1L, used], group, effects$count[used]))))
+    }
+    ask_core("average effects", fit, c(own, list(
+      count = effects$count, group = replace(integer(length(effects$count)), used, group)
+    )))
+  })
+  means <- by_component(each, "estimate")
+  weights <- mixture_weights(fit)
+  limits <- if (is.null(level)) {
+    list(lower = NA_real_, upper = NA_real_)
+  } else if (is_sampled(fit)) {
+    quantile_interval(means, level)
+  } else {
+    mixture_interval(means, by_component(each, "error"), weights, level)
   }
-  means <- unname(group_means(t(effects$sums[, used, drop = FALSE]), group, effects$count[used]))
-  limits <- if (!is.null(level)) quantile_interval(means, level)
-  data.frame(estimate = rowMeans(means), limits %||% list(lower = NA_real_, upper = NA_real_),
-             row.names = NULL)
+  data.frame(estimate = c(means %*% weights), limits, row.names = NULL)
 }
 
 # The `values` of the `rows`, and their means for the distinct `pairs` of nodes, both with names. An

@@ -70,7 +70,7 @@ climb_sizes <- function(model, tried, open) {
   transform(tried, chosen = seq_along(is_close) == simplest)
 }
 
-# By a rough fit of the default estimator, which stops well within the evidence's error.
+# By a rough fit of the default estimator.
 weigh_sizes <- function(sizes, model) {
   design <- model$data$design
   job <- utils::modifyList(with_sizes(model$job, sizes), list(method = "marginal", hessian = FALSE))
@@ -78,7 +78,7 @@ weigh_sizes <- function(sizes, model) {
   if (model$control$verbose) {
     cli::cli_progress_message("Weighing {count_groups(job$n_blocks)} and {job$n_states} state{?s}")
   }
-  model$control[c("hessian", "verbose", "conv_tol", "rough")] <- list(FALSE, FALSE, 0.1, TRUE)
+  model$control <- utils::modifyList(model$control, c(rough_settings(design), verbose = FALSE))
   # The last fit says which options have no effect.
   inputs <- suppressMessages({
     core_inputs(replace(model, "job", list(without_idle_persistence(job, design))))

@@ -18,12 +18,9 @@ run_chain <- function(chain, shared, threads) {
 pool_chains <- function(chains, design, priors) {
   best <- which.max(vapply(chains, function(own) utils::tail(own$objective, 1L), 1))
   pooled <- chains[[best]]
-  n_blocks <- pooled$settings$n_blocks
-  layout <- design_layout(design)
-  named <- named_by_priors(priors, layout, n_blocks)
   agreement <- numeric()
   for (i in seq_along(chains)) {
-    order <- c(matching_order(pooled, chains[[i]], layout, named), layout)
+    order <- matching_order(pooled, chains[[i]], list(design = design, priors = priors))
     chains[[i]] <- reorder_result(chains[[i]], order)
     agreement[[i]] <- order$agreement
   }
@@ -33,29 +30,7 @@ pool_chains <- function(chains, design, priors) {
     pooled$effects[[name]] <- average("effects", name)
   }
   pooled$draws <- c(bind_draws(lapply(chains, `[[`, "draws")), list(agreement = agreement))
-  with_posterior_moments(pooled, layout)
-}
-
-design_layout <- function(design) {
-  n_first <- design[["n_sender_columns"]]
-  modes <- if (!is.null(design[["node_mode"]])) 1L + (seq_len(ncol(design$x)) > n_first)
-  list(nodes = by_mode_rows(design[["node_mode"]], length(design$node_period)),
-       columns = by_mode_rows(modes, ncol(design$x)))
-}
-
-# The order of a chain's labels that suits the `reference`, unless the priors have `named` them, and
-# how far their memberships then agree.
-matching_order <- function(reference, chain, layout, named) {
-  n_blocks <- reference$settings$n_blocks
-  modes <- Map(function(at, k) {
-    shares <- lapply(list(reference, chain), function(own) {
-      own$membership[seq_len(k), at, drop = FALSE]
-    })
-    core_matching(shares[[1L]], shares[[2L]], named[["groups"]])
-  }, layout$nodes, n_blocks)
-  list(groups = lapply(modes, `[[`, "order"),
-       states = core_matching(reference$kappa, chain$kappa, named[["states"]])$order,
-       agreement = min(vapply(modes, `[[`, 1, "agreement")))
+  with_posterior_moments(pooled, design_layout(design))
 }
 
 bind_draws <- function(chains) {
@@ -82,10 +57,8 @@ with_posterior_moments <- function(result, layout) {
   for (name in c("block", "gamma", "beta")) result[[name]][] <- means[parts[[name]]]
   result$vcov <- stats::cov(t(draws$parameters))
   result$run$definite <- TRUE
-  result$concentration <- call_core("wrap__core_concentration", list(
-    mean = result$membership, k = nrow(result$membership),
-    variance = colSums(drawn_variance(draws$membership))
-  ))$total
+  result$concentration <- concentration_of(result$membership,
+                                           colSums(drawn_variance(draws$membership)))
   result$widened_concentration <- result$concentration
   if (is.null(result$effects)) return(result)
   of_leanings <- if (!is.null(draws$leaning)) colSums(drawn_variance(draws$leaning))

@@ -61,8 +61,10 @@
 #' @param seed A whole number that fixes the result, at any number of threads.
 #'   Giving one leaves R's random number generator untouched. By default it is
 #'   drawn from that generator, so [set.seed()] works too.
-#' @param nstart,nstarts How many starts to try before going on with the best.
-#'   The two names mean the same.
+#' @param nstart,nstarts How many starts to try before going on with the best, and
+#'   how many moves make a round. The two names mean the same.
+#' @param rounds Most rounds of the search for other [solutions]. With 0 the fit is
+#'   several times as fast, but may depend on the seed.
 #' @param spectral Start from degree-corrected spectral clusters (`TRUE`), or from
 #'   k-means on the ties' leading components (`FALSE`)? By default, each in turn.
 #' @param init_gibbs Refine each start with a short Gibbs run?
@@ -131,7 +133,7 @@ mmsbm_control <- function(..., seed = NULL, nstart = NULL, nstarts = NULL, spect
                           mm_init_t = NULL, fixed_mm = NULL, kappa_init_t = NULL,
                           b_init_t = NULL, beta_init = NULL, gamma_init = NULL,
                           threads = NULL, verbose = interactive(), fixed = NULL,
-                          chains = 4, warmup = 500, draws = 1000) {
+                          chains = 4, warmup = 500, draws = 1000, rounds = NULL) {
   with_user_call(environment(), check_control(c(mget(control_names()), list(...))))
 }
 
@@ -188,6 +190,7 @@ control_check <- function(name) {
     seed = function(x, name) require_whole(x, name, min = -.Machine$integer.max),
     threads = function(x, name) require_whole(x, name, max = 1024L),
     nstart = , nstarts = , vi_iter = , opt_iter = , se_sim = , dyad_vcov_samp = require_whole,
+    rounds = function(x, name) require_whole(x, name, min = 0L),
     spectral = , init_gibbs = , permute = , svi = , hessian = , assortative = ,
     verbose = require_flag,
     alpha = , conv_tol = , eta = require_number,

@@ -21,6 +21,11 @@ core_problem <- function(design, priors, start, settings) {
   c(to_core_basis(problem), list(settings = resolve_settings(settings, design)))
 }
 
+# Side by side, the fits are all held at once.
+suits_side_by_side <- function(n_rows, n_fits) {
+  n_rows * max(1, n_fits / 10) <= 1e5 && !has_future_plan()
+}
+
 # Each of the `problems` has the arguments of run_core(), and gets its result or its error.
 run_side_by_side <- function(problems) {
   if (length(problems) < 2L || is_sampled(problems[[1L]]$settings)) {

@@ -91,10 +91,8 @@ starts_message <- function(starts) {
     return(NULL)
   }
   n_agreeing <- sum(is_agreement(starts), na.rm = TRUE)
-  if (n_agreeing > 1) {
-    return(paste(n_agreeing, "of", nrow(starts), "starts found this structure."))
-  }
-  paste("Only 1 of", nrow(starts), "starts found this structure. Raise `nstart`, or compare seeds.")
+  paste0(if (n_agreeing <= 1) "Only ", max(n_agreeing, 1), " of ", nrow(starts),
+         " starts reached these groups. There was no search for others: compare seeds.")
 }
 
 dropped_starts_message <- function(starts) {
@@ -140,7 +138,11 @@ format_diagnostics <- function(fit) {
     chosen_sizes_message(fit[["evidence"]]),
     convergence_message(found),
     if (isFALSE(found$beats_one_group)) one_group_message(found, fit$method),
-    if (!isFALSE(found$beats_one_group) && !is_sampled(fit)) starts_message(found$starts),
+    if (!is.null(fit[["solutions"]])) {
+      solutions_message(fit)
+    } else if (!isFALSE(found$beats_one_group) && !is_sampled(fit)) {
+      starts_message(found$starts)
+    },
     dropped_starts_message(found$starts),
     surplus_message("groups", found$empty_groups, found$alike_groups, "n.blocks",
                     if (has_named_groups(fit) || is_two_mode(fit)) fit_groups(fit)),

@@ -122,7 +122,6 @@ diagnose_fit <- function(fit, result, design) {
                    diagnose_family(fit, result, design))
   chains <- diagnose_chains(fit, result[["draws"]])
   diagnostics[names(chains)] <- chains
-  warn_of_diagnostics(diagnostics, fit$method)
   diagnostics
 }
 

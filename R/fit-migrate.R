@@ -1,5 +1,5 @@
 # Saved fits of every format, brought to the current one. Each exported function and method passes
-# its fit through migrate_fit() first, and no other code knows of formats.
+# its fit through open_fit() or migrate_fit() first, and no other code knows of formats.
 
 migrate_fit <- function(fit, arg = rlang::caller_arg(fit), call = rlang::caller_env()) {
   if (!inherits(fit, "mmsbm")) {
@@ -19,11 +19,6 @@ migrate_fit <- function(fit, arg = rlang::caller_arg(fit), call = rlang::caller_
   }
   # Formats up to 6 may have been saved with them.
   drop_unusable_errors(fit)
-}
-
-# The fits among `models`, which may hold other things.
-migrate_fits <- function(models, call = rlang::caller_env()) {
-  lapply(models, function(x) if (inherits(x, "mmsbm")) migrate_fit(x, call = call) else x)
 }
 
 # Step n takes a fit from format n to the next, so a new format is one more step at the end. What a

@@ -203,35 +203,42 @@ core_inputs <- function(model, start = NULL) {
   job <- model$job
   control <- model$control
   blueprint <- model$data$blueprint
-  priors <- build_priors(control, model$data$design, job)
+  design <- model$data$design
+  priors <- build_priors(control, design, job)
   held <- held_values(control[["fixed"]], blueprint, job)
   priors$held <- held_for_core(held, blueprint, job$directed)
-  list(priors = priors, held = held,
-       start = start %||% build_start(control, blueprint, job$directed, job$n_blocks, job$n_states),
-       settings = c(fit_settings(control, job$method, job$n_blocks, job$n_states),
-                    job[c(effect_kinds, "family")]))
+  start <- start %||% build_start(control, blueprint, job$directed, job$n_blocks, job$n_states)
+  settings <- c(fit_settings(control, job$method, job$n_blocks, job$n_states),
+                job[c(effect_kinds, "family")])
+  list(design = design, priors = priors, held = held, start = start,
+       settings = resolve_settings(settings, design), threads = control$threads)
 }
 
-estimate_model <- function(model, call, start = NULL) {
+# `starts` are the solutions of an earlier fit.
+estimate_model <- function(model, call, starts = NULL) {
   data <- model$data
-  design <- data$design
-  inputs <- core_inputs(model, start)
-  held <- inputs$held
-  release_garbage(design)
-  result <- run_core(design, inputs$priors, inputs$start, inputs$settings)
-  order <- label_order(result, inputs$priors, inputs$start, held, label_layout(data$blueprint))
-  result <- reorder_result(result, order)
+  problem <- core_inputs(model, starts[[1L]])
+  release_garbage(data$design)
+  results <- if (is.null(starts)) find_solutions(problem) else finish_solutions(problem, starts)
+  order <- label_order(results[[1L]], problem$priors, problem$start, problem$held,
+                       label_layout(data$blueprint))
   # update() may bring the periods or the groups that it needs.
   if (isTRUE(model$job$has_idle_persistence)) call$persistence <- TRUE
-  fit <- new_fit(result, data, model$forms, call, held)
-  fit$evidence <- model[["evidence"]]
-  if (anyNA(held$MonadCoef %||% NA)) {
-    inform_constant_in_state(design, data$blueprint$node_scaling,
-                             likeliest_states(fit$Kappa)[design$node_period])
+  fit <- join_solutions(Map(function(result, row) {
+    result <- reorder_result(result, order)
+    fit <- new_fit(result, data, model$forms, call, problem$held)
+    fit$evidence <- model[["evidence"]]
+    fit$solutions <- describe_solution(result, row)
+    fit["diagnostics"] <- list(diagnose_fit(fit, result, data$design))
+    fit$converged <- fit$diagnostics$converged
+    drop_unusable_errors(fit)
+  }, results, seq_along(results)))
+  if (anyNA(problem$held$MonadCoef %||% NA)) {
+    inform_constant_in_state(data$design, data$blueprint$node_scaling,
+                             likeliest_states(fit$Kappa)[data$design$node_period])
   }
-  fit["diagnostics"] <- list(diagnose_fit(fit, result, design))
-  fit$converged <- fit$diagnostics$converged
-  drop_unusable_errors(fit)
+  warn_of_diagnostics(fit$diagnostics, fit$method)
+  fit
 }
 
 # The arguments of mmsbm(), for the functions that take them in `...`.

@@ -8,6 +8,43 @@ label_layout <- function(blueprint) {
        columns = mode_columns(blueprint$node_scaling))
 }
 
+design_layout <- function(design) {
+  n_first <- design[["n_sender_columns"]]
+  modes <- if (!is.null(design[["node_mode"]])) 1L + (seq_len(ncol(design$x)) > n_first)
+  list(nodes = by_mode_rows(design[["node_mode"]], length(design$node_period)),
+       columns = by_mode_rows(modes, ncol(design$x)))
+}
+
+# The order of a `result` that suits the `reference`, unless that would move a prior or a held value
+# of the `problem`. It has the `agreement` that the groups then have, and the `state_agreement`.
+matching_order <- function(reference, result, problem) {
+  layout <- design_layout(problem$design)
+  matched <- function(are_named) {
+    modes <- Map(function(at, k) {
+      shares <- function(own) own$membership[seq_len(k), at, drop = FALSE]
+      core_matching(shares(reference), shares(result), are_named[[1L]])
+    }, layout$nodes, reference$settings$n_blocks)
+    states <- core_matching(reference$kappa, result$kappa, are_named[[2L]])
+    c(layout, list(groups = lapply(modes, `[[`, "order"), states = states$order,
+                   agreement = min(vapply(modes, `[[`, 1, "agreement")),
+                   state_agreement = states$agreement))
+  }
+  for (are_named in list(c(FALSE, FALSE), c(FALSE, TRUE), c(TRUE, FALSE), c(TRUE, TRUE))) {
+    order <- matched(are_named)
+    if (keeps_given(order, problem)) break
+  }
+  order
+}
+
+keeps_given <- function(order, problem) {
+  priors <- problem$priors
+  keeps <- function(x, reorder) is.null(x) || identical(reorder(x, order), x)
+  pinned <- if (!is.null(problem$start$fixed)) problem$start$membership
+  all(vapply(priors[c("block_mean", "block_var")], keeps, NA, reorder_block),
+      vapply(priors[c("beta_mean", "beta_var")], keeps, NA, reorder_beta),
+      keeps(problem$held, reorder_held), keeps(pinned, reorder_nodes))
+}
+
 # Groups by size and states by first appearance, unless starts, priors or held values tell them
 # apart.
 label_order <- function(result, priors, start, held, layout) {

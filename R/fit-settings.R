@@ -18,6 +18,7 @@ inform_idle_options <- function(control, method, n_states) {
   stochastic <- c("batch_size", "forget_rate", "delay")
   idle(c("dyad_vcov_samp", "opt_iter",
          if (method != "collapsed") c("se_sim", if (isTRUE(control$svi)) "svi", stochastic),
+         if (method != "marginal") "rounds",
          if (method == "mcmc") "hessian" else sampler_options),
        paste("on the", method, "estimator"))
   if (method == "collapsed" && !control$hessian) idle("se_sim", "with `hessian = FALSE`")
@@ -57,10 +58,18 @@ size_defaults <- function(settings, rows) {
   if (method == "marginal") {
     # Each node's integral adds its own small error to the objective.
     defaults$conv_tol <- defaults$conv_tol * max(1, length(rows$node_period) / 500)
+    # A move costs far less than a whole fit on a small network, and a good part of one on a large.
+    affordable <- 8e5 / (length(rows$y) + 30 * length(rows$node_period))
+    defaults$rounds <- as.integer(scales::squish(affordable, c(3, 16)) * !isTRUE(settings$nstart == 1L))
   }
   if (settings$svi) defaults$conv_tol <- held_out_tolerance
   if (core_needs(settings, size_of(rows))$is_huge) defaults$nstart <- 2L
   defaults
+}
+
+# A rough fit stops well within the error of its evidence.
+rough_settings <- function(design) {
+  list(rough = TRUE, hessian = FALSE, conv_tol = 0.1 * max(1, length(design$node_period) / 500))
 }
 
 # How many threads a fit takes when the user does not say.

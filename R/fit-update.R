@@ -84,12 +84,13 @@ refit <- function(fit, call, changed, caller) {
   if ("mmsbm.control" %in% kept) {
     warn_of_changed_options(fit, call, model$control)
     # The options' values for each group and state are in the order that was fitted.
-    earlier <- do.call(reorder_fit, c(list(fit), lapply(fitted_order(fit), order)))
+    back <- lapply(fitted_order(fit), order)
+    earlier <- map_solutions(fit, reorder_fit, back$groups, back$states)
   }
   model <- choose_sizes(model, fit$seed)
-  start <- if (can_resume(earlier, model)) resumed_start(earlier, model)
-  if (!is.null(start)) model$control$seed <- model$control$seed %||% fit$seed
-  carry_labels(estimate_model(model, call, start), fit)
+  starts <- if (can_resume(earlier, model)) lapply(solution_fits(earlier), resumed_start, model)
+  if (!is.null(starts)) model$control$seed <- model$control$seed %||% fit$seed
+  carry_labels(estimate_model(model, call, starts), fit)
 }
 
 carry_labels <- function(fit, earlier) {

@@ -56,7 +56,7 @@ gof <- function(x, ...) {
 #' @export
 gof.mmsbm <- function(x, gof_stat = c("Geodesics", "Degree"), level = 0.95, samples = 50,
                       new.data.dyad = NULL, new.data.monad = NULL, seed = NULL, ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(...)
   check_level(level)
   check_count(samples)

@@ -30,7 +30,7 @@
 #' @export
 anova.mmsbm <- function(object, ..., test = c("Chisq", "LRT")) {
   match_choice(test, c("Chisq", "LRT"))
-  fits <- migrate_fits(list(object, ...))
+  fits <- open_fits(list(object, ...))
   is_fit <- vapply(fits, inherits, NA, "mmsbm")
   refuse_unknown(setdiff(names(fits)[!is_fit], ""), environment())
   if (length(fits) < 2L || !all(is_fit)) {
@@ -106,9 +106,12 @@ has_surplus <- function(fit) {
 }
 
 # The larger model can do no worse, but for the pull of the priors. If it has other groups, its gain
-# may be that of a better maximum, unless several starts of each fit agree.
+# may be that of a better maximum, unless each fit reached its own more than once.
 are_at_best <- function(small, large) {
-  is_confirmed <- function(fit) sum(is_agreement(fit$diagnostics$starts), na.rm = TRUE) > 1L
+  is_confirmed <- function(fit) {
+    found <- fit[["solutions"]]$table$found[1L] %||% is_agreement(fit$diagnostics$starts)
+    sum(found, na.rm = TRUE) > 1L
+  }
   large$log_lik > small$log_lik - 1 &&
     (all(small$n_blocks == 1L) || (is_confirmed(small) && is_confirmed(large)) ||
        all(vapply(match_groups(small, large), is_agreement, NA)[small$n_blocks > 1L]))

@@ -27,7 +27,7 @@
 #' block_rates(fit, at = data.frame(d = c(-5, 5)))
 #' @export
 block_rates <- function(fit, at = NULL, level = 0.95) {
-  fit <- migrate_fit(fit)
+  fit <- open_fit(fit)
   check_level(level)
   with_user_call(environment(), {
     at <- require_settings(fit, at)
@@ -68,35 +68,50 @@ rate_table <- function(fit, dyads, level) {
 # The cells row by row: their groups `from` and `to`, and the `link` of their rate over `dyads`,
 # with its `lower` and `upper` limits.
 block_links <- function(fit, dyads = changed_dyads(fit), level = 0.95) {
-  block <- join_parameters(fit)$BlockModel
-  k <- nrow(block)
+  k <- max(fit$n_blocks)
   cells <- data.frame(from = rep(seq_len(k), each = k), to = seq_len(k))
   position <- cells$from + k * (cells$to - 1L)
-  cells$link <- block[position]
-  gradient <- cbind(diag(k^2)[position, ], matrix(0, k^2, ncol(dyads$d)))
-  if (ncol(dyads$d) > 0L || !is.null(dyads$offset)) {
-    weight <- (fit$weights %||% 1) * !is_apart(fit, dyads$d, "dyad")
-    means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = weight))), k^2)
-    rate <- means[, 1L]
-    # A rate that rounds to 0 or 1 has no log-odds.
-    if (is_binary(fit)) {
-      rate <- scales::squish(rate, c(.Machine$double.xmin, 1 - .Machine$double.neg.eps))
-    }
-    cells$link <- family_of(fit)$link(rate)
-    gradient <- cbind(gradient[, seq_len(k^2)] * means[, 2L], means[, -(1:2), drop = FALSE]) /
-      family_of(fit)$slope(cells$link)
+  if (is_sampled(fit) && ncol(dyads$d) == 0L && is.null(dyads$offset)) {
+    # Every draw of the parameters can then be used.
+    links <- join_modes(fit)$draws[position, , drop = FALSE]
+    links[is.na(links)] <- 0
+    weights <- rep(1 / ncol(links), ncol(links))
+  } else {
+    each <- over_components(fit, NULL, function(own, none) cell_links(own, dyads, position))
+    links <- by_component(each, "link")
+    weights <- mixture_weights(fit)
   }
-  draws <- if (is_sampled(fit)) {
-    # To first order, which is exact without dyad covariates.
-    own <- join_modes(fit)$draws[seq_len(ncol(gradient)), , drop = FALSE]
-    gradient %*% replace(own - rowMeans(own), is.na(own), 0) + cells$link
+  cells$link <- mean_link(fit, links, weights)
+  cells[c("lower", "upper")] <- if (is_sampled(fit)) {
+    quantile_interval(links, level)
+  } else {
+    mixture_interval(links, by_component(each, "error"), weights, level)
   }
-  cells[c("lower", "upper")] <- interval_of(cells$link, delta_error(fit, gradient), draws, level)
   cells[c("from", "to")] <- Map(`[`, block_groups(fit), cells[c("from", "to")])
   cells <- vctrs::vec_slice(cells, !is.na(cells$from + cells$to))
   is_empty <- empty_groups(fit)
   cells[is_empty[cells$from] | is_empty[cells$to], c("link", "lower", "upper")] <- NA
   cells
+}
+
+# The `link` and its `error` for the cells at each `position` of the joined blockmodel.
+cell_links <- function(fit, dyads, position) {
+  n <- length(position)
+  link <- join_parameters(fit)$BlockModel[position]
+  gradient <- cbind(diag(n)[position, ], matrix(0, n, ncol(dyads$d)))
+  if (ncol(dyads$d) > 0L || !is.null(dyads$offset)) {
+    weight <- (fit$weights %||% 1) * !is_apart(fit, dyads$d, "dyad")
+    means <- matrix(ask_core("block rates", fit, c(dyads, list(weight = weight))), n)
+    rate <- means[, 1L]
+    # A rate that rounds to 0 or 1 has no log-odds.
+    if (is_binary(fit)) {
+      rate <- scales::squish(rate, c(.Machine$double.xmin, 1 - .Machine$double.neg.eps))
+    }
+    link <- family_of(fit)$link(rate)
+    gradient <- cbind(gradient[, seq_len(n)] * means[, 2L], means[, -(1:2), drop = FALSE]) /
+      family_of(fit)$slope(link)
+  }
+  list(link = link, error = rep_len(delta_error(fit, gradient), n))
 }
 
 # How a printout or a picture says where its rates hold.

@@ -42,7 +42,7 @@
 #' confint(fit, "MonadContrast")
 #' @export
 coef.mmsbm <- function(object, param = "All", ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(..., .accepted = "complete")
   param <- match_choice(param, coefficient_sets(object))
   coefficients <- c(by_mode_names(mode_fields(object, "MonadCoef"), "MonadCoef"),
@@ -55,7 +55,7 @@ coef.mmsbm <- function(object, param = "All", ...) {
 #' @importFrom stats vcov
 #' @export
 vcov.mmsbm <- function(object, param = "All", ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(..., .accepted = "complete")
   param <- match_choice(param, coefficient_sets(object))
   parts <- covariances(joint_covariance(object), object)
@@ -80,7 +80,7 @@ pick <- function(parts, param) {
 #' @rdname coef.mmsbm
 #' @export
 confint.mmsbm <- function(object, parm = "All", level = 0.95, reference = 1, ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(...)
   check_level(level)
   check_reference_applies(reference, parm)

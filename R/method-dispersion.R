@@ -10,7 +10,7 @@
 #' @importFrom stats sigma
 #' @export
 sigma.mmsbm <- function(object, ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(..., .accepted = "use.fallback")
   if (fit_family(object) != "gaussian") {
     abort_input(c(

@@ -12,7 +12,7 @@
 #' @seealso [mmsbm_sampler]
 #' @exportS3Method posterior::as_draws
 as_draws.mmsbm <- function(x, ...) { # nolint: object_name_linter. The generic is suggested.
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(...)
   require_draws(x)
   rows <- drawn_parameters(x)

@@ -6,7 +6,7 @@
 model_parameters.mmsbm <- function(model, ci = 0.95, exponentiate = FALSE, keep = NULL, drop = NULL,
                                    ..., vcov = NULL, digits = 3, ci_digits = digits, p_digits = 3,
                                    param = "All", reference = NULL) {
-  model <- migrate_fit(model)
+  model <- open_fit(model)
   methods <- if (is_sampled(model) && is.null(vcov)) c("eti", "quantile") else c("wald", "normal")
   check_table_dots(..., .accepted = c("pretty_names", "ci_random", "wb_component"),
                    .idle = list(ci_method = methods))
@@ -62,7 +62,7 @@ find_parameters.mmsbm <- function(x, flatten = FALSE, ...) {
 #' @exportS3Method insight::get_varcov
 get_varcov.mmsbm <- function(x, ..., vcov = NULL, vcov_args = NULL, param = "All",
                              reference = NULL) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_table_dots(...)
   flat_covariance(x, flat_terms(x, param, reference, vcov))
 }
@@ -90,7 +90,7 @@ get_loglikelihood.mmsbm <- function(x, ...) {
 # The default would look for the formula's variables in the workspace.
 #' @exportS3Method insight::get_data
 get_data.mmsbm <- function(x, source = "frame", ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   NextMethod(source = "frame")
 }
 

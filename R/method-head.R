@@ -23,7 +23,7 @@
 #' @method head mmsbm
 #' @export
 head.mmsbm <- function(x, n = 6, t = NULL, node = TRUE, t.correct = FALSE, ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(...)
   if (!identical(n, Inf)) check_count(n)
   check_flag(node)

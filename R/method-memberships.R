@@ -16,7 +16,9 @@
 #' @param fit A fit from [mmsbm()].
 #' @param level The probability that an interval holds.
 #' @return A data frame with a row for each node, period and group, and the columns `node`
-#'   (text), `time`, `group` (a factor), `estimate`, `lower` and `upper`.
+#'   (text), `time`, `group` (a factor), `estimate`, `lower` and `upper`. A node-period's
+#'   `stability` is the weight of the [solutions] in which it has the same main group as here. It is
+#'   `NA` if there was no search for them.
 #' @seealso [head.mmsbm()] for the top members of each group.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
@@ -25,7 +27,7 @@
 #' subset(memberships(fit), node == "1" & group == "Group 1")
 #' @export
 memberships <- function(fit, level = 0.95) {
-  fit <- migrate_fit(fit)
+  fit <- open_fit(fit)
   check_level(level)
   if (fit$method == "marginal" && !has_standard_errors(fit) && any(fit$n_blocks > 1L)) {
     inform_input(c(
@@ -33,7 +35,10 @@ memberships <- function(fit, level = 0.95) {
       i = if (!fit$control$hessian) "Refit with {.code hessian = TRUE} for ones that do not."
     ), "dynmmsbm_message_intervals")
   }
-  stack_modes(fit, function(view) membership_rows(view, level))
+  rows <- stack_modes(fit, function(view) membership_rows(view, level))
+  stability <- Map(function(mode, k) rep(membership_stability(fit, mode), each = k),
+                   seq_along(fit$n_blocks), fit$n_blocks)
+  cbind(rows, stability = unlist(stability))
 }
 
 membership_rows <- function(fit, level) {

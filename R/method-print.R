@@ -2,7 +2,7 @@
 #' @method print mmsbm
 #' @export
 print.mmsbm <- function(x, digits = 3, ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(..., .accepted = print_arguments)
   check_digits(digits)
   writeLines(describe_fit(x))

@@ -36,7 +36,7 @@ relabel_groups <- function(fit, names = NULL, like = NULL) {
       abort_input("Give {.arg names}, {.arg like} or both.", "dynmmsbm_error_option")
     }
     if (!is.null(like)) fit <- label_like(fit, like)
-    name_groups(fit, require_group_names(names, fit_groups(fit), "names"))
+    map_solutions(fit, name_groups, require_group_names(names, fit_groups(fit), "names"))
   })
 }
 
@@ -76,7 +76,7 @@ label_like <- function(fit, like) {
     abort_input("{.arg like} has {count_groups(like$n_blocks)}, and the fit has
                  {paste(fit$n_blocks, collapse = ' by ')}.", "dynmmsbm_error_shape")
   }
-  modes <- match_groups(like, fit)
+  modes <- match_groups(open_fit(like), open_fit(fit))
   if (!all(given_modes(modes))) {
     abort_input("The two fits have no node-periods in common.", "dynmmsbm_error_node")
   }
@@ -89,8 +89,8 @@ label_like <- function(fit, like) {
   states <- if (fit$n_states == like$n_states) match_shares(like$Kappa, fit$Kappa)
   groups <- unlist(Map(function(own, found) own[found$order], block_groups(fit)[seq_along(modes)],
                        modes))
-  fit <- reorder_fit(fit, groups, states$order %||% seq_len(fit$n_states))
-  if (has_named_groups(like)) name_groups(fit, fit_groups(like)) else fit
+  fit <- map_solutions(fit, reorder_fit, groups, states$order %||% seq_len(fit$n_states))
+  if (has_named_groups(like)) map_solutions(fit, name_groups, fit_groups(like)) else fit
 }
 
 match_groups <- function(first, second) {

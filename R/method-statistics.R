@@ -46,7 +46,7 @@ fitted.mmsbm <- function(object, ...) {
 #' @rdname fitted.mmsbm
 #' @export
 residuals.mmsbm <- function(object, type = c("response", "pearson", "deviance"), ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(...)
   type <- match_choice(type, c("response", "pearson", "deviance"))
   inform_unaligned(object)
@@ -72,7 +72,7 @@ tie_residuals <- function(fit, design, link, type, weight = NULL) {
 #' @importFrom stats nobs
 #' @export
 nobs.mmsbm <- function(object, ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(..., .accepted = "use.fallback")
   n <- max(1, round(count_dyads(fit_rows(object))$observed))
   if (n <= .Machine$integer.max) as.integer(n) else n
@@ -82,7 +82,7 @@ nobs.mmsbm <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.mmsbm <- function(object, ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(..., .idle = list(REML = FALSE))
   rows <- parameter_table(object, "All")
   # With one group the node coefficients have no bearing on the ties.
@@ -94,7 +94,7 @@ logLik.mmsbm <- function(object, ...) {
 #' @rdname fitted.mmsbm
 #' @export
 formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(..., .accepted = "env")
   which <- match_choice(which, c("dyad", "monad"))
   x$forms[[paste0("formula.", which)]]
@@ -104,7 +104,7 @@ formula.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
 #' @importFrom stats model.frame
 #' @export
 model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
-  formula <- migrate_fit(formula)
+  formula <- open_fit(formula)
   check_no_dots(...)
   which <- match_choice(which, c("dyad", "monad"))
   from_modes(lapply(if (which == "dyad") list(formula) else mode_views(formula), function(view) {
@@ -117,7 +117,7 @@ model.frame.mmsbm <- function(formula, which = c("dyad", "monad"), ...) {
 #' @importFrom stats terms
 #' @export
 terms.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(...)
   which <- match_choice(which, c("dyad", "monad"))
   from_modes(lapply(if (which == "dyad") list(x) else mode_views(x), function(view) {
@@ -129,7 +129,7 @@ terms.mmsbm <- function(x, which = c("dyad", "monad"), ...) {
 #' @importFrom stats family
 #' @export
 family.mmsbm <- function(object, ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(...)
   glm_family(object)
 }
@@ -150,7 +150,7 @@ formula_recipe <- function(fit, which) {
 #' @export
 AIC.mmsbm <- function(object, ..., k = 2) {
   with_user_call(environment(), require_number(k, "k", closed = TRUE))
-  warn_of_scales(migrate_fits(list(object, ...), environment()))
+  warn_of_scales(open_fits(list(object, ...), environment()))
   NextMethod()
 }
 
@@ -158,7 +158,7 @@ AIC.mmsbm <- function(object, ..., k = 2) {
 #' @importFrom stats BIC
 #' @export
 BIC.mmsbm <- function(object, ...) {
-  warn_of_scales(migrate_fits(list(object, ...), environment()))
+  warn_of_scales(open_fits(list(object, ...), environment()))
   NextMethod()
 }
 

@@ -38,7 +38,7 @@
 #' @method summary mmsbm
 #' @export
 summary.mmsbm <- function(object, ..., reference = NULL) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(...)
   reference <- reference_group(object, chosen_reference(object, reference), environment())
   result <- list(

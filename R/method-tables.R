@@ -98,7 +98,7 @@ table_labels <- function(fit, rows) {
 
 #' @exportS3Method modelsummary::glance_custom
 glance_custom.mmsbm <- function(x, ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   about <- glance(x)
   columns <- c(logLik = "logLik", Nodes = "n.nodes", Senders = "n.nodes1", Receivers = "n.nodes2",
                Periods = "n.periods", Groups = "n.blocks", `Sender groups` = "n.blocks1",
@@ -115,7 +115,7 @@ extract_for_texreg <- function(model, include.aic = TRUE, include.bic = TRUE, in
                                include.nobs = TRUE, include.groups = TRUE,
                                include.dispersion = TRUE, ..., level = 0.95, param = "All",
                                reference = NULL) {
-  model <- migrate_fit(model)
+  model <- open_fit(model)
   # What is meant for another kind of table, or to leave out another model's statistic, comes too.
   writers <- c(texreg::texreg, texreg::htmlreg, texreg::screenreg)
   others <- grep("^include[.]", ...names(), value = TRUE)

@@ -5,7 +5,7 @@
 #' @exportS3Method lmtest::coeftest
 coeftest.mmsbm <- function(x, vcov. = NULL, df = NULL, ..., save = FALSE, param = "All",
                            reference = NULL) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(...)
   rows <- flat_terms(x, param, reference, vcov.)
   covariance <- flat_covariance(x, rows)
@@ -67,7 +67,7 @@ waldtest.mmsbm <- function(object, ..., vcov = NULL, test = "Chisq", name = NULL
 Confint.mmsbm <- function(object, estimate = TRUE, level = 0.95, vcov. = NULL, ..., parm = NULL,
                           param = "All", reference = NULL) {
   check_no_dots(...)
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   with_user_call(environment(), {
     limits <- coefci.mmsbm(object, parm, level, vcov., param = param, reference = reference)
     estimates <- flat_estimates(flat_terms(object, param, reference))
@@ -78,7 +78,7 @@ Confint.mmsbm <- function(object, estimate = TRUE, level = 0.95, vcov. = NULL, .
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.mmsbm <- function(model, hypothesis.matrix, rhs = NULL, vcov. = NULL, ...,
                                    param = "All", reference = NULL) {
-  model <- migrate_fit(model)
+  model <- open_fit(model)
   check_no_dots(..., .accepted = c("test", "error.df", "singular.ok", "verbose"))
   rows <- flat_terms(model, param, reference, vcov.)
   covariance <- require_covariance(model, flat_covariance(model, rows))
@@ -99,7 +99,7 @@ linearHypothesis.mmsbm <- function(model, hypothesis.matrix, rhs = NULL, vcov. =
 
 #' @exportS3Method car::Anova
 Anova.mmsbm <- function(mod, type = "II", test.statistic = "Chisq", vcov. = NULL, ...) {
-  mod <- migrate_fit(mod)
+  mod <- open_fit(mod)
   check_no_dots(..., .accepted = "singular.ok")
   is_marginal <- match_choice(as.character(type), c("II", "III", "2", "3")) %in% c("II", "2")
   match_choice(test.statistic, c("Chisq", "Wald"))
@@ -129,7 +129,7 @@ Anova.mmsbm <- function(mod, type = "II", test.statistic = "Chisq", vcov. = NULL
 deltaMethod.mmsbm <- function(object, g., vcov. = NULL, func = g., constants = list(), level = 0.95,
                               rhs = NULL, ..., envir = parent.frame(), param = "All",
                               reference = NULL) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(...)
   check_level(level)
   rows <- flat_terms(object, param, reference, vcov.)
@@ -153,7 +153,7 @@ deltaMethod.mmsbm <- function(object, g., vcov. = NULL, func = g., constants = l
 #' @exportS3Method multcomp::modelparm
 modelparm.mmsbm <- function(model, coef. = NULL, vcov. = NULL, df = NULL, ..., param = "All",
                             reference = NULL) {
-  model <- migrate_fit(model)
+  model <- open_fit(model)
   check_no_dots(..., .accepted = c("alternative", "rhs"))
   if (!is.null(coef.)) abort_unused("coef.", "on this model")
   rows <- flat_terms(model, param, reference, vcov.)
@@ -172,7 +172,7 @@ modelparm.mmsbm <- function(model, coef. = NULL, vcov. = NULL, df = NULL, ..., p
 # As in lmtest, a formula, or names or numbers of terms to drop, change the fit before them.
 fits_in_turn <- function(given, caller, call = rlang::caller_env()) {
   refuse_unknown(setdiff(names(given)[!vapply(given, inherits, NA, "mmsbm")], ""), call)
-  given <- migrate_fits(given, call)
+  given <- open_fits(given, call)
   if (length(given) == 1L) given <- c(given, . ~ 1)
   Reduce(accumulate = TRUE, x = unname(given), function(before, change) {
     if (inherits(change, "mmsbm")) return(change)

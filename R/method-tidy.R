@@ -69,7 +69,7 @@ generics::augment
 #' @export
 tidy.mmsbm <- function(x, param = "All", conf.int = FALSE, conf.level = 0.95, reference = 1, ...,
                        exponentiate = FALSE) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_table_dots(..., .accepted = c(pooling_arguments, "shape", "coef_rename"))
   if (!identical(param, "Dispersion")) {
     param <- match_choice(param, c(parameter_sets, names(node_effect_sets)))
@@ -122,7 +122,7 @@ pooling_arguments <- c("parametric", "dfcom", "quick")
 #' @rdname tidy.mmsbm
 #' @export
 glance.mmsbm <- function(x, ...) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   if (!is_for_modelsummary()) {
     check_table_dots(..., .accepted = c(pooling_arguments, "conf.int", "conf.level",
                                         "exponentiate", "gof_map"))
@@ -150,7 +150,7 @@ glance.mmsbm <- function(x, ...) {
 augment.mmsbm <- function(x, newdata = NULL, new.data.monad = NULL, forecast = FALSE, ...,
                           data = NULL, type.predict = c("response", "link"),
                           type.residuals = c("response", "pearson", "deviance")) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(...)
   check_flag(forecast)
   type.predict <- match_choice(type.predict, c("response", "link"))

@@ -61,7 +61,7 @@
 #' @export
 plot.mmsbm <- function(x, type = "groups", FX = NULL, node = NULL, t = NULL, by = NULL,
                        param = NULL, level = 0.95, group.names = NULL, ..., mode = NULL) {
-  x <- migrate_fit(x)
+  x <- open_fit(x)
   check_no_dots(...)
   type <- match_choice(type, names(picture_arguments))
   check_level(level)

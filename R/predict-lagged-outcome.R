@@ -80,7 +80,7 @@ after_unknown_outcomes <- function(design) {
   memory$rows[step > min(step[memory$unknown], Inf)]
 }
 
-# Calls `visit(part, rows)` for each period after an unknown outcome, in each of the paths.
+# Calls `visit(fit, part, rows)` for each period after an unknown outcome, in each of the paths.
 walk_forecast_paths <- function(fit, design, visit) {
   memory <- design$memory
   step <- memory$units$step
@@ -90,13 +90,19 @@ walk_forecast_paths <- function(fit, design, visit) {
     abort_unknown_trials(fit)
   }
   is_later <- seq_along(design$sender) %in% memory$rows[step > first]
-  draw_nodes <- node_sampler(fit, design)
-  walk <- period_walker(fit, design, memory$unknown)
-  paths <- cli::cli_progress_along(seq_len(forecast_paths), "Forecasting in turn")
+  # Each of the fit's components has its share of the paths.
+  components <- 1L + findInterval(stats::ppoints(forecast_paths), cumsum(mixture_weights(fit)))
+  walker <- component_asker(fit, design, function(fit, design) {
+    draw_nodes <- node_sampler(fit, design)
+    walk <- period_walker(fit, design, memory$unknown)
+    function() walk(draw_nodes(), function(part, rows) if (is_later[[rows[[1L]]]]) visit(fit, part, rows))
+  })
+  paths <- cli::cli_progress_along(components, "Forecasting in turn")
   # Formulas are evaluated in this locale, and to set it for each would take a tenth of the time.
   withr::local_collate("C")
   withr::with_seed(fit$seed, for (path in paths) {
-    walk(draw_nodes(), function(part, rows) if (is_later[[rows[[1L]]]]) visit(part, rows))
+    if (!duplicated(components)[[path]]) walk <- walker(components[[path]])
+    walk()
   })
 }
 
@@ -105,7 +111,7 @@ forecast_in_turn <- function(fit, design, type, values) {
   drawn <- after_unknown_outcomes(design)
   if (length(drawn) == 0L) return(values)
   total <- ifelse(is.na(design$sender), NA, 0)
-  walk_forecast_paths(fit, design, function(part, rows) {
+  walk_forecast_paths(fit, design, function(fit, part, rows) {
     own <- tie_means(fit, part, if (type == "score") type else "response")
     if (type == "score") own <- exp(own)
     total[rows] <<- total[rows] + own
@@ -120,7 +126,7 @@ memberships_in_turn <- function(fit, design, membership) {
     return(membership)
   }
   total <- 0 * membership
-  walk_forecast_paths(fit, design, function(part, rows) {
+  walk_forecast_paths(fit, design, function(fit, part, rows) {
     at <- which(design$period == design$period[[design$sender[[rows[[1L]]]]]])
     total[, at] <<- total[, at] + matrix(ask_core("mm", fit, part), nrow(total))[, at]
   })

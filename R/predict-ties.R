@@ -82,7 +82,7 @@
 predict.mmsbm <- function(object, new.data.dyad = NULL, new.data.monad = NULL, forecast = FALSE,
                           type = c("link", "response", "mm", "score"), ..., se.fit = FALSE,
                           interval = c("none", "confidence"), level = 0.95) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(...)
   check_flag(forecast)
   type <- match_choice(type, c("link", "response", "mm", "score"))
@@ -132,9 +132,10 @@ inform_bounded <- function(fit, design) {
 predict_memberships <- function(fit, design) {
   ask <- function(fit, design) matrix(ask_core("mm", fit, design), max(fit$n_blocks))
   membership <- ask(fit, design)
-  if (is_sampled(fit) && anyNA(design$known %||% NA)) {
+  if (is_mixture(fit) && anyNA(design$known %||% NA)) {
     unknown <- is.na(design$known %||% (NA * membership))
-    membership[unknown] <- over_draws(fit, design, ask, `+`)[unknown] / length(fit$kept_draws)
+    add <- function(so_far, own, weight) (so_far %||% 0) + weight * own
+    membership[unknown] <- fold_components(fit, design, ask, add)[unknown]
   }
   membership <- memberships_in_turn(fit, design, membership)
   modes <- Map(function(at, groups) {
@@ -147,8 +148,8 @@ predict_memberships <- function(fit, design) {
 }
 
 predict_ties <- function(fit, design, type = "response") {
-  values <- if (is_sampled(fit)) {
-    posterior_means(fit, design, type)
+  values <- if (is_mixture(fit)) {
+    mixture_means(fit, design, type)
   } else {
     tie_means(fit, design, type, "Predicting ties")
   }

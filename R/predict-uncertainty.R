@@ -24,26 +24,31 @@ with_uncertainty <- function(fit, design, values, type, se.fit, level) {
     inform_input("Forecasts that follow an unknown lagged outcome have no standard errors.",
                  "dynmmsbm_message_intervals")
   }
-  spread <- if (is_sampled(fit)) {
-    posterior_spread(fit, replace(design, "sender", list(replace(design$sender, drawn, NA))), type,
-                     level)
-  } else {
-    delta_spread(fit, design, values, type, level, drawn)
-  }
+  design$sender[drawn] <- NA
+  spread <- (if (is_sampled(fit)) posterior_spread else delta_spread)(fit, design, type, level)
   if (!is.null(level)) values <- cbind(fit = values, lwr = spread$lower, upr = spread$upper)
   if (!se.fit) return(values)
   list(fit = values, se.fit = spread$error,
        residual.scale = if (fit_family(fit) == "gaussian") sigma(fit) else 1)
 }
 
-# As posterior_spread(), but for the rows that are `skipped`.
-delta_spread <- function(fit, design, values, type, level, skipped) {
-  link <- if (type == "link") values else suppressMessages(predict_ties(fit, design, "link"))
-  design$sender[skipped] <- NA
-  error <- link_errors(fit, design, link)
-  limits <- if (!is.null(level)) wald_interval(link, error, level)
-  if (type == "link") return(c(list(error = error), limits))
-  c(list(error = error * family_of(fit)$slope(link)), lapply(limits, family_of(fit)$inverse))
+# As posterior_spread(), by the delta method in each solution.
+delta_spread <- function(fit, design, type, level) {
+  each <- over_components(fit, design, function(fit, design) {
+    link <- tie_means(fit, design, "link")
+    list(link = link, error = link_errors(fit, design, link))
+  })
+  weights <- mixture_weights(fit)
+  values <- by_component(each, "link")
+  errors <- by_component(each, "error")
+  limits <- if (!is.null(level)) mixture_interval(values, errors, weights, level)
+  if (type != "link") {
+    errors[] <- errors * family_of(fit)$slope(values)
+    values[] <- family_of(fit)$inverse(values)
+    limits <- lapply(limits, family_of(fit)$inverse)
+  }
+  variance <- (errors^2 + (values - c(values %*% weights))^2) %*% weights
+  c(list(error = sqrt(c(variance))), limits)
 }
 
 link_errors <- function(fit, design, link) {

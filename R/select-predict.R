@@ -1,10 +1,6 @@
 # The models' fits to the folds, and their predictions. Both stay on the core's scale, so a worker
 # needs neither the user's tables nor the functions in their formulas.
 
-# Folds of no more rows than this are fitted side by side, which holds them all at once. So they may
-# have only ten times as many in all.
-small_fold <- 1e5
-
 # For each row of the grid, a list over the folds of what predict_fold() gave, or its error.
 predict_grid <- function(grid, held_out, model) {
   require_memory(8 * length(held_out$rows) * (nrow(grid) + 20) +
@@ -13,8 +9,7 @@ predict_grid <- function(grid, held_out, model) {
   # The slowest fits go first, so that workers finish together.
   series <- rev(vctrs::vec_group_loc(grid[names(grid) != "n.hmmstates"])$loc)
   folds <- seq_len(held_out$n_folds)
-  together <- length(held_out$design$y) * max(1, length(folds) / 10) <= small_fold &&
-    !has_future_plan()
+  together <- suits_side_by_side(length(held_out$design$y), length(folds))
   tasks <- unlist(lapply(series, function(cells) {
     jobs <- lapply(cells, function(cell) job_for(model$job, grid[cell, ]))
     lapply(if (together) list(folds) else folds, function(own) {

@@ -1,8 +1,9 @@
 #' Simulate networks from a fit
 #'
 #' Draws outcomes for the dyads of a fit, or for new ones. Each network has its own draw of the
-#' hidden states and of every membership. The coefficients stay at their estimates, so the mean
-#' of many networks is `predict(type = "response")`.
+#' hidden states and of every membership. The coefficients are those of one of the fit's
+#' [solutions], drawn by weight, or of one of the sampler's draws. So the mean of many networks is
+#' `predict(type = "response")`.
 #'
 #' Without `new.data.monad`, a node-period of the fit draws its membership from the distribution
 #' fitted to its ties. With `new.data.monad`, it draws from the Dirichlet distribution that its
@@ -42,7 +43,7 @@
 #' @export
 simulate.mmsbm <- function(object, nsim = 1, seed = NULL, new.data.dyad = NULL,
                            new.data.monad = NULL, ...) {
-  object <- migrate_fit(object)
+  object <- open_fit(object)
   check_no_dots(...)
   check_count(nsim)
   design <- prediction_design(object, new.data.dyad, new.data.monad, forecast = TRUE,
@@ -74,15 +75,15 @@ repeat_draws <- function(draw, n, arg, copies = 1.5) {
 row_sampler <- function(fit, design) {
   if (all(is.na(design[["trials"]] %||% 1))) abort_unknown_trials(fit)
   require_memory(80 * length(design$sender), c(i = "Draw fewer dyads at a time."))
-  draw_nodes <- node_sampler(fit, design)
-  draw <- if (is_drawn_in_turn(design)) {
-    period_walker(fit, design, open = rep(TRUE, length(design$memory$rows)))
-  } else {
-    function(nodes) draw_outcomes(fit, design, nodes)
-  }
+  draw <- mixed_sampler(fit, design, function(fit, design) {
+    draw_nodes <- node_sampler(fit, design)
+    if (!is_drawn_in_turn(design)) return(function() draw_outcomes(fit, design, draw_nodes()))
+    walk <- period_walker(fit, design, open = rep(TRUE, length(design$memory$rows)))
+    function() walk(draw_nodes())
+  })
   first <- first_of_each_dyad(fit, design)
   function() {
-    ties <- draw(draw_nodes())
+    ties <- draw()
     if (is.null(first)) ties else ties[first]
   }
 }
@@ -108,12 +109,14 @@ first_of_each_dyad <- function(fit, design) {
 # The same for every pair of the node-periods of `design`, as the two ends of each tie.
 edge_list_sampler <- function(fit, design) {
   if (!is.null(design[["trials"]])) abort_unknown_trials(fit)
-  draw_nodes <- node_sampler(fit, design)
-  if (!is_drawn_in_turn(design)) {
-    return(function() draw_ties(fit, design$period, draw_nodes(), design[["mode"]]))
-  }
-  walk <- edge_list_walker(fit, design)
-  function() walk(draw_nodes())
+  mixed_sampler(fit, design, function(fit, design) {
+    draw_nodes <- node_sampler(fit, design)
+    if (!is_drawn_in_turn(design)) {
+      return(function() draw_ties(fit, design$period, draw_nodes(), design[["mode"]]))
+    }
+    walk <- edge_list_walker(fit, design)
+    function() walk(draw_nodes())
+  })
 }
 
 tie_table_sampler <- function(fit, design) {

@@ -6,6 +6,12 @@ with_optional_seed <- function(seed, code, call = rlang::caller_env()) {
   withr::with_seed(check_count(seed, min = -.Machine$integer.max, call = call), code)
 }
 
+# Draws that are the same whatever generator the user has chosen, and leave it as it was.
+with_own_seed <- function(seed, code) {
+  withr::with_seed(seed %% .Machine$integer.max, code, .rng_kind = "Mersenne-Twister",
+                   .rng_normal_kind = "Inversion", .rng_sample_kind = "Rejection")
+}
+
 # One Dirichlet draw for each column of `alpha`. A gamma draw of small shape underflows to zero,
 # so use Gamma(a) = Gamma(a + 1) U^(1 / a) on the log scale.
 draw_dirichlet <- function(alpha) {

@@ -31,6 +31,11 @@ core_matching <- function(first, second, are_named = FALSE) {
             list(first = first, second = second, k = nrow(first), are_named = are_named))
 }
 
+# The total of the Dirichlet with each column's `mean`, and its variances summed.
+concentration_of <- function(mean, variance) {
+  call_core("wrap__core_concentration", list(mean = mean, k = nrow(mean), variance = variance))$total
+}
+
 # The most `groups` and `states`, and the bound on `log_alpha`.
 core_limits <- function() {
   call_core("wrap__core_limits")

@@ -50,6 +50,14 @@ conflict_fit <- function(panel, method = "marginal", ..., seed = 1, threads = 2,
 
 `%||%` <- rlang::`%||%`
 
+# Those of `all` that the command line names, or else all.
+chosen <- function(all) {
+  named <- intersect(commandArgs(trailingOnly = TRUE), all)
+  if (length(named) > 0) named else all
+}
+
+quietly <- function(code) suppressMessages(suppressWarnings(code))
+
 seconds <- function(code) {
   system.time(code)[["elapsed"]]
 }

@@ -71,11 +71,11 @@ run_benchmark <- function(name, panel, hessian) {
 # nolint end
 
 arguments <- commandArgs(trailingOnly = TRUE)
-chosen <- setdiff(arguments, "no-errors")
-if (length(chosen) == 0) chosen <- names(benchmarks)
-chosen <- vapply(chosen, match.arg, "", names(benchmarks), USE.NAMES = FALSE)
-results <- sapply(chosen, run_benchmark, conflict_panel(), hessian = !"no-errors" %in% arguments)
-if (all(c("10k", "100k") %in% chosen)) {
+asked <- setdiff(arguments, "no-errors")
+if (length(asked) == 0) asked <- names(benchmarks)
+asked <- vapply(asked, match.arg, "", names(benchmarks), USE.NAMES = FALSE)
+results <- sapply(asked, run_benchmark, conflict_panel(), hessian = !"no-errors" %in% arguments)
+if (all(c("10k", "100k") %in% asked)) {
   cat("\n100k over 10k\n")
   for (what in rownames(results)) {
     report(what, results[what, "100k"] / results[what, "10k"], "at most 12")

@@ -43,7 +43,8 @@ mmsbm_control(
   fixed = NULL,
   chains = 4,
   warmup = 500,
-  draws = 1000
+  draws = 1000,
+  rounds = NULL
 )
 }
 \arguments{
@@ -53,8 +54,8 @@ mmsbm_control(
 Giving one leaves R's random number generator untouched. By default it is
 drawn from that generator, so \code{\link[=set.seed]{set.seed()}} works too.}
 
-\item{nstart, nstarts}{How many starts to try before going on with the best.
-The two names mean the same.}
+\item{nstart, nstarts}{How many starts to try before going on with the best, and
+how many moves make a round. The two names mean the same.}
 
 \item{spectral}{Start from degree-corrected spectral clusters (\code{TRUE}), or from
 k-means on the ties' leading components (\code{FALSE})? By default, each in turn.}
@@ -133,6 +134,9 @@ columns that sum to one and are named \code{"node@time"}. It may cover only some
 
 \item{chains, warmup, draws}{For \link[=mmsbm_sampler]{the sampler}: the number of chains, and each
 one's iterations of tuning and of draws.}
+
+\item{rounds}{Most rounds of the search for other \link{solutions}. With 0 the fit is
+several times as fast, but may depend on the seed.}
 }
 \value{
 A list of all the options.

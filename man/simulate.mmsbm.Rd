@@ -43,8 +43,9 @@ is then an edge list too: a data frame of the ties, with the fit's ID columns.
 }
 \description{
 Draws outcomes for the dyads of a fit, or for new ones. Each network has its own draw of the
-hidden states and of every membership. The coefficients stay at their estimates, so the mean
-of many networks is \code{predict(type = "response")}.
+hidden states and of every membership. The coefficients are those of one of the fit's
+\link{solutions}, drawn by weight, or of one of the sampler's draws. So the mean of many networks is
+\code{predict(type = "response")}.
 }
 \details{
 Without \code{new.data.monad}, a node-period of the fit draws its membership from the distribution

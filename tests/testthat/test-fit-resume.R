@@ -105,7 +105,7 @@ test_that("periods that are unsure of their state resume where they were", {
   resumed <- function(fit, vi_iter) {
     model <- tables_model(net$dyads, net$nodes, n.blocks = 3, n.hmmstates = 2,
                           control = list(vi_iter = vi_iter))
-    suppressWarnings(estimate_model(model, NULL, resumed_start(fit, model)))
+    suppressWarnings(estimate_model(model, NULL, list(resumed_start(fit, model))))
   }
   for (earlier in list(fit, replace(fit, "posteriors", list(NULL)))) {
     expect_lt(mean(abs(resumed(earlier, 1)$Kappa - fit$Kappa)), share_error)

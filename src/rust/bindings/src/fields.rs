@@ -93,6 +93,11 @@ impl Fields {
         Ok(self.number(name)? as usize)
     }
 
+    /// Whether a flag is there, and true.
+    pub fn is_set(&self, name: &str) -> Result<bool> {
+        Ok(self.optional(name, Self::flag)? == Some(true))
+    }
+
     pub fn flag(&self, name: &str) -> Result<bool> {
         self.read(name, Robj::as_bool)
     }

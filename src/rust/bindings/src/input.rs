@@ -91,9 +91,6 @@ fn read_layout(
     [n_dyad_covariates, n_node_covariates, n_sender_covariates]: [usize; 3],
 ) -> Result<Layout> {
     let (n_groups, mode_groups) = read_groups(settings)?;
-    let is_on = |name| {
-        Ok::<_, dynmmsbm_core::Error>(settings.optional(name, Fields::flag)?.unwrap_or(false))
-    };
     Ok(Layout {
         family: read_family(settings)?,
         block: BlockShape { n_groups, directed },
@@ -101,7 +98,10 @@ fn read_layout(
         n_states: settings.count("n_states")?,
         n_dyad_covariates,
         n_node_covariates,
-        effects: EffectKinds { activity: is_on("activity")?, persistence: is_on("persistence")? },
+        effects: EffectKinds {
+            activity: settings.is_set("activity")?,
+            persistence: settings.is_set("persistence")?,
+        },
     })
 }
 
@@ -120,7 +120,7 @@ fn read_design<'a>(design: &'a Fields, parts: &'a Parts) -> Result<Design<'a>> {
         sender,
         receiver: design.indices("receiver")?,
         weight: design.optional("weight", Fields::reals)?,
-        is_complete: design.optional("complete", Fields::flag)?.unwrap_or(false),
+        is_complete: design.is_set("complete")?,
         y: design.reals("y")?,
         offset: design.optional("offset", Fields::reals)?,
         d: d.into_iter().flat_map(|values| values.chunks(sender.len().max(1))).collect(),
@@ -192,7 +192,7 @@ fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given>
         beta: start.optional("beta", Fields::vector)?,
         effects: start
             .optional("effects", |start, name| read_effects(&start.list(name)?, layout))?,
-        is_earlier_fit: start.optional("resume", Fields::flag)?.unwrap_or(false),
+        is_earlier_fit: start.is_set("resume")?,
     })
 }
 
@@ -235,7 +235,7 @@ fn read_settings(settings: &Fields) -> Result<Settings> {
         forget_rate: settings.number("forget_rate")?,
         delay: settings.number("delay")?,
     };
-    let is_set = |name| settings.optional(name, Fields::flag).map(|own| own == Some(true));
+    let search = SearchOptions::default();
     Ok(Settings {
         method: read_method(settings)?,
         schedule: settings.flag("svi")?.then_some(schedule),
@@ -246,11 +246,19 @@ fn read_settings(settings: &Fields) -> Result<Settings> {
             gibbs_alpha: settings.flag("init_gibbs")?.then_some(settings.number("alpha")?),
             thorough_alignment: settings.flag("permute")?,
         },
-        search: SearchOptions { is_rough: is_set("rough")?, ..SearchOptions::default() },
+        search: SearchOptions {
+            is_rough: settings.is_set("rough")?,
+            rounds_per_group: if settings.is_set("settled")? { 0 } else { search.rounds_per_group },
+            ..search
+        },
         most_iterations: settings.count("vi_iter")?,
         tolerance: settings.number("conv_tol")?,
         standard_errors: settings.flag("hessian")?,
         n_draws: settings.count("se_sim")?,
-        instructions: if is_set("scalar")? { Instructions::Scalar } else { Instructions::best() },
+        instructions: if settings.is_set("scalar")? {
+            Instructions::Scalar
+        } else {
+            Instructions::best()
+        },
     })
 }

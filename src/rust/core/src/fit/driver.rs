@@ -22,7 +22,6 @@ pub struct Fit {
     pub log_likelihood: f64,
     /// The same with one group, which is a regression on the dyad covariates.
     pub one_group_log_likelihood: f64,
-    /// If the search is rough.
     pub evidence: Option<Evidence>,
     pub starts: StartResults,
     pub uncertainty: Option<Uncertainty>,
@@ -163,7 +162,7 @@ impl Problem<'_> {
             widened_concentration: estimate.widened_concentration(added),
             given_groups: self.given.membership.as_ref().map(matched),
             starts: results.unwrap_or_else(|| StartResults::of_one(objective)),
-            evidence: self.settings.search.is_rough.then(|| estimator.evidence()).flatten(),
+            evidence: estimator.evidence(),
             estimate,
             trace,
             ending,

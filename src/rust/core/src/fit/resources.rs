@@ -54,7 +54,7 @@ impl Job {
     }
 
     fn iteration_bytes(&self) -> f64 {
-        let [k, _, p, _] = self.counts();
+        let [k, m, p, _] = self.counts();
         // A marginal node has its proposal, and a few copies of its belief.
         // The collapsed estimator has both roles of each dyad, for the best start and the latest.
         let (roles, per_membership, dyads_per_item) = match self.method {
@@ -66,7 +66,11 @@ impl Job {
         let per_dyad = copies * (PADDING * (4.0 * (3.0 + p) + 9.0 + roles) + 12.0);
         let per_node = k * per_membership + self.effect_bytes();
         // Each start leaves its labels and its memberships, and a row of the diagnostics.
-        let per_start = 400.0 + self.size.n_node_periods * 8.0 * (k + 3.0);
+        let mut per_start = 400.0 + self.size.n_node_periods * 8.0 * (k + 3.0);
+        if self.method == Method::Marginal {
+            // It also adds three solutions to the search, with their memberships and their dyads' scores.
+            per_start += 24.0 * (self.size.n_node_periods * k * (1.0 + m) + self.size.n_rows);
+        }
         self.size.n_dyads(dyads_per_item) * per_dyad
             + self.size.n_node_periods * per_node
             + self.n_starts as f64 * per_start

@@ -9,10 +9,9 @@ use crate::model::effects::NodeEffects;
 use crate::model::tie::Family;
 use crate::model::{Estimate, Model, Uncertainty};
 use crate::numeric::anderson::CLOSELY;
-use crate::numeric::linalg::{arg_max, outer};
+use crate::numeric::linalg::arg_max;
 use ndarray::{s, Array2, Array3, ArrayView1, Axis};
 use rayon::prelude::*;
-use std::f64::consts::FRAC_PI_8;
 
 /// The roles that a starting membership counts for.
 const STARTING_COUNT: f64 = 5.0;
@@ -28,8 +27,6 @@ pub struct Marginal<'a> {
     steps: usize,
     next_rescoring: usize,
     rounds_left: usize,
-    /// Another labelling of a state that is about as high. The errors span it.
-    rival: Option<Climber<'a>>,
     /// The refinements that have been made, and whether there will be no more.
     n_refinements: usize,
     is_fine: bool,
@@ -73,7 +70,6 @@ impl<'a> Marginal<'a> {
             next_rescoring: options.first_rescoring,
             rounds_left: options.rounds_per_group * (model.layout.n_groups() - 1),
             has_ended: false,
-            rival: None,
             n_refinements: if options.is_rough { REFINEMENTS.len() } else { 0 },
             is_fine: model.layout.n_groups() == 1,
             climber: Climber::new(model, latent, position)?,
@@ -105,34 +101,17 @@ impl<'a> Marginal<'a> {
         if gain < enough && self.is_open.len() > 1 && self.is_open.contains(&true) {
             gain += self.climber.relabel_periods(&self.is_open)?;
         }
-        if gain < enough && !self.is_open.contains(&false) {
-            self.rival = self.climber.relabel_states()?;
-            if let Some(higher) =
-                self.rival.take_if(|own| own.point.value > self.climber.point.value + enough)
-            {
-                gain += higher.point.value - self.climber.point.value;
-                self.climber = higher;
-            }
-        }
         self.rounds_left = if gain < enough { 0 } else { self.rounds_left - 1 };
         Ok(gain >= enough)
     }
 
-    /// Settles any rivalry that the present points can, and takes more.
+    /// Takes more points, if there are to be any.
     fn refine(&mut self) -> Result<()> {
         let climber = &mut self.climber;
         // Node effects take some four times the sweeps to settle.
         let sweeps = if climber.latent.effects.is_empty() { 1 } else { 4 };
         let cost = sweeps * climber.latent.n_points(&climber.model);
         let factor = REFINEMENTS.get(self.n_refinements).map_or(0, |own| own[0].min(own[1] / cost));
-        if let Some(rival) = self.rival.take_if(|_| self.n_refinements > 0 || factor < 2) {
-            let mut rival = rival.with_points(climber.latent.effective)?;
-            if rival.point.value > climber.point.value {
-                std::mem::swap(climber, &mut rival);
-            }
-            let margin = climber.whole_margin();
-            self.rival = (rival.point.value > climber.point.value - 2.0 * margin).then_some(rival);
-        }
         self.is_fine = factor < 2;
         if !self.is_fine {
             self.n_refinements += 1;
@@ -300,17 +279,7 @@ impl<'a> Estimator<'a> for Marginal<'a> {
 
     fn uncertainty(&mut self, _: usize, _: u64) -> Result<Uncertainty> {
         let before = self.report(None).objective;
-        let mut found = curvature::measure(&mut self.climber, self.has_ended)?;
-        if let Some(rival) = self.rival.as_ref().filter(|_| self.has_ended) {
-            let Climber { model, point, .. } = &self.climber;
-            // The odds are flattened for the error of the two values, as a probit's would be.
-            let error = self.climber.whole_margin();
-            let behind =
-                (point.value - rival.point.value) / (1.0 + FRAC_PI_8 * error * error).sqrt();
-            let apart = (&rival.point.position - &point.position)
-                .slice_move(s![..model.layout.n_parameters()]);
-            found.covariance.scaled_add((1.0 + behind.exp()).recip(), &outer(&apart));
-        }
+        let found = curvature::measure(&mut self.climber, self.has_ended)?;
         Ok(Uncertainty { rise: self.report(None).objective - before, ..found })
     }
 }

@@ -1,4 +1,4 @@
-//! Changes that no gradient makes: another state for a period, and other labels in a period or a state.
+//! Changes that no gradient makes: another state for a period, and other labels in it.
 
 use super::case::Case;
 use super::climb::Climber;
@@ -7,18 +7,14 @@ use crate::error::Result;
 use crate::model::dirichlet::shares;
 use crate::model::Exchange;
 use crate::numeric::anderson::CLOSELY;
-use crate::numeric::linalg::{arg_max, largest_magnitude};
-use ndarray::{s, Array1, Array2};
+use crate::numeric::linalg::arg_max;
+use ndarray::Array2;
 use rayon::prelude::*;
 
 /// A state sits out of a period when its log probability is so far below zero.
 const FAR_BEHIND: f64 = 9.0;
 /// The exchanges that change B least are tried, since only those can be mistaken for none.
 const N_EXCHANGES: usize = 3;
-/// An exchange within a state has so many steps to overtake, and is given up once it is so many times
-/// further behind than they promise to rise.
-const TRIAL_STEPS: usize = 12;
-const HOPELESS: f64 = 6.0;
 
 impl Climber<'_> {
     /// About the error of the integrals of so many nodes, below which a gain is none.
@@ -121,57 +117,5 @@ impl Climber<'_> {
             }
             Ok(cases.into_iter().map(|own| own.0).collect())
         })
-    }
-
-    /// Exchanges two labels in a state's β and its periods. Returns the trial that then climbs highest
-    /// without coming back, unless it is plainly lower.
-    pub fn relabel_states(&self) -> Result<Option<Self>> {
-        let (layout, margin, mut best) = (self.model.layout, self.whole_margin(), None::<Self>);
-        // With two states, an exchange in the commoner is that in the other but for the labels.
-        let sizes = self.point.states.kappa.sum_axis(ndarray::Axis(0));
-        let kept = (layout.n_states < 3).then(|| arg_max(sizes.iter().copied()));
-        for state in (0..layout.n_states).filter(|&m| sizes[m] > 0.5 && Some(m) != kept) {
-            for exchange in self.exchanges() {
-                let least = best.as_ref().map_or(self.point.value - margin, |own| own.point.value);
-                let Some(mut trial) = self.exchanged(state, exchange)? else { continue };
-                let began = trial.point.position.clone();
-                for _ in 0..TRIAL_STEPS {
-                    let (promised, _) = trial.step(margin / HOPELESS)?;
-                    if promised < margin / HOPELESS
-                        || trial.point.value + HOPELESS * promised < least
-                    {
-                        break;
-                    }
-                }
-                let gap = |from: &Array1<f64>| {
-                    (&trial.point.position - from).slice(s![layout.state(state)]).pow2().sum()
-                };
-                let has_stayed = gap(&began) < gap(&self.point.position);
-                if trial.point.value
-                    > if has_stayed { least } else { least.max(self.point.value + margin) }
-                {
-                    best = Some(trial);
-                }
-            }
-        }
-        Ok(best)
-    }
-
-    /// There is none if that would move a held value.
-    fn exchanged(&self, state: usize, exchange: Exchange) -> Result<Option<Self>> {
-        let (layout, mut latent) = (self.model.layout, self.latent.clone());
-        let position = exchange.in_state(&layout, state, self.point.position.view());
-        let mut imposed = position.clone();
-        self.model.held.impose(imposed.slice_mut(s![..layout.n_parameters()]));
-        if largest_magnitude(&(&imposed - &position)) > 1e-9 {
-            return Ok(None);
-        }
-        let setting = Setting::new(&self.model, position.view(), &self.latent.effects);
-        latent.cases.par_iter_mut().filter(|case| case.state == state).for_each(|case| {
-            let mut lambda = case.dirichlets(layout.n_groups());
-            exchange.in_nodes(&self.model.network.periods[case.period], lambda.view_mut());
-            *case = setting.case(case.period, state, lambda.view(), self.latent.effective);
-        });
-        Self::new(self.model.clone(), latent, imposed).map(Some)
     }
 }
