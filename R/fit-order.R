@@ -16,7 +16,7 @@ design_layout <- function(design) {
 }
 
 # The order of a `result` that suits the `reference`, unless that would move a prior or a held value
-# of the `problem`. It has the `agreement` that the groups then have, and the `state_agreement`.
+# of the `problem`. It has the `agreement` that the groups then have.
 matching_order <- function(reference, result, problem) {
   layout <- design_layout(problem$design)
   matched <- function(are_named) {
@@ -24,10 +24,9 @@ matching_order <- function(reference, result, problem) {
       shares <- function(own) own$membership[seq_len(k), at, drop = FALSE]
       core_matching(shares(reference), shares(result), are_named[[1L]])
     }, layout$nodes, reference$settings$n_blocks)
-    states <- core_matching(reference$kappa, result$kappa, are_named[[2L]])
-    c(layout, list(groups = lapply(modes, `[[`, "order"), states = states$order,
-                   agreement = min(vapply(modes, `[[`, 1, "agreement")),
-                   state_agreement = states$agreement))
+    c(layout, list(groups = lapply(modes, `[[`, "order"),
+                   states = core_matching(reference$kappa, result$kappa, are_named[[2L]])$order,
+                   agreement = min(vapply(modes, `[[`, 1, "agreement"))))
   }
   for (are_named in list(c(FALSE, FALSE), c(FALSE, TRUE), c(TRUE, FALSE), c(TRUE, TRUE))) {
     order <- matched(are_named)

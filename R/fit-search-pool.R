@@ -45,8 +45,19 @@ pair_scores <- function(result, design) {
 is_same_solution <- function(first, second, problem) {
   gaps <- c(height_of(first) - height_of(second), sqrt(sum((first$scores - second$scores)^2)))
   if (max(abs(gaps)) > 2 * (1 + first$run$evidence_error)) return(FALSE)
-  order <- matching_order(first, second, problem)
-  min(order$agreement, order$state_agreement) >= agreeing_start[["agreement"]]
+  second <- reorder_result(second, matching_order(first, second, problem))
+  modes <- Map(function(at, k) {
+    shares <- function(own) own$membership[seq_len(k), at, drop = FALSE]
+    have_same_members(shares(first), shares(second))
+  }, design_layout(problem$design)$nodes, first$settings$n_blocks)
+  all(unlist(modes), have_same_members(first$kappa, second$kappa, is_used_state))
+}
+
+# For each group of two matched solutions. The cosine lets a small group count as much as a large
+# one, and is blind to the ridge along which a group's size trades off against its rates.
+have_same_members <- function(first, second, is_used = is_used_group) {
+  rowSums(first * second) >= 0.9 * sqrt(rowSums(first^2) * rowSums(second^2)) &
+    is_used(first) == is_used(second) | !is_used(first) & !is_used(second)
 }
 
 # Each solution's posterior probability, averaged over the heights that another sample of the pairs

@@ -106,10 +106,7 @@ membership_stability <- function(fit, mode) {
 
 # The groups that some solution gives other members than the highest does.
 unmatched_groups <- function(fit) {
-  overlaps <- lapply(solution_fits(fit), function(own) {
-    unlist(Map(function(a, b) 2 * rowSums(pmin(a, b)) / rowSums(a + b),
-               mode_fields(own, "MixedMembership"),
-               mode_fields(solution_fits(fit)[[1L]], "MixedMembership")))
-  })
-  fit_groups(fit)[which(do.call(pmin, overlaps) < agreeing_start[["agreement"]])]
+  shares <- lapply(solution_fits(fit), mode_fields, "MixedMembership")
+  are_same <- lapply(shares, function(own) unlist(Map(have_same_members, shares[[1L]], own)))
+  fit_groups(fit)[!Reduce(`&`, are_same)]
 }

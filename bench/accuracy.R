@@ -33,7 +33,7 @@ study <- function(networks, seeds, measure) {
 # nolint end
 
 coverage_of <- function(fit, network) {
-  c(coverage(fit, network$truth), mean_gamma = fit$DyadCoef[[1]]) # nolint: object_usage_linter.
+  c(coverage(fit, network$truth), mean_gamma = coef(fit)$DyadCoef[[1]]) # nolint: object_usage_linter.
 }
 
 if (wanted("coverage")) {

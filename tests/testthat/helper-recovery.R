@@ -21,6 +21,13 @@ all_orders <- function(n) {
 
 root_mean_square <- function(x) sqrt(mean(x^2))
 
+# The fit with the estimates that it reports, which span its solutions.
+as_reported <- function(fit) {
+  for (name in c("BlockModel", "DyadCoef", "MonadCoef")) fit[[name]] <- coef(fit, name)
+  fit$MixedMembership[] <- memberships(fit)$estimate
+  fit
+}
+
 # The fit's group for each true group, and its state for each true state.
 matched_labels <- function(fit, truth) {
   best <- function(n, loss) {
@@ -37,6 +44,7 @@ matched_labels <- function(fit, truth) {
 }
 
 recovery <- function(fit, truth) {
+  fit <- suppressMessages(as_reported(fit))
   labels <- matched_labels(fit, truth)
   groups <- labels$groups
   true_membership <- truth$MixedMembership[, colnames(fit$MixedMembership)]
@@ -52,6 +60,7 @@ recovery <- function(fit, truth) {
 
 # Each kind of parameter's distances from the truth, in standard errors.
 z_scores <- function(fit, truth) {
+  fit <- as_reported(fit)
   labels <- matched_labels(fit, truth)
   groups <- labels$groups
   k <- fit$n_blocks
@@ -80,7 +89,7 @@ z_scores <- function(fit, truth) {
 coverage <- function(fit, truth) {
   intervals <- memberships(fit)
   true_share <- truth$MixedMembership[cbind(
-    match(as.integer(intervals$group), matched_labels(fit, truth)$groups),
+    match(as.integer(intervals$group), matched_labels(as_reported(fit), truth)$groups),
     match(paste0(intervals$node, "@", intervals$time), colnames(truth$MixedMembership))
   )]
   c(
