@@ -15,7 +15,8 @@
 #' then cannot move a period out of its state, so this package adds a step that can. To keep the
 #' states where you put them, hold `Kappa` with the option `fixed`.
 #'
-#' Either finds one of many local maxima. Compare seeds, and see [mmsbm_diagnostics].
+#' Both objectives have many local maxima. The default searches them, and reports across its
+#' [solutions]. The collapsed estimator finds one, so compare seeds.
 #'
 #' @section Stopping:
 #' * The marginal estimator has converged when its next step promises to raise its objective,
@@ -31,13 +32,15 @@
 #' | | marginal | collapsed |
 #' |---|---|---|
 #' | `nstart` | 4 | 3 |
+#' | `rounds` | 3 to 16 | |
 #' | `vi_iter` | 3000 | 3000 |
 #' | `conv_tol` | 0.001 | 0.002 |
 #' | `conv_tol` with `svi = TRUE` | | 0.0001 |
 #'
 #' Past 500 node-periods the marginal `conv_tol` grows in proportion to them. `nstart` is 2 once
 #' the dyads times \eqn{K^2} pass two billion, where an edge list counts six dyads for each tie
-#' and node-period. `init_gibbs` is `FALSE`.
+#' and node-period. Within its limits, `rounds` is 800,000 over the rows plus 30 for each
+#' node-period. With `nstart = 1` it is 0. `init_gibbs` is `FALSE`.
 #'
 #' `svi` is `FALSE`. Only the collapsed estimator takes stochastic steps, and each costs most of a
 #' whole pass.

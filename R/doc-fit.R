@@ -6,6 +6,9 @@
 #' values or priors tell them apart. [relabel_groups()] changes their order and names.
 #'
 #' @section Estimates:
+#' These are the highest solution's. If there are several, the methods report across them: see
+#' [solutions()].
+#'
 #' | Field | Holds |
 #' |---|---|
 #' | `MixedMembership` | K by node-periods, with columns named `"node@time"` |
@@ -85,8 +88,9 @@
 #' until they are fitted again.
 #' With `activity`, format 5 gives predictions errors that are too wide, until it is fitted again.
 #'
-#' Five fields are internal. `blueprint` says how to read new data. `posteriors` keeps the marginal
-#' estimator's Dirichlets in each state, for [update()]. `conditional_concentration` is
+#' Six fields are internal. `blueprint` says how to read new data, and `solutions` has what the
+#' search found. `posteriors` keeps the marginal estimator's Dirichlets in each state, for
+#' [update()]. `conditional_concentration` is
 #' `MembershipConcentration` with the coefficients taken as known, for [simulate()].
 #' `activity_response` says how the activities move with the coefficients, for [predict()], and
 #' `plain_activity` whether they leave out what their errors add to the rate of ties. The

@@ -19,12 +19,11 @@
 #' matched within its chain, and then the chains', unless the priors tell them apart. The fit keeps
 #' every draw of the parameters, and about 200 of the states, memberships and node effects.
 #'
-#' * Intervals are quantiles of the draws, in [confint()], [tidy.mmsbm()], [block_rates()], the
-#'   plots and [other packages][mmsbm_tables]. Tests use the posterior means and covariances.
-#' * [memberships()], [predict.mmsbm()], [covFX()] and the nodes' effects use those 200.
+#' * Intervals are quantiles of the draws, in [confint()], [tidy.mmsbm()], the plots and
+#'   [other packages][mmsbm_tables]. Tests use the posterior means and covariances.
+#' * [memberships()], [predict.mmsbm()], [covFX()], [block_rates()], [simulate.mmsbm()], [gof()] and
+#'   the nodes' effects use those 200. [select_mmsbm()] works at the posterior means.
 #' * [as_draws.mmsbm()] gives the draws, and `plot(fit, "trace")` shows them.
-#' * [block_rates()], [simulate.mmsbm()], [gof()], [select_mmsbm()] and forecasts that follow an
-#'   unknown lagged outcome work at the posterior means.
 #' * `LowerBound` and [logLik()] are those of the best start.
 #'
 #' @section Diagnostics:

@@ -23,9 +23,9 @@
 #'   and `NaN` if it went non-finite and was dropped. `agreement` is the mean share of membership
 #'   that it had in common with the best start, with labels matched. `beyond_chance` is Cohen's
 #'   kappa of that: zero if any two nodes have as much in common. A start *agrees* when these are at
-#'   least 0.85 and 0.5. When no other start does, the fit may be a local optimum: raise `nstart`,
-#'   or compare seeds by `LowerBound`. No start begins with nearly the same clusters as another.
-#'   On a large edge list, one that soon reaches another's groups is not run, and repeats its row.
+#'   least 0.85 and 0.5. No start begins with nearly the same clusters as another. On a large edge
+#'   list, one that soon reaches another's groups is not run, and repeats its row. What the search
+#'   found from there is in [solutions()].
 #' * `empty_groups`: groups whose memberships add up to less than 1% of an even share, or to less
 #'   than half a node. Their coefficients reflect the prior, so printouts and plots mark them.
 #'   Lower `n.blocks`.

@@ -101,8 +101,8 @@
 #'   [mmsbm_two_modes].
 #' @param family `"binomial"` for ties that are there or not, `"negbin"` or
 #'   `"poisson"` for counts, or `"gaussian"` for amounts. See [mmsbm_families].
-#' @return A fit of class `"mmsbm"`: see [mmsbm-object] for its fields, and
-#'   [mmsbm_diagnostics] for what is checked in it.
+#' @return A fit of class `"mmsbm"`: see [mmsbm-object] for its fields,
+#'   [mmsbm_diagnostics] for what is checked in it, and [solutions()] for the maxima that it spans.
 #' @references Olivella, S., Pratt, T. and Imai, K. (2022). Dynamic stochastic
 #'   blockmodel regression for network data: application to international
 #'   militarized conflicts. *Journal of the American Statistical Association*.

@@ -16,7 +16,7 @@ design_layout <- function(design) {
 }
 
 # The order of a `result` that suits the `reference`, unless that would move a prior or a held value
-# of the `problem`. It has the `agreement` that the groups then have.
+# of the `problem`. It then `is_switched`. It also has the groups' `agreement`.
 matching_order <- function(reference, result, problem) {
   layout <- design_layout(problem$design)
   matched <- function(are_named) {
@@ -30,9 +30,8 @@ matching_order <- function(reference, result, problem) {
   }
   for (are_named in list(c(FALSE, FALSE), c(FALSE, TRUE), c(TRUE, FALSE), c(TRUE, TRUE))) {
     order <- matched(are_named)
-    if (keeps_given(order, problem)) break
+    if (keeps_given(order, problem)) return(c(order, is_switched = any(are_named)))
   }
-  order
 }
 
 keeps_given <- function(order, problem) {

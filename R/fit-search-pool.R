@@ -14,7 +14,9 @@ add_solutions <- function(pool, results, problem) {
     pool[[at]][c("found", "is_exchanged")] <- list(old$found + new$found, old[["is_exchanged"]])
   }
   pool <- pool[order(-vapply(pool, height_of, 1))]
-  Map(replace, pool, "weight", solution_weights(pool))
+  # Where the user has named the labels, their mean over other namings would describe no group.
+  is_rival <- !vapply(pool, function(own) matching_order(pool[[1L]], own, problem)$is_switched, NA)
+  Map(replace, pool, "weight", replace(0 * is_rival, is_rival, solution_weights(pool[is_rival])))
 }
 
 height_of <- function(result) {

@@ -44,10 +44,10 @@ has_recurred <- function(pool, runs) {
 # A starting value says which solution is meant. Memberships that are held do not.
 can_search <- function(problem) {
   start <- problem$start
-  is_free <- !is.na(start$membership[1L, ]) & !(start$fixed %||% FALSE)
+  is_held <- start$fixed %||% FALSE
   problem$settings$method == "marginal" && problem$settings$rounds > 0L &&
-    max(problem$settings$n_blocks) > 1L && !any(is_free) &&
-    !is_any_given(start, c("block", "beta", "kappa"))
+    max(problem$settings$n_blocks) > 1L && !all(is_held) &&
+    all(is_held | is.na(start$membership[1L, ])) && !is_any_given(start, c("block", "beta", "kappa"))
 }
 
 has_ended <- function(result) {

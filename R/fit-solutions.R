@@ -96,11 +96,11 @@ pool_solutions <- function(fits, weights) {
 }
 
 # For each of a mode's node-periods, the weight of the solutions in which its main group is the
-# pooled one. NA if there was no search.
+# pooled one.
 membership_stability <- function(fit, mode) {
   main <- function(own) max.col(t(mode_fields(own, "MixedMembership")[[mode]]), "first")
   agrees <- vapply(solution_fits(fit), function(own) main(own) == main(fit), main(fit) > 0L)
-  weights <- fit[["solutions"]]$table$weight %||% NA_real_
+  weights <- fit$solutions$table$weight
   c(matrix(agrees, ncol = length(weights)) %*% weights) / sum(weights)
 }
 

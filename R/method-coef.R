@@ -24,6 +24,7 @@
 #' @param level The confidence level.
 #' @param reference The group that `"MonadContrast"` compares the others with, by number or name.
 #' @return `coef()` gives the element named by `param`, or a list of `MonadCoef` and `DyadCoef`.
+#'   With several [solutions] it is their weighted mean, and not the fit's field.
 #'
 #'   `vcov()` gives its covariance matrix, or a list of those of `MonadCoef`, `DyadCoef` and
 #'   `BlockModel`. Rows are named like `"State 1:Group 2:x"`, by predictor, and like

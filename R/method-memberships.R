@@ -16,9 +16,8 @@
 #' @param fit A fit from [mmsbm()].
 #' @param level The probability that an interval holds.
 #' @return A data frame with a row for each node, period and group, and the columns `node`
-#'   (text), `time`, `group` (a factor), `estimate`, `lower` and `upper`. A node-period's
-#'   `stability` is the weight of the [solutions] in which it has the same main group as here. It is
-#'   `NA` if there was no search for them.
+#'   (text), `time`, `group` (a factor), `estimate`, `lower` and `upper`. After a search for
+#'   [solutions], `stability` is the weight of those that give the node-period its main group here.
 #' @seealso [head.mmsbm()] for the top members of each group.
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 30, seed = 1)
@@ -36,6 +35,7 @@ memberships <- function(fit, level = 0.95) {
     ), "dynmmsbm_message_intervals")
   }
   rows <- stack_modes(fit, function(view) membership_rows(view, level))
+  if (is.null(fit[["solutions"]])) return(rows)
   stability <- Map(function(mode, k) rep(membership_stability(fit, mode), each = k),
                    seq_along(fit$n_blocks), fit$n_blocks)
   cbind(rows, stability = unlist(stability))

@@ -7,17 +7,16 @@
 #' From the best of its starts, the fit makes up to `rounds` rounds of `nstart` moves (see
 #' [mmsbm_control()]). A move merges two groups and splits a third, or gives half of the nodes new
 #' groups, and then fits roughly again. Labels are also exchanged within each state. The search ends
-#' once the highest solution has recurred, and the last two rounds have added less than a third of
-#' the weight. Up to `nstart` solutions with 5% of the weight or more are then fitted in full, which
-#' takes as long for each as a fit with `rounds = 0`. The runs go to the workers of any
-#' `future::plan()`, with the same result.
+#' sooner if its solutions keep recurring. Those with 5% of the weight or more, and at most `rounds`
+#' of them, are then fitted in full. Each takes about as long as a fit with `rounds = 0`. The runs
+#' go to the workers of any `future::plan()`, with the same result.
 #'
-#' There is no search from starting values of the groups or states. [update()] with added data goes
-#' on from each solution, and looks for no others.
+#' There is no search from starting values of the groups or states, nor in the folds of
+#' [select_mmsbm()]. [update()] with added data goes on from each solution, and looks for no others.
 #'
-#' A solution's weight is its posterior probability by Laplace's evidence, averaged over what other
-#' samples of the pairs would give. So solutions that the data could easily have ranked otherwise
-#' share the weight (Huggins and Miller, 2023).
+#' A solution's weight is its posterior probability, averaged over what other samples of the pairs
+#' would give (Huggins and Miller, 2023). So solutions that the data could easily have ranked
+#' otherwise share the weight.
 #'
 #' @section What is pooled:
 #' The fields of a fit, and [logLik()], are those of the highest solution. Its covariances span them
@@ -36,7 +35,7 @@
 #' @param ... Must be empty.
 #' @return A data frame with a row for each solution, the highest first:
 #'
-#'   * `weight`, and the log `evidence`;
+#'   * `weight`, and its `evidence`, which is its `LowerBound`;
 #'   * `found`: how many runs of the search ended there;
 #'   * `agreement`: the mean share of membership that it has in common with the first.
 #'

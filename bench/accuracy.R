@@ -33,7 +33,8 @@ study <- function(networks, seeds, measure) {
 # nolint end
 
 coverage_of <- function(fit, network) {
-  c(coverage(fit, network$truth), mean_gamma = coef(fit)$DyadCoef[[1]]) # nolint: object_usage_linter.
+  c(coverage(fit, network$truth), # nolint: object_usage_linter.
+    mean_gamma = coef(fit)$DyadCoef[[1]], solutions = nrow(solutions(fit)))
 }
 
 if (wanted("coverage")) {
@@ -67,7 +68,7 @@ if (wanted("families")) {
   beside_sampler <- function(family) {
     rowMeans(vapply(1:3, function(seed) {
       network <- draw_kind(family, FALSE, seed, n.nodes = 30) # nolint: object_usage_linter.
-      fit <- fit_kind(network) # nolint: object_usage_linter.
+      fit <- fit_kind(network, control = list(rounds = NULL)) # nolint: object_usage_linter.
       drawn <- relabel_groups(update(fit, method = "mcmc", data.dyad = network$dyads,
                                      data.monad = network$nodes), like = fit)
       rows <- lapply(list(fit, drawn), tidy)

@@ -23,7 +23,7 @@ recovered <- function() {
   table <- t(mapply(function(family, block) {
     rowMeans(vapply(seq_len(number(20)), function(seed) {
       network <- draw_kind(family, block != "one", seed, block = block)
-      fit <- fit_kind(network)
+      fit <- fit_kind(network, control = list(rounds = NULL))
       informed <- fit_kind(network, control = c(true_start(network$truth), hessian = FALSE))
       c(error = membership_error(fit, network$truth),
         from_truth = membership_error(informed, network$truth),

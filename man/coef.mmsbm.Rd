@@ -29,6 +29,7 @@
 }
 \value{
 \code{coef()} gives the element named by \code{param}, or a list of \code{MonadCoef} and \code{DyadCoef}.
+With several \link{solutions} it is their weighted mean, and not the fit's field.
 
 \code{vcov()} gives its covariance matrix, or a list of those of \code{MonadCoef}, \code{DyadCoef} and
 \code{BlockModel}. Rows are named like \code{"State 1:Group 2:x"}, by predictor, and like

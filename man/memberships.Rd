@@ -13,9 +13,8 @@ memberships(fit, level = 0.95)
 }
 \value{
 A data frame with a row for each node, period and group, and the columns \code{node}
-(text), \code{time}, \code{group} (a factor), \code{estimate}, \code{lower} and \code{upper}. A node-period's
-\code{stability} is the weight of the \link{solutions} in which it has the same main group as here. It is
-\code{NA} if there was no search for them.
+(text), \code{time}, \code{group} (a factor), \code{estimate}, \code{lower} and \code{upper}. After a search for
+\link{solutions}, \code{stability} is the weight of those that give the node-period its main group here.
 }
 \description{
 Each node's share in each group, period by period, as a long data frame.

@@ -10,7 +10,9 @@ are ordered by size and states by first appearance, unless starting values, held
 values or priors tell them apart. \code{\link[=relabel_groups]{relabel_groups()}} changes their order and names.
 }
 \section{Estimates}{
-\tabular{ll}{
+
+These are the highest solution's. If there are several, the methods report across them: see
+\code{\link[=solutions]{solutions()}}.\tabular{ll}{
    Field \tab Holds \cr
    \code{MixedMembership} \tab K by node-periods, with columns named \code{"node@time"} \cr
    \code{MembershipConcentration} \tab times a column of those, its Dirichlet; \code{Inf} if fixed \cr
@@ -100,8 +102,9 @@ when rows were left out. A \code{lag()} in their formulas keeps the meaning that
 until they are fitted again.
 With \code{activity}, format 5 gives predictions errors that are too wide, until it is fitted again.
 
-Five fields are internal. \code{blueprint} says how to read new data. \code{posteriors} keeps the marginal
-estimator's Dirichlets in each state, for \code{\link[=update]{update()}}. \code{conditional_concentration} is
+Six fields are internal. \code{blueprint} says how to read new data, and \code{solutions} has what the
+search found. \code{posteriors} keeps the marginal estimator's Dirichlets in each state, for
+\code{\link[=update]{update()}}. \code{conditional_concentration} is
 \code{MembershipConcentration} with the coefficients taken as known, for \code{\link[=simulate]{simulate()}}.
 \code{activity_response} says how the activities move with the coefficients, for \code{\link[=predict]{predict()}}, and
 \code{plain_activity} whether they leave out what their errors add to the rate of ties. The

@@ -86,8 +86,8 @@ has its own \code{formula.monad}, \code{nodeID}, \code{data.monad} and \code{n.b
 \code{"poisson"} for counts, or \code{"gaussian"} for amounts. See \link{mmsbm_families}.}
 }
 \value{
-A fit of class \code{"mmsbm"}: see \link{mmsbm-object} for its fields, and
-\link{mmsbm_diagnostics} for what is checked in it.
+A fit of class \code{"mmsbm"}: see \link{mmsbm-object} for its fields,
+\link{mmsbm_diagnostics} for what is checked in it, and \code{\link[=solutions]{solutions()}} for the maxima that it spans.
 }
 \description{
 Finds latent groups in a network observed over one or more periods. In each

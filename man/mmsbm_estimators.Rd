@@ -20,7 +20,8 @@ compare with published work. Its memberships tend to become a function of the co
 then cannot move a period out of its state, so this package adds a step that can. To keep the
 states where you put them, hold \code{Kappa} with the option \code{fixed}.
 
-Either finds one of many local maxima. Compare seeds, and see \link{mmsbm_diagnostics}.
+Both objectives have many local maxima. The default searches them, and reports across its
+\link{solutions}. The collapsed estimator finds one, so compare seeds.
 }
 
 \section{Stopping}{
@@ -41,6 +42,7 @@ not improved for twenty. That is less exact than a batch fit. The objective incl
 \tabular{lll}{
     \tab marginal \tab collapsed \cr
    \code{nstart} \tab 4 \tab 3 \cr
+   \code{rounds} \tab 3 to 16 \tab  \cr
    \code{vi_iter} \tab 3000 \tab 3000 \cr
    \code{conv_tol} \tab 0.001 \tab 0.002 \cr
    \code{conv_tol} with \code{svi = TRUE} \tab  \tab 0.0001 \cr
@@ -49,7 +51,8 @@ not improved for twenty. That is less exact than a batch fit. The objective incl
 
 Past 500 node-periods the marginal \code{conv_tol} grows in proportion to them. \code{nstart} is 2 once
 the dyads times \eqn{K^2} pass two billion, where an edge list counts six dyads for each tie
-and node-period. \code{init_gibbs} is \code{FALSE}.
+and node-period. Within its limits, \code{rounds} is 800,000 over the rows plus 30 for each
+node-period. With \code{nstart = 1} it is 0. \code{init_gibbs} is \code{FALSE}.
 
 \code{svi} is \code{FALSE}. Only the collapsed estimator takes stochastic steps, and each costs most of a
 whole pass.

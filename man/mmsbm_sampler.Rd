@@ -26,12 +26,11 @@ The usual fields hold posterior means and covariances. Every draw's groups and s
 matched within its chain, and then the chains', unless the priors tell them apart. The fit keeps
 every draw of the parameters, and about 200 of the states, memberships and node effects.
 \itemize{
-\item Intervals are quantiles of the draws, in \code{\link[=confint]{confint()}}, \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}, \code{\link[=block_rates]{block_rates()}}, the
-plots and \link[=mmsbm_tables]{other packages}. Tests use the posterior means and covariances.
-\item \code{\link[=memberships]{memberships()}}, \code{\link[=predict.mmsbm]{predict.mmsbm()}}, \code{\link[=covFX]{covFX()}} and the nodes' effects use those 200.
+\item Intervals are quantiles of the draws, in \code{\link[=confint]{confint()}}, \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}, the plots and
+\link[=mmsbm_tables]{other packages}. Tests use the posterior means and covariances.
+\item \code{\link[=memberships]{memberships()}}, \code{\link[=predict.mmsbm]{predict.mmsbm()}}, \code{\link[=covFX]{covFX()}}, \code{\link[=block_rates]{block_rates()}}, \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}, \code{\link[=gof]{gof()}} and
+the nodes' effects use those 200. \code{\link[=select_mmsbm]{select_mmsbm()}} works at the posterior means.
 \item \code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}} gives the draws, and \code{plot(fit, "trace")} shows them.
-\item \code{\link[=block_rates]{block_rates()}}, \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}, \code{\link[=gof]{gof()}}, \code{\link[=select_mmsbm]{select_mmsbm()}} and forecasts that follow an
-unknown lagged outcome work at the posterior means.
 \item \code{LowerBound} and \code{\link[=logLik]{logLik()}} are those of the best start.
 }
 }

@@ -23,7 +23,7 @@ solutions(fit, which = NULL)
 \value{
 A data frame with a row for each solution, the highest first:
 \itemize{
-\item \code{weight}, and the log \code{evidence};
+\item \code{weight}, and its \code{evidence}, which is its \code{LowerBound};
 \item \code{found}: how many runs of the search ended there;
 \item \code{agreement}: the mean share of membership that it has in common with the first.
 }
@@ -42,17 +42,16 @@ looks for them, and reports across those that carry weight. This shows them one 
 From the best of its starts, the fit makes up to \code{rounds} rounds of \code{nstart} moves (see
 \code{\link[=mmsbm_control]{mmsbm_control()}}). A move merges two groups and splits a third, or gives half of the nodes new
 groups, and then fits roughly again. Labels are also exchanged within each state. The search ends
-once the highest solution has recurred, and the last two rounds have added less than a third of
-the weight. Up to \code{nstart} solutions with 5\% of the weight or more are then fitted in full, which
-takes as long for each as a fit with \code{rounds = 0}. The runs go to the workers of any
-\code{future::plan()}, with the same result.
+sooner if its solutions keep recurring. Those with 5\% of the weight or more, and at most \code{rounds}
+of them, are then fitted in full. Each takes about as long as a fit with \code{rounds = 0}. The runs
+go to the workers of any \code{future::plan()}, with the same result.
 
-There is no search from starting values of the groups or states. \code{\link[=update]{update()}} with added data goes
-on from each solution, and looks for no others.
+There is no search from starting values of the groups or states, nor in the folds of
+\code{\link[=select_mmsbm]{select_mmsbm()}}. \code{\link[=update]{update()}} with added data goes on from each solution, and looks for no others.
 
-A solution's weight is its posterior probability by Laplace's evidence, averaged over what other
-samples of the pairs would give. So solutions that the data could easily have ranked otherwise
-share the weight (Huggins and Miller, 2023).
+A solution's weight is its posterior probability, averaged over what other samples of the pairs
+would give (Huggins and Miller, 2023). So solutions that the data could easily have ranked
+otherwise share the weight.
 }
 
 \section{What is pooled}{

@@ -24,6 +24,7 @@ draw_kind <- function(family, bipartite, seed, n.nodes = if (bipartite) c(60, 90
   )
 }
 
+# Most tests are of one solution. `control = list(rounds = NULL)` gives the default search.
 fit_kind <- function(network, formula = y ~ d, monad = ~x, ..., control = list()) {
   truth <- network$truth
   is_two <- !is.null(truth$MonadCoef2)
@@ -32,7 +33,7 @@ fit_kind <- function(network, formula = y ~ d, monad = ~x, ..., control = list()
     nodeID = "node", timeID = "time", data.dyad = network$dyads, data.monad = network$nodes,
     n.blocks = dim(truth$BlockModel)[seq_len(1 + is_two)], directed = truth$directed,
     bipartite = is_two, family = if (is.null(truth$family)) "binomial" else truth$family,
-    mmsbm.control = utils::modifyList(list(seed = 1, threads = 2), control)
+    mmsbm.control = utils::modifyList(list(seed = 1, threads = 2, rounds = 0), control)
   )
   given <- list(...)
   do.call(mmsbm, replace(arguments, names(given), given))
@@ -70,6 +71,7 @@ true_start <- function(truth) {
 
 # Each kind of parameter's distances from the truth, in standard errors. There is one state.
 kind_z_scores <- function(fit, truth) {
+  fit <- as_reported(fit) # nolint: object_usage_linter.
   labels <- kind_labels(fit, truth)
   cells <- function(x) matrix(x, nrow(fit$BlockModel))[labels[[1]], labels[[length(labels)]]]
   contrasts <- Map(function(beta, true, covariance, own) {

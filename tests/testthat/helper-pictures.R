@@ -28,7 +28,7 @@ dated_fit <- local({
 quiet_fit <- function(network, ..., control = list()) {
   suppressMessages(suppressWarnings(classes = "dynmmsbm_warning", mmsbm(
     y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
-    mmsbm.control = utils::modifyList(list(seed = 1, threads = 1), control), ...
+    mmsbm.control = utils::modifyList(list(seed = 1, threads = 1, rounds = 0), control), ...
   )))
 }
 

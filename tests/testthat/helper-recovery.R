@@ -23,9 +23,7 @@ root_mean_square <- function(x) sqrt(mean(x^2))
 
 # The fit with the estimates that it reports, which span its solutions.
 as_reported <- function(fit) {
-  for (name in c("BlockModel", "DyadCoef", "MonadCoef")) fit[[name]] <- coef(fit, name)
-  fit$MixedMembership[] <- memberships(fit)$estimate
-  fit
+  replace(fit, names(fit$solutions$pooled), fit$solutions$pooled)
 }
 
 # The fit's group for each true group, and its state for each true state.
@@ -44,7 +42,7 @@ matched_labels <- function(fit, truth) {
 }
 
 recovery <- function(fit, truth) {
-  fit <- suppressMessages(as_reported(fit))
+  fit <- as_reported(fit)
   labels <- matched_labels(fit, truth)
   groups <- labels$groups
   true_membership <- truth$MixedMembership[, colnames(fit$MixedMembership)]

@@ -119,7 +119,7 @@ test_that("sums by node-period count a dyad as often as it is listed", {
   rows <- rep(seq_along(design$sender), 6)
   design[per_dyad] <- lapply(design[per_dyad], slice_column, rows)
   repeated <- sums(design)
-  expect_equal(repeated$sums, 6 * once$sums)
+  expect_equal(repeated$parts[[1]]$sums, 6 * once$parts[[1]]$sums)
   expect_equal(repeated$dyad, once$dyad[rows])
 })
 

@@ -77,7 +77,7 @@ test_that("a saddle point is reported, and has no errors", {
 
 test_that("starts that disagree are reported", {
   expect_match(starts_message(data.frame(agreement = c(1, 0.5, 0.6), beyond_chance = 1)),
-               "Only 1 of 3.*nstart")
+               "Only 1 of 3.*compare seeds")
   expect_match(starts_message(data.frame(agreement = c(1, 0.5, 0.9), beyond_chance = 1)),
                "^2 of 3")
 })

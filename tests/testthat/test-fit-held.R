@@ -4,7 +4,7 @@ net$dyads$d <- 10 * net$dyads$d + 500
 net$nodes$x <- 3 * net$nodes$x + 20
 fields <- c("BlockModel", "DyadCoef", "MonadCoef", "Kappa")
 fit_net <- function(method = "marginal", ...) {
-  fit_simulated(net, method, ..., threads = 1) # nolint: object_usage_linter. It is a helper.
+  fit_simulated(net, method, ..., threads = 1, rounds = 0) # nolint: object_usage_linter.
 }
 free <- lapply(rlang::set_names(estimators), fit_net)
 
@@ -156,7 +156,7 @@ test_that("a fit comes back also where nodes have several maxima, or a state is 
   for (scenario in c("easy", "rare")) for (seed in 1:3) {
     network <- simulate_network(scenario, n.nodes = 60, seed = seed)
     # Rates further apart can leave a period near a tipping point, which magnifies small errors.
-    fit_it <- function(...) fit_simulated(network, hessian = FALSE, var_block = 5, ...)
+    fit_it <- function(...) fit_simulated(network, hessian = FALSE, var_block = 5, rounds = 0, ...)
     fit <- fit_it()
     again <- fit_it(fixed = fit[fields[1:3]], mm_init_t = fit$MixedMembership)
     # Where the state is uncertain, the memberships are a mixture that does not give each state's.

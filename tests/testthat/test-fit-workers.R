@@ -50,6 +50,12 @@ test_that("chains give the same fit on workers as on threads", {
   expect_identical(sampled(), alone)
 })
 
+test_that("the search finds the same solutions on workers as on threads", {
+  alone <- solutions(fit_triplets(rounds = 3))
+  local_plan("multisession", workers = 2)
+  expect_identical(solutions(fit_triplets(rounds = 3)), alone)
+})
+
 test_that("a worker takes its share at home, and elsewhere one thread unless told", {
   home <- list(host = host_name(), share = 4L)
   expect_identical(worker_threads(NULL, home), 4L)

@@ -44,7 +44,7 @@ test_that("where no test is valid, there is none, and the table says why", {
   untested("did not converge", small, utils::modifyList(full, list(converged = FALSE)))
   lone <- full
   lone$MixedMembership[] <- rev(lone$MixedMembership)
-  lone$diagnostics$starts <- lone$diagnostics$starts[1, ]
+  lone$solutions$table$found <- 1L
   untested("poorer local maximum", small, lone)
   untested("poorer local maximum", small,
            utils::modifyList(full, list(log_lik = small$log_lik - 5)))

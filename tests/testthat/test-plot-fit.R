@@ -11,6 +11,9 @@ test_that("every picture draws in silence, whatever the shape of the fit", {
   undirected$dyads <- subset(network$dyads, sender < receiver)
   fits <- list(
     quiet_fit(one_period, n.blocks = 1),
+    as_solutions(lapply(1:2, function(seed) {
+      quiet_fit(network, n.blocks = 2, control = list(seed = seed))
+    }), c(0.5, 0.5)),
     quiet_fit(undirected, n.blocks = 12, n.hmmstates = 2, directed = FALSE, method = "collapsed",
               control = list(hessian = FALSE, vi_iter = 20, nstart = 1))
   )

@@ -4,7 +4,7 @@ for (family in names(kind_scales)) {
   for (bipartite in c(if (family != "binomial") FALSE, TRUE)) {
     test_that(paste("a cold start finds the truth:", family, if (bipartite) "with two modes"), {
       network <- draw_kind(family, bipartite, 1)
-      fit <- fit_kind(network)
+      fit <- fit_kind(network, control = list(rounds = NULL))
       informed <- fit_kind(network, control = c(true_start(network$truth), hessian = FALSE))
       expect_gt(fit$LowerBound, informed$LowerBound - objective_error(fit))
       errors <- vapply(list(fit, informed), membership_error, 1, network$truth)

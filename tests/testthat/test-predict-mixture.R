@@ -62,3 +62,21 @@ test_that("effects are means and quantiles over the kept draws", {
     expect_near(as.matrix(effect$Intervals$time[-1]), cbind(rowMeans(by_time), limits_of(by_time)))
   }
 })
+
+test_that("block rates are means and quantiles over the kept draws", {
+  rates <- vapply(fit$kept_draws, function(draw) {
+    values <- fit$draws[, draw]
+    rowMeans(stats::plogis(outer(values[c(1, 3, 2, 4)], values[[5]] * dyads$d, `+`)))
+  }, numeric(4))
+  found <- block_rates(fit, level = 0.9)
+  expect_near(found$estimate, rowMeans(rates))
+  expect_near(stats::qlogis(cbind(found$lower, found$upper)), limits_of(stats::qlogis(rates)))
+})
+
+test_that("simulated networks vary by the draws, and not by their ties alone", {
+  draws <- plain_draws()
+  totals <- vapply(simulate(fit, 600, seed = 1), sum, 1)
+  expect_equal(mean(totals), mean(colSums(draws)), tolerance = 0.01)
+  expect_equal(stats::var(totals), stats::var(colSums(draws)) + mean(colSums(draws * (1 - draws))),
+               tolerance = 0.2)
+})
