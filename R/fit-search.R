@@ -35,19 +35,24 @@ find_solutions <- function(problem) {
   })
 }
 
-# Until less than half a solution is expected to be unseen (Boender and Rinnooy Kan, 1987).
+# Until less than half a solution is expected to be unseen (Boender and Rinnooy Kan, 1987). Hopeless ones
+# are not counted, as even a clear network has many.
 has_recurred <- function(pool, runs) {
-  n <- length(pool)
+  n <- sum(weights_of(pool) > 1e-3)
   pool[[1L]]$found > 1L && 2L * n * (n + 1L) < runs - n - 2L
 }
 
-# A starting value says which solution is meant. Memberships that are held do not.
+# A starting value says which solution is meant, as do a blockmodel and node coefficients that are
+# held whole. Some held memberships do not.
 can_search <- function(problem) {
   start <- problem$start
+  settings <- problem$settings
   is_held <- start$fixed %||% FALSE
-  problem$settings$method == "marginal" && problem$settings$rounds > 0L &&
-    max(problem$settings$n_blocks) > 1L && !all(is_held) &&
-    all(is_held | is.na(start$membership[1L, ])) && !is_any_given(start, c("block", "beta", "kappa"))
+  is_meant <- c(is_any_given(start, c("block", "beta", "kappa")),
+                !is_held & !is.na(start$membership[1L, ]), all(is_held),
+                !anyNA(c(problem$held$BlockModel %||% NA, problem$held$MonadCoef)))
+  settings$method == "marginal" && settings$rounds > 0L && max(settings$n_blocks) > 1L &&
+    !any(is_meant)
 }
 
 has_ended <- function(result) {

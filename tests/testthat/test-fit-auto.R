@@ -2,7 +2,8 @@ fit_auto <- function(network, ..., control = list()) {
   suppressMessages(mmsbm(
     y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes, ...,
     directed = network$truth$directed,
-    mmsbm.control = utils::modifyList(list(seed = 1, threads = 1, hessian = FALSE), control)
+    mmsbm.control = utils::modifyList(list(seed = 1, threads = 1, hessian = FALSE, rounds = 0),
+                                      control)
   ))
 }
 
@@ -42,7 +43,8 @@ test_that("two modes get a number each, or only the one that asks", {
   chosen <- function(n.blocks) {
     suppressMessages(mmsbm(
       y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes, n.blocks,
-      bipartite = TRUE, family = "poisson", mmsbm.control = list(seed = 1, hessian = FALSE)
+      bipartite = TRUE, family = "poisson",
+      mmsbm.control = list(seed = 1, hessian = FALSE, rounds = 0)
     ))
   }
   expect_identical(chosen("auto")$n_blocks, dim(network$truth$BlockModel))

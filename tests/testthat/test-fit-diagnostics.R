@@ -103,7 +103,7 @@ test_that("the gain is over the logistic regression, for tables, samples and edg
 test_that("groups in pure noise are said to do no better than one, and faint real ones are not", {
   beats <- vapply(1:10, function(seed) {
     network <- simulate_network("medium", n.nodes = 30, n.periods = 4, seed = seed)
-    real <- fit_simulated(network, hessian = FALSE)
+    real <- fit_simulated(network, hessian = FALSE, rounds = 0)
     network$dyads$y <- withr::with_seed(seed, stats::rbinom(nrow(network$dyads), 1, 0.3))
     said <- said_by(noise <- fit_simulated(network, estimator_for(seed), hessian = FALSE))
     c(real = real$diagnostics$beats_one_group, noise = noise$diagnostics$beats_one_group,

@@ -98,7 +98,7 @@ z_spread <- function(scores) {
 test_that("the default estimator's intervals mostly hold the truth, and are no wider than needed", {
   found <- lapply(1:10, function(seed) {
     network <- simulate_network("medium", seed = seed)
-    fit <- fit_simulated(network, seed = seed)
+    fit <- fit_simulated(network, seed = seed, rounds = 0)
     list(held = coverage(fit, network$truth), z = z_scores(fit, network$truth))
   })
   held <- rowMeans(vapply(found, `[[`, numeric(5), "held"))
@@ -114,7 +114,7 @@ test_that("the default estimator's errors are the spread of its estimates over n
   n_networks <- study_size(50, 200)
   spread <- z_spread(lapply(seq_len(n_networks), function(seed) {
     network <- sampler_network(seed, n_nodes = 80)
-    z_scores(fit_simulated(network, seed = seed, threads = 1), network$truth)
+    z_scores(fit_simulated(network, seed = seed, threads = 1, rounds = 0), network$truth)
   }))
   # 10% for the approximation, and three times the sampling error, which is 5% for 200 scores.
   most <- 1.1 + 3 / sqrt(2 * n_networks)
@@ -126,7 +126,8 @@ test_that("the default estimator's errors are the spread of its estimates over n
 test_that("on other structures the default estimator climbs as high as a start from the truth", {
   for (name in c("K = 3, M = 3", "K = 3, ties in a cycle", "medium, 30% of nodes absent")) {
     network <- other_networks[[name]](1)
-    expect_true(beside_true_start(fit_simulated(network), network)[["as_high"]] == 1, name)
+    fit <- fit_simulated(network, hessian = FALSE)
+    expect_true(beside_true_start(fit, network)[["as_high"]] == 1, name)
   }
 })
 

@@ -18,7 +18,7 @@ test_that("with activities, the senators' groups follow party", {
   data <- senate()
   fit <- mmsbm(Y ~ lreciprocity_prop + reciprocity_prop0, ~1, "node1", "node2", n.blocks = c(2, 4),
                data.dyad = data$dyads, bipartite = TRUE, activity = TRUE,
-               mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE))
+               mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE, rounds = 0))
   share <- fit$MixedMembership1[1, paste0(1:100, "@1")]
   by_party <- auroc(data$senators$party == "Democrat", share)
   expect_gt(max(by_party, 1 - by_party), 0.85)
@@ -44,7 +44,8 @@ for (name in c("hospital", "parasites")) {
 test_that("a dense network without dyad covariates converges, though its roundings add up", {
   fit <- suppressMessages(mmsbm(
     y ~ 1, ~1, "state", "organization", timeID = "year", data.dyad = organizations(2010:2014),
-    n.blocks = 4, bipartite = TRUE, mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE)
+    n.blocks = 4, bipartite = TRUE,
+    mmsbm.control = list(seed = 1, threads = 2, hessian = FALSE, rounds = 0)
   ))
   expect_true(fit$converged)
 })
