@@ -9,7 +9,7 @@ reference:
 - title: Choose and check a model
   contents: [select_mmsbm, plot.mmsbm_selection, mmsbm_diagnostics, gof, fitted.mmsbm, anova.mmsbm]
 - title: Read a fit
-  contents: [summary.mmsbm, relabel_groups, block_rates, coef.mmsbm, sigma.mmsbm, as_draws.mmsbm, tidy.mmsbm, mmsbm_tables, memberships, head.mmsbm, plot.mmsbm, mmsbm-object]
+  contents: [summary.mmsbm, solutions, relabel_groups, block_rates, coef.mmsbm, sigma.mmsbm, as_draws.mmsbm, tidy.mmsbm, mmsbm_tables, memberships, head.mmsbm, plot.mmsbm, mmsbm-object]
 - title: Predict and ask what if
   contents: [predict.mmsbm, covFX, simulate.mmsbm]
 

@@ -206,7 +206,9 @@ method_calls <- function(fit, case) {
   is_text <- function(lines) length(lines) > 3 && !any(grepl("NaN", lines))
   rlang::quos(
     print = list(utils::capture.output(print(fit), summary(fit)), is_text),
-    coef = list(coef(fit), function(x) identical(unname(x), c(betas, list(fit$DyadCoef)))),
+    coef = list(coef(solutions(fit, 1)), function(x) {
+      identical(unname(x), c(betas, list(fit$DyadCoef)))
+    }),
     vcov = list(vcov(fit), function(x) {
       identical(unname(diag(x$BlockModel)) >= 0, rep(has_standard_errors(fit) || NA, n_cells))
     }),
