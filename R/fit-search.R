@@ -1,8 +1,9 @@
 # The search for the solutions that carry weight. A `problem` has the arguments of run_core(), the
 # `held` values, and the `threads` that the user asked for.
 #
-# A solution is a result of the core with its `scores`, and how often it was `found`. The search
-# makes rough fits, and only those that it keeps are finished.
+# A solution is a result of the core with its pairs' `scores`, its `weight`, how often it was
+# `found`, and whether it `is_exchanged` already. The search makes rough fits, and only those that
+# it keeps are finished.
 
 # A 95% interval need not reach a solution with less.
 least_weight <- 0.05
@@ -35,8 +36,8 @@ find_solutions <- function(problem) {
   })
 }
 
-# Until less than half a solution is expected to be unseen (Boender and Rinnooy Kan, 1987). Hopeless ones
-# are not counted, as even a clear network has many.
+# Until less than half a solution is expected to be unseen (Boender and Rinnooy Kan, 1987).
+# Hopeless ones are not counted, as even a clear network has many.
 has_recurred <- function(pool, runs) {
   n <- sum(weights_of(pool) > 1e-3)
   pool[[1L]]$found > 1L && 2L * n * (n + 1L) < runs - n - 2L

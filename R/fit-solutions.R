@@ -45,8 +45,8 @@ map_solutions <- function(fit, change, ...) {
 join_solutions <- function(fits) {
   fit <- fits[[1L]]
   if (length(fits) == 1L) return(fit)
-  differs <- function(name) !all(vapply(fits, function(own) identical(own[[name]], fit[[name]]), NA))
-  names <- Filter(differs, setdiff(names(fit), "solutions"))
+  is_shared <- function(name) all(vapply(lapply(fits, `[[`, name), identical, NA, fit[[name]]))
+  names <- Filter(Negate(is_shared), setdiff(names(fit), "solutions"))
   table <- do.call(rbind, lapply(fits, function(own) own$solutions$table))
   pooled <- pool_solutions(fits, table$weight)
   fit$solutions[c("table", "fields", "pooled")] <-
@@ -76,9 +76,11 @@ pool_solutions <- function(fits, weights) {
       colSums(shares * (1 - shares)) / (own[[field("MembershipConcentration")]] + 1) +
         colSums(squares(own, field("MixedMembership")))
     })
-    total <- fit[[field("MembershipConcentration")]]
-    total[variance > 0] <- concentration_of(pooled[[field("MixedMembership")]], variance)[variance > 0]
-    pooled[[field("MembershipConcentration")]] <- total
+    # That of a held membership stays infinite.
+    pooled[[field("MembershipConcentration")]] <- ifelse(
+      variance > 0, concentration_of(pooled[[field("MixedMembership")]], variance),
+      fit[[field("MembershipConcentration")]]
+    )
     if (is.null(fit[[field("NodeVariance")]])) next
     pooled[[field("NodeVariance")]] <- average(function(own) {
       leaning <- squares(own, field("NodeLeaning"))

@@ -97,7 +97,7 @@ solutions_message <- function(fit) {
   unmatched <- unmatched_groups(fit)
   paste(c(
     if (!is.null(runs)) {
-      sprintf("%d of %s reached the highest solution found.", table$found[[1L]], count_of(runs, "run"))
+      paste(table$found[[1L]], "of", count_of(runs, "run"), "reached the highest solution found.")
     },
     if (isTRUE(table$found[[1L]] == 1L)) "There may be a higher: raise `nstart` or `rounds`.",
     if (has_solutions(fit)) {

@@ -95,7 +95,8 @@ walk_forecast_paths <- function(fit, design, visit) {
   walker <- component_asker(fit, design, function(fit, design) {
     draw_nodes <- node_sampler(fit, design)
     walk <- period_walker(fit, design, memory$unknown)
-    function() walk(draw_nodes(), function(part, rows) if (is_later[[rows[[1L]]]]) visit(fit, part, rows))
+    visit_later <- function(part, rows) if (is_later[[rows[[1L]]]]) visit(fit, part, rows)
+    function() walk(draw_nodes(), visit_later)
   })
   paths <- cli::cli_progress_along(components, "Forecasting in turn")
   # Formulas are evaluated in this locale, and to set it for each would take a tenth of the time.

@@ -115,7 +115,8 @@ mixture_interval <- function(means, errors, weights, level) {
     width <- c(Reduce(pmax, limits)) - low
     for (step in seq_len(if (length(weights) > 1L) 24L else 0L)) {
       width <- width / 2
-      low <- low + width * (c(stats::pnorm(low + width - means, 0, errors) %*% weights) < probability)
+      below <- c(stats::pnorm(low + width - means, 0, errors) %*% weights)
+      low <- low + width * (below < probability)
     }
     low
   }))

@@ -33,7 +33,8 @@ core_matching <- function(first, second, are_named = FALSE) {
 
 # The total of the Dirichlet with each column's `mean`, and its variances summed.
 concentration_of <- function(mean, variance) {
-  call_core("wrap__core_concentration", list(mean = mean, k = nrow(mean), variance = variance))$total
+  moments <- list(mean = mean, k = nrow(mean), variance = variance)
+  call_core("wrap__core_concentration", moments)$total
 }
 
 # The most `groups` and `states`, and the bound on `log_alpha`.

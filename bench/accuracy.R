@@ -9,9 +9,6 @@ source("tests/testthat/helper-recovery.R")
 source("tests/testthat/helper-sampler.R")
 source("tests/testthat/helper-kinds.R")
 
-parts <- commandArgs(trailingOnly = TRUE)
-wanted <- function(part) length(parts) == 0 || part %in% parts
-
 scenarios <- lapply(stats::setNames(nm = c("easy", "hard", "rare")), function(name) {
   function(seed) simulate_network(name, seed = seed)
 })
@@ -39,8 +36,7 @@ coverage_of <- function(fit, network) {
 
 if (wanted("coverage")) {
   cat("Share of 95% intervals that hold the truth, over 100 networks\n")
-  study(if (any(parts %in% names(scenarios))) scenarios[names(scenarios) %in% parts] else scenarios,
-        1:100, coverage_of)
+  study(scenarios[chosen(names(scenarios))], 1:100, coverage_of)
 }
 if (wanted("rarity")) {
   cat("The same in the rare scenario with more nodes, over 10 networks of four periods\n")

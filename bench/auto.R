@@ -6,9 +6,6 @@ source("bench/common.R")
 for (name in c("data", "recovery", "real-networks")) {
   source(paste0("tests/testthat/helper-", name, ".R"))
 }
-parts <- commandArgs(trailingOnly = TRUE)
-wanted <- function(part) length(parts) == 0 || part %in% parts
-
 # nolint start: object_usage_linter. It cannot see the helpers in other files.
 # `...` are the arguments of mmsbm(). The `cost` of choosing is in fits of the model chosen.
 choose <- function(...) {

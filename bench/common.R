@@ -56,6 +56,11 @@ chosen <- function(all) {
   if (length(named) > 0) named else all
 }
 
+wanted <- function(part) {
+  parts <- commandArgs(trailingOnly = TRUE)
+  length(parts) == 0 || part %in% parts
+}
+
 quietly <- function(code) suppressMessages(suppressWarnings(code))
 
 seconds <- function(code) {

@@ -1,7 +1,7 @@
 # The files come from fixtures/save-fits.R, and stand for the fits that users have saved.
 
 kinds <- c("1-marginal", "1-collapsed", outer(2:7, c("-marginal", "-edges", "-weighted"), paste0),
-           "4-lagged", "6-trials", "7-trials",
+           "4-lagged", "6-trials", "7-trials", "7-solutions",
            outer(5:7, c("lagged", "terms", "effects", "modes", "negbin", "gaussian", "mcmc"), paste,
                  sep = "-"))
 
@@ -30,7 +30,8 @@ for (kind in kinds) {
     )
     for (values in numbers) expect_true(length(values) > 0 && all(is.finite(unlist(values))))
     table <- tidy(fit, "DyadCoef")
-    expect_equal(table$estimate, unname(fit$DyadCoef))
+    expect_equal(tidy(solutions(fit, 1), "DyadCoef")$estimate, unname(fit$DyadCoef))
+    expect_identical(nrow(solutions(fit)) > 1, endsWith(kind, "solutions"))
     expect_equal(table$std.error, sqrt(unname(diag(fit$vcov_dyad))))
     expect_equal(augment(fit, data = saved$dyads)$.fitted, saved$fitted)
     expect_output(print(fit), fit$method, ignore.case = TRUE)

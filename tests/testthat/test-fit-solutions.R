@@ -23,7 +23,8 @@ for (kind in names(networks)) local({
   link <- family_of(fit)$link
 
   test_that(paste("coefficients have the mean and variance of the mixture:", kind), {
-    for (param in c("All", "MonadContrast", if (kind == "effects") c("Dispersion", "NodeActivity"))) {
+    others <- if (kind == "effects") c("Dispersion", "NodeActivity")
+    for (param in c("All", "MonadContrast", others)) {
       rows <- each(tidy, param)
       mean <- mixed(lapply(rows, `[[`, "estimate"))
       square <- mixed(lapply(rows, function(own) own$estimate^2 + own$std.error^2))
@@ -47,7 +48,8 @@ for (kind in names(networks)) local({
     swapped <- relabel_groups(swapped, paste("Bloc", seq_along(fit_groups(fit))))
     turned <- relabel_groups(fit, like = swapped)
     expect_identical(tidy(solutions(turned, 1)), tidy(swapped))
-    expect_equal(coef(turned, "BlockModel")[2:1, ], coef(fit, "BlockModel")[, if (kind == "plain") 2:1 else 1:3],
+    columns <- if (kind == "plain") 2:1 else 1:3
+    expect_equal(coef(turned, "BlockModel")[2:1, columns], coef(fit, "BlockModel"),
                  ignore_attr = TRUE)
     expect_equal(fitted(turned), fitted(fit))
   })
@@ -60,13 +62,12 @@ for (kind in names(networks)) local({
       own$estimate == stats::ave(own$estimate, paste(own$node, own$time, own$mode), FUN = max)
     }
     expect_equal(pooled$stability[is_main(pooled)], mixed(lapply(rows, is_main))[is_main(pooled)])
-    total_variance <- function(own) {
-      shares <- mode_fields(own, "MixedMembership")[[1]]
-      1 - colSums(shares^2) - (1 - colSums(shares^2)) / (1 + 1 / mode_fields(own, "MembershipConcentration")[[1]])
+    # The mean of a Dirichlet's sum of squares.
+    squares <- function(own) {
+      total <- mode_fields(own, "MembershipConcentration")[[1]]
+      (total * colSums(mode_fields(own, "MixedMembership")[[1]]^2) + 1) / (total + 1)
     }
-    squares <- function(own) colSums(mode_fields(own, "MixedMembership")[[1]]^2)
-    expect_equal(total_variance(open_fit(fit)) + squares(open_fit(fit)),
-                 mixed(each(total_variance)) + mixed(each(squares)))
+    expect_equal(squares(open_fit(fit)), mixed(each(squares)))
   })
 
   test_that(paste("predictions, effects and block rates are those of the mixture:", kind), {
@@ -78,8 +79,9 @@ for (kind in names(networks)) local({
       limits <- each(ask, interval = "confidence")
       found <- ask(fit, interval = "confidence")
       expect_equal(found[, "fit"], link(mean))
-      expect_equal(below(found[, "upr"], lapply(limits, `[`, TRUE, "lwr"), lapply(limits, `[`, TRUE, "upr")),
-                   rep(0.975, length(mean)), tolerance = 1e-5)
+      column <- function(name) lapply(limits, `[`, TRUE, name)
+      expect_equal(below(found[, "upr"], column("lwr"), column("upr")), rep(0.975, length(mean)),
+                   tolerance = 1e-5)
       squares <- lapply(each(ask, type = "response", se.fit = TRUE), with, fit^2 + se.fit^2)
       expect_equal(ask(fit, type = "response", se.fit = TRUE)$se.fit, sqrt(mixed(squares) - mean^2))
     }
@@ -91,8 +93,9 @@ for (kind in names(networks)) local({
       found <- tables[[at]](fit)
       on_scale <- function(own, name) if (at == 3) link(own[[name]]) else own[[name]]
       expect_equal(found$estimate, mixed(lapply(rows, `[[`, "estimate")))
-      expect_equal(below(on_scale(found, "lower"), lapply(rows, on_scale, "lower"),
-                         lapply(rows, on_scale, "upper")), rep(0.025, nrow(found)), tolerance = 1e-4)
+      tail <- below(on_scale(found, "lower"), lapply(rows, on_scale, "lower"),
+                    lapply(rows, on_scale, "upper"))
+      expect_equal(tail, rep(0.025, nrow(found)), tolerance = 1e-4)
     }
   })
 })
@@ -100,9 +103,9 @@ for (kind in names(networks)) local({
 test_that("each simulated network, and each path of a forecast, comes from one solution", {
   network <- draw_kind("binomial", FALSE, 1, n.nodes = 14, n.periods = 3)
   fits <- lapply(c(-3, 3), function(level) {
+    held <- list(BlockModel = matrix(level, 2, 2), DyadCoef = c(0, 0))
     suppressMessages(fit_kind(network, y ~ lag(y), subset = network$dyads$time < 3,
-                              control = list(nstart = 1, fixed = list(BlockModel = matrix(level, 2, 2),
-                                                                      DyadCoef = c(0, 0)))))
+                              control = list(nstart = 1, fixed = held)))
   })
   fit <- as_solutions(fits, weights)
   densities <- vapply(simulate(fit, 200, seed = 1), mean, 1)
