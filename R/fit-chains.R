@@ -1,4 +1,28 @@
-# The sampler's chains: run here or by workers, put under common labels, and pooled.
+# The sampler's chains: started in the solutions, run here or by workers, and pooled under common
+# labels.
+
+# For a `problem` of the search.
+run_sampler <- function(problem) {
+  design <- problem$design
+  settings <- resolve_settings(problem$settings, design)
+  problem$settings <- utils::modifyList(settings, list(method = "marginal", hessian = FALSE))
+  solutions <- find_solutions(problem)
+  best <- solutions[[1L]]
+  # The solutions' own weights doubt the model. The posterior does not, and a chain could be trapped
+  # where it has no weight.
+  lowest <- height_of(best) + log(least_weight) - sum(best$run$evidence_error)
+  as_found <- utils::modifyList(settings, list(vi_iter = 1L, settled = TRUE, hessian = FALSE))
+  cores <- lapply(Filter(function(own) height_of(own) >= lowest, solutions), function(own) {
+    core_problem(design, problem$priors, as_start(own, problem), as_found)
+  })
+  core <- cores[[1L]]
+  core$start$solutions <- lapply(cores, `[[`, "start")
+  chains <- lapply(run_chains(core, as_found), shape_result, design, settings)
+  result <- from_core(pool_chains(chains, problem), design, problem$priors)
+  best$run$definite <- TRUE
+  of_start <- c("objective", "iterations", "converged", "log_lik", "given_groups", "run")
+  replace(result, of_start, best[of_start])
+}
 
 # The core's result for each chain.
 run_chains <- function(core, settings) {
@@ -14,13 +38,12 @@ run_chain <- function(chain, shared, threads) {
   ask_for_fit(shared$core, replace(shared$settings, names(own), own))$chains[[1L]]
 }
 
-# One result from those of the `chains`, under the labels of the one with the best start.
-pool_chains <- function(chains, design, priors) {
-  best <- which.max(vapply(chains, function(own) utils::tail(own$objective, 1L), 1))
-  pooled <- chains[[best]]
+# One result from those of the `chains`, under the labels of the first.
+pool_chains <- function(chains, problem) {
+  pooled <- chains[[1L]]
   agreement <- numeric()
   for (i in seq_along(chains)) {
-    order <- matching_order(pooled, chains[[i]], list(design = design, priors = priors))
+    order <- matching_order(pooled, chains[[i]], problem)
     chains[[i]] <- reorder_result(chains[[i]], order)
     agreement[[i]] <- order$agreement
   }
@@ -30,7 +53,7 @@ pool_chains <- function(chains, design, priors) {
     pooled$effects[[name]] <- average("effects", name)
   }
   pooled$draws <- c(bind_draws(lapply(chains, `[[`, "draws")), list(agreement = agreement))
-  with_posterior_moments(pooled, design_layout(design))
+  with_posterior_moments(pooled, design_layout(problem$design))
 }
 
 bind_draws <- function(chains) {
@@ -38,7 +61,7 @@ bind_draws <- function(chains) {
   draws <- lapply(rlang::set_names(c("parameters", "dynamics", "states")), function(name) {
     do.call(cbind, part(name))
   })
-  for (name in c("dispersion", "acceptance")) draws[name] <- list(unlist(part(name)))
+  for (name in c("dispersion", "acceptance", "thin")) draws[name] <- list(unlist(part(name)))
   n_draws <- ncol(chains[[1L]]$parameters)
   draws$kept <- unlist(Map(`+`, part("kept"), n_draws * (seq_along(chains) - 1L)))
   for (name in names(node_draws)) {
@@ -56,7 +79,6 @@ with_posterior_moments <- function(result, layout) {
   means <- rowMeans(draws$parameters)
   for (name in c("block", "gamma", "beta")) result[[name]][] <- means[parts[[name]]]
   result$vcov <- stats::cov(t(draws$parameters))
-  result$run$definite <- TRUE
   result$concentration <- concentration_of(result$membership,
                                            colSums(drawn_variance(draws$membership)))
   result$widened_concentration <- result$concentration

@@ -113,7 +113,9 @@
 #' @param fixed Values to hold: a list with any of `BlockModel`, `DyadCoef`,
 #'   `MonadCoef` and `Kappa`.
 #' @param chains,warmup,draws For [the sampler][mmsbm_sampler]: the number of chains, and each
-#'   one's iterations of tuning and of draws.
+#'   one's iterations of tuning and number of draws.
+#' @param thin The most iterations that a chain may take for each draw. It takes as few as it
+#'   needs. The default is 30, and falls to 1 as the network and the number of groups grow.
 #' @return A list of all the options.
 #' @examples
 #' control <- mmsbm_control(seed = 1, hessian = FALSE, var_gamma = c(distance = 1))
@@ -133,7 +135,7 @@ mmsbm_control <- function(..., seed = NULL, nstart = NULL, nstarts = NULL, spect
                           mm_init_t = NULL, fixed_mm = NULL, kappa_init_t = NULL,
                           b_init_t = NULL, beta_init = NULL, gamma_init = NULL,
                           threads = NULL, verbose = interactive(), fixed = NULL,
-                          chains = 4, warmup = 500, draws = 1000, rounds = NULL) {
+                          chains = 4, warmup = 500, draws = 1000, thin = NULL, rounds = NULL) {
   with_user_call(environment(), check_control(c(mget(control_names()), list(...))))
 }
 
@@ -189,7 +191,8 @@ control_check <- function(name) {
   switch(name,
     seed = function(x, name) require_whole(x, name, min = -.Machine$integer.max),
     threads = function(x, name) require_whole(x, name, max = 1024L),
-    nstart = , nstarts = , vi_iter = , opt_iter = , se_sim = , dyad_vcov_samp = require_whole,
+    nstart = , nstarts = , vi_iter = , opt_iter = , se_sim = , dyad_vcov_samp = ,
+    thin = require_whole,
     rounds = function(x, name) require_whole(x, name, min = 0L),
     spectral = , init_gibbs = , permute = , svi = , hessian = , assortative = ,
     verbose = require_flag,

@@ -2,13 +2,7 @@
 
 run_core <- function(design, priors, start, settings) {
   core <- core_problem(design, priors, start, settings)
-  settings <- core$settings
-  result <- if (is_sampled(settings)) {
-    pool_chains(lapply(run_chains(core, settings), shape_result, design, settings), design, priors)
-  } else {
-    shape_result(ask_for_fit(core, settings), design, settings)
-  }
-  from_core(result, design, priors)
+  from_core(shape_result(ask_for_fit(core, core$settings), design, core$settings), design, priors)
 }
 
 from_core <- function(result, design, priors) {
@@ -29,7 +23,8 @@ suits_side_by_side <- function(n_rows, n_fits) {
 # Each of the `problems` has the arguments of run_core(), and gets its result or its error.
 run_side_by_side <- function(problems) {
   if (length(problems) < 2L || is_sampled(problems[[1L]]$settings)) {
-    return(lapply(problems, function(own) on_error(do.call(run_core, own), identity)))
+    run <- function(own) if (is_sampled(own$settings)) run_sampler(own) else do.call(run_core, own)
+    return(lapply(problems, function(own) on_error(run(own), identity)))
   }
   cores <- lapply(problems, do.call, what = core_problem)
   Map(function(fit, own, core) {

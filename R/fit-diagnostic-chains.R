@@ -7,6 +7,7 @@ least_ess <- 100
 diagnose_chains <- function(fit, draws) {
   if (is.null(draws)) return(NULL)
   rows <- drawn_parameters(fit)
+  rows <- rows[!rows$held | all(rows$held), ]
   by_chain <- draws_by_chain(fit, rows)
   worst <- function(measure, of) {
     # The package says when it has capped an effective size, which is no fault.
@@ -16,7 +17,7 @@ diagnose_chains <- function(fit, draws) {
   mixing <- data.frame(rhat = worst(posterior::rhat, max),
                        ess_bulk = worst(posterior::ess_bulk, min),
                        ess_tail = worst(posterior::ess_tail, min))
-  chains <- data.frame(agreement = draws$agreement, acceptance = draws$acceptance)
+  chains <- data.frame(draws[c("agreement", "acceptance", "thin")])
   list(converged = isTRUE(all(has_mixed(mixing), !are_apart(chains))), mixing = mixing,
        chains = chains, draws = fit$control$draws)
 }
@@ -39,9 +40,9 @@ mixing_message <- function(diagnostics) {
   if (diagnostics$converged) return(found)
   if (are_apart(diagnostics$chains)) {
     return(paste("The chains found different groups, so their averages mean little.", found,
-                 "Raise `nstart` and `warmup`, or fit fewer groups or states."))
+                 "Raise `warmup` and `thin`, or fit fewer groups or states."))
   }
   paste0("The chains have not mixed for ", toString(rownames(mixing)[!has_mixed(mixing)]), ". ",
-         found, " Raise `draws` and `warmup`. If that fails there are several modes: see ",
+         found, " Raise `draws` and `thin`. If that fails there are several modes: see ",
          "`plot(fit, \"trace\")`, and try fewer groups or states.")
 }

@@ -33,7 +33,7 @@ new_fit <- function(result, data, forms, call, held = NULL) {
          activity_response = user_response(result, blueprint$dyad_scaling)),
     effect_fields(result$effects, settings, groups, labels),
     list(bipartite = is_two_mode(settings)), family_fields(result, fit_family(settings)),
-    if (has_trials(data$design)) data$design["trials"], draw_fields(result, blueprint)
+    if (has_trials(data$design)) data$design["trials"], draw_fields(result, blueprint, held)
   )
   split_modes(structure(fit, class = "mmsbm"))
 }

@@ -1,6 +1,6 @@
 # What the sampler takes, and its draws on the way from the core to the fit.
 
-sampler_options <- c("chains", "warmup", "draws")
+sampler_options <- c("chains", "warmup", "draws", "thin")
 
 is_sampled <- function(fit) {
   fit$method == "mcmc"
@@ -13,10 +13,8 @@ check_sampler_takes <- function(job, control) {
                   i = "Give every pair a row, or use {.code method = \"marginal\"}, the default."),
                 "dynmmsbm_error_option")
   }
-  given <- c(weights = !is.null(job$weights), fixed = length(control[["fixed"]]) > 0L,
-             fixed_mm = holds_memberships(control), svi = isTRUE(control$svi))
-  if (any(given)) {
-    abort_input(c("The sampler cannot take {.arg {names(given)[given]}}.",
+  if (!all(control[["fixed"]][["Kappa"]] %in% c(0, 1, NA))) {
+    abort_input(c("The sampler can hold a state's probability only at 0 or 1.",
                   i = "Use {.code method = \"marginal\"}, the default."), "dynmmsbm_error_option")
   }
   if (!rlang::is_installed("posterior")) {
@@ -39,7 +37,7 @@ shape_draws <- function(draws, design, settings) {
   effects <- by_node(draws$effects)
   is_leaning <- seq_len(nrow(effects)) > settings$activity * length(activity_names(design$directed))
   rows <- function(at) if (any(at)) effects[at, , , drop = FALSE]
-  c(draws[c("dispersion", "kept", "acceptance")], list(
+  c(draws[c("dispersion", "kept", "acceptance", "thin")], list(
     parameters = by_draw(draws$parameters), dynamics = rbind(by_draw(draws$sd), by_draw(draws$rho)),
     states = by_draw(draws$states, shape[[1L]]), membership = by_node(draws$membership),
     activity = rows(!is_leaning), leaning = rows(is_leaning)
@@ -47,14 +45,16 @@ shape_draws <- function(draws, design, settings) {
 }
 
 # Only the sampler's fits have these fields.
-draw_fields <- function(result, blueprint) {
+draw_fields <- function(result, blueprint, held) {
   draws <- result[["draws"]]
   if (is.null(draws)) return(NULL)
   parts <- parameter_parts(result$block, result$gamma, result$beta)
+  parameters <- parameters_to_user_scale(draws$parameters, parts, blueprint$dyad_scaling,
+                                         blueprint$node_scaling)
+  values <- as.double(held_parameters(held))
+  parameters[which(!is.na(values)), ] <- values[!is.na(values)]
   list(
-    draws = parameters_to_user_scale(draws$parameters, parts, blueprint$dyad_scaling,
-                                     blueprint$node_scaling),
-    dispersion_draws = if (length(draws$dispersion) > 0L) draws$dispersion,
+    draws = parameters, dispersion_draws = if (length(draws$dispersion) > 0L) draws$dispersion,
     dynamics_draws = if (length(draws$dynamics) > 0L) draws$dynamics,
     kept_draws = draws$kept, state_draws = draws$states, membership_draws = draws$membership,
     activity_draws = draws[["activity"]], leaning_draws = draws[["leaning"]]

@@ -11,6 +11,7 @@ least_weight <- 0.05
 # The solutions, with the highest first. They share their labels, and have a `weight` each.
 find_solutions <- function(problem) {
   settings <- problem$settings
+  if (is_sampled(settings)) return(list(run_sampler(problem)))
   plain <- function() list(run_core(problem$design, problem$priors, problem$start, settings))
   if (!can_search(problem)) return(plain())
   rough <- rough_settings(problem$design)
@@ -89,8 +90,10 @@ run_trial <- function(trial, shared, threads) {
 finish_solutions <- function(problem, starts, rough = vector("list", length(starts))) {
   settings <- problem$settings
   trials <- Map(function(start, own) {
+    # After an exchange of labels in a state, some of its periods may belong to another.
+    is_settled <- !is.null(own) && is.null(own$settings[["settled"]])
     list(start = start, settings = list(vi_iter = max(settings$vi_iter - length(own$objective), 1L),
-                                        settled = !is.null(own)))
+                                        settled = is_settled))
   }, starts, rough)
   results <- run_trials(problem, trials, list())
   has_failed <- vapply(results, inherits, NA, "error")

@@ -18,7 +18,7 @@ inform_idle_options <- function(control, method, n_states) {
   stochastic <- c("batch_size", "forget_rate", "delay")
   idle(c("dyad_vcov_samp", "opt_iter",
          if (method != "collapsed") c("se_sim", if (isTRUE(control$svi)) "svi", stochastic),
-         if (method != "marginal" && isTRUE(control$rounds > 0L)) "rounds",
+         if (method == "collapsed" && isTRUE(control$rounds > 0L)) "rounds",
          if (method == "mcmc") "hessian" else sampler_options),
        paste("on the", method, "estimator"))
   if (method == "collapsed" && !control$hessian) idle("se_sim", "with `hessian = FALSE`")
@@ -55,14 +55,16 @@ size_defaults <- function(settings, rows) {
   # The sampler starts from the default's fits.
   method <- if (is_sampled(settings)) "marginal" else settings$method
   defaults <- c(estimator_defaults[[method]], list(init_gibbs = FALSE))
+  cost <- length(rows$y) + 30 * length(rows$node_period)
   if (method == "marginal") {
     # Each node's integral adds its own small error to the objective.
     defaults$conv_tol <- defaults$conv_tol * max(1, length(rows$node_period) / 500)
-  }
-  if (settings$method == "marginal") {
     # A move costs far less than a whole fit on a small network, and a good part of one on a large.
-    affordable <- scales::squish(8e5 / (length(rows$y) + 30 * length(rows$node_period)), c(3, 16))
+    affordable <- scales::squish(8e5 / cost, c(3, 16))
     defaults$rounds <- if (isTRUE(settings$nstart == 1L)) 0L else as.integer(affordable)
+  }
+  if (is_sampled(settings)) {
+    defaults$thin <- as.integer(scales::squish(5e7 / cost / max(settings$n_blocks)^2, c(1, 30)))
   }
   if (settings$svi) defaults$conv_tol <- held_out_tolerance
   if (core_needs(settings, size_of(rows))$is_huge) defaults$nstart <- 2L

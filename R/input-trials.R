@@ -84,10 +84,6 @@ split_shares <- function(design, settings) {
     mass <- c(replace(y, y %in% c(0, NA), 1), 1 - y[shares])
     design$weight <- pmax((design$weight %||% 1) * mass, 1e-12)
   }
-  if (is_sampled(settings) && !is.null(design$weight)) {
-    abort_input(c("The sampler cannot take shares or several trials of a dyad.",
-                  i = "Use {.code method = \"marginal\"}, the default."), "dynmmsbm_error_option")
-  }
   design
 }
 

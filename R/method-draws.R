@@ -41,6 +41,7 @@ drawn_parameters <- function(fit) {
                 NodeDynamics = paste0(dynamics$effect, ":", dynamics$term, recycle0 = TRUE))
   vctrs::data_frame(param = c(rows$param, rep(names(names), lengths(names))),
                     name = c(rows$name, unlist(names, use.names = FALSE)),
+                    held = c(rows$held, logical(sum(lengths(names)))),
                     draws = rbind(draws_of(fit, rows), fit$dispersion_draws, drawn_dynamics(fit)))
 }
 
@@ -55,7 +56,9 @@ draws_by_chain <- function(fit, rows) {
 }
 
 parameter_interval <- function(fit, rows, level) {
-  interval_of(rows$estimate, rows$std.error, draws_of(fit, rows), level)
+  limits <- interval_of(rows$estimate, rows$std.error, draws_of(fit, rows), level)
+  limits[rows$held, ] <- NA
+  limits
 }
 
 # Quantiles wherever there are `draws`.

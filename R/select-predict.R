@@ -63,6 +63,7 @@ fold_problem <- function(design, earlier, job, control) {
   # The last fit, to all the data, says which options have no effect.
   settings <- suppressMessages(fit_settings(control, job$method, job$n_blocks, job$n_states))
   settings[c(effect_kinds, "family")] <- job[c(effect_kinds, "family")]
+  settings$rounds <- 0L
   start <- if (!is_sampled(settings)) list(membership = earlier[["membership"]])
   list(design = design, priors = build_priors(control, design, job), start = start,
        settings = settings)

@@ -131,8 +131,8 @@ sampler_share <- 0.15
 
 with_sampler <- function(case) {
   options <- case$arguments$mmsbm.control
-  options[c("fixed", "fixed_mm", "svi")] <- NULL
-  options[sampler_options] <- list(pick(1, 2), 10, pick(10, 30))
+  options$svi <- NULL
+  options[sampler_options] <- list(pick(1, 2), 10, pick(10, 30), pick(1, 2))
   case$arguments[c("method", "mmsbm.control")] <- list("mcmc", options)
   case
 }

@@ -119,15 +119,70 @@ test_that("chains that have not mixed, or are in different modes, are reported",
   expect_match(printed(fit), "found different groups")
 })
 
+test_that("a chain takes as many iterations for each draw as it needs, up to `thin`", {
+  mixed <- simulate_network("hard", n.nodes = 24, n.periods = 2, seed = 1)
+  run <- function(...) sample_kind(mixed, control = list(nstart = 1, ...))$diagnostics
+  short <- run(thin = 1)
+  long <- run()
+  expect_identical(short$chains$thin, rep(1L, 4))
+  expect_gt(min(long$chains$thin), 1)
+  expect_identical(c(short$converged, long$converged), c(FALSE, TRUE))
+  plain <- sample_kind(small, monad = ~1, n.blocks = 1, control = list(thin = 5))
+  expect_identical(plain$diagnostics$chains$thin, rep(1L, 4))
+})
+
+# In posterior deviations, and as a ratio of errors.
+expect_near <- function(fit, estimate, std.error, param) {
+  found <- tidy(fit, param) # nolint: object_usage_linter.
+  testthat::expect_lt(max(abs(found$estimate - estimate) / found$std.error), 0.3)
+  expect_within_factor(found$std.error, unname(std.error), 1.15) # nolint: object_usage_linter.
+}
+
+test_that("weights and known groups give the posterior of a weighted glm()", {
+  network <- draw_kind("binomial", FALSE, 1, n.nodes = 24, n.periods = 2)
+  dyads <- transform(network$dyads, w = c(0.4, 1, 2.5)[sender %% 3 + 1] * (2 - y))
+  group <- with(network$nodes, rlang::set_names(node %% 2 + 1, paste0(node, "@", time)))
+  known <- structure(diag(2)[, group], dimnames = list(NULL, names(group)))
+  fit <- sample_kind(replace(network, "dyads", list(dyads)), weights = dyads$w, control = list(
+    chains = 2, mm_init_t = known, fixed_mm = names(group), var_gamma = 1e3
+  ))
+  cell <- factor(dyads$sender %% 2 + 2 * dyads$receiver %% 2)
+  plain <- summary(stats::glm(y ~ 0 + cell + d, stats::quasibinomial, dyads, w), dispersion = 1)
+  expect_near(fit, coef(plain)[1:4, 1], coef(plain)[1:4, 2], "BlockModel")
+  expect_near(fit, coef(plain)[5, 1], coef(plain)[5, 2], "DyadCoef")
+  expect_equal(fit$MixedMembership[, names(group)], known, ignore_attr = TRUE)
+})
+
+test_that("with shares, held values and some known nodes, it agrees with the default", {
+  network <- simulate_network("medium", n.nodes = 40, n.periods = 3, states = c(1, 1, 2), seed = 1)
+  truth <- network$truth
+  known <- truth$MixedMembership[, seq(1, 120, 4)]
+  held <- list(BlockModel = replace(truth$BlockModel, 2:3, NA), Kappa = diag(2)[, c(1, 2, 2)],
+               MonadCoef = replace(NA * truth$MonadCoef, 1, truth$MonadCoef[1]))
+  network$dyads$y[1:400] <- 0.2 + 0.6 * network$dyads$y[1:400]
+  options <- list(fixed = held, mm_init_t = known, fixed_mm = colnames(known), nstart = 1)
+  default <- suppressMessages(fit_kind(network, n.hmmstates = 2, control = options))
+  fit <- sample_kind(network, n.hmmstates = 2, control = c(options, chains = 2))
+  expect_true(fit$converged)
+  expect_equal(fit$Kappa, held$Kappa, ignore_attr = TRUE)
+  rows <- tidy(fit, conf.int = TRUE)
+  expected <- tidy(default, conf.int = TRUE)
+  is_held <- is.na(expected$std.error)
+  expect_identical(sum(is_held), 3L)
+  expect_equal(rows[is_held, ], expected[is_held, ])
+  expect_lt(max(abs(rows$estimate - expected$estimate) / rows$std.error, na.rm = TRUE), 0.5)
+  expect_within_factor(rows$std.error[!is_held], expected$std.error[!is_held], 1.25)
+  expect_equal(fit$MixedMembership[, colnames(known)], known)
+  expect_lt(mean(abs(fit$MixedMembership - default$MixedMembership)), 0.02)
+})
+
 test_that("what the sampler cannot take is refused at once", {
   refused <- function(part, ..., control = list()) {
     expect_refusal(fit_kind(small, ..., method = "mcmc", control = control), "option", part,
                    "method = \"marginal\"")
   }
   refused("edge list", y ~ 1, absent.dyads = "zero")
-  refused("weights", weights = rep(2, nrow(small$dyads)))
-  refused("fixed", control = list(fixed = list(DyadCoef = 0)))
-  refused("svi", control = list(svi = TRUE))
+  refused("0 or 1", n.hmmstates = 2, control = list(fixed = list(Kappa = cbind(`1` = c(0.3, 0.7)))))
   expect_refusal(plot(fit_kind(small), "trace"), "option", "method = \"mcmc\"")
   expect_match(said_by(fit_kind(small, control = list(chains = 2))), "no effect", all = FALSE)
 })

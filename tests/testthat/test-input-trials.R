@@ -72,7 +72,6 @@ test_that("what cannot be successes and failures is refused", {
                  "duplicate", "trials")
   expect_refusal(fit_to(family = "poisson"), "outcome", "binomial")
   expect_refusal(fit_to(absent.dyads = "zero"), "option", "trials")
-  expect_refusal(fit_to(method = "mcmc"), "option", "sampler")
   expect_refusal(fit_tables(tried_dyads[tried_dyads$s > 0, ], NULL, share ~ 1,
                             absent.dyads = "zero"), "option", "one group")
 })

@@ -64,6 +64,12 @@ impl Fields {
         self.read(name, Robj::as_list).map(Self::new)
     }
 
+    pub fn lists(&self, name: &str) -> Result<Vec<Self>> {
+        self.read(name, |own| {
+            own.as_list()?.values().map(|own| own.as_list().map(Self::new)).collect()
+        })
+    }
+
     /// The transpose of an R matrix with so many rows.
     pub fn with_rows(&self, name: &str, n_rows: usize) -> Result<ArrayView2<'_, f64>> {
         self.transposed(name, n_rows, self.reals(name)?.len() / n_rows.max(1))

@@ -196,6 +196,12 @@ fn read_given(start: &Fields, layout: &Layout, design: &Design) -> Result<Given>
     })
 }
 
+/// The `solutions` that the sampler's chains start from.
+pub fn solutions(start: &Fields, problem: &Problem) -> Result<Vec<Given>> {
+    let all = start.lists("solutions")?;
+    all.iter().map(|own| read_given(own, &problem.layout, &problem.design)).collect()
+}
+
 /// `values` are effects × node-periods, and each process has its `sd` and `rho`.
 fn read_effects(effects: &Fields, layout: &Layout) -> Result<NodeEffects> {
     let dynamics = effects.reals("sd")?.iter().zip(effects.reals("rho")?);
@@ -226,6 +232,7 @@ pub fn sampling(settings: &Fields) -> Result<Option<Sampling>> {
         chains: one.map_or(0..n_chains, |own| own.saturating_sub(1)..own),
         warmup: settings.count("warmup")?,
         n_draws: settings.count("draws")?,
+        most_thin: settings.optional("thin", Fields::count)?.unwrap_or(1),
     }))
 }
 

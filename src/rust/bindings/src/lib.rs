@@ -36,8 +36,10 @@ fn core_fit(design: List, priors: List, start: List, settings: List, report: Fun
         memory::release();
         let output = match input::sampling(&settings)? {
             Some(own) => {
-                let chains =
-                    worker::run(threads, Some(&report), |monitor| problem.sample(&own, monitor))?;
+                let solutions = input::solutions(&start, &problem)?;
+                let chains = worker::run(threads, Some(&report), |monitor| {
+                    problem.sample(&solutions, &own, monitor)
+                })?;
                 list!(
                     chains = List::from_values(
                         chains.into_iter().map(|own| output::chain(&problem, own))

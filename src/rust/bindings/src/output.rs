@@ -58,7 +58,8 @@ fn draws(layout: &Layout, draws: &Draws) -> List {
         states = draws.states.iter().map(|&m| m as i32 + 1).collect::<Vec<_>>(),
         membership = doubles(&draws.shares),
         effects = doubles(&draws.effects),
-        acceptance = draws.acceptance
+        acceptance = draws.acceptance,
+        thin = draws.thin as i32
     )
 }
 

@@ -50,6 +50,10 @@ impl Monitor {
             Progress { stage, done, total };
     }
 
+    pub(crate) fn extend(&self, more: usize) {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner).total += more;
+    }
+
     pub(crate) fn tick(&self) {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner).done += 1;
     }

@@ -27,12 +27,16 @@ impl Job {
     pub fn bytes_to_sample(&self, sampling: &Sampling) -> f64 {
         let (n_chains, n_parameters) =
             (sampling.n_chains as f64, self.layout.n_parameters() as f64);
-        let per_value = 24.0 * KEPT_DRAWS as f64 + 300.0 + 150.0 * n_chains;
+        let thin = sampling.most_thin as f64;
+        let per_value = (24.0 + 4.0 * thin) * KEPT_DRAWS as f64 + 300.0 + 150.0 * n_chains;
         let n_values = self.counts()[0] + self.layout.n_effects() as f64;
         self.bytes(false)
             + self.size.n_rows * (32.0 + 4.0 * n_chains)
             + self.size.n_node_periods * (n_values * per_value + n_chains * self.effect_bytes())
-            + 64.0 * n_chains * n_parameters * (sampling.n_draws as f64 + n_parameters)
+            + 64.0
+                * n_chains
+                * n_parameters
+                * (sampling.n_draws as f64 * (1.0 + thin / 4.0) + n_parameters)
     }
 
     fn counts(&self) -> [f64; 4] {

@@ -5,7 +5,7 @@
 
 use super::layout::Layout;
 use crate::error::{require, Result};
-use crate::numeric::linalg::solve;
+use crate::numeric::linalg::{largest_magnitude, solve};
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, Axis};
 use std::ops::Range;
 
@@ -88,6 +88,13 @@ impl Held {
         let Some(Constraints { held, free, origin, slopes, .. }) = &self.parameters else { return };
         let values = slopes.dot(&parameters.select(Axis(0), free)) + origin;
         held.iter().zip(values).for_each(|(&at, value)| parameters[at] = value);
+    }
+
+    /// Whether the `parameters` have the held values already.
+    pub fn admits(&self, parameters: ArrayView1<f64>) -> bool {
+        let mut imposed = parameters.to_owned();
+        self.impose(imposed.view_mut());
+        largest_magnitude(&(imposed - parameters)) < 1e-9
     }
 
     /// Turns a gradient into that of the objective as a function of the free parameters alone.

@@ -144,7 +144,7 @@ impl Packing<'_, '_> {
             let others: Vec<Pair> =
                 pairs.iter().copied().filter(|pair| level(pair) != own).collect();
             pairs.retain(|pair| level(pair) == own);
-            let kind = Kind { is_informative: own > 0.0, displaced, is_binary: false };
+            let kind = Kind { is_informative: own > 0.0, displaced, ..Kind::default() };
             chunks.extend(self.chunks_of_kind(&pairs, &weights, n_nodes, kind)?);
             (next, pairs) = (others.first().map(level), others);
         }

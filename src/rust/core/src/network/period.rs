@@ -77,7 +77,9 @@ impl Network {
     /// The same dyads, with the `outcome` that each has in its period and chunk.
     pub fn with_outcomes(&self, outcome: impl Fn(usize, &Chunk, Dyad) -> f64 + Sync) -> Self {
         let periods = self.periods.par_iter().enumerate().map(|(t, period)| {
-            period.with_chunks(|chunk| chunk.with_outcomes(|dyad| outcome(t, chunk, dyad)))
+            period.with_chunks(|chunk| {
+                chunk.with_column(super::tiles::OUTCOME, |dyad| outcome(t, chunk, dyad))
+            })
         });
         Self { periods: periods.collect(), cost: self.cost }
     }

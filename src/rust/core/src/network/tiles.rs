@@ -112,6 +112,8 @@ pub fn pack(plans: &[Plan], width: usize, value: impl Fn(usize, usize) -> f32) -
 pub struct Kind {
     /// No outcome is a fraction.
     pub is_binary: bool,
+    /// Some weight is not one.
+    pub is_weighted: bool,
     /// Each says much about its two nodes, as a rare outcome does.
     pub is_informative: bool,
     /// The weight with which their period's aggregate has counted each as a non-tie.
@@ -140,7 +142,7 @@ pub struct Dyad {
 }
 
 impl Chunk {
-    /// Finds out for itself whether it is binary.
+    /// Finds out for itself whether it is binary, or weighted.
     pub fn new(
         plans: &[Plan],
         width: usize,
@@ -148,10 +150,12 @@ impl Chunk {
         value: impl Fn(usize, usize) -> f32,
     ) -> Self {
         let values = pack(plans, width, value);
-        let mut outcomes = values.chunks_exact(width).flat_map(|columns| columns[OUTCOME].0);
-        let is_binary = outcomes.all(|y| y == 0.0 || y == 1.0);
+        let [is_binary, is_plain] = [OUTCOME, WEIGHT].map(|column| {
+            let mut all = values.chunks_exact(width).flat_map(|columns| columns[column].0);
+            all.all(|own| own == 0.0 || own == 1.0)
+        });
         let tiles = plans.iter().map(|(tile, _)| *tile).collect();
-        Self { tiles, values, width, kind: Kind { is_binary, ..kind } }
+        Self { tiles, values, width, kind: Kind { is_binary, is_weighted: !is_plain, ..kind } }
     }
 
     /// The tiles with these indices, their weights times `scale`.
@@ -166,11 +170,15 @@ impl Chunk {
         Self { tiles: indices.iter().map(|&index| self.tiles[index]).collect(), values, ..*self }
     }
 
-    pub fn with_outcomes(&self, outcome: impl Fn(Dyad) -> f64) -> Self {
-        let mut chunk = Self { kind: Kind { is_binary: false, ..self.kind }, ..self.clone() };
+    /// With other values in a `column`, for the dyads that it has now.
+    pub fn with_column(&self, column: usize, value: impl Fn(Dyad) -> f64) -> Self {
+        let Kind { is_binary, is_weighted, .. } = self.kind;
+        let (is_binary, is_weighted) =
+            (is_binary && column != OUTCOME, is_weighted || column == WEIGHT);
+        let mut chunk = Self { kind: Kind { is_binary, is_weighted, ..self.kind }, ..self.clone() };
         for dyad in self.dyads() {
-            chunk.values[dyad.slot / LANES * self.width + OUTCOME].0[dyad.slot % LANES] =
-                outcome(dyad) as f32;
+            chunk.values[dyad.slot / LANES * self.width + column].0[dyad.slot % LANES] =
+                value(dyad) as f32;
         }
         chunk
     }

@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::weighted::WeightedIndex;
-use rand_distr::{Exp1, Gamma};
+use rand_distr::{Exp1, Gamma, Poisson};
 
 pub type Random = ChaCha8Rng;
 
@@ -20,7 +20,6 @@ pub enum Purpose {
     Scramble(usize),
     Ties,
     Outcomes,
-    Seeds,
     Chain(usize),
 }
 
@@ -36,7 +35,6 @@ pub fn stream(seed: u64, purpose: Purpose, task: usize) -> Random {
         Purpose::Scramble(number) => (7, number),
         Purpose::Ties => (8, 0),
         Purpose::Outcomes => (9, 0),
-        Purpose::Seeds => (10, 0),
         Purpose::Chain(number) => (11, number),
     };
     let mut random = Random::seed_from_u64(seed);
@@ -72,6 +70,11 @@ pub fn invert(weights: &[f64], uniform: f64) -> usize {
 pub fn log_gamma_variate(shape: f64, random: &mut Random) -> f64 {
     let larger = Gamma::new(shape + 1.0, 1.0).map_or(f64::NAN, |own| random.sample(own));
     larger.ln() - random.sample::<f64, _>(Exp1) / shape
+}
+
+/// Past the library's range of means, the noise is below a double's last digits.
+pub fn poisson(mean: f64, random: &mut Random) -> f64 {
+    Poisson::new(mean).map_or(mean.max(0.0).round(), |own| random.sample(own))
 }
 
 #[cfg(test)]

@@ -15,6 +15,9 @@ use ndarray::{s, Array1, Array2};
 use rand::Rng;
 use rayon::prelude::*;
 
+/// Offers of an exchange in a state cost little, and are the way from one solution to another.
+const N_EXCHANGES: usize = 3;
+
 pub struct Chain<'a> {
     target: Target<'a>,
     neighbours: &'a [Neighbours],
@@ -64,9 +67,9 @@ impl<'a> Chain<'a> {
         self.is_odd = !self.is_odd;
         self.draw_memberships()?;
         if self.is_odd || tuning == Tuning::StepAndCurvature {
-            let likelihoods = self.move_centred(tuning)?;
+            let mut likelihoods = self.move_centred(tuning)?;
             if self.target.model.layout.n_states > 1 {
-                self.exchange_in_state(&likelihoods)?;
+                (0..N_EXCHANGES).try_for_each(|_| self.exchange_in_state(&mut likelihoods))?;
                 self.move_states();
             }
         }
@@ -119,8 +122,13 @@ impl<'a> Chain<'a> {
         let shares: Vec<_> = log_shares.par_iter().map(exp).collect();
         let density = |position| {
             target.at(states, position, |given, t, alpha| {
-                let dyads =
-                    likelihood(given.dyads(), t, shares[t].view(), |_| true, Gradients::ButShares)?;
+                let dyads = likelihood(
+                    given.dyads(),
+                    t,
+                    shares[t].view(),
+                    &target.model.network.periods[t].chunks,
+                    Gradients::ButShares,
+                )?;
                 let nodes = centred::of_memberships(target.model, alpha, log_shares[t].view());
                 let value = dyads.value;
                 Ok(Term::new(dyads, nodes, value))
@@ -157,7 +165,12 @@ impl<'a> Chain<'a> {
 
     /// The Metropolis step that puts period `t` in state `m`, where its log density is `gain` higher.
     fn accepts(&mut self, (t, m): (usize, usize), gain: f64) -> bool {
-        let eta = self.target.model.priors.eta;
+        let (eta, held) = (self.target.model.priors.eta, self.target.model.held.kappa_of(t));
+        if held.is_some_and(|held| {
+            held[m] == 0.0 || (m != self.states[t] && held[self.states[t]] == 1.0)
+        }) {
+            return false;
+        }
         let before = chain::log_prior(self.transition_counts().view(), eta);
         let old = std::mem::replace(&mut self.states[t], m);
         let after = chain::log_prior(self.transition_counts().view(), eta);
@@ -174,6 +187,7 @@ impl<'a> Chain<'a> {
             let [old, new] = states.map(|m| {
                 let alpha = given.alpha(t, m);
                 centred::of_memberships(&given.model, alpha.view(), self.log_shares[t].view()).0
+                    + given.of_pinned(t, m).0
             });
             self.accepts((t, states[1]), new - old);
         }
@@ -200,7 +214,7 @@ impl<'a> Chain<'a> {
         };
         let scored: Vec<_> = proposals.par_iter().enumerate().map(score).collect::<Result<_>>()?;
         for (t, (m, term)) in scored.into_iter().enumerate() {
-            if self.accepts((t, m), term.value - values[t]) {
+            if self.accepts((t, m), term.value + given.of_pinned(t, m).0 - values[t]) {
                 self.log_shares[t] = term.extra;
             }
         }
@@ -209,12 +223,15 @@ impl<'a> Chain<'a> {
 
     /// Offers one state an exchange of two labels, in its β, its leanings and its memberships. Their
     /// density stays as it is, so only the periods' `likelihoods` and the prior count.
-    fn exchange_in_state(&mut self, likelihoods: &[f64]) -> Result<()> {
+    fn exchange_in_state(&mut self, likelihoods: &mut [f64]) -> Result<()> {
         let (target, model) = (self.target, self.target.model);
         let m = self.random.random_range(0..model.layout.n_states);
         let Some(exchange) = Exchange::draw(&model.layout, &mut self.random) else { return Ok(()) };
         let periods: Vec<usize> = (0..self.states.len()).filter(|&t| self.states[t] == m).collect();
         let mut position = exchange.in_state(&model.layout, m, self.position.view());
+        if !target.admits(position.view()) || periods.iter().any(|&t| !model.pinned[t].is_empty()) {
+            return Ok(());
+        }
         if let Some(effects) = target.effects {
             effects.exchange(model, position.view_mut(), (exchange, &periods));
         }
@@ -224,7 +241,14 @@ impl<'a> Chain<'a> {
             exchange.in_nodes(&model.network.periods[t], new.view_mut());
             let shares = model.instructions.bounded_exp(new.view(), 100.0);
             Ok((
-                likelihood(given.dyads(), t, shares.view(), |_| true, Gradients::None)?.value
+                likelihood(
+                    given.dyads(),
+                    t,
+                    shares.view(),
+                    &model.network.periods[t].chunks,
+                    Gradients::None,
+                )?
+                .value
                     - likelihoods[t],
                 new,
             ))
@@ -235,7 +259,9 @@ impl<'a> Chain<'a> {
             - target.log_prior(self.position.view());
         if self.random.random::<f64>().ln() < gain {
             self.position = position;
-            periods.into_iter().zip(exchanged).for_each(|(t, new)| self.log_shares[t] = new);
+            for ((t, new), gain) in periods.into_iter().zip(exchanged).zip(gains) {
+                (self.log_shares[t], likelihoods[t]) = (new, likelihoods[t] + gain);
+            }
         }
         Ok(())
     }

@@ -271,6 +271,11 @@ impl Effects {
             }
         }
         for (column, places, values) in lines {
+            let mut moved = position.slice(s![..layout.n_parameters()]).to_owned();
+            places.iter().for_each(|&at| moved[at] += 1.0);
+            if !model.held.admits(moved.view()) {
+                continue;
+            }
             let fall = Array1::from(chains.of_one(column).innovations(values));
             let own = s![self.coordinates.end + column..; chains.n_effects()];
             let (mut precision, mut slope) = (fall.dot(&fall), fall.dot(&position.slice(own)));

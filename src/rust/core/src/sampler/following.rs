@@ -129,8 +129,10 @@ impl Variates {
         shares /= &totals;
         logs -= &instructions.ln(totals.view());
 
+        let others = model.network.periods[t].chunks.iter().filter(|own| !own.kind.is_informative);
+        let rests = roles::rests(&model.network.periods[t]);
         let mut dyads =
-            likelihood((model, ties), t, shares.view(), |kind| !kind.is_informative, gradients)?;
+            likelihood((model, ties), t, shares.view(), others.chain(&rests), gradients)?;
         roles::add_likelihood((model, ties), t, &self.roles, &mut dyads);
         let mut by_log = dyads.by_share.mapv(f64::from);
         by_log -= &(&by_log * &shares).sum_axis(Axis(0));

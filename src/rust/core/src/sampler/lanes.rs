@@ -18,7 +18,7 @@ pub struct DyadLanes {
 
 /// Whether the likelihoods in this kind of chunk follow from the odds alone.
 pub fn have_odds(ties: &TieModel, kind: Kind) -> bool {
-    kind.is_binary && ties.family.is_binary()
+    kind.is_binary && !kind.is_weighted && ties.family.is_binary()
 }
 
 impl DyadLanes {

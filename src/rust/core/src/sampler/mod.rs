@@ -10,14 +10,17 @@ mod following;
 mod hamiltonian;
 mod lanes;
 mod neighbours;
+mod node;
 mod nodes;
 mod pass;
 mod point;
+mod record;
 mod relabelling;
 mod roles;
-mod summary;
+mod run;
 mod target;
 #[cfg(test)]
 mod tests;
 
-pub use summary::{sample, Draws, Sampling, KEPT_DRAWS};
+pub use record::{Draws, KEPT_DRAWS};
+pub use run::{sample, Sampling};

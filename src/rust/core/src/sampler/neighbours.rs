@@ -23,11 +23,11 @@ impl Neighbours {
     pub fn new(period: &Period, directed: bool) -> Self {
         let (mut pairs, mut first) = (vec![BTreeMap::new(); period.n_nodes()], 0);
         for chunk in &period.chunks {
-            let Kind { is_binary, is_informative, .. } = chunk.kind;
+            let Kind { is_binary, is_weighted, is_informative, .. } = chunk.kind;
             for dyad in chunk.dyads() {
                 let ends = [dyad.sender, dyad.receiver];
                 for end in 0..2 {
-                    let key = (end == 0 || !directed, is_binary, is_informative);
+                    let key = (end == 0 || !directed, [is_binary, is_weighted, is_informative]);
                     let (receiver, source) = (ends[1 - end] as u32, (first + dyad.slot) as u32);
                     let own: &mut Vec<Pair> = pairs[ends[end]].entry(key).or_default();
                     own.push(Pair { sender: 0, receiver, source });
@@ -36,9 +36,12 @@ impl Neighbours {
             first += chunk.tiles.len() * LANES;
         }
         let unused = first as u32;
-        let tiled = |((is_sender, is_binary, is_informative), mut own): (_, Vec<Pair>)| {
+        let tiled = |((is_sender, [is_binary, is_weighted, is_informative]), mut own): (
+            (_, [_; 3]),
+            Vec<Pair>,
+        )| {
             own.sort_unstable_by_key(Pair::key);
-            let kind = Kind { is_binary, is_informative, ..Kind::default() };
+            let kind = Kind { is_binary, is_weighted, is_informative, ..Kind::default() };
             plan(&own, period.n_nodes()).into_iter().map(move |(tile, sources)| Partners {
                 tile,
                 slots: sources.map(|own| own.unwrap_or(unused)),

@@ -5,13 +5,14 @@
 
 use super::lanes::{have_odds, DyadLanes, Likelihoods};
 use super::neighbours::{Neighbours, Partners};
+use super::node::Node;
 use super::pass::without_traces;
 use crate::error::Result;
 use crate::model::tie::{cell, n_cells, TieModel, LEAST_LIKELIHOOD};
 use crate::model::Model;
 use crate::network::table::NodeTable;
 use crate::network::tiles::LANES;
-use crate::numeric::random::{invert, log_gamma_variate, Random};
+use crate::numeric::random::Random;
 use crate::numeric::vector::{each_group, GroupKernel, Lanes};
 use ndarray::{Array2, ArrayView2};
 use rand::Rng;
@@ -77,6 +78,7 @@ impl GroupKernel for Sweep<'_, '_> {
             let (mut shares, mut counts) = ([zero; CAP], [zero; CAP]);
             for g in 0..k {
                 shares[g] = zero.splat(nodes.get(g, node));
+                (own.prior[g], own.shares[g]) = (alpha[[g, node]], nodes.get(g, node).into());
             }
             for (partners, uniforms) in all.iter().zip(uniforms.chunks_exact(LANES)) {
                 let Partners { tile, slots, is_sender, kind } = partners;
@@ -106,12 +108,13 @@ impl GroupKernel for Sweep<'_, '_> {
                             }
                         },
                     );
-                    if kind.is_informative {
+                    if kind.is_informative || kind.is_weighted {
                         let mut values = [[0.0; LANES]; CAP];
                         for g in 0..k {
                             r[g].store(&mut values[g]);
                         }
-                        own.add_informative(&values[..k], &slots[..V::WIDTH], neighbours.unused);
+                        let dyads = (&slots[..V::WIDTH], neighbours.unused, &lanes.others[0][..]);
+                        own.add(&values[..k], *kind, dyads, random);
                     } else {
                         count_roles(k, [&shares, &r], uniform, &mut counts);
                     }
@@ -120,8 +123,8 @@ impl GroupKernel for Sweep<'_, '_> {
             let mut before = 0.0;
             for g in 0..k {
                 let so_far = counts[g].sum();
-                own.prior[g] = alpha[[g, node]] + (so_far - before);
-                (own.shares[g], before) = (nodes.get(g, node).into(), so_far);
+                own.prior[g] += so_far - before;
+                before = so_far;
             }
             own.draw(random);
             for g in 0..k {
@@ -153,62 +156,5 @@ fn count_roles<V: Lanes<f32>, const CAP: usize>(
     let drawn = uniform * (least + spoken);
     for g in 0..k {
         counts[g] = counts[g] + drawn.if_below(bounds[g], one, zero);
-    }
-}
-
-/// The node whose turn it is.
-struct Node {
-    /// α plus the counts of the dyads that have no roles.
-    prior: Vec<f64>,
-    shares: Vec<f64>,
-    log_shares: Vec<f64>,
-    /// r for each informative dyad in turn, and its role.
-    by_role: Vec<f64>,
-    roles: Vec<usize>,
-    /// How often each role is taken. It is kept apart from α, whose digits a subtraction would lose.
-    taken: Vec<f64>,
-    weights: Vec<f64>,
-}
-
-impl Node {
-    fn new(k: usize) -> Self {
-        let [prior, shares, log_shares, taken, weights] = [(); 5].map(|()| vec![0.0; k]);
-        Self { prior, shares, log_shares, by_role: Vec::new(), roles: Vec::new(), taken, weights }
-    }
-
-    #[inline(never)]
-    fn add_informative(&mut self, r: &[[f32; LANES]], slots: &[u32], unused: u32) {
-        for lane in (0..slots.len()).filter(|&lane| slots[lane] != unused) {
-            self.by_role.extend(r.iter().map(|own| f64::from(own[lane])));
-        }
-    }
-
-    /// The informative dyads' roles, and then new shares.
-    #[inline(never)]
-    fn draw(&mut self, random: &mut Random) {
-        let Self { prior, shares, log_shares, by_role, roles, taken, weights } = self;
-        let k = prior.len();
-        taken.fill(0.0);
-        for r in by_role.chunks_exact(k) {
-            (0..k).for_each(|g| weights[g] = shares[g] * r[g]);
-            let role = invert(weights, random.random());
-            roles.push(role);
-            taken[role] += 1.0;
-        }
-        // With π summed out, a role can go to a group whose share is all but zero.
-        for (role, r) in roles.drain(..).zip(by_role.chunks_exact(k)) {
-            taken[role] -= 1.0;
-            (0..k).for_each(|g| weights[g] = (prior[g] + taken[g]) * r[g]);
-            taken[invert(weights, random.random())] += 1.0;
-        }
-        by_role.clear();
-        (0..k).for_each(|g| log_shares[g] = log_gamma_variate(prior[g] + taken[g], random));
-        let top = log_shares.iter().copied().fold(f64::MIN, f64::max);
-        (0..k).for_each(|g| shares[g] = (log_shares[g] - top).max(-100.0).exp());
-        let total: f64 = shares.iter().sum();
-        let log_total = top + total.ln();
-        (0..k).for_each(|g| {
-            (shares[g], log_shares[g]) = (shares[g] / total, log_shares[g] - log_total)
-        });
     }
 }

@@ -6,7 +6,7 @@ use crate::model::tie::{cell, n_cells, LogLikelihood, TieModel, LEAST_LIKELIHOOD
 use crate::model::Model;
 use crate::network::sums::NodeSums;
 use crate::network::table::NodeTable;
-use crate::network::tiles::{Chunk, Kind, COVARIATES, LANES, WEIGHT};
+use crate::network::tiles::{Chunk, COVARIATES, LANES, WEIGHT};
 use crate::numeric::parallel::{ordered_sum, Merge};
 use crate::numeric::vector::{each_group, GroupKernel, Kernel, Lanes, Sums};
 use ndarray::{Array1, Array2, ArrayView2};
@@ -47,12 +47,12 @@ pub enum Gradients {
     All,
 }
 
-/// Of the dyads of period `t` whose kind it `takes`, and the saturated part of them all.
-pub fn likelihood(
+/// Of some `chunks` among the nodes of period `t`, and the saturated part of all its dyads.
+pub fn likelihood<'a>(
     (model, ties): (&Model, &TieModel),
     t: usize,
     shares: ArrayView2<f64>,
-    takes: fn(Kind) -> bool,
+    chunks: impl IntoIterator<Item = &'a Chunk>,
     gradients: Gradients,
 ) -> Result<Likelihood> {
     let (Model { layout, instructions, monitor, .. }, period) = (model, &model.network.periods[t]);
@@ -61,7 +61,7 @@ pub fn likelihood(
     let activities = &NodeTable::new(n_nodes, model.activities(t).rows());
     // A sum needs a term, though no chunk be taken.
     let none = Chunk { tiles: Vec::new(), values: Vec::new(), ..period.chunks[0] };
-    let mut chunks: Vec<_> = period.chunks.iter().filter(|own| takes(own.kind)).collect();
+    let mut chunks: Vec<_> = chunks.into_iter().collect();
     chunks.extend(chunks.is_empty().then_some(&none));
     let mut sum = ordered_sum(chunks, |chunk| {
         monitor.check()?;

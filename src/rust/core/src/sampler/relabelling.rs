@@ -1,7 +1,8 @@
 //! Other labels for all the groups and states.
 
-use crate::model::Layout;
-use ndarray::{Array1, ArrayView1};
+use crate::model::labels::matching;
+use crate::model::{Layout, Model};
+use ndarray::{Array1, Array2, ArrayView1};
 
 /// For each mode, the old group that takes each place, and likewise for the states.
 pub struct Relabelling {
@@ -30,5 +31,35 @@ impl Relabelling {
             }
         }
         new
+    }
+}
+
+/// The labels under which a draw is nearest the reference, as far as the priors and the held values are
+/// blind to labels.
+pub fn nearest(
+    model: &Model,
+    (memberships, kappa): (&[Array2<f64>], &Array2<f64>),
+    (parameters, shares, in_state): (ArrayView1<f64>, &Array2<f64>, &Array2<f64>),
+) -> Relabelling {
+    let (layout, priors) = (&model.layout, &model.priors);
+    let is_blind = |labels: &Relabelling| {
+        [&priors.mean, &priors.variance].iter().all(|&own| labels.apply(layout, own.view()) == own)
+            && model.held.admits(labels.apply(layout, parameters).view())
+    };
+    let matched = |(reference, own): (&Array2<f64>, Array2<f64>)| {
+        let order = matching(reference.view(), own.view());
+        order.into_iter().chain(own.nrows()..layout.n_groups()).collect()
+    };
+    let groups = memberships.iter().zip(model.by_mode(shares.view())).map(matched).collect();
+    let by_group = Relabelling { groups, ..Relabelling::none(layout) };
+    let is_free = model.pinned.iter().all(Vec::is_empty);
+    let by_group =
+        if is_free && is_blind(&by_group) { by_group } else { Relabelling::none(layout) };
+    let both =
+        Relabelling { groups: by_group.groups.clone(), states: matching(kappa.t(), in_state.t()) };
+    if model.held.kappa().is_none() && is_blind(&both) {
+        both
+    } else {
+        by_group
     }
 }

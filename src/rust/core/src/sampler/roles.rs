@@ -3,7 +3,7 @@
 use super::pass::Likelihood;
 use crate::model::tie::{Family, Linear, LogLikelihood, TieModel};
 use crate::model::Model;
-use crate::network::tiles::{Dyad, Pack, COVARIATES, LANES};
+use crate::network::tiles::{Chunk, Dyad, Pack, COVARIATES, LANES, WEIGHT};
 use crate::network::Period;
 use crate::numeric::random::{invert, Random};
 use ndarray::{Array2, ArrayView2};
@@ -19,6 +19,12 @@ pub fn informative(period: &Period) -> impl Iterator<Item = (Dyad, &[Pack])> {
         let columns = |slot: usize| &chunk.values[slot / LANES * chunk.width..][..chunk.width];
         chunk.dyads().map(move |dyad| (dyad, columns(dyad.slot)))
     })
+}
+
+/// Roles stand for a weight of one. These have what is left of it, which may be negative.
+pub fn rests(period: &Period) -> Vec<Chunk> {
+    let chunks = period.chunks.iter().filter(|own| own.kind.is_informative && own.kind.is_weighted);
+    chunks.map(|own| own.with_column(WEIGHT, |dyad| dyad.weight - 1.0)).collect()
 }
 
 /// The places of a dyad's two activities, among `n` for each node, if there are any.

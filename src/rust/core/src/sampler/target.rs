@@ -4,9 +4,9 @@ use super::effects::Effects;
 use super::pass::Likelihood;
 use super::point::Point;
 use crate::error::Result;
-use crate::model::dirichlet::beta_gradient;
+use crate::model::dirichlet::{beta_gradient, pinned_evidence, ABSENT};
 use crate::model::tie::TieModel;
-use crate::model::Model;
+use crate::model::{Model, PINNED_CONCENTRATION};
 use ndarray::{s, Array1, Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 
@@ -48,8 +48,30 @@ impl Given<'_> {
         (&self.model, &self.ties)
     }
 
+    /// That of a pinned node is so concentrated that every step leaves its membership where it is.
     pub fn alpha(&self, t: usize, m: usize) -> Array2<f64> {
-        self.model.alpha(self.parameters.view(), t, m)
+        let mut alpha = self.model.alpha(self.parameters.view(), t, m);
+        for own in &self.model.pinned[t] {
+            alpha.column_mut(own.node).assign(&(&own.membership * PINNED_CONCENTRATION + ABSENT));
+        }
+        alpha
+    }
+
+    /// The log density of the pinned memberships, and each node's gradient in its log α.
+    pub fn of_pinned(&self, t: usize, m: usize) -> (f64, Vec<(usize, Array1<f64>)>) {
+        let (pinned, mut value) = (&self.model.pinned[t], 0.0);
+        if pinned.is_empty() {
+            return (value, Vec::new());
+        }
+        let alpha = self.model.alpha(self.parameters.view(), t, m);
+        let gradients = pinned.iter().map(|own| {
+            let (alpha, mut slopes) = (alpha.column(own.node), vec![0.0; alpha.nrows()]);
+            value +=
+                pinned_evidence(PINNED_CONCENTRATION, alpha, own.membership.view(), &mut slopes);
+            (own.node, slopes.into_iter().map(f64::from).collect())
+        });
+        let gradients = gradients.collect();
+        (value, gradients)
     }
 }
 
@@ -60,22 +82,33 @@ impl<'a> Target<'a> {
         Given { ties: model.layout.ties(parameters.view()), model, parameters }
     }
 
+    pub fn admits(self, position: ArrayView1<f64>) -> bool {
+        self.model.held.admits(position.slice(s![..self.model.layout.n_parameters()]))
+    }
+
     pub fn log_prior(self, position: ArrayView1<f64>) -> f64 {
         self.model.priors.log_density(position.slice(s![..self.model.layout.n_parameters()]))
             + self.effects.map_or(0.0, |own| own.log_prior(position))
     }
 
-    /// The prior, plus a `term` for each period from its α in these `states`.
+    /// The prior, plus a `term` for each period from its α in these `states`. Held parameters are put
+    /// back first, wherever a step has taken them.
     pub fn at<E: Send>(
         self,
         states: &[usize],
-        position: Array1<f64>,
+        mut position: Array1<f64>,
         term: impl Fn(&Given, usize, ArrayView2<f64>) -> Result<Term<E>> + Sync,
     ) -> Result<Point<Periods<E>>> {
-        let (Model { layout, network, priors, .. }, given) =
-            (self.model, self.given(position.view()));
+        let Model { layout, network, priors, held, .. } = self.model;
+        held.impose(position.slice_mut(s![..layout.n_parameters()]));
+        let given = self.given(position.view());
         let of_period = |(t, &m): (usize, &usize)| {
-            let own = term(&given, t, given.alpha(t, m).view())?;
+            let mut own = term(&given, t, given.alpha(t, m).view())?;
+            let (of_pinned, gradients) = given.of_pinned(t, m);
+            own.value += of_pinned;
+            gradients
+                .iter()
+                .for_each(|(node, slopes)| own.by_log_alpha.column_mut(*node).assign(slopes));
             Ok((
                 beta_gradient(
                     self.model.instructions,
@@ -100,6 +133,7 @@ impl<'a> Target<'a> {
                 .assign(&own.by_log_alpha.slice(s![..n_leanings, ..]));
             terms.push((own.value, own.extra));
         }
+        held.pull_back(gradient.view_mut());
         let by_effect = by_effect.into_raw_vec_and_offset().0;
         if let Some(effects) = self.effects {
             gradient =

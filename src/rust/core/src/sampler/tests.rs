@@ -12,7 +12,7 @@ use super::target::{Given, Target, Term};
 use crate::model::effects::{Dynamics, NodeEffects};
 use crate::model::tie::{Families, Family, Linear};
 use crate::model::Model;
-use crate::network::tiles::{Dyad, COVARIATES, OFFSET};
+use crate::network::tiles::{Chunk, Dyad, COVARIATES, OFFSET, WEIGHT};
 use crate::numeric::random::{draw_index, log_gamma_variate, Random};
 use crate::numeric::vector::Instructions;
 use crate::testing::{
@@ -69,6 +69,16 @@ fn fixture((shape, effects): Case, dyads: &[Row]) -> Fixture {
     Fixture::around(network, shape.k, shape.directed)
         .of_kind(shape.family, shape.mode_groups)
         .with_effects(effects)
+}
+
+/// With weights, each dyad is there twice, so that they leave the likelihood as it is.
+fn weighted_fixture(case: Case, dyads: &[Row]) -> Fixture {
+    let mut own = fixture(case, dyads);
+    for period in own.network.periods.iter_mut().filter(|_| case.0.fractions) {
+        let parts = |chunk: &Chunk| [0.3, 0.7].map(|weight| chunk.with_column(WEIGHT, |_| weight));
+        period.chunks = period.chunks.iter().flat_map(parts).collect();
+    }
+    own
 }
 
 fn model(fixture: &Fixture) -> Model<'_> {
@@ -221,7 +231,7 @@ fn drift(case @ (shape, _): Case, flaw: Flaw) -> f64 {
                 [p, q].map(|node| draw_index(&truth.2[t].column(node).exp().to_vec(), random));
             row.3 = given.ties.family.draw(Linear::new(block[[g, h]]), random.random(), random);
         }
-        let own = fixture(case, &dyads);
+        let own = weighted_fixture(case, &dyads);
         let periods = own.network.periods.iter();
         let neighbours: Vec<_> = periods.map(|own| Neighbours::new(own, shape.directed)).collect();
         let model = &model(&own);
@@ -247,7 +257,7 @@ fn drift(case @ (shape, _): Case, flaw: Flaw) -> f64 {
     (changes.mean_axis(Axis(0)).unwrap() / errors).fold(0.0, |most, own| own.abs().max(most))
 }
 
-/// Each kind without node effects, and with some.
+/// Each kind without node effects, and with some. Then two with weights.
 fn cases() -> impl Iterator<Item = Case> {
     let kinds = [
         (Families::Bernoulli, false, true, None),
@@ -258,17 +268,17 @@ fn cases() -> impl Iterator<Item = Case> {
         (Families::negative_binomial(1.0), true, true, Some([3, 2])),
         (Families::Bernoulli, true, true, Some([3, 1])),
     ];
-    with_and_without_effects(kinds.into_iter().map(
-        |(family, directed, informative, mode_groups)| Shape {
-            k: 3,
-            n_nodes: 0,
-            directed,
-            fractions: false,
-            informative,
-            family,
-            mode_groups,
-        },
-    ))
+    let shapes = kinds.map(|(family, directed, informative, mode_groups)| Shape {
+        k: 3,
+        n_nodes: 0,
+        directed,
+        fractions: false,
+        informative,
+        family,
+        mode_groups,
+    });
+    let weighted = [0, 4].map(|kind| (Shape { fractions: true, ..shapes[kind] }, [false; 2]));
+    with_and_without_effects(shapes.into_iter()).chain(weighted)
 }
 
 #[test]
@@ -292,7 +302,7 @@ fn the_gradients_are_those_of_the_densities() {
     for case @ (shape, _) in cases() {
         let (random, mut dyads) = (&mut Random::seed_from_u64(2), pairs(shape));
         dyads.iter_mut().for_each(|row| row.3 = f64::from(random.random_bool(0.3)));
-        let own = fixture(case, &dyads);
+        let own = weighted_fixture(case, &dyads);
         let model = &Model { instructions: Instructions::Scalar, ..model(&own) };
         let effects = effects(model);
         let target = Target { model, effects: effects.as_ref() };
@@ -317,7 +327,7 @@ fn the_gradients_are_those_of_the_densities() {
                     given.dyads(),
                     t,
                     logs.exp().view(),
-                    |_| true,
+                    &model.network.periods[t].chunks,
                     Gradients::ButShares,
                 )?;
                 Ok(Term::new(
@@ -341,9 +351,7 @@ fn the_gradients_are_those_of_the_densities() {
 fn the_likelihood_is_the_mixture_s_on_every_instruction_set() {
     let shapes = [2, 3, 9].into_iter().flat_map(|k| Shape::of_every_kind(k, 19));
     for (shape, [activity, _]) in with_and_without_effects(shapes) {
-        // The sampler takes no weights.
-        let own =
-            Fixture::new(Shape { fractions: false, ..shape }, 1.0).with_effects([activity, false]);
+        let own = Fixture::new(shape, 1.0).with_effects([activity, false]);
         let (parameters, nodes) =
             (own.start.parameters.clone(), own.network.periods[0].nodes.clone());
         let shares = own.start.membership.slice(s![.., nodes]);
@@ -352,7 +360,14 @@ fn the_likelihood_is_the_mixture_s_on_every_instruction_set() {
             .map(|instructions| {
                 let model = own.model(instructions);
                 let ties = model.layout.ties(parameters.view());
-                likelihood((&model, &ties), 0, shares, |_| true, Gradients::All).unwrap()
+                likelihood(
+                    (&model, &ties),
+                    0,
+                    shares,
+                    &own.network.periods[0].chunks,
+                    Gradients::All,
+                )
+                .unwrap()
             })
             .collect();
         let model = own.model(Instructions::Scalar);
@@ -363,8 +378,8 @@ fn the_likelihood_is_the_mixture_s_on_every_instruction_set() {
             let family = given.ties.family;
             let cells =
                 block.mapv(|own| family.log_likelihood(dyad.outcome, Linear::new(own)).log.exp());
-            shares.column(p).dot(&cells).dot(&shares.column(q)).ln()
-                + family.saturated(dyad.outcome).log
+            let mixed = shares.column(p).dot(&cells).dot(&shares.column(q));
+            dyad.weight * (mixed.ln() + family.saturated(dyad.outcome).log)
         };
         let expected: f64 = predictors(&given).into_iter().zip(dyads).map(of_dyad).sum();
         for own in &found {

@@ -5,10 +5,10 @@
 
 use super::family::{ramp, Family, LogLikelihood};
 use super::linear::Linear;
-use crate::numeric::random::Random;
+use crate::numeric::random::{poisson, Random};
 use crate::numeric::vector::{stirling_error, Dual, Real};
 use rand::Rng;
-use rand_distr::{Gamma, Poisson};
+use rand_distr::Gamma;
 use std::f64::consts::TAU;
 
 /// A zero says little where the mean count is below the first of these, and much from the second.
@@ -39,11 +39,6 @@ impl Count {
         let first = -(random.random::<f64>() * (-mean).exp_m1()).ln_1p();
         1.0 + poisson(mean - first, random)
     }
-}
-
-/// Past the library's range of means, the noise is below a double's last digits.
-fn poisson(mean: f64, random: &mut Random) -> f64 {
-    Poisson::new(mean).map_or(mean.max(0.0).round(), |own| random.sample(own))
 }
 
 /// ln(a / b), from a − b, to full precision however near or far they are.
