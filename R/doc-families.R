@@ -32,7 +32,7 @@
 #' of those trials, but `nobs()` counts the trials and `logLik()` lacks the binomial coefficients.
 #' Any other fraction counts as one trial, and cannot be drawn.
 #'
-#' The sampler and edge lists take no trials, and fractions only with one group.
+#' Edge lists take no trials, and fractions only with one group.
 #' `method = "collapsed"` treats a plain fraction as NetMix does, which shrinks the coefficients.
 #'
 #' @section Reading the fit:
@@ -64,7 +64,7 @@
 #' | `"negbin"`, `"gaussian"` | tables | refused | tables |
 #'
 #' The rows combine with each other, and with covariates, states, and nodes that come and go.
-#' All but the sampler take `weights`. Every method works on every fit.
+#' All take `weights`. Every method works on every fit.
 #'
 #' @section Limits:
 #' Dyads are computed in single precision, so a count above 16 million is rounded to seven digits,

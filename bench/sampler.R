@@ -33,10 +33,12 @@ covered <- function() {
   table <- t(vapply(seq_len(as.integer(argument(2, 50))), function(seed) {
     network <- simulate_network(argument(3, "rare"), seed = seed)
     time <- seconds(fit <- suppressWarnings(fit_simulated(network, "mcmc", seed = seed)))
-    mixing <- fit$diagnostics$mixing
-    c(drawn_coverage(fit, network$truth), mean_gamma = fit$DyadCoef[[1]], seconds = time,
-      flagged = !fit$converged, rhat = max(mixing$rhat), ess = min(mixing$ess_bulk))
-  }, numeric(9)))
+    default <- suppressWarnings(fit_simulated(network, seed = seed))
+    mixing <- fit$diagnostics$mixing[c("DyadCoef", "BlockModel"), ]
+    c(drawn_coverage(fit, network$truth), seconds = time, flagged = !fit$converged,
+      rhat = max(mixing$rhat), ess = min(mixing$ess_bulk), thin = mean(fit$diagnostics$chains$thin),
+      default_gap = abs(coef(default)$DyadCoef[[1]] - fit$DyadCoef[[1]]) / sqrt(fit$vcov_dyad[[1]]))
+  }, numeric(10)))
   print(round(rbind(table, mean = colMeans(table)), 3), width = 200)
 }
 

@@ -44,6 +44,7 @@ mmsbm_control(
   chains = 4,
   warmup = 500,
   draws = 1000,
+  thin = NULL,
   rounds = NULL
 )
 }
@@ -133,7 +134,10 @@ columns that sum to one and are named \code{"node@time"}. It may cover only some
 \code{MonadCoef} and \code{Kappa}.}
 
 \item{chains, warmup, draws}{For \link[=mmsbm_sampler]{the sampler}: the number of chains, and each
-one's iterations of tuning and of draws.}
+one's iterations of tuning and number of draws.}
+
+\item{thin}{The most iterations that a chain may take for each draw. It takes as few as it
+needs. The default is 30, and falls to 1 as the network and the number of groups grow.}
 
 \item{rounds}{Most rounds of the search for other \link{solutions}. With 0 the fit is
 several times as fast, but may depend on the seed.}

@@ -39,7 +39,7 @@ A share with its trials as \code{weights} gives the same estimates and errors. I
 of those trials, but \code{nobs()} counts the trials and \code{logLik()} lacks the binomial coefficients.
 Any other fraction counts as one trial, and cannot be drawn.
 
-The sampler and edge lists take no trials, and fractions only with one group.
+Edge lists take no trials, and fractions only with one group.
 \code{method = "collapsed"} treats a plain fraction as NetMix does, which shrinks the coefficients.
 }
 
@@ -79,7 +79,7 @@ normal with variance 100. Neither can be held.
 
 
 The rows combine with each other, and with covariates, states, and nodes that come and go.
-All but the sampler take \code{weights}. Every method works on every fit.
+All take \code{weights}. Every method works on every fit.
 }
 
 \section{Limits}{

@@ -10,28 +10,33 @@ posterior. \code{vignette("model")} has the steps.
 }
 \section{The run}{
 
-Each of the \code{chains} starts from its own fit by the default estimator, so the options for starts
-and convergence apply to those. It tunes itself for \code{warmup} iterations, and then keeps \code{draws}:
-see \code{\link[=mmsbm_control]{mmsbm_control()}}. The chains share the threads, or go to the workers of a \code{future::plan()}.
+The \code{chains} start in turn in those of the default estimator's \link{solutions} that the posterior
+gives weight, so the options for starts, the search and convergence apply to these. Each tunes
+itself for \code{warmup} iterations. It then runs until its slowest parameter has an effective size of
+a 25th of \code{draws}, or for \code{thin} iterations per draw, and keeps \code{draws} evenly spaced ones: see
+\code{\link[=mmsbm_control]{mmsbm_control()}}. The chains share the threads, or go to the workers of a \code{future::plan()}.
 A seed gives the same draws either way, on any number of them. A worker on another machine runs
 one thread, unless \code{threads} asks for more.
 
 It takes tables, of every \link[=mmsbm_families]{family}, with one kind of node or two, and with or
-without \link[=mmsbm_node_effects]{node effects}. It refuses edge lists, \code{weights} and held values.
+without \link[=mmsbm_node_effects]{node effects}. \code{weights} are powers of the rows' likelihoods, and
+slow it down. It takes held values, but a state's probability only at 0 or 1. It refuses edge
+lists.
 }
 
 \section{The fit}{
 
 The usual fields hold posterior means and covariances. Every draw's groups and states are first
-matched within its chain, and then the chains', unless the priors tell them apart. The fit keeps
-every draw of the parameters, and about 200 of the states, memberships and node effects.
+matched within its chain, and then the chains', unless priors or held values tell them apart. The
+fit keeps every draw of the parameters, and about 200 of the states, memberships and node
+effects.
 \itemize{
 \item Intervals are quantiles of the draws, in \code{\link[=confint]{confint()}}, \code{\link[=tidy.mmsbm]{tidy.mmsbm()}}, the plots and
 \link[=mmsbm_tables]{other packages}. Tests use the posterior means and covariances.
 \item \code{\link[=memberships]{memberships()}}, \code{\link[=predict.mmsbm]{predict.mmsbm()}}, \code{\link[=covFX]{covFX()}}, \code{\link[=block_rates]{block_rates()}}, \code{\link[=simulate.mmsbm]{simulate.mmsbm()}}, \code{\link[=gof]{gof()}} and
 the nodes' effects use those 200. \code{\link[=select_mmsbm]{select_mmsbm()}} works at the posterior means.
 \item \code{\link[=as_draws.mmsbm]{as_draws.mmsbm()}} gives the draws, and \code{plot(fit, "trace")} shows them.
-\item \code{LowerBound} and \code{\link[=logLik]{logLik()}} are those of the best start.
+\item \code{LowerBound} and \code{\link[=logLik]{logLik()}} are those of the highest solution.
 }
 }
 
@@ -39,15 +44,17 @@ the nodes' effects use those 200. \code{\link[=select_mmsbm]{select_mmsbm()}} wo
 
 \code{fit$diagnostics$mixing} has the highest rank-normalized R-hat and the lowest effective sizes for
 each kind of parameter. \code{fit$diagnostics$chains} has each chain's \code{agreement} in its mean
-memberships with the one that had the best start, and the \code{acceptance} of its steps.
+memberships with the first, the \code{acceptance} of its steps, and the \code{thin} that it took.
 
 The fit warns, and \code{converged} is \code{FALSE}, if an R-hat is above 1.05, a bulk effective size is
 below 100, or an agreement is below 0.85. For the limits of a 95\% interval, aim for 400. Chains
 may stay in different modes however long they run, and their averages then describe none.
 
-Where ties are rare the chains mix slowly, and the default \code{draws} are usually too few for that:
-an effective draw of the slowest parameter takes some hundreds of iterations. On the conflict
-panel the default run takes about ten minutes, and its chains stay in different modes.
+Where ties are rare, an effective draw of the slowest parameter takes some hundreds of
+iterations, so 150 nodes over 12 periods take minutes. The chains move freely between solutions
+that differ in the labels of a state, but seldom between those whose groups have other members.
+On the conflict panel they do not mix. On two dozen nodes they often do not, as the default prior
+lets rates go to 0 or 1: a smaller \code{var_block} helps.
 }
 
 \examples{

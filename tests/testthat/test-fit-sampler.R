@@ -120,15 +120,38 @@ test_that("chains that have not mixed, or are in different modes, are reported",
 })
 
 test_that("a chain takes as many iterations for each draw as it needs, up to `thin`", {
-  mixed <- simulate_network("hard", n.nodes = 24, n.periods = 2, seed = 1)
-  run <- function(...) sample_kind(mixed, control = list(nstart = 1, ...))$diagnostics
-  short <- run(thin = 1)
-  long <- run()
-  expect_identical(short$chains$thin, rep(1L, 4))
-  expect_gt(min(long$chains$thin), 1)
-  expect_identical(c(short$converged, long$converged), c(FALSE, TRUE))
+  run <- function(seed, ...) {
+    network <- simulate_network("medium", n.nodes = 40, n.periods = 2, seed = seed)
+    found <- sample_kind(network, control = list(nstart = 1, var_block = 1, ...))$diagnostics
+    c(mixed = found$converged, thin = max(found$chains$thin))
+  }
+  short <- vapply(1:4, run, numeric(2), thin = 1)
+  expect_true(all(short["thin", ] == 1) && !all(short["mixed", ] == 1))
+  expect_true(all(vapply(1:4, run, numeric(2))["mixed", ] == 1))
   plain <- sample_kind(small, monad = ~1, n.blocks = 1, control = list(thin = 5))
   expect_identical(plain$diagnostics$chains$thin, rep(1L, 4))
+})
+
+test_that("chains start in the solutions, and one chain visits both labellings of a state", {
+  pairs <- as.data.frame(which(upper.tri(diag(36)), arr.ind = TRUE))
+  pairs$y <- paste(pairs$row, pairs$col) %in% with(triplets(), paste(from, to))
+  agreement <- function(rounds) {
+    fit <- suppressMessages(suppressWarnings(mmsbm(
+      y ~ 1, ~1, "row", "col", data.dyad = pairs, n.blocks = 2, directed = FALSE, method = "mcmc",
+      mmsbm.control = list(seed = 1, chains = 2, warmup = 10, draws = 10, rounds = rounds)
+    )))
+    min(fit$diagnostics$chains$agreement)
+  }
+  expect_lt(agreement(3), 0.85)
+  expect_gt(agreement(0), 0.85)
+  network <- planted_network(1, 0.05 + diag(0.5, 2), 2, 60, TRUE, n_periods = 5,
+                             slopes = cbind(c(0.8, -0.8), c(0.4, -0.4)))
+  fit <- sample_kind(network, n.hmmstates = 2,
+                     control = list(chains = 1, warmup = 100, draws = 400, thin = 1, nstart = 1))
+  draws <- posterior::as_draws_df(fit)
+  are_alike <- with(draws, (`State 1:Group 2:x` > `State 1:Group 1:x`) ==
+                      (`State 2:Group 2:x` > `State 2:Group 1:x`))
+  expect_gt(sum(diff(are_alike) != 0), 10)
 })
 
 # In posterior deviations, and as a ratio of errors.
