@@ -53,7 +53,8 @@
 #' network <- simulate_network("hard", n.nodes = 60, seed = 1)
 #' for (method in c("marginal", "collapsed")) {
 #'   fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
-#'     n.blocks = 2, n.hmmstates = 2, method = method, mmsbm.control = list(seed = 1, threads = 2)
+#'     n.blocks = 2, n.hmmstates = 2, method = method,
+#'     mmsbm.control = list(seed = 1, threads = 2, rounds = 0)
 #'   )
 #'   # The true intercepts are zero.
 #'   print(fit$MonadCoef["(Intercept)", , ])

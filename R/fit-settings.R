@@ -18,12 +18,12 @@ inform_idle_options <- function(control, method, n_states) {
   stochastic <- c("batch_size", "forget_rate", "delay")
   idle(c("dyad_vcov_samp", "opt_iter",
          if (method != "collapsed") c("se_sim", if (isTRUE(control$svi)) "svi", stochastic),
-         if (method == "collapsed" && isTRUE(control$rounds > 0L)) "rounds",
+         if (method == "collapsed") "rounds"[isTRUE(control$rounds > 0L)],
          if (method == "mcmc") "hessian" else sampler_options),
        paste("on the", method, "estimator"))
-  if (method == "collapsed" && !control$hessian) idle("se_sim", "with `hessian = FALSE`")
-  if (method == "collapsed" && !isTRUE(control$svi)) {
-    idle(stochastic, "unless the steps are stochastic: `svi = TRUE`")
+  if (method == "collapsed") {
+    if (!control$hessian) idle("se_sim", "with `hessian = FALSE`")
+    if (!isTRUE(control$svi)) idle(stochastic, "unless the steps are stochastic: `svi = TRUE`")
   }
   if (!isTRUE(control$init_gibbs)) idle("alpha", "without `init_gibbs = TRUE`")
   if (!is.null(control$mu_block)) idle("assortative", "beside `mu_block`")

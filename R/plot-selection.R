@@ -11,7 +11,8 @@
 #' @examples
 #' net <- simulate_network("medium", n.nodes = 20, n.periods = 4, seed = 1)
 #' selection <- select_mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
-#'   n.blocks = 1:3, n.hmmstates = 1, last.periods = 1, mmsbm.control = list(seed = 1, threads = 1)
+#'   n.blocks = 1:3, n.hmmstates = 1, last.periods = 1,
+#'   mmsbm.control = list(seed = 1, threads = 1, nstart = 1)
 #' )
 #' plot(selection)
 #' @method plot mmsbm_selection

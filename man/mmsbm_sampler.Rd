@@ -59,9 +59,9 @@ lets rates go to 0 or 1: a smaller \code{var_block} helps.
 
 \examples{
 \dontshow{if (rlang::is_installed("posterior")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-net <- simulate_network("medium", n.nodes = 20, n.periods = 2, seed = 1)
+net <- simulate_network("medium", n.nodes = 40, n.periods = 2, seed = 1)
 fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", net$dyads, net$nodes,
-             n.blocks = 2, method = "mcmc", mmsbm.control = list(seed = 1, chains = 2))
+             n.blocks = 2, method = "mcmc", mmsbm.control = list(seed = 1, var_block = 1))
 confint(fit, "MonadContrast")
 fit$diagnostics$mixing
 \dontshow{\}) # examplesIf}

@@ -23,7 +23,7 @@ for (kind in names(networks)) local({
   link <- family_of(fit)$link
 
   test_that(paste("coefficients have the mean and variance of the mixture:", kind), {
-    others <- if (kind == "effects") c("Dispersion", "NodeActivity")
+    others <- c("Dispersion", "NodeActivity")[kind == "effects"]
     for (param in c("All", "MonadContrast", others)) {
       rows <- each(tidy, param)
       mean <- mixed(lapply(rows, `[[`, "estimate"))
@@ -48,7 +48,7 @@ for (kind in names(networks)) local({
     swapped <- relabel_groups(swapped, paste("Bloc", seq_along(fit_groups(fit))))
     turned <- relabel_groups(fit, like = swapped)
     expect_identical(tidy(solutions(turned, 1)), tidy(swapped))
-    columns <- if (kind == "plain") 2:1 else 1:3
+    columns <- list(plain = 2:1, effects = 1:3)[[kind]]
     expect_equal(coef(turned, "BlockModel")[2:1, columns], coef(fit, "BlockModel"),
                  ignore_attr = TRUE)
     expect_equal(fitted(turned), fitted(fit))

@@ -2,7 +2,6 @@
 
 use super::chain::Chain;
 use super::relabelling::nearest;
-use super::run::Sampling;
 use super::target::Target;
 use crate::model::chain::independent_counts;
 use crate::model::effects::{Dynamics, NodeEffects};
@@ -50,8 +49,8 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(target: Target<'a>, start: &Estimate, sampling: &Sampling) -> Self {
-        let (model, n_draws) = (target.model, sampling.n_draws);
+    pub fn new(target: Target<'a>, start: &Estimate, [n_chains, n_draws]: [usize; 2]) -> Self {
+        let model = target.model;
         let mean = Estimate::start(
             start.parameters.clone(),
             start.membership.clone(),
@@ -62,7 +61,7 @@ impl<'a> Record<'a> {
             n_draws,
             parameters: Vec::new(),
             nodes: Vec::new(),
-            interval: (sampling.n_chains * n_draws).div_ceil(KEPT_DRAWS).min(n_draws),
+            interval: (n_chains * n_draws).div_ceil(KEPT_DRAWS).min(n_draws),
             mean: Estimate { effect_variances: start.effect_variances.clone(), ..mean },
             mean_values: Array2::zeros((model.network.n_node_periods(), model.layout.n_effects())),
             acceptance: 0.0,

@@ -44,7 +44,7 @@ pub fn sample(
     let run = |(start, number)| {
         let mut chain = Chain::new(target, &neighbours, start, (seed, number));
         warm_up(model, &mut chain, sampling.warmup)?;
-        let mut record = Record::new(target, start, sampling);
+        let mut record = Record::new(target, start, [sampling.n_chains, sampling.n_draws]);
         loop {
             for _ in 0..sampling.n_draws {
                 let chance = chain.iterate(Tuning::Nothing)?;
