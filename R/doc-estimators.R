@@ -50,7 +50,7 @@
 #'   Statistical Association*.
 #' @name mmsbm_estimators
 #' @examples
-#' network <- simulate_network("hard", n.nodes = 60, seed = 1)
+#' network <- simulate_network("hard", n.nodes = 40, seed = 1)
 #' for (method in c("marginal", "collapsed")) {
 #'   fit <- mmsbm(y ~ d, ~x, "sender", "receiver", "node", "time", network$dyads, network$nodes,
 #'     n.blocks = 2, n.hmmstates = 2, method = method,

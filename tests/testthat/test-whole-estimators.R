@@ -73,7 +73,7 @@ test_that("the default estimator recovers each scenario from its own starts", {
     scores <- vapply(seq_len(n_networks[[scenario]]), function(seed) {
       network <- simulate_network(scenario, seed = seed)
       fit <- fit_simulated(network, seed = seed, hessian = FALSE,
-                           rounds = study_size(if (scenario == "rare") 0, NULL))
+                           rounds = study_size(if (scenario == "rare") 1, NULL))
       rates <- plogis(fit$BlockModel[upper.tri(fit$BlockModel, diag = TRUE)])
       c(recovery(fit, network$truth), second_rate = sort(rates, decreasing = TRUE)[[2]],
         surplus_ties = abs(sum(fitted(fit) - fit$Y)) / sqrt(sum(fit$Y)))
