@@ -41,7 +41,7 @@
 #' may stay in different modes however long they run, and their averages then describe none.
 #'
 #' Where ties are rare, an effective draw of the slowest parameter takes some hundreds of
-#' iterations, so 150 nodes over 12 periods take minutes. The chains move freely between solutions
+#' iterations, so 150 nodes over 12 periods take minutes. The chains move between solutions
 #' that differ in the labels of a state, but seldom between those whose groups have other members.
 #' On the conflict panel they do not mix. On two dozen nodes they often do not, as the default prior
 #' lets rates go to 0 or 1: a smaller `var_block` helps.
